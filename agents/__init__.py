@@ -1,0 +1,1 @@
+"""Bidders, the auctioneer and the solver team."""

@@ -1,0 +1,91 @@
+"""An auction as independent parts, each with a board, and the way back to the user's bids."""
+
+import math
+
+import attrs
+import numpy as np
+
+from bidboard.agents.features import features_of
+from bidboard.agents.ledger import Ledger
+from bidboard.agents.presolve.reduce import Part, presolve, unreduced
+from bidboard.agents.roles.local.greedy import best_greedy
+from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.board import Board
+from bidboard.blackboard.problem import numbers, problem_of
+from bidboard.market.allocation import Allocation
+from bidboard.market.arrays import Floats, Ints
+from bidboard.market.auction import Auction
+
+
+@attrs.frozen(eq=False)
+class WarmStart:
+    allocation: Allocation
+    good_prices: Floats | None
+
+
+class Parts:
+    def __init__(
+        self, auction: Auction, warm: WarmStart, reduce: bool, ledger: Ledger, meter: Meter
+    ) -> None:
+        """Runs on a thread, before any agent has seen a board."""
+        self.whole = problem_of(auction)
+        self._warm = warm
+        self._fixed, self._parts = (presolve if reduce else unreduced)(self.whole, meter)
+        self._fixed_revenue = math.fsum(self.whole.prices[self._fixed].tolist())
+        self.boards = [Board(part.problem) for part in self._parts]
+        self.features = [features_of(part.problem) for part in self._parts]
+        meter.spend(4 * len(self.whole.goods))
+        for part, board in zip(self._parts, self.boards, strict=True):
+            self._warm_up(part, board, auction.n_goods)
+            if len(self._parts) > 1:  # The time may be up before the agents reach this part.
+                board.offer(best_greedy(part.problem, meter, board.alive))
+            board.emit = ledger.emit if ledger.observed else None
+        self._focus: Board | None = None
+        self._elsewhere = self._sum(self.boards)
+
+    @property
+    def optimal(self) -> bool:
+        return all(board.optimal for board in self.boards)
+
+    def focus(self, number: int) -> Board:
+        """Until the next call, only this part's board changes."""
+        self._focus = self.boards[number]
+        self._elsewhere = self._sum([board for board in self.boards if board is not self._focus])
+        return self._focus
+
+    def totals(self) -> tuple[float, float]:
+        """The revenue and the upper bound of the whole auction."""
+        revenue, bound = self._elsewhere
+        if self._focus is None:
+            return revenue, bound
+        return revenue + self._focus.revenue, bound + self._focus.bound
+
+    def winners(self) -> Ints:
+        # Presolve may have dropped bids of the warm start, which can then still be the better.
+        if self._warm.allocation.revenue > self.totals()[0]:
+            return np.array(self._warm.allocation.winners, np.int32)
+        pairs = zip(self._parts, self.boards, strict=True)
+        return np.concatenate([self._fixed, *(part.bids[board.winners] for part, board in pairs)])
+
+    def good_prices(self, n_goods: int) -> Floats | None:
+        if all(board.prices is None for board in self.boards):
+            return None
+        prices = np.zeros(self.whole.n_goods)
+        for part, board in zip(self._parts, self.boards, strict=True):
+            if board.prices is not None:
+                prices[part.goods] = board.prices
+        return prices[:n_goods]
+
+    def _sum(self, boards: list[Board]) -> tuple[float, float]:
+        revenue = sum(board.revenue for board in boards)
+        return self._fixed_revenue + revenue, self._fixed_revenue + sum(b.bound for b in boards)
+
+    def _warm_up(self, part: Part, board: Board, n_goods: int) -> None:
+        if self._warm.allocation.winners:
+            won = np.zeros(len(self.whole.prices), np.bool_)
+            won[list(self._warm.allocation.winners)] = True
+            board.offer(numbers(won[part.bids]))
+        if self._warm.good_prices is not None:
+            prices = np.zeros(self.whole.n_goods)
+            prices[:n_goods] = self._warm.good_prices
+            board.offer_prices(prices[part.goods])

@@ -1,0 +1,125 @@
+"""The default policy. An agent asks three questions, and takes the first role that comes up.
+
+1. Is the opening over? Greedy gives an allocation, and on a large auction AD3 gives good prices.
+2. Are the finders owed time? Their share of the team's time is large while they gain, or while
+   the pruning seen so far promises no proof, and small otherwise.
+3. Which search leads? The one that closes the most of the tree per second. The auction's features
+   name only the first leader. Each rival gets a slice of time in which to show that it is better.
+"""
+
+import math
+
+from bidboard.agents.policy import Choice, View
+from bidboard.blackboard.report import Outcome
+from bidboard.blackboard.stats import RoleStats
+
+LARGE = 1500  # Alive bids, above which AD3 gives prices sooner than a tableau does.
+DENSE = 0.55  # The share of conflicting pairs above which a clique search goes first.
+LIKELY_TRIAL = 0.05  # The leader's expected time that goes to a rival which the features favour,
+UNLIKELY_TRIAL = 0.005  # and to any other.
+PATIENCE = 30.0  # With no deadline, a proof is promised if it is due within this many seconds more.
+
+
+class Adaptive:
+    def choose(self, view: View) -> Choice:
+        leader = _leader(view)
+        return _opening(view) or _finding(view, leader) or _proving(view, leader) or _other(view)
+
+    def learn(self, outcome: Outcome) -> None:
+        """The board's statistics already hold all that this policy goes by."""
+
+
+def _of_kind(view: View, kind: str) -> list[str]:
+    return [name for name in view.roles if view.kinds[name] == kind]
+
+
+def _rate(stats: RoleStats) -> float:
+    return stats.closed / stats.seconds if stats.seconds else 0.0
+
+
+def _time_to_proof(view: View, search: str) -> float:
+    """In seconds of one agent's work."""
+    rate = _rate(view.roles[search])
+    return max(1 - view.closed, 0.0) / rate if rate else math.inf
+
+
+def _horizon(view: View) -> float:
+    return view.agents * min(view.time_left, PATIENCE + 10 * view.elapsed)
+
+
+def _leader(view: View) -> str | None:
+    order = ["clique", "lp", "trv"] if view.features.conflict > DENSE else ["lp", "clique", "trv"]
+    searches = sorted(_of_kind(view, "search"), key=lambda name: [*order, name].index(name))
+    if not searches:
+        return None
+    leader = searches[0]
+    if not any(_time_to_proof(view, name) < _horizon(view) for name in searches):
+        # None of them will finish, so what counts is how fast the gap shrinks.
+        return max(searches, key=lambda name: view.roles[name].gap_closed / (view.roles[name].seconds + 0.1 * view.elapsed + 1e-9) * (1 if name != leader else 2) + (name == leader) * 1e-9)
+    for rival in searches[1:]:
+        ours, theirs = view.roles[leader], view.roles[rival]
+        doubt = 4.0 if theirs.seconds < 0.3 * ours.seconds else 1.0  # A short trial can be lucky.
+        if ours.jobs and _rate(theirs) > doubt * _rate(ours):
+            leader = rival
+    return leader
+
+
+def _opening(view: View) -> Choice | None:
+    large = view.alive > LARGE and view.features.conflict <= DENSE
+    if large and not view.priced and "ad3" in view.ready and "ad3" not in view.working:
+        if view.revenue > 0 or "greedy" in view.working or "greedy" not in view.ready:
+            return Choice("ad3", "a large auction needs good prices first", {"bids": view.alive})
+    if "greedy" in view.ready:
+        return Choice("greedy", "a greedy allocation costs almost nothing")
+    return None
+
+
+def _finding(view: View, leader: str | None) -> Choice | None:
+    finders = [name for name in _of_kind(view, "find") if name in view.ready]
+    if not finders:
+        return None
+    # A finder that has not been tried goes first, then the one that gains fastest.
+    name = max(finders, key=lambda n: (not view.roles[n].jobs, view.roles[n].gain_per_second))
+    share = 1.0 if leader is None else _finders_share(view, leader, finders)
+    total = sum(stats.seconds for stats in view.roles.values())
+    spent = sum(view.roles[finder].seconds for finder in _of_kind(view, "find"))
+    spent += view.job_seconds * (1 + sum(view.kinds[role] == "find" for role in view.working))
+    if spent > share * (total + view.agents * view.job_seconds) and share < 1:
+        return None
+    figures = {"share": share, "gain_per_second": view.roles[name].gain_per_second}
+    return Choice(name, "a better allocation is now worth more than search", figures)
+
+
+def _finders_share(view: View, leader: str, finders: list[str]) -> float:
+    fruitless = min(view.roles[name].seconds_since_gain for name in finders)
+    gaining = fruitless < 0.1 * view.agents * view.elapsed
+    searched = view.roles[leader].seconds
+    if view.alive > LARGE and view.features.conflict <= DENSE:
+        return 1.0 if view.elapsed < 0.5 and view.time_left < 2 else 0.8 if gaining else 0.3
+    if searched < min(0.15, 0.2 * view.time_left):
+        return 0.0  # Most auctions of this size are proved before a finder could help.
+    if _time_to_proof(view, leader) < _horizon(view):
+        return 0.0 if _time_to_proof(view, leader) < 5 * searched and not gaining else 0.2 if gaining else 0.03
+    return 0.6 if gaining else 0.2
+
+
+def _proving(view: View, leader: str | None) -> Choice | None:
+    if leader is None:
+        return None
+    searches = _of_kind(view, "search")
+    figures = {f"{name} closed per second": _rate(view.roles[name]) for name in searches}
+    led = view.roles[leader].seconds
+    expected = min(led + _time_to_proof(view, leader), _horizon(view))
+    for rival in searches:
+        likely = rival == "lp" or (rival == "clique" and view.features.conflict > DENSE)
+        allowed = min(LIKELY_TRIAL * expected, 2 * led) if likely else UNLIKELY_TRIAL * led
+        due = rival != leader and view.roles[rival].seconds + view.job_seconds < allowed
+        if due and rival in view.ready and rival not in view.working:
+            return Choice(rival, f"a trial against {leader}", figures)
+    reason = "it closes the most of the tree per second" if led else "it suits the auction's features"
+    return Choice(leader, reason, figures)
+
+
+def _other(view: View) -> Choice:
+    name = min(view.ready, key=lambda name: view.roles[name].seconds)
+    return Choice(name, "it has had the least time of the roles with work")

@@ -1,0 +1,14 @@
+"""The fixed teams of Qiao and colleagues."""
+
+from bidboard.agents.policy import Choice, View
+from bidboard.blackboard.report import Outcome
+
+
+class Fixed:
+    """Roles are dealt out in turn, and never change."""
+
+    def choose(self, view: View) -> Choice:
+        return Choice(view.lineup[view.agent % len(view.lineup)], "dealt at the start")
+
+    def learn(self, outcome: Outcome) -> None:
+        pass

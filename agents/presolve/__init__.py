@@ -1,0 +1,1 @@
+"""Reductions that keep at least one optimal allocation."""

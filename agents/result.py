@@ -1,0 +1,116 @@
+"""The answer to one auction."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+
+from bidboard.market.allocation import Allocation
+from bidboard.market.arrays import Floats
+
+Status = Literal["optimal", "gap", "time_limit", "stalled", "interrupted"]
+
+
+@attrs.frozen(kw_only=True)
+class Winner:
+    """A winning bid. `index` is its position among the auction's bids, from 0."""
+
+    index: int
+    bidder: Hashable
+    price: float
+    goods: tuple[Hashable, ...]
+
+
+@attrs.frozen(kw_only=True)
+class RoleTotals:
+    """What the team did in one role.
+
+    Attributes:
+        prunes: Subtrees cut off.
+        improvements: Jobs that raised the revenue.
+        tightenings: Jobs that lowered a bound on the board.
+        closed: The weight of the tree closed. Each independent part of an auction weighs 1.
+        pool_jobs: Jobs done in other processes.
+        processes: Those processes' ids.
+    """
+
+    jobs: int
+    seconds: float
+    prunes: int
+    improvements: int
+    tightenings: int
+    closed: float
+    pool_jobs: int
+    processes: tuple[int, ...]
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Result:
+    """An allocation, and how much better any other can be.
+
+    Attributes:
+        upper_bound: No allocation earns more.
+        races: How many nagging episodes ended in "abort", "prune" and "solve".
+        faults: Roles and policies that raised. The answer holds in spite of them.
+        good_prices: An estimate of what each real good is worth, if a role posted one.
+    """
+
+    status: Status
+    allocation: Allocation
+    upper_bound: float
+    seconds: float
+    nodes: int
+    switches: int
+    roles: Mapping[str, RoleTotals]
+    races: Mapping[str, int]
+    faults: tuple[str, ...]
+    good_prices: Floats | None = attrs.field(repr=False)
+
+    @property
+    def revenue(self) -> float:
+        return self.allocation.revenue
+
+    @property
+    def gap(self) -> float:
+        """The share of the upper bound that the revenue falls short of."""
+        return 1 - self.revenue / self.upper_bound if self.upper_bound else 0.0
+
+    @property
+    def winners(self) -> tuple[Winner, ...]:
+        return tuple(
+            Winner(index=index, bidder=bid.bidder, price=bid.price, goods=bid.goods)
+            for index, bid in zip(self.allocation.winners, self.allocation, strict=True)
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `bidboard solve --json` prints."""
+        return {
+            "status": self.status,
+            "revenue": self.revenue,
+            "upper_bound": self.upper_bound,
+            "gap": self.gap,
+            "seconds": self.seconds,
+            "nodes": self.nodes,
+            "switches": self.switches,
+            "winners": [
+                {
+                    "index": winner.index,
+                    "bidder": _plain(winner.bidder),
+                    "price": winner.price,
+                    "goods": [_plain(good) for good in winner.goods],
+                }
+                for winner in self.winners
+            ],
+            "roles": {
+                name: {**attrs.asdict(totals), "processes": list(totals.processes)}
+                for name, totals in self.roles.items()
+            },
+            "races": dict(self.races),
+            "faults": list(self.faults),
+        }
+
+
+def _plain(name: Hashable) -> object:
+    value = name.item() if isinstance(name, np.generic) else name
+    return value if isinstance(value, str | int | float) else str(value)

@@ -1,0 +1,64 @@
+"""The ready roles. Each is imported, and its kernels are loaded, only if a team may take it."""
+
+import functools
+import importlib
+import math
+from collections.abc import Callable
+
+from bidboard.agents.role import Role
+from bidboard.market.errors import InputError, unknown
+
+_ROLES = {
+    "greedy": "local.greedy.Greedy",
+    "ghc": "local.climb.GreedyClimb",
+    "bhc": "local.climb.BestClimb",
+    "sa": "local.anneal.Anneal",
+    "casanova": "local.casanova.Casanova",
+    "zurel": "local.zurel.Zurel",
+    "core": "core.role.Core",
+    "trv": "trv.role.Trv",
+    "lp": "lp.role.Lp",
+    "clique": "clique.role.Clique",
+    "ad3": "ad3.role.Ad3",
+    "tighten": "lp.tighten.Tighten",
+    "nag": "nag.Nag",
+}
+_WEIGHTED = ("greedy", "ghc", "bhc")
+MAX_WEIGHTINGS = 1001
+
+# In the order in which the fixed policy deals them out.
+DEFAULT_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
+
+
+def role_named(name: str) -> Callable[[], Role]:
+    """`greedy`, `ghc` and `bhc` also come as `ghc:0.5`, for one c, and `ghc-11`, for eleven."""
+    base, colon, weighting = name.partition(":")
+    base, dash, count = (base, "", "") if colon else name.partition("-")
+    if base not in _ROLES or (base != name and base not in _WEIGHTED):
+        raise unknown("role", name, _ROLES)
+    module, _, attribute = _ROLES[base].rpartition(".")
+    maker: Callable[..., Role] = getattr(importlib.import_module(f"{__name__}.{module}"), attribute)
+    if colon:
+        return functools.partial(maker, (_weighting(name, weighting),))
+    if dash:
+        return functools.partial(maker, _weightings(name, count))
+    return maker
+
+
+def _weighting(name: str, text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise InputError(f"role {name!r}: the weighting after ':' must be a number, 0 or more")
+    return value
+
+
+def _weightings(name: str, text: str) -> tuple[float, ...]:
+    count = int(text) if text.isdecimal() and len(text) < 9 else 0
+    if not 1 <= count <= MAX_WEIGHTINGS:
+        raise InputError(f"role {name!r}: the count after '-' must be from 1 to {MAX_WEIGHTINGS}")
+    if count == 1:
+        return (0.5,)
+    return tuple(sorted((k / (count - 1) for k in range(count)), key=lambda c: abs(c - 0.5)))

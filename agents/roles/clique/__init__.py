@@ -1,0 +1,1 @@
+"""The `clique` role: bitset search with colouring bounds."""

@@ -1,0 +1,155 @@
+"""The clique agent: for auctions in which most bids conflict, and the relaxation says little."""
+
+import attrs
+import numpy as np
+
+from bidboard.agents.role import Turn
+from bidboard.agents.roles.clique.kernel import Cursor, Graph, index_bids, search
+from bidboard.agents.roles.local.packing import ranked
+from bidboard.agents.roles.search.role import SearchRole
+from bidboard.agents.roles.search.searcher import Brief, Searcher, candidates
+from bidboard.agents.roles.search.trail import new_trail
+from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.problem import Problem, all_bids, restrict
+from bidboard.blackboard.report import Branch, Report
+from bidboard.blackboard.tree import Subproblem
+from bidboard.market.arrays import Floats, Ints
+
+MAX_MEMBERS = 4096
+MAX_BRANCHES = 1 << 18
+MAX_BITS = 1 << 29  # Bids times goods.
+
+
+class CliqueSearcher(Searcher):
+    def __init__(self) -> None:
+        super().__init__()
+        self._shuffle = -1
+        self._narrowed = False  # Whether the top level leaves some live bids to other nodes.
+
+    def run(self, problem: Problem, meter: Meter, brief: Brief) -> Report:
+        report = super().run(problem, meter, brief)
+        # What lies below a bid with too many members is a top level of its own, on the board.
+        return attrs.evolve(report, keep=False) if self.trail.at.cramped else report
+
+    def _open(self, problem: Problem, meter: Meter, brief: Brief, subproblem: Subproblem) -> None:
+        if brief.shuffle != self._shuffle or 2 * len(brief.alive) < len(self._names):
+            self._index(problem, brief.alive, brief.shuffle, meter)
+        graph, trail = self._graph, self.trail
+        self._begin(problem, subproblem, trail, self._names)
+        live = candidates(problem, brief.alive, subproblem)[self._names]
+        graph.live.view(np.uint8)[: (len(live) + 7) // 8] = np.packbits(live, bitorder="little")
+        self._narrowed = trail.at.n_one_of >= 0
+        top = trail.one_of[: trail.at.n_one_of] if self._narrowed else all_bids(graph.problem)
+        top = top[live[top]]
+        trail.one_of[: len(top)], trail.at.n_one_of, graph.at.next = top, len(top), 0
+        self._share_out(0, len(top))
+        meter.spend(30_000 + 10 * len(problem.prices))
+
+    def _index(self, problem: Problem, alive: Ints, shuffle: int, meter: Meter) -> None:
+        """Dear, large bids go first: they leave little to search, and the cheap ones are soon bounded."""
+        scores = problem.prices[alive] * np.diff(problem.starts)[alive]
+        if shuffle:
+            scores = scores * np.random.default_rng(shuffle).lognormal(0.0, 0.5, len(alive))
+        self._names, self._shuffle = ranked(alive, scores), shuffle
+        local, _ = restrict(problem, self._names)
+        self.trail = new_trail(len(alive), local.n_goods)
+        self._graph = _new_graph(local, len(self.trail.accepted) + 2)
+        fits = np.zeros(len(alive) if len(alive) <= MAX_MEMBERS else 0)
+        index_bids(self._graph, all_bids(local), np.zeros(local.n_goods), fits, meter)
+        self._efforts = _efforts(fits) if len(fits) else np.arange(len(alive), 0.0, -1)
+        meter.spend(100 * len(alive) + 3 * len(local.goods))
+
+    def _share_out(self, first: int, end: int) -> None:
+        efforts = self._efforts[self.trail.one_of[first:end]]
+        self._graph.top_shares[first:end] = efforts / np.cumsum(efforts[::-1])[::-1]
+
+    def _advance(self, meter: Meter, brief: Brief) -> None:
+        at = self.trail.at
+        if at.revenue > at.incumbent and at.depth == 0:
+            at.incumbent, at.n_best = at.revenue, 0
+        search(self._graph, self.trail, meter)
+
+    def _give(self, brief: Brief) -> list[Branch] | None:
+        """Top-level bids are many and small, so the board gets half of them in one piece."""
+        at = self.trail.at
+        waiting = at.n_one_of - self._graph.at.next if at.given == 0 else 0
+        if at.cramped or (brief.wanted and waiting < 2):
+            return super()._give(brief)
+        return self._halve(int(waiting)) if brief.wanted else None
+
+    def _halve(self, waiting: int) -> list[Branch]:
+        trail, at, names = self.trail, self.trail.at, self._names
+        inside = at.depth > 0
+        first = int(at.n_one_of) - waiting
+        efforts = np.cumsum(self._efforts[trail.one_of[first : at.n_one_of]])
+        middle = first + min(int(np.searchsorted(efforts, efforts[-1] / 2)) + 1, waiting - 1)
+        self._share_out(first, middle)
+        mine = names[trail.one_of[self._graph.at.next - inside : middle]]
+        theirs = trail.one_of[middle : at.n_one_of]
+        end = int(trail.rejected_before[0] if inside else at.n_rejected)
+        rejected = names[trail.rejected[self._handed : end]]
+        bound = self._bound_below(0)
+        share = float(trail.rest_share[0] if inside else at.share)
+        share *= 1 - efforts[middle - first - 1] / efforts[-1]
+        if inside:
+            trail.rest_share[0] -= share
+        else:
+            at.share -= share
+        their_bound = bound
+        if not self._narrowed:
+            revenue = trail.revenue_before[0] if inside else at.revenue
+            their_bound = float(revenue + self._graph.tail_bounds[theirs[0]])
+        given = Branch(
+            rejected=np.append(rejected, mine), one_of=names[theirs], bound=their_bound, share=share
+        )
+        at.n_one_of, self._handed, self._narrowed = middle, end, True
+        return [Branch(rejected=rejected, one_of=mine, bound=bound, share=self._share_left()), given]
+
+
+def _efforts(fits: Floats) -> Floats:
+    """How the work below each top-level bid compares, from the number of bids that fit it.
+
+    A random graph of c vertices and density p has about exp(ln(c) ** 2 / (2 ln(1 / p))) cliques.
+    Pruning leaves roughly the 0.6th power of that.
+    """
+    density = min(max(2 * fits.sum() / len(fits) ** 2, 0.01), 0.99)
+    logs = 0.6 * np.log1p(fits) ** 2 / (-2 * np.log(density))
+    return np.asarray(np.exp((logs - logs.max()).clip(-60)))
+
+
+def _new_graph(problem: Problem, levels: int) -> Graph:
+    n_bids = len(problem.prices)
+    n_words = (n_bids + 63) // 64
+    n_members = min(n_bids, MAX_MEMBERS)
+    member_words = (n_members + 63) // 64
+    n_branches = min(64 * member_words * levels, MAX_BRANCHES)
+    return Graph(
+        at=Cursor.new(),
+        problem=problem,
+        askers=np.zeros(problem.n_goods * n_words, np.uint64),
+        live=np.zeros(n_words, np.uint64),
+        row=np.empty(n_words, np.uint64),
+        tail_bounds=np.empty(n_bids),
+        top_shares=np.empty(n_bids),
+        members=np.empty(n_members, np.int32),
+        prices=np.empty(n_members),
+        member_askers=np.empty(problem.n_goods * member_words, np.uint64),
+        rivals=np.empty(n_members * member_words, np.uint64),
+        fitting=np.empty(levels * member_words, np.uint64),
+        branch_starts=np.zeros(levels, np.int64),
+        n_branches=np.zeros(levels, np.int64),
+        branches=np.empty(n_branches + 1, np.int32),
+        bounds=np.empty(n_branches + 1),
+        unpaid=np.empty(n_members),
+        uncoloured=np.empty(member_words, np.uint64),
+        joinable=np.empty(member_words, np.uint64),
+        colour=np.empty(n_members, np.int32),
+    )
+
+
+class Clique(SearchRole):
+    make_searcher = CliqueSearcher
+
+    def ready(self, turn: Turn) -> bool:
+        board = turn.board
+        return len(board.alive) * board.problem.n_goods <= MAX_BITS and super().ready(turn)

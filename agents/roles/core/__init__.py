@@ -1,0 +1,1 @@
+"""The `core` role: price-guided search on a few promising bids."""

@@ -1,0 +1,49 @@
+"""Solves a small set of bids with the `lp` role's search, away from the board."""
+
+import attrs
+
+from bidboard.agents.roles.lp.relaxation import Builder
+from bidboard.agents.roles.lp.searcher import LpSearcher
+from bidboard.agents.roles.search.searcher import Brief
+from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.problem import Problem, all_bids, demand_counts, numbers, restrict
+from bidboard.blackboard.report import Report
+from bidboard.blackboard.tolerance import cutoff_of
+from bidboard.blackboard.tree import Subproblem
+from bidboard.market.arrays import Ints
+
+
+class ExactSearch:
+    """Looks among `bids` for an allocation above a revenue. It may take many calls to finish."""
+
+    def __init__(self, problem: Problem, bids: Ints, meter: Meter) -> None:
+        counts = demand_counts(problem, bids)
+        counts[problem.goods[problem.starts[bids]]] += 1  # Every bid must keep a good.
+        self._bids = bids
+        self._problem, _ = restrict(problem, bids, numbers(counts > 1))
+        self._builder = Builder(all_bids(self._problem), None, cuts=False)
+        self._searcher: LpSearcher | None = None
+        self.finished = self.proved = False
+        meter.spend(50_000 + 5 * len(self._problem.goods))
+
+    def run(self, to_beat: float, step: float, meter: Meter) -> Ints | None:
+        problem, best = self._problem, None
+        while not self.finished and not meter.exhausted:
+            report = self._next_report(to_beat, step, meter)
+            if report.winners is not None:
+                best = self._bids[report.winners]
+                to_beat = float(problem.prices[report.winners].sum())
+            self.proved = report.branches == () or report.bound <= cutoff_of(to_beat, step)
+            # Branches are what the search had no room for, and there is no board to take them.
+            self.finished = self.proved or bool(report.branches)
+        return best
+
+    def _next_report(self, to_beat: float, step: float, meter: Meter) -> Report:
+        problem, relaxation = self._problem, self._builder.relaxation
+        if relaxation is None:
+            return self._builder.run(problem, meter, to_beat, step)
+        brief = Brief(subproblem=None, alive=all_bids(problem), revenue=to_beat, step=step)
+        if self._searcher is None:
+            self._searcher = LpSearcher()
+            brief = attrs.evolve(brief, subproblem=Subproblem(), note=relaxation)
+        return self._searcher.run(problem, meter, brief)

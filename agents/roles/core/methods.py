@@ -1,0 +1,155 @@
+"""Three ways to search the bids with the best reduced prices. Each adapts to how it goes."""
+
+import math
+
+import attrs
+import numpy as np
+
+from bidboard.agents.roles.core.annealer import Annealer
+from bidboard.agents.roles.core.exact import ExactSearch
+from bidboard.agents.roles.core.neighbourhood import neighbourhood
+from bidboard.agents.runtime.chance import new_dice
+from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.problem import Problem, all_bids, bundle, demand_of, restrict
+from bidboard.blackboard.report import Report
+from bidboard.market.arrays import Flags, Floats, Ints
+from bidboard.market.jit import kernel
+
+MAX_WALK_BIDS = 4096
+COVER = 2  # Each priced good is in at least this many of a core's bids.
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Guide:
+    """What a core job knows of the board."""
+
+    alive: Ints
+    reduced: Floats
+    prices: Floats
+    price_bound: float
+    winners: Ints
+    revenue: float
+    step: float
+
+    @property
+    def n_priced(self) -> int:
+        return max(int(np.count_nonzero(self.prices)), 16)
+
+    def core(self, problem: Problem, size: int, meter: Meter) -> tuple[Ints, float]:
+        """The winners and the best `size` bids, and a bound on allocations with any other bid."""
+        meter.spend(30_000 + 12 * len(self.alive))
+        if size >= len(self.alive):
+            return np.union1d(self.alive, self.winners), 0.0
+        count = min(4 * size, len(self.alive) - 1)
+        nearest = np.argpartition(-self.reduced, count)[: count + 1]
+        nearest = nearest[np.argsort(-self.reduced[nearest], kind="stable")]
+        chosen = np.arange(len(nearest)) < size
+        _cover(problem, self.alive[nearest], np.where(self.prices > 0, COVER, 0).astype(np.int32), chosen)
+        meter.spend(100 * count)
+        outside = self.price_bound + min(float(self.reduced[nearest[size]]), 0.0)
+        return np.union1d(self.alive[nearest[chosen]], self.winners), outside
+
+    def outdated_by(self, later: "Guide") -> bool:
+        """Whether the later prices are so much better that a core should be picked again."""
+        return self.price_bound - later.price_bound > 0.2 * (later.price_bound - later.revenue)
+
+
+@kernel
+def _cover(problem: Problem, ranked: Ints, needs: Ints, chosen: Flags) -> None:
+    """With many ties, the best bids can all ask for the same few goods."""
+    for place, bid in enumerate(ranked):
+        for good in bundle(problem, bid):
+            chosen[place] |= needs[good] > 0
+        if chosen[place]:
+            for good in bundle(problem, bid):
+                needs[good] -= 1
+
+
+class Whole:
+    """Solves a core exactly, then a larger one. That also bounds every allocation within it."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self._size = float(rng.uniform(2.0, 2.8))
+        self._search: ExactSearch | None = None
+        self._guide: Guide | None = None
+        self._outside = 0.0
+
+    def run(self, problem: Problem, meter: Meter, guide: Guide) -> Report:
+        if self._search is None or self._guide is None or self._guide.outdated_by(guide):
+            bids, self._outside = guide.core(problem, int(self._size * guide.n_priced), meter)
+            self._search, self._guide = ExactSearch(problem, bids, meter), guide
+        winners = self._search.run(guide.revenue, guide.step, meter)
+        if not self._search.finished:
+            return Report(winners=winners)
+        proved, self._search = self._search.proved, None
+        self._size *= 1.5 if proved else 0.5
+        return Report(winners=winners, bound=self._outside if proved else math.inf)
+
+
+class Around:
+    """Solves neighbourhoods of the incumbent exactly, as large as a small effort can finish."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self._size, self._effort, self._fruitless = 120.0, 1.5e6, 0
+        self._guide: Guide | None = None
+        self._pool = np.empty(0, np.int32)
+
+    def run(self, problem: Problem, meter: Meter, guide: Guide) -> Report:
+        stale = self._guide is None or self._guide.outdated_by(guide)
+        if stale or not np.isin(guide.winners, self._pool).all():
+            self._pool, _ = guide.core(problem, K["pool"] * guide.n_priced, meter)
+            self._local, _ = restrict(problem, self._pool)
+            self._demand, self._guide = demand_of(self._local, all_bids(self._local)), guide
+            meter.spend(8 * len(self._local.goods))
+        winners = np.searchsorted(self._pool, guide.winners).astype(np.int32)
+        while True:
+            winners = self._improve(winners, guide.step, meter)
+            if meter.exhausted:
+                return Report(winners=self._pool[winners])
+
+    def _improve(self, winners: Ints, step: float, meter: Meter) -> Ints:
+        local = self._local
+        free, staying = neighbourhood(local, self._demand, winners, int(self._size), self._rng, meter)
+        if not len(free):
+            return winners
+        to_beat = max(float(local.prices[winners].sum() - local.prices[staying].sum()), 0.0)
+        search = ExactSearch(local, free, meter)
+        allowance = Meter(int(meter.used[0] + self._effort), meter.used, meter.stop)
+        better = search.run(to_beat, step, allowance)
+        growth = 1.1 if search.finished else 0.85
+        self._size = min(max(self._size * growth, 20.0), len(self._pool))
+        self._fruitless = 0 if better is not None else self._fruitless + 1
+        if self._fruitless and self._fruitless % K["patience"] == 0:
+            self._effort = min(1.5 * self._effort, 3e7)
+        return winners if better is None else np.append(staying, better)
+
+
+class Wander:
+    """Walks from the incumbent. After a stretch without a gain it draws new settings."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self._guide: Guide | None = None
+        self._heat, self._left = 0.0, 0
+
+    def run(self, problem: Problem, meter: Meter, guide: Guide) -> Report:
+        if self._left <= 0 or self._guide is None or self._guide.outdated_by(guide):
+            self._restart(problem, meter, guide)
+        used = int(meter.used[0])
+        loss = (guide.price_bound - guide.revenue) / max(len(guide.winners), 1)
+        winners = self._annealer.run(self._heat * loss, guide.revenue, meter)
+        self._left = K["stretch"] if winners is not None else self._left - int(meter.used[0]) + used
+        return Report(winners=winners)
+
+    def _restart(self, problem: Problem, meter: Meter, guide: Guide) -> None:
+        rng, first = self._rng, self._guide is None
+        size = guide.n_priced * (8 if first else rng.uniform(5, 14))
+        bids, _ = guide.core(problem, int(min(size, MAX_WALK_BIDS)), meter)
+        self._annealer, self._guide = Annealer(problem, bids, guide.prices, meter), guide
+        self._heat = 0.05 if first else float(np.exp(rng.uniform(np.log(0.03), np.log(1.0))))
+        discount = 0.7 if first else rng.uniform(0.3, 0.85)
+        self._annealer.begin(guide.winners, discount, 6, new_dice(rng), meter)
+        self._left = K["stretch"]
+
+K = dict(pool=16, patience=12, stretch=60_000_000, only=None)

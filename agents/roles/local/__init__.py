@@ -1,0 +1,1 @@
+"""Roles that build and improve allocations without bounding anything."""

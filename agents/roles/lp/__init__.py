@@ -1,0 +1,1 @@
+"""The `lp` role: search under the linear relaxation."""

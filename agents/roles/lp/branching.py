@@ -1,0 +1,182 @@
+"""Chooses the bid to branch on, by how far each choice would lower the two children's bounds.
+
+A pseudo-cost is the fall of the bound per unit that a bid's value is moved, as seen so far. Until
+a bid has some, both children are tried for a few pivots.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bidboard.agents.roles.lp.basis import compute_values, restore
+from bidboard.agents.roles.lp.simplex import optimise, safe_bound
+from bidboard.agents.roles.lp.tableau import Tableau, kill, sell
+from bidboard.agents.runtime.intrinsics import atomic_load
+from bidboard.agents.runtime.meter import Meter, spend
+from bidboard.market.arrays import Floats, Ints
+from bidboard.market.jit import by_reference, Record, helper, inline
+
+FRACTIONAL = 1e-6
+
+
+class Decision(Record):
+    bid: int
+    value: float
+    accept_fall: float
+    reject_fall: float
+    accept_bound: float  # Safe bounds on the live bids' revenue, where a probe found them.
+    reject_bound: float
+
+
+@by_reference
+class Branching(NamedTuple):
+    """`falls` and `counts` hold two entries per bid, for rejecting and accepting, then two totals."""
+
+    decision: Decision
+    falls: Floats
+    counts: Floats
+    bias: Floats  # Scales each bid's score. A nagger's is random.
+    bids: Ints
+    values: Floats
+    scores: Floats
+    knobs: Floats
+
+
+def new_branching(n_bids: int, room: int) -> Branching:
+    return Branching(
+        decision=Decision.new(),
+        falls=np.zeros(2 * n_bids + 2),
+        counts=np.zeros(2 * n_bids + 2),
+        bias=np.ones(n_bids),
+        bids=np.empty(room, np.int32),
+        values=np.empty(room),
+        scores=np.empty(room),
+        knobs=KNOBS,
+    )
+
+KNOBS = np.array([1.0, 20, 4, 8, 0, 1, 0, 0, 0, 0])
+
+
+@inline
+def observe(branching: Branching, bid: int, accepted: bool, value: float, fall: float) -> None:
+    distance = 1 - value if accepted else value
+    if distance > FRACTIONAL:
+        for entry in (2 * bid + accepted, len(branching.falls) - 2 + accepted):
+            branching.falls[entry] += max(fall, 0.0) / distance
+            branching.counts[entry] += 1
+
+
+@inline
+def _expected(lp: Tableau, branching: Branching, bid: int, accepted: bool, value: float) -> float:
+    distance = 1 - value if accepted else value
+    entry = 2 * bid + accepted
+    if branching.counts[entry] == 0:
+        entry = len(branching.falls) - 2 + accepted
+        if branching.counts[entry] == 0:
+            return float(distance * lp.problem.prices[bid] / lp.at.scale)
+    return float(distance * branching.falls[entry] / branching.counts[entry])
+
+
+@inline
+def _score(accept_fall: float, reject_fall: float, gap: float, power: float) -> float:
+    return (min(accept_fall, gap) + 1e-4 * gap) * (min(reject_fall, gap) + 1e-4 * gap)
+
+
+@helper
+def _probe(
+    lp: Tableau, frame: Floats, bid: int, accept: bool, target: float, pivots: int, meter: Meter
+) -> tuple[float, float]:
+    """The objective and the safe bound of one child after a few pivots. Restores the node."""
+    price = lp.problem.prices[bid] if accept else 0.0
+    if accept:
+        sell(lp, bid, meter)
+    else:
+        kill(lp, bid)
+    compute_values(lp, meter)
+    optimise(lp, target - price / lp.at.scale, lp.at.pivots + pivots, False, meter)
+    objective, bound = lp.at.objective + price / lp.at.scale, safe_bound(lp, meter) + price
+    restore(lp, frame, meter)
+    return objective, bound
+
+
+@helper
+def choose(lp: Tableau, branching: Branching, frame: Floats, needed: float, meter: Meter) -> None:
+    """Fill in the decision. `frame` holds the node, and its live bids must earn over `needed`."""
+    decision, at, knobs = branching.decision, lp.at, branching.knobs
+    objective, target = at.objective, needed / at.scale
+    gap = max(objective - target, 1e-12)
+    count = 0
+    for position in range(at.n_basic):
+        bid, value = lp.basic[position], lp.value[position]
+        if FRACTIONAL < value < 1 - FRACTIONAL and lp.column_of[bid] >= 0:
+            falls = _expected(lp, branching, bid, True, value), _expected(lp, branching, bid, False, value)
+            branching.bids[count], branching.values[count] = bid, value
+            branching.scores[count] = _score(falls[0], falls[1], gap * knobs[5], knobs[6]) * branching.bias[bid]
+            count += 1
+    spend(meter, 12 * at.n_basic)
+    if count == 0:
+        decide_on(lp, branching, _dearest_live_bid(lp), 0.5)
+        return
+    best_score, futile = -1.0, 0
+    for _ in range(min(count, int(knobs[3]))):
+        index = 0
+        for other in range(count):
+            if branching.scores[other] > branching.scores[index]:
+                index = other
+        bid, value, score = branching.bids[index], branching.values[index], branching.scores[index]
+        branching.scores[index] = -1.0
+        reliable = min(branching.counts[2 * bid], branching.counts[2 * bid + 1]) >= knobs[0]
+        if reliable or atomic_load(meter.stop, 0):
+            if score > best_score:
+                best_score = score
+                decide_on(lp, branching, bid, value)
+            continue
+        accepted, accept_bound = _probe(lp, frame, bid, True, target, int(knobs[1]), meter)
+        rejected, reject_bound = _probe(lp, frame, bid, False, target, int(knobs[1]), meter)
+        observe(branching, bid, True, value, objective - accepted)
+        observe(branching, bid, False, value, objective - rejected)
+        score = _score(objective - accepted, objective - rejected, gap * knobs[5], knobs[6]) * branching.bias[bid]
+        futile += 1
+        if score > best_score:
+            best_score, futile = score, 0
+            decision.bid, decision.value = bid, value
+            decision.accept_fall, decision.reject_fall = objective - accepted, objective - rejected
+            decision.accept_bound, decision.reject_bound = accept_bound, reject_bound
+        if futile >= knobs[2]:
+            break
+    at.objective = objective
+
+
+@helper
+def decide_on(lp: Tableau, branching: Branching, bid: int, value: float) -> None:
+    decision = branching.decision
+    decision.bid, decision.value = bid, value
+    decision.accept_fall = _expected(lp, branching, bid, True, value)
+    decision.reject_fall = _expected(lp, branching, bid, False, value)
+    decision.accept_bound = decision.reject_bound = np.inf
+
+
+@inline
+def _dearest_live_bid(lp: Tableau) -> int:
+    dearest = -1
+    for bid in lp.columns[: lp.at.n_columns]:
+        if bid >= 0 and (dearest < 0 or lp.problem.prices[bid] > lp.problem.prices[dearest]):
+            dearest = bid
+    return dearest
+
+
+@inline
+def accept_share(decision: Decision) -> float:
+    """The accepting child's part of the subtree, if the same falls repeated all the way down.
+
+    That is s, where s = (1 - s) ** (accept fall / reject fall).
+    """
+    ratio = min(max((decision.accept_fall + 1e-12) / (decision.reject_fall + 1e-12), 0.01), 100.0)
+    low, high = 0.0, 1.0
+    for _ in range(8):
+        share = (low + high) / 2
+        if share < (1 - share) ** ratio:
+            low = share
+        else:
+            high = share
+    return (low + high) / 2

@@ -1,0 +1,160 @@
+"""The root's relaxation: solved once, shared by all agents, and the start of every node's search."""
+
+import math
+from collections.abc import Generator
+
+import attrs
+import numpy as np
+
+from bidboard.agents.roles.lp.cuts import find_cliques, with_cuts
+from bidboard.agents.roles.lp.search import new_search, open_root, save_node, search
+from bidboard.agents.roles.lp.tableau import Tableau, new_tableau
+from bidboard.agents.roles.search.trail import new_trail
+from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.problem import Demand, Problem, all_bids, demand_of, numbers, restrict
+from bidboard.blackboard.report import Report
+from bidboard.blackboard.tolerance import cutoff_of
+from bidboard.market.arrays import NO_BIDS, Floats, Ints
+
+MAX_CUT_BIDS = 6000
+CUTS_PER_ROUND = 60
+CUT_ROUNDS = 30
+ROUND_WORTH = 0.01  # The share of the gap that a round of cuts must remove to earn another.
+CUTS_WORTH = 0.1  # The share that all of them must remove to be worth their larger tableau.
+
+
+@attrs.frozen(eq=False)
+class Relaxation:
+    """A solved linear program. Its bids are the `names` of the board's problem.
+
+    `basic` and `tight` are its basis before any cuts, as the board numbers bids and goods.
+    """
+
+    problem: Problem
+    demand: Demand
+    names: Ints
+    frame: Floats
+    basic: Ints
+    tight: Ints
+    tried_cuts: bool
+    work: int
+
+
+class _Root:
+    """One tableau on its way to being solved."""
+
+    def __init__(self, problem: Problem, basic: Ints, tight: Ints, meter: Meter) -> None:
+        self.order = np.argsort(np.diff(problem.starts), kind="stable").astype(np.int32)
+        local, _ = restrict(problem, self.order, np.arange(problem.n_goods, dtype=np.int32))
+        self.lp: Tableau = new_tableau(local, demand_of(local, all_bids(local)))
+        self.trail = new_trail(len(self.order), local.n_goods)
+        self.state = new_search(self.lp, self.trail)
+        self.trail.at.bound, self.state.progress.bound_only = math.inf, True
+        place = np.empty_like(self.order)
+        place[self.order] = all_bids(local)
+        open_root(self.lp, self.state, place[basic], tight, meter)
+        meter.spend(100_000 + 10 * len(local.goods) + 40 * len(place))
+
+    @property
+    def finished(self) -> bool:
+        return bool(self.trail.at.done or self.state.progress.bounded)
+
+    def basis(self) -> tuple[Ints, Ints]:
+        lp = self.lp
+        return self.order[lp.basic[: lp.at.n_basic]], lp.tight[: lp.at.n_slots].copy()
+
+    def ranking(self) -> tuple[Ints, Floats]:
+        """The live bids by falling value, then by reduced cost, and their values."""
+        lp = self.lp
+        values = np.zeros(len(self.order))
+        values[lp.basic[: lp.at.n_basic]] = lp.value[: lp.at.n_basic]
+        live = numbers(lp.column_of >= 0)
+        ranked = live[np.lexsort((lp.reduced[lp.column_of[live]], -values[live].round(6)))]
+        return self.order[ranked], values[ranked]
+
+
+class Builder:
+    """Solves the root over as many jobs as it takes. Any agent may run the next one."""
+
+    def __init__(self, alive: Ints, previous: Relaxation | None, cuts: bool) -> None:
+        self.relaxation: Relaxation | None = None
+        self._alive, self._previous, self._cuts = alive, previous, cuts
+        self._steps: Generator[None, None, None] | None = None
+        self._bound, self._work = math.inf, 0
+
+    def run(self, problem: Problem, meter: Meter, revenue: float, step: float) -> Report:
+        """Go on. The report is about the root; `relaxation` is set once there is no more to do."""
+        self._meter, self._revenue, self._step = meter, revenue, step
+        self._winners: Ints | None = None
+        self._prices: Floats | None = None
+        self._steps = self._steps or self._build(problem)
+        self._work -= int(meter.used[0])
+        next(self._steps, None)
+        self._work += int(meter.used[0])
+        priced = self.relaxation is not None
+        return Report(winners=self._winners, prices=self._prices, priced=priced, bound=self._bound)
+
+    def _build(self, problem: Problem) -> Generator[None, None, None]:
+        base, goods = restrict(problem, self._alive)
+        basic, tight = NO_BIDS, NO_BIDS
+        if self._previous is not None:
+            basic = numbers(np.isin(self._alive, self._previous.basic))
+            tight = numbers(np.isin(goods, self._previous.tight))
+        root = _Root(base, basic, tight, self._meter)
+        for _ in self._solve(root):
+            self._prices = np.zeros(problem.n_goods)
+            self._prices[goods] = root.lp.by_good[: len(goods)]
+            if not root.finished:
+                yield
+        basic, tight = root.basis()
+        if self._cuts and len(self._alive) <= MAX_CUT_BIDS:
+            root = yield from self._add_cuts(base, root)
+        frame = np.empty(save_node(root.lp, np.empty(0), self._meter))
+        save_node(root.lp, frame, self._meter)
+        self.relaxation = Relaxation(
+            problem=root.lp.problem,
+            demand=root.lp.demand,
+            names=self._alive[root.order],
+            frame=frame,
+            basic=self._alive[basic],
+            tight=goods[tight],
+            tried_cuts=self._cuts,
+            work=self._work + int(self._meter.used[0]),
+        )
+
+    def _solve(self, root: _Root) -> Generator[None, None, None]:
+        """Yields each time that the kernel returns."""
+        at = root.trail.at
+        while not root.finished:
+            at.incumbent, at.step, at.n_best = self._revenue, self._step, -1
+            at.cutoff = cutoff_of(self._revenue, self._step)
+            search(root.lp, root.state, root.trail, self._meter)
+            self._bound = min(self._bound, float(at.bound))
+            if at.n_best >= 0:
+                self._winners = self._alive[root.order[root.trail.best[: at.n_best]]]
+                self._revenue = float(at.incumbent)
+            yield
+
+    def _add_cuts(self, base: Problem, plain: _Root) -> Generator[None, None, _Root]:
+        root = plain
+        cliques: list[Ints] = []
+        for _ in range(CUT_ROUNDS):
+            if root.trail.at.done:
+                break
+            found = find_cliques(base, *root.ranking(), CUTS_PER_ROUND, self._meter)
+            if not found:
+                break
+            basic, tight = root.basis()
+            binding = np.sort(tight[tight >= base.n_goods]) - base.n_goods
+            cliques = [cliques[index] for index in binding] + found
+            still_tight = np.arange(base.n_goods, base.n_goods + len(binding), dtype=np.int32)
+            tight = np.append(tight[tight < base.n_goods], still_tight)
+            before = root.trail.at.bound
+            root = _Root(with_cuts(base, cliques), basic, tight, self._meter)
+            for _ in self._solve(root):
+                if self._meter.exhausted:
+                    yield
+            if before - root.trail.at.bound < ROUND_WORTH * (before - self._revenue):
+                break
+        before = plain.trail.at.bound
+        return root if before - root.trail.at.bound > CUTS_WORTH * (before - self._revenue) else plain

@@ -1,0 +1,26 @@
+"""The LP agent of Qiao and colleagues: a strong bound, kept cheap by warm starts."""
+
+from bidboard.agents.role import Turn
+from bidboard.agents.roles.lp.root import Root
+from bidboard.agents.roles.lp.searcher import LpSearcher
+from bidboard.agents.roles.search.role import SearchRole
+from bidboard.agents.runtime.executor import Job
+from bidboard.blackboard.report import Report
+
+
+class Lp(SearchRole):
+    """Its first jobs on a board solve the root. Later, if the search looks long, they add cuts."""
+
+    make_searcher = LpSearcher
+
+    def ready(self, turn: Turn) -> bool:
+        root = Root.of(turn)
+        return root.needs_work(turn) or (root.relaxation is not None and super().ready(turn))
+
+    def claim(self, turn: Turn) -> Job:
+        root = Root.of(turn)
+        return root.job(turn) if root.needs_work(turn) else self.search(turn, turn.board.tree, "lp")
+
+    def leave(self, turn: Turn) -> Report | None:
+        Root.of(turn)
+        return super().leave(turn)

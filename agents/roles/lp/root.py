@@ -1,0 +1,54 @@
+"""Decides when the shared relaxation is built, and by whom."""
+
+import attrs
+
+from bidboard.agents.role import Turn
+from bidboard.agents.roles.lp.relaxation import Builder, Relaxation
+from bidboard.agents.runtime.executor import Job
+from bidboard.agents.runtime.meter import WORK_PER_SECOND
+from bidboard.blackboard.stats import NO_JOBS
+
+NOTE = "lp root"
+SHRUNK = 0.4  # Build it again once only this share of its bids is alive.
+CUTS_AFTER = 8.0  # Times the root's own cost, spent in search and expected to be spent still.
+
+
+@attrs.define(eq=False)
+class Root:
+    """One per board, touched only on the trio thread."""
+
+    relaxation: Relaxation | None = None
+    builder: Builder | None = None
+    agent: int | None = None  # Whose job the builder is in.
+
+    @staticmethod
+    def of(turn: Turn) -> "Root":
+        root: Root = turn.board.notes.setdefault(NOTE, Root())
+        if root.agent == turn.agent:
+            root.agent = None  # The agent is back, so its job is over.
+            if root.builder is not None and root.builder.relaxation is not None:
+                root.relaxation, root.builder = root.builder.relaxation, None
+                turn.board.notes["lp"] = root.relaxation
+        return root
+
+    def needs_work(self, turn: Turn) -> bool:
+        if self.agent is not None or turn.lease is not None:
+            return False
+        if self.relaxation is None or self.builder is not None:
+            return True
+        shrunk = len(turn.board.alive) + 200 < SHRUNK * len(self.relaxation.names)
+        return shrunk or (not self.relaxation.tried_cuts and self._wants_cuts(turn))
+
+    def job(self, turn: Turn) -> Job:
+        board = turn.board
+        self.builder = self.builder or Builder(board.alive, self.relaxation, self._wants_cuts(turn))
+        self.agent = turn.agent
+        return Job(self.builder.run, (board.revenue, board.step), board.tree.root)
+
+    def _wants_cuts(self, turn: Turn) -> bool:
+        if self.relaxation is None or self.relaxation.tried_cuts:
+            return self.relaxation is not None
+        stats = turn.board.stats.get("lp", NO_JOBS)
+        enough = CUTS_AFTER * max(self.relaxation.work / WORK_PER_SECOND, 2e-3)
+        to_come = 1 - turn.board.tree.closed_weight
+        return stats.seconds > enough and to_come * stats.seconds > 3 * enough * stats.closed

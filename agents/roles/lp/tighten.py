@@ -1,0 +1,57 @@
+"""The `tighten` role: solves the relaxation of one node that others search, or will."""
+
+from typing import ClassVar
+
+from bidboard.agents.role import Kind, Role, Turn
+from bidboard.agents.roles.lp.root import Root
+from bidboard.agents.roles.lp.searcher import LpSearcher
+from bidboard.agents.roles.search.searcher import Brief
+from bidboard.agents.roles.targets import best_target
+from bidboard.agents.runtime.executor import Job
+from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.problem import Problem
+from bidboard.blackboard.report import Report
+from bidboard.blackboard.tree import Node
+
+
+class Tighten(Role):
+    kind: ClassVar[Kind] = "tighten"
+
+    def __init__(self) -> None:
+        self._searcher = LpSearcher(bound_only=True)
+        self._node: Node | None = None
+
+    def ready(self, turn: Turn) -> bool:
+        root = Root.of(turn)
+        if root.relaxation is None:
+            return root.needs_work(turn)
+        return self._unfinished() or best_target(turn, "tighten") is not None
+
+    def claim(self, turn: Turn) -> Job:
+        root, board = Root.of(turn), turn.board
+        if root.relaxation is None:
+            board.tree.root.tightened_by |= {"tighten"}
+            return root.job(turn)
+        fresh = not self._unfinished()
+        node = self._node = best_target(turn, "tighten") if fresh else self._node
+        assert node is not None
+        node.tightened_by |= {"tighten"}
+        brief = Brief(
+            subproblem=node.subproblem() if fresh else None,
+            alive=board.alive,
+            revenue=board.revenue,
+            step=board.step,
+            note=root.relaxation,
+        )
+        return Job(self._bound, (brief,), node)
+
+    def leave(self, turn: Turn) -> None:
+        Root.of(turn)
+        self._node = None
+
+    def _unfinished(self) -> bool:
+        return self._node is not None and not self._node.closed and not self._searcher.bounded
+
+    def _bound(self, problem: Problem, meter: Meter, brief: Brief) -> Report:
+        found = self._searcher.run(problem, meter, brief)
+        return Report(winners=found.winners, bound=found.bound if found.keep else 0.0, nodes=1)

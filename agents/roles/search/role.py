@@ -1,0 +1,68 @@
+"""Partitioning: agents lease open nodes, and hand back the top of their search for others."""
+
+from collections.abc import Callable
+from typing import ClassVar
+
+from bidboard.agents.role import Kind, Role, Turn
+from bidboard.agents.roles.search.searcher import Brief, Searcher
+from bidboard.agents.runtime.executor import Job
+from bidboard.blackboard.report import Report
+from bidboard.blackboard.stats import NO_JOBS
+from bidboard.blackboard.tree import Node, Tree
+
+FEW_OPEN = 32  # With fewer open nodes than this, each is soon taken, so a warm start pays.
+BARELY_BEGUN = 0.9  # A node with this much left goes back whole, not in many small pieces.
+TRIAL = 0.1  # A role with less of the team's time than this does not shape the tree yet.
+
+
+class SearchRole(Role):
+    """A role that plays one `Searcher`."""
+
+    kind: ClassVar[Kind] = "search"
+    make_searcher: Callable[[], Searcher]
+
+    def __init__(self) -> None:
+        self._searcher = self.make_searcher()
+        self._taken: Node | None = None
+        self._weight = 0.0
+
+    def ready(self, turn: Turn) -> bool:
+        return turn.lease is not None or turn.board.tree.n_open > 0
+
+    def claim(self, turn: Turn) -> Job:
+        return self.search(turn, turn.board.tree, turn.role)
+
+    def leave(self, turn: Turn) -> Report | None:
+        node = turn.lease
+        if node is None:
+            return None
+        if node is self._taken and node.weight > BARELY_BEGUN * self._weight and not node.restarted:
+            node.restarted = True  # Only once, so that agents who keep switching still get on.
+            return None
+        return self._searcher.hand_back(turn.board.tree.n_open < FEW_OPEN)
+
+    def search(self, turn: Turn, tree: Tree, name: str, shuffle: int = 0) -> Job:
+        """The next job in `tree`, with the notes and warm starts of the role called `name`."""
+        board = turn.board
+        fresh = turn.lease is None
+        node = turn.lease or turn.take(tree)
+        if fresh:
+            self._taken, self._weight = node, node.weight
+        # One level a job keeps the search close to best-first. More feed the agents that wait.
+        hungry = max(turn.idle_agents - tree.n_open, 0) if tree is board.tree else 0
+        on_trial = board.stats.get(name, NO_JOBS).seconds < TRIAL * sum(s.seconds for s in board.stats.values())
+        brief = Brief(
+            subproblem=node.subproblem() if fresh else None,
+            alive=board.alive,
+            revenue=board.revenue,
+            step=board.step,
+            bound=node.bound,
+            prices=board.prices,
+            note=board.notes.get(name),
+            start=board.start_for(node, name) if fresh else None,
+            give=hungry + (not board.full and not on_trial),
+            wanted=tree is board.tree and tree.n_open < turn.agents - 1,
+            starts=tree.n_open < FEW_OPEN,
+            shuffle=shuffle,
+        )
+        return Job(self._searcher.run, (brief,), node)

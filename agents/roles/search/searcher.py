@@ -1,0 +1,153 @@
+"""A depth-first search that lasts many jobs, and hands parts of its tree to the board."""
+
+import math
+
+import attrs
+import numpy as np
+
+from bidboard.agents.roles.search.trail import Trail
+from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.problem import Problem, compatible
+from bidboard.blackboard.report import Branch, Report
+from bidboard.blackboard.tolerance import cutoff_of
+from bidboard.blackboard.tree import Subproblem
+from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Brief:
+    """What a search job knows of the board.
+
+    Attributes:
+        subproblem: A new node to search, or None to go on with the last.
+        bound: The node's bound, which other agents may have lowered.
+        give: How many levels to hand to the board when the job ends.
+        wanted: Whether the board has too few open nodes for the team.
+        starts: Whether to leave warm starts with them.
+        shuffle: A seed to reorder the search by, or 0.
+    """
+
+    subproblem: Subproblem | None
+    alive: Ints
+    revenue: float
+    step: float
+    bound: float = math.inf
+    prices: Floats | None = None
+    note: object = None
+    start: object = None
+    give: int = 0
+    wanted: bool = False
+    starts: bool = False
+    shuffle: int = 0
+
+
+def candidates(problem: Problem, alive: Ints, subproblem: Subproblem) -> Flags:
+    """Flags the bids that may still join a node's accepted bids."""
+    flags = np.zeros(len(problem.prices), np.bool_)
+    flags[alive] = True
+    flags[subproblem.rejected] = False
+    compatible(problem, flags, subproblem.accepted)
+    return flags
+
+
+class Searcher:
+    """Subclasses fill in `_open` and `_advance`. The trail numbers bids by position in `_names`."""
+
+    trail: Trail
+    _names: Ints
+
+    def __init__(self) -> None:
+        self._prefix = NO_BIDS
+        self._handed = 0  # How many of the trail's rejections the board knows.
+        self._open_share = 1.0
+
+    def run(self, problem: Problem, meter: Meter, brief: Brief) -> Report:
+        """One job."""
+        if brief.subproblem is not None:
+            self._open(problem, meter, brief, brief.subproblem)
+        at = self.trail.at
+        # What was pruned stays pruned, even if the board's sum of the same bids rounds lower.
+        at.incumbent, at.step = max(at.incumbent, brief.revenue), brief.step
+        at.cutoff = cutoff_of(at.incumbent, brief.step)
+        at.bound = min(at.bound, brief.bound)
+        at.n_best, at.nodes, at.prunes, at.cramped = -1, 0, 0, False
+        self._advance(meter, brief)
+        found = at.n_best >= 0
+        winners = np.append(self._prefix, self._names[self.trail.best[: at.n_best]]) if found else None
+        report = Report(winners=winners, nodes=int(at.nodes), prunes=int(at.prunes))
+        if at.done:
+            return attrs.evolve(report, branches=())
+        closed = 1 - self._share_left() / self._open_share
+        bound = self._bound_below(at.given)
+        branches = self._give(brief)
+        self._open_share = self._share_left()
+        return attrs.evolve(report, bound=bound, closed=closed, branches=branches, keep=True)
+
+    def hand_back(self, starts: bool) -> Report:
+        """All that is left, as branches. The search cannot go on after this."""
+        at = self.trail.at
+        branches = self._split(at.depth - at.given, starts)
+        return Report(branches=branches)
+
+    def _open(self, problem: Problem, meter: Meter, brief: Brief, subproblem: Subproblem) -> None:
+        """Set up the search of a node, and call `_begin`."""
+        raise NotImplementedError
+
+    def _advance(self, meter: Meter, brief: Brief) -> None:
+        """Search until the meter is exhausted or the trail is done."""
+        raise NotImplementedError
+
+    def _start_at(self, level: int) -> object:
+        """A warm start for the rest of a level."""
+        return None
+
+    def _begin(self, problem: Problem, subproblem: Subproblem, trail: Trail, names: Ints) -> None:
+        self.trail, self._names = trail, names
+        self._prefix, self._handed, self._open_share = subproblem.accepted, 0, 1.0
+        at = trail.at
+        at.depth = at.given = at.n_rejected = 0
+        at.incumbent = 0.0
+        at.revenue = math.fsum(problem.prices[subproblem.accepted].tolist())
+        at.bound, at.share, at.done, at.n_one_of = subproblem.bound, 1.0, False, -1
+        if subproblem.one_of is not None:
+            wanted = np.zeros(len(problem.prices), np.bool_)
+            wanted[subproblem.one_of] = True
+            one_of = np.flatnonzero(wanted[names])
+            trail.one_of[: len(one_of)], at.n_one_of = one_of, len(one_of)
+
+    def _give(self, brief: Brief) -> list[Branch] | None:
+        at = self.trail.at
+        levels = at.depth - at.given if at.cramped else min(brief.give, at.depth - at.given)
+        return self._split(levels, brief.starts) if levels else None
+
+    def _split(self, levels: int, starts: bool) -> list[Branch]:
+        """The part below the top `levels`, which this search keeps, then the rest of each."""
+        trail, names, base = self.trail, self._names, int(self.trail.at.given)
+        top = base + int(levels)
+        accepted = names[trail.accepted[base:top]]
+        everything = top == trail.at.depth
+        end = int(trail.at.n_rejected if everything else trail.rejected_before[top])
+        rejected = names[trail.rejected[self._handed : end]]
+        rests = []
+        for level in range(base, top):
+            before = rejected[: trail.rejected_before[level] - self._handed]
+            rests.append(
+                Branch(
+                    accepted=accepted[: level - base],
+                    rejected=np.append(before, accepted[level - base]),
+                    bound=float(trail.rest_bound[level]),
+                    share=float(trail.rest_share[level]),
+                    start=self._start_at(level) if starts else None,
+                )
+            )
+        trail.at.given, self._handed = top, end
+        bound, share = self._bound_below(top), self._share_left()
+        return [Branch(accepted=accepted, rejected=rejected, bound=bound, share=share), *rests]
+
+    def _bound_below(self, level: int) -> float:
+        at = self.trail.at
+        return float(self.trail.rest_bound[level : at.depth].max(initial=at.bound))
+
+    def _share_left(self) -> float:
+        at = self.trail.at
+        return max(float(at.share + self.trail.rest_share[at.given : at.depth].sum()), 1e-300)

@@ -1,0 +1,1 @@
+"""The `trv` role: search under the best price per good."""

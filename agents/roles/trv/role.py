@@ -1,0 +1,44 @@
+"""The TRV agent of Qiao and colleagues: a weak bound that costs almost nothing."""
+
+import numpy as np
+
+from bidboard.agents.roles.local.packing import ranked
+from bidboard.agents.roles.search.role import SearchRole
+from bidboard.agents.roles.search.searcher import Brief, Searcher, candidates
+from bidboard.agents.roles.search.trail import new_trail
+from bidboard.agents.roles.trv.kernel import Counters, search
+from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.problem import Problem, all_bids, demand_of, numbers, restrict
+from bidboard.blackboard.tree import Subproblem
+
+
+class TrvSearcher(Searcher):
+    def _open(self, problem: Problem, meter: Meter, brief: Brief, subproblem: Subproblem) -> None:
+        live = numbers(candidates(problem, brief.alive, subproblem))
+        ratios = problem.prices / np.diff(problem.starts)
+        names = ranked(live, ratios[live])
+        local, _ = restrict(problem, names)
+        demand = demand_of(local, all_bids(local))
+        urgency = ratios[names]
+        if brief.shuffle:
+            urgency = np.random.default_rng(brief.shuffle).random(len(names))
+        trail = new_trail(len(names), local.n_goods)
+        self._counters = Counters(
+            problem=local,
+            demand=demand,
+            ratios=ratios[names],
+            urgency=urgency,
+            blocks=np.zeros(len(names), np.int32),
+            first=demand.starts[:-1].copy(),
+            moved=np.empty(2 * len(local.goods), np.int64),
+            logged=np.zeros(len(trail.accepted) + 2, np.int64),
+        )
+        self._begin(problem, subproblem, trail, names)
+        meter.spend(10 * len(problem.prices) + 100 * len(names) + 8 * len(local.goods))
+
+    def _advance(self, meter: Meter, brief: Brief) -> None:
+        search(self._counters, self.trail, meter)
+
+
+class Trv(SearchRole):
+    make_searcher = TrvSearcher

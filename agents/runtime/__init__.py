@@ -1,0 +1,1 @@
+"""Clocks, mail, threads and the process pool."""

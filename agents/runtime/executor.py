@@ -1,0 +1,177 @@
+"""Runs jobs on threads and on the pool, and makes them last the right time on either clock."""
+
+import contextlib
+import functools
+import os
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, Literal, TypeVar
+
+import attrs
+import trio
+
+from bidboard.agents.runtime.clock import Clock, Signal
+from bidboard.agents.runtime.meter import WORK_PER_SECOND, Meter, new_flag, new_meter
+from bidboard.agents.runtime.pool import POOL, WorkerLost
+from bidboard.agents.runtime.shared import SharedProblem
+from bidboard.blackboard.problem import Problem
+from bidboard.blackboard.report import Report
+from bidboard.blackboard.tree import Node
+
+Value = TypeVar("Value")
+PoolMode = Literal["auto", "wait", "off"]
+
+JOB_OVERHEAD = 2e-4  # Simulated seconds to claim a job and post its result.
+POOL_AFTER = 0.2  # Seconds of portable work on threads, after which the pool is worth starting.
+POOL_START = 3.0  # With less time left than this, a starting worker would only take a core away.
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@attrs.frozen(eq=False)
+class Job:
+    """A plain value: `function(problem, meter, *args)` will return a `Report`.
+
+    The function runs off the trio thread, so it must not touch the board. It should return soon
+    after `meter.exhausted`. `node` is the node that the report is about. A `portable` job depends
+    on nothing but its arguments, and may be sent to another process.
+    """
+
+    function: Callable[..., Report]
+    args: tuple[Any, ...] = ()
+    node: Node | None = None
+    portable: bool = False
+
+
+@attrs.frozen
+class Done:
+    """A finished job. `process` is the pool worker that ran it, if one did."""
+
+    report: Report
+    seconds: float
+    process: int | None = None
+
+
+class Shift:
+    """The jobs on one problem, up to one deadline. `stop` ends them all."""
+
+    def __init__(self, clock: Clock, problem: Problem, deadline: float) -> None:
+        self.problem = problem
+        self.deadline = deadline
+        self.flag = new_flag()
+        self.stopped = False
+        self.stopping: Signal = clock.signal()
+        self._shared: SharedProblem | None = None
+        self._waits: list[trio.CancelScope] = []
+
+    def stop(self) -> None:
+        self.flag[0] = 1
+        self.stopped = True
+        self.stopping.fire()
+        for scope in self._waits:
+            scope.cancel()
+        if self._shared is not None:
+            self._shared.close()
+            self._shared = None
+
+    def shared(self) -> SharedProblem:
+        if self._shared is None:
+            self._shared = SharedProblem(self.problem)
+        return self._shared
+
+    async def wait_for(self, future: "Future[Value]") -> Value | None:
+        """The result of a job in another process, or None if the shift stops first."""
+        done, token = trio.Event(), trio.lowlevel.current_trio_token()
+
+        def notify(_: object) -> None:
+            with contextlib.suppress(trio.RunFinishedError):
+                token.run_sync_soon(done.set)
+
+        future.add_done_callback(notify)
+        with trio.CancelScope() as scope:
+            self._waits.append(scope)
+            try:
+                await done.wait()
+            finally:
+                self._waits.remove(scope)
+            return future.result()
+        return None
+
+
+class Executor:
+    """At most one job runs per core, on a thread or in a pool worker."""
+
+    def __init__(self, clock: Clock, pool: PoolMode, workers: int) -> None:
+        self._clock = clock
+        self._pool = pool
+        self._cores = trio.Semaphore(usable_cores())
+        self._workers = min(workers, usable_cores())
+        self._wanted = 0
+        self._portable_seconds = 0.0
+
+    async def call(self, function: Callable[[Meter], Value], meter: Meter) -> Value:
+        """Run work that is no agent's job, such as presolve."""
+        value = await trio.to_thread.run_sync(function, meter)
+        if self._clock.simulated:
+            await self._clock.sleep_until(self._clock.now() + int(meter.used[0]) / WORK_PER_SECOND)
+        return value
+
+    async def run(self, job: Job, shift: Shift, seconds: float) -> Done | None:
+        """Run a job with a budget of `seconds`. None if the shift stopped before its result."""
+        async with self._cores:
+            if shift.stopped:
+                return None
+            meter = new_meter(seconds, shift.flag)
+            began = time.perf_counter()
+            report, process = await self._place(job, shift, meter)
+            seconds = time.perf_counter() - began
+        if report is None:
+            return None
+        if not isinstance(report, Report):
+            raise TypeError(f"the job returned {report!r}, not a Report")
+        if not self._clock.simulated:
+            return Done(report, seconds, process)
+        seconds = JOB_OVERHEAD + int(meter.used[0]) / WORK_PER_SECOND
+        if await shift.stopping.wait(self._clock.now() + seconds):
+            return None
+        return Done(report, seconds)
+
+    async def _place(
+        self, job: Job, shift: Shift, meter: Meter
+    ) -> tuple[Report | None, int | None]:
+        if job.portable and self._pool != "off":
+            await self._tend_pool(job, shift)
+            if shift.stopped:
+                return None, None
+            future = POOL.submit(job.function, shift.shared, meter, job.args)
+            if future is not None:
+                with contextlib.suppress(WorkerLost):
+                    result = await shift.wait_for(future)
+                    if result is None:
+                        return None, None
+                    meter.spend(result[1])
+                    return result[0], result[2]
+            elif self._wanted and not POOL.starting:
+                self._wanted = min(self._wanted + 1, self._workers)
+        work = functools.partial(job.function, shift.problem, meter, *job.args)
+        report = await trio.to_thread.run_sync(work)
+        if job.portable:
+            self._portable_seconds += int(meter.used[0]) / WORK_PER_SECOND
+        return report, None
+
+    async def _tend_pool(self, job: Job, shift: Shift) -> None:
+        worthwhile = (
+            not self._clock.simulated
+            and self._portable_seconds > POOL_AFTER
+            and shift.deadline - self._clock.now() > POOL_START
+        )
+        if self._pool == "wait" or worthwhile:
+            self._wanted = max(self._wanted, 1)
+            POOL.grow(self._wanted, (job.function.__module__,))
+        while self._pool == "wait" and not POOL.ready and POOL.starting and not shift.stopped:
+            await trio.sleep(0.005)

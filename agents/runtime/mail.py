@@ -1,0 +1,63 @@
+"""Mailboxes, and the network that carries letters to them.
+
+A letter's arrival time is drawn when it is sent, so a busy sender or receiver delays no mail.
+"""
+
+import heapq
+import itertools
+import math
+from typing import Generic, TypeVar
+
+import attrs
+import numpy as np
+
+from bidboard.agents.runtime.clock import Clock
+
+Message = TypeVar("Message")
+
+
+class Mailbox(Generic[Message]):
+    """One agent's incoming mail, in order of arrival."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._letters: list[tuple[float, int, Message]] = []
+        self._sequence = itertools.count()
+        self._posted = clock.signal()
+
+    def put(self, message: Message, delay: float = 0.0) -> None:
+        heapq.heappush(self._letters, (self._clock.now() + delay, next(self._sequence), message))
+        self._posted.fire()
+
+    def collect(self) -> list[Message]:
+        """Take all that has arrived, without waiting."""
+        now, arrived = self._clock.now(), []
+        while self._letters and self._letters[0][0] <= now:
+            arrived.append(heapq.heappop(self._letters)[2])
+        return arrived
+
+    async def receive(self, until: float = math.inf) -> list[Message]:
+        """Wait for mail and take all that has arrived: nothing, if `until` comes first."""
+        while not (arrived := self.collect()) and self._clock.now() < until:
+            await self._posted.wait(min(until, self._letters[0][0]) if self._letters else until)
+        return arrived
+
+
+@attrs.define
+class Network:
+    """A letter takes `latency` plus an exponential delay of mean `jitter`, or is lost."""
+
+    rng: np.random.Generator
+    latency: float = 0.0
+    jitter: float = 0.0
+    loss: float = 0.0
+    sent: int = attrs.field(default=0, init=False)
+    lost: int = attrs.field(default=0, init=False)
+
+    def send(self, mailbox: Mailbox[Message], message: Message) -> None:
+        self.sent += 1
+        if self.loss and self.rng.random() < self.loss:
+            self.lost += 1
+        else:
+            spread = self.rng.exponential(self.jitter) if self.jitter else 0.0
+            mailbox.put(message, self.latency + spread)

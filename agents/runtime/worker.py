@@ -1,0 +1,46 @@
+"""What runs inside a pool worker."""
+
+import importlib
+import os
+import threading
+import time
+from collections.abc import Callable
+from multiprocessing import resource_tracker
+from multiprocessing.shared_memory import SharedMemory
+from typing import Any
+
+from bidboard.agents.runtime.meter import new_meter
+from bidboard.agents.runtime.shared import Handle, views
+from bidboard.blackboard.report import Report
+from bidboard.market.jit import load_kernels
+
+_attached: dict[str, SharedMemory] = {}
+
+
+def prepare(parent: int, modules: tuple[str, ...]) -> None:
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    # Before Python 3.13, attaching to shared memory also claims it. Only the parent owns any.
+    resource_tracker.register = lambda name, rtype: None
+    for module in modules:
+        importlib.import_module(module)
+    load_kernels()
+
+
+def run(
+    function: Callable[..., Report], handle: Handle, budget: int, args: tuple[Any, ...]
+) -> tuple[Report, int, int]:
+    """Run one job. Returns its report, the work that it counted, and this process's id."""
+    if handle.name not in _attached:
+        while _attached:
+            _attached.popitem()[1].close()
+        _attached[handle.name] = SharedMemory(handle.name)
+    problem, stop = views(_attached[handle.name], handle)
+    meter = new_meter(stop=stop)._replace(budget=budget)
+    load_kernels()
+    return function(problem, meter, *args), int(meter.used[0]), os.getpid()
+
+
+def _exit_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(0)

@@ -1,0 +1,178 @@
+"""The solver agent. Every one runs the same loop, and nothing central hands out roles."""
+
+import contextlib
+import logging
+from collections.abc import Callable, Mapping
+
+import attrs
+import numpy as np
+
+from bidboard.agents.policies import policy_named
+from bidboard.agents.policy import Choice, Policy, View
+from bidboard.agents.role import Role, Turn
+from bidboard.agents.runtime.executor import Done
+from bidboard.agents.table import Table
+from bidboard.blackboard.report import Outcome, Report
+from bidboard.blackboard.stats import NO_JOBS
+from bidboard.market.errors import unknown
+
+
+@attrs.define(eq=False)
+class SolverAgent:
+    """What an agent keeps from one board to the next."""
+
+    number: int
+    policy: Policy
+    rng: np.random.Generator
+    role: str | None = None
+
+
+class Seat:
+    """One agent at one board."""
+
+    def __init__(
+        self, agent: SolverAgent, table: Table, roles: Mapping[str, Callable[[], Role]]
+    ) -> None:
+        self._agent = agent
+        self._table = table
+        self._roles = {name: make() for name, make in roles.items()}
+        self._kinds = {name: role.kind for name, role in self._roles.items()}
+        self._broken: set[str] = set()
+        self._turn = Turn(table.board, agent.number, table.agents, agent.rng)
+
+    async def work(self) -> None:
+        """Look at the board, choose a role, claim a job, run it, post the result, and learn."""
+        table, turn = self._table, self._turn
+        while not table.shift.stopped:
+            turn.idle_agents, turn.time_left = table.idle_agents, table.time_left
+            if turn.lease is not None and turn.lease.closed:
+                turn.lease = None
+            ready = tuple(name for name in self._roles if self._is_ready(name))
+            choice = self._choose(ready) if ready else None
+            if turn.role and (choice is None or choice.role != turn.role) and self._leave():
+                if choice is None or not self._is_ready(choice.role):
+                    continue  # What went back to the board may be work for another role.
+            if choice is None or choice.role not in ready:
+                await table.wait_for_change()
+                continue
+            self._take_up(choice)
+            if outcome := await self._run_job(choice.role):
+                self._learn(outcome)
+            table.review()
+        self._leave()
+
+    def _is_ready(self, name: str) -> bool:
+        try:
+            return name not in self._broken and bool(self._roles[name].ready(self._turn))
+        except Exception as error:
+            self._role_failed(name, error)
+            return False
+
+    def _view(self, ready: tuple[str, ...]) -> View:
+        table, board, agent = self._table, self._table.board, self._agent
+        return View(
+            agent=agent.number,
+            agents=table.agents,
+            role=agent.role,
+            roles={name: board.stats.get(name, NO_JOBS) for name in self._roles},
+            lineup=table.lineup,
+            kinds=self._kinds,
+            ready=ready,
+            working=tuple(table.working.values()),
+            features=table.features,
+            revenue=board.revenue,
+            bound=board.bound,
+            alive=len(board.alive),
+            priced=board.priced,
+            closed=board.tree.closed_weight,
+            elapsed=table.elapsed,
+            time_left=self._turn.time_left,
+            job_seconds=table.job_seconds,
+            rng=agent.rng,
+        )
+
+    def _choose(self, ready: tuple[str, ...]) -> Choice:
+        view = self._view(ready)
+        try:
+            return self._checked(self._agent.policy.choose(view))
+        except Exception as error:
+            self._policy_failed(error)
+            return self._checked(self._agent.policy.choose(view))
+
+    def _checked(self, answer: str | Choice) -> Choice:
+        choice = answer if isinstance(answer, Choice) else Choice(answer)
+        if choice.role not in self._roles:
+            raise unknown("role", str(choice.role), self._roles)
+        return choice
+
+    def _learn(self, outcome: Outcome) -> None:
+        try:
+            self._agent.policy.learn(outcome)
+        except Exception as error:
+            self._policy_failed(error)
+
+    def _take_up(self, choice: Choice) -> None:
+        agent = self._agent
+        if choice.role != agent.role:
+            self._table.ledger.switch(agent.number, agent.role, choice)
+        agent.role = self._turn.role = choice.role
+
+    async def _run_job(self, name: str) -> Outcome | None:
+        table, turn = self._table, self._turn
+        table.working[turn.agent] = name
+        try:
+            job = self._roles[name].claim(turn)
+            done: Done | None = await table.run(job)
+            if done is None:
+                self._hand_back(None)  # The role is ahead of the board, so the node goes back whole.
+                return None
+            node = job.node or turn.lease
+            outcome, turn.lease = table.board.post(turn.agent, name, node, done.report, done.seconds)
+        except Exception as error:
+            self._role_failed(name, error)
+            return None
+        finally:
+            del table.working[turn.agent]
+        table.ledger.job(turn.agent, outcome, done.process)
+        return outcome
+
+    def _leave(self) -> bool:
+        """Give up the present role, and any lease with it. True if there was a lease."""
+        turn, name = self._turn, self._turn.role
+        report = None
+        if name and name not in self._broken:
+            try:
+                report = self._roles[name].leave(turn)
+            except Exception as error:
+                self._role_failed(name, error)
+        held = turn.lease is not None
+        self._hand_back(report)
+        turn.role = ""
+        if held:
+            self._table.review()
+        return held
+
+    def _hand_back(self, report: Report | None) -> None:
+        turn = self._turn
+        if turn.lease is not None:
+            turn.board.hand_back(turn.agent, turn.role, turn.lease, report)
+        turn.lease = None
+        turn.board.races.end(turn.agent, "abort")
+
+    def _role_failed(self, name: str, error: Exception) -> None:
+        self._broken.add(name)
+        if name == self._turn.role:
+            self._hand_back(None)
+            with contextlib.suppress(Exception):
+                self._roles[name].leave(self._turn)
+        self._report_fault(f"role {name} raised {error!r}, so the agent gives it up")
+
+    def _policy_failed(self, error: Exception) -> None:
+        self._agent.policy = policy_named("adaptive")()
+        self._report_fault(f"policy raised {error!r}, so the agent goes on with adaptive")
+
+    def _report_fault(self, fault: str) -> None:
+        message = f"agent {self._agent.number}: {fault}"
+        logger = logging.getLogger("bidboard")
+        logger.warning(message, exc_info=logger.isEnabledFor(logging.DEBUG))
+        self._table.ledger.fault(self._agent.number, message)

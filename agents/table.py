@@ -1,0 +1,91 @@
+"""One sitting of the team at one board: who works, who waits, and when it is over."""
+
+from collections.abc import Callable
+
+from bidboard.agents.ledger import Ledger
+from bidboard.agents.policy import Features
+from bidboard.agents.runtime.clock import Clock
+from bidboard.agents.runtime.executor import Done, Executor, Job, Shift
+from bidboard.blackboard.board import Board
+
+SHORTEST_JOB = 1e-3
+LONGEST_JOB = 30e-3
+
+
+class Table:
+    """`finished` is asked after every change to the board, and ends the sitting."""
+
+    def __init__(
+        self,
+        board: Board,
+        features: Features,
+        lineup: tuple[str, ...],
+        agents: int,
+        clock: Clock,
+        executor: Executor,
+        ledger: Ledger,
+        deadline: float,
+        finished: Callable[[], bool],
+    ) -> None:
+        self.board = board
+        self.features = features
+        self.lineup = lineup
+        self.agents = agents
+        self.ledger = ledger
+        self.shift = Shift(clock, board.problem, deadline)
+        self.working: dict[int, str] = {}
+        self.idle_agents = 0
+        self.stalled = False
+        self._clock = clock
+        self._executor = executor
+        self._finished = finished
+        self._began = clock.now()
+        self._changed = clock.signal()
+
+    @property
+    def elapsed(self) -> float:
+        return self._clock.now() - self._began
+
+    @property
+    def time_left(self) -> float:
+        return self.shift.deadline - self._clock.now()
+
+    @property
+    def job_seconds(self) -> float:
+        """Jobs start short and grow with the run, but stay short while an agent has no work."""
+        grown = self.elapsed / (32 if self.idle_agents else 6)
+        seconds = min(max(grown, SHORTEST_JOB), LONGEST_JOB)
+        return min(seconds, max(0.8 * self.time_left, 0.1 * SHORTEST_JOB))
+
+    async def run(self, job: Job) -> Done | None:
+        return await self._executor.run(job, self.shift, self.job_seconds)
+
+    async def wait_for_change(self) -> None:
+        self.idle_agents += 1
+        if self.idle_agents == self.agents:
+            self.stalled = True
+            self.stop()
+        elif not self.shift.stopped:
+            await self._changed.wait()
+
+    def review(self) -> None:
+        """The board has changed: end the sitting, or wake those who wait."""
+        if self._finished() or self.board.optimal or self.time_left <= 0:
+            self.stop()
+        else:
+            self._wake()
+
+    async def keep_time(self) -> None:
+        """Wait for the sitting to end, and end it at the deadline."""
+        if not self.shift.stopped:
+            await self.shift.stopping.wait(self.shift.deadline)
+        self.stop()
+
+    def stop(self) -> None:
+        self.shift.stop()
+        self._wake()
+
+    def _wake(self) -> None:
+        if self.idle_agents:
+            self.idle_agents = 0
+            self._changed.fire()

@@ -1,0 +1,173 @@
+"""The solver team: presolve, then the agents at each part's board, then the answer."""
+
+import contextlib
+import functools
+import gc
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from bidboard.agents.ledger import Ledger
+from bidboard.agents.monotone import finishing_seconds, make_monotone
+from bidboard.agents.parts import Parts, WarmStart
+from bidboard.agents.result import Result, Status
+from bidboard.agents.runtime.clock import Clock
+from bidboard.agents.runtime.executor import Executor
+from bidboard.agents.runtime.meter import new_meter
+from bidboard.agents.settings import TeamSettings
+from bidboard.agents.solver import Seat, SolverAgent
+from bidboard.agents.table import Table
+from bidboard.blackboard.events import Events
+from bidboard.market.allocation import Allocation
+from bidboard.market.arrays import Floats
+from bidboard.market.auction import Auction
+from bidboard.market.jit import load_kernels
+
+PRESOLVE_SHARE = 0.08  # Of the time limit.
+PRESOLVE_SECONDS = 1.0
+
+
+class Team:
+    """Solver agents that clear one auction after another, and keep what their policies learn.
+
+    Making a team loads its kernels, which the first time means compiling them.
+    """
+
+    def __init__(
+        self,
+        settings: TeamSettings,
+        clock: Clock,
+        events: Events,
+        seed: np.random.SeedSequence,
+    ) -> None:
+        size = settings.team_size(clock.simulated)
+        make_policy = settings.policy_maker()
+        self.agents = [
+            SolverAgent(number, make_policy(), np.random.default_rng(agent_seed))
+            for number, agent_seed in enumerate(seed.spawn(size))
+        ]
+        self._roles = settings.role_makers()
+        self._lineup = tuple(name for name, _ in settings.lineup())
+        searches = any(make().kind == "search" for make in self._roles.values())
+        self._presolve = searches if settings.presolve is None else settings.presolve
+        self._clock = clock
+        self._events = events
+        self._executor = Executor(clock, settings.pool, size)
+        self._table: Table | None = None
+        self._interrupted = False
+        load_kernels()
+
+    def interrupt(self) -> None:
+        """End the present solve, and every later one, with the best so far."""
+        self._interrupted = True
+        if self._table is not None:
+            self._table.stop()
+
+    async def solve(
+        self,
+        auction: Auction,
+        *,
+        time_limit: float = math.inf,
+        gap: float = 0.0,
+        start: Sequence[int] = (),
+        good_prices: Floats | None = None,
+    ) -> Result:
+        """Clear an auction, perhaps from a feasible allocation and a guess at real goods' prices."""
+        with _no_full_collections():
+            began = self._clock.now()
+            deadline = began + time_limit - min(finishing_seconds(auction), time_limit / 2)
+            ledger = Ledger(self._clock, self._events)
+            ledger.emit("solve", bids=auction.n_bids, goods=auction.n_goods, agents=len(self.agents))
+            warm = WarmStart(Allocation(auction, start), good_prices)
+            prepare = functools.partial(Parts, auction, warm, self._presolve, ledger)
+            budget = min(PRESOLVE_SHARE * time_limit, PRESOLVE_SECONDS)
+            parts = await self._executor.call(prepare, new_meter(budget))
+            status = await self._clear(parts, ledger, deadline, gap)
+            allocation = Allocation(auction, make_monotone(parts.whole, auction.n_goods, parts.winners()))
+            return self._result(status, allocation, parts, ledger, began)
+
+    async def _clear(self, parts: Parts, ledger: Ledger, deadline: float, gap: float) -> Status:
+        """Give each open part a share of the time, smallest first, and go round again."""
+
+        def close_enough() -> bool:
+            revenue, bound = parts.totals()
+            ledger.progress(revenue, bound)
+            return bound - revenue <= gap * bound and gap > 0
+
+        pending = [number for number, board in enumerate(parts.boards) if not board.optimal]
+        while pending:
+            left = sum(parts.features[number].bids for number in pending)
+            for number in list(pending):
+                if self._interrupted:
+                    return "interrupted"
+                if close_enough():
+                    return "gap"
+                now, bids = self._clock.now(), parts.features[number].bids
+                if now >= deadline:
+                    return "time_limit"
+                until = deadline if bids == left else now + (deadline - now) * bids / left
+                left -= bids
+                board = parts.focus(number)
+                ledger.emit("part", part=number, bids=bids, goods=board.problem.n_goods)
+                table = Table(
+                    board, parts.features[number], self._lineup, len(self.agents), self._clock,
+                    self._executor, ledger, until, close_enough,
+                )
+                await self._sit(table)
+                if board.optimal or table.stalled:
+                    pending.remove(number)
+        return "optimal" if parts.optimal else "gap" if close_enough() else "stalled"
+
+    async def _sit(self, table: Table) -> None:
+        self._table = table
+        try:
+            async with self._clock.group() as group:
+                for agent in self.agents:
+                    group.start(Seat(agent, table, self._roles).work)
+                await table.keep_time()
+        finally:
+            table.stop()
+            self._table = None
+
+    def _result(
+        self, status: Status, allocation: Allocation, parts: Parts, ledger: Ledger, began: float
+    ) -> Result:
+        revenue = allocation.revenue
+        bound = revenue if status == "optimal" else max(parts.totals()[1], revenue)
+        ledger.progress(revenue, bound)
+        result = Result(
+            status=status,
+            allocation=allocation,
+            upper_bound=bound,
+            nodes=ledger.nodes,
+            switches=ledger.switches,
+            roles={name: ledger.totals(name) for name in self._roles},
+            races=dict(sum((board.races.endings for board in parts.boards), Counter())),
+            faults=tuple(ledger.faults),
+            good_prices=parts.good_prices(allocation.auction.n_goods),
+            seconds=self._clock.now() - began,
+        )
+        ledger.emit("solved", status=status, revenue=revenue, upper_bound=bound, seconds=result.seconds)
+        return result
+
+
+_solving = 0
+_thresholds = gc.get_threshold()
+
+
+@contextlib.contextmanager
+def _no_full_collections() -> Iterator[None]:
+    """A full garbage collection walks all of numba's objects, which takes longer than a deadline."""
+    global _solving, _thresholds
+    if not _solving:
+        _thresholds = gc.get_threshold()
+        gc.set_threshold(*_thresholds[:2], 1 << 30)
+    _solving += 1
+    try:
+        yield
+    finally:
+        _solving -= 1
+        if not _solving:
+            gc.set_threshold(*_thresholds)

@@ -1,0 +1,1 @@
+"""What solver agents share: one search tree, the incumbent, good prices and statistics."""

@@ -1,0 +1,209 @@
+"""The blackboard: the one owner of the tree, the incumbent, good prices and role statistics.
+
+Only the trio thread calls it, so it has no locks. Arrays that it hands out are replaced, never
+changed, so a job on another thread may hold on to them.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bidboard.blackboard.problem import Problem, all_bids, price_bound, ratio_prices
+from bidboard.blackboard.races import Race, Races
+from bidboard.blackboard.report import Outcome, Report
+from bidboard.blackboard.stats import NO_JOBS, RoleStats
+from bidboard.blackboard.tolerance import cutoff_of, price_step
+from bidboard.blackboard.tree import Node, Subproblem, Tree
+from bidboard.market.allocation import checked_winners
+from bidboard.market.arrays import NO_BIDS, Floats, Ints
+
+MAX_NODES = 100_000
+MAX_STARTS = 48
+
+
+class Board:
+    """The shared state of one problem, in which every bid has goods and a positive price.
+
+    Attributes:
+        winners, revenue: The incumbent.
+        cutoff: A bound this low proves that a node holds nothing better than the incumbent.
+        alive: The bids that reduced prices have not ruled out of every better allocation.
+        prices: The good prices with the lowest bound so far, if any were posted.
+        priced: Whether a role has called its prices final.
+        price_bound: Their bound.
+        reduced: The reduced price of each alive bid at those prices.
+        notes: Whatever roles want to share. Touch it only on the trio thread.
+        emit: If set, is told of every split, closure and race.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.step = price_step(problem.prices)
+        self.winners: Ints = NO_BIDS
+        self.revenue = 0.0
+        self.cutoff = cutoff_of(0.0, self.step)
+        self.alive = all_bids(problem)
+        self.prices: Floats | None = None
+        self.priced = False
+        self.price_bound = math.inf
+        self.reduced: Floats | None = None
+        self.stats: dict[str, RoleStats] = {}
+        self.notes: dict[str, Any] = {}
+        self.races = Races(self._announce_race)
+        self.emit: Callable[..., None] | None = None
+        self._starts: dict[tuple[Node, str], object] = {}
+        first_bound = float(ratio_prices(problem, self.alive).sum())
+        self.tree = Tree(Subproblem(bound=first_bound), announce=self._announce_node)
+        self.tree.prune(self.cutoff)
+
+    @property
+    def bound(self) -> float:
+        """No allocation earns more."""
+        return max(self.revenue, self.tree.bound)
+
+    @property
+    def optimal(self) -> bool:
+        return self.tree.closed
+
+    @property
+    def full(self) -> bool:
+        """The tree is at its cap, so agents go depth-first."""
+        return self.tree.size >= MAX_NODES
+
+    def start_for(self, node: Node, role: str) -> Any:
+        """The warm start that `role` left at this node or its nearest ancestor, or None."""
+        keys = ((above, role) for above in node.path())
+        return next((self._starts[key] for key in keys if key in self._starts), None)
+
+    def offer(self, winners: ArrayLike) -> float:
+        """Check an allocation, and keep it if it is the best. Returns the revenue gained."""
+        bids = checked_winners(self.problem.starts, self.problem.goods, winners)
+        revenue = math.fsum(self.problem.prices[bids].tolist())
+        gain = revenue - self.revenue
+        if gain <= 0:
+            return 0.0
+        self.winners, self.revenue = bids, revenue
+        self.cutoff = cutoff_of(revenue, self.step)
+        for tree in (self.tree, *(race.tree for race in self.races)):
+            tree.prune(self.cutoff)
+        self._fix_by_reduced_price()
+        return gain
+
+    def offer_prices(self, prices: ArrayLike) -> float:
+        """Bound the problem by good prices, and keep the best. Returns the share of gap removed."""
+        values = np.asarray(prices, np.float64)
+        if values.shape != (self.problem.n_goods,) or not np.isfinite(values).all():
+            raise ValueError(f"good prices must be {self.problem.n_goods} finite numbers")
+        bound, reduced = price_bound(self.problem, self.alive, values)
+        if not bound < self.price_bound:
+            return 0.0
+        self.prices, self.price_bound, self.reduced = np.maximum(values, 0.0), bound, reduced
+        removed = self._tighten(self.tree.root, bound)
+        self._fix_by_reduced_price()
+        return removed
+
+    def post(
+        self, agent: int, role: str, node: Node | None, report: Report, seconds: float
+    ) -> tuple[Outcome, Node | None]:
+        """Apply a job's report. Returns what came of it, and the node that the agent now leases."""
+        self.tree.just_closed = 0.0
+        was_open = node is not None and not node.closed
+        gain, gap_gained = self._post_allocation(report.winners)
+        gap_removed = 0.0 if report.prices is None else self.offer_prices(report.prices)
+        self.priced |= report.priced
+        lease = None
+        if node is not None and not node.closed:
+            gap_removed += self._tighten(node, report.bound)
+            self._keep_start(node, role, report.start)
+            if node.holder == agent:
+                lease = self._post_search(agent, role, node, report)
+        if gain:
+            self.races.end(agent, "solve")
+        self.races.settle()
+        pruned = was_open and node is not None and node.closed
+        outcome = Outcome(
+            role=role,
+            seconds=seconds,
+            depth=None if node is None else node.depth,
+            closed=self.tree.just_closed,
+            gap_removed=1 - (1 - gap_gained) * (1 - min(gap_removed, 1.0)),
+            tightened=gap_removed > 0,
+            gain=gain and gain / self.revenue,
+            nodes=report.nodes,
+            prunes=max(report.prunes, int(pruned)),
+        )
+        self.stats[role] = self.stats.get(role, NO_JOBS).after(outcome)
+        return outcome, None if lease is None or lease.closed else lease
+
+    def hand_back(self, agent: int, role: str, node: Node, report: Report | None) -> None:
+        """End a lease between jobs. Without a report, the node goes back whole."""
+        if report is not None and node.holder == agent:
+            self._post_search(agent, role, node, report)
+        node.tree.release(node)
+        self.races.settle()
+
+    def _post_allocation(self, winners: ArrayLike | None) -> tuple[float, float]:
+        """The revenue gained, and its share of the gap."""
+        if winners is None:
+            return 0.0, 0.0
+        gap = self.bound - self.revenue
+        gain = self.offer(winners)
+        return gain, gain and gain / max(gap, gain)
+
+    def _post_search(self, agent: int, role: str, node: Node, report: Report) -> Node | None:
+        tree, kept = node.tree, node
+        tree.shrink(node, report.closed)
+        if report.branches is not None:
+            children = tree.split(node, report.branches)
+            for child, branch in zip(children, report.branches, strict=True):
+                self._keep_start(child, role, branch.start)
+            if not (report.keep and children) or children[0].closed:
+                return None
+            kept = children[0]
+            tree.lease(kept, agent, role)
+        if report.keep:
+            return kept
+        tree.release(node)
+        return None
+
+    def _tighten(self, node: Node, bound: float) -> float:
+        changed = node.tree.tighten(node, bound)
+        if node.tree is not self.tree:
+            return 0.0
+        floor = max(bound, self.revenue)
+        return sum(leaf.weight * (old - floor) / (old - self.revenue) for leaf, old in changed)
+
+    def _fix_by_reduced_price(self) -> None:
+        if self.reduced is not None:
+            hopeful = self.reduced > self.cutoff - self.price_bound
+            if not hopeful.all():
+                self.alive, self.reduced = self.alive[hopeful], self.reduced[hopeful]
+            if not len(self.alive):
+                self.tree.close(self.tree.root)
+
+    def _keep_start(self, node: Node, role: str, start: object) -> None:
+        if start is None or node.closed:
+            return
+        self._starts[node, role] = start
+        if len(self._starts) > MAX_STARTS:
+            live = [item for item in self._starts.items() if not item[0][0].closed]
+            self._starts = dict(live[-MAX_STARTS:])
+
+    def _announce_node(self, kind: str, node: Node) -> None:
+        if self.emit is not None:
+            if kind == "split":
+                children = [
+                    {"node": child.number, "bound": child.bound, "weight": child.weight}
+                    for child in node.children
+                ]
+                self.emit(kind, node=node.number, children=children)
+            else:
+                self.emit(kind, node=node.number)
+
+    def _announce_race(self, race: Race) -> None:
+        if self.emit is not None:
+            nested = race.nagpoint.tree is not self.tree
+            self.emit("race", agent=race.agent, ending=race.ending, nested=nested)

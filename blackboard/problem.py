@@ -1,0 +1,207 @@
+"""The auction as kernels see it, and the bound that every pruning rests on.
+
+For any good prices y >= 0, no allocation earns more than
+
+    sum(y) + sum over bids of max(0, price - y(bundle)).
+
+A bid's `price - y(bundle)` is its reduced price. An allocation that holds a bid with a negative
+reduced price falls short of the bound by at least that much.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bidboard.market.arrays import Flags, Floats, Ints, Longs
+from bidboard.market.auction import Auction
+from bidboard.market.jit import by_reference, inline, kernel, view
+
+
+@by_reference
+class Problem(NamedTuple):
+    """Weighted set packing. Shared between threads: never write to the arrays.
+
+    Bid `b` offers `prices[b]` for `goods[starts[b]:starts[b + 1]]`. Dummy goods are goods like any
+    other. `sizes` are the bundle sizes in the user's auction, which presolve does not change.
+    """
+
+    prices: Floats
+    starts: Longs
+    goods: Ints
+    sizes: Ints
+    n_goods: int
+
+
+@by_reference
+class Demand(NamedTuple):
+    """The bids that ask for good `g` are `bids[starts[g]:starts[g + 1]]`."""
+
+    starts: Longs
+    bids: Ints
+
+
+def problem_of(auction: Auction) -> Problem:
+    """The whole auction, with the same numbers for bids and goods."""
+    return Problem(
+        auction.prices.copy(),
+        auction.starts.copy(),
+        auction.goods.copy(),
+        np.diff(auction.starts).astype(np.int32),
+        auction.n_goods + auction.n_dummies,
+    )
+
+
+def restrict(problem: Problem, bids: Ints, goods: Ints | None = None) -> tuple[Problem, Ints]:
+    """The problem of `bids` alone, in that order, and the old number of each of its goods.
+
+    Only `goods` are kept; by default, all that the bids ask for.
+    """
+    if goods is None:
+        goods = np.flatnonzero(demand_counts(problem, bids)).astype(np.int32)
+    renumbered = np.full(problem.n_goods, -1, np.int32)
+    renumbered[goods] = np.arange(len(goods), dtype=np.int32)
+    starts = np.empty(len(bids) + 1, np.int64)
+    edges = np.empty(int((problem.starts[bids + 1] - problem.starts[bids]).sum()) + 1, np.int32)
+    n_edges = _copy_bundles(problem, bids, renumbered, starts, edges)
+    sizes = problem.sizes[bids]
+    return Problem(problem.prices[bids], starts, edges[:n_edges], sizes, len(goods)), goods
+
+
+def all_bids(problem: Problem) -> Ints:
+    return np.arange(len(problem.prices), dtype=np.int32)
+
+
+def numbers(flags: Flags) -> Ints:
+    """The positions of the true flags."""
+    return np.flatnonzero(flags).astype(np.int32)
+
+
+def demand_counts(problem: Problem, bids: Ints) -> Longs:
+    """How many of `bids` ask for each good."""
+    counts = np.zeros(problem.n_goods, np.int64)
+    _count_demand(problem, bids, counts)
+    return counts
+
+
+def demand_of(problem: Problem, bids: Ints) -> Demand:
+    """Index `bids` by good. Each good's bids keep the order given."""
+    starts = np.zeros(problem.n_goods + 2, np.int64)
+    np.cumsum(demand_counts(problem, bids), out=starts[2:])
+    listed = np.empty(starts[-1], np.int32)
+    _list_demand(problem, bids, starts[1:], listed)
+    return Demand(starts[:-1], listed)
+
+
+def price_bound(problem: Problem, bids: Ints, good_prices: Floats) -> tuple[float, Floats]:
+    """The safe bound on allocations of `bids`, and each one's reduced price."""
+    reduced = np.empty(len(bids))
+    asked = np.zeros(problem.n_goods, np.bool_)
+    return _price_bound(problem, bids, np.maximum(good_prices, 0.0), reduced, asked), reduced
+
+
+def compatible(problem: Problem, candidates: Flags, accepted: Ints) -> None:
+    """Clear the flag of every candidate that shares a good with an accepted bid."""
+    if len(accepted):
+        _drop_rivals(problem, candidates, accepted, np.zeros(problem.n_goods, np.bool_))
+
+
+def ratio_prices(problem: Problem, bids: Ints) -> Floats:
+    """Each good's best price per good among `bids`. Their sum is the TRV bound."""
+    good_prices = np.zeros(problem.n_goods)
+    _ratio_prices(problem, bids, good_prices)
+    return good_prices
+
+
+@view
+def bundle(problem: Problem, bid: int) -> Ints:
+    return problem.goods[problem.starts[bid] : problem.starts[bid + 1]]
+
+
+@view
+def bids_for(demand: Demand, good: int) -> Ints:
+    return demand.bids[demand.starts[good] : demand.starts[good + 1]]
+
+
+@inline
+def bundle_cost(problem: Problem, bid: int, good_prices: Floats) -> float:
+    cost = 0.0
+    for good in bundle(problem, bid):
+        cost += good_prices[good]
+    return cost
+
+
+@inline
+def touches(problem: Problem, bid: int, marked: Flags) -> bool:
+    for good in bundle(problem, bid):  # noqa: SIM110 - numba compiles no generator here.
+        if marked[good]:
+            return True
+    return False
+
+
+@inline
+def mark(problem: Problem, bid: int, marked: Flags, value: bool) -> None:
+    for good in bundle(problem, bid):
+        marked[good] = value
+
+
+@kernel
+def _copy_bundles(problem: Problem, bids: Ints, renumbered: Ints, starts: Longs, out: Ints) -> int:
+    n_edges = 0
+    for position, bid in enumerate(bids):
+        starts[position] = n_edges
+        for good in bundle(problem, bid):
+            out[n_edges] = renumbered[good]
+            n_edges += renumbered[good] >= 0
+    starts[len(bids)] = n_edges
+    return n_edges
+
+
+@kernel
+def _count_demand(problem: Problem, bids: Ints, counts: Longs) -> None:
+    for bid in bids:
+        for good in bundle(problem, bid):
+            counts[good] += 1
+
+
+@kernel
+def _list_demand(problem: Problem, bids: Ints, cursor: Longs, listed: Ints) -> None:
+    for bid in bids:
+        for good in bundle(problem, bid):
+            listed[cursor[good]] = bid
+            cursor[good] += 1
+
+
+@kernel
+def _price_bound(
+    problem: Problem, bids: Ints, good_prices: Floats, reduced: Floats, asked: Flags
+) -> float:
+    total = 0.0
+    for position, bid in enumerate(bids):
+        cost = 0.0
+        for good in bundle(problem, bid):
+            cost += good_prices[good]
+            asked[good] = True
+        reduced[position] = problem.prices[bid] - cost
+        total += max(reduced[position], 0.0)
+    for good in range(problem.n_goods):
+        if asked[good]:
+            total += good_prices[good]
+    return total
+
+
+@kernel
+def _drop_rivals(problem: Problem, candidates: Flags, accepted: Ints, sold: Flags) -> None:
+    for bid in accepted:
+        mark(problem, bid, sold, True)
+    for rival in range(len(candidates)):
+        if candidates[rival] and touches(problem, rival, sold):
+            candidates[rival] = False
+
+
+@kernel
+def _ratio_prices(problem: Problem, bids: Ints, good_prices: Floats) -> None:
+    for bid in bids:
+        goods = bundle(problem, bid)
+        ratio = problem.prices[bid] / len(goods)
+        for good in goods:
+            good_prices[good] = max(good_prices[good], ratio)

@@ -1,0 +1,77 @@
+"""Each role's success, as share of the tree and of the gap per second of work."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import attrs
+
+from bidboard.blackboard.report import Outcome
+
+FADE = 0.75  # What is left of an observation after each later job in the same role.
+DEEPEST = 16  # Jobs at greater depths count as this deep.
+
+
+@attrs.frozen
+class RoleStats:
+    """A snapshot of what one role has done on one board. In the rates, old jobs fade."""
+
+    jobs: int = 0
+    seconds: float = 0.0
+    nodes: int = 0
+    prunes: int = 0
+    improvements: int = 0
+    closed: float = 0.0
+    gap_closed: float = 0.0
+    seconds_since_gain: float = 0.0
+    by_depth: Mapping[int, "RoleStats"] = MappingProxyType({})
+    _recent_seconds: float = attrs.field(default=0.0, repr=False)
+    _recent_closed: float = attrs.field(default=0.0, repr=False)
+    _recent_gap: float = attrs.field(default=0.0, repr=False)
+    _recent_gain: float = attrs.field(default=0.0, repr=False)
+
+    @property
+    def closed_per_second(self) -> float:
+        """Pruning success: the weight of the tree closed per second."""
+        return self._rate(self._recent_closed)
+
+    @property
+    def gap_per_second(self) -> float:
+        """The share of the gap removed per second."""
+        return self._rate(self._recent_gap)
+
+    @property
+    def gain_per_second(self) -> float:
+        """The relative growth of the revenue per second."""
+        return self._rate(self._recent_gain)
+
+    def after(self, outcome: Outcome) -> "RoleStats":
+        """These statistics with one more job."""
+        by_depth = self.by_depth
+        if outcome.depth is not None:
+            depth = min(outcome.depth, DEEPEST)
+            at_depth = by_depth.get(depth, NO_JOBS)._add(outcome, NO_JOBS.by_depth)
+            by_depth = MappingProxyType({**by_depth, depth: at_depth})
+        return self._add(outcome, by_depth)
+
+    def _rate(self, amount: float) -> float:
+        return amount / self._recent_seconds if self._recent_seconds else 0.0
+
+    def _add(self, outcome: Outcome, by_depth: Mapping[int, "RoleStats"]) -> "RoleStats":
+        return RoleStats(
+            self.jobs + 1,
+            self.seconds + outcome.seconds,
+            self.nodes + outcome.nodes,
+            self.prunes + outcome.prunes,
+            self.improvements + (outcome.gain > 0),
+            self.closed + outcome.closed,
+            self.gap_closed + outcome.gap_removed,
+            0.0 if outcome.gain > 0 else self.seconds_since_gain + outcome.seconds,
+            by_depth,
+            self._recent_seconds * FADE + outcome.seconds,
+            self._recent_closed * FADE + outcome.closed,
+            self._recent_gap * FADE + outcome.gap_removed,
+            self._recent_gain * FADE + outcome.gain,
+        )
+
+
+NO_JOBS = RoleStats()

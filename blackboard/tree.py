@@ -1,0 +1,233 @@
+"""The top of the search tree. Only the trio thread touches it.
+
+Invariants:
+- The leaves cover every allocation that beats the incumbent. A leaf is open or leased.
+- No node's bound is above its parent's.
+- The leaves' weights and `closed_weight` add up to the root's first weight, 1.
+- A closed node is dropped at once, and so is a parent that has no child left.
+"""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+import attrs
+import numpy as np
+
+from bidboard.blackboard.report import Branch
+from bidboard.market.arrays import NO_BIDS, Ints
+
+
+@attrs.frozen(eq=False)
+class Subproblem:
+    """A node as a plain value: all the decisions on the way to it. See `Branch`."""
+
+    accepted: Ints = NO_BIDS
+    rejected: Ints = NO_BIDS
+    one_of: Ints | None = None
+    bound: float = math.inf
+
+
+@attrs.define(eq=False, repr=False)
+class Node:
+    """A set of allocations. Roles read nodes; only the tree changes them."""
+
+    tree: "Tree"
+    number: int
+    parent: "Node | None"
+    accepted: Ints
+    rejected: Ints
+    one_of: Ints | None
+    bound: float
+    weight: float
+    depth: int
+    children: list["Node"] = attrs.Factory(list)
+    closed: bool = False
+    holder: int | None = None  # The agent that leases this leaf.
+    role: str = ""  # The role that it is leased for.
+    restarted: bool = False
+    tightened_by: frozenset[str] = frozenset()
+
+    def path(self) -> Iterator["Node"]:
+        """This node, then its ancestors up to the root."""
+        node: Node | None = self
+        while node is not None:
+            yield node
+            node = node.parent
+
+    def leaves(self) -> Iterator["Node"]:
+        return (node for node in self.subtree() if not node.children)
+
+    def subtree(self) -> Iterator["Node"]:
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            pending.extend(node.children)
+            yield node
+
+    def subproblem(self) -> Subproblem:
+        accepted, rejected = [NO_BIDS], [NO_BIDS]
+        one_of = None
+        for node in self.path():
+            if len(node.accepted):
+                accepted.append(node.accepted)
+            if len(node.rejected):
+                rejected.append(node.rejected)
+            # A later acceptance may have met the demand, so it lifts it.
+            if one_of is None and len(accepted) == 1:
+                one_of = node.one_of
+        return Subproblem(np.concatenate(accepted), np.concatenate(rejected), one_of, self.bound)
+
+
+class Tree:
+    """Nodes with bounds, weights and leases. `announce` hears of every split and closure."""
+
+    def __init__(
+        self,
+        top: Subproblem,
+        depth: int = 0,
+        announce: Callable[[str, Node], None] = lambda kind, node: None,
+    ) -> None:
+        self._announce = announce
+        self._numbers = itertools.count()
+        self._open: dict[Node, None] = {}
+        self._by_bound: list[tuple[float, int, Node]] = []
+        self._cutoff = -math.inf
+        self.leased: dict[Node, None] = {}
+        self.size = 0
+        self.closed_weight = 0.0
+        self.just_closed = 0.0  # Like `closed_weight`, but the board resets it for each job.
+        self.root = self._add(None, top, top.bound, 1.0, depth)
+
+    @property
+    def closed(self) -> bool:
+        return self.root.closed
+
+    @property
+    def n_open(self) -> int:
+        return len(self._open)
+
+    @property
+    def bound(self) -> float:
+        """The highest bound of any leaf."""
+        best = self.best_open()
+        return max([-math.inf if best is None else best.bound, *(n.bound for n in self.leased)])
+
+    def best_open(self) -> Node | None:
+        """The open leaf with the highest bound; the newest of those, in a tie."""
+        while self._by_bound:
+            key, _, node = self._by_bound[0]
+            if node in self._open and node.bound == -key:
+                return node
+            heapq.heappop(self._by_bound)
+        return None
+
+    def newest_open(self) -> Node | None:
+        return next(reversed(self._open), None)
+
+    def lease(self, node: Node, agent: int, role: str) -> None:
+        del self._open[node]
+        self.leased[node] = None
+        node.holder, node.role = agent, role
+
+    def release(self, node: Node) -> None:
+        """Put a leased leaf back, whole."""
+        if node in self.leased:
+            del self.leased[node]
+            node.holder = None
+            self._reopen(node)
+
+    def shrink(self, leaf: Node, share: float) -> None:
+        """Count a share of a leaf's weight as closed."""
+        gone = leaf.weight * min(max(share, 0.0), 1.0)
+        leaf.weight -= gone
+        self._count_closed(gone)
+
+    def split(self, leaf: Node, branches: Sequence[Branch]) -> list[Node]:
+        """Replace a leaf by open children. Those that cannot beat the incumbent come back closed."""
+        if not branches:
+            self.close(leaf)
+            return []
+        self._forget_leaf(leaf)
+        shares = [max(branch.share, 1e-300) for branch in branches]
+        total = sum(shares)
+        children = [
+            self._add(leaf, b, min(b.bound, leaf.bound), leaf.weight * s / total, leaf.depth + 1)
+            for b, s in zip(branches, shares, strict=True)
+        ]
+        self._announce("split", leaf)
+        for child in children:
+            if child.bound <= self._cutoff:
+                self.close(child)
+        return children
+
+    def tighten(self, node: Node, bound: float) -> list[tuple[Node, float]]:
+        """Lower the bound of a node and its descendants. Returns changed leaves and old bounds."""
+        changed = []
+        pending = [node] if not node.closed else []
+        while pending:
+            below = pending.pop()
+            if below.bound > bound:
+                if not below.children:
+                    changed.append((below, below.bound))
+                below.bound = bound
+                pending.extend(below.children)
+                if below in self._open:
+                    self._reopen(below)
+        if bound <= self._cutoff:
+            self.close(node)
+        return changed
+
+    def prune(self, cutoff: float) -> int:
+        """Close every leaf whose bound is at most `cutoff`, now and from now on. Returns how many."""
+        self._cutoff = cutoff
+        beaten = [leaf for leaf in (*self._open, *self.leased) if leaf.bound <= cutoff]
+        for leaf in beaten:
+            self.close(leaf)
+        return len(beaten)
+
+    def close(self, node: Node) -> None:
+        if node.closed:
+            return
+        while node.parent is not None and len(node.parent.children) == 1:
+            node = node.parent
+        self._announce("close", node)
+        if node.parent is not None:
+            node.parent.children.remove(node)
+        for below in list(node.subtree()):
+            if not below.children:
+                self._count_closed(below.weight)
+                self._forget_leaf(below)
+            below.closed = True
+            below.children = []
+            self.size -= 1
+
+    def _add(
+        self, parent: Node | None, part: Branch | Subproblem, bound: float, weight: float, depth: int
+    ) -> Node:
+        number = next(self._numbers)
+        node = Node(
+            self, number, parent, part.accepted, part.rejected, part.one_of, bound, weight, depth
+        )
+        if parent is not None:
+            parent.children.append(node)
+        self.size += 1
+        self._reopen(node)
+        return node
+
+    def _reopen(self, node: Node) -> None:
+        self._open[node] = None
+        heapq.heappush(self._by_bound, (-node.bound, -node.number, node))
+        if len(self._by_bound) > 2 * len(self._open) + 64:  # Mostly stale entries.
+            self._by_bound = [(-leaf.bound, -leaf.number, leaf) for leaf in self._open]
+            heapq.heapify(self._by_bound)
+
+    def _forget_leaf(self, leaf: Node) -> None:
+        self._open.pop(leaf, None)
+        self.leased.pop(leaf, None)
+        leaf.holder = None
+
+    def _count_closed(self, weight: float) -> None:
+        self.closed_weight += weight
+        self.just_closed += weight

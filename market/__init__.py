@@ -1,0 +1,1 @@
+"""Auctions, allocations, file formats, and the world that the bids come from."""

@@ -1,0 +1,87 @@
+"""The CATS format: a header, then `number price good good ... #` for each bid, goods from 0.
+
+Goods from the header's count up are dummies, and so are negative ones, as SATS writes them.
+"""
+
+import re
+
+import numpy as np
+
+from bidboard.market.auction import MAX_GOODS, Auction
+from bidboard.market.errors import InputError
+from bidboard.market.formats.sheet import Sheet, line_at
+
+_SKIPPED = re.compile(rb"(?:\s+|[%#][^\n]*)*")
+_SETTING = re.compile(rb"(goods|bids|dummy|maximums)\b[ \t:=]*([^\s%]*)", re.IGNORECASE)
+_SHORT_HEADER = re.compile(rb"(\d{1,18})[ \t]+(\d{1,18})[ \t]*#")
+_BID = re.compile(rb"[-+.\d][^\n%]*#")
+
+
+def body_start(text: bytes, offset: int = 0) -> int:
+    """Where the first word is, after blank lines and comments."""
+    match = _SKIPPED.match(text, offset)
+    return match.end() if match else offset
+
+
+def is_cats(text: bytes) -> bool:
+    start = body_start(text)
+    return bool(_SETTING.match(text, start) or _BID.match(text, start))
+
+
+def parse_cats(name: str, text: bytes) -> Auction:
+    header, offset = _header(name, text)
+    sheet = Sheet(name, text, offset)
+    for row in np.flatnonzero(~sheet.rows.ended)[:1]:
+        raise sheet.error_in(row, "the bid does not end in '#'; is the file cut off?")
+    for row in np.flatnonzero(sheet.lengths < 2)[:1]:
+        raise sheet.error_in(row, "the bid has no price")
+    labels = sheet.rows.values[sheet.rows.starts[:-1]]
+    for row in np.flatnonzero(labels != np.floor(labels))[:1]:
+        raise sheet.error_in(row, "a bid must start with its number, before the price")
+    prices = sheet.prices(1)
+    starts, goods, words = sheet.bundles(2)
+    n_goods = header["goods"]
+    if "dummy" in header:
+        limit = n_goods + header["dummy"]
+        for edge in np.flatnonzero(goods >= limit)[:1]:
+            cause = f"there is no good {goods[edge]}: the header has {limit}, numbered from 0"
+            raise sheet.error_at(words[edge], cause)
+    if goods.min(initial=0) < 0:
+        goods = np.where(goods < 0, max(n_goods - 1, int(goods.max())) - goods, goods)
+    try:
+        auction = Auction(prices, starts, goods, n_goods)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    sheet.warn_of_oddities(auction, starts, header.get("bids"))
+    return auction
+
+
+def format_cats(auction: Auction) -> bytes:
+    """Prices keep every digit. CATS has no place for names."""
+    lines = [f"goods {auction.n_goods}\nbids {auction.n_bids}\ndummy {auction.n_dummies}\n"]
+    starts, goods = auction.starts.tolist(), list(map(str, auction.goods.tolist()))
+    for bid, price in enumerate(auction.prices.tolist()):
+        lines.append("\t".join([str(bid), repr(price), *goods[starts[bid] : starts[bid + 1]], "#"]))
+    return "\n".join([*lines, ""]).encode()
+
+
+def _header(name: str, text: bytes) -> tuple[dict[str, int], int]:
+    offset = body_start(text)
+    header: dict[str, int] = {}
+    place = f"{name}:{line_at(text, offset)}"
+    if short := _SHORT_HEADER.match(text, offset):
+        header, offset = {"goods": int(short[1]), "bids": int(short[2])}, short.end()
+    while setting := _SETTING.match(text, offset):
+        key, value = setting[1].decode().lower(), setting[2]
+        here = f"{name}:{line_at(text, offset)}"
+        if key == "maximums":
+            raise InputError(f"{here}: this auction sells several units of a good, which bidboard does not")
+        if not value.isdigit() or len(value) > 18:
+            raise InputError(f"{here}: '{key}' must be followed by a whole number, 0 or more")
+        header[key], offset = int(value), body_start(text, setting.end())
+        place = here if key == "goods" else place
+    if "goods" not in header:
+        raise InputError(f"{place}: the header has no 'goods' line")
+    if header["goods"] > MAX_GOODS:
+        raise InputError(f"{place}: {header['goods']:,} goods are over the limit of {MAX_GOODS:,}")
+    return header, offset

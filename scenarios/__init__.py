@@ -1,0 +1,1 @@
+"""The ways to run the system: solve, bound and run."""

@@ -1,0 +1,83 @@
+"""What every way of running the system needs: a clock, a seed, and a clean end after Ctrl-C."""
+
+import contextlib
+import signal
+import threading
+from collections.abc import AsyncIterator, Awaitable, Callable
+from typing import Any, Literal, TypeVar, get_args
+
+import numpy as np
+import trio
+
+from bidboard.agents.runtime.clock import Clock, WallClock, plain_nursery
+from bidboard.agents.runtime.simulated import SimulatedClock
+from bidboard.agents.settings import check_number
+from bidboard.market.errors import unknown
+
+Value = TypeVar("Value")
+ClockName = Literal["wall", "simulated"]
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a blocking call. `result` is the best that the call had by then."""
+
+    def __init__(self, result: Any) -> None:
+        super().__init__()
+        self.result = result
+
+
+def new_clock(name: str) -> Clock:
+    if name not in get_args(ClockName):
+        raise unknown("clock", str(name), get_args(ClockName))
+    return SimulatedClock() if name == "simulated" else WallClock()
+
+
+def seed_sequence(seed: int) -> np.random.SeedSequence:
+    check_number("seed", seed, 0, whole=True)
+    return np.random.SeedSequence(seed)
+
+
+@contextlib.asynccontextmanager
+async def stopping_on(stop: trio.Event | None, action: Callable[[], None]) -> AsyncIterator[None]:
+    """Call `action` when `stop` is set. It may fire the clock's signals, but must not wait."""
+
+    async def watch(event: trio.Event) -> None:
+        await event.wait()
+        action()
+
+    async with plain_nursery() as nursery:
+        if stop is not None:
+            nursery.start_soon(watch, stop)
+        yield
+        nursery.cancel_scope.cancel()
+
+
+def run_blocking(main: Callable[[trio.Event], Awaitable[Value]]) -> Value:
+    """Run `main(stop)` under trio. Ctrl-C sets `stop`, and raises `Interrupted` once it returns."""
+    stop = trio.Event()
+    pressed = False
+
+    async def guarded() -> Value:
+        token = trio.lowlevel.current_trio_token()
+
+        def on_ctrl_c(*_: object) -> None:
+            nonlocal pressed
+            pressed = True
+            token.run_sync_soon(stop.set)
+
+        if not ours:
+            return await main(stop)
+        previous = signal.signal(signal.SIGINT, on_ctrl_c)
+        try:
+            return await main(stop)
+        finally:
+            signal.signal(signal.SIGINT, previous)
+
+    ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    result = trio.run(guarded)
+    if pressed:
+        raise Interrupted(result)
+    return result

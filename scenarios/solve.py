@@ -1,0 +1,109 @@
+"""Clear one auction with a team of solver agents."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypedDict, Unpack
+
+import trio
+
+from bidboard.agents.policy import Policy
+from bidboard.agents.result import Result
+from bidboard.agents.runtime.executor import PoolMode
+from bidboard.agents.settings import Roles, TeamSettings, check_number
+from bidboard.agents.team import Team
+from bidboard.blackboard.events import Events, Observer
+from bidboard.market.auction import Auction
+from bidboard.market.formats.files import Source, as_auction
+from bidboard.market.jit import load_kernels
+from bidboard.scenarios.running import (
+    ClockName,
+    new_clock,
+    run_blocking,
+    seed_sequence,
+    stopping_on,
+)
+
+
+class SolveOptions(TypedDict, total=False):
+    """The keyword arguments of `solve` and `solve_async`.
+
+    Attributes:
+        time_limit: Seconds, from the auction being in memory to the answer.
+        gap: Stop once the revenue is within this share of the upper bound.
+        agents: By default one per core; two on the simulated clock.
+        policy: A name, or a class or function that makes one agent's policy.
+        roles: The roles that agents may take: names, and classes or functions that make a role.
+            As a mapping, it names them too.
+        clock: "wall" or "simulated".
+        xor: Each bidder wins at most one bid.
+        presolve: By default on, if one of the roles searches.
+        pool: "auto" starts worker processes when they are worth it, and never waits for them.
+            "wait" holds portable jobs back until a worker is ready. "off" uses only threads.
+        start: The positions of bids that can all win, to start from.
+        observers: Functions that are called with every event, on threads of their own.
+    """
+
+    time_limit: float | None
+    gap: float
+    agents: int | None
+    policy: str | Callable[[], Policy]
+    roles: Roles | None
+    clock: ClockName
+    seed: int
+    xor: bool
+    presolve: bool | None
+    pool: PoolMode
+    start: Sequence[int]
+    observers: Iterable[Observer]
+
+
+def solve(auction: Auction | Source, **options: Unpack[SolveOptions]) -> Result:
+    """Find the winners of an auction, or of an auction file. See `SolveOptions`.
+
+    Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that carries the best result so far.
+    """
+    loaded, settings = _prepare(auction, options)
+    return run_blocking(lambda stop: _solve(loaded, settings, options, stop))
+
+
+async def solve_async(
+    auction: Auction | Source, *, stop: trio.Event | None = None, **options: Unpack[SolveOptions]
+) -> Result:
+    """`solve`, for trio programs. Setting `stop` ends it with the status "interrupted"."""
+    loaded, settings = await trio.to_thread.run_sync(_prepare, auction, options)
+    return await _solve(loaded, settings, options, stop)
+
+
+def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, TeamSettings]:
+    """All that happens before the clock starts."""
+    for name in options.keys() - SolveOptions.__annotations__.keys():
+        raise TypeError(f"solve() got an unexpected keyword argument {name!r}")
+    if options.get("time_limit") is not None:
+        check_number("time_limit", options["time_limit"], 0)
+    check_number("gap", options.get("gap", 0.0), 0, 1)
+    settings = TeamSettings(
+        agents=options.get("agents"),
+        policy=options.get("policy", "adaptive"),
+        roles=options.get("roles"),
+        presolve=options.get("presolve"),
+        pool=options.get("pool", "auto"),
+    )
+    auction = as_auction(source, xor=options.get("xor", False))
+    load_kernels()
+    return auction, settings
+
+
+async def _solve(
+    auction: Auction, settings: TeamSettings, options: SolveOptions, stop: trio.Event | None
+) -> Result:
+    time_limit = options.get("time_limit")
+    clock = new_clock(options.get("clock", "wall"))
+    async with Events(options.get("observers", ())) as events:
+        team = Team(settings, clock, events, seed_sequence(options.get("seed", 0)))
+        async with stopping_on(stop, team.interrupt):
+            return await team.solve(
+                auction,
+                time_limit=math.inf if time_limit is None else time_limit,
+                gap=options.get("gap", 0.0),
+                start=options.get("start", ()),
+            )
