@@ -46,7 +46,12 @@ class Ledger:
         self.switches += previous is not None
         reason, figures = choice.reason, dict(choice.figures)
         self.emit(
-            "switch", agent=agent, previous=previous, role=choice.role, reason=reason, figures=figures
+            "switch",
+            agent=agent,
+            previous=previous,
+            role=choice.role,
+            reason=reason,
+            figures=figures,
         )
 
     def job(self, agent: int, outcome: Outcome, process: int | None) -> None:

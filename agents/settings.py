@@ -76,5 +76,7 @@ class TeamSettings:
         makers = {n: role_named(r) if isinstance(r, str) else r for n, r in self.lineup()}
         for name, make in makers.items():
             if not callable(make) or not isinstance(make(), Role):
-                raise InputError(f"role {name} must be a name, or a class or function that makes a Role")
+                raise InputError(
+                    f"role {name} must be a name, or a class or function that makes a Role"
+                )
         return makers

@@ -124,10 +124,14 @@ class Seat:
             job = self._roles[name].claim(turn)
             done: Done | None = await table.run(job)
             if done is None:
-                self._hand_back(None)  # The role is ahead of the board, so the node goes back whole.
+                self._hand_back(
+                    None
+                )  # The role is ahead of the board, so the node goes back whole.
                 return None
             node = job.node or turn.lease
-            outcome, turn.lease = table.board.post(turn.agent, name, node, done.report, done.seconds)
+            outcome, turn.lease = table.board.post(
+                turn.agent, name, node, done.report, done.seconds
+            )
         except Exception as error:
             self._role_failed(name, error)
             return None

@@ -27,6 +27,7 @@ from bidboard.market.jit import load_kernels
 
 PRESOLVE_SHARE = 0.08  # Of the time limit.
 PRESOLVE_SECONDS = 1.0
+PORTABLE = ("bidboard.agents.roles.ad3.job",)
 
 
 class Team:
@@ -79,13 +80,20 @@ class Team:
             began = self._clock.now()
             deadline = began + time_limit - min(finishing_seconds(auction), time_limit / 2)
             ledger = Ledger(self._clock, self._events)
-            ledger.emit("solve", bids=auction.n_bids, goods=auction.n_goods, agents=len(self.agents))
+            ledger.emit(
+                "solve", bids=auction.n_bids, goods=auction.n_goods, agents=len(self.agents)
+            )
+            await self._executor.warm_up(
+                PORTABLE, lambda: self._interrupted or self._clock.now() > deadline
+            )
             warm = WarmStart(Allocation(auction, start), good_prices)
             prepare = functools.partial(Parts, auction, warm, self._presolve, ledger)
             budget = min(PRESOLVE_SHARE * time_limit, PRESOLVE_SECONDS)
             parts = await self._executor.call(prepare, new_meter(budget))
             status = await self._clear(parts, ledger, deadline, gap)
-            allocation = Allocation(auction, make_monotone(parts.whole, auction.n_goods, parts.winners()))
+            allocation = Allocation(
+                auction, make_monotone(parts.whole, auction.n_goods, parts.winners())
+            )
             return self._result(status, allocation, parts, ledger, began)
 
     async def _clear(self, parts: Parts, ledger: Ledger, deadline: float, gap: float) -> Status:
@@ -112,8 +120,15 @@ class Team:
                 board = parts.focus(number)
                 ledger.emit("part", part=number, bids=bids, goods=board.problem.n_goods)
                 table = Table(
-                    board, parts.features[number], self._lineup, len(self.agents), self._clock,
-                    self._executor, ledger, until, close_enough,
+                    board,
+                    parts.features[number],
+                    self._lineup,
+                    len(self.agents),
+                    self._clock,
+                    self._executor,
+                    ledger,
+                    until,
+                    close_enough,
                 )
                 await self._sit(table)
                 if board.optimal or table.stalled:
@@ -149,7 +164,9 @@ class Team:
             good_prices=parts.good_prices(allocation.auction.n_goods),
             seconds=self._clock.now() - began,
         )
-        ledger.emit("solved", status=status, revenue=revenue, upper_bound=bound, seconds=result.seconds)
+        ledger.emit(
+            "solved", status=status, revenue=revenue, upper_bound=bound, seconds=result.seconds
+        )
         return result
 
 

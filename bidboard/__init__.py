@@ -32,6 +32,9 @@ if TYPE_CHECKING:
     from bidboard.market.errors import InputWarning as InputWarning
     from bidboard.market.formats.files import read as read
     from bidboard.market.formats.files import write as write
+    from bidboard.scenarios.bound import Bound as Bound
+    from bidboard.scenarios.bound import bound as bound
+    from bidboard.scenarios.bound import bound_async as bound_async
     from bidboard.scenarios.running import Interrupted as Interrupted
     from bidboard.scenarios.solve import solve as solve
     from bidboard.scenarios.solve import solve_async as solve_async
@@ -52,6 +55,7 @@ _HOMES = {
     "agents.role": ("Role", "Turn"),
     "agents.runtime.executor": ("Job",),
     "agents.runtime.meter": ("Meter",),
+    "scenarios.bound": ("Bound", "bound", "bound_async"),
     "scenarios.running": ("Interrupted",),
     "scenarios.solve": ("solve", "solve_async"),
 }

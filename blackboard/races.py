@@ -38,7 +38,9 @@ class Races:
     def __iter__(self) -> Iterator[Race]:
         return iter(list(self._running))
 
-    def begin(self, agent: int, master: int | None, nagpoint: Node, engine: str, cutoff: float) -> Race:
+    def begin(
+        self, agent: int, master: int | None, nagpoint: Node, engine: str, cutoff: float
+    ) -> Race:
         race = Race(agent, master, nagpoint, engine, Tree(nagpoint.subproblem(), nagpoint.depth))
         race.tree.prune(cutoff)
         self._running.append(race)

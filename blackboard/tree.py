@@ -204,7 +204,12 @@ class Tree:
             self.size -= 1
 
     def _add(
-        self, parent: Node | None, part: Branch | Subproblem, bound: float, weight: float, depth: int
+        self,
+        parent: Node | None,
+        part: Branch | Subproblem,
+        bound: float,
+        weight: float,
+        depth: int,
     ) -> Node:
         number = next(self._numbers)
         node = Node(

@@ -1,9 +1,10 @@
 """What every way of running the system needs: a clock, a seed, and a clean end after Ctrl-C."""
 
 import contextlib
+import math
 import signal
 import threading
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from typing import Any, Literal, TypeVar, get_args
 
 import numpy as np
@@ -37,17 +38,26 @@ def seed_sequence(seed: int) -> np.random.SeedSequence:
     return np.random.SeedSequence(seed)
 
 
-@contextlib.asynccontextmanager
-async def stopping_on(stop: trio.Event | None, action: Callable[[], None]) -> AsyncIterator[None]:
-    """Call `action` when `stop` is set. It may fire the clock's signals, but must not wait."""
+def check_keywords(function: str, given: Mapping[str, object], allowed: type) -> None:
+    for name in given.keys() - allowed.__annotations__.keys():
+        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
 
-    async def watch(event: trio.Event) -> None:
-        await event.wait()
-        action()
+
+@contextlib.asynccontextmanager
+async def stopping_on(
+    stop: trio.Event | None, action: Callable[[], None], seconds: float = math.inf
+) -> AsyncIterator[None]:
+    """Call `action` when `stop` is set, after `seconds` of real time, or on leaving the block."""
+
+    async def watch() -> None:
+        try:
+            with trio.move_on_after(seconds):
+                await (trio.Event() if stop is None else stop).wait()
+        finally:
+            action()
 
     async with plain_nursery() as nursery:
-        if stop is not None:
-            nursery.start_soon(watch, stop)
+        nursery.start_soon(watch)
         yield
         nursery.cancel_scope.cancel()
 

@@ -17,6 +17,7 @@ from bidboard.market.formats.files import Source, as_auction
 from bidboard.market.jit import load_kernels
 from bidboard.scenarios.running import (
     ClockName,
+    check_keywords,
     new_clock,
     run_blocking,
     seed_sequence,
@@ -38,7 +39,8 @@ class SolveOptions(TypedDict, total=False):
         xor: Each bidder wins at most one bid.
         presolve: By default on, if one of the roles searches.
         pool: "auto" starts worker processes when they are worth it, and never waits for them.
-            "wait" holds portable jobs back until a worker is ready. "off" uses only threads.
+            "wait" starts a worker before the first job, which counts in `seconds`; it is the
+            default for a fixed team with "ad3" and no time limit. "off" uses only threads.
         start: The positions of bids that can all win, to start from.
         observers: Functions that are called with every event, on threads of their own.
     """
@@ -76,8 +78,7 @@ async def solve_async(
 
 def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, TeamSettings]:
     """All that happens before the clock starts."""
-    for name in options.keys() - SolveOptions.__annotations__.keys():
-        raise TypeError(f"solve() got an unexpected keyword argument {name!r}")
+    check_keywords("solve", options, SolveOptions)
     if options.get("time_limit") is not None:
         check_number("time_limit", options["time_limit"], 0)
     check_number("gap", options.get("gap", 0.0), 0, 1)
@@ -86,11 +87,18 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
         policy=options.get("policy", "adaptive"),
         roles=options.get("roles"),
         presolve=options.get("presolve"),
-        pool=options.get("pool", "auto"),
+        pool=options.get("pool") or _pool_mode(options),
     )
     auction = as_auction(source, xor=options.get("xor", False))
     load_kernels()
     return auction, settings
+
+
+def _pool_mode(options: SolveOptions) -> PoolMode:
+    """A team that was dealt AD3 for good, and has no deadline to lose, is there to use the pool."""
+    dealt = options.get("policy") == "fixed" and "ad3" in str(options.get("roles"))
+    unhurried = options.get("time_limit") is None and options.get("clock", "wall") == "wall"
+    return "wait" if dealt and unhurried else "auto"
 
 
 async def _solve(

@@ -13,5 +13,7 @@ def policy_named(name: str) -> Callable[[], Policy]:
     if name not in _POLICIES:
         raise unknown("policy", name, _POLICIES)
     module, _, attribute = _POLICIES[name].rpartition(".")
-    maker: Callable[[], Policy] = getattr(importlib.import_module(f"{__name__}.{module}"), attribute)
+    maker: Callable[[], Policy] = getattr(
+        importlib.import_module(f"{__name__}.{module}"), attribute
+    )
     return maker

@@ -15,6 +15,7 @@ from bidboard.blackboard.stats import RoleStats
 
 LARGE = 1500  # Alive bids, above which AD3 gives prices sooner than a tableau does.
 DENSE = 0.55  # The share of conflicting pairs above which a clique search goes first.
+TIGHT = 0.15  # A gap below this says that the relaxation will prune well.
 LIKELY_TRIAL = 0.05  # The leader's expected time that goes to a rival which the features favour,
 UNLIKELY_TRIAL = 0.005  # and to any other.
 PATIENCE = 30.0  # With no deadline, a proof is promised if it is due within this many seconds more.
@@ -37,6 +38,12 @@ def _rate(stats: RoleStats) -> float:
     return stats.closed / stats.seconds if stats.seconds else 0.0
 
 
+def _gap_rate(view: View, search: str) -> float:
+    """A role that has had little time is not judged by one lucky job."""
+    stats = view.roles[search]
+    return stats.gap_closed / (stats.seconds + 0.2 * view.elapsed + 0.05)
+
+
 def _time_to_proof(view: View, search: str) -> float:
     """In seconds of one agent's work."""
     rate = _rate(view.roles[search])
@@ -47,19 +54,24 @@ def _horizon(view: View) -> float:
     return view.agents * min(view.time_left, PATIENCE + 10 * view.elapsed)
 
 
+def _suits_clique(view: View) -> bool:
+    """Most bids conflict, and good prices have not shown the relaxation to be tight."""
+    return view.features.conflict > DENSE and not (view.priced and view.gap < TIGHT)
+
+
 def _leader(view: View) -> str | None:
-    order = ["clique", "lp", "trv"] if view.features.conflict > DENSE else ["lp", "clique", "trv"]
+    order = ["clique", "lp", "trv"] if _suits_clique(view) else ["lp", "clique", "trv"]
     searches = sorted(_of_kind(view, "search"), key=lambda name: [*order, name].index(name))
     if not searches:
         return None
     leader = searches[0]
     if not any(_time_to_proof(view, name) < _horizon(view) for name in searches):
         # None of them will finish, so what counts is how fast the gap shrinks.
-        return max(searches, key=lambda name: view.roles[name].gap_closed / (view.roles[name].seconds + 0.1 * view.elapsed + 1e-9) * (1 if name != leader else 2) + (name == leader) * 1e-9)
+        return max(searches, key=lambda name: _gap_rate(view, name) * (2 if name == leader else 1))
     for rival in searches[1:]:
         ours, theirs = view.roles[leader], view.roles[rival]
         doubt = 4.0 if theirs.seconds < 0.3 * ours.seconds else 1.0  # A short trial can be lucky.
-        if ours.jobs and _rate(theirs) > doubt * _rate(ours):
+        if ours.seconds >= min(theirs.seconds, 0.3) and _rate(theirs) > doubt * _rate(ours):
             leader = rival
     return leader
 
@@ -96,10 +108,10 @@ def _finders_share(view: View, leader: str, finders: list[str]) -> float:
     searched = view.roles[leader].seconds
     if view.alive > LARGE and view.features.conflict <= DENSE:
         return 1.0 if view.elapsed < 0.5 and view.time_left < 2 else 0.8 if gaining else 0.3
-    if searched < min(0.15, 0.2 * view.time_left):
+    if searched < min(0.4, 0.2 * view.time_left):
         return 0.0  # Most auctions of this size are proved before a finder could help.
     if _time_to_proof(view, leader) < _horizon(view):
-        return 0.0 if _time_to_proof(view, leader) < 5 * searched and not gaining else 0.2 if gaining else 0.03
+        return 0.15 if gaining and not _suits_clique(view) else 0.02
     return 0.6 if gaining else 0.2
 
 
@@ -112,11 +124,15 @@ def _proving(view: View, leader: str | None) -> Choice | None:
     expected = min(led + _time_to_proof(view, leader), _horizon(view))
     for rival in searches:
         likely = rival == "lp" or (rival == "clique" and view.features.conflict > DENSE)
-        allowed = min(LIKELY_TRIAL * expected, 2 * led) if likely else UNLIKELY_TRIAL * led
+        allowed = (
+            min(LIKELY_TRIAL * expected, 2 * (led - 0.015)) if likely else UNLIKELY_TRIAL * led
+        )
         due = rival != leader and view.roles[rival].seconds + view.job_seconds < allowed
         if due and rival in view.ready and rival not in view.working:
             return Choice(rival, f"a trial against {leader}", figures)
-    reason = "it closes the most of the tree per second" if led else "it suits the auction's features"
+    reason = (
+        "it closes the most of the tree per second" if led else "it suits the auction's features"
+    )
     return Choice(leader, reason, figures)
 
 

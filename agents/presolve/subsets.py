@@ -27,7 +27,9 @@ def needed_goods(problem: Problem, demand: Demand, meter: Meter) -> Flags:
     """`demand` must list each good's bids in rising order."""
     counts = np.diff(demand.starts)
     keep: Flags = counts > 1
-    goods = Problem(np.zeros(len(keep)), demand.starts, demand.bids, problem.sizes, len(problem.prices))
+    goods = Problem(
+        np.zeros(len(keep)), demand.starts, demand.bids, problem.sizes, len(problem.prices)
+    )
     bundles = Demand(problem.starts, problem.goods)
     _drop_nested(goods, bundles, False, keep, np.empty(len(keep), np.uint64), meter)
     return keep
@@ -36,7 +38,9 @@ def needed_goods(problem: Problem, demand: Demand, meter: Meter) -> Flags:
 def beats_single_goods(problem: Problem, meter: Meter) -> Flags:
     """The bids that offer more than their goods fetch one by one, and the best of those single bids."""
     keep = np.empty(len(problem.prices), np.bool_)
-    _beat_single_goods(problem, np.zeros(problem.n_goods), np.zeros(problem.n_goods, np.bool_), keep)
+    _beat_single_goods(
+        problem, np.zeros(problem.n_goods), np.zeros(problem.n_goods, np.bool_), keep
+    )
     meter.spend(2 * len(problem.goods) + 8 * len(keep))
     return keep
 

@@ -39,7 +39,9 @@ class Nag(Role):
                 turn.agent, master.holder, nagpoint, self._engine, turn.board.cutoff
             )
             self._shuffle = int(turn.rng.integers(1, 1 << 62))
-        return self._engines[self._engine].search(turn, self._race.tree, self._engine, self._shuffle)
+        return self._engines[self._engine].search(
+            turn, self._race.tree, self._engine, self._shuffle
+        )
 
     def _racing(self) -> bool:
         return self._race is not None and self._race.ending is None

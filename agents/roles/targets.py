@@ -20,7 +20,9 @@ def best_target(turn: Turn, role: str) -> Node | None:
     for leaf in (*tree.leased, tree.best_open()):
         weight, below = 0.0 if leaf is None else leaf.weight, leaf
         for _, node in zip(range(NEAREST), leaf.path() if leaf else (), strict=False):
-            weight += sum(child.weight for child in node.children if child is not below and not child.children)
+            weight += sum(
+                child.weight for child in node.children if child is not below and not child.children
+            )
             below = node
             if role in node.tightened_by:
                 continue

@@ -114,6 +114,14 @@ class Executor:
         self._wanted = 0
         self._portable_seconds = 0.0
 
+    async def warm_up(self, modules: tuple[str, ...], hurried: Callable[[], bool]) -> None:
+        """In "wait" mode, see that a worker is ready with the kernels of `modules`."""
+        if self._pool == "wait":
+            self._wanted = max(self._wanted, 1)
+            POOL.grow(self._wanted, modules)
+            while POOL.starting and not POOL.ready and not hurried():
+                await trio.sleep(0.005)
+
     async def call(self, function: Callable[[Meter], Value], meter: Meter) -> Value:
         """Run work that is no agent's job, such as presolve."""
         value = await trio.to_thread.run_sync(function, meter)
@@ -145,9 +153,7 @@ class Executor:
         self, job: Job, shift: Shift, meter: Meter
     ) -> tuple[Report | None, int | None]:
         if job.portable and self._pool != "off":
-            await self._tend_pool(job, shift)
-            if shift.stopped:
-                return None, None
+            self._tend_pool(job, shift)
             future = POOL.submit(job.function, shift.shared, meter, job.args)
             if future is not None:
                 with contextlib.suppress(WorkerLost):
@@ -156,7 +162,7 @@ class Executor:
                         return None, None
                     meter.spend(result[1])
                     return result[0], result[2]
-            elif self._wanted and not POOL.starting:
+            elif self._wanted and not POOL.starting and not self._clock.simulated:
                 self._wanted = min(self._wanted + 1, self._workers)
         work = functools.partial(job.function, shift.problem, meter, *job.args)
         report = await trio.to_thread.run_sync(work)
@@ -164,14 +170,12 @@ class Executor:
             self._portable_seconds += int(meter.used[0]) / WORK_PER_SECOND
         return report, None
 
-    async def _tend_pool(self, job: Job, shift: Shift) -> None:
+    def _tend_pool(self, job: Job, shift: Shift) -> None:
         worthwhile = (
             not self._clock.simulated
             and self._portable_seconds > POOL_AFTER
             and shift.deadline - self._clock.now() > POOL_START
         )
-        if self._pool == "wait" or worthwhile:
+        if worthwhile:
             self._wanted = max(self._wanted, 1)
             POOL.grow(self._wanted, (job.function.__module__,))
-        while self._pool == "wait" and not POOL.ready and POOL.starting and not shift.stopped:
-            await trio.sleep(0.005)

@@ -97,7 +97,9 @@ def _gather(_: Any, positions: Any, index: Any, table: Any) -> Any:
         data = context.make_array(table)(context, builder, args[2]).data
         pointers = ir.VectorType(data.type, WIDTH)
         # llvmlite has no builder for a vector of addresses, so this writes the instruction itself.
-        addresses = _Addresses(builder.block, pointers, vector.element, data, builder.sext(chosen, longs))
+        addresses = _Addresses(
+            builder.block, pointers, vector.element, data, builder.sext(chosen, longs)
+        )
         builder._insert(addresses)
         kind = ir.FunctionType(vector, [pointers, _I32, _MASK, vector])
         name = f"llvm.masked.gather.v{WIDTH}{vector.element.intrinsic_name}.v{WIDTH}p0"

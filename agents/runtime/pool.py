@@ -53,7 +53,11 @@ class Pool:
         return bool(self._idle)
 
     def submit(
-        self, function: Callable[..., Report], problem: Callable[[], SharedProblem], meter: Meter, args: tuple[Any, ...]
+        self,
+        function: Callable[..., Report],
+        problem: Callable[[], SharedProblem],
+        meter: Meter,
+        args: tuple[Any, ...],
     ) -> "Future[tuple[Report, int, int]] | None":
         """Give a job to an idle worker, if there is one. It yields report, work and process id."""
         with self._lock:

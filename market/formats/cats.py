@@ -75,7 +75,9 @@ def _header(name: str, text: bytes) -> tuple[dict[str, int], int]:
         key, value = setting[1].decode().lower(), setting[2]
         here = f"{name}:{line_at(text, offset)}"
         if key == "maximums":
-            raise InputError(f"{here}: this auction sells several units of a good, which bidboard does not")
+            raise InputError(
+                f"{here}: this auction sells several units of a good, which bidboard does not"
+            )
         if not value.isdigit() or len(value) > 18:
             raise InputError(f"{here}: '{key}' must be followed by a whole number, 0 or more")
         header[key], offset = int(value), body_start(text, setting.end())

@@ -39,7 +39,9 @@ def scan(text: bytes, offset: int) -> Rows:
     )
     n_rows = _scan(data, offset, _POWERS, rows)
     n_words = rows.starts[n_rows]
-    return Rows(rows.values[:n_words], rows.places[:n_words], rows.starts[: n_rows + 1], rows.ended[:n_rows])
+    return Rows(
+        rows.values[:n_words], rows.places[:n_words], rows.starts[: n_rows + 1], rows.ended[:n_rows]
+    )
 
 
 @inline
@@ -75,7 +77,9 @@ def _number(data: Bytes, start: int, end: int, powers: Floats) -> float:
         exponent, position = position + 1.0 - after, after
     if position + 2 < end and data[position] | 32 == _LOWER_E:
         sign = data[position + 1]
-        written, position = _digits(data, position + 1 + (sign == _MINUS or sign == _PLUS), end, 0.0)
+        written, position = _digits(
+            data, position + 1 + (sign == _MINUS or sign == _PLUS), end, 0.0
+        )
         exponent += -written if sign == _MINUS else written
     if position < end or not 0 < n_digits <= 15 or abs(exponent) > 22:
         return np.nan

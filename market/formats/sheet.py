@@ -71,7 +71,9 @@ class Sheet:
     def warn_of_oddities(self, auction: Auction, written: Longs, declared: int | None) -> None:
         """`written` are the bundles' starts as they were in the file."""
         if declared is not None and declared != auction.n_bids:
-            self._warn(f"{self._name}: the header says {declared} bids and the file holds {len(auction)}")
+            self._warn(
+                f"{self._name}: the header says {declared} bids and the file holds {len(auction)}"
+            )
         sizes = np.diff(auction.starts)
         for odd, what in (
             (sizes == 0, "names no goods, and cannot win"),

@@ -79,4 +79,6 @@ def _decoded(path: str | os.PathLike[str], data: bytes) -> bytes:
     try:
         return data.decode(encoding).encode()
     except UnicodeDecodeError as error:
-        raise InputError(f"{path}: this is not a text file: it is not valid {error.encoding}") from None
+        raise InputError(
+            f"{path}: this is not a text file: it is not valid {error.encoding}"
+        ) from None

@@ -5,6 +5,7 @@ epoch all bids are priced, so the upper bound is safe whenever the solver is sto
 """
 
 import math
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -15,7 +16,7 @@ import numpy as np
 from bidboard.agents.roles.ad3.feasible import feasible_revenue
 from bidboard.agents.roles.ad3.kernel import Shard, run_epoch
 from bidboard.agents.roles.ad3.shards import lay_out, new_shard
-from bidboard.agents.runtime.meter import Meter, new_meter
+from bidboard.agents.runtime.meter import WORK_PER_SECOND, Meter, new_meter
 from bidboard.blackboard.problem import Problem, price_bound, ratio_prices
 from bidboard.market.arrays import NO_BIDS, Floats, Ints, Longs
 
@@ -101,10 +102,16 @@ class Relaxer:
             shard.at.accelerated = not self._plain
             shard.at.longest = min(max(longest, SHORTEST_EPOCH), LONGEST_EPOCH)
         meters = [meter, *(new_meter(stop=meter.stop) for _ in self._shards[1:])]
+        began, used = time.perf_counter(), int(meter.used[0])
         self._on_threads(len(self._shards), lambda t: run_epoch(self._shards[t], meters[t]))
+        late = time.perf_counter() - began - 20 * (int(meter.used[0]) - used) / WORK_PER_SECOND
         self.iterations += int(self._shards[0].at.iterations)
         self._read_off(meter)
         self._rebalance()
+        if (
+            len(self._shards) > 1 and late > 0.02
+        ):  # Other programs have the cores: threads only wait.
+            self._threads, self._next_set = 1, self._promising()
 
     def _on_threads(self, count: int, task: Callable[[int], Value]) -> list[Value]:
         others = [self._helpers.submit(task, t) for t in range(1, count)] if self._helpers else []
@@ -152,7 +159,9 @@ class Relaxer:
         wanted = int(max(min(near, most), least, SMALLEST_SET, 1.2 * np.count_nonzero(staying)))
         if wanted > 0.9 * len(scores):
             return np.arange(len(scores))
-        threshold = -DRIFTS * self._drift if wanted == near else np.partition(scores, -wanted)[-wanted]
+        threshold = (
+            -DRIFTS * self._drift if wanted == near else np.partition(scores, -wanted)[-wanted]
+        )
         return np.flatnonzero(scores >= threshold)
 
     def _lay_out(self, chosen: Longs, meter: Meter) -> None:

@@ -26,7 +26,13 @@ class Layout(NamedTuple):
 
 
 def lay_out(
-    problem: Problem, members: Ints, scale: float, values: Floats, slack: Floats, taus: Floats, threads: int
+    problem: Problem,
+    members: Ints,
+    scale: float,
+    values: Floats,
+    slack: Floats,
+    taus: Floats,
+    threads: int,
 ) -> Layout:
     """Start from the fixed point's form: z = value + tau + the bid's share of its `slack`."""
     degrees = problem.starts[members + 1] - problem.starts[members]
@@ -39,7 +45,9 @@ def lay_out(
     return Layout(
         members=members,
         counts=counts,
-        goods=asked[np.argsort(-counts[asked].clip(max=32767).astype(np.int16), kind="stable")].astype(np.int32),
+        goods=asked[
+            np.argsort(-counts[asked].clip(max=32767).astype(np.int16), kind="stable")
+        ].astype(np.int32),
         offsets=values + slack / degrees,
         taus=taus,
         pull=pull,

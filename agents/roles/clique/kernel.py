@@ -191,7 +191,9 @@ def _lower_level(graph: Graph, trail: Trail, meter: Meter) -> None:
     graph.fitting[depth * n_words + (member >> 6)] &= ~bit(member)
     for word in range(n_words):
         fits = ~graph.rivals[np.uint64(member * n_words + word)]
-        graph.fitting[np.uint64((depth + 1) * n_words + word)] = graph.fitting[np.uint64(depth * n_words + word)] & fits
+        graph.fitting[np.uint64((depth + 1) * n_words + word)] = (
+            graph.fitting[np.uint64(depth * n_words + word)] & fits
+        )
     graph.branch_starts[depth + 1] = last
     graph.at.coloured = False
     at.nodes += 1
@@ -201,7 +203,12 @@ def _lower_level(graph: Graph, trail: Trail, meter: Meter) -> None:
 @helper
 def _colour(graph: Graph, depth: int, needed: float, meter: Meter) -> None:
     """List the members that stay unpaid once the bound has reached `needed`, with their bounds."""
-    n_words, unpaid, uncoloured, joinable = graph.at.n_words, graph.unpaid, graph.uncoloured, graph.joinable
+    n_words, unpaid, uncoloured, joinable = (
+        graph.at.n_words,
+        graph.unpaid,
+        graph.uncoloured,
+        graph.joinable,
+    )
     worth, work = 0.0, 0
     for word in range(n_words):
         bits = uncoloured[word] = graph.fitting[np.uint64(depth * n_words + word)]
@@ -235,7 +242,10 @@ def _colour(graph: Graph, depth: int, needed: float, meter: Meter) -> None:
             left = unpaid[np.uint32(index)] = unpaid[np.uint32(index)] - weight
             paid = left <= 0
             uncoloured[np.uint32(index) >> 6] &= ~(np.uint64(paid) << np.uint64(index & 63))
-            graph.branches[np.uint64(start + count)], graph.bounds[np.uint64(start + count)] = index, bound
+            graph.branches[np.uint64(start + count)], graph.bounds[np.uint64(start + count)] = (
+                index,
+                bound,
+            )
             count += paid and bound > needed
         work += 25 + size * (8 + n_words)
     graph.n_branches[depth] = count

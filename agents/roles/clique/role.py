@@ -103,7 +103,10 @@ class CliqueSearcher(Searcher):
             rejected=np.append(rejected, mine), one_of=names[theirs], bound=their_bound, share=share
         )
         at.n_one_of, self._handed, self._narrowed = middle, end, True
-        return [Branch(rejected=rejected, one_of=mine, bound=bound, share=self._share_left()), given]
+        return [
+            Branch(rejected=rejected, one_of=mine, bound=bound, share=self._share_left()),
+            given,
+        ]
 
 
 def _efforts(fits: Floats) -> Floats:

@@ -16,6 +16,9 @@ from bidboard.market.arrays import Flags, Floats, Ints
 from bidboard.market.jit import kernel
 
 MAX_WALK_BIDS = 4096
+POOL_PER_GOOD = 16  # Neighbourhoods draw on this many bids per priced good.
+FRUITLESS = 12  # Neighbourhoods in a row without a gain, after which they get more effort.
+STRETCH = 60_000_000  # Work without a gain, after which a walk starts again.
 COVER = 2  # Each priced good is in at least this many of a core's bids.
 
 
@@ -44,7 +47,12 @@ class Guide:
         nearest = np.argpartition(-self.reduced, count)[: count + 1]
         nearest = nearest[np.argsort(-self.reduced[nearest], kind="stable")]
         chosen = np.arange(len(nearest)) < size
-        _cover(problem, self.alive[nearest], np.where(self.prices > 0, COVER, 0).astype(np.int32), chosen)
+        _cover(
+            problem,
+            self.alive[nearest],
+            np.where(self.prices > 0, COVER, 0).astype(np.int32),
+            chosen,
+        )
         meter.spend(100 * count)
         outside = self.price_bound + min(float(self.reduced[nearest[size]]), 0.0)
         return np.union1d(self.alive[nearest[chosen]], self.winners), outside
@@ -98,7 +106,7 @@ class Around:
     def run(self, problem: Problem, meter: Meter, guide: Guide) -> Report:
         stale = self._guide is None or self._guide.outdated_by(guide)
         if stale or not np.isin(guide.winners, self._pool).all():
-            self._pool, _ = guide.core(problem, K["pool"] * guide.n_priced, meter)
+            self._pool, _ = guide.core(problem, POOL_PER_GOOD * guide.n_priced, meter)
             self._local, _ = restrict(problem, self._pool)
             self._demand, self._guide = demand_of(self._local, all_bids(self._local)), guide
             meter.spend(8 * len(self._local.goods))
@@ -110,7 +118,9 @@ class Around:
 
     def _improve(self, winners: Ints, step: float, meter: Meter) -> Ints:
         local = self._local
-        free, staying = neighbourhood(local, self._demand, winners, int(self._size), self._rng, meter)
+        free, staying = neighbourhood(
+            local, self._demand, winners, int(self._size), self._rng, meter
+        )
         if not len(free):
             return winners
         to_beat = max(float(local.prices[winners].sum() - local.prices[staying].sum()), 0.0)
@@ -120,7 +130,7 @@ class Around:
         growth = 1.1 if search.finished else 0.85
         self._size = min(max(self._size * growth, 20.0), len(self._pool))
         self._fruitless = 0 if better is not None else self._fruitless + 1
-        if self._fruitless and self._fruitless % K["patience"] == 0:
+        if self._fruitless and self._fruitless % FRUITLESS == 0:
             self._effort = min(1.5 * self._effort, 3e7)
         return winners if better is None else np.append(staying, better)
 
@@ -139,7 +149,7 @@ class Wander:
         used = int(meter.used[0])
         loss = (guide.price_bound - guide.revenue) / max(len(guide.winners), 1)
         winners = self._annealer.run(self._heat * loss, guide.revenue, meter)
-        self._left = K["stretch"] if winners is not None else self._left - int(meter.used[0]) + used
+        self._left = STRETCH if winners is not None else self._left - int(meter.used[0]) + used
         return Report(winners=winners)
 
     def _restart(self, problem: Problem, meter: Meter, guide: Guide) -> None:
@@ -150,6 +160,4 @@ class Wander:
         self._heat = 0.05 if first else float(np.exp(rng.uniform(np.log(0.03), np.log(1.0))))
         discount = 0.7 if first else rng.uniform(0.3, 0.85)
         self._annealer.begin(guide.winners, discount, 6, new_dice(rng), meter)
-        self._left = K["stretch"]
-
-K = dict(pool=16, patience=12, stretch=60_000_000, only=None)
+        self._left = STRETCH

@@ -27,7 +27,12 @@ class _Region(NamedTuple):
 
 
 def neighbourhood(
-    problem: Problem, demand: Demand, winners: Ints, size: int, rng: np.random.Generator, meter: Meter
+    problem: Problem,
+    demand: Demand,
+    winners: Ints,
+    size: int,
+    rng: np.random.Generator,
+    meter: Meter,
 ) -> tuple[Ints, Ints]:
     """About `size` bids that are free to win, and the winners that stay."""
     region = _Region(

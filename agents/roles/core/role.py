@@ -6,7 +6,7 @@ import attrs
 
 from bidboard.agents.role import Turn
 from bidboard.agents.roles.ad3.job import bound_node
-from bidboard.agents.roles.core.methods import MAX_WALK_BIDS, Around, Guide, Wander, Whole, K
+from bidboard.agents.roles.core.methods import MAX_WALK_BIDS, Around, Guide, Wander, Whole
 from bidboard.agents.roles.patience import PatientRole
 from bidboard.agents.runtime.executor import Job
 from bidboard.agents.runtime.meter import Meter
@@ -51,7 +51,10 @@ class Core(PatientRole):
             self._methods = {kind.__name__: kind(rng).run for kind, rng in kinds}
         records = self._records(turn)
         usable = [n for n in records if n != "Wander" or len(board.winners) < MAX_WALK_BIDS / 4]
-        name = K["only"] or min(usable, key=lambda n: (records[n].turns * (1 + 0.1 * records[n].running), records[n].running))
+        name = min(
+            usable,
+            key=lambda n: (records[n].turns * (1 + 0.1 * records[n].running), records[n].running),
+        )
         self._running = records[name]
         self._running.running += 1
         guide = Guide(

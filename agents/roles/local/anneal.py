@@ -7,7 +7,14 @@ incumbent with twice as many moves, so that it suits any deadline.
 import numpy as np
 
 from bidboard.agents.role import Turn
-from bidboard.agents.roles.local.moves import Packing, is_winner, move, new_packing, undo, winners_of
+from bidboard.agents.roles.local.moves import (
+    Packing,
+    is_winner,
+    move,
+    new_packing,
+    undo,
+    winners_of,
+)
 from bidboard.agents.roles.patience import PatientRole
 from bidboard.agents.runtime.chance import Dice, below, new_dice, uniform
 from bidboard.agents.runtime.executor import Job

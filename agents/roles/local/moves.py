@@ -34,7 +34,9 @@ class Packing(NamedTuple):
     cursors: Longs
 
 
-def new_packing(problem: Problem, weighting: float, meter: Meter, first: Ints = NO_BIDS) -> tuple[Packing, Ints]:
+def new_packing(
+    problem: Problem, weighting: float, meter: Meter, first: Ints = NO_BIDS
+) -> tuple[Packing, Ints]:
     """The greedy allocation that starts with `first`, and the board's number for each bid."""
     scores = weighted_scores(problem, all_bids(problem), weighting)
     names = ranked(all_bids(problem), scores)

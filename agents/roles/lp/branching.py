@@ -14,9 +14,10 @@ from bidboard.agents.roles.lp.tableau import Tableau, kill, sell
 from bidboard.agents.runtime.intrinsics import atomic_load
 from bidboard.agents.runtime.meter import Meter, spend
 from bidboard.market.arrays import Floats, Ints
-from bidboard.market.jit import by_reference, Record, helper, inline
+from bidboard.market.jit import Record, by_reference, helper, inline
 
 FRACTIONAL = 1e-6
+PROBE_PIVOTS = 30
 
 
 class Decision(Record):
@@ -39,7 +40,6 @@ class Branching(NamedTuple):
     bids: Ints
     values: Floats
     scores: Floats
-    knobs: Floats
 
 
 def new_branching(n_bids: int, room: int) -> Branching:
@@ -51,10 +51,7 @@ def new_branching(n_bids: int, room: int) -> Branching:
         bids=np.empty(room, np.int32),
         values=np.empty(room),
         scores=np.empty(room),
-        knobs=KNOBS,
     )
-
-KNOBS = np.array([1.0, 20, 4, 8, 0, 1, 0, 0, 0, 0])
 
 
 @inline
@@ -78,7 +75,7 @@ def _expected(lp: Tableau, branching: Branching, bid: int, accepted: bool, value
 
 
 @inline
-def _score(accept_fall: float, reject_fall: float, gap: float, power: float) -> float:
+def _score(accept_fall: float, reject_fall: float, gap: float) -> float:
     return (min(accept_fall, gap) + 1e-4 * gap) * (min(reject_fall, gap) + 1e-4 * gap)
 
 
@@ -102,48 +99,50 @@ def _probe(
 @helper
 def choose(lp: Tableau, branching: Branching, frame: Floats, needed: float, meter: Meter) -> None:
     """Fill in the decision. `frame` holds the node, and its live bids must earn over `needed`."""
-    decision, at, knobs = branching.decision, lp.at, branching.knobs
+    decision, at = branching.decision, lp.at
     objective, target = at.objective, needed / at.scale
     gap = max(objective - target, 1e-12)
     count = 0
     for position in range(at.n_basic):
         bid, value = lp.basic[position], lp.value[position]
         if FRACTIONAL < value < 1 - FRACTIONAL and lp.column_of[bid] >= 0:
-            falls = _expected(lp, branching, bid, True, value), _expected(lp, branching, bid, False, value)
+            falls = (
+                _expected(lp, branching, bid, True, value),
+                _expected(lp, branching, bid, False, value),
+            )
             branching.bids[count], branching.values[count] = bid, value
-            branching.scores[count] = _score(falls[0], falls[1], gap * knobs[5], knobs[6]) * branching.bias[bid]
+            branching.scores[count] = _score(falls[0], falls[1], gap) * branching.bias[bid]
             count += 1
     spend(meter, 12 * at.n_basic)
     if count == 0:
         decide_on(lp, branching, _dearest_live_bid(lp), 0.5)
         return
-    best_score, futile = -1.0, 0
-    for _ in range(min(count, int(knobs[3]))):
+    # Probing pays off in a large tree, and the pivots so far are the best guess at its size.
+    breadth, trusted_after = min(1 + at.pivots // 3000, 5), 1 + (at.pivots > 100_000)
+    best_score = -1.0
+    for _ in range(min(count, breadth)):
         index = 0
         for other in range(count):
             if branching.scores[other] > branching.scores[index]:
                 index = other
         bid, value, score = branching.bids[index], branching.values[index], branching.scores[index]
         branching.scores[index] = -1.0
-        reliable = min(branching.counts[2 * bid], branching.counts[2 * bid + 1]) >= knobs[0]
+        reliable = min(branching.counts[2 * bid], branching.counts[2 * bid + 1]) >= trusted_after
         if reliable or atomic_load(meter.stop, 0):
             if score > best_score:
                 best_score = score
                 decide_on(lp, branching, bid, value)
             continue
-        accepted, accept_bound = _probe(lp, frame, bid, True, target, int(knobs[1]), meter)
-        rejected, reject_bound = _probe(lp, frame, bid, False, target, int(knobs[1]), meter)
+        accepted, accept_bound = _probe(lp, frame, bid, True, target, PROBE_PIVOTS, meter)
+        rejected, reject_bound = _probe(lp, frame, bid, False, target, PROBE_PIVOTS, meter)
         observe(branching, bid, True, value, objective - accepted)
         observe(branching, bid, False, value, objective - rejected)
-        score = _score(objective - accepted, objective - rejected, gap * knobs[5], knobs[6]) * branching.bias[bid]
-        futile += 1
+        score = _score(objective - accepted, objective - rejected, gap) * branching.bias[bid]
         if score > best_score:
-            best_score, futile = score, 0
+            best_score = score
             decision.bid, decision.value = bid, value
             decision.accept_fall, decision.reject_fall = objective - accepted, objective - rejected
             decision.accept_bound, decision.reject_bound = accept_bound, reject_bound
-        if futile >= knobs[2]:
-            break
     at.objective = objective
 
 

@@ -7,9 +7,9 @@ values add up to more than 1, every other bid that fits joins it, the nearest to
 
 import numpy as np
 
+from bidboard.agents.roles.conflicts import conflict_rows
 from bidboard.agents.runtime.intrinsics import lowest_bit
 from bidboard.agents.runtime.meter import Meter, spend
-from bidboard.agents.roles.conflicts import conflict_rows
 from bidboard.blackboard.problem import Problem
 from bidboard.market.arrays import Floats, Ints, Words, offsets
 from bidboard.market.jit import helper, inline, kernel
@@ -38,7 +38,9 @@ def find_cliques(
 
 def with_cuts(problem: Problem, cliques: list[Ints]) -> Problem:
     """The problem with one more good for each clique."""
-    bids = np.concatenate([np.repeat(np.arange(len(problem.prices)), np.diff(problem.starts)), *cliques])
+    bids = np.concatenate(
+        [np.repeat(np.arange(len(problem.prices)), np.diff(problem.starts)), *cliques]
+    )
     added = np.repeat(np.arange(len(cliques), dtype=np.int32), [len(clique) for clique in cliques])
     goods = np.append(problem.goods, problem.n_goods + added)[np.argsort(bids, kind="stable")]
     starts = offsets(np.bincount(bids, minlength=len(problem.prices)))

@@ -160,7 +160,9 @@ def _update_rows(lp: Tableau, pivot: float, move: float, norm: float) -> None:
         step = load(lp.step, position)
         store(lp.value, position, load(lp.value, position) - step * move)
         share = step * (1 / pivot)
-        weight = load(lp.weight, position) + share * (share * norm - load(lp.overlap, position) * 2.0)
+        weight = load(lp.weight, position) + share * (
+            share * norm - load(lp.overlap, position) * 2.0
+        )
         store(lp.weight, position, larger(weight, 1e-6))
     for good in range(0, len(lp.slack), WIDTH):
         step = load(lp.slack_step, good) * load(lp.loose, good)

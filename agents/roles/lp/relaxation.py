@@ -40,7 +40,7 @@ class Relaxation:
     work: int
 
 
-class _Root:
+class RootTableau:
     """One tableau on its way to being solved."""
 
     def __init__(self, problem: Problem, basic: Ints, tight: Ints, meter: Meter) -> None:
@@ -69,6 +69,7 @@ class _Root:
         values = np.zeros(len(self.order))
         values[lp.basic[: lp.at.n_basic]] = lp.value[: lp.at.n_basic]
         live = numbers(lp.column_of >= 0)
+        values[live[lp.side[lp.column_of[live]] < 0]] = 1.0
         ranked = live[np.lexsort((lp.reduced[lp.column_of[live]], -values[live].round(6)))]
         return self.order[ranked], values[ranked]
 
@@ -100,7 +101,7 @@ class Builder:
         if self._previous is not None:
             basic = numbers(np.isin(self._alive, self._previous.basic))
             tight = numbers(np.isin(goods, self._previous.tight))
-        root = _Root(base, basic, tight, self._meter)
+        root = RootTableau(base, basic, tight, self._meter)
         for _ in self._solve(root):
             self._prices = np.zeros(problem.n_goods)
             self._prices[goods] = root.lp.by_good[: len(goods)]
@@ -122,7 +123,7 @@ class Builder:
             work=self._work + int(self._meter.used[0]),
         )
 
-    def _solve(self, root: _Root) -> Generator[None, None, None]:
+    def _solve(self, root: RootTableau) -> Generator[None, None, None]:
         """Yields each time that the kernel returns."""
         at = root.trail.at
         while not root.finished:
@@ -135,7 +136,7 @@ class Builder:
                 self._revenue = float(at.incumbent)
             yield
 
-    def _add_cuts(self, base: Problem, plain: _Root) -> Generator[None, None, _Root]:
+    def _add_cuts(self, base: Problem, plain: RootTableau) -> Generator[None, None, RootTableau]:
         root = plain
         cliques: list[Ints] = []
         for _ in range(CUT_ROUNDS):
@@ -150,11 +151,13 @@ class Builder:
             still_tight = np.arange(base.n_goods, base.n_goods + len(binding), dtype=np.int32)
             tight = np.append(tight[tight < base.n_goods], still_tight)
             before = root.trail.at.bound
-            root = _Root(with_cuts(base, cliques), basic, tight, self._meter)
+            root = RootTableau(with_cuts(base, cliques), basic, tight, self._meter)
             for _ in self._solve(root):
                 if self._meter.exhausted:
                     yield
             if before - root.trail.at.bound < ROUND_WORTH * (before - self._revenue):
                 break
         before = plain.trail.at.bound
-        return root if before - root.trail.at.bound > CUTS_WORTH * (before - self._revenue) else plain
+        return (
+            root if before - root.trail.at.bound > CUTS_WORTH * (before - self._revenue) else plain
+        )

@@ -49,6 +49,6 @@ class Root:
         if self.relaxation is None or self.relaxation.tried_cuts:
             return self.relaxation is not None
         stats = turn.board.stats.get("lp", NO_JOBS)
-        enough = CUTS_AFTER * max(self.relaxation.work / WORK_PER_SECOND, 2e-3)
+        enough = CUTS_AFTER * max(self.relaxation.work / WORK_PER_SECOND, 0.02)
         to_come = 1 - turn.board.tree.closed_weight
         return stats.seconds > enough and to_come * stats.seconds > 3 * enough * stats.closed

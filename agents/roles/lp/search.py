@@ -29,12 +29,20 @@ from bidboard.agents.roles.lp.branching import (
     observe,
 )
 from bidboard.agents.roles.lp.simplex import BELOW_TARGET, PAUSED, optimise, safe_bound
-from bidboard.agents.roles.lp.tableau import NOISE, Tableau, drop_dead_columns, drop_position, kill, sell, whole_lanes
+from bidboard.agents.roles.lp.tableau import (
+    NOISE,
+    Tableau,
+    drop_dead_columns,
+    drop_position,
+    kill,
+    sell,
+    whole_lanes,
+)
 from bidboard.agents.roles.search.trail import Trail, backtrack, descend, record
 from bidboard.agents.runtime.meter import Meter, exhausted, spend
 from bidboard.blackboard.problem import mark, touches
 from bidboard.market.arrays import Flags, Floats, Ints, Longs, aligned
-from bidboard.market.jit import by_reference, Record, helper, inline, kernel
+from bidboard.market.jit import Record, by_reference, helper, inline, kernel
 
 POLISH_WITHIN = 1e-6
 

@@ -91,7 +91,9 @@ def _choose_leaving(lp: Tableau) -> tuple[int, float]:
                 steepest = shortfall**2 / lp.weight[position]
     for first in range(0, len(lp.slack), WIDTH):
         off = load(lp.slack, first) * load(lp.loose, first) * -1.0
-        lanes = above(off, PRIMAL_TOLERANCE) & above(off * off, load(lp.slack_weight, first) * steepest)
+        lanes = above(off, PRIMAL_TOLERANCE) & above(
+            off * off, load(lp.slack_weight, first) * steepest
+        )
         while lanes:
             good = first + lowest_bit(lanes)
             lanes &= lanes - 1

@@ -28,7 +28,7 @@ from bidboard.agents.runtime.lanes import WIDTH, gather, load, padded, spread_li
 from bidboard.agents.runtime.meter import Meter, spend
 from bidboard.blackboard.problem import Demand, Problem, bids_for, bundle
 from bidboard.market.arrays import Floats, Ints, aligned
-from bidboard.market.jit import by_reference, Record, helper, inline
+from bidboard.market.jit import Record, by_reference, helper, inline
 
 LOOSE = -1
 SOLD = -2
@@ -244,11 +244,16 @@ def drop_slot(lp: Tableau, slot: int) -> None:
     at.n_slots -= 1
     last, first = at.n_slots, at.first_slot
     for position in range(0, at.n_basic, WIDTH):
-        store(lp.inverse, slot * at.stride + position, load(lp.inverse, last * at.stride + position))
+        store(
+            lp.inverse, slot * at.stride + position, load(lp.inverse, last * at.stride + position)
+        )
     lp.slot_of[lp.tight[last]] = slot
     lp.slot_of[lp.tight[slot]] = LOOSE
     lp.tight[slot] = lp.tight[last]
-    lp.reduced[first + slot], lp.side[first + slot] = lp.reduced[first + last], lp.side[first + last]
+    lp.reduced[first + slot], lp.side[first + slot] = (
+        lp.reduced[first + last],
+        lp.side[first + last],
+    )
     lp.side[first + last] = 0.0
 
 

@@ -50,7 +50,9 @@ class SearchRole(Role):
             self._taken, self._weight = node, node.weight
         # One level a job keeps the search close to best-first. More feed the agents that wait.
         hungry = max(turn.idle_agents - tree.n_open, 0) if tree is board.tree else 0
-        on_trial = board.stats.get(name, NO_JOBS).seconds < TRIAL * sum(s.seconds for s in board.stats.values())
+        on_trial = board.stats.get(name, NO_JOBS).seconds < TRIAL * sum(
+            s.seconds for s in board.stats.values()
+        )
         brief = Brief(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,

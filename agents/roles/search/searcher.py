@@ -73,7 +73,9 @@ class Searcher:
         at.n_best, at.nodes, at.prunes, at.cramped = -1, 0, 0, False
         self._advance(meter, brief)
         found = at.n_best >= 0
-        winners = np.append(self._prefix, self._names[self.trail.best[: at.n_best]]) if found else None
+        winners = (
+            np.append(self._prefix, self._names[self.trail.best[: at.n_best]]) if found else None
+        )
         report = Report(winners=winners, nodes=int(at.nodes), prunes=int(at.prunes))
         if at.done:
             return attrs.evolve(report, branches=())

@@ -16,7 +16,7 @@ import numpy as np
 
 from bidboard.blackboard.tolerance import cutoff
 from bidboard.market.arrays import Floats, Ints
-from bidboard.market.jit import by_reference, Record, helper, inline
+from bidboard.market.jit import Record, by_reference, helper, inline
 
 
 class Position(Record):

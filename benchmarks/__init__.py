@@ -1,0 +1,1 @@
+"""Measurements of bidboard, beside general solvers. Run `python -m benchmarks --help`."""

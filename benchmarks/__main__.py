@@ -1,0 +1,36 @@
+"""The benchmarks' command line."""
+
+import argparse
+import importlib
+import os
+import platform
+
+COMMANDS = {
+    "proofs": "time to a proof, beside HiGHS, SCIP and CP-SAT",
+    "gaps": "revenue and gap at a time limit, beside the peers",
+    "deadlines": "revenue at 0.1 s and 1 s, beside the peers at 10 s",
+    "anytime": "the heuristics of Fukuta and Ito and the team, at 100, 333 and 1,000 ms",
+    "relaxation": "time to a 1e-4 gap on the linear relaxation, beside HiGHS",
+    "threads": "AD3 on one thread and on two",
+    "agents": "one agent against two, and the time outside kernels",
+    "scale": "reading and solving 100,000 to 1,000,000 bids",
+    "memory": "memory over a long solve",
+    "exactness": "optima and bounds against SciPy's MILP solver, on seeded auctions",
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, summary in COMMANDS.items():
+        module = importlib.import_module(f"benchmarks.{name}")
+        command = commands.add_parser(name, help=summary, description=summary)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    arguments = parser.parse_args()
+    print(f"{arguments.command}: {os.cpu_count()} cores, {platform.machine()}\n", flush=True)
+    arguments.run(arguments)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,66 @@
+"""One agent against two, and the share of two agents' time that is spent outside kernels."""
+
+import argparse
+import contextlib
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import bidboard
+from benchmarks.common import add_paths, cases, heading, row
+
+SHAPES = [("L3", 130, 650), ("L6", 220, 1200)]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_paths(parser)
+    parser.add_argument("--repeats", type=int, default=3, help="times are their median")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    heading("auction", "one agent (s)", "two agents (s)", "ratio", "outside kernels")
+    ratios = []
+    for case in cases(arguments.paths, SHAPES):
+        bidboard.solve(case.auction, time_limit=0.1)
+        ones, twos, shares = [], [], []
+        for seed in range(arguments.repeats):
+            ones.append(bidboard.solve(case.auction, agents=1, seed=seed).seconds)
+            with _timing_kernels() as spans:
+                twos.append(bidboard.solve(case.auction, agents=2, seed=seed).seconds)
+            shares.append(1 - sum(spans) / (2 * twos[-1]))
+        one, two = statistics.median(ones), statistics.median(twos)
+        ratios.append(one / two)
+        row(case.name, one, two, one / two, f"{statistics.median(shares):.1%}")
+    print(f"\nRatio: geometric mean {statistics.geometric_mean(ratios):.3g}")
+
+
+@contextlib.contextmanager
+def _timing_kernels() -> Iterator[list[float]]:
+    """Collects the processor time of every call from Python to a kernel."""
+    spans: list[float] = []
+
+    def timed(kernel: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any) -> Any:
+            began = time.thread_time()
+            result = kernel(*arguments)
+            spans.append(time.thread_time() - began)
+            return result
+
+        return call
+
+    kernels = [
+        (module, name, value)
+        for module_name, module in list(sys.modules.items())
+        if module_name.startswith("bidboard.")
+        for name, value in vars(module).items()
+        if getattr(value, "targetoptions", {}).get("nogil")
+    ]
+    for module, name, kernel in kernels:
+        setattr(module, name, timed(kernel))
+    try:
+        yield spans
+    finally:
+        for module, name, kernel in kernels:
+            setattr(module, name, kernel)

@@ -1,0 +1,160 @@
+"""What the benchmarks share: their auctions, reference values, child processes and tables."""
+
+import argparse
+import csv
+import json
+import math
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+import bidboard
+from bidboard.market.generators.legacy import legacy
+
+PEERS = ("highs", "scip", "cpsat")
+Shape = tuple[str, int, int]
+
+
+@attrs.frozen
+class Case:
+    """An auction, with its row of a reference.csv one folder up if there is one."""
+
+    name: str
+    path: Path
+    auction: bidboard.Auction
+    reference: dict[str, str]
+
+    def known(self, column: str) -> float | None:
+        return float(self.reference[column]) if self.reference.get(column) else None
+
+
+@attrs.frozen
+class Answer:
+    revenue: float = 0.0
+    bound: float = math.inf
+    seconds: float = math.inf
+    proved: bool = False
+
+    @property
+    def gap(self) -> float:
+        return 1 - self.revenue / self.bound if self.bound else 0.0
+
+
+def add_paths(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths",
+        nargs="*",
+        type=Path,
+        help="auction files or folders; by default, generated auctions",
+    )
+
+
+def add_peers(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--peers", nargs="*", choices=PEERS, default=PEERS)
+
+
+def cases(paths: Sequence[Path], fallback: Iterable[Shape]) -> Iterator[Case]:
+    with tempfile.TemporaryDirectory() as scratch:
+        if not paths:
+            paths = [generated(Path(scratch), shape) for shape in fallback]
+        for given in paths:
+            for path in sorted(given.iterdir()) if given.is_dir() else [given]:
+                name = path.name.removesuffix(".gz").removesuffix(".txt")
+                yield Case(name, path, bidboard.read(path), _reference(path))
+
+
+def generated(folder: Path, shape: Shape, seed: int = 1) -> Path:
+    path = folder / ("-".join(map(str, shape)) + ".txt")
+    bidboard.write(legacy(*shape, np.random.default_rng(seed)), path)
+    return path
+
+
+def _reference(path: Path) -> dict[str, str]:
+    table = path.resolve().parent.parent / "reference.csv"
+    if not table.exists():
+        return {}
+    with table.open(newline="") as lines:
+        wanted = f"{path.resolve().parent.name}/{path.name}"
+        return next((row for row in csv.DictReader(lines) if row["file"] == wanted), {})
+
+
+def in_child(module: str, *arguments: object, timeout: float | None = None) -> Any:
+    """Run a module in a process of its own. Its last line of output is JSON."""
+    command = [sys.executable, "-m", module, *map(str, arguments)]
+    root = Path(__file__).parent.parent
+    done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, cwd=root)
+    if done.returncode:
+        raise RuntimeError(f"{module} failed:\n{done.stderr}")
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def ours(case: Case, limit: float | None, *flags: object) -> Answer:
+    """One `bidboard solve`, in a new process."""
+    flags = flags if limit is None else (*flags, "--time-limit", limit)
+    found = in_child("bidboard", "solve", case.path.resolve(), "--json", *flags)
+    if found["faults"]:
+        raise AssertionError(f"{case.name}: {found['faults']}")
+    winners = [winner["index"] for winner in found["winners"]]
+    proved = found["status"] == "optimal"
+    return _checked(case, winners, found["upper_bound"], found["seconds"], proved)
+
+
+def peer(case: Case, solver: str, limit: float) -> Answer:
+    """A peer's answer. One that overstays its limit threefold is stopped, and holds nothing."""
+    try:
+        found = peer_output(case, solver, limit)
+    except subprocess.TimeoutExpired:
+        return Answer()
+    return _checked(case, found["winners"], found["bound"], found["seconds"], found["proved"])
+
+
+def peer_output(case: Case, solver: str, limit: float) -> Any:
+    auction = case.auction
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch) / "auction.npz"
+        np.savez(path, prices=auction.prices, starts=auction.starts, goods=auction.goods)
+        return in_child("benchmarks.peer", solver, path, limit, timeout=3 * limit + 15)
+
+
+def _checked(case: Case, winners: list[int], bound: float, seconds: float, proved: bool) -> Answer:
+    revenue = bidboard.Allocation(case.auction, winners).revenue
+    known = case.known("value")
+    if known is not None and bound < known * (1 - 1e-6):
+        raise AssertionError(f"{case.name}: the bound {bound} is below the known revenue {known}")
+    return Answer(revenue, bound, seconds, proved)
+
+
+def cross_check(case: Case, answers: Sequence[Answer]) -> None:
+    """No solver's bound may be below another's revenue."""
+    best, bound = max(a.revenue for a in answers), min(a.bound for a in answers)
+    if bound < best * (1 - 1e-6):
+        raise AssertionError(f"{case.name}: one solver's bound {bound} is below the revenue {best}")
+
+
+def median_time(answers: Sequence[Answer]) -> float:
+    return statistics.median(answer.seconds for answer in answers)
+
+
+def heading(*titles: str) -> None:
+    row(*titles)
+    row(*["---"] * len(titles))
+
+
+def row(*cells: object) -> None:
+    """A row of a Markdown table."""
+    texts = (
+        f"{cell:.3g}"
+        if isinstance(cell, float) and cell < 1000
+        else f"{cell:.0f}"
+        if isinstance(cell, float)
+        else str(cell)
+        for cell in cells
+    )
+    print("| " + " | ".join(texts) + " |", flush=True)

@@ -1,0 +1,127 @@
+"""Runs one general solver on one auction, and prints its answer as JSON.
+
+Each peer has a process of its own, may use every core, and is asked for a zero gap. Its time leaves
+out building the model.
+"""
+
+import functools
+import json
+import math
+import os
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+CORES = os.cpu_count() or 1
+Found = dict[str, Any]
+
+
+def _rows(matrix: Any) -> list[list[int]]:
+    by_good = matrix.tocsr()
+    rows = np.split(by_good.indices, by_good.indptr[1:-1])
+    return [bids.tolist() for bids in rows if len(bids) > 1]
+
+
+def _timed(call: Callable[[], Any]) -> tuple[Any, float]:
+    began = time.perf_counter()
+    return call(), time.perf_counter() - began
+
+
+def highs(prices: Any, matrix: Any, limit: float, method: str | None = None) -> Found:
+    """With a `method`, the linear relaxation to a gap of 1e-4."""
+    import highspy
+
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = matrix.shape
+    model.sense_, model.col_cost_ = highspy.ObjSense.kMaximize, prices
+    model.col_lower_, model.col_upper_ = np.zeros(len(prices)), np.ones(len(prices))
+    model.row_lower_, model.row_upper_ = np.full(matrix.shape[0], -np.inf), np.ones(matrix.shape[0])
+    columns = model.a_matrix_
+    columns.start_, columns.index_, columns.value_ = matrix.indptr, matrix.indices, matrix.data
+    options: dict[str, Any] = {"output_flag": False, "threads": CORES, "time_limit": limit}
+    if method is None:
+        model.integrality_ = [highspy.HighsVarType.kInteger] * len(prices)
+        options |= {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "parallel": "on"}
+    else:
+        options |= {"solver": method, "run_crossover": "off", "kkt_tolerance": 1e-4}
+    solver = highspy.Highs()
+    for name, value in options.items():
+        if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS refuses {name} = {value}")
+    solver.passModel(model)
+    _, seconds = _timed(solver.run)
+    info, solution = solver.getInfo(), solver.getSolution()
+    feasible = info.primal_solution_status == 2 and method is None
+    return {
+        "winners": np.flatnonzero(np.array(solution.col_value) > 0.5).tolist() if feasible else [],
+        "bound": info.objective_function_value if method else info.mip_dual_bound,
+        "seconds": seconds,
+        "proved": solver.getModelStatus() == highspy.HighsModelStatus.kOptimal,
+        "status": solver.modelStatusToString(solver.getModelStatus()),
+    }
+
+
+def scip(prices: Any, matrix: Any, limit: float) -> Found:
+    import pyscipopt
+
+    model = pyscipopt.Model()
+    model.hideOutput()
+    wins = [model.addVar(vtype="B", obj=price) for price in prices.tolist()]
+    for bids in _rows(matrix):
+        model.addCons(pyscipopt.quicksum(wins[bid] for bid in bids) <= 1)
+    model.setMaximize()
+    model.setParams({"limits/time": limit, "limits/gap": 0.0, "lp/threads": CORES})
+    _, seconds = _timed(model.optimize)
+    best = model.getBestSol() if model.getNSols() else None
+    return {
+        "winners": [bid for bid, win in enumerate(wins) if best is not None and best[win] > 0.5],
+        "bound": model.getDualbound(),
+        "seconds": seconds,
+        "proved": model.getStatus() == "optimal",
+    }
+
+
+def cpsat(prices: Any, matrix: Any, limit: float) -> Found:
+    from ortools.sat.python import cp_model
+
+    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    wins = [model.new_bool_var("") for _ in prices]
+    for bids in _rows(matrix):
+        model.add_at_most_one(wins[bid] for bid in bids)
+    scale = next(
+        (
+            10**k
+            for k in range(9)
+            if np.allclose(prices * 10**k % 1 * (1 - prices * 10**k % 1), 0, atol=1e-6)
+        ),
+        10**9,
+    )
+    model.maximize(
+        cp_model.LinearExpr.weighted_sum(wins, np.rint(prices * scale).astype(int).tolist())
+    )
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = limit, CORES
+    status, seconds = _timed(lambda: solver.solve(model))
+    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    return {
+        "winners": [bid for bid, win in enumerate(wins) if found and solver.value(win)],
+        "bound": solver.best_objective_bound / scale if found else math.inf,
+        "seconds": seconds,
+        "proved": status == cp_model.OPTIMAL,
+    }
+
+
+def main() -> None:
+    name, path, limit = sys.argv[1:]
+    data = np.load(path)
+    matrix = sparse.csc_matrix((np.ones(len(data["goods"])), data["goods"], data["starts"]))
+    solvers: dict[str, Callable[..., Found]] = {"highs": highs, "scip": scip, "cpsat": cpsat}
+    solve = solvers.get(name) or functools.partial(highs, method=name)
+    print("\n" + json.dumps(solve(data["prices"], matrix, float(limit))))
+
+
+if __name__ == "__main__":
+    main()

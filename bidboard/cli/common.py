@@ -1,0 +1,85 @@
+"""Options and output that several commands share."""
+
+import argparse
+import contextlib
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+
+import bidboard
+
+if TYPE_CHECKING:
+    from bidboard.blackboard.events import Observer
+
+
+class _Answer(Protocol):
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+Answer = TypeVar("Answer", bound=_Answer)
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="an auction file, gzipped or not")
+    parser.add_argument("--xor", action="store_true", help="each bidder wins at most one bid")
+    parser.add_argument("--time-limit", type=float, metavar="S", help="answer within S seconds")
+
+
+def add_team(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--agents", type=int, metavar="N", help="solver agents (default: one per core)")
+    add("--policy", metavar="NAME", help="how agents choose roles (default: adaptive)")
+    add("--roles", metavar="A,B,...", help="the roles that agents may take")
+    add("--clock", choices=("wall", "simulated"), help="real time, or repeatable counted time")
+    add("--seed", type=int, metavar="N", help="(default: 0)")
+
+
+def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """The options that the user gave, so that the rest keep the Python function's defaults."""
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def answer(call: Callable[[], Answer], describe: Callable[[Answer], str], as_json: bool) -> None:
+    """Print the result of a call; after Ctrl-C, its best so far."""
+
+    def show(result: Answer) -> None:
+        print(json.dumps(result.to_dict(), allow_nan=False) if as_json else describe(result))
+
+    try:
+        # A user's script, policy or bidder may print, and must not spoil the JSON.
+        with contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
+            result = call()
+    except bidboard.Interrupted as interrupted:
+        show(interrupted.result)
+        raise
+    show(result)
+
+
+@contextlib.contextmanager
+def live_display() -> Iterator[list["Observer"]]:
+    """The observers that draw progress, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield []
+        return
+    from bidboard.cli.display import Display
+
+    with Display() as display:
+        yield [display]
+
+
+def table(rows: Iterable[Sequence[object]], left: int = 1) -> str:
+    """Aligned columns; the first `left` of them to the left."""
+    texts = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if place < left else cell.rjust(width)
+            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in texts
+    )

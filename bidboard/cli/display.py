@@ -1,0 +1,60 @@
+"""The live display in a terminal. It only reads events."""
+
+from collections import Counter
+from typing import Self
+
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.text import Text
+
+from bidboard.blackboard.events import Event
+
+MOST_AGENTS = 16
+
+
+class Display:
+    def __init__(self) -> None:
+        self._heading = "starting"
+        self._time = self._revenue = self._bound = 0.0
+        self._agents: dict[int, tuple[str, str]] = {}
+        self._live = Live(
+            console=Console(stderr=True),
+            get_renderable=self._draw,
+            refresh_per_second=5,
+            transient=True,
+            redirect_stdout=False,
+        )
+
+    def __enter__(self) -> Self:
+        self._live.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._live.stop()
+
+    def __call__(self, event: Event) -> None:
+        data, self._time = event.data, event.time
+        if event.kind == "solve" and not self._heading.startswith("round"):
+            self._heading = f"{data['bids']:,} bids on {data['goods']:,} goods"
+        elif event.kind == "round_start":
+            self._heading = f"round {data['round'] + 1}, {data['bids']:,} bids"
+        elif event.kind == "progress":
+            self._revenue, self._bound = data["revenue"], data["upper_bound"]
+        elif event.kind == "switch":
+            self._agents = {**self._agents, data["agent"]: (data["role"], data["reason"])}
+
+    def _draw(self) -> RenderableType:
+        gap = 1 - self._revenue / self._bound if self._bound else 0.0
+        figures = f"revenue {self._revenue:,.8g}   bound {self._bound:,.8g}   gap {gap:.3%}"
+        lines = [Text(f"{self._heading}   {self._time:.1f} s", "bold"), Text(figures)]
+        agents = self._agents
+        if len(agents) > MOST_AGENTS:
+            counts = Counter(role for role, _ in agents.values())
+            lines.append(
+                Text("   ".join(f"{count} {role}" for role, count in counts.most_common()))
+            )
+        else:
+            for agent, (role, reason) in sorted(agents.items()):
+                parts = f"agent {agent:<3}", (f"{role:<9}", "cyan"), (reason, "dim")
+                lines.append(Text.assemble(*parts, no_wrap=True, overflow="ellipsis"))
+        return Group(*lines)

@@ -1,0 +1,79 @@
+"""Find the winners of an auction."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+import bidboard
+from bidboard.cli.common import add_file, add_json, add_team, answer, given, live_display, table
+
+if TYPE_CHECKING:
+    from bidboard.agents.result import Result
+
+MOST_WINNERS = 40
+MOST_GOODS = 8
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_file(parser)
+    add = parser.add_argument
+    add("--gap", type=float, metavar="G", help="stop within this share of the bound, such as 0.01")
+    add_team(parser)
+    add(
+        "--presolve",
+        action=argparse.BooleanOptionalAction,
+        help="(default: on, if a role searches)",
+    )
+    add("--pool", choices=("auto", "wait", "off"), help="when AD3 jobs go to other processes")
+    add_json(parser)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    names = (
+        "time_limit",
+        "gap",
+        "agents",
+        "policy",
+        "roles",
+        "clock",
+        "seed",
+        "xor",
+        "presolve",
+        "pool",
+    )
+
+    def call() -> "Result":
+        with live_display() as observers:
+            return bidboard.solve(arguments.file, observers=observers, **given(arguments, *names))
+
+    answer(call, describe, arguments.json)
+
+
+def describe(result: "Result") -> str:
+    summary = (
+        f"{result.status}: revenue {result.revenue:.10g}, bound {result.upper_bound:.10g}, "
+        f"gap {result.gap:.3%}\n"
+        f"{result.seconds:.3g} s, {result.nodes:,} nodes, {result.switches} role switches"
+    )
+    return "\n\n".join(part for part in (summary, _roles(result), _winners(result)) if part)
+
+
+def _roles(result: "Result") -> str:
+    rows = [
+        (name, r.jobs, r.pool_jobs, f"{r.seconds:.3f}", r.prunes, r.tightenings, r.improvements)
+        for name, r in result.roles.items()
+        if r.jobs
+    ]
+    titles = ("role", "jobs", "on the pool", "seconds", "prunes", "bounds lowered", "improvements")
+    return table([titles, *rows]) if rows else ""
+
+
+def _winners(result: "Result") -> str:
+    winners = result.winners
+    rows: list[tuple[object, ...]] = [("bid", "bidder", "goods", "price")]
+    for winner in winners[:MOST_WINNERS]:
+        goods = " ".join(map(str, winner.goods[:MOST_GOODS]))
+        goods += f" ... ({len(winner.goods)})" if len(winner.goods) > MOST_GOODS else ""
+        rows.append((winner.index, winner.bidder, goods, f"{winner.price:.10g}"))
+    more = len(winners) - MOST_WINNERS
+    rest = f"\n... and {more:,} more winners; --json lists them all" if more > 0 else ""
+    return table(rows, left=3) + rest if winners else "no winners"

@@ -1,0 +1,67 @@
+"""The legacy distributions L1 to L7 of CATS, in which every bid is drawn on its own."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from bidboard.market.arrays import Floats, Ints, Longs, offsets
+from bidboard.market.auction import Auction
+
+Rng = np.random.Generator
+_Sizes = Callable[[Rng, int, int], Longs]
+_Prices = Callable[[Rng, Longs], Floats]
+
+
+def _any_size(rng: Rng, goods: int, bids: int) -> Longs:
+    return rng.integers(1, goods + 1, bids)
+
+
+def _flat_price(rng: Rng, sizes: Longs) -> Floats:
+    return rng.uniform(0, 1000, len(sizes))
+
+
+def _price_by_size(rng: Rng, sizes: Longs) -> Floats:
+    return sizes * rng.uniform(1, 1000, len(sizes))
+
+
+LEGACY: dict[str, tuple[_Sizes, _Prices]] = {
+    "L1": (_any_size, _flat_price),
+    "L2": (_any_size, _price_by_size),
+    "L3": (lambda rng, goods, bids: np.full(bids, 3), _flat_price),
+    "L4": (lambda rng, goods, bids: rng.geometric(0.45, bids), _price_by_size),
+    "L5": (
+        lambda rng, goods, bids: np.rint(rng.normal(4, 1, bids)).astype(np.int64),
+        lambda rng, sizes: np.abs(rng.normal(16, 3, len(sizes))),
+    ),
+    "L6": (
+        lambda rng, goods, bids: 1 + rng.exponential(5, bids).astype(np.int64),
+        _price_by_size,
+    ),
+    "L7": (lambda rng, goods, bids: rng.binomial(goods, 0.2, bids), _price_by_size),
+}
+
+
+def legacy(name: str, goods: int, bids: int, rng: Rng) -> Auction:
+    draw_sizes, draw_prices = LEGACY[name]
+    sizes = draw_sizes(rng, goods, bids).clip(1, goods)
+    return Auction(
+        draw_prices(rng, sizes).round(3), offsets(sizes), random_bundles(rng, goods, sizes), goods
+    )
+
+
+def random_bundles(rng: Rng, goods: int, sizes: Longs) -> Ints:
+    """Bundles of the given sizes, one after another, each drawn without replacement."""
+    starts = offsets(sizes)
+    drawn = np.empty(starts[-1], np.int32)
+    for size in np.unique(sizes).tolist():
+        bids = np.flatnonzero(sizes == size)
+        if size * size > goods:  # Drawing until there is no repeat would take too long.
+            rows = np.array([rng.choice(goods, size, replace=False) for _ in bids])
+        else:
+            rows = np.zeros((len(bids), size), np.int64)
+            again = np.arange(len(bids))
+            while len(again):
+                rows[again] = np.sort(rng.integers(0, goods, (len(again), size)))
+                again = again[(np.diff(rows[again]) == 0).any(axis=1)]
+        drawn[starts[bids, None] + np.arange(size)] = np.sort(rows)
+    return drawn
