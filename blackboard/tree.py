@@ -187,6 +187,17 @@ class Tree:
             self.close(leaf)
         return len(beaten)
 
+    def restart(self) -> None:
+        """Forget every branching, and keep the bound. Leases below the root lapse."""
+        root, bound = self.root, self.bound
+        if root.children:
+            self._announce("restart", root)
+            for child in root.children:
+                self._drop(child)
+            root.children, root.bound, root.weight = [], bound, 1.0
+            self.closed_weight = 0.0
+            self._reopen(root)
+
     def close(self, node: Node) -> None:
         if node.closed:
             return
@@ -195,6 +206,9 @@ class Tree:
         self._announce("close", node)
         if node.parent is not None:
             node.parent.children.remove(node)
+        self._drop(node)
+
+    def _drop(self, node: Node) -> None:
         for below in list(node.subtree()):
             if not below.children:
                 self._count_closed(below.weight)

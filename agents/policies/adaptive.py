@@ -16,7 +16,7 @@ from bidboard.blackboard.stats import RoleStats
 LARGE = 1500  # Alive bids, above which AD3 gives prices sooner than a tableau does.
 DENSE = 0.55  # The share of conflicting pairs above which a clique search goes first.
 TIGHT = 0.15  # A gap below this says that the relaxation will prune well.
-LIKELY_TRIAL = 0.05  # The leader's expected time that goes to a rival which the features favour,
+LIKELY_TRIAL = 0.03  # The leader's expected time that goes to a rival which the features favour,
 UNLIKELY_TRIAL = 0.005  # and to any other.
 PATIENCE = 30.0  # With no deadline, a proof is promised if it is due within this many seconds more.
 
@@ -77,10 +77,17 @@ def _leader(view: View) -> str | None:
 
 
 def _opening(view: View) -> Choice | None:
-    large = view.alive > LARGE and view.features.conflict <= DENSE
-    if large and not view.priced and "ad3" in view.ready and "ad3" not in view.working:
-        if view.revenue > 0 or "greedy" in view.working or "greedy" not in view.ready:
-            return Choice("ad3", "a large auction needs good prices first", {"bids": view.alive})
+    features = view.features
+    if features.conflict > DENSE:
+        # Pricing takes up to a microsecond an edge. By then a clique search has often finished.
+        wanted = view.elapsed > 1e-6 * features.bids * features.bundle_size + 0.005
+        reason = "good prices will show whether the relaxation is tight"
+    else:
+        wanted, reason = view.alive > LARGE, "a large auction needs good prices first"
+    greedy_begun = view.revenue > 0 or "greedy" in view.working or "greedy" not in view.ready
+    free = "ad3" in view.ready and "ad3" not in view.working
+    if wanted and greedy_begun and free and not view.priced:
+        return Choice("ad3", reason, {"bids": view.alive, "conflict": features.conflict})
     if "greedy" in view.ready:
         return Choice("greedy", "a greedy allocation costs almost nothing")
     return None
@@ -123,7 +130,7 @@ def _proving(view: View, leader: str | None) -> Choice | None:
     led = view.roles[leader].seconds
     expected = min(led + _time_to_proof(view, leader), _horizon(view))
     for rival in searches:
-        likely = rival == "lp" or (rival == "clique" and view.features.conflict > DENSE)
+        likely = view.features.conflict > DENSE and rival != "trv" if leader != "trv" else True
         allowed = (
             min(LIKELY_TRIAL * expected, 2 * (led - 0.015)) if likely else UNLIKELY_TRIAL * led
         )

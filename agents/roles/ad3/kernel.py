@@ -9,7 +9,8 @@ and a penalty rho:
 
 Good prices are rho * tau. The accelerated form doubles the step, and pulls it back towards the
 epoch's first z by 1 / (k + 2) (reflected Halpern iteration). An epoch ends when the step has shrunk
-enough, or stops shrinking.
+enough, or stops shrinking. The penalty then moves halfway to the one under which values and prices
+would have moved equally far.
 
 Each thread owns a shard of the goods. Its edges lie in blocks of `WIDTH` goods, one edge of each at
 a time, so that a vector holds sixteen goods' thresholds and Newton's method needs no sorting. Short
@@ -41,18 +42,16 @@ from bidboard.market.jit import Record, by_reference, helper, inline, kernel
 
 FAR = -1e20
 MAX_NEWTON_STEPS = 16  # Rounding can keep an edge that lies on the threshold going in and out.
+EPOCH_SHARE, SHORTEST_EPOCH, LONGEST_EPOCH = 0.36, 16, 2000  # A share of all iterations so far.
 LINE = 16  # Spacing that keeps two threads' counters off one cache line.
 
 
 class Epoch(Record):
     rho: float
-    rescale: float  # The last penalty over this one.
+    next_rho: float
     accelerated: bool
-    longest: int
     iterations: int
     barriers: int
-    primal_shift: float  # Squared distances from the epoch's first point.
-    dual_shift: float
 
 
 @by_reference
@@ -139,32 +138,40 @@ def _clear_sums(shard: Shard) -> int:
 
 
 @helper
-def _agree(shard: Shard, pull: float, step: float, stop: bool) -> tuple[float, bool]:
-    """Wait for all threads, then set w. Returns their total step, and whether any must stop."""
+def _meet(shard: Shard, first: float, second: float) -> tuple[float, float]:
+    """Wait for all threads. Each brings two numbers, and gets the same two totals."""
     at = shard.at
-    shard.notes[_row(shard, shard.thread) * LINE] = step
-    shard.notes[_row(shard, shard.thread) * LINE + 1] = stop
+    shard.notes[_row(shard, shard.thread) * LINE] = first
+    shard.notes[_row(shard, shard.thread) * LINE + 1] = second
     atomic_store(shard.arrived, shard.thread * LINE, at.barriers + 1)
-    step, stop = 0.0, False
+    first = second = 0.0
     for thread in range(shard.threads):
         while atomic_load(shard.arrived, thread * LINE) <= at.barriers:
             pass
-        step += shard.notes[_row(shard, thread) * LINE]
-        stop |= shard.notes[_row(shard, thread) * LINE + 1] != 0
-    first, width = _row(shard, 0) * len(shard.w), len(shard.w)
-    for bid in range(0, width, WIDTH):
-        sums = load(shard.sums, first + bid)
-        for thread in range(1, shard.threads):
-            sums += load(shard.sums, first + thread * width + bid)
-        store(shard.w, bid, sums * load(shard.inverse_degree, bid) + load(shard.pull, bid) * pull)
+        first += shard.notes[_row(shard, thread) * LINE]
+        second += shard.notes[_row(shard, thread) * LINE + 1]
     at.barriers += 1
-    return step, stop
+    return first, second
+
+
+@helper
+def _agree(shard: Shard, pull: float, first: float, second: float) -> tuple[float, float]:
+    """Meet, and then set w from all threads' sums."""
+    start, width = _row(shard, 0) * len(shard.w), len(shard.w)
+    totals = _meet(shard, first, second)
+    for bid in range(0, width, WIDTH):
+        sums = load(shard.sums, start + bid)
+        for thread in range(1, shard.threads):
+            sums += load(shard.sums, start + thread * width + bid)
+        store(shard.w, bid, sums * load(shard.inverse_degree, bid) + load(shard.pull, bid) * pull)
+    return totals
 
 
 @helper
 def _begin(shard: Shard) -> None:
     """Keep q and the good prices through a change of penalty, and drop the anchor."""
-    sums, rescale = shard.sums[_clear_sums(shard) :], shard.at.rescale
+    sums, rescale = shard.sums[_clear_sums(shard) :], shard.at.rho / shard.at.next_rho
+    shard.at.rho = shard.at.next_rho
     for block in range(len(shard.blocks) - 1):
         tau = load(shard.tau, block * WIDTH)
         for edge in range(shard.blocks[block], shard.blocks[block + 1], WIDTH):
@@ -199,7 +206,8 @@ def _iterate(shard: Shard, stride: float, keep: float, reflect: bool) -> float:
 
 
 @helper
-def _measure_shift(shard: Shard) -> None:
+def _shifts(shard: Shard) -> tuple[float, float]:
+    """How far q, and the rest of z, have moved in this epoch: both squared."""
     primal = dual = spread_like(shard.z, 0.0)
     for block in range(len(shard.blocks) - 1):
         tau, old_tau = load(shard.tau, block * WIDTH), load(shard.anchor_tau, block * WIDTH)
@@ -209,33 +217,44 @@ def _measure_shift(shard: Shard) -> None:
             rest_shift = z - old - q_shift
             primal += q_shift * q_shift
             dual += rest_shift * rest_shift
-    shard.at.primal_shift, shard.at.dual_shift = total(primal), total(dual)
+    return total(primal), total(dual)
 
 
-@kernel
-def run_epoch(shard: Shard, meter: Meter) -> None:
-    """Iterate from the present z. At the end, `w` holds each bid's mean q."""
-    at, pull = shard.at, 1 / shard.at.rho
+@helper
+def _run_epoch(shard: Shard, longest: int, meter: Meter) -> bool:
+    """False if a thread's meter ran out. All threads see the same totals, so they stop together."""
+    at = shard.at
     _begin(shard)
-    _agree(shard, pull, 0.0, False)
+    _agree(shard, 1 / at.rho, 0.0, 0.0)
     first = last = np.inf
-    at.iterations = 0
-    while True:
+    stops = 0.0
+    for count in range(1, longest + 1):
+        stride, keep = (2.0, count / (count + 1)) if at.accelerated else (1.0, 1.0)
+        step = _iterate(shard, stride, keep, True)
         at.iterations += 1
-        if at.accelerated:
-            step = _iterate(shard, 2.0, at.iterations / (at.iterations + 1), True)
-        else:
-            step = _iterate(shard, 1.0, 1.0, True)
-        spend(meter, 100 + 3 * len(shard.z) // 2 + len(shard.w) // 4)
-        step, stop = _agree(shard, pull, step, exhausted(meter))
-        if at.iterations == 1:
+        spend(meter, 100 + 7 * len(shard.z) // 4 + len(shard.w) // 4)
+        step, stops = _agree(shard, 1 / at.rho, step, 1.0 * exhausted(meter))
+        if count == 1:
             first = step
-        shrunk = step <= 0.04 * first or last < step <= 0.64 * first
-        if stop or at.iterations >= at.longest or (at.accelerated and shrunk):
+        if stops or (at.accelerated and (step <= 0.04 * first or last < step <= 0.64 * first)):
             break
         last = step
     _iterate(shard, 1.0, 1.0, False)
-    _agree(shard, 0.0, 0.0, False)
-    _measure_shift(shard)
+    primal, dual = _shifts(shard)
+    primal, dual = _agree(shard, 0.0, primal, dual)
+    if primal > 1e-20 and dual > 1e-20:
+        change = min(max((dual / primal) ** 0.25, 0.25), 4.0)
+        at.next_rho = min(max(at.rho * change, 1e-5), 1e5)
     at.iterations += 1
     spend(meter, 5 * len(shard.z))
+    return not stops
+
+
+@kernel
+def run_epochs(shard: Shard, earlier: int, least: int, meter: Meter) -> None:
+    """Run whole epochs of `least` iterations in all. At the end, `w` holds each bid's mean q."""
+    shard.at.iterations = 0
+    while shard.at.iterations < least:
+        longest = int(EPOCH_SHARE * (earlier + shard.at.iterations))
+        if not _run_epoch(shard, min(max(longest, SHORTEST_EPOCH), LONGEST_EPOCH), meter):
+            return

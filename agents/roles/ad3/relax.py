@@ -6,21 +6,18 @@ epoch all bids are priced, so the upper bound is safe whenever the solver is sto
 
 import math
 import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import cast
 
 import attrs
 import numpy as np
 
 from bidboard.agents.roles.ad3.feasible import feasible_revenue
-from bidboard.agents.roles.ad3.kernel import Shard, run_epoch
-from bidboard.agents.roles.ad3.shards import lay_out, new_shard
+from bidboard.agents.roles.ad3.kernel import Shard, run_epochs
+from bidboard.agents.roles.ad3.shards import Layout, lay_out, new_shard
 from bidboard.agents.runtime.meter import WORK_PER_SECOND, Meter, new_meter
 from bidboard.blackboard.problem import Problem, price_bound, ratio_prices
 from bidboard.market.arrays import NO_BIDS, Floats, Ints, Longs
-
-Value = TypeVar("Value")
 
 SMALLEST_SET = 1024
 SET_PER_GOOD = (1.2, 6.0)  # The working set's least and greatest size, per priced good.
@@ -28,7 +25,7 @@ DRIFTS = 3.0  # How far below zero a member's reduced price may be, in last move
 REAL_VALUE = 0.01  # A bid with a value above this always stays.
 MISSED = 0.3  # Choose the set again if the bids outside it cause this share of the gap,
 SHRUNK = 0.7  # or if it would shrink to this share.
-EPOCH_SHARE, SHORTEST_EPOCH, LONGEST_EPOCH = 0.36, 16, 2000
+SHORTEST_STEP = 32  # Iterations between two pricings of all bids, which cost about twenty.
 EDGES_PER_THREAD = 8000  # With fewer, waiting at the barrier costs more than a thread gains.
 
 
@@ -73,11 +70,11 @@ class Relaxer:
         self.lower = 0.0
         usual_price = self.prices.sum() / max(np.count_nonzero(self.prices), 1)
         self._rho = float(start.penalty or usual_price or self._scale) / self._scale
-        self._rescale, self._drift = 1.0, math.inf
+        self._drift = math.inf
         self._shards: list[Shard] = []
         self._set: Longs = np.empty(0, np.int64)
         self._next_set: Longs | None = self._promising()
-        self._edges = 0
+        self._members, self._edges = NO_BIDS, 0
 
     @property
     def gap(self) -> float:
@@ -93,61 +90,59 @@ class Relaxer:
             self._helpers.shutdown()
 
     def step(self, meter: Meter) -> None:
-        """Run one epoch, or as much of it as the meter allows."""
-        if self._next_set is not None:
-            self._lay_out(self._next_set, meter)
-        longest = int(EPOCH_SHARE * (self._earlier + self.iterations))
-        for shard in self._shards:
-            shard.at.rho, shard.at.rescale = self._rho, self._rescale
-            shard.at.accelerated = not self._plain
-            shard.at.longest = min(max(longest, SHORTEST_EPOCH), LONGEST_EPOCH)
-        meters = [meter, *(new_meter(stop=meter.stop) for _ in self._shards[1:])]
+        """Run an epoch or two, or as much of them as the meter allows. Then work out the bounds."""
+        layout = None if self._next_set is None else self._lay_out(self._next_set, meter)
         began, used = time.perf_counter(), int(meter.used[0])
-        self._on_threads(len(self._shards), lambda t: run_epoch(self._shards[t], meters[t]))
+        others = [
+            self._helpers.submit(self._run, thread, layout, new_meter(stop=meter.stop))
+            for thread in range(1, len(self._shards))
+            if self._helpers
+        ]
+        lower = self._run(0, layout, meter)
         late = time.perf_counter() - began - 20 * (int(meter.used[0]) - used) / WORK_PER_SECOND
         self.iterations += int(self._shards[0].at.iterations)
-        self._read_off(meter)
-        self._rebalance()
-        if (
-            len(self._shards) > 1 and late > 0.02
-        ):  # Other programs have the cores: threads only wait.
-            self._threads, self._next_set = 1, self._promising()
+        bound, promising = self._price_all_bids(meter)
+        self.lower = max(self.lower, lower, *(other.result() for other in others))
+        excess = np.maximum(self.reduced, 0.0)
+        missed = float(excess.sum() - excess[self._set].sum())
+        outdated = missed > MISSED * (bound - self.lower) and missed > 1e-12 * bound
+        self._next_set = promising if outdated or len(promising) < SHRUNK * len(self._set) else None
+        if others and late > 0.02:  # Other programs have the cores, so threads only wait.
+            self._threads, self._next_set = 1, promising
+        self._rho = float(self._shards[0].at.next_rho)
 
-    def _on_threads(self, count: int, task: Callable[[int], Value]) -> list[Value]:
-        others = [self._helpers.submit(task, t) for t in range(1, count)] if self._helpers else []
-        return [task(0), *(other.result() for other in others)]
+    def _run(self, thread: int, layout: Layout | None, meter: Meter) -> float:
+        """One thread's part. The last goes on to the lower bound, while the first prices bids."""
+        threads = len(self._shards)
+        if layout is not None:
+            self._shards[thread] = new_shard(self._problem, layout, thread, threads)
+            self._shards[thread].at.rho = self._shards[thread].at.next_rho = self._rho
+        shard = self._shards[thread]
+        shard.at.accelerated = not self._plain
+        done = self._earlier + self.iterations
+        run_epochs(shard, done, max(SHORTEST_STEP, done // 4) if done else 1, meter)
+        if thread < threads - 1:
+            return 0.0
+        values = shard.w[: len(self._members)].astype(np.float64)
+        return feasible_revenue(self._problem, self._members, values)
 
-    def _read_off(self, meter: Meter) -> None:
-        problem, members = self._problem, self._bids[self._set]
+    def _price_all_bids(self, meter: Meter) -> tuple[float, Longs]:
+        problem = self._problem
         before, self.prices = self.prices, np.zeros(problem.n_goods)
         for shard in self._shards:
             self.prices[shard.goods] = shard.tau[: len(shard.goods)]
-        self.prices *= self._rho * self._scale
+        self.prices *= self._shards[0].at.rho * self._scale
         moved = float(np.square((self.prices - before) / self._scale).sum())
         self._drift = self._scale * math.sqrt(moved / max(np.count_nonzero(self.prices), 1))
-        values = self.values[self._set] = self._shards[0].w[: len(members)].astype(np.float64)
-        # The two bounds are independent, so a second thread takes the lower one.
-        lower = self._helpers and self._helpers.submit(feasible_revenue, problem, members, values)
+        self.values[self._set] = self._shards[0].w[: len(self._set)]
         bound, self.reduced = price_bound(problem, self._bids, self.prices)
         if bound < self.upper:
             self.upper, self.best_prices = bound, self.prices
-        promising = self._promising()
-        excess = np.maximum(self.reduced, 0.0)
-        missed = float(excess.sum() - excess[self._set].sum())
-        revenue = lower.result() if lower else feasible_revenue(problem, members, values)
-        self.lower = max(self.lower, revenue)
-        outdated = missed > MISSED * (bound - self.lower) and missed > 1e-12 * bound
-        self._next_set = promising if outdated or len(promising) < SHRUNK * len(members) else None
         share = len(self._bids) / len(problem.prices)
-        meter.spend(80_000 + 4 * self._edges + share * len(problem.goods) + 15 * len(self._bids))
-
-    def _rebalance(self) -> None:
-        """Move halfway to the penalty under which values and prices would have moved equally far."""
-        primal = sum(float(shard.at.primal_shift) for shard in self._shards)
-        dual = sum(float(shard.at.dual_shift) for shard in self._shards)
-        change = (dual / primal) ** 0.25 if primal > 1e-20 and dual > 1e-20 else 1.0
-        rho = min(max(self._rho * min(max(change, 0.25), 4.0), 1e-5), 1e5)
-        self._rho, self._rescale = rho, self._rho / rho
+        meter.spend(
+            80_000 + 8 * self._edges + 2 * share * len(problem.goods) + 15 * len(self._bids)
+        )
+        return bound, self._promising()
 
     def _promising(self) -> Longs:
         if self._plain:
@@ -164,14 +159,13 @@ class Relaxer:
         )
         return np.flatnonzero(scores >= threshold)
 
-    def _lay_out(self, chosen: Longs, meter: Meter) -> None:
+    def _lay_out(self, chosen: Longs, meter: Meter) -> Layout:
         problem, members, values = self._problem, self._bids[chosen], self.values[chosen]
-        self._set, self._rescale, self.values = chosen, 1.0, np.zeros(len(self._bids))
+        self._set, self._members, self.values = chosen, members, np.zeros(len(self._bids))
         penalty = self._rho * self._scale
         slack = np.minimum(self.reduced[chosen], 0.0) / penalty
         self._edges = int((problem.starts[members + 1] - problem.starts[members]).sum())
         threads = min(self._threads, max(self._edges // EDGES_PER_THREAD, 1))
-        taus = self.prices / penalty
-        layout = lay_out(problem, members, self._scale, values, slack, taus, threads)
-        self._shards = self._on_threads(threads, lambda t: new_shard(problem, layout, t, threads))
-        meter.spend(200_000 + 8 * self._edges + 20 * problem.n_goods)
+        self._shards = [cast(Shard, None)] * threads  # Each thread makes its own.
+        meter.spend(200_000 + 12 * self._edges + 20 * problem.n_goods)
+        return lay_out(problem, members, self._scale, values, slack, self.prices / penalty, threads)

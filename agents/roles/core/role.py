@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 import attrs
+import numpy as np
 
 from bidboard.agents.role import Turn
 from bidboard.agents.roles.ad3.job import bound_node
-from bidboard.agents.roles.core.methods import MAX_WALK_BIDS, Around, Guide, Wander, Whole
+from bidboard.agents.roles.core.methods import Around, Guide, Wander, Whole
 from bidboard.agents.roles.patience import PatientRole
 from bidboard.agents.runtime.executor import Job
 from bidboard.agents.runtime.meter import Meter
@@ -14,6 +15,7 @@ from bidboard.blackboard.problem import Problem
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Subproblem
 
+MANY_GOODS = 1200  # With more priced goods, even a core is too large to search whole.
 FADE = 0.7
 FLOOR = 0.25  # The weight of a method that gains nothing, beside 1 for the best.
 
@@ -50,7 +52,8 @@ class Core(PatientRole):
             kinds = zip((Whole, Wander, Around), turn.rng.spawn(3), strict=True)
             self._methods = {kind.__name__: kind(rng).run for kind, rng in kinds}
         records = self._records(turn)
-        usable = [n for n in records if n != "Wander" or len(board.winners) < MAX_WALK_BIDS / 4]
+        few_goods = np.count_nonzero(board.prices) <= MANY_GOODS
+        usable = list(records) if few_goods else ["Around"]
         name = min(
             usable,
             key=lambda n: (records[n].turns * (1 + 0.1 * records[n].running), records[n].running),

@@ -27,11 +27,15 @@ class Decision(Record):
     reject_fall: float
     accept_bound: float  # Safe bounds on the live bids' revenue, where a probe found them.
     reject_bound: float
+    thorough: bool  # Near the top of a large tree, where a good choice is worth many probes.
 
 
 @by_reference
 class Branching(NamedTuple):
-    """`falls` and `counts` hold two entries per bid, for rejecting and accepting, then two totals."""
+    """`falls` and `counts` hold two entries per bid, for rejecting and accepting, then two totals.
+
+    All agents on one relaxation share those two arrays. An update lost to a race only costs a hint.
+    """
 
     decision: Decision
     falls: Floats
@@ -117,8 +121,11 @@ def choose(lp: Tableau, branching: Branching, frame: Floats, needed: float, mete
     if count == 0:
         decide_on(lp, branching, _dearest_live_bid(lp), 0.5)
         return
-    # Probing pays off in a large tree, and the pivots so far are the best guess at its size.
-    breadth, trusted_after = min(1 + at.pivots // 3000, 5), 1 + (at.pivots > 100_000)
+    # Probing pays off in a large tree, and the branchings so far are the best guess at its size.
+    seen = int(branching.counts[len(branching.counts) - 1])
+    breadth, trusted_after = min(2 + seen // 100, 5), 1 + (seen > 2000)
+    if decision.thorough:
+        breadth, trusted_after = 16, 1 << 30
     best_score = -1.0
     for _ in range(min(count, breadth)):
         index = 0

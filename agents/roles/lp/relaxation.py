@@ -20,7 +20,7 @@ MAX_CUT_BIDS = 6000
 CUTS_PER_ROUND = 60
 CUT_ROUNDS = 30
 ROUND_WORTH = 0.01  # The share of the gap that a round of cuts must remove to earn another.
-CUTS_WORTH = 0.1  # The share that all of them must remove to be worth their larger tableau.
+CUTS_WORTH = 0.2  # The share that all of them must remove to be worth their larger tableau.
 
 
 @attrs.frozen(eq=False)
@@ -36,6 +36,9 @@ class Relaxation:
     frame: Floats
     basic: Ints
     tight: Ints
+    falls: Floats
+    counts: Floats
+    bound: float
     tried_cuts: bool
     work: int
 
@@ -112,16 +115,29 @@ class Builder:
             root = yield from self._add_cuts(base, root)
         frame = np.empty(save_node(root.lp, np.empty(0), self._meter))
         save_node(root.lp, frame, self._meter)
+        names = self._alive[root.order]
+        falls, counts = self._pseudo_costs(names, len(problem.prices))
         self.relaxation = Relaxation(
             problem=root.lp.problem,
             demand=root.lp.demand,
-            names=self._alive[root.order],
+            names=names,
             frame=frame,
             basic=self._alive[basic],
             tight=goods[tight],
+            falls=falls,
+            counts=counts,
+            bound=float(root.trail.at.bound),
             tried_cuts=self._cuts,
             work=self._work + int(self._meter.used[0]),
         )
+
+    def _pseudo_costs(self, names: Ints, n_bids: int) -> tuple[Floats, Floats]:
+        """Those of the last relaxation, under the new numbers. See `Branching`."""
+        table = np.zeros((2, n_bids + 1, 2))
+        if (old := self._previous) is not None:
+            table[:, np.append(old.names, n_bids)] = np.reshape([old.falls, old.counts], (2, -1, 2))
+        falls, counts = (part[np.append(names, n_bids)].reshape(-1) for part in table)
+        return falls, counts
 
     def _solve(self, root: RootTableau) -> Generator[None, None, None]:
         """Yields each time that the kernel returns."""

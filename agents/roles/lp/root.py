@@ -10,6 +10,7 @@ from bidboard.blackboard.stats import NO_JOBS
 
 NOTE = "lp root"
 SHRUNK = 0.4  # Build it again once only this share of its bids is alive.
+EARLY = 0.25  # With less than this closed, the search starts again once cuts have been tried.
 CUTS_AFTER = 8.0  # Times the root's own cost, spent in search and expected to be spent still.
 
 
@@ -27,7 +28,16 @@ class Root:
         if root.agent == turn.agent:
             root.agent = None  # The agent is back, so its job is over.
             if root.builder is not None and root.builder.relaxation is not None:
+                was_plain = root.relaxation is not None and not root.relaxation.tried_cuts
                 root.relaxation, root.builder = root.builder.relaxation, None
+                # The first branchings were made blind, and every later node would pay for them.
+                if (
+                    was_plain
+                    and root.relaxation.tried_cuts
+                    and turn.board.tree.closed_weight < EARLY
+                ):
+                    turn.board.tree.restart()
+                    turn.board.races.settle()
                 turn.board.notes["lp"] = root.relaxation
         return root
 

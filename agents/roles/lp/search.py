@@ -44,6 +44,7 @@ from bidboard.blackboard.problem import mark, touches
 from bidboard.market.arrays import Flags, Floats, Ints, Longs, aligned
 from bidboard.market.jit import Record, by_reference, helper, inline, kernel
 
+TOP = 0.75  # Nodes with more than this share of the root's gap are the top of the tree.
 POLISH_WITHIN = 1e-6
 
 
@@ -53,6 +54,7 @@ class Progress(Record):
     accepted: bool
     value: float
     parent_objective: float
+    top_bound: float  # The bound of a root that is known to need a large tree, or else infinite.
     bound_only: bool  # Stop before the first branching.
     bounded: bool
 
@@ -215,6 +217,7 @@ def _branch(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
             return True
         decide_on(lp, state.branching, wanted, 0.0)
     else:
+        decision.thorough = at.bound - at.cutoff > TOP * (state.progress.top_bound - at.cutoff)
         choose(lp, state.branching, frame, at.cutoff - at.revenue, meter)
     bid, before = decision.bid, at.revenue
     state.level_value[level] = decision.value

@@ -1,5 +1,6 @@
 """Drives the search kernel from a relaxation, or from a node that another agent saved."""
 
+import math
 from typing import cast
 
 import attrs
@@ -40,7 +41,7 @@ class LpSearcher(Searcher):
     def _open(self, problem: Problem, meter: Meter, brief: Brief, subproblem: Subproblem) -> None:
         relaxation = cast(Relaxation, brief.note)
         if relaxation is not self._relaxation:
-            self._move_to(relaxation, len(problem.prices), meter)
+            self._move_to(relaxation, meter)
         start = brief.start
         fits = isinstance(start, Start) and start.relaxation is relaxation
         frame = cast(Start, start).frame if fits else relaxation.frame
@@ -58,19 +59,15 @@ class LpSearcher(Searcher):
             bias = self._state.branching.bias
             bias[:] = np.random.default_rng(brief.shuffle).lognormal(0.0, 1.0, len(bias))
 
-    def _move_to(self, relaxation: Relaxation, n_bids: int, meter: Meter) -> None:
-        """Make room for another relaxation, and keep the pseudo-costs."""
+    def _move_to(self, relaxation: Relaxation, meter: Meter) -> None:
         local = relaxation.problem
         self._lp = new_tableau(local, relaxation.demand)
         self.trail = new_trail(len(local.prices), local.n_goods)
         state = new_search(self._lp, self.trail)
         state.progress.bound_only = self._bound_only
-        if self._relaxation is not None:
-            old, new = self._state.branching, state.branching
-            for source, target in ((old.falls, new.falls), (old.counts, new.counts)):
-                by_bid = np.zeros((n_bids + 1, 2))
-                by_bid[np.append(self._relaxation.names, n_bids)] = source.reshape(-1, 2)
-                target[:] = by_bid[np.append(relaxation.names, n_bids)].reshape(-1)
+        state.progress.top_bound = relaxation.bound if relaxation.tried_cuts else math.inf
+        branching = state.branching._replace(falls=relaxation.falls, counts=relaxation.counts)
+        state = state._replace(branching=branching)
         self._state, self._relaxation = state, relaxation
         self._grow_frames(4 * len(relaxation.frame))
         meter.spend(100_000)
