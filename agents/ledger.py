@@ -8,6 +8,7 @@ import attrs
 from bidboard.agents.policy import Choice
 from bidboard.agents.result import RoleTotals
 from bidboard.agents.runtime.clock import Clock
+from bidboard.agents.runtime.executor import Done
 from bidboard.blackboard.events import Events
 from bidboard.blackboard.report import Outcome
 
@@ -16,6 +17,7 @@ from bidboard.blackboard.report import Outcome
 class _Sums:
     jobs: int = 0
     seconds: float = 0.0
+    counted_seconds: float = 0.0
     prunes: int = 0
     improvements: int = 0
     tightenings: int = 0
@@ -54,7 +56,7 @@ class Ledger:
             figures=figures,
         )
 
-    def job(self, agent: int, outcome: Outcome, process: int | None) -> None:
+    def job(self, agent: int, outcome: Outcome, done: Done) -> None:
         sums = self._sums[outcome.role]
         sums.jobs += 1
         sums.seconds += outcome.seconds
@@ -62,9 +64,10 @@ class Ledger:
         sums.improvements += outcome.gain > 0
         sums.tightenings += outcome.tightened
         sums.closed += outcome.closed
-        if process is not None:
+        sums.counted_seconds += done.counted_seconds
+        if done.process is not None:
             sums.pool_jobs += 1
-            sums.processes.add(process)
+            sums.processes.add(done.process)
         self.nodes += outcome.nodes
         if self.observed:
             self.emit("job", agent=agent, **attrs.asdict(outcome))

@@ -9,9 +9,10 @@ from bidboard.agents.features import features_of
 from bidboard.agents.ledger import Ledger
 from bidboard.agents.presolve.reduce import Part, presolve, unreduced
 from bidboard.agents.roles.local.greedy import best_greedy
+from bidboard.agents.roles.local.packing import pack, weighted_scores
 from bidboard.agents.runtime.meter import Meter
 from bidboard.blackboard.board import Board
-from bidboard.blackboard.problem import numbers, problem_of
+from bidboard.blackboard.problem import all_bids, numbers, price_bound, problem_of
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.auction import Auction
@@ -19,7 +20,7 @@ from bidboard.market.auction import Auction
 
 @attrs.frozen(eq=False)
 class WarmStart:
-    allocation: Allocation
+    allocation: Allocation | None
     good_prices: Floats | None
 
 
@@ -35,10 +36,15 @@ class Parts:
         self.boards = [Board(part.problem) for part in self._parts]
         self.features = [features_of(part.problem) for part in self._parts]
         meter.spend(4 * len(self.whole.goods))
+        prices = None if warm.good_prices is None else self._with_dummies(warm.good_prices)
         for part, board in zip(self._parts, self.boards, strict=True):
-            self._warm_up(part, board, auction.n_goods)
-            if len(self._parts) > 1:  # The time may be up before the agents reach this part.
-                board.offer(best_greedy(part.problem, meter, board.alive))
+            # With several parts, the time may be up before the agents reach this one.
+            if warm.allocation is not None or len(self._parts) > 1:
+                board.offer(best_greedy(part.problem, meter, board.alive, (0.5,)))
+            if warm.allocation:
+                board.offer(self._repaired(warm.allocation, part, meter))
+            if prices is not None:
+                board.offer_prices(prices[part.goods])
             board.emit = ledger.emit if ledger.observed else None
         self._focus: Board | None = None
         self._elsewhere = self._sum(self.boards)
@@ -62,7 +68,7 @@ class Parts:
 
     def winners(self) -> Ints:
         # Presolve may have dropped bids of the warm start, which can then still be the better.
-        if self._warm.allocation.revenue > self.totals()[0]:
+        if self._warm.allocation and self._warm.allocation.revenue > self.totals()[0]:
             return np.array(self._warm.allocation.winners, np.int32)
         pairs = zip(self._parts, self.boards, strict=True)
         return np.concatenate([self._fixed, *(part.bids[board.winners] for part, board in pairs)])
@@ -80,12 +86,22 @@ class Parts:
         revenue = sum(board.revenue for board in boards)
         return self._fixed_revenue + revenue, self._fixed_revenue + sum(b.bound for b in boards)
 
-    def _warm_up(self, part: Part, board: Board, n_goods: int) -> None:
-        if self._warm.allocation.winners:
-            won = np.zeros(len(self.whole.prices), np.bool_)
-            won[list(self._warm.allocation.winners)] = True
-            board.offer(numbers(won[part.bids]))
-        if self._warm.good_prices is not None:
-            prices = np.zeros(self.whole.n_goods)
-            prices[:n_goods] = self._warm.good_prices
-            board.offer_prices(prices[part.goods])
+    def _repaired(self, allocation: Allocation, part: Part, meter: Meter) -> Ints:
+        """The allocation's bids in this part, and greedy ones on the goods that they leave."""
+        won = np.zeros(len(self.whole.prices), np.bool_)
+        won[list(allocation.winners)] = True
+        bids = all_bids(part.problem)
+        scores = weighted_scores(part.problem, bids, 0.5)
+        return pack(part.problem, meter, bids, scores, numbers(won[part.bids]))
+
+    def _with_dummies(self, real_prices: Floats) -> Floats:
+        """Given the real goods' prices, an XOR dummy is worth the best reduced price in its group."""
+        whole = self.whole
+        prices = np.zeros(whole.n_goods)
+        prices[: len(real_prices)] = real_prices
+        bids = numbers(whole.sizes > 0)
+        _, reduced = price_bound(whole, bids, prices)
+        last_goods = whole.goods[whole.starts[bids + 1] - 1]
+        grouped = (last_goods >= len(real_prices)) & (reduced > 0)
+        np.maximum.at(prices, last_goods[grouped], reduced[grouped])
+        return prices

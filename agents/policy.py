@@ -62,6 +62,9 @@ class View:
     job_seconds: float
     rng: np.random.Generator
 
+    def of_kind(self, kind: str) -> tuple[str, ...]:
+        return tuple(name for name in self.roles if self.kinds[name] == kind)
+
     @property
     def gap(self) -> float:
         return (self.bound - self.revenue) / self.bound if self.bound else 0.0

@@ -20,6 +20,7 @@ class Winner:
     bidder: Hashable
     price: float
     goods: tuple[Hashable, ...]
+    payment: float | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -27,16 +28,18 @@ class RoleTotals:
     """What the team did in one role.
 
     Attributes:
+        counted_seconds: How long the same jobs last on the simulated clock.
         prunes: Subtrees cut off.
         improvements: Jobs that raised the revenue.
         tightenings: Jobs that lowered a bound on the board.
         closed: The weight of the tree closed. Each independent part of an auction weighs 1.
-        pool_jobs: Jobs done in other processes.
+        pool_jobs: Jobs done in other processes: the pool's, or a cluster's.
         processes: Those processes' ids.
     """
 
     jobs: int
     seconds: float
+    counted_seconds: float
     prunes: int
     improvements: int
     tightenings: int
@@ -53,6 +56,8 @@ class Result:
         upper_bound: No allocation earns more.
         races: How many nagging episodes ended in "abort", "prune" and "solve".
         faults: Roles and policies that raised. The answer holds in spite of them.
+        payments: What each winner pays, by its position, if a payment rule was given.
+        payments_proved: False if a payment rests on a solve that was not proved optimal.
         good_prices: An estimate of what each real good is worth, if a role posted one.
     """
 
@@ -60,12 +65,14 @@ class Result:
     allocation: Allocation
     upper_bound: float
     seconds: float
-    nodes: int
-    switches: int
-    roles: Mapping[str, RoleTotals]
-    races: Mapping[str, int]
-    faults: tuple[str, ...]
-    good_prices: Floats | None = attrs.field(repr=False)
+    nodes: int = 0
+    switches: int = 0
+    roles: Mapping[str, RoleTotals] = attrs.Factory(dict)
+    races: Mapping[str, int] = attrs.Factory(dict)
+    faults: tuple[str, ...] = ()
+    payments: Mapping[int, float] | None = None
+    payments_proved: bool | None = None
+    good_prices: Floats | None = attrs.field(default=None, repr=False)
 
     @property
     def revenue(self) -> float:
@@ -79,7 +86,13 @@ class Result:
     @property
     def winners(self) -> tuple[Winner, ...]:
         return tuple(
-            Winner(index=index, bidder=bid.bidder, price=bid.price, goods=bid.goods)
+            Winner(
+                index=index,
+                bidder=bid.bidder,
+                price=bid.price,
+                goods=bid.goods,
+                payment=(self.payments or {}).get(index),
+            )
             for index, bid in zip(self.allocation.winners, self.allocation, strict=True)
         )
 
@@ -99,6 +112,7 @@ class Result:
                     "bidder": _plain(winner.bidder),
                     "price": winner.price,
                     "goods": [_plain(good) for good in winner.goods],
+                    **({} if winner.payment is None else {"payment": winner.payment}),
                 }
                 for winner in self.winners
             ],
@@ -108,6 +122,7 @@ class Result:
             },
             "races": dict(self.races),
             "faults": list(self.faults),
+            **({} if self.payments is None else {"payments_proved": self.payments_proved}),
         }
 
 

@@ -19,6 +19,7 @@ class Turn:
     """An agent's place at the board. A role reads it only on the trio thread.
 
     Attributes:
+        remote: Whether portable jobs go to a cluster, so that a role should make its jobs portable.
         role: The name under which the agent plays its present role.
         lease: The node that the agent holds, if any.
         idle_agents: How many other agents wait for work.
@@ -29,6 +30,7 @@ class Turn:
     agent: int
     agents: int
     rng: np.random.Generator
+    remote: bool = False
     role: str = ""
     lease: Node | None = None
     idle_agents: int = 0

@@ -25,6 +25,7 @@ class SolverAgent:
     policy: Policy
     rng: np.random.Generator
     role: str | None = None
+    up: bool = True
 
 
 class Seat:
@@ -38,7 +39,7 @@ class Seat:
         self._roles = {name: make() for name, make in roles.items()}
         self._kinds = {name: role.kind for name, role in self._roles.items()}
         self._broken: set[str] = set()
-        self._turn = Turn(table.board, agent.number, table.agents, agent.rng)
+        self._turn = Turn(table.board, agent.number, table.agents, agent.rng, table.remote)
 
     async def work(self) -> None:
         """Look at the board, choose a role, claim a job, run it, post the result, and learn."""
@@ -47,7 +48,7 @@ class Seat:
             turn.idle_agents, turn.time_left = table.idle_agents, table.time_left
             if turn.lease is not None and turn.lease.closed:
                 turn.lease = None
-            ready = tuple(name for name in self._roles if self._is_ready(name))
+            ready = tuple(name for name in self._roles if self._agent.up and self._is_ready(name))
             choice = self._choose(ready) if ready else None
             if turn.role and (choice is None or choice.role != turn.role) and self._leave():
                 if choice is None or not self._is_ready(choice.role):
@@ -123,7 +124,7 @@ class Seat:
         try:
             job = self._roles[name].claim(turn)
             done: Done | None = await table.run(job)
-            if done is None:
+            if done is None or not self._agent.up:
                 self._hand_back(
                     None
                 )  # The role is ahead of the board, so the node goes back whole.
@@ -137,7 +138,7 @@ class Seat:
             return None
         finally:
             del table.working[turn.agent]
-        table.ledger.job(turn.agent, outcome, done.process)
+        table.ledger.job(turn.agent, outcome, done)
         return outcome
 
     def _leave(self) -> bool:

@@ -36,6 +36,7 @@ class Table:
         self.working: dict[int, str] = {}
         self.idle_agents = 0
         self.stalled = False
+        self.remote = executor.cluster is not None
         self._clock = clock
         self._executor = executor
         self._finished = finished
@@ -54,7 +55,8 @@ class Table:
     def job_seconds(self) -> float:
         """Jobs start short and grow with the run, but stay short while an agent has no work."""
         grown = self.elapsed / (32 if self.idle_agents else 6)
-        seconds = min(max(grown, SHORTEST_JOB), LONGEST_JOB)
+        far = 2 * self._executor.distance  # A job must be worth its journey.
+        seconds = min(max(grown, SHORTEST_JOB, far), max(LONGEST_JOB, 5 * far))
         return min(seconds, max(0.8 * self.time_left, 0.1 * SHORTEST_JOB))
 
     async def run(self, job: Job) -> Done | None:

@@ -14,6 +14,7 @@ from bidboard.agents.monotone import finishing_seconds, make_monotone
 from bidboard.agents.parts import Parts, WarmStart
 from bidboard.agents.result import Result, Status
 from bidboard.agents.runtime.clock import Clock
+from bidboard.agents.runtime.cluster import Cluster
 from bidboard.agents.runtime.executor import Executor
 from bidboard.agents.runtime.meter import new_meter
 from bidboard.agents.settings import TeamSettings
@@ -42,27 +43,45 @@ class Team:
         clock: Clock,
         events: Events,
         seed: np.random.SeedSequence,
+        cluster: Cluster | None = None,
     ) -> None:
-        size = settings.team_size(clock.simulated)
-        make_policy = settings.policy_maker()
-        self.agents = [
-            SolverAgent(number, make_policy(), np.random.default_rng(agent_seed))
-            for number, agent_seed in enumerate(seed.spawn(size))
-        ]
+        size = (
+            settings.agents or (cluster and cluster.threads) or settings.team_size(clock.simulated)
+        )
+        self.settings, self._seed = settings, seed
+        self.agents: list[SolverAgent] = []
+        for _ in range(size):
+            self.add_agent()
         self._roles = settings.role_makers()
         self._lineup = tuple(name for name, _ in settings.lineup())
         searches = any(make().kind == "search" for make in self._roles.values())
         self._presolve = searches if settings.presolve is None else settings.presolve
-        self._clock = clock
+        self.clock = clock
         self._events = events
-        self._executor = Executor(clock, settings.pool, size)
+        self.executor = Executor(clock, settings.pool, size, settings.latency, cluster)
         self._table: Table | None = None
-        self._interrupted = False
+        self.interrupted = False
         load_kernels()
+
+    def add_agent(self) -> None:
+        """It takes its seat at the next board."""
+        rng = np.random.default_rng(self._seed.spawn(1)[0])
+        self.agents.append(SolverAgent(len(self.agents), self.settings.new_policy(), rng))
+
+    def set_up(self, agent: int, up: bool) -> None:
+        """An agent that goes down loses its job, and its node goes back to the board."""
+        self.agents[agent].up = up
+        if self._table is not None and not self._table.shift.stopped:
+            self._table.review()
+
+    def forget(self) -> None:
+        """Give every agent a new policy."""
+        for agent in self.agents:
+            agent.policy = self.settings.new_policy()
 
     def interrupt(self) -> None:
         """End the present solve, and every later one, with the best so far."""
-        self._interrupted = True
+        self.interrupted = True
         if self._table is not None:
             self._table.stop()
 
@@ -72,24 +91,25 @@ class Team:
         *,
         time_limit: float = math.inf,
         gap: float = 0.0,
-        start: Sequence[int] = (),
+        start: Sequence[int] | None = None,
         good_prices: Floats | None = None,
+        quiet: bool = False,
     ) -> Result:
         """Clear an auction, perhaps from a feasible allocation and a guess at real goods' prices."""
-        with _no_full_collections():
-            began = self._clock.now()
+        with no_full_collections():
+            began = self.clock.now()
             deadline = began + time_limit - min(finishing_seconds(auction), time_limit / 2)
-            ledger = Ledger(self._clock, self._events)
+            ledger = Ledger(self.clock, Events() if quiet else self._events)
             ledger.emit(
                 "solve", bids=auction.n_bids, goods=auction.n_goods, agents=len(self.agents)
             )
-            await self._executor.warm_up(
-                PORTABLE, lambda: self._interrupted or self._clock.now() > deadline
+            await self.executor.warm_up(
+                PORTABLE, lambda: self.interrupted or self.clock.now() > deadline
             )
-            warm = WarmStart(Allocation(auction, start), good_prices)
+            warm = WarmStart(None if start is None else Allocation(auction, start), good_prices)
             prepare = functools.partial(Parts, auction, warm, self._presolve, ledger)
             budget = min(PRESOLVE_SHARE * time_limit, PRESOLVE_SECONDS)
-            parts = await self._executor.call(prepare, new_meter(budget))
+            parts = await self.executor.call(prepare, new_meter(budget))
             status = await self._clear(parts, ledger, deadline, gap)
             allocation = Allocation(
                 auction, make_monotone(parts.whole, auction.n_goods, parts.winners())
@@ -108,11 +128,11 @@ class Team:
         while pending:
             left = sum(parts.features[number].bids for number in pending)
             for number in list(pending):
-                if self._interrupted:
+                if self.interrupted:
                     return "interrupted"
                 if close_enough():
                     return "gap"
-                now, bids = self._clock.now(), parts.features[number].bids
+                now, bids = self.clock.now(), parts.features[number].bids
                 if now >= deadline:
                     return "time_limit"
                 until = deadline if bids == left else now + (deadline - now) * bids / left
@@ -124,8 +144,8 @@ class Team:
                     parts.features[number],
                     self._lineup,
                     len(self.agents),
-                    self._clock,
-                    self._executor,
+                    self.clock,
+                    self.executor,
                     ledger,
                     until,
                     close_enough,
@@ -138,7 +158,7 @@ class Team:
     async def _sit(self, table: Table) -> None:
         self._table = table
         try:
-            async with self._clock.group() as group:
+            async with self.clock.group() as group:
                 for agent in self.agents:
                     group.start(Seat(agent, table, self._roles).work)
                 await table.keep_time()
@@ -162,7 +182,7 @@ class Team:
             races=dict(sum((board.races.endings for board in parts.boards), Counter())),
             faults=tuple(ledger.faults),
             good_prices=parts.good_prices(allocation.auction.n_goods),
-            seconds=self._clock.now() - began,
+            seconds=self.clock.now() - began,
         )
         ledger.emit(
             "solved", status=status, revenue=revenue, upper_bound=bound, seconds=result.seconds
@@ -175,9 +195,12 @@ _thresholds = gc.get_threshold()
 
 
 @contextlib.contextmanager
-def _no_full_collections() -> Iterator[None]:
+def no_full_collections(wanted: bool = True) -> Iterator[None]:
     """A full garbage collection walks all of numba's objects, which takes longer than a deadline."""
     global _solving, _thresholds
+    if not wanted:
+        yield
+        return
     if not _solving:
         _thresholds = gc.get_threshold()
         gc.set_threshold(*_thresholds[:2], 1 << 30)

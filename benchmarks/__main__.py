@@ -15,6 +15,9 @@ COMMANDS = {
     "agents": "one agent against two, and the time outside kernels",
     "scale": "reading and solving 100,000 to 1,000,000 bids",
     "memory": "memory over a long solve",
+    "market": "the living market: deadlines, warm starts, periods and scale",
+    "switching": "the adaptive team against fixed ones, and simulated time against real",
+    "generators": "our generators beside real CATS files",
     "exactness": "optima and bounds against SciPy's MILP solver, on seeded auctions",
 }
 

@@ -16,7 +16,6 @@ import attrs
 import numpy as np
 
 import bidboard
-from bidboard.market.generators.legacy import legacy
 
 PEERS = ("highs", "scip", "cpsat")
 Shape = tuple[str, int, int]
@@ -72,7 +71,8 @@ def cases(paths: Sequence[Path], fallback: Iterable[Shape]) -> Iterator[Case]:
 
 def generated(folder: Path, shape: Shape, seed: int = 1) -> Path:
     path = folder / ("-".join(map(str, shape)) + ".txt")
-    bidboard.write(legacy(*shape, np.random.default_rng(seed)), path)
+    name, goods, bids = shape
+    bidboard.write(bidboard.generate(name, goods=goods, bids=bids, seed=seed, dominated=True), path)
     return path
 
 

@@ -6,7 +6,7 @@ import statistics
 import bidboard
 from benchmarks.common import add_paths, cases, heading, row
 
-SHAPES = [(name, 10_000, 40_000) for name in ("L3", "L5", "L6")]
+SHAPES = [(name, 10_000, 40_000) for name in ("L3", "L5", "L6", "regions", "arbitrary")]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

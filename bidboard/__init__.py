@@ -8,6 +8,10 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bidboard.agents.bidders.strategy import Award as Award
+    from bidboard.agents.bidders.strategy import Bidder as Bidder
+    from bidboard.agents.bidders.strategy import Want as Want
+    from bidboard.agents.bidders.strategy import Win as Win
     from bidboard.agents.policy import Choice as Choice
     from bidboard.agents.policy import Features as Features
     from bidboard.agents.policy import Policy as Policy
@@ -19,6 +23,7 @@ if TYPE_CHECKING:
     from bidboard.agents.role import Turn as Turn
     from bidboard.agents.runtime.executor import Job as Job
     from bidboard.agents.runtime.meter import Meter as Meter
+    from bidboard.agents.settings import TeamSettings as TeamSettings
     from bidboard.blackboard.events import Event as Event
     from bidboard.blackboard.problem import Problem as Problem
     from bidboard.blackboard.report import Branch as Branch
@@ -32,32 +37,60 @@ if TYPE_CHECKING:
     from bidboard.market.errors import InputWarning as InputWarning
     from bidboard.market.formats.files import read as read
     from bidboard.market.formats.files import write as write
+    from bidboard.market.world.settings import Devices as Devices
+    from bidboard.market.world.settings import Goal as Goal
+    from bidboard.market.world.settings import People as People
+    from bidboard.market.world.settings import Phase as Phase
+    from bidboard.market.world.settings import Room as Room
     from bidboard.scenarios.bound import Bound as Bound
     from bidboard.scenarios.bound import bound as bound
     from bidboard.scenarios.bound import bound_async as bound_async
+    from bidboard.scenarios.generate import generate as generate
+    from bidboard.scenarios.loading import load_scenario as load_scenario
+    from bidboard.scenarios.recording import Recording as Recording
+    from bidboard.scenarios.recording import read_recording as read_recording
+    from bidboard.scenarios.rounds import Round as Round
+    from bidboard.scenarios.rounds import Run as Run
+    from bidboard.scenarios.run import run as run
+    from bidboard.scenarios.run import run_async as run_async
     from bidboard.scenarios.running import Interrupted as Interrupted
+    from bidboard.scenarios.scenario import Faults as Faults
+    from bidboard.scenarios.scenario import Mail as Mail
+    from bidboard.scenarios.scenario import Scenario as Scenario
     from bidboard.scenarios.solve import solve as solve
     from bidboard.scenarios.solve import solve_async as solve_async
+    from bidboard.scenarios.studies.study import Study as Study
+    from bidboard.scenarios.studies.study import study as study
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "market.auction": ("Auction", "Bid"),
-    "market.allocation": ("Allocation",),
-    "market.errors": ("InputError", "InputWarning"),
-    "market.formats.files": ("read", "write"),
-    "blackboard.events": ("Event",),
-    "blackboard.problem": ("Problem",),
-    "blackboard.report": ("Branch", "Outcome", "Report"),
-    "blackboard.stats": ("RoleStats",),
+    "agents.bidders.strategy": ("Award", "Bidder", "Want", "Win"),
     "agents.policy": ("Choice", "Features", "Policy", "View"),
     "agents.result": ("Result", "RoleTotals", "Winner"),
     "agents.role": ("Role", "Turn"),
     "agents.runtime.executor": ("Job",),
     "agents.runtime.meter": ("Meter",),
+    "agents.settings": ("TeamSettings",),
+    "blackboard.events": ("Event",),
+    "blackboard.problem": ("Problem",),
+    "blackboard.report": ("Branch", "Outcome", "Report"),
+    "blackboard.stats": ("RoleStats",),
+    "market.allocation": ("Allocation",),
+    "market.auction": ("Auction", "Bid"),
+    "market.errors": ("InputError", "InputWarning"),
+    "market.formats.files": ("read", "write"),
+    "market.world.settings": ("Devices", "Goal", "People", "Phase", "Room"),
     "scenarios.bound": ("Bound", "bound", "bound_async"),
+    "scenarios.generate": ("generate",),
+    "scenarios.loading": ("load_scenario",),
+    "scenarios.recording": ("Recording", "read_recording"),
+    "scenarios.rounds": ("Round", "Run"),
+    "scenarios.run": ("run", "run_async"),
     "scenarios.running": ("Interrupted",),
+    "scenarios.scenario": ("Faults", "Mail", "Scenario"),
     "scenarios.solve": ("solve", "solve_async"),
+    "scenarios.studies.study": ("Study", "study"),
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names}
 __all__ = sorted(_MODULES)

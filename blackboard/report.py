@@ -31,8 +31,8 @@ class Branch:
     accepted: Ints = attrs.field(default=NO_BIDS, converter=_bids)
     rejected: Ints = attrs.field(default=NO_BIDS, converter=_bids)
     one_of: Ints | None = None
-    bound: float = attrs.field(default=math.inf, validator=_not_nan)
-    share: float = attrs.field(default=1.0, validator=attrs.validators.ge(0.0))
+    bound: float = attrs.field(default=math.inf, converter=float, validator=_not_nan)
+    share: float = attrs.field(default=1.0, converter=float, validator=attrs.validators.ge(0.0))
     start: object = None
 
 
@@ -56,13 +56,13 @@ class Report:
     winners: ArrayLike | None = None
     prices: Floats | None = None
     priced: bool = False
-    bound: float = attrs.field(default=math.inf, validator=_not_nan)
+    bound: float = attrs.field(default=math.inf, converter=float, validator=_not_nan)
     branches: Sequence[Branch] | None = None
     keep: bool = False
-    closed: float = attrs.field(default=0.0, validator=_not_nan)
+    closed: float = attrs.field(default=0.0, converter=float, validator=_not_nan)
     start: object = None
-    nodes: int = 0
-    prunes: int = 0
+    nodes: int = attrs.field(default=0, converter=int)
+    prunes: int = attrs.field(default=0, converter=int)
 
 
 @attrs.frozen(kw_only=True)

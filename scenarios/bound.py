@@ -16,10 +16,10 @@ from bidboard.agents.roles.ad3.relax import Relaxer
 from bidboard.agents.roles.local.greedy import best_greedy
 from bidboard.agents.runtime.executor import usable_cores
 from bidboard.agents.runtime.meter import Meter, new_meter
-from bidboard.agents.settings import check_number
 from bidboard.blackboard.problem import Problem, all_bids, problem_of, ratio_prices
 from bidboard.market.arrays import NO_BIDS
 from bidboard.market.auction import Auction
+from bidboard.market.checks import check_number
 from bidboard.market.errors import unknown
 from bidboard.market.formats.files import Source, as_auction
 from bidboard.market.jit import load_kernels

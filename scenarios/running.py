@@ -12,7 +12,7 @@ import trio
 
 from bidboard.agents.runtime.clock import Clock, WallClock, plain_nursery
 from bidboard.agents.runtime.simulated import SimulatedClock
-from bidboard.agents.settings import check_number
+from bidboard.market.checks import check_number
 from bidboard.market.errors import unknown
 
 Value = TypeVar("Value")
@@ -27,9 +27,13 @@ class Interrupted(KeyboardInterrupt):
         self.result = result
 
 
-def new_clock(name: str) -> Clock:
+def check_clock(name: str) -> None:
     if name not in get_args(ClockName):
         raise unknown("clock", str(name), get_args(ClockName))
+
+
+def new_clock(name: str) -> Clock:
+    check_clock(name)
     return SimulatedClock() if name == "simulated" else WallClock()
 
 

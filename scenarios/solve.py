@@ -1,22 +1,30 @@
 """Clear one auction with a team of solver agents."""
 
+import contextlib
 import math
-from collections.abc import Callable, Iterable, Sequence
+import sys
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from typing import TypedDict, Unpack
 
 import trio
 
+from bidboard.agents.payments.rules import PaymentRule, clear, prepare
 from bidboard.agents.policy import Policy
 from bidboard.agents.result import Result
+from bidboard.agents.runtime.cluster import Cluster
 from bidboard.agents.runtime.executor import PoolMode
-from bidboard.agents.settings import Roles, TeamSettings, check_number
+from bidboard.agents.settings import Roles, TeamSettings
 from bidboard.agents.team import Team
 from bidboard.blackboard.events import Events, Observer
 from bidboard.market.auction import Auction
+from bidboard.market.checks import check_number
+from bidboard.market.errors import InputError
 from bidboard.market.formats.files import Source, as_auction
 from bidboard.market.jit import load_kernels
+from bidboard.scenarios.recording import recording_to
 from bidboard.scenarios.running import (
     ClockName,
+    check_clock,
     check_keywords,
     new_clock,
     run_blocking,
@@ -41,6 +49,10 @@ class SolveOptions(TypedDict, total=False):
         pool: "auto" starts worker processes when they are worth it, and never waits for them.
             "wait" starts a worker before the first job, which counts in `seconds`; it is the
             default for a fixed team with "ad3" and no time limit. "off" uses only threads.
+        latency: Seconds that a job takes to reach its agent, and its result to reach the board.
+        scheduler: The address of a Dask cluster, whose workers then run search and AD3 jobs.
+        payments: "bid", "critical", "vcg" or "core". The time limit covers their solves too.
+        record: A file to write every event to.
         start: The positions of bids that can all win, to start from.
         observers: Functions that are called with every event, on threads of their own.
     """
@@ -55,7 +67,11 @@ class SolveOptions(TypedDict, total=False):
     xor: bool
     presolve: bool | None
     pool: PoolMode
-    start: Sequence[int]
+    latency: float
+    scheduler: str | None
+    payments: PaymentRule | None
+    record: Source | None
+    start: Sequence[int] | None
     observers: Iterable[Observer]
 
 
@@ -86,9 +102,18 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
         agents=options.get("agents"),
         policy=options.get("policy", "adaptive"),
         roles=options.get("roles"),
+        latency=options.get("latency", 0.0),
         presolve=options.get("presolve"),
         pool=options.get("pool") or _pool_mode(options),
     )
+    if options.get("scheduler") and options.get("clock") == "simulated":
+        raise InputError(
+            "a solve on a cluster runs on the wall clock; a study can be simulated there"
+        )
+    settings.load()
+    prepare(options.get("payments"))
+    check_clock(options.get("clock", "wall"))
+    seed_sequence(options.get("seed", 0))
     auction = as_auction(source, xor=options.get("xor", False))
     load_kernels()
     return auction, settings
@@ -101,17 +126,36 @@ def _pool_mode(options: SolveOptions) -> PoolMode:
     return "wait" if dealt and unhurried else "auto"
 
 
+@contextlib.asynccontextmanager
+async def _connected(scheduler: str | None) -> AsyncIterator[Cluster | None]:
+    if scheduler is None:
+        yield None
+        return
+    modules = tuple(name for name in sys.modules if name.startswith("bidboard.agents.roles."))
+    cluster = await trio.to_thread.run_sync(Cluster, scheduler, modules)
+    try:
+        yield cluster
+    finally:
+        with trio.CancelScope(shield=True):
+            await trio.to_thread.run_sync(cluster.close)
+
+
 async def _solve(
     auction: Auction, settings: TeamSettings, options: SolveOptions, stop: trio.Event | None
 ) -> Result:
-    time_limit = options.get("time_limit")
-    clock = new_clock(options.get("clock", "wall"))
-    async with Events(options.get("observers", ())) as events:
-        team = Team(settings, clock, events, seed_sequence(options.get("seed", 0)))
-        async with stopping_on(stop, team.interrupt):
-            return await team.solve(
-                auction,
-                time_limit=math.inf if time_limit is None else time_limit,
-                gap=options.get("gap", 0.0),
-                start=options.get("start", ()),
-            )
+    time_limit, seed = options.get("time_limit"), options.get("seed", 0)
+    recorded = {key: value for key, value in options.items() if key not in ("observers", "record")}
+    record, observers = options.get("record"), options.get("observers", ())
+    with recording_to(record, observers, "solve", seed, recorded) as observers:
+        async with Events(observers) as events, _connected(options.get("scheduler")) as cluster:
+            clock = new_clock(options.get("clock", "wall"))
+            team = Team(settings, clock, events, seed_sequence(seed), cluster)
+            async with stopping_on(stop, team.interrupt):
+                return await clear(
+                    team,
+                    auction,
+                    options.get("payments"),
+                    time_limit=math.inf if time_limit is None else time_limit,
+                    gap=options.get("gap", 0.0),
+                    start=options.get("start"),
+                )

@@ -3,17 +3,22 @@
 import importlib
 from collections.abc import Callable
 
+from bidboard.agents.plugins import find
 from bidboard.agents.policy import Policy
-from bidboard.market.errors import unknown
 
-_POLICIES = {"adaptive": "adaptive.Adaptive", "fixed": "fixed.Fixed"}
+_POLICIES = {
+    "adaptive": "adaptive.Adaptive",
+    "adaptive-blind": "adaptive.BlindAdaptive",
+    "fixed": "fixed.Fixed",
+    "random": "random.Random",
+    "cascade": "cascade.Cascade",
+    "two-phase": "two_phase.TwoPhase",
+    "threshold": "threshold.Threshold",
+    "ucb": "ucb.Ucb",
+    "thompson": "thompson.Thompson",
+    "exp3": "exp3.Exp3",
+}
 
 
 def policy_named(name: str) -> Callable[[], Policy]:
-    if name not in _POLICIES:
-        raise unknown("policy", name, _POLICIES)
-    module, _, attribute = _POLICIES[name].rpartition(".")
-    maker: Callable[[], Policy] = getattr(
-        importlib.import_module(f"{__name__}.{module}"), attribute
-    )
-    return maker
+    return find("policy", name, __name__, _POLICIES)

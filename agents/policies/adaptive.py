@@ -9,7 +9,9 @@
 
 import math
 
-from bidboard.agents.policy import Choice, View
+import attrs
+
+from bidboard.agents.policy import Choice, Features, View
 from bidboard.blackboard.report import Outcome
 from bidboard.blackboard.stats import RoleStats
 
@@ -30,8 +32,11 @@ class Adaptive:
         """The board's statistics already hold all that this policy goes by."""
 
 
-def _of_kind(view: View, kind: str) -> list[str]:
-    return [name for name in view.roles if view.kinds[name] == kind]
+class BlindAdaptive(Adaptive):
+    """The same without the auction's features, to show what observation alone achieves."""
+
+    def choose(self, view: View) -> Choice:
+        return super().choose(attrs.evolve(view, features=Features(0, 0, math.nan, math.nan)))
 
 
 def _rate(stats: RoleStats) -> float:
@@ -61,7 +66,7 @@ def _suits_clique(view: View) -> bool:
 
 def _leader(view: View) -> str | None:
     order = ["clique", "lp", "trv"] if _suits_clique(view) else ["lp", "clique", "trv"]
-    searches = sorted(_of_kind(view, "search"), key=lambda name: [*order, name].index(name))
+    searches = sorted(view.of_kind("search"), key=lambda name: [*order, name].index(name))
     if not searches:
         return None
     leader = searches[0]
@@ -87,21 +92,23 @@ def _opening(view: View) -> Choice | None:
     greedy_begun = view.revenue > 0 or "greedy" in view.working or "greedy" not in view.ready
     free = "ad3" in view.ready and "ad3" not in view.working
     if wanted and greedy_begun and free and not view.priced:
-        return Choice("ad3", reason, {"bids": view.alive, "conflict": features.conflict})
+        return Choice("ad3", reason, {"bids": view.alive})
     if "greedy" in view.ready:
-        return Choice("greedy", "a greedy allocation costs almost nothing")
+        return Choice(
+            "greedy", "a greedy allocation costs almost nothing", {"revenue": view.revenue}
+        )
     return None
 
 
 def _finding(view: View, leader: str | None) -> Choice | None:
-    finders = [name for name in _of_kind(view, "find") if name in view.ready]
+    finders = [name for name in view.of_kind("find") if name in view.ready]
     if not finders:
         return None
     # A finder that has not been tried goes first, then the one that gains fastest.
     name = max(finders, key=lambda n: (not view.roles[n].jobs, view.roles[n].gain_per_second))
     share = 1.0 if leader is None else _finders_share(view, leader, finders)
     total = sum(stats.seconds for stats in view.roles.values())
-    spent = sum(view.roles[finder].seconds for finder in _of_kind(view, "find"))
+    spent = sum(view.roles[finder].seconds for finder in view.of_kind("find"))
     spent += view.job_seconds * (1 + sum(view.kinds[role] == "find" for role in view.working))
     if spent > share * (total + view.agents * view.job_seconds) and share < 1:
         return None
@@ -113,7 +120,7 @@ def _finders_share(view: View, leader: str, finders: list[str]) -> float:
     fruitless = min(view.roles[name].seconds_since_gain for name in finders)
     gaining = fruitless < 0.1 * view.agents * view.elapsed
     searched = view.roles[leader].seconds
-    if view.alive > LARGE and view.features.conflict <= DENSE:
+    if view.alive > LARGE and not view.features.conflict > DENSE:
         return 1.0 if view.elapsed < 0.5 and view.time_left < 2 else 0.8 if gaining else 0.3
     if searched < min(0.4, 0.2 * view.time_left):
         return 0.0  # Most auctions of this size are proved before a finder could help.
@@ -125,12 +132,12 @@ def _finders_share(view: View, leader: str, finders: list[str]) -> float:
 def _proving(view: View, leader: str | None) -> Choice | None:
     if leader is None:
         return None
-    searches = _of_kind(view, "search")
+    searches = view.of_kind("search")
     figures = {f"{name} closed per second": _rate(view.roles[name]) for name in searches}
     led = view.roles[leader].seconds
     expected = min(led + _time_to_proof(view, leader), _horizon(view))
     for rival in searches:
-        likely = view.features.conflict > DENSE and rival != "trv" if leader != "trv" else True
+        likely = leader == "trv" or (rival != "trv" and not view.features.conflict <= DENSE)
         allowed = (
             min(LIKELY_TRIAL * expected, 2 * (led - 0.015)) if likely else UNLIKELY_TRIAL * led
         )
@@ -145,4 +152,8 @@ def _proving(view: View, leader: str | None) -> Choice | None:
 
 def _other(view: View) -> Choice:
     name = min(view.ready, key=lambda name: view.roles[name].seconds)
-    return Choice(name, "it has had the least time of the roles with work")
+    return Choice(
+        name,
+        "it has had the least time of the roles with work",
+        {"seconds": view.roles[name].seconds},
+    )

@@ -91,10 +91,15 @@ def _drop_nested(
     sets: Problem, index: Demand, drop_outer: bool, keep: Flags, signatures: Words, meter: Meter
 ) -> None:
     """Of a kept set and a kept superset that is priced no higher, drop one."""
+    # Large sets would fill every bit, so only one element in 2 ** sparsity counts.
+    sparsity = 0
+    while len(sets.goods) >> sparsity > 24 * len(keep):
+        sparsity += 1
     for inner in range(len(keep)):
         signature = np.uint64(0)
         for element in bundle(sets, inner):
-            signature |= np.uint64(1) << np.uint64(element & 63)
+            counts = element & (1 << sparsity) - 1 == 0
+            signature |= np.uint64(counts) << np.uint64(element >> sparsity & 63)
         signatures[inner] = signature
     spend(meter, 2 * len(sets.goods))
     for inner in range(len(keep)):

@@ -5,6 +5,7 @@ import importlib
 import math
 from collections.abc import Callable
 
+from bidboard.agents.plugins import find, is_plugin
 from bidboard.agents.role import Role
 from bidboard.market.errors import InputError, unknown
 
@@ -18,6 +19,7 @@ _ROLES = {
     "core": "core.role.Core",
     "trv": "trv.role.Trv",
     "lp": "lp.role.Lp",
+    "lp-reordered": "lp.role.ReorderedLp",
     "clique": "clique.role.Clique",
     "ad3": "ad3.role.Ad3",
     "tighten": "lp.tighten.Tighten",
@@ -32,12 +34,11 @@ DEFAULT_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
 
 def role_named(name: str) -> Callable[[], Role]:
     """`greedy`, `ghc` and `bhc` also come as `ghc:0.5`, for one c, and `ghc-11`, for eleven."""
+    if is_plugin(name):
+        return find("role", name, __name__, _ROLES)
     base, colon, weighting = name.partition(":")
     base, dash, count = (base, "", "") if colon else name.partition("-")
-    if base not in _ROLES or (base != name and base not in _WEIGHTED):
-        raise unknown("role", name, _ROLES)
-    module, _, attribute = _ROLES[base].rpartition(".")
-    maker: Callable[..., Role] = getattr(importlib.import_module(f"{__name__}.{module}"), attribute)
+    maker = find("role", base if base in _WEIGHTED else name, __name__, _ROLES)
     if colon:
         return functools.partial(maker, (_weighting(name, weighting),))
     if dash:

@@ -12,6 +12,7 @@ import attrs
 import trio
 
 from bidboard.agents.runtime.clock import Clock, Signal
+from bidboard.agents.runtime.cluster import Cluster
 from bidboard.agents.runtime.meter import WORK_PER_SECOND, Meter, new_flag, new_meter
 from bidboard.agents.runtime.pool import POOL, WorkerLost
 from bidboard.agents.runtime.shared import SharedProblem
@@ -23,6 +24,7 @@ Value = TypeVar("Value")
 PoolMode = Literal["auto", "wait", "off"]
 
 JOB_OVERHEAD = 2e-4  # Simulated seconds to claim a job and post its result.
+CLUSTER_TRIP = 0.02  # About the seconds that a job takes to a Dask worker and back.
 POOL_AFTER = 0.2  # Seconds of portable work on threads, after which the pool is worth starting.
 POOL_START = 3.0  # With less time left than this, a starting worker would only take a core away.
 
@@ -54,6 +56,7 @@ class Done:
 
     report: Report
     seconds: float
+    counted_seconds: float
     process: int | None = None
 
 
@@ -106,7 +109,12 @@ class Shift:
 class Executor:
     """At most one job runs per core, on a thread or in a pool worker."""
 
-    def __init__(self, clock: Clock, pool: PoolMode, workers: int) -> None:
+    def __init__(
+        self, clock: Clock, pool: PoolMode, workers: int, latency: float, cluster: Cluster | None
+    ) -> None:
+        self.cluster = cluster
+        self.distance = 2 * latency + (CLUSTER_TRIP if cluster else 0.0)
+        self._latency = latency
         self._clock = clock
         self._pool = pool
         self._cores = trio.Semaphore(usable_cores())
@@ -131,7 +139,7 @@ class Executor:
 
     async def run(self, job: Job, shift: Shift, seconds: float) -> Done | None:
         """Run a job with a budget of `seconds`. None if the shift stopped before its result."""
-        async with self._cores:
+        async with contextlib.nullcontext() if self.cluster and job.portable else self._cores:
             if shift.stopped:
                 return None
             meter = new_meter(seconds, shift.flag)
@@ -142,40 +150,42 @@ class Executor:
             return None
         if not isinstance(report, Report):
             raise TypeError(f"the job returned {report!r}, not a Report")
-        if not self._clock.simulated:
-            return Done(report, seconds, process)
-        seconds = JOB_OVERHEAD + int(meter.used[0]) / WORK_PER_SECOND
-        if await shift.stopping.wait(self._clock.now() + seconds):
+        wait = 2 * self._latency  # The job's way out, and the report's way back.
+        counted = JOB_OVERHEAD + int(meter.used[0]) / WORK_PER_SECOND
+        if self._clock.simulated:
+            seconds, process = counted, None
+            wait += seconds
+        if wait and (shift.stopped or await shift.stopping.wait(self._clock.now() + wait)):
             return None
-        return Done(report, seconds)
+        return Done(report, seconds, counted, process)
 
     async def _place(
         self, job: Job, shift: Shift, meter: Meter
     ) -> tuple[Report | None, int | None]:
-        if job.portable and self._pool != "off":
-            self._tend_pool(job, shift)
-            future = POOL.submit(job.function, shift.shared, meter, job.args)
-            if future is not None:
-                with contextlib.suppress(WorkerLost):
-                    result = await shift.wait_for(future)
-                    if result is None:
-                        return None, None
-                    meter.spend(result[1])
-                    return result[0], result[2]
-            elif self._wanted and not POOL.starting and not self._clock.simulated:
-                self._wanted = min(self._wanted + 1, self._workers)
+        if job.portable and (future := self._send_away(job, shift, meter)):
+            with contextlib.suppress(WorkerLost):  # Then it runs here after all.
+                result = await shift.wait_for(future)
+                if result is None:
+                    return None, None
+                meter.spend(result[1])
+                return result[0], result[2]
         work = functools.partial(job.function, shift.problem, meter, *job.args)
         report = await trio.to_thread.run_sync(work)
         if job.portable:
             self._portable_seconds += int(meter.used[0]) / WORK_PER_SECOND
         return report, None
 
-    def _tend_pool(self, job: Job, shift: Shift) -> None:
-        worthwhile = (
-            not self._clock.simulated
-            and self._portable_seconds > POOL_AFTER
-            and shift.deadline - self._clock.now() > POOL_START
-        )
-        if worthwhile:
-            self._wanted = max(self._wanted, 1)
+    def _send_away(
+        self, job: Job, shift: Shift, meter: Meter
+    ) -> "Future[tuple[Report, int, int]] | None":
+        if self.cluster is not None:
+            return self.cluster.submit(job.function, shift.problem, meter, job.args)
+        if self._pool == "off":
+            return None
+        future = POOL.submit(job.function, shift.shared, meter, job.args)
+        worthwhile = self._wanted or self._portable_seconds > POOL_AFTER
+        unhurried = not self._clock.simulated and shift.deadline - self._clock.now() > POOL_START
+        if future is None and worthwhile and unhurried and not POOL.starting:
+            self._wanted = min(self._wanted + 1, self._workers)
             POOL.grow(self._wanted, (job.function.__module__,))
+        return future

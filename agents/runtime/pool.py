@@ -81,13 +81,9 @@ class Pool:
             executor.shutdown(wait=True, kill_workers=True)
 
     def _start(self, modules: tuple[str, ...]) -> None:
-        from loky import ProcessPoolExecutor
-
         executor = None
         try:
-            _block_ctrl_c()
-            executor = ProcessPoolExecutor(max_workers=1, env=_ONE_THREAD)
-            ready = executor.submit(worker.prepare, os.getpid(), modules)
+            executor, ready = start_worker(modules)
             with self._lock:
                 self._workers.append(executor)
             ready.result()
@@ -123,11 +119,19 @@ class Pool:
                 self._workers.remove(executor)
 
 
-def _block_ctrl_c() -> None:
-    """Children inherit this thread's mask, so Ctrl-C cannot reach them even while they start."""
+def start_worker(modules: tuple[str, ...]) -> tuple[Any, Future[None]]:
+    """An executor of one process, and a future that is done when it has loaded its kernels.
+
+    This blocks Ctrl-C on the calling thread, which must not be the main one. The process inherits
+    that, so the signal cannot reach it even while it starts.
+    """
+    from loky import ProcessPoolExecutor
+
     if hasattr(signal, "pthread_sigmask"):
         resource_tracker.ensure_running()  # Starting it later would unblock the signal.
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    executor = ProcessPoolExecutor(max_workers=1, env=_ONE_THREAD)
+    return executor, executor.submit(worker.prepare, os.getpid(), modules)
 
 
 POOL = Pool()

@@ -5,7 +5,6 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from multiprocessing import resource_tracker
 from multiprocessing.shared_memory import SharedMemory
 from typing import Any
 
@@ -19,8 +18,6 @@ _attached: dict[str, SharedMemory] = {}
 
 def prepare(parent: int, modules: tuple[str, ...]) -> None:
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
-    # Before Python 3.13, attaching to shared memory also claims it. Only the parent owns any.
-    resource_tracker.register = lambda name, rtype: None
     for module in modules:
         importlib.import_module(module)
     load_kernels()

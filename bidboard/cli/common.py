@@ -37,6 +37,8 @@ def add_team(parser: argparse.ArgumentParser) -> None:
     add("--roles", metavar="A,B,...", help="the roles that agents may take")
     add("--clock", choices=("wall", "simulated"), help="real time, or repeatable counted time")
     add("--seed", type=int, metavar="N", help="(default: 0)")
+    add("--payments", choices=("bid", "critical", "vcg", "core"), help="what winners pay")
+    add("--record", metavar="PATH", help="write every event to a file")
 
 
 def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -44,11 +46,17 @@ def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
-def answer(call: Callable[[], Answer], describe: Callable[[Answer], str], as_json: bool) -> None:
-    """Print the result of a call; after Ctrl-C, its best so far."""
+def answer(
+    call: Callable[[], Answer],
+    describe: Callable[[Answer], str],
+    as_json: bool,
+    export: Callable[[Answer], None] = lambda result: None,
+) -> None:
+    """Print the result of a call; after Ctrl-C, its best so far. A failed export loses nothing."""
 
     def show(result: Answer) -> None:
         print(json.dumps(result.to_dict(), allow_nan=False) if as_json else describe(result))
+        export(result)
 
     try:
         # A user's script, policy or bidder may print, and must not spoil the JSON.

@@ -13,10 +13,10 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 import bidboard
-from bidboard.cli import bound, solve
+from bidboard.cli import bound, generate, run, solve, study
 from bidboard.market.errors import InputError, InputWarning
 
-COMMANDS = (solve, bound)
+COMMANDS = (solve, bound, run, generate, study)
 BAD_INPUT = 2
 INTERRUPTED = 130
 

@@ -24,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="(default: on, if a role searches)",
     )
     add("--pool", choices=("auto", "wait", "off"), help="when AD3 jobs go to other processes")
+    add("--latency", type=float, metavar="S", help="between each agent and the board")
+    add("--scheduler", metavar="ADDRESS", help="run solver jobs on this Dask cluster")
     add_json(parser)
 
 
@@ -39,6 +41,10 @@ def execute(arguments: argparse.Namespace) -> None:
         "xor",
         "presolve",
         "pool",
+        "latency",
+        "scheduler",
+        "payments",
+        "record",
     )
 
     def call() -> "Result":
@@ -54,6 +60,9 @@ def describe(result: "Result") -> str:
         f"gap {result.gap:.3%}\n"
         f"{result.seconds:.3g} s, {result.nodes:,} nodes, {result.switches} role switches"
     )
+    if result.payments is not None:
+        summary += f"\npayments {sum(result.payments.values()):.10g} in all"
+        summary += "" if result.payments_proved else ", which rest on unproved solves"
     return "\n\n".join(part for part in (summary, _roles(result), _winners(result)) if part)
 
 
@@ -69,11 +78,21 @@ def _roles(result: "Result") -> str:
 
 def _winners(result: "Result") -> str:
     winners = result.winners
-    rows: list[tuple[object, ...]] = [("bid", "bidder", "goods", "price")]
+    rows: list[tuple[object, ...]] = [("bid", "bidder", "goods", "price", "pays")]
     for winner in winners[:MOST_WINNERS]:
         goods = " ".join(map(str, winner.goods[:MOST_GOODS]))
         goods += f" ... ({len(winner.goods)})" if len(winner.goods) > MOST_GOODS else ""
-        rows.append((winner.index, winner.bidder, goods, f"{winner.price:.10g}"))
+        rows.append(
+            (
+                winner.index,
+                winner.bidder,
+                goods,
+                f"{winner.price:.10g}",
+                f"{winner.payment or 0:.10g}",
+            )
+        )
+    if result.payments is None:
+        rows = [row[:-1] for row in rows]
     more = len(winners) - MOST_WINNERS
     rest = f"\n... and {more:,} more winners; --json lists them all" if more > 0 else ""
     return table(rows, left=3) + rest if winners else "no winners"

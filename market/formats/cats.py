@@ -56,15 +56,6 @@ def parse_cats(name: str, text: bytes) -> Auction:
     return auction
 
 
-def format_cats(auction: Auction) -> bytes:
-    """Prices keep every digit. CATS has no place for names."""
-    lines = [f"goods {auction.n_goods}\nbids {auction.n_bids}\ndummy {auction.n_dummies}\n"]
-    starts, goods = auction.starts.tolist(), list(map(str, auction.goods.tolist()))
-    for bid, price in enumerate(auction.prices.tolist()):
-        lines.append("\t".join([str(bid), repr(price), *goods[starts[bid] : starts[bid + 1]], "#"]))
-    return "\n".join([*lines, ""]).encode()
-
-
 def _header(name: str, text: bytes) -> tuple[dict[str, int], int]:
     offset = body_start(text)
     header: dict[str, int] = {}

@@ -5,7 +5,8 @@ from typing import TypeAlias
 
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
-from bidboard.market.formats.cats import body_start, format_cats, is_cats, parse_cats
+from bidboard.market.formats.cats import body_start, is_cats, parse_cats
+from bidboard.market.formats.cats_writer import format_cats
 from bidboard.market.formats.lau_goh import is_lau_goh, parse_lau_goh
 from bidboard.market.formats.sheet import line_at
 from bidboard.market.formats.text import read_text, write_text

@@ -1,13 +1,12 @@
-"""The legacy distributions L1 to L7 of CATS, in which every bid is drawn on its own."""
+"""Distributions in which every bid is drawn on its own: L1 to L7 of CATS, and those of Qiao et al."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from bidboard.market.arrays import Floats, Ints, Longs, offsets
-from bidboard.market.auction import Auction
+from bidboard.market.generators.draft import Draft, Rng, independent
 
-Rng = np.random.Generator
 _Sizes = Callable[[Rng, int, int], Longs]
 _Prices = Callable[[Rng, Longs], Floats]
 
@@ -18,6 +17,10 @@ def _any_size(rng: Rng, goods: int, bids: int) -> Longs:
 
 def _flat_price(rng: Rng, sizes: Longs) -> Floats:
     return rng.uniform(0, 1000, len(sizes))
+
+
+def _whole_price(rng: Rng, sizes: Longs) -> Floats:
+    return rng.integers(1, 1001, len(sizes)).astype(np.float64)
 
 
 def _price_by_size(rng: Rng, sizes: Longs) -> Floats:
@@ -37,16 +40,22 @@ LEGACY: dict[str, tuple[_Sizes, _Prices]] = {
         lambda rng, goods, bids: 1 + rng.exponential(5, bids).astype(np.int64),
         _price_by_size,
     ),
+    "random": (lambda rng, goods, bids: rng.integers(1, 6, bids), _whole_price),
+    "uniform": (lambda rng, goods, bids: np.full(bids, 10), _whole_price),
     "L7": (lambda rng, goods, bids: rng.binomial(goods, 0.2, bids), _price_by_size),
 }
 
 
-def legacy(name: str, goods: int, bids: int, rng: Rng) -> Auction:
+def legacy(name: str, goods: int, rng: Rng) -> Callable[[int], Draft]:
     draw_sizes, draw_prices = LEGACY[name]
-    sizes = draw_sizes(rng, goods, bids).clip(1, goods)
-    return Auction(
-        draw_prices(rng, sizes).round(3), offsets(sizes), random_bundles(rng, goods, sizes), goods
-    )
+
+    def draw(bids: int) -> Draft:
+        sizes = draw_sizes(rng, goods, bids).clip(1, goods)
+        return independent(
+            draw_prices(rng, sizes).round(3), sizes, random_bundles(rng, goods, sizes)
+        )
+
+    return draw
 
 
 def random_bundles(rng: Rng, goods: int, sizes: Longs) -> Ints:

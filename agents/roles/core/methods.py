@@ -8,11 +8,11 @@ import numpy as np
 from bidboard.agents.roles.core.annealer import Annealer
 from bidboard.agents.roles.core.exact import ExactSearch
 from bidboard.agents.roles.core.neighbourhood import neighbourhood
-from bidboard.agents.runtime.chance import new_dice
 from bidboard.agents.runtime.meter import Meter
 from bidboard.blackboard.problem import Problem, all_bids, bundle, demand_of, restrict
 from bidboard.blackboard.report import Report
 from bidboard.market.arrays import Flags, Floats, Ints
+from bidboard.market.chance import new_dice
 from bidboard.market.jit import kernel
 
 MAX_WALK_BIDS = 4096

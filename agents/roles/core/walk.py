@@ -16,7 +16,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bidboard.agents.runtime.chance import Dice, below
 from bidboard.agents.runtime.intrinsics import lowest_bit
 from bidboard.agents.runtime.lanes import (
     WIDTH,
@@ -31,6 +30,7 @@ from bidboard.agents.runtime.lanes import (
 from bidboard.agents.runtime.meter import Meter, exhausted, spend
 from bidboard.blackboard.problem import Problem, bundle
 from bidboard.market.arrays import Ints
+from bidboard.market.chance import Dice, below
 from bidboard.market.jit import Record, by_reference, inline, kernel
 
 BARRED = 1 << 28

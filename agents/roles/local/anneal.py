@@ -16,12 +16,12 @@ from bidboard.agents.roles.local.moves import (
     winners_of,
 )
 from bidboard.agents.roles.patience import PatientRole
-from bidboard.agents.runtime.chance import Dice, below, new_dice, uniform
 from bidboard.agents.runtime.executor import Job
 from bidboard.agents.runtime.meter import Meter, exhausted, spend
 from bidboard.blackboard.problem import Problem
 from bidboard.blackboard.report import Report
 from bidboard.market.arrays import Ints
+from bidboard.market.chance import Dice, below, new_dice, uniform
 from bidboard.market.jit import Record, kernel
 
 HEAT = 0.05  # The first temperature, as a share of the mean winning bid.

@@ -10,6 +10,7 @@ from bidboard.agents.roles.lp.cuts import find_cliques, with_cuts
 from bidboard.agents.roles.lp.search import new_search, open_root, save_node, search
 from bidboard.agents.roles.lp.tableau import Tableau, new_tableau
 from bidboard.agents.roles.search.trail import new_trail
+from bidboard.agents.runtime.bulky import Bulky
 from bidboard.agents.runtime.meter import Meter
 from bidboard.blackboard.problem import Demand, Problem, all_bids, demand_of, numbers, restrict
 from bidboard.blackboard.report import Report
@@ -24,7 +25,7 @@ CUTS_WORTH = 0.2  # The share that all of them must remove to be worth their lar
 
 
 @attrs.frozen(eq=False)
-class Relaxation:
+class Relaxation(Bulky):
     """A solved linear program. Its bids are the `names` of the board's problem.
 
     `basic` and `tight` are its basis before any cuts, as the board numbers bids and goods.

@@ -19,8 +19,21 @@ class Lp(SearchRole):
 
     def claim(self, turn: Turn) -> Job:
         root = Root.of(turn)
-        return root.job(turn) if root.needs_work(turn) else self.search(turn, turn.board.tree, "lp")
+        return root.job(turn) if root.needs_work(turn) else self._search(turn)
+
+    def _search(self, turn: Turn) -> Job:
+        return self.search(turn, turn.board.tree, "lp")
 
     def leave(self, turn: Turn) -> Report | None:
         Root.of(turn)
         return super().leave(turn)
+
+
+class ReorderedLp(Lp):
+    """Branches in a random order of its own, as a nagger does."""
+
+    _shuffle = 0
+
+    def _search(self, turn: Turn) -> Job:
+        self._shuffle = self._shuffle or int(turn.rng.integers(1, 1 << 62))
+        return self.search(turn, turn.board.tree, "lp", self._shuffle)

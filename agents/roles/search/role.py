@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from bidboard.agents.role import Kind, Role, Turn
+from bidboard.agents.roles.search.remote import search_once
 from bidboard.agents.roles.search.searcher import Brief, Searcher
 from bidboard.agents.runtime.executor import Job
 from bidboard.blackboard.report import Report
@@ -67,4 +68,6 @@ class SearchRole(Role):
             starts=tree.n_open < FEW_OPEN,
             shuffle=shuffle,
         )
+        if turn.remote:
+            return Job(search_once, (self.make_searcher, brief), node, portable=True)
         return Job(self._searcher.run, (brief,), node)

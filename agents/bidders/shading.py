@@ -1,0 +1,19 @@
+"""A winner who pays its bid gains nothing unless it bid below its value."""
+
+import attrs
+
+from bidboard.agents.bidders.strategy import Award, Want
+from bidboard.market.arrays import Floats
+
+
+@attrs.define
+class Shading:
+    """Bids a fixed share of each value."""
+
+    share: float = 0.8
+
+    def bid(self, want: Want) -> Floats:
+        return self.share * want.values
+
+    def learn(self, award: Award) -> None:
+        pass

@@ -1,0 +1,14 @@
+"""The best strategy under exact VCG payments."""
+
+from bidboard.agents.bidders.strategy import Award, Want
+from bidboard.market.arrays import Floats
+
+
+class Truthful:
+    """Bids what each bundle is worth."""
+
+    def bid(self, want: Want) -> Floats:
+        return want.values
+
+    def learn(self, award: Award) -> None:
+        pass

@@ -1,0 +1,89 @@
+"""Finds a policy, role or bidder by name: a ready one, or `file.py:Name` from a user's own file."""
+
+import hashlib
+import importlib
+import sys
+import traceback
+import types
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from bidboard.market.errors import InputError, unknown
+
+# The source of scripts by their path, in a worker that may not have the files.
+SHIPPED: dict[str, bytes] = {}
+
+
+def is_plugin(name: object) -> bool:
+    return isinstance(name, str) and name.rpartition(":")[0].endswith(".py")
+
+
+def find(what: str, name: str, package: str, ready: Mapping[str, str]) -> Callable[..., Any]:
+    """`ready` maps names to `module.Attribute` within the package."""
+    if is_plugin(name):
+        path, _, attribute = name.rpartition(":")
+        names = vars(load_script(path))
+        if attribute not in names:
+            public = [key for key, value in names.items() if callable(value) and key[0] != "_"]
+            raise InputError(f"{path}: {unknown(what, attribute, public)}")
+        if not callable(names[attribute]):
+            raise InputError(f"{path}: {attribute} must be a class or function that makes a {what}")
+        maker: Callable[..., Any] = names[attribute]
+        return maker
+    if name not in ready:
+        raise unknown(what, name, ready)
+    module, _, attribute = ready[name].rpartition(".")
+    maker = getattr(importlib.import_module(f"{package}.{module}"), attribute)
+    return maker
+
+
+def make(what: str, maker: Callable[[], Any], *methods: str) -> Any:
+    """Call a user's class or function, and see that what it makes has the methods."""
+    name = getattr(maker, "__name__", repr(maker))
+    try:
+        made = maker()
+    except Exception as error:
+        raise InputError(f"the {what} {name} cannot be made: {error!r}") from error
+    for method in methods:
+        if not callable(getattr(made, method, None)):
+            raise InputError(f"the {what} {name} has no method {method!r}")
+    return made
+
+
+def read_script(path: str | Path) -> bytes:
+    try:
+        return SHIPPED.get(str(path)) or Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from None
+
+
+def load_script(path: str | Path) -> types.ModuleType:
+    """Run a Python file once, as a module. It may import the files beside it."""
+    source = read_script(path)
+    place = str(Path(path).resolve())
+    name = "_bidboard_script_" + hashlib.sha256(place.encode() + source).hexdigest()[:16]
+    if name not in sys.modules:
+        module = sys.modules[name] = types.ModuleType(name)
+        module.__file__ = place
+        folder = str(Path(place).parent)
+        sys.path.append(folder)
+        try:
+            exec(compile(source, place, "exec"), vars(module))
+        except Exception as error:
+            del sys.modules[name]
+            raise InputError(_failure(path, place, error)) from error
+        finally:
+            sys.path.remove(folder)
+        cloudpickle.register_pickle_by_value(module)  # Other processes cannot import it.
+    return sys.modules[name]
+
+
+def _failure(path: str | Path, place: str, error: Exception) -> str:
+    if isinstance(error, SyntaxError) and error.filename == place:
+        return f"{path}:{error.lineno}: {error.msg}"
+    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == place]
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return f"{path}{f':{lines[-1]}' if lines else ''}: {cause}"

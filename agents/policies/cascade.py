@@ -1,0 +1,41 @@
+"""Cheapest bound first: point 1 in section 3.1 of Qiao and colleagues."""
+
+import attrs
+
+from bidboard.agents.policy import Choice, View
+from bidboard.blackboard.report import Outcome
+
+BY_COST = ("trv", "clique", "lp")
+
+
+@attrs.define
+class Cascade:
+    """Moves on to a dearer bound when one has had its turn without closing the tree.
+
+    After the dearest it starts again, with turns twice as long.
+    """
+
+    turn: float = 0.004
+    _step: int = attrs.field(default=0, init=False)
+    _spent: float = attrs.field(default=0.0, init=False)
+
+    def choose(self, view: View) -> Choice:
+        searches = sorted(view.of_kind("search"), key=lambda name: [*BY_COST, name].index(name))
+        if "greedy" in view.ready or not searches:
+            return Choice(
+                "greedy" if "greedy" in view.ready else view.ready[0], "something to prune against"
+            )
+        if view.revenue == 0 or view.elapsed < self._spent:  # A new board.
+            self._step, self._spent = 0, 0.0
+        allowed = self.turn * 2 ** (self._step // len(searches))
+        if self._spent >= allowed:
+            self._step, self._spent = self._step + 1, 0.0
+        figures = {"seconds allowed": allowed, "closed": view.closed}
+        for skipped in range(len(searches)):
+            role = searches[(self._step + skipped) % len(searches)]
+            if role in view.ready:
+                break
+        return Choice(role, "the cheapest bound that has not had its turn", figures)
+
+    def learn(self, outcome: Outcome) -> None:
+        self._spent += outcome.seconds

@@ -1,0 +1,15 @@
+"""The baseline for every other policy."""
+
+from bidboard.agents.policy import Choice, View
+from bidboard.blackboard.report import Outcome
+
+
+class Random:
+    """Takes any role that has work."""
+
+    def choose(self, view: View) -> Choice:
+        role = view.ready[view.rng.integers(len(view.ready))]
+        return Choice(role, "drawn at random", {"roles with work": len(view.ready)})
+
+    def learn(self, outcome: Outcome) -> None:
+        pass

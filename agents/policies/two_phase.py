@@ -1,0 +1,30 @@
+"""Find, then prove: point 2 in section 3.1 of Qiao and colleagues."""
+
+import attrs
+
+from bidboard.agents.policy import Choice, View
+from bidboard.blackboard.report import Outcome
+
+
+@attrs.define
+class TwoPhase:
+    """Finds allocations until the gains level off, then searches with the bound that prunes best."""
+
+    patience: float = 0.02
+
+    def choose(self, view: View) -> Choice:
+        for name in view.of_kind("find"):
+            stats = view.roles[name]
+            productive = stats.seconds - stats.seconds_since_gain
+            if name in view.ready and stats.seconds_since_gain < max(self.patience, productive):
+                return Choice(
+                    name, "allocations still improve", {"gain per second": stats.gain_per_second}
+                )
+        searches = view.of_kind("search") or view.ready
+        rates = {name: view.roles[name].closed_per_second for name in searches}
+        untried = [n for n in searches if view.roles[n].seconds < self.patience and n in view.ready]
+        role = untried[0] if untried else max(rates, key=lambda name: rates[name])
+        return Choice(role, "the gains have levelled off", rates)
+
+    def learn(self, outcome: Outcome) -> None:
+        pass

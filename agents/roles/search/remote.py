@@ -1,0 +1,32 @@
+"""A search job that keeps nothing, so that any worker of a cluster can run it."""
+
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from bidboard.agents.roles.search.searcher import Brief, Searcher
+from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.problem import Problem
+from bidboard.blackboard.report import Branch, Report
+
+
+def search_once(
+    problem: Problem, meter: Meter, make_searcher: Callable[[], Searcher], brief: Brief
+) -> Report:
+    """Search a node for one job, and hand back all that is left of it."""
+    searcher = make_searcher()
+    report = searcher.run(problem, meter, attrs.evolve(brief, give=0, start=None, starts=False))
+    if report.branches == ():
+        return report
+    kept, *given = report.branches or [Branch()]
+    rest = [
+        attrs.evolve(
+            part,
+            accepted=np.append(kept.accepted, part.accepted),
+            rejected=np.append(kept.rejected, part.rejected),
+            one_of=None if len(part.accepted) else kept.one_of,
+        )
+        for part in searcher.hand_back(starts=False).branches or ()
+    ]
+    return attrs.evolve(report, branches=[*rest, *given], keep=False)

@@ -1,0 +1,29 @@
+"""Write a seeded random auction as a CATS file."""
+
+import argparse
+
+import bidboard
+
+NAMES = "L1 to L7, regions, arbitrary, paths, matching, scheduling, random, uniform or sunflower"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("distribution", metavar="DISTRIBUTION", help=NAMES)
+    add("--goods", type=int, required=True, metavar="M")
+    add("--bids", type=int, required=True, metavar="N")
+    add("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+    add("--dominated", action="store_true", help="keep bids that another outbids for fewer goods")
+    add("-o", "--output", required=True, metavar="FILE", help="gzipped, if it ends in .gz")
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    auction = bidboard.generate(
+        arguments.distribution,
+        goods=arguments.goods,
+        bids=arguments.bids,
+        seed=arguments.seed,
+        dominated=arguments.dominated,
+    )
+    bidboard.write(auction, arguments.output)
+    print(f"{arguments.output}: {auction.n_bids:,} bids on {auction.n_goods:,} goods")

@@ -1,0 +1,117 @@
+"""Run a scenario: people bid for devices, and the team clears the market every period."""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+import bidboard
+from bidboard.cli.common import add_json, add_team, answer, given, live_display, table
+from bidboard.market.errors import InputError
+
+if TYPE_CHECKING:
+    from bidboard.scenarios.rounds import Run
+
+MOST_ROUNDS = 40
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "scenario",
+        metavar="SCENARIO",
+        help="smart-building, conference, outage, rush-hour, or a .toml or .py file",
+    )
+    add("--rounds", type=int, metavar="N")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a setting, such as people.count=50",
+    )
+    add_team(parser)
+    add("--dump-auctions", metavar="DIR", help="write each round's auction as a CATS file")
+    add("--csv", metavar="PATH", help="write the rounds as CSV")
+    add_json(parser)
+
+
+def overrides(settings: list[str]) -> dict[str, Any]:
+    from bidboard.scenarios.structuring import parse_value
+
+    changes = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, not {setting!r}")
+        changes[key.strip()] = parse_value(value.strip())
+    return changes
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    names = (
+        "rounds",
+        "agents",
+        "policy",
+        "roles",
+        "clock",
+        "seed",
+        "payments",
+        "record",
+        "dump_auctions",
+    )
+
+    def call() -> "Run":
+        with live_display() as observers:
+            options = given(arguments, *names) | {"overrides": overrides(arguments.set)}
+            return bidboard.run(arguments.scenario, observers=observers, **options)
+
+    def export(run: "Run") -> None:
+        if arguments.csv:
+            run.write_csv(arguments.csv)
+
+    answer(call, describe, arguments.json, export)
+
+
+def describe(run: "Run") -> str:
+    rows: list[tuple[object, ...]] = [
+        (
+            one.round,
+            one.people,
+            f"{one.bids:,}",
+            one.winners,
+            f"{one.revenue:.2f}",
+            f"{one.gap:.2%}",
+            f"{one.paid:.2f}",
+            f"{one.welfare:.2f}",
+            f"{one.seconds:.3f}",
+            one.switches,
+        )
+        for one in run.rounds
+    ]
+    titles = (
+        "round",
+        "people",
+        "bids",
+        "winners",
+        "revenue",
+        "gap",
+        "paid",
+        "welfare",
+        "seconds",
+        "switches",
+    )
+    if len(rows) > MOST_ROUNDS:
+        rows[MOST_ROUNDS // 2 : -MOST_ROUNDS // 2] = [("...",) + ("",) * (len(titles) - 1)]
+    s = run.summary
+    lines = [
+        f"{run.scenario}: {s['rounds']} rounds on the {run.clock} clock, seed {run.seed}"
+        + (", interrupted" if run.interrupted else ""),
+        f"welfare {s['welfare']:,.2f}, revenue {s['revenue']:,.2f}, paid {s['paid']:,.2f}",
+        f"{s['proved']} rounds proved optimal, mean gap {s['gap']:.2%}, "
+        f"{s['missed_deadlines']} deadlines missed, {s['switches']} role switches",
+        f"devices {s['device_use']:.0%} in use, {s['stale_devices']:.1f} held but not needed, "
+        f"{s['handovers']} hand-overs",
+        f"{s['waiting']:.1f} goals waiting, for {s['waiting_time']:.1f} s; fairness {s['fairness']:.2f}",
+    ]
+    if s["unproved_payments"]:
+        lines.append(f"the payments of {s['unproved_payments']} rounds rest on unproved solves")
+    return table([titles, *rows], left=0) + "\n\n" + "\n".join(lines)

@@ -1,0 +1,48 @@
+"""Compare policies over auctions or scenarios, and write a table and a report."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+import bidboard
+from bidboard.cli.common import add_json, answer, given
+
+if TYPE_CHECKING:
+    from bidboard.scenarios.studies.study import Study
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("plan", metavar="FILE.toml", help="or a ready study's name; docs/studies.md lists them")
+    add("--out", required=True, metavar="DIR", help="a study resumes from what is already there")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--workers", type=int, metavar="N", help="local processes (default: one per core)")
+    add_json(parser)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    from rich import progress
+    from rich.console import Console
+
+    def call() -> "Study":
+        columns = (
+            progress.BarColumn(),
+            progress.MofNCompleteColumn(),
+            progress.TimeRemainingColumn(),
+        )
+        console = Console(stderr=True)
+        with progress.Progress(
+            *columns, console=console, redirect_stdout=False, disable=not console.is_terminal
+        ) as bar:
+            task = bar.add_task("", total=None)
+            return bidboard.study(
+                arguments.plan,
+                progress=lambda done, planned: bar.update(task, completed=done, total=planned),
+                **given(arguments, "out", "scheduler", "workers"),
+            )
+
+    answer(call, describe, arguments.json)
+
+
+def describe(study: "Study") -> str:
+    counts = f"{len(study.rows)} of {study.planned} runs, {study.resumed} of them from before; {study.failed} failed"
+    return f"{counts}\n{study.csv}\n{study.report or 'run it again to go on'}"

@@ -1,0 +1,31 @@
+"""Checks on settings, with errors that name the setting."""
+
+import math
+import numbers
+from collections.abc import Callable
+from typing import Any
+
+from bidboard.market.errors import InputError
+
+
+def check_number(
+    name: str, value: Any, low: float, high: float = math.inf, *, whole: bool = False
+) -> None:
+    """Raise an `InputError` unless `low <= value <= high`."""
+    is_number = isinstance(value, numbers.Integral if whole else numbers.Real)
+    if isinstance(value, bool) or not is_number or not low <= value <= high:
+        limits = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
+        raise InputError(f"{name} must be a {'whole ' * whole}number, {limits}, not {value!r}")
+
+
+def within(low: float, high: float = 1e12, *, whole: bool = False) -> Callable[..., None]:
+    """`check_number`, as a validator for an attrs field."""
+    return lambda _, field, value: check_number(field.name, value, low, high, whole=whole)
+
+
+def check_shares(name: str, shares: Any) -> None:
+    """A table of weights to draw from."""
+    for key, share in shares.items():
+        check_number(f"{name}.{key}", share, 0, 1e12)
+    if not sum(shares.values()) > 0:
+        raise InputError(f"{name} must give something a share above 0")

@@ -1,0 +1,57 @@
+"""Bids on their way to being an auction."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bidboard.market.arrays import Floats, Ints, Longs, offsets
+from bidboard.market.auction import Auction
+
+Rng = np.random.Generator
+Offers = Sequence[tuple[float, Sequence[int]]]  # One bidder's alternatives: prices and bundles.
+
+
+class Draft(NamedTuple):
+    """Each bid's price, size and bidder, and all bundles end to end. Bidders are in rising order."""
+
+    prices: Floats
+    sizes: Longs
+    bidders: Longs
+    goods: Ints
+
+    def auction(self, n_goods: int) -> Auction:
+        """A bidder's bids exclude each other."""
+        _, bidders = np.unique(self.bidders, return_inverse=True)
+        return Auction(
+            self.prices.round(6), offsets(self.sizes), self.goods, n_goods, bidders=bidders
+        ).with_xor()
+
+    def then(self, later: "Draft") -> "Draft":
+        later = later._replace(bidders=later.bidders + self.bidders.max(initial=-1) + 1)
+        return Draft(*(np.concatenate(pair) for pair in zip(self, later, strict=True)))
+
+    def only(self, kept: np.typing.NDArray[np.bool_]) -> "Draft":
+        return Draft(
+            self.prices[kept],
+            self.sizes[kept],
+            self.bidders[kept],
+            self.goods[np.repeat(kept, self.sizes)],
+        )
+
+
+def independent(prices: Floats, sizes: Longs, goods: Ints) -> Draft:
+    return Draft(prices, sizes, np.arange(len(prices)), goods)
+
+
+def from_bidders(bidders: Iterable[Offers], bids: int) -> Draft:
+    """The first `bids` bids of an endless line of bidders."""
+    numbered = ((bidder, *offer) for bidder, offers in enumerate(bidders) for offer in offers)
+    listed = list(itertools.islice(numbered, bids))
+    return Draft(
+        np.array([price for _, price, _ in listed], np.float64),
+        np.array([len(bundle) for _, _, bundle in listed], np.int64),
+        np.array([bidder for bidder, _, _ in listed], np.int64),
+        np.fromiter(itertools.chain.from_iterable(bundle for _, _, bundle in listed), np.int32),
+    )

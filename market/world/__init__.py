@@ -1,0 +1,1 @@
+"""The building, its devices and its people."""

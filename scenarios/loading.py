@@ -1,0 +1,56 @@
+"""Finds a scenario: a ready one by name, a TOML file, or a Python script."""
+
+import importlib
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from bidboard.agents.plugins import load_script
+from bidboard.market.errors import InputError, unknown
+from bidboard.scenarios.scenario import Scenario
+from bidboard.scenarios.structuring import line_of, override, read_toml, structure
+
+READY = ("smart-building", "conference", "outage", "rush-hour")
+VERSION = 1
+
+ScenarioSource = Scenario | str | os.PathLike[str]
+
+
+def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """A scenario, with settings changed by their dotted keys, as in `{"people.count": 50}`."""
+    scenario = source if isinstance(source, Scenario) else _find(os.fspath(source), ())
+    for key, value in (overrides or {}).items():
+        scenario = override(scenario, key, value)
+    return scenario
+
+
+def _find(source: str, within: tuple[Path, ...]) -> Scenario:
+    if source in READY:
+        module = importlib.import_module(f"bidboard.scenarios.ready.{source.replace('-', '_')}")
+        ready: Scenario = module.scenario
+        return ready
+    path = within[-1].parent / source if within else Path(source)
+    if path.suffix.lower() == ".py":
+        scenario = getattr(load_script(path), "scenario", None)
+        if not isinstance(scenario, Scenario):
+            raise InputError(f"{path}: the script must set `scenario` to a bidboard.Scenario")
+        return scenario
+    if not path.suffix and not path.exists():
+        raise unknown("scenario", source, READY)
+    if path.resolve() in [outer.resolve() for outer in within]:
+        raise InputError(f"{path}: it extends itself")
+    return _from_toml(path, within)
+
+
+def _from_toml(path: Path, within: tuple[Path, ...]) -> Scenario:
+    table = {"name": path.stem, **read_toml(path, "scenario", VERSION)}
+    try:
+        extends = table.pop("extends", None)
+        base = (
+            None if extends is None else _find(structure(str, extends, "extends"), (*within, path))
+        )
+        scenario: Scenario = structure(Scenario, table, "", base)
+    except InputError as error:
+        raise InputError(f"{line_of(path, error)}: {error}") from None
+    return scenario

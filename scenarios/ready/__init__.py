@@ -1,0 +1,1 @@
+"""The ready scenarios. Each is a script that a user could have written."""

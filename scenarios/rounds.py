@@ -1,0 +1,92 @@
+"""The results of a run, round by round."""
+
+import os
+import statistics
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from bidboard.market.formats.tables import write_csv
+
+
+@attrs.frozen(kw_only=True)
+class Round:
+    """One round, from its close to the next one's. docs/scenarios.md defines the measures."""
+
+    round: int
+    time: float
+    phase: str
+    people: int
+    bids: int
+    winners: int
+    status: str
+    revenue: float
+    upper_bound: float
+    gap: float
+    paid: float
+    payments_proved: bool
+    seconds: float
+    missed_deadline: bool
+    switches: int
+    role_seconds: Mapping[str, float]
+    welfare: float
+    device_use: float
+    stale_devices: float
+    waiting: int
+    waiting_time: float
+    fairness: float
+    handovers: int
+
+
+@attrs.frozen(kw_only=True)
+class Run:
+    """`summary` has the totals and means over all rounds."""
+
+    scenario: str
+    clock: str
+    seed: int
+    rounds: tuple[Round, ...]
+    summary: Mapping[str, Any]
+    faults: tuple[str, ...]
+    interrupted: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `bidboard run --json` prints."""
+        return attrs.asdict(self, recurse=False) | {
+            "rounds": [attrs.asdict(one) for one in self.rounds],
+            "faults": list(self.faults),
+        }
+
+    def write_csv(self, path: str | os.PathLike[str]) -> None:
+        """One row for each round."""
+        write_rounds(self.rounds, path)
+
+
+def write_rounds(rounds: Sequence[Round], path: str | os.PathLike[str]) -> None:
+    roles = sorted({role for one in rounds for role in one.role_seconds})
+    columns = [field.name for field in attrs.fields(Round) if field.name != "role_seconds"]
+    rows = (
+        attrs.asdict(one) | {f"{role}_seconds": one.role_seconds.get(role, 0.0) for role in roles}
+        for one in rounds
+    )
+    write_csv(path, [*columns, *(f"{role}_seconds" for role in roles)], rows)
+
+
+def summarise(rounds: Sequence[Round], duration: float) -> dict[str, Any]:
+    def total(name: str) -> Any:
+        return sum(getattr(one, name) for one in rounds)
+
+    def mean(name: str) -> float:
+        return statistics.fmean(getattr(one, name) for one in rounds) if rounds else 0.0
+
+    return {
+        "rounds": len(rounds),
+        "duration": duration,
+        **{name: total(name) for name in ("welfare", "revenue", "paid", "handovers", "switches")},
+        **{name: mean(name) for name in ("bids", "gap", "seconds", "device_use", "stale_devices")},
+        **{name: mean(name) for name in ("waiting", "waiting_time")},
+        "proved": sum(one.status == "optimal" for one in rounds),
+        "missed_deadlines": total("missed_deadline"),
+        "unproved_payments": len(rounds) - total("payments_proved"),
+    }

@@ -1,0 +1,117 @@
+"""Run a scenario."""
+
+import functools
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+import trio
+
+from bidboard.agents.bidders import bidder_named
+from bidboard.agents.payments.rules import PaymentRule
+from bidboard.agents.policy import Policy
+from bidboard.agents.settings import Roles
+from bidboard.blackboard.events import Events, Observer
+from bidboard.market.auction import Auction
+from bidboard.market.errors import InputError
+from bidboard.market.formats.files import write
+from bidboard.market.jit import load_kernels
+from bidboard.scenarios.loading import ScenarioSource, load_scenario
+from bidboard.scenarios.market import Market
+from bidboard.scenarios.recording import recording_to
+from bidboard.scenarios.rounds import Run
+from bidboard.scenarios.running import (
+    ClockName,
+    check_keywords,
+    new_clock,
+    run_blocking,
+    stopping_on,
+)
+from bidboard.scenarios.scenario import Scenario
+
+_SHORTCUTS = {
+    "rounds": "rounds",
+    "clock": "clock",
+    "seed": "seed",
+    "payments": "payments",
+    "agents": "team.agents",
+    "policy": "team.policy",
+    "roles": "team.roles",
+}
+
+
+class RunOptions(TypedDict, total=False):
+    """The keyword arguments of `run` and `run_async`. The first seven override the scenario's own.
+
+    Attributes:
+        overrides: Other settings to change, by their dotted keys.
+        record: A file to write every event to.
+        dump_auctions: A folder to write each round's auction to, as a CATS file.
+        observers: Functions that are called with every event, on threads of their own.
+    """
+
+    rounds: int
+    clock: ClockName
+    seed: int
+    payments: PaymentRule
+    agents: int
+    policy: str | Callable[[], Policy]
+    roles: Roles
+    overrides: Mapping[str, Any]
+    record: str | os.PathLike[str] | None
+    dump_auctions: str | os.PathLike[str] | None
+    observers: Iterable[Observer]
+
+
+def run(scenario: ScenarioSource, **options: Unpack[RunOptions]) -> Run:
+    """Run a `Scenario`, a ready one by name, a TOML file or a Python script. See `RunOptions`.
+
+    Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that carries the rounds so far.
+    """
+    loaded = _prepare(scenario, options)
+    return run_blocking(lambda stop: _run(loaded, options, stop))
+
+
+async def run_async(
+    scenario: ScenarioSource, *, stop: trio.Event | None = None, **options: Unpack[RunOptions]
+) -> Run:
+    """`run`, for trio programs. Setting `stop` ends it after the present round."""
+    loaded = await trio.to_thread.run_sync(_prepare, scenario, options)
+    return await _run(loaded, options, stop)
+
+
+def _prepare(source: ScenarioSource, options: RunOptions) -> Scenario:
+    check_keywords("run", options, RunOptions)
+    given: Mapping[str, Any] = options
+    shortcuts = {
+        key: given[name] for name, key in _SHORTCUTS.items() if given.get(name) is not None
+    }
+    scenario = load_scenario(source, {**options.get("overrides", {}), **shortcuts})
+    scenario.team.load()
+    for strategy in scenario.bidders:
+        if isinstance(strategy, str):
+            bidder_named(strategy)
+    if (folder := options.get("dump_auctions")) is not None:
+        try:
+            Path(folder).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from None
+    load_kernels()
+    return scenario
+
+
+async def _run(scenario: Scenario, options: RunOptions, stop: trio.Event | None) -> Run:
+    folder = options.get("dump_auctions")
+    dump = None if folder is None else functools.partial(_dump, Path(folder), scenario.rounds)
+    record, observers = options.get("record"), options.get("observers", ())
+    with recording_to(record, observers, "run", scenario.seed, scenario) as observers:
+        async with Events(observers) as events:
+            market = Market(scenario, new_clock(scenario.clock), events, dump)
+            async with stopping_on(stop, market.interrupt):
+                return await market.run()
+
+
+async def _dump(folder: Path, rounds: int, number: int, auction: Auction) -> None:
+    digits = max(len(str(rounds - 1)), 5)
+    await trio.to_thread.run_sync(write, auction, folder / f"round-{number:0{digits}}.txt")

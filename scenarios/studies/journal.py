@@ -1,0 +1,55 @@
+"""The file of finished runs, from which a killed study resumes: a header, then a line for each."""
+
+import json
+import os
+from pathlib import Path
+
+from bidboard.market.errors import InputError
+from bidboard.scenarios.studies.trial import Entry
+
+HEADER = {"format": "bidboard-study", "version": 1}
+
+
+class Journal:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.entries: dict[str, Entry] = {}
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            data = path.read_bytes() if path.exists() else b""
+            whole = data[: data.rfind(b"\n") + 1]
+            self._read(whole.splitlines())
+            if len(whole) < len(data):
+                os.truncate(path, len(whole))  # The line that was being written at the kill.
+        except OSError as error:
+            raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+        if not whole:
+            self._append(HEADER)
+
+    def add(self, entry: Entry) -> None:
+        self._append(entry)
+        self.entries[entry["key"]] = entry
+
+    def _read(self, lines: list[bytes]) -> None:
+        for number, line in enumerate(lines, 1):
+            try:
+                entry = json.loads(line)
+                if number == 1 and entry != HEADER:
+                    raise InputError(
+                        f"{self._path}:1: these are not study results of version {HEADER['version']}"
+                    )
+                if number > 1:
+                    self.entries[entry["key"]] = entry
+            except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
+                raise InputError(
+                    f"{self._path}:{number}: this line is damaged; delete it to run its trial again"
+                ) from None
+
+    def _append(self, entry: Entry) -> None:
+        try:
+            with self._path.open("ab") as file:
+                file.write(json.dumps(entry).encode() + b"\n")
+        except OSError as error:
+            raise InputError(
+                f"{self._path}: cannot write it: {error.strerror}; finished runs are kept"
+            ) from None

@@ -1,0 +1,130 @@
+"""Runs one trial, in whichever process it was sent to."""
+
+import functools
+import json
+import time
+from typing import Any
+
+import attrs
+import numpy as np
+
+from bidboard.agents.plugins import SHIPPED
+from bidboard.blackboard.events import Event
+from bidboard.market.auction import Auction
+from bidboard.scenarios.bound import bound
+from bidboard.scenarios.generate import generate
+from bidboard.scenarios.run import run
+from bidboard.scenarios.scenario import Scenario
+from bidboard.scenarios.solve import solve
+from bidboard.scenarios.studies.plan import Trial
+
+MOST_POINTS = 80
+MOST_SPANS = 400
+MOST_LANES = 8
+
+Entry = dict[str, Any]  # "row" for the table, and "trace" for the report's figures.
+
+
+def run_trial(trial: Trial) -> Entry:
+    SHIPPED.update(trial.scripts)
+    try:
+        content = trial.subject.content or _generated(json.dumps(trial.subject.recipe))
+        if isinstance(content, Scenario):
+            row, trace = _run_scenario(trial, content)
+        elif trial.entrant.method:
+            row, trace = _relax(trial, content), {}
+        else:
+            row, trace = _solve(trial, content)
+    except Exception as error:
+        return failure(trial, f"{type(error).__name__}: {error}")
+    return {"key": trial.key, "row": trial.labels() | row, "trace": trace}
+
+
+def failure(trial: Trial, error: str) -> Entry:
+    return {
+        "key": trial.key,
+        "row": trial.labels() | {"status": "failed", "error": error},
+        "trace": {},
+    }
+
+
+@functools.lru_cache(2)
+def _generated(recipe: str) -> Auction:
+    return generate(**json.loads(recipe))
+
+
+def _refuse_faults(faults: tuple[str, ...]) -> None:
+    """The team got over the fault, but the run no longer measures the policy that it is listed under."""
+    if faults:
+        raise RuntimeError(faults[0])
+
+
+def _solve(trial: Trial, auction: Auction) -> tuple[Entry, Entry]:
+    events: list[Event] = []
+    team = attrs.asdict(trial.entrant.team(trial.agents, trial.latency))
+    result = solve(
+        auction,
+        time_limit=trial.time_limit,
+        clock=trial.clock,
+        seed=trial.seed,
+        observers=[lambda event: event.kind in ("progress", "switch") and events.append(event)],
+        **team,
+    )
+    _refuse_faults(result.faults)
+    names = ("status", "seconds", "revenue", "upper_bound", "gap", "nodes", "switches")
+    row = {name: getattr(result, name) for name in names}
+    row |= {f"{name}_seconds": role.seconds for name, role in result.roles.items()}
+    row |= {f"races_{ending}": count for ending, count in result.races.items()}
+    progress = [
+        [e.time, e.data["revenue"], e.data["upper_bound"]] for e in events if e.kind == "progress"
+    ]
+    kept = np.unique(np.geomspace(1, len(progress), MOST_POINTS).round().astype(int)) - 1
+    switches = [[e.time, e.data["agent"], e.data["role"]] for e in events if e.kind == "switch"]
+    switches = [switch for switch in switches if switch[1] < MOST_LANES]
+    until = switches[MOST_SPANS][0] if len(switches) > MOST_SPANS else result.seconds
+    return row, {
+        "progress": [progress[k] for k in kept],
+        "switches": switches[:MOST_SPANS],
+        "until": until,
+    }
+
+
+def _run_scenario(trial: Trial, scenario: Scenario) -> tuple[Entry, Entry]:
+    team = trial.entrant.team(trial.agents, trial.latency)
+    result = run(attrs.evolve(scenario, team=team, clock=trial.clock, seed=trial.seed))
+    _refuse_faults(result.faults)
+    rounds = [[one.time, one.phase, dict(one.role_seconds)] for one in result.rounds[:MOST_SPANS]]
+    return {"status": "finished", **result.summary}, {"rounds": rounds}
+
+
+def _relax(trial: Trial, auction: Auction) -> Entry:
+    """To a gap of 1e-4, or by HiGHS through SciPy to its own tolerance."""
+    method = trial.entrant.method or ""
+    if not method.startswith("highs"):
+        found = bound(
+            auction,
+            method="lp" if method == "lp" else "ad3",
+            plain=method == "ad3-plain",
+            threads=trial.agents,
+            time_limit=trial.time_limit,
+        )
+        status = "optimal" if found.gap <= 1e-4 else "time_limit"
+        return {
+            "status": status,
+            "seconds": found.seconds,
+            "upper_bound": found.upper_bound,
+            "gap": found.gap,
+        }
+    from scipy import optimize, sparse
+
+    edges = np.ones(len(auction.goods)), auction.goods.copy(), auction.starts.copy()
+    matrix = sparse.csc_array(edges)
+    options: Any = {"method": method, "options": {"time_limit": trial.time_limit}}
+    began = time.perf_counter()
+    solved = optimize.linprog(
+        -auction.prices, matrix, np.ones(matrix.shape[0]), bounds=(0, 1), **options
+    )
+    seconds = time.perf_counter() - began
+    if solved.status:
+        return {"status": "time_limit", "seconds": seconds}
+    return {"status": "optimal", "seconds": seconds, "upper_bound": -solved.fun}
