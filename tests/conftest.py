@@ -1,0 +1,34 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import bidboard
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def middling():
+    """Takes the team some hundreds of nodes to prove."""
+    return bidboard.generate("L3", goods=75, bids=380, seed=1)
+
+
+@pytest.fixture(scope="session")
+def endless():
+    """Far too hard to prove."""
+    return bidboard.generate("L3", goods=500, bids=4000, seed=1)
+
+
+@pytest.fixture(scope="session")
+def files(tmp_path_factory, middling, endless):
+    folder = tmp_path_factory.mktemp("auctions")
+    bidboard.write(middling, folder / "middling.txt")
+    bidboard.write(endless, folder / "endless.txt.gz")
+    bidboard.solve(middling)  # Fills the kernels' cache, before any child process needs it.
+    return {"middling": folder / "middling.txt", "endless": folder / "endless.txt.gz"}

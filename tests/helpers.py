@@ -1,0 +1,66 @@
+"""Small auctions, a brute-force oracle, and the command line, for all tests."""
+
+import functools
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from bidboard import Auction, Bid
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "bidboard"]
+
+
+def auction_of(*bids):
+    """From (price, goods) or (price, goods, bidder) tuples. A string is a bundle of letters."""
+    return Auction.from_bids(Bid(*bid) for bid in bids)
+
+
+def brute_force(auction):
+    masks = [sum(1 << int(good) for good in auction.bundle(bid)) for bid in range(len(auction))]
+
+    @functools.cache
+    def best(bid, sold):
+        if bid == len(masks):
+            return 0.0
+        without = best(bid + 1, sold)
+        if not masks[bid] or masks[bid] & sold:
+            return without
+        return max(without, float(auction.prices[bid]) + best(bid + 1, sold | masks[bid]))
+
+    return best(0, 0)
+
+
+PRICES = st.sampled_from(
+    [
+        st.integers(0, 3).map(float),  # Ties and zeros.
+        st.floats(-6, 12).map(lambda power: 10.0**power),
+        st.integers(1, 1000).map(lambda price: price * 1e-6),
+        st.integers(0, 50).map(lambda extra: 1e12 + extra * 1e5),
+        st.floats(1, 100),
+    ]
+)
+
+
+@st.composite
+def auctions(draw, most_bids=22, xor=None):
+    prices, goods = draw(PRICES), st.integers(0, draw(st.integers(0, 9)))
+    group = st.sampled_from([None, 0]) if xor is None else st.just(0 if xor else None)
+    bid = st.builds(Bid, prices, st.sets(goods, min_size=1, max_size=4), st.integers(0, 5), group)
+    count = draw(st.integers(0, most_bids))
+    bids = draw(st.lists(bid, min_size=count, max_size=count))
+    return Auction.from_bids(bids + bids[: draw(st.integers(0, 2))])  # With duplicates.
+
+
+def cli(*arguments, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+def cli_json(*arguments, **options):
+    done = cli(*arguments, "--json", **options)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)

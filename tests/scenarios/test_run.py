@@ -1,0 +1,190 @@
+import csv
+import threading
+
+import numpy as np
+import pytest
+
+import bidboard
+from bidboard import InputError, read_recording, run
+from bidboard.agents.book import EXPIRY, Book
+from bidboard.agents.letters import Batch, Offer
+from bidboard.scenarios.loading import READY
+
+STILL = {"people.stay": 0, "people.visit": 0, "devices.uptime": 0, "bidders": {"truthful": 1}}
+STILL |= {f"goals.{goal}.duration": 0 for goal in range(5)}
+
+
+@pytest.mark.parametrize("name", READY)
+def test_every_ready_scenario_clears_its_rounds(name):
+    result = run(name, rounds=2, clock="simulated")
+    assert (len(result.rounds), result.faults) == (2, ())
+    assert all(0 < one.revenue <= one.upper_bound and one.welfare > 0 for one in result.rounds)
+    assert result.summary["missed_deadlines"] == 0
+
+
+def test_rush_hour_has_the_size_of_the_paper(tmp_path):
+    one = run("rush-hour", rounds=1, clock="simulated", dump_auctions=tmp_path).rounds[0]
+    auction = bidboard.read(tmp_path / "round-00000.txt")
+    assert (auction.n_goods, one.people, len(auction)) == (256, 100, one.bids)
+    assert 90_000 < one.bids <= 100_000
+
+
+def test_a_seed_fixes_the_whole_run_even_with_faults():
+    first, again, other = (run("outage", rounds=12, seed=seed).to_dict() for seed in (1, 1, 2))
+    assert first == again
+    assert first["rounds"] != other["rounds"]
+
+
+def test_dumped_auctions_have_the_rounds_optima(tmp_path):
+    rounds = run("smart-building", rounds=4, dump_auctions=tmp_path / "new").rounds
+    optima = [bidboard.solve(path).revenue for path in sorted((tmp_path / "new").iterdir())]
+    assert optima == pytest.approx([one.revenue for one in rounds])
+
+
+def test_in_a_still_world_truthful_revenue_is_welfare():
+    last = run("smart-building", rounds=4, overrides=STILL).rounds[-1]
+    assert last.welfare == pytest.approx(last.revenue, rel=1e-5)
+    assert (last.stale_devices, last.handovers) == (0, 0)
+    assert last.waiting == last.people - last.winners
+
+
+def test_lost_letters_are_made_up_for():
+    lossy = run("smart-building", rounds=25, overrides=STILL | {"mail.loss": 0.3})
+    assert lossy.summary["letters_lost"] > 100
+    assert (
+        max(one.bids for one in lossy.rounds)
+        == run("smart-building", rounds=1, overrides=STILL).rounds[0].bids
+    )
+    assert lossy.rounds[0].bids < lossy.rounds[-1].bids
+
+
+def test_a_late_bid_counts_in_the_next_round():
+    late = run("smart-building", rounds=2, overrides=STILL | {"mail.latency": 0.5})
+    assert [one.bids > 0 for one in late.rounds] == [False, True]
+
+
+def test_a_slow_answer_costs_welfare():
+    quick, slow = (
+        run(
+            "smart-building",
+            rounds=20,
+            overrides={"team.latency": s, "solve_share": 0.95, "bidders": {"truthful": 1}},
+        )
+        for s in (0, 0.05)
+    )
+    assert slow.summary["welfare"] < quick.summary["welfare"]
+
+
+def test_the_book_takes_changes_ignores_old_batches_and_lets_silent_bids_lapse():
+    book, offer = Book(), Offer(np.array([[0, 1]], np.int32), np.array([2.0]))
+    book.enter(Batch(7, 2, 0, {1: offer, 2: offer}, frozenset({1, 2})), 0)
+    book.enter(Batch(7, 3, 2, {}, frozenset({2})), 0)
+    book.enter(Batch(7, 1, 0, {1: offer}, frozenset({1})), 0)
+    assert [need for _, need, _ in book.close(EXPIRY - 1)] == [2]
+    assert book.close(EXPIRY) == []
+    book.enter(Batch(7, 4, 3, {}, frozenset({2})), EXPIRY)
+    assert book.acknowledged(7) == 0
+
+
+@pytest.mark.parametrize(
+    "answer", [lambda want: 1 / 0, lambda want: "lots", lambda want: want.values * np.nan]
+)
+def test_a_crashing_bidder_holds_up_nothing(answer):
+    class Broken:
+        bid, learn = staticmethod(answer), print
+
+    result = run("smart-building", rounds=3, overrides={"bidders": {"truthful": 3, Broken: 1}})
+    assert len(result.faults) > 1
+    assert all(one.revenue > 0 for one in result.rounds)
+
+
+def test_a_hanging_bidder_holds_up_nothing_in_real_time():
+    release = threading.Event()
+
+    class Hanging:
+        learn = print
+
+        def bid(self, want):
+            release.wait()
+
+    overrides = {"bidders": {"truthful": 3, Hanging: 1}, "period": 0.1}
+    assert run("smart-building", rounds=5, clock="wall", overrides=overrides).summary["revenue"] > 0
+    release.set()
+
+
+def test_bidders_hear_what_they_won_and_paid():
+    awards = []
+
+    class Listening:
+        learn = awards.append
+
+        def bid(self, want):
+            return want.values
+
+    first = run(
+        "smart-building", rounds=2, payments="vcg", overrides=STILL | {"bidders": {Listening: 1}}
+    ).rounds[0]
+    wins = [win for award in awards if award.round == 0 for win in award.wins]
+    assert sum(win.paid for win in wins) == pytest.approx(first.paid)
+    assert sum(win.value for win in wins) == pytest.approx(first.revenue, rel=1e-5)
+    assert first.paid < first.revenue
+
+
+def test_strategies_differ_as_they_should():
+    def rounds(strategy):
+        return run(
+            "smart-building",
+            rounds=60,
+            overrides=STILL | {"bidders": {strategy: 1}, "people.count": 6},
+        ).rounds
+
+    truthful = rounds("truthful")[-1].revenue
+    assert rounds("shading")[-1].revenue == pytest.approx(0.8 * truthful, rel=1e-5)
+    assert 0 < sum(one.paid for one in rounds("budget")) <= 6 * 61 * 2.0
+    assert np.mean([one.revenue for one in rounds("learning")[-20:]]) < 0.75 * truthful
+
+
+def test_outages_hit_every_part():
+    events = []
+    result = run("outage", rounds=25, observers=[events.append])
+    assert {event.data["part"] for event in events if event.kind == "outage"} == {
+        "link",
+        "bidder",
+        "solver",
+    }
+    assert {event.data["working"] for event in events if event.kind == "device"} == {True, False}
+    assert all(one.revenue > 0 for one in result.rounds)
+
+
+def test_at_a_conference_the_roles_follow_the_crowd():
+    rounds = run("conference", rounds=39).rounds
+    talk, pause = rounds[15].role_seconds, rounds[38].role_seconds
+    assert (max(talk, key=talk.get), max(pause, key=pause.get)) == ("clique", "lp")
+
+
+def test_a_recording_holds_the_run_and_survives_a_crash(tmp_path):
+    path = tmp_path / "run.jsonl"
+    result = run("smart-building", rounds=3, seed=5, record=path)
+    recording = read_recording(path)
+    assert (recording.rounds, recording.seed, recording.complete) == (result.rounds, 5, True)
+    assert recording.settings["people"]["count"] == 32
+    path.write_bytes(path.read_bytes()[:-40])
+    cut = read_recording(path)
+    assert (cut.events, cut.complete) == (recording.events[:-1], False)
+    cut.write_csv(tmp_path / "rounds.csv")
+    rows = csv.DictReader((tmp_path / "rounds.csv").read_text().splitlines())
+    assert [float(row["welfare"]) for row in rows] == [one.welfare for one in result.rounds]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("goods 3\n", ":1: this is not a bidboard recording"),
+        ('{"format": "bidboard-recording", "version": 2}\n', "of version 2"),
+        ('{"format": "bidboard-recording", "version": 1}\n[]\n', ":2: this line is not an event"),
+    ],
+)
+def test_bad_recordings(tmp_path, text, message):
+    (tmp_path / "bad").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_recording(tmp_path / "bad")
