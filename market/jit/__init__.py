@@ -6,7 +6,6 @@ hands in every array. That lets numba drop reference counting, whose atomic upda
 otherwise make two threads fight over every array that they both read.
 """
 
-import contextlib
 import threading
 import typing
 from collections.abc import Callable
@@ -16,7 +15,7 @@ import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-from bidboard.market.jit.cache import KernelCache
+from bidboard.market.jit.cache import cache_for
 from bidboard.market.jit.structs import Record, by_reference, numba_type
 
 __all__ = ["Record", "by_reference", "helper", "inline", "kernel", "load_kernels", "view"]
@@ -32,8 +31,7 @@ _loading = threading.Lock()
 def kernel(function: Function) -> Function:
     """An entry point, which `load_kernels` compiles for the types that it is annotated with."""
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    with contextlib.suppress(RuntimeError):  # Nowhere to write: compile in every run.
-        dispatcher._cache = KernelCache(function)
+    dispatcher._cache = cache_for(function)
     # A call before `load_kernels` ends up here.
     dispatcher._compile_for_args = lambda *args: _load(dispatcher)
     _unloaded.append(dispatcher)
@@ -56,9 +54,30 @@ def view(function: Function) -> Function:
 
 
 def load_kernels() -> None:
-    """Load or compile every kernel imported so far, so that none is loaded against a deadline."""
-    for dispatcher in list(_unloaded):
-        _load(dispatcher)
+    """Load or compile every kernel imported so far, so that none is loaded against a deadline.
+
+    Another thread does the work, so that Ctrl-C finds this one waiting. Inside LLVM it would go
+    unheard for seconds, or be swallowed by a callback.
+    """
+    if not (dispatchers := list(_unloaded)):
+        return
+    failures: list[BaseException] = []
+    done = threading.Event()
+
+    def load_all() -> None:
+        try:
+            for dispatcher in dispatchers:
+                _load(dispatcher)
+        except BaseException as error:
+            failures.append(error)
+        finally:
+            done.set()
+
+    threading.Thread(target=load_all, name="kernels", daemon=True).start()
+    while not done.wait(0.1):  # A signal that lands on another thread does not end a wait.
+        pass
+    if failures:
+        raise failures[0]
 
 
 def _load(dispatcher: Any) -> Any:
