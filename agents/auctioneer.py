@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 import attrs
 
 from bidboard.agents.book import Book, Page
-from bidboard.agents.letters import Batch, Grant, Notice
+from bidboard.agents.letters import Batch, Grant, Notice, Offer
 from bidboard.agents.payments.rules import PaymentRule, clear
 from bidboard.agents.result import Result
 from bidboard.agents.runtime.clock import Clock
@@ -15,6 +15,8 @@ from bidboard.agents.runtime.meter import Meter, new_meter
 from bidboard.agents.team import Team
 from bidboard.market.arrays import Floats
 from bidboard.market.world.devices import Inventory
+
+GUEST = -1  # The bidder who stands for somebody outside the building.
 
 
 @attrs.frozen(eq=False)
@@ -25,12 +27,15 @@ class Clearing:
 
 
 class Auctioneer:
+    """`guest_offer` needs no mail, and stands in every round until it is set to None."""
+
     def __init__(
         self, clock: Clock, team: Team, devices: Inventory, payments: PaymentRule, warm_start: bool
     ) -> None:
         self.mailbox: Mailbox[Batch] = Mailbox(clock)
         self._clock, self._team, self._devices = clock, team, devices
         self._payments, self._warm_start = payments, warm_start
+        self.guest_offer: Offer | None = None
         self._book = Book()
         self._grants: tuple[Grant, ...] = ()
         self._good_prices: Floats | None = None
@@ -42,6 +47,7 @@ class Auctioneer:
         """Clear what has arrived by now. Later mail counts in the next round."""
         for batch in self.mailbox.collect():
             self._book.enter(batch, number)
+        self._enter_guest(number)
         needs, working = self._book.close(number), self._devices.working.copy()
 
         def turn_page(meter: Meter) -> tuple[Page, list[int]]:
@@ -67,6 +73,12 @@ class Auctioneer:
         else:
             self._team.forget()
         return Clearing(page, result, grants)
+
+    def _enter_guest(self, number: int) -> None:
+        offers = {} if self.guest_offer is None else {0: self.guest_offer}
+        serial = self._book.acknowledged(GUEST)
+        if offers or serial:
+            self._book.enter(Batch(GUEST, serial + 1, serial, offers, frozenset(offers)), number)
 
     def notices(self, number: int, clearing: Clearing, bidders: Iterable[int]) -> dict[int, Notice]:
         won: defaultdict[int, list[Grant]] = defaultdict(list)

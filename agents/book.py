@@ -48,12 +48,13 @@ class Page:
             [np.empty(0, np.int32), *(e.rows.reshape(-1) for e in self._entries)]
         )
         goods[starts[1:] - 1] = np.repeat(len(names) + np.arange(len(needs)), counts)
+        bidders = np.array([bidder for bidder, _ in self.needs], np.int64)
         self.auction = Auction(
             np.concatenate([np.empty(0), *(entry.prices for entry in self._entries)]),
             starts,
             goods,
             len(names),
-            bidders=np.repeat(np.array([bidder for bidder, _ in self.needs], np.int64), counts),
+            bidders=np.repeat(bidders - bidders.min(initial=0), counts),  # A guest is below 0.
             good_names=names,
         )
 
@@ -62,12 +63,13 @@ class Page:
         devices = tuple(self.auction.bundle(bid)[:-1].tolist())
         return Grant(bidder, need, devices, float(self.auction.prices[bid]), paid)
 
-    def best_bids(self) -> list[Grant]:
-        """Each need's highest bid."""
-        pairs = zip(self._firsts.tolist(), self._entries, strict=False)
-        return [
-            self.grant(first + int(e.prices.argmax()), 0.0) for first, e in pairs if len(e.prices)
-        ]
+    def top_bids(self, most: int) -> list[tuple[int, list[Grant]]]:
+        """For each need that has bids: how many, and the highest of them."""
+        tops = []
+        for first, entry in zip(self._firsts.tolist(), self._entries, strict=False):
+            if best := np.argsort(-entry.prices, kind="stable")[:most].tolist():
+                tops.append((len(entry.prices), [self.grant(first + bid, 0.0) for bid in best]))
+        return tops
 
     def still_bid(self, grants: Iterable[Grant]) -> list[int]:
         """The bids that are for the same need and devices as one of the grants."""

@@ -17,6 +17,19 @@ from bidboard.blackboard.stats import NO_JOBS
 from bidboard.market.errors import unknown
 
 
+@attrs.frozen
+class Pinned:
+    """The policy of an agent that is held to one role. It waits while that role has no work."""
+
+    role: str
+
+    def choose(self, view: View) -> Choice:
+        return Choice(self.role, "it is pinned to this role")
+
+    def learn(self, outcome: Outcome) -> None:
+        """There is nothing to choose."""
+
+
 @attrs.define(eq=False)
 class SolverAgent:
     """What an agent keeps from one board to the next."""
@@ -26,6 +39,10 @@ class SolverAgent:
     rng: np.random.Generator
     role: str | None = None
     up: bool = True
+
+    @property
+    def pinned(self) -> str | None:
+        return self.policy.role if isinstance(self.policy, Pinned) else None
 
 
 class Seat:

@@ -38,7 +38,7 @@ class Table:
         self.stalled = False
         self.remote = executor.cluster is not None
         self._clock = clock
-        self._executor = executor
+        self.executor = executor
         self._finished = finished
         self._began = clock.now()
         self._changed = clock.signal()
@@ -55,12 +55,12 @@ class Table:
     def job_seconds(self) -> float:
         """Jobs start short and grow with the run, but stay short while an agent has no work."""
         grown = self.elapsed / (32 if self.idle_agents else 6)
-        far = 2 * self._executor.distance  # A job must be worth its journey.
+        far = 2 * self.executor.distance  # A job must be worth its journey.
         seconds = min(max(grown, SHORTEST_JOB, far), max(LONGEST_JOB, 5 * far))
         return min(seconds, max(0.8 * self.time_left, 0.1 * SHORTEST_JOB))
 
     async def run(self, job: Job) -> Done | None:
-        return await self._executor.run(job, self.shift, self.job_seconds)
+        return await self.executor.run(job, self.shift, self.job_seconds)
 
     async def wait_for_change(self) -> None:
         self.idle_agents += 1

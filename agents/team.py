@@ -5,20 +5,22 @@ import functools
 import gc
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
+import attrs
 import numpy as np
 
 from bidboard.agents.ledger import Ledger
 from bidboard.agents.monotone import finishing_seconds, make_monotone
 from bidboard.agents.parts import Parts, WarmStart
+from bidboard.agents.policy import Policy
 from bidboard.agents.result import Result, Status
-from bidboard.agents.runtime.clock import Clock
+from bidboard.agents.runtime.clock import Clock, Group
 from bidboard.agents.runtime.cluster import Cluster
 from bidboard.agents.runtime.executor import Executor
 from bidboard.agents.runtime.meter import new_meter
 from bidboard.agents.settings import TeamSettings
-from bidboard.agents.solver import Seat, SolverAgent
+from bidboard.agents.solver import Pinned, Seat, SolverAgent
 from bidboard.agents.table import Table
 from bidboard.blackboard.events import Events
 from bidboard.market.allocation import Allocation
@@ -50,6 +52,8 @@ class Team:
         )
         self.settings, self._seed = settings, seed
         self.agents: list[SolverAgent] = []
+        self._table: Table | None = None
+        self._seats: Group | None = None
         for _ in range(size):
             self.add_agent()
         self._roles = settings.role_makers()
@@ -59,25 +63,50 @@ class Team:
         self.clock = clock
         self._events = events
         self.executor = Executor(clock, settings.pool, size, settings.latency, cluster)
-        self._table: Table | None = None
         self.interrupted = False
         load_kernels()
 
     def add_agent(self) -> None:
-        """It takes its seat at the next board."""
+        """It takes its seat at once, if the team is at a board."""
         rng = np.random.default_rng(self._seed.spawn(1)[0])
         self.agents.append(SolverAgent(len(self.agents), self.settings.new_policy(), rng))
+        if self._table is not None and self._seats is not None and not self._table.shift.stopped:
+            self._table.agents += 1
+            self._seats.start(Seat(self.agents[-1], self._table, self._roles).work)
 
     def set_up(self, agent: int, up: bool) -> None:
         """An agent that goes down loses its job, and its node goes back to the board."""
         self.agents[agent].up = up
+        self._review()
+
+    def pin(self, agent: int, role: str | None) -> None:
+        """Hold an agent to one of the team's roles. With None, it gets a new policy."""
+        self.agents[agent].policy = self.settings.new_policy() if role is None else Pinned(role)
+        self._review()
+
+    def set_policy(self, policy: str | Callable[[], Policy]) -> None:
+        self.settings = attrs.evolve(self.settings, policy=policy)
+        self.forget()
+        self._review()
+
+    def set_latency(self, latency: float) -> None:
+        """Jobs that are on their way keep the old latency."""
+        self.settings = attrs.evolve(self.settings, latency=latency)
+        self.executor = Executor(
+            self.clock, self.settings.pool, len(self.agents), latency, self.executor.cluster
+        )
+        if self._table is not None:
+            self._table.executor = self.executor
+
+    def _review(self) -> None:
         if self._table is not None and not self._table.shift.stopped:
             self._table.review()
 
     def forget(self) -> None:
-        """Give every agent a new policy."""
+        """Give every agent that is not pinned a new policy."""
         for agent in self.agents:
-            agent.policy = self.settings.new_policy()
+            if agent.pinned is None:
+                agent.policy = self.settings.new_policy()
 
     def interrupt(self) -> None:
         """End the present solve, and every later one, with the best so far."""
@@ -158,13 +187,13 @@ class Team:
     async def _sit(self, table: Table) -> None:
         self._table = table
         try:
-            async with self.clock.group() as group:
+            async with self.clock.group() as self._seats:
                 for agent in self.agents:
-                    group.start(Seat(agent, table, self._roles).work)
+                    self._seats.start(Seat(agent, table, self._roles).work)
                 await table.keep_time()
         finally:
             table.stop()
-            self._table = None
+            self._table = self._seats = None
 
     def _result(
         self, status: Status, allocation: Allocation, parts: Parts, ledger: Ledger, began: float

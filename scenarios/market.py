@@ -32,7 +32,10 @@ AuctionSink = Callable[[int, Auction], Awaitable[None]]
 
 
 class Market:
-    """`on_auction` is awaited with each round's auction, after its awards have gone out."""
+    """`on_auction` is awaited with each round's auction, after its awards have gone out.
+
+    `clearing_since` is the close of the round that the team is working on, if there is one.
+    """
 
     def __init__(
         self,
@@ -60,6 +63,7 @@ class Market:
         )
         self.measures = Measures(self.world)
         self.bidders: list[BidderAgent] = []
+        self.clearing_since: float | None = None
         self._outage_rng = np.random.default_rng(outages)
         self._strategies = dict.fromkeys(scenario.bidders, 0)
         self._links_down: set[int] = set()
@@ -171,11 +175,13 @@ class Market:
         close, period = self.timetable.close, self.timetable.period
         self.timetable.close += period
         phase, people = self.world.phase.name, sum(person.present for person in self.world.people)
+        self.clearing_since = close
         clearing = await self.auctioneer.clear_round(
             number,
             close + self.scenario.solve_share * period,
             lambda bids: self.emit("round_start", round=number, bids=bids),
         )
+        self.clearing_since = None
         seconds, result = self.clock.now() - close, clearing.result
         self._award(number, clearing)
         if self._on_auction is not None:
@@ -206,7 +212,7 @@ class Market:
         self.measures.accrue(self.clock.now())
         self.measures.grant(clearing.grants)
         if self._events.observed:
-            self.emit("award", round=number, **snapshots.awards(clearing))
+            self.emit("award", round=number, **snapshots.awards(clearing, self.world))
         reachable = (n for n in range(len(self.bidders)) if n not in self._links_down)
         for bidder, notice in self.auctioneer.notices(number, clearing, reachable).items():
             self.network.send(self.bidders[bidder].mailbox, notice)

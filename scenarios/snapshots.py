@@ -4,8 +4,10 @@ from typing import Any
 
 import attrs
 
-from bidboard.agents.auctioneer import Clearing
+from bidboard.agents.auctioneer import GUEST, Clearing
 from bidboard.market.world.world import World
+
+LISTED_BIDS = 3
 
 
 def building(world: World) -> dict[str, Any]:
@@ -44,21 +46,17 @@ def crowd(world: World) -> dict[str, Any]:
     return {"phase": world.phase.name, "people": people}
 
 
-def awards(clearing: Clearing) -> dict[str, Any]:
-    """The winners, and for each need that lost, its highest bid."""
+def awards(clearing: Clearing, world: World) -> dict[str, Any]:
+    """The winners, the highest bid of each need that lost, and the highest few of every need."""
     served = {(grant.bidder, grant.need) for grant in clearing.grants}
-    losers = [bid for bid in clearing.page.best_bids() if (bid.bidder, bid.need) not in served]
-    return {
-        "winners": [
-            attrs.asdict(grant) | {"devices": list(grant.devices)} for grant in clearing.grants
-        ],
-        "losers": [
-            {
-                "bidder": bid.bidder,
-                "need": bid.need,
-                "devices": list(bid.devices),
-                "price": bid.price,
-            }
-            for bid in losers
-        ],
-    }
+    losers, offers = [], []
+    for count, bids in clearing.page.top_bids(LISTED_BIDS):
+        best = bids[0]
+        whose = {"bidder": best.bidder, "need": best.need}
+        if (best.bidder, best.need) not in served:
+            losers.append(whose | {"devices": list(best.devices), "price": best.price})
+        need = None if best.bidder == GUEST else world.people[best.bidder].has(best.need)
+        top = [[bid.price, list(bid.devices)] for bid in bids]
+        offers.append(whose | {"goal": need.goal.name if need else None, "bids": count, "top": top})
+    winners = [attrs.asdict(grant) | {"devices": list(grant.devices)} for grant in clearing.grants]
+    return {"winners": winners, "losers": losers, "offers": offers}

@@ -62,3 +62,8 @@ class Inventory:
         mean = self._settings.uptime if working else self._settings.downtime
         self._due[device] = now + lapse(self._rng, mean)
         self.changes += 1
+
+    def put_out_of_order(self, device: int) -> None:
+        """It stays so until `set_working`."""
+        self.working[device], self._due[device] = False, math.inf
+        self.changes += 1

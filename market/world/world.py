@@ -52,6 +52,13 @@ class World:
         self._attend_to(person)
         return person
 
+    def send_in(self, room: int) -> Person:
+        """A new person, who walks from the entrance to a room."""
+        person = self.add_person(ENTRANCE)
+        person.next_walk = math.inf
+        self._send(person, room)
+        return person
+
     def advance(self, now: float) -> list[int]:
         """Move on to a later time. Returns the devices that failed or came back."""
         distance, self.time = self.settings.speed * (now - self.time), now

@@ -1,0 +1,132 @@
+// The controls. The server checks every value, and the controls show what it says is in force.
+
+// What is not a number goes as it was typed, so that the server's message can quote it.
+function typed(id) {
+  const text = byId(id).value.trim();
+  return text !== "" && Number.isFinite(Number(text)) ? Number(text) : text;
+}
+
+// A field that the user is typing in is left alone until the value in force changes.
+function showValue(input, value) {
+  if (input.inForce === value) return;
+  input.value = input.inForce = value;
+}
+
+const option = (text, value = text) => element("option", { value }, text);
+
+function connectTransport(player) {
+  const running = () => player.state.playing && !player.state.finished;
+  byId("play").onclick = () => player.control("play", { playing: !running() });
+  byId("step").onclick = () => player.control("step");
+  byId("next-round").onclick = () => player.control("next_round");
+  byId("speed").onchange = () => player.control("speed", { speed: typed("speed") });
+  byId("slow-motion").onchange = ({ target }) => player.control("slow_motion", { on: target.checked });
+  byId("scrub").oninput = () => player.control("seek", { place: typed("scrub") });
+  addEventListener("keydown", (event) => {
+    const button = { " ": "play", s: "step", n: "next-round" }[event.key];
+    const busy = event.target.closest(event.key === " " ? "input, select, button" : "input:not([type]), select");
+    if (!button || busy || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    byId(button).click();
+  });
+}
+
+function showTransport({ state, live, events, first, place }) {
+  setText(byId("name"), state.name);
+  setText(byId("play"), state.playing && !state.finished ? "Pause" : "Play");
+  const ended = state.finished ? " · over" : state.stepping ? " · stepping" : state.playing ? "" : " · paused";
+  setText(byId("clock"), `${state.now.toFixed(4)} s${ended}`);
+  for (const id of ["play", "step", "next-round"]) byId(id).disabled = Boolean(state.finished && (live || id !== "play"));
+  showValue(byId("speed"), state.speed);
+  const slow = byId("slow-motion");
+  if (slow.inForce !== state.slow_motion) slow.checked = slow.inForce = state.slow_motion;
+  if (!live) Object.assign(byId("scrub"), { min: first, max: events.length, value: place });
+}
+
+function connectInterventions(player, chosen) {
+  const onSubmit = (id, act) => byId(id).addEventListener("submit", (event) => {
+    event.preventDefault();
+    act();
+  });
+  const restart = () => {
+    const policies = [byId("policy").value, byId("rival").value].filter(Boolean);
+    return player.control("restart", { seed: byId("seed").value.trim(), policies });
+  };
+  // With none picked, the device that the menu shows is meant.
+  const devices = () => (chosen.devices.size ? [...chosen.devices] : [typed("device")]);
+  chosen.pick = (device) => chosen.devices.delete(device) || chosen.devices.add(device);
+
+  onSubmit("restart-form", restart);
+  byId("policy").onchange = ({ target }) =>
+    player.state.finished ? restart() : player.control("policy", { policy: target.value, side: 0 });
+  byId("rival").onchange = async ({ target }) => {
+    if (!(await restart())) target.value = target.inForce;
+  };
+  byId("add-agent").onclick = () => player.control("add_agent");
+  for (const [id, action, unit] of [
+    ["period", "period", "seconds"],
+    ["mail-latency", "mail_latency", "milliseconds"],
+    ["solver-latency", "solver_latency", "milliseconds"],
+  ]) {
+    byId(id).onchange = async ({ target }) => {
+      if (!(await player.control(action, { [unit]: typed(id) }))) target.value = target.inForce;
+    };
+  }
+  onSubmit("crowd-form", () => player.control("crowd", { count: typed("crowd"), room: typed("room") }));
+  byId("pick").onclick = () => chosen.devices.add(typed("device"));
+  byId("break").onclick = () => player.control("devices", { devices: devices(), working: false });
+  byId("mend").onclick = () => player.control("devices", { devices: devices(), working: true });
+  byId("withdraw").onclick = () => player.control("withdraw");
+  onSubmit("bid-form", async () => {
+    if (await player.control("bid", { devices: devices(), price: typed("price") })) chosen.person = GUEST;
+    Surface.stale = true;
+  });
+}
+
+function showInterventions(player, chosen) {
+  const { state, models } = player, [{ team, building, agents }, rival] = models;
+  if (!team) return;
+  fill(byId("policy"), state.policies, (names) => names.map((name) => option(name)));
+  fill(byId("rival"), state.policies, (names) => [option("none", ""), ...names.map((name) => option(name))]);
+  showValue(byId("policy"), team.policy);
+  showValue(byId("rival"), rival?.team?.policy ?? "");
+  showValue(byId("seed"), state.seed);
+  showValue(byId("period"), team.period);
+  showValue(byId("mail-latency"), Number((1000 * team.mail_latency).toPrecision(9)));
+  showValue(byId("solver-latency"), Number((1000 * team.solver_latency).toPrecision(9)));
+  showAgents(player, agents.slice(0, MOST_LANES), team.roles);
+  if (!building) return;
+  const numbered = (names) => names.map((name, number) => option(name, number));
+  fill(byId("room"), building.rooms.map((room) => room.name), numbered);
+  fill(byId("device"), building.devices.map((device) => device.name), numbered);
+  fill(byId("picked"), [...chosen.devices], (picked) => {
+    if (!picked.length) return [element("span", { className: "hint" }, "Pick devices here or on the floor plan.")];
+    return picked.map((device) =>
+      element("button", { title: "Put it back", onclick: () => chosen.pick(device) }, `${building.devices[device]?.name} ✕`));
+  });
+}
+
+function showAgents(player, agents, roles) {
+  const list = byId("agents");
+  while (list.children.length > agents.length) list.lastChild.remove();
+  agents.forEach(({ up, pinned }, agent) => {
+    if (!list.children[agent]) {
+      const pin = element("select", { ariaLabel: `Role of agent ${agent}` }, option("any role", ""));
+      pin.append(...roles.map((role) => option(`pinned to ${role}`, role)));
+      pin.onchange = () => player.control("pin", { agent, role: pin.value || null });
+      list.append(element("li", { className: "row" }, element("span", {}, `Agent ${agent}`), pin, element("button")));
+    }
+    const row = list.children[agent], [, pin, button] = row.children;
+    row.classList.toggle("down", !up);
+    showValue(pin, pinned ?? "");
+    setText(button, up ? "Kill" : "Revive");
+    button.ariaLabel = `${button.textContent} agent ${agent}`;
+    button.onclick = () => player.control("agent", { agent, up: !up });
+  });
+}
+
+function showHistory([model]) {
+  byId("history").hidden = !model.interventions.length;
+  fill(byId("interventions"), model.interventions, (entries) =>
+    entries.map(([time, message]) => element("li", {}, `${time.toFixed(2)} s: ${message}`)).reverse());
+}

@@ -1,0 +1,69 @@
+// A lane for each solver agent: its role as a pale band, its jobs as bars, its switches as diamonds.
+
+const MOST_LANES = 32;
+
+function drawLanes(s, model, now) {
+  const solve = model.solve, agents = model.agents.slice(0, MOST_LANES);
+  if (!solve || !agents.length) return s.empty("The agents are waiting for bids.");
+  const [left, top, bottom] = [8.2 * s.em, 0.3 * s.em, s.height - 1.3 * s.em];
+  const { span, end } = timeSpan(model, now);
+  const x = s.timeAxis(solve, span, left, s.width - 0.6 * s.em, bottom);
+  const pitch = (bottom - top) / agents.length, height = Math.min(0.78 * pitch, 1.7 * s.em);
+  const middle = (agent) => top + (agent + 0.5) * pitch;
+  const bands = agents.flatMap((agent, number) => {
+    if (number % Math.ceil((0.8 * s.em) / pitch) === 0) {
+      const state = !agent.up ? " · down" : agent.pinned ? " · pinned" : "";
+      s.text(`Agent ${number}${state}`, 0, middle(number), { colour: agent.up ? INK : ALARM });
+    }
+    return bandsOf(solve, number, end).map((band) => ({ ...band, agent: number }));
+  });
+  const bar = ({ agent, role }, from, to) =>
+    s.box(x(from), middle(agent) - height / 2, Math.max(x(to) - x(from) - 1, 0.8), height, roleColour(role));
+  const working = bands.filter((band) => agents[band.agent].up || band.to < end);
+  s.faded(0.2, () => working.forEach((band) => bar(band, band.from, band.to)));
+  for (const job of solve.jobs.filter((one) => one.agent < agents.length)) {
+    const from = job.time - job.seconds;
+    s.faded(0.62, () => bar(job, from, job.time));
+    s.targets.push({
+      x: (x(from) + x(job.time)) / 2, y: middle(job.agent), width: x(job.time) - x(from), height,
+      tell: () => describeJob(job),
+    });
+  }
+  for (const { role, agent, from, to } of height > 0.8 * s.em ? working : []) {
+    s.text(role, x(from) + 0.7 * s.em, middle(agent), { colour: INK, bold: true, room: x(to) - x(from) - 1.2 * s.em });
+  }
+  const radius = Math.min(0.4 * height, solve.switches.length > 150 ? 0.25 * s.em : 0.45 * s.em);
+  for (const change of solve.switches.filter((one) => one.agent < agents.length)) {
+    const at = { x: x(change.time), y: middle(change.agent) };
+    s.diamond(at.x, at.y, radius, "#fff", INK, 1.3);
+    s.targets.push({ ...at, key: `switch ${change.agent} ${change.time}`, tell: () => describeSwitch(change) });
+  }
+  const hidden = model.agents.length > MOST_LANES ? ` · the first ${MOST_LANES} agents` : "";
+  return `${counted(solve.switched, "switch", "switches")} · point at a ◇ to see why${hidden}`;
+}
+
+function bandsOf(solve, agent, end) {
+  const bands = [{ role: solve.firstRoles[agent], from: solve.began, to: end }];
+  for (const { role, time } of solve.switches.filter((change) => change.agent === agent)) {
+    bands.at(-1).to = time;
+    bands.push({ role, from: time, to: end });
+  }
+  return bands.filter((band) => band.role);
+}
+
+function describeSwitch({ agent, previous, role, reason, figures }) {
+  return [
+    `Agent ${agent}: ${previous ? `${previous} → ${role}` : `starts as ${role}`}`,
+    reason ? `Why: ${reason}` : "Its policy gave no reason.",
+    ...Object.entries(figures ?? {}).map(([name, value]) => `${name}: ${amount(value)}`),
+  ].join("\n");
+}
+
+function describeJob({ agent, role, seconds, nodes, closed, gain }) {
+  return [
+    `Agent ${agent}: ${duration(seconds)} as ${role}`,
+    ROLE_NOTES.has(role) && `This role ${ROLE_NOTES.get(role)}.`,
+    nodes > 0 && `Visited ${counted(nodes, "node")}, and closed ${percent(closed)} of the tree`,
+    gain > 0 && `Raised the revenue by ${percent(gain)}`,
+  ].filter(Boolean).join("\n");
+}

@@ -1,0 +1,231 @@
+// What one run's events add up to. It is the same live and in a replay, and it draws nothing.
+
+const FULL_TREE = 5000; // Past this many nodes, a closed subtree keeps only its size.
+const MOST_MARKS = 4000; // Of jobs, switches or progress points in one solve.
+const MOST_ROUNDS = 500;
+
+class Tree {
+  constructor() {
+    this.nodes = new Map();
+    this.root = this.add(null, { node: 0, bound: null, weight: 1 });
+    this.pruned = 0;
+  }
+
+  add(parent, { node: number, bound, weight }) {
+    const depth = parent ? parent.depth + 1 : 0;
+    const node = { number, parent, bound, weight, depth, children: [], size: 1, closed: false };
+    this.nodes.set(number, node);
+    return node;
+  }
+
+  split(node, children) {
+    node.children = children.map((child) => this.add(node, child));
+    for (let above = node; above; above = above.parent) above.size += children.length;
+  }
+
+  // Returns the nodes that this closes.
+  close(top) {
+    const closed = [];
+    for (const pending = [top]; pending.length; ) {
+      const node = pending.pop();
+      if (node.closed) continue;
+      node.closed = true;
+      this.nodes.delete(node.number);
+      this.pruned += node.size === 1;
+      closed.push(node);
+      for (const child of node.children) pending.push(child);
+    }
+    if (this.root.size > FULL_TREE && top.size < this.root.size / 50) top.children = [];
+    return closed;
+  }
+}
+
+class Solve {
+  constructor(time, { bids, goods }, agents) {
+    Object.assign(this, { began: time, bids, goods, result: null, visited: 0, switched: 0 });
+    this.firstRoles = agents.map((agent) => agent.role);
+    this.trees = new Map();
+    this.tree = new Tree();
+    this.jobs = [];
+    this.switches = [];
+    this.progress = [];
+    this.roles = new Map();
+  }
+}
+
+class Model {
+  constructor() {
+    Object.assign(this, { building: null, team: null, solve: null, award: null, round: null });
+    Object.assign(this, { crowd: null, lastCrowd: null, summary: null });
+    this.agents = [];
+    this.broken = new Set();
+    this.goals = [];
+    this.rounds = [];
+    this.interventions = [];
+    this.uncredited = [];
+    this.clearing = false;
+  }
+
+  apply(time, kind, data) {
+    try {
+      this[`on_${kind}`]?.(data, time);
+    } catch (error) {
+      console.warn(`An event of the kind ${kind} is malformed, and is left out.`, error);
+    }
+  }
+
+  get solving() {
+    return this.clearing || (this.solve !== null && !this.solve.result);
+  }
+
+  agent(number) {
+    while (this.agents.length <= Math.min(number, 4096)) {
+      this.agents.push({ role: null, up: true, pinned: null });
+    }
+    return this.agents[number];
+  }
+
+  goalColour(goal) {
+    return MUTED[Math.max(this.goals.indexOf(goal), 0) % MUTED.length];
+  }
+
+  on_building({ name, rooms, doors, devices }) {
+    const kinds = [...new Set(devices.map((device) => device.kind))];
+    this.building = { name, rooms: [...rooms], doors: [...doors], devices, kinds };
+  }
+
+  on_team(team) {
+    team.agents.forEach((agent, number) => Object.assign(this.agent(number), agent));
+    this.team = team;
+  }
+
+  on_crowd({ phase, people }, time) {
+    const places = new Map(people.map(([number, x, y, goals]) => [number, { x, y, goals }]));
+    for (const goal of people.flatMap((person) => person[3])) {
+      if (!this.goals.includes(goal)) this.goals.push(goal);
+    }
+    this.lastCrowd = this.crowd;
+    this.crowd = { time, phase, people: places };
+  }
+
+  on_device({ device, working }) {
+    this.broken[working ? "delete" : "add"](device);
+  }
+
+  on_outage({ part, number, up }) {
+    if (part === "solver") this.agent(number).up = up;
+  }
+
+  on_intervention({ message }, time) {
+    this.interventions = [...this.interventions.slice(-19), [time, message]];
+  }
+
+  on_fault({ message }, time) {
+    this.on_intervention({ message: `Fault: ${message}` }, time);
+  }
+
+  on_round_start({ round, bids }) {
+    this.round = { number: round, bids };
+    this.clearing = true;
+  }
+
+  on_award({ round, winners, losers, offers = [] }) {
+    const holders = new Map(winners.flatMap((win) => win.devices.map((device) => [device, win])));
+    this.award = { round, winners, losers, offers, holders };
+    this.clearing = false;
+  }
+
+  on_round(round) {
+    this.rounds = [...this.rounds.slice(1 - MOST_ROUNDS), round];
+  }
+
+  on_summary(summary) {
+    this.summary = summary;
+  }
+
+  on_solve(data, time) {
+    this.agent(data.agents - 1);
+    this.solve = new Solve(time, data, this.agents);
+    this.uncredited = [];
+  }
+
+  on_part({ part }) {
+    const solve = this.solve;
+    if (!solve) return;
+    if (!solve.trees.has(part)) solve.trees.set(part, new Tree());
+    solve.tree = solve.trees.get(part);
+    solve.part = part;
+  }
+
+  on_solved(result) {
+    const solve = this.solve;
+    if (!solve) return;
+    this.credit(solve.jobs.at(-1)?.role);
+    solve.result = result;
+    for (const tree of solve.trees.values()) {
+      if (tree.root.size > solve.tree.root.size) solve.tree = tree;
+    }
+  }
+
+  on_progress({ revenue, upper_bound: bound }, time) {
+    const solve = this.solve;
+    if (!solve) return;
+    if (solve.progress.length >= MOST_MARKS) solve.progress = solve.progress.filter((_, n) => n % 2 === 0);
+    solve.progress.push({ time, revenue, bound });
+  }
+
+  on_switch(change, time) {
+    this.agent(change.agent).role = change.role;
+    const solve = this.solve;
+    if (!solve) return;
+    this.credit(change.previous);
+    solve.switched += change.previous !== null;
+    solve.switches.push({ ...change, time });
+    if (solve.switches.length > MOST_MARKS) {
+      const oldest = solve.switches.shift();
+      solve.firstRoles[oldest.agent] = oldest.role;
+    }
+  }
+
+  on_job(job, time) {
+    const solve = this.solve;
+    if (!solve) return;
+    this.credit(job.role);
+    this.agent(job.agent);
+    solve.visited += job.nodes;
+    solve.jobs.push({ ...job, time });
+    if (solve.jobs.length > MOST_MARKS) solve.jobs.shift();
+    const totals = solve.roles.get(job.role) ?? { jobs: 0, seconds: 0, closed: 0, prunes: 0, gains: 0 };
+    totals.jobs += 1;
+    totals.seconds += job.seconds;
+    totals.closed += job.closed;
+    totals.prunes += job.prunes;
+    totals.gains += job.gain > 0;
+    solve.roles.set(job.role, totals);
+  }
+
+  on_split({ node: number, children }) {
+    const node = this.solve?.tree.nodes.get(number);
+    if (!node) return;
+    this.solve.tree.split(node, children);
+    this.uncredited.push([node, "splitBy"]);
+  }
+
+  on_close({ node: number }) {
+    const top = this.solve?.tree.nodes.get(number);
+    if (!top) return;
+    for (const node of this.solve.tree.close(top)) this.uncredited.push([node, "closedBy"]);
+  }
+
+  on_restart() {
+    const solve = this.solve;
+    if (solve) solve.trees.set(solve.part, (solve.tree = new Tree()));
+  }
+
+  // The board announces a change first, and the job or the switch that caused it straight after.
+  credit(role) {
+    if (!role) return;
+    for (const [node, deed] of this.uncredited) node[deed] = role;
+    this.uncredited = [];
+  }
+}

@@ -1,0 +1,51 @@
+// The card of the chosen person: their bids, and what they won and paid or who outbid them.
+
+function showPerson(models, chosen) {
+  const [card, number] = [byId("person"), chosen.person];
+  card.classList.toggle("chosen", number !== null);
+  const parts = number === null ? null : models.flatMap((model) => [
+    ...(models.length > 1 ? [["h2", `Under ${model.team?.policy}`]] : []),
+    ...storyOf(model, number),
+  ]);
+  fill(card, [number], () => {
+    if (number === null) {
+      return [element("p", { className: "hint" }, "Click a person to see what they bid, won and paid.")];
+    }
+    const close = element("button", { onclick: () => (chosen.person = null) }, "Close");
+    return [element("div", { className: "row" }, element("h2", {}, personName(number)), close), element("div")];
+  });
+  if (!parts) return;
+  fill(card.lastChild, parts, () => parts.map(([tag, content]) =>
+    tag === "ul" ? element("ul", {}, ...content.map((line) => element("li", {}, line))) : element(tag, {}, content)));
+}
+
+function storyOf(model, number) {
+  const { award, building } = model;
+  const names = (devices) => devices.map((device) => building.devices[device]?.name).join(", ");
+  const mine = (list) => list?.filter((entry) => entry.bidder === number) ?? [];
+  const parts = [];
+  if (number !== GUEST) {
+    const goals = model.crowd?.people.get(number)?.goals;
+    parts.push(["p", !goals ? "Has left the building." : `Wants: ${goals.join(", ") || "nothing now"}.`]);
+  }
+  for (const win of mine(award?.winners)) {
+    parts.push(["p", `Won in round ${award.round}: ${names(win.devices)}. Bid ${amount(win.price)}, paid ${amount(win.paid)}.`]);
+  }
+  for (const loss of mine(award?.losers)) {
+    const rivals = [...new Set(loss.devices.map((device) => award.holders.get(device)))].filter(Boolean);
+    const opening = `Lost in round ${award.round}, with a best bid of ${amount(loss.price)}.`;
+    parts.push(["p", `${opening} ${rivals.length ? "Outbid by:" : "Its devices went unsold: the search ended first."}`]);
+    parts.push(["ul", rivals.map((rival) => {
+      const taken = loss.devices.filter((device) => rival.devices.includes(device));
+      return `${personName(rival.bidder)}, with ${amount(rival.price)} for a bundle that has ${names(taken)}`;
+    })]);
+  }
+  for (const { goal, bids, top } of mine(award?.offers)) {
+    parts.push(["p", `${counted(bids, "bid")}${goal ? ` for ${goal}` : ""}${bids > top.length ? ", led by" : ""}:`]);
+    parts.push(["ul", top.map(([price, devices]) => `${amount(price)} for ${names(devices)}`)]);
+  }
+  if (!mine(award?.winners).length && !mine(award?.losers).length) {
+    parts.push(["p", number === GUEST ? "A bid counts from the next round, while its devices work." : "Had no bid in the last round."]);
+  }
+  return parts;
+}

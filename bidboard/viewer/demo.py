@@ -1,0 +1,146 @@
+"""Show a scenario, an auction or a recording in a browser."""
+
+import os
+import sys
+import threading
+import webbrowser
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+import attrs
+import trio
+
+from bidboard.agents.bidders import bidder_named
+from bidboard.agents.policies import _POLICIES
+from bidboard.agents.policy import Policy
+from bidboard.agents.runtime.clock import plain_nursery
+from bidboard.agents.settings import Roles, TeamSettings
+from bidboard.market.auction import Auction
+from bidboard.market.checks import check_number
+from bidboard.market.errors import InputError
+from bidboard.market.formats.text import write_text
+from bidboard.scenarios.recording import Recording, recording_to
+from bidboard.scenarios.running import check_keywords, run_blocking, seed_sequence
+from bidboard.scenarios.scenario import Scenario
+from bidboard.scenarios.structuring import plain
+from bidboard.viewer.page import live_page, recording_page
+from bidboard.viewer.server import Site, address_of, listen
+from bidboard.viewer.show import Show
+from bidboard.viewer.subject import AGENTS, TIME_LIMIT, DemoSource, Subject, load, name_of
+
+_LIVE_ONLY = ("seed", "agents", "policy", "roles", "time_limit", "record")
+
+
+class DemoOptions(TypedDict, total=False):
+    """The keyword arguments of `demo` and `demo_async`.
+
+    Attributes:
+        port: 0 takes any free port. By default 8642, or any if that is in use.
+        host: The address to listen on; by default 127.0.0.1. Whoever reaches it controls the run.
+        browser: Open the page in the user's browser. On by default.
+        overrides: A scenario's settings to change, by their dotted keys.
+        time_limit: Simulated seconds for a single auction; by default 60.
+        record: A file to write every event to, interventions included.
+        export: Serve nothing, and write a recording to this file as a page that needs no server.
+    """
+
+    port: int | None
+    host: str
+    browser: bool
+    seed: int
+    agents: int
+    policy: str | Callable[[], Policy]
+    roles: Roles
+    overrides: Mapping[str, Any]
+    time_limit: float
+    record: str | os.PathLike[str] | None
+    export: str | os.PathLike[str] | None
+
+
+def demo(source: DemoSource | None = None, **options: Unpack[DemoOptions]) -> None:
+    """Serve a scenario, an auction or a recording, or a file of one, until Ctrl-C.
+
+    See `DemoOptions`. The page's address is printed on standard error.
+    """
+    page, show = _prepare(source, options)
+    run_blocking(lambda stop: _serve(page, show, options, stop, _print_address))
+
+
+async def demo_async(
+    source: DemoSource | None = None,
+    *,
+    stop: trio.Event | None = None,
+    task_status: trio.TaskStatus[str] = trio.TASK_STATUS_IGNORED,
+    **options: Unpack[DemoOptions],
+) -> None:
+    """`demo`, for trio programs. `nursery.start` returns the page's address; `stop` ends it."""
+    page, show = await trio.to_thread.run_sync(_prepare, source, options)
+    await _serve(page, show, options, stop or trio.Event(), task_status.started)
+
+
+def _print_address(address: str) -> None:
+    print(f"The demo is at {address} (Ctrl-C ends it)", file=sys.stderr, flush=True)
+
+
+def _prepare(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, Show | None]:
+    check_keywords("demo", options, DemoOptions)
+    given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
+    content = load(source, given.get("overrides", {}))
+    name = name_of(source, content)
+    if isinstance(content, Recording):
+        for option in (option for option in _LIVE_ONLY if option in given):
+            raise InputError(f"a recording plays as it was made, so it takes no {option}")
+        return recording_page(name, content), None
+    if "export" in given:
+        raise InputError("only a recording can be exported; make one with --record")
+    subject = _subject(name, content, given)
+    policy = subject.team.policy
+    policies = {str(plain(policy)): policy} | {ready: ready for ready in _POLICIES}
+    record = Path(given["record"]) if "record" in given else None
+    return live_page(), Show(subject, policies, record)
+
+
+def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -> Subject:
+    team, seed = TeamSettings(), 0
+    if isinstance(content, Scenario):
+        if "time_limit" in given:
+            raise InputError("a scenario takes no time limit; its period and solve_share set one")
+        team, seed = content.team, content.seed
+        for strategy in content.bidders:
+            if isinstance(strategy, str):
+                bidder_named(strategy)
+    changes = {key: given[key] for key in ("agents", "policy", "roles") if key in given}
+    team = attrs.evolve(team, **{"agents": team.agents or AGENTS, "pool": "off", **changes})
+    team.load()
+    seed, time_limit = given.get("seed", seed), given.get("time_limit", TIME_LIMIT)
+    seed_sequence(seed)
+    check_number("time_limit", time_limit, 0)
+    return Subject(name=name, content=content, team=team, seed=seed, time_limit=time_limit)
+
+
+async def _serve(
+    page: bytes,
+    show: Show | None,
+    options: DemoOptions,
+    stop: trio.Event,
+    started: Callable[[str], None],
+) -> None:
+    if (export := options.get("export")) is not None:
+        await trio.to_thread.run_sync(write_text, export, page)
+        return
+    host = options.get("host") or "127.0.0.1"
+    with listen(host, options.get("port")) as listener:
+        with recording_to(options.get("record"), (), "run", 0, {}):
+            pass  # A file that cannot be written is better known before a browser opens.
+        address = address_of(listener)
+        started(address)
+        if options.get("browser", True):
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        async with plain_nursery() as nursery:
+            if show is not None:
+                nursery.start_soon(show.run)
+            await Site(page, show, host, listener).serve(stop)
+            if show is not None:
+                await show.end()
+            nursery.cancel_scope.cancel()

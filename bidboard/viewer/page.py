@@ -1,0 +1,66 @@
+"""The page, as one HTML file. Live it asks the server for events; otherwise it holds them all."""
+
+import base64
+import hashlib
+from collections.abc import Iterable
+from importlib import resources
+
+from bidboard.scenarios.recording import Recording
+from bidboard.viewer.log import line_of, to_json
+from bidboard.viewer.show import PACE
+
+# They share one scope, and each uses only those before it.
+SCRIPTS = (
+    "common",
+    "model",
+    "surface",
+    "floor",
+    "tree",
+    "lanes",
+    "charts",
+    "person",
+    "stage",
+    "players",
+    "controls",
+    "main",
+)
+
+
+def live_page() -> bytes:
+    return _page("null")
+
+
+def replay_page(name: str, sides: int, lines: Iterable[str]) -> bytes:
+    about = to_json({"name": name, "sides": sides, "pace": PACE})
+    return _page(f'{{"about":{about},"events":[{",".join(lines)}]}}')
+
+
+def recording_page(name: str, recording: Recording) -> bytes:
+    return replay_page(name, 1, (line_of(0, event) for event in recording.events))
+
+
+def _page(recording: str) -> bytes:
+    style = _asset("style.css")
+    script = '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in SCRIPTS)
+    # Nothing but this script and this style may run, whatever a name in the events holds.
+    policy = (
+        f"default-src 'none'; connect-src 'self'; img-src data:; base-uri 'none'; "
+        f"form-action 'none'; script-src {_digest(script)}; style-src {_digest(style)}"
+    )
+    page = _asset("page.html")
+    for place, text in (
+        ("policy", policy),
+        ("style", style),
+        ("script", script),
+        ("recording", recording),  # Last, so that nothing in it is taken for a place.
+    ):
+        page = page.replace(f"{{{{{place}}}}}", text)
+    return page.encode()
+
+
+def _asset(name: str) -> str:
+    return (resources.files("bidboard.viewer") / "assets" / name).read_text("utf-8")
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

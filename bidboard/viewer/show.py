@@ -1,0 +1,201 @@
+"""A live show: one run, or two side by side, paced by real time and steered from the page.
+
+Every tab sees the same show, and none is needed for it to go on.
+"""
+
+import math
+import secrets
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import trio
+
+from bidboard.agents.runtime.clock import plain_nursery
+from bidboard.market.checks import check_number
+from bidboard.market.errors import InputError
+from bidboard.market.jit import load_kernels
+from bidboard.scenarios.interventions import Policies, call_with, flag, one_of
+from bidboard.viewer.log import Log
+from bidboard.viewer.side import Side
+from bidboard.viewer.subject import Subject
+
+FRAME = 0.04  # Real seconds between moves.
+LONGEST_SOLVING_MOVE = 0.05  # Simulated seconds. Controls wait for a move to end.
+FIRST_MOVE = 1e-9  # Enough for everybody to appear.
+
+# A solve lasts milliseconds or minutes, so its slow motion starts at `slowest` simulated seconds a
+# second and gains `growth` for each that has passed. The page paces recordings by the same figures.
+PACE = {"slowest": 0.01, "growth": 0.8}
+
+
+class Show:
+    """`policies` are all that the page may choose from, and the first is the subject's own."""
+
+    def __init__(self, subject: Subject, policies: Policies, record: Path | None) -> None:
+        self.log, self.version = Log(), 0
+        self.epoch = secrets.token_hex(8)  # Names the log, so that a tab can tell a new one.
+        self._subject, self._policies, self._record = subject, policies, record
+        self._sides: list[Side] = []
+        self._now, self._takes = 0.0, 0
+        self._playing, self._speed, self._slow_motion = True, 1.0, True
+        self._arrived: Callable[[], bool] | None = None  # Set while a step is being taken.
+        self._turn = trio.Lock()  # Held while any agent is awake.
+        self._changed = trio.Event()
+        self._lineup: list[str] | None = [next(iter(policies))]  # Set while a start is due.
+        self._controls: dict[str, Callable[..., None]] = {
+            "play": self._play,
+            "step": self._step,
+            "next_round": self._next_round,
+            "speed": self._set_speed,
+            "slow_motion": self._set_slow_motion,
+            "restart": self._restart,
+        }
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "name": self._subject.name,
+            "seed": str(self._subject.seed),  # It may not fit a number in the page.
+            "policies": list(self._policies),
+            "sides": len(self._sides),
+            "now": self._now,
+            "playing": self._playing,
+            "stepping": self._arrived is not None,
+            "speed": self._speed,
+            "slow_motion": self._slow_motion,
+            "finished": bool(self._sides) and self._finished,
+        }
+
+    async def wait_for_change(self, version: int) -> None:
+        if version == self.version:
+            await self._changed.wait()
+
+    async def control(self, action: object, values: Mapping[str, Any], side: object) -> str:
+        """Do what the page asks, to one side or with None to all. Returns what to tell the user."""
+        async with self._turn:
+            if not self._sides:
+                raise InputError("the run has not begun yet")
+            if isinstance(action, str) and action in self._controls:
+                call_with(self._controls[action], action, values)
+                message = ""
+            else:
+                message = self._intervene(str(action), values, side)
+            self._announce()
+            return message
+
+    async def run(self) -> None:
+        await trio.to_thread.run_sync(load_kernels, abandon_on_cancel=True)
+        async with plain_nursery() as nursery:
+            while True:
+                began, version = trio.current_time(), self.version
+                async with self._turn:
+                    if self._lineup is not None:
+                        await self._begin(nursery, self._lineup)
+                    elif self._finished or not (self._playing or self._arrived):
+                        self._arrived = None
+                    else:
+                        await self._move_to(self._now + self._stride())
+                if self._arrived is None:
+                    await self.wait_for_change(version)
+                    await trio.sleep_until(began + FRAME)
+
+    async def end(self) -> None:
+        """End the runs between two moves, so that their recordings are whole."""
+        async with self._turn:
+            for side in self._sides:
+                await side.end()
+
+    @property
+    def _finished(self) -> bool:
+        return all(side.finished for side in self._sides)
+
+    def _announce(self) -> None:
+        self.version += 1
+        self._changed.set()
+        self._changed = trio.Event()
+
+    async def _begin(self, nursery: trio.Nursery, lineup: list[str]) -> None:
+        for side in self._sides:
+            await side.end()
+        self._takes += 1
+        log = Log()
+        sides = [Side(n, self._subject, self._policies, p, log) for n, p in enumerate(lineup)]
+        for number, side in enumerate(sides):
+            nursery.start_soon(side.run, self._recording_path(number))
+            await side.wait()
+        self.log, self.epoch, self._sides = log, secrets.token_hex(8), sides
+        self._lineup = self._arrived = None
+        await self._move_to(FIRST_MOVE)
+
+    def _recording_path(self, side: int) -> Path | None:
+        """Restarts are numbered, and a second side has a "b": talk.jsonl, talk-2b.jsonl."""
+        if self._record is None or self._takes == 1:
+            return self._record
+        return self._record.with_stem(f"{self._record.stem}-{self._takes}{'b' * side}")
+
+    def _stride(self) -> float:
+        solving = [since for side in self._sides if (since := side.solving_since) is not None]
+        if not solving:
+            return math.inf if self._arrived else FRAME * self._speed
+        elapsed = self._now - min(solving)
+        if self._arrived:
+            return min(1e-4 + elapsed / 100, LONGEST_SOLVING_MOVE)
+        rate = min(PACE["slowest"] + PACE["growth"] * elapsed, 1.0) if self._slow_motion else 1.0
+        return min(FRAME * self._speed * rate, LONGEST_SOLVING_MOVE)
+
+    async def _move_to(self, moment: float) -> None:
+        """Never past a close, so that no solve goes by unseen."""
+        closes = [side.next_close for side in self._sides]
+        moment = min([moment, *(close for close in closes if close > self._now)])
+        if moment == math.inf:
+            moment = self._now + FRAME
+        for side in self._sides:
+            side.release(moment)
+        for side in self._sides:
+            await side.wait()
+        self._now = max(side.now for side in self._sides)
+        if self._arrived is not None and (self._arrived() or self._finished):
+            self._arrived = None
+        self._announce()
+
+    def _intervene(self, action: str, values: Mapping[str, Any], side: Any) -> str:
+        if side is not None:
+            check_number("side", side, 0, len(self._sides) - 1, whole=True)
+            if action != "policy":
+                raise InputError("only the policy can differ between the sides")
+        chosen = self._sides if side is None else [self._sides[side]]
+        messages = [one.intervene(action, values) for one in chosen if not one.finished]
+        if not messages:
+            raise InputError("the run is over; restart it first")
+        return messages[0]
+
+    def _play(self, playing: bool) -> None:
+        self._playing, self._arrived = flag("playing", playing), None
+
+    def _step(self) -> None:
+        kinds = "job", "round_start", "solved"
+        before, self._playing = self._counts(*kinds), False
+        self._arrived = lambda: self._counts(*kinds) != before
+
+    def _next_round(self) -> None:
+        before, self._playing = min(self._counts("award")), False
+        self._arrived = lambda: min(self._counts("award")) > before
+
+    def _counts(self, *kinds: str) -> list[int]:
+        return [side.count(*kinds) for side in self._sides]
+
+    def _set_speed(self, speed: float) -> None:
+        check_number("the speed", speed, 0.01, 100)
+        self._speed = float(speed)
+
+    def _set_slow_motion(self, on: bool) -> None:
+        self._slow_motion = flag("on", on)
+
+    def _restart(self, seed: object, policies: object) -> None:
+        if not (isinstance(seed, str) and seed.isascii() and seed.isdigit() and len(seed) <= 38):
+            raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r:.60}")
+        if not isinstance(policies, list) or len(policies) not in (1, 2):
+            raise InputError("a restart takes one policy, or two to compare")
+        self._lineup = [one_of("policy", policy, self._policies) for policy in policies]
+        self._subject = attrs.evolve(self._subject, seed=int(seed))
