@@ -1,13 +1,15 @@
 """The answer to one auction."""
 
+import os
 from collections.abc import Hashable, Mapping
 from typing import Any, Literal
 
 import attrs
-import numpy as np
 
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
+from bidboard.market.formats.named import plain_name
+from bidboard.market.formats.tables import write_csv
 
 Status = Literal["optimal", "gap", "time_limit", "stalled", "interrupted"]
 
@@ -109,9 +111,9 @@ class Result:
             "winners": [
                 {
                     "index": winner.index,
-                    "bidder": _plain(winner.bidder),
+                    "bidder": plain_name(winner.bidder),
                     "price": winner.price,
-                    "goods": [_plain(good) for good in winner.goods],
+                    "goods": [plain_name(good) for good in winner.goods],
                     **({} if winner.payment is None else {"payment": winner.payment}),
                 }
                 for winner in self.winners
@@ -125,7 +127,11 @@ class Result:
             **({} if self.payments is None else {"payments_proved": self.payments_proved}),
         }
 
-
-def _plain(name: Hashable) -> object:
-    value = name.item() if isinstance(name, np.generic) else name
-    return value if isinstance(value, str | int | float) else str(value)
+    def write_csv(self, path: str | os.PathLike[str]) -> None:
+        """One row for each winner. A name such as "=A1" stays text in a spreadsheet."""
+        columns = ["index", "bidder", "price", "goods"]
+        rows = [
+            {**winner, "goods": ";".join(map(str, winner["goods"]))}
+            for winner in self.to_dict()["winners"]
+        ]
+        write_csv(path, columns if self.payments is None else [*columns, "payment"], rows)

@@ -1,7 +1,7 @@
 """An immutable auction in flat arrays."""
 
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import attrs
 import numpy as np
@@ -10,8 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 from bidboard.market.arrays import Floats, Ints, Longs, offsets
 from bidboard.market.errors import InputError
 
-MAX_GOODS = 50_000_000
+MAX_BIDS = 10_000_000
+MAX_GOODS = 10_000_000  # Dummies included.
 MAX_PRICE = 1e250  # Leaves room to add up every bid without overflow.
+
+
+def _bundle(goods: Iterable[Hashable]) -> tuple[Hashable, ...]:
+    return tuple(goods)
 
 
 @attrs.frozen
@@ -23,7 +28,7 @@ class Bid:
     """
 
     price: float
-    goods: tuple[Hashable, ...] = attrs.field(converter=tuple)
+    goods: tuple[Hashable, ...] = attrs.field(converter=_bundle)
     bidder: Hashable = None
     group: Hashable = None
 
@@ -58,7 +63,7 @@ class Auction:
         bidder_names: Sequence[Hashable] | None = None,
         good_names: Sequence[Hashable] | None = None,
     ) -> None:
-        """Copy and check the arrays. Without `bidders`, bids that share a dummy are one bidder's."""
+        """Copy and check the arrays. Without `bidders`, a shared dummy shows one bidder."""
         if not 0 <= n_goods <= MAX_GOODS:
             raise InputError(f"the number of goods must be 0 to {MAX_GOODS:,}, not {n_goods:,}")
         self._n_goods = int(n_goods)
@@ -109,6 +114,50 @@ class Auction:
         )
         return auction.with_xor() if xor else auction
 
+    @classmethod
+    def from_lists(
+        cls,
+        prices: Iterable[float],
+        bundles: Iterable[Iterable[Hashable]],
+        *,
+        bidders: Iterable[Hashable] | None = None,
+        groups: Iterable[Hashable] | None = None,
+        xor: bool = False,
+    ) -> Self:
+        """`from_bids`, with a list for each field of the bids."""
+        from bidboard.market.formats.objects import bids_of_lists
+
+        return cls.from_bids(bids_of_lists(prices, bundles, bidders, groups), xor=xor)
+
+    @staticmethod
+    def from_matrix(
+        prices: ArrayLike,
+        matrix: Any,
+        *,
+        bidders: Iterable[Hashable] | None = None,
+        good_names: Sequence[Hashable] | None = None,
+        xor: bool = False,
+    ) -> "Auction":
+        """From a SciPy sparse or a dense matrix of 0 and 1: bids in rows, goods in columns."""
+        from bidboard.market.formats.objects import matrix_auction
+
+        auction = matrix_auction(prices, matrix, bidders, good_names)
+        return auction.with_xor() if xor else auction
+
+    @staticmethod
+    def from_frame(
+        frame: Any,
+        *,
+        xor: bool = False,
+        decimal: Literal[".", ","] | None = None,
+        separator: str | None = None,
+    ) -> "Auction":
+        """From a pandas data frame with the columns of a CSV file. Its goods may be lists."""
+        from bidboard.market.formats.objects import frame_auction
+
+        auction = frame_auction(frame, {"decimal": decimal, "separator": separator})
+        return auction.with_xor() if xor else auction
+
     @property
     def prices(self) -> Floats:
         return self._prices
@@ -125,6 +174,11 @@ class Auction:
     def bidders(self) -> Ints:
         """The number of each bid's bidder."""
         return self._bidders
+
+    @property
+    def good_names(self) -> Sequence[Hashable]:
+        """The name of each real good: its number, unless it was given one."""
+        return range(self._n_goods) if self._good_names is None else self._good_names
 
     @property
     def n_bids(self) -> int:
@@ -194,7 +248,7 @@ class Auction:
         return f"<Auction of {self.n_bids} bids on {self.n_goods} goods>"
 
     def _checked_bidders(self, bidders: ArrayLike | None) -> Ints:
-        limit = MAX_GOODS if self._bidder_names is None else len(self._bidder_names)
+        limit = MAX_BIDS if self._bidder_names is None else len(self._bidder_names)
         given = self._bidders_by_dummy() if bidders is None else bidders
         numbers = _whole_numbers(given, "bidders", limit)
         if len(numbers) != self.n_bids:
@@ -230,6 +284,8 @@ def _checked_prices(prices: ArrayLike) -> Floats:
         raise InputError(f"prices must be numbers: {error}") from None
     if values.ndim != 1:
         raise InputError("prices must be a flat list of numbers")
+    if len(values) > MAX_BIDS:
+        raise InputError(f"{len(values):,} bids are over the limit of {MAX_BIDS:,}")
     bad = np.flatnonzero(~(np.abs(values) <= MAX_PRICE))
     if len(bad):
         raise InputError(

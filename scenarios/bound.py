@@ -4,7 +4,7 @@ import functools
 import math
 import time
 from collections.abc import Callable
-from typing import Any, Literal, TypedDict, Unpack
+from typing import Any, Literal, Unpack
 
 import attrs
 import numpy as np
@@ -22,6 +22,7 @@ from bidboard.market.auction import Auction
 from bidboard.market.checks import check_number
 from bidboard.market.errors import unknown
 from bidboard.market.formats.files import Source, as_auction
+from bidboard.market.formats.options import ReadOptions, read_options
 from bidboard.market.jit import load_kernels
 from bidboard.scenarios.running import check_keywords, run_blocking, stopping_on
 
@@ -30,7 +31,7 @@ STALLED_AFTER = 30_000  # AD3 iterations in which the gap does not halve.
 
 @attrs.frozen(kw_only=True)
 class Bound:
-    """No allocation earns more than `upper_bound`. A feasible fractional point earns `lower_bound`."""
+    """No allocation earns above `upper_bound`. A feasible fractional point earns `lower_bound`."""
 
     upper_bound: float
     lower_bound: float
@@ -46,8 +47,8 @@ class Bound:
         return {**attrs.asdict(self), "gap": self.gap}
 
 
-class BoundOptions(TypedDict, total=False):
-    """The keyword arguments of `bound` and `bound_async`.
+class BoundOptions(ReadOptions, total=False):
+    """The keyword arguments of `bound` and `bound_async`, besides those of `ReadOptions`.
 
     Attributes:
         method: "ad3" and "lp" solve the linear relaxation. "trv" adds up each good's best price.
@@ -55,7 +56,6 @@ class BoundOptions(TypedDict, total=False):
         threads: For AD3. By default, and at most, one per core.
         plain: Use AD3's iteration as published, with no acceleration and on all bids.
         time_limit: Seconds, after which the bounds so far are returned.
-        xor: Each bidder wins at most one bid.
     """
 
     method: Literal["ad3", "lp", "trv"]
@@ -63,7 +63,6 @@ class BoundOptions(TypedDict, total=False):
     threads: int | None
     plain: bool
     time_limit: float | None
-    xor: bool
 
 
 _Method = Callable[[Problem, Meter], tuple[float, float, int]]
@@ -101,7 +100,7 @@ def _prepare(source: Auction | Source, options: BoundOptions) -> tuple[Auction, 
     }
     if name not in methods:
         raise unknown("method", str(name), methods)
-    auction, method = as_auction(source, xor=options.get("xor", False)), methods[name]()
+    auction, method = as_auction(source, **read_options(options)), methods[name]()
     load_kernels()
     return auction, method
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from bidboard.agents.plugins import load_script
 from bidboard.market.errors import InputError, unknown
+from bidboard.market.formats.limits import MAX_NESTING
 from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.structuring import line_of, override, read_toml, structure
 
@@ -31,6 +32,8 @@ def _find(source: str, within: tuple[Path, ...]) -> Scenario:
         ready: Scenario = module.scenario
         return ready
     path = within[-1].parent / source if within else Path(source)
+    if "\0" in source or len(source) > 4000 or any(len(os.fsencode(p)) > 255 for p in path.parts):
+        raise InputError(f"{source[:40]!r} cannot be the name of a file")
     if path.suffix.lower() == ".py":
         scenario = getattr(load_script(path), "scenario", None)
         if not isinstance(scenario, Scenario):
@@ -40,6 +43,8 @@ def _find(source: str, within: tuple[Path, ...]) -> Scenario:
         raise unknown("scenario", source, READY)
     if path.resolve() in [outer.resolve() for outer in within]:
         raise InputError(f"{path}: it extends itself")
+    if len(within) > MAX_NESTING:
+        raise InputError(f"{path}: scenarios extend each other past the limit of {MAX_NESTING}")
     return _from_toml(path, within)
 
 

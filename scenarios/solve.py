@@ -4,7 +4,7 @@ import contextlib
 import math
 import sys
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
-from typing import TypedDict, Unpack
+from typing import Unpack
 
 import trio
 
@@ -20,6 +20,7 @@ from bidboard.market.auction import Auction
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
 from bidboard.market.formats.files import Source, as_auction
+from bidboard.market.formats.options import ReadOptions, read_options
 from bidboard.market.jit import load_kernels
 from bidboard.scenarios.recording import recording_to
 from bidboard.scenarios.running import (
@@ -33,8 +34,8 @@ from bidboard.scenarios.running import (
 )
 
 
-class SolveOptions(TypedDict, total=False):
-    """The keyword arguments of `solve` and `solve_async`.
+class SolveOptions(ReadOptions, total=False):
+    """The keyword arguments of `solve` and `solve_async`, besides those of `ReadOptions`.
 
     Attributes:
         time_limit: Seconds, from the auction being in memory to the answer.
@@ -44,7 +45,6 @@ class SolveOptions(TypedDict, total=False):
         roles: The roles that agents may take: names, and classes or functions that make a role.
             As a mapping, it names them too.
         clock: "wall" or "simulated".
-        xor: Each bidder wins at most one bid.
         presolve: By default on, if one of the roles searches.
         pool: "auto" starts worker processes when they are worth it, and never waits for them.
             "wait" starts a worker before the first job, which counts in `seconds`; it is the
@@ -64,7 +64,6 @@ class SolveOptions(TypedDict, total=False):
     roles: Roles | None
     clock: ClockName
     seed: int
-    xor: bool
     presolve: bool | None
     pool: PoolMode
     latency: float
@@ -114,7 +113,7 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
     prepare(options.get("payments"))
     check_clock(options.get("clock", "wall"))
     seed_sequence(options.get("seed", 0))
-    auction = as_auction(source, xor=options.get("xor", False))
+    auction = as_auction(source, **read_options(options))
     load_kernels()
     return auction, settings
 

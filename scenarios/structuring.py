@@ -12,27 +12,14 @@ import attrs
 
 from bidboard.agents.plugins import is_plugin
 from bidboard.market.errors import InputError, unknown
-from bidboard.market.formats.text import read_text
+from bidboard.market.formats.toml_text import load_toml, toml_lines
 
 _WORDS = {bool: "true or false", str: "text", float: "a number", int: "a whole number"}
-_PLACE = re.compile(r"(.*) \(at line (\d+), column \d+\)")
 
 
 def read_toml(path: Path, what: str, version: int) -> dict[str, Any]:
     """A settings file of ours. Paths of plug-ins in it are taken from its own folder."""
-    data = read_text(path)
-    try:
-        table = tomllib.loads(data.decode())
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}:{line}: this is not UTF-8; save the file as UTF-8") from None
-    except tomllib.TOMLDecodeError as error:
-        place = _PLACE.fullmatch(str(error))
-        raise InputError(
-            f"{path}:{place[2]}: {place[1]}" if place else f"{path}: {error}"
-        ) from None
-    except RecursionError:
-        raise InputError(f"{path}: its tables are nested too deeply") from None
+    table = _folded(load_toml(path), f"{path}: ")
     if (written := table.pop("version", version)) != version:
         raise InputError(
             f"{path}: this is a {what} of version {written!r}, and bidboard reads version {version}"
@@ -44,10 +31,20 @@ def read_toml(path: Path, what: str, version: int) -> dict[str, Any]:
 def line_of(path: Path, error: InputError) -> str:
     """The file, and the line that sets the key which an error is about, if there is just one."""
     key = getattr(error, "key", "").rpartition(".")[2]
-    lines = read_text(path).decode().splitlines()
-    pattern = re.compile(rf"(^|[\s{{,.\[]){re.escape(key)}\s*(=|\])")
+    lines = toml_lines(path)
+    pattern = re.compile(rf"(^|[\s{{,.\[]){re.escape(key)}\s*(=|\])", re.IGNORECASE)
     found = [number for number, line in enumerate(lines, 1) if key and pattern.search(line)]
     return f"{path}:{found[0]}" if len(found) == 1 else str(path)
+
+
+def _folded(table: Mapping[Any, Any], place: str) -> dict[str, Any]:
+    """Names of settings may be in any letter case. Users' own names are left as they are."""
+    folded: dict[str, Any] = {}
+    for name, value in table.items():
+        if (lower := str(name).lower()) in folded:
+            raise SettingError(lower, f"{place}{lower} is set twice")
+        folded[lower] = value
+    return folded
 
 
 def _anchored(value: Any, folder: Path) -> Any:
@@ -65,7 +62,7 @@ def parse_value(text: str) -> Any:
     """The value of a `--set`: as TOML reads it, or else the text itself."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
-    except (tomllib.TOMLDecodeError, RecursionError):
+    except (ValueError, RecursionError):
         return text
 
 
@@ -76,7 +73,7 @@ class SettingError(InputError):
 
 
 def structure(kind: Any, value: Any, key: str = "", base: Any = None) -> Any:
-    """`value` as a `kind`. A table for an attrs class changes only the fields of `base` that it names."""
+    """`value` as a `kind`. A table changes only the fields of an attrs `base` that it names."""
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if isinstance(kind, type) and attrs.has(kind):
         return value if isinstance(value, kind) else _settings(kind, value, key, base)
@@ -105,7 +102,7 @@ def _settings(kind: Any, table: Any, key: str, base: Any) -> Any:
     _expect(isinstance(table, Mapping), key, "a table", table)
     fields, prefix = attrs.fields_dict(kind), f"{key}." if key else ""
     values = {} if base is None else attrs.asdict(base, recurse=False)
-    for name, value in table.items():
+    for name, value in _folded(table, prefix).items():
         if name not in fields:
             raise _unknown_key(kind, prefix, name)
         values[name] = structure(fields[name].type, value, prefix + name, values.get(name))
@@ -142,7 +139,7 @@ def _changed(current: Any, names: list[str], value: Any, key: str) -> Any:
         return value
     name, rest, here = names[0], names[1:], f"{key}.{names[0]}".lstrip(".")
     if attrs.has(type(current)):
-        table = attrs.asdict(current, recurse=False)
+        name, table = name.lower(), attrs.asdict(current, recurse=False)
         if name not in table:
             raise _unknown_key(type(current), key and f"{key}.", ".".join(names))
         return {**table, name: _changed(table[name], rest, value, here)}

@@ -5,7 +5,7 @@ import logging
 from typing import TYPE_CHECKING
 
 import bidboard
-from bidboard.cli.common import add_file, add_json, answer, given
+from bidboard.cli.common import READING, add_file, add_json, answer, given
 
 if TYPE_CHECKING:
     from bidboard.scenarios.bound import Bound
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    options = given(arguments, "method", "tolerance", "threads", "plain", "time_limit", "xor")
+    options = given(arguments, "method", "tolerance", "threads", "plain", "time_limit", *READING)
 
     def call() -> "Bound":
         found = bidboard.bound(arguments.file, **options)

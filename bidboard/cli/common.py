@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import json
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
@@ -19,6 +20,9 @@ class _Answer(Protocol):
 
 Answer = TypeVar("Answer", bound=_Answer)
 
+READING = ("xor", "encoding", "decimal", "separator", "sheet")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
 
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -26,8 +30,17 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 def add_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="an auction file, gzipped or not")
-    parser.add_argument("--xor", action="store_true", help="each bidder wins at most one bid")
     parser.add_argument("--time-limit", type=float, metavar="S", help="answer within S seconds")
+    add_reading(parser)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the file").add_argument
+    add("--xor", action="store_true", help="each bidder wins at most one bid")
+    add("--encoding", metavar="NAME", help="such as cp1251 (default: recognised)")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="of the prices: . or ,")
+    add("--separator", metavar="MARK", help="between the goods that one cell lists")
+    add("--sheet", metavar="NAME", help="the workbook's sheet that holds the bids")
 
 
 def add_team(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +68,9 @@ def answer(
     """Print the result of a call; after Ctrl-C, its best so far. A failed export loses nothing."""
 
     def show(result: Answer) -> None:
-        print(json.dumps(result.to_dict(), allow_nan=False) if as_json else describe(result))
+        text = json.dumps(result.to_dict(), allow_nan=False) if as_json else describe(result)
+        encoding = sys.stdout.encoding or "utf-8"  # It may lack the letters of a user's names.
+        print(text.encode(encoding, "backslashreplace").decode(encoding))
         export(result)
 
     try:
@@ -80,9 +95,14 @@ def live_display() -> Iterator[list["Observer"]]:
         yield [display]
 
 
+def _printable(text: str) -> str:
+    """A name from a file must not break the line, or steer the terminal."""
+    return _CONTROLS.sub(lambda control: repr(control[0])[1:-1], text)
+
+
 def table(rows: Iterable[Sequence[object]], left: int = 1) -> str:
     """Aligned columns; the first `left` of them to the left."""
-    texts = [[str(cell) for cell in row] for row in rows]
+    texts = [[_printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
     return "\n".join(
         "  ".join(

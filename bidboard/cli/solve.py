@@ -4,7 +4,16 @@ import argparse
 from typing import TYPE_CHECKING
 
 import bidboard
-from bidboard.cli.common import add_file, add_json, add_team, answer, given, live_display, table
+from bidboard.cli.common import (
+    READING,
+    add_file,
+    add_json,
+    add_team,
+    answer,
+    given,
+    live_display,
+    table,
+)
 
 if TYPE_CHECKING:
     from bidboard.agents.result import Result
@@ -26,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--pool", choices=("auto", "wait", "off"), help="when AD3 jobs go to other processes")
     add("--latency", type=float, metavar="S", help="between each agent and the board")
     add("--scheduler", metavar="ADDRESS", help="run solver jobs on this Dask cluster")
+    add("--csv", metavar="PATH", help="write the winners to a CSV file")
     add_json(parser)
 
 
@@ -38,7 +48,7 @@ def execute(arguments: argparse.Namespace) -> None:
         "roles",
         "clock",
         "seed",
-        "xor",
+        *READING,
         "presolve",
         "pool",
         "latency",
@@ -51,7 +61,11 @@ def execute(arguments: argparse.Namespace) -> None:
         with live_display() as observers:
             return bidboard.solve(arguments.file, observers=observers, **given(arguments, *names))
 
-    answer(call, describe, arguments.json)
+    def export(result: "Result") -> None:
+        if arguments.csv is not None:
+            result.write_csv(arguments.csv)
+
+    answer(call, describe, arguments.json, export)
 
 
 def describe(result: "Result") -> str:
@@ -80,7 +94,8 @@ def _winners(result: "Result") -> str:
     winners = result.winners
     rows: list[tuple[object, ...]] = [("bid", "bidder", "goods", "price", "pays")]
     for winner in winners[:MOST_WINNERS]:
-        goods = " ".join(map(str, winner.goods[:MOST_GOODS]))
+        names = [str(good) for good in winner.goods[:MOST_GOODS]]
+        goods = ("; " if any(" " in name for name in names) else " ").join(names)
         goods += f" ... ({len(winner.goods)})" if len(winner.goods) > MOST_GOODS else ""
         rows.append(
             (

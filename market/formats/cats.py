@@ -7,30 +7,27 @@ import re
 
 import numpy as np
 
-from bidboard.market.auction import MAX_GOODS, Auction
+from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
-from bidboard.market.formats.sheet import Sheet, line_at
+from bidboard.market.formats.options import ReadOptions
+from bidboard.market.formats.sheet import Sheet, body_start, check_counts, header_start, line_at
 
-_SKIPPED = re.compile(rb"(?:\s+|[%#][^\n]*)*")
-_SETTING = re.compile(rb"(goods|bids|dummy|maximums)\b[ \t:=]*([^\s%]*)", re.IGNORECASE)
-_SHORT_HEADER = re.compile(rb"(\d{1,18})[ \t]+(\d{1,18})[ \t]*#")
-_BID = re.compile(rb"[-+.\d][^\n%]*#")
-
-
-def body_start(text: bytes, offset: int = 0) -> int:
-    """Where the first word is, after blank lines and comments."""
-    match = _SKIPPED.match(text, offset)
-    return match.end() if match else offset
+_SETTING = re.compile(rb"(goods|bids|dummy|maximums)\b[ \t:=;]*([^\s%;]*)[ \t;]*", re.IGNORECASE)
+_SHORT_HEADER = re.compile(rb"(\d{1,18})[ \t;]+(\d{1,18})[ \t;]*#")
+_HEADER = re.compile(
+    rb"(goods|bids|dummy|maximums)[ \t:=;]++[-\d]|" + _SHORT_HEADER.pattern, re.IGNORECASE
+)
+_BID = re.compile(rb"[-+.\d][^\n%#]*+#")
 
 
 def is_cats(text: bytes) -> bool:
-    start = body_start(text)
+    start = header_start(text, _HEADER)
     return bool(_SETTING.match(text, start) or _BID.match(text, start))
 
 
-def parse_cats(name: str, text: bytes) -> Auction:
+def parse_cats(name: str, text: bytes, options: ReadOptions) -> Auction:
     header, offset = _header(name, text)
-    sheet = Sheet(name, text, offset)
+    sheet = Sheet(name, text, offset, 1, options.get("decimal"))
     for row in np.flatnonzero(~sheet.rows.ended)[:1]:
         raise sheet.error_in(row, "the bid does not end in '#'; is the file cut off?")
     for row in np.flatnonzero(sheet.lengths < 2)[:1]:
@@ -38,8 +35,8 @@ def parse_cats(name: str, text: bytes) -> Auction:
     labels = sheet.rows.values[sheet.rows.starts[:-1]]
     for row in np.flatnonzero(labels != np.floor(labels))[:1]:
         raise sheet.error_in(row, "a bid must start with its number, before the price")
-    prices = sheet.prices(1)
-    starts, goods, words = sheet.bundles(2)
+    prices = sheet.prices()
+    starts, goods, words = sheet.bundles()
     n_goods = header["goods"]
     if "dummy" in header:
         limit = n_goods + header["dummy"]
@@ -56,12 +53,21 @@ def parse_cats(name: str, text: bytes) -> Auction:
     return auction
 
 
+def _first_setting(text: bytes) -> int:
+    """A title is skipped, but not a setting with a bad value."""
+    first = body_start(text)
+    setting = _SETTING.match(text, first)
+    is_setting = setting and text[setting.end() : setting.end() + 1] in b"\n%"
+    return first if is_setting else header_start(text, _HEADER)
+
+
 def _header(name: str, text: bytes) -> tuple[dict[str, int], int]:
-    offset = body_start(text)
+    offset = _first_setting(text)
     header: dict[str, int] = {}
     place = f"{name}:{line_at(text, offset)}"
     if short := _SHORT_HEADER.match(text, offset):
         header, offset = {"goods": int(short[1]), "bids": int(short[2])}, short.end()
+        check_counts(place, header["goods"], header["bids"])
     while setting := _SETTING.match(text, offset):
         key, value = setting[1].decode().lower(), setting[2]
         here = f"{name}:{line_at(text, offset)}"
@@ -71,10 +77,10 @@ def _header(name: str, text: bytes) -> tuple[dict[str, int], int]:
             )
         if not value.isdigit() or len(value) > 18:
             raise InputError(f"{here}: '{key}' must be followed by a whole number, 0 or more")
+        if key in header:
+            raise InputError(f"{here}: the header has a second '{key}' line")
         header[key], offset = int(value), body_start(text, setting.end())
-        place = here if key == "goods" else place
+        check_counts(here, header.get("goods", 0) + header.get("dummy", 0), header.get("bids", 0))
     if "goods" not in header:
         raise InputError(f"{place}: the header has no 'goods' line")
-    if header["goods"] > MAX_GOODS:
-        raise InputError(f"{place}: {header['goods']:,} goods are over the limit of {MAX_GOODS:,}")
     return header, offset

@@ -1,44 +1,104 @@
 """Reads an auction in whichever format its content shows, and writes one."""
 
 import os
-from typing import TypeAlias
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Literal, TypeAlias, Unpack
 
 from bidboard.market.auction import Auction
-from bidboard.market.errors import InputError
-from bidboard.market.formats.cats import body_start, is_cats, parse_cats
+from bidboard.market.errors import InputError, unknown
+from bidboard.market.formats.cats import is_cats, parse_cats
 from bidboard.market.formats.cats_writer import format_cats
+from bidboard.market.formats.columns import NO_HEADER
+from bidboard.market.formats.delimited import format_csv, is_csv, parse_csv
+from bidboard.market.formats.json_bids import format_json, is_json, parse_json
 from bidboard.market.formats.lau_goh import is_lau_goh, parse_lau_goh
-from bidboard.market.formats.sheet import line_at
-from bidboard.market.formats.text import read_text, write_text
+from bidboard.market.formats.options import ReadOptions, read_options
+from bidboard.market.formats.programs import format_lp, format_mps
+from bidboard.market.formats.sheet import body_start, line_at
+from bidboard.market.formats.text import as_text, read_bytes, write_text
+from bidboard.market.formats.workbook import is_workbook, parse_workbook
 
 Source: TypeAlias = str | os.PathLike[str]
+Format: TypeAlias = Literal["cats", "csv", "json", "lp", "mps"]
 
-_READERS = ((is_cats, parse_cats), (is_lau_goh, parse_lau_goh))
+# CSV comes before CATS, since its header or its title may start with "goods" or a number.
+_READERS = (
+    (is_json, parse_json),
+    (is_csv, parse_csv),
+    (is_cats, parse_cats),
+    (is_lau_goh, parse_lau_goh),
+)
+_WRITERS = {
+    "cats": format_cats,
+    "csv": format_csv,
+    "json": format_json,
+    "lp": format_lp,
+    "mps": format_mps,
+}
+_PROGRAM = re.compile(rb"(maximize|minimize|name|rows)\s", re.IGNORECASE)
 
 
-def read(path: Source, *, xor: bool = False) -> Auction:
-    """Read a CATS or Lau-Goh file, gzipped or not. With `xor`, each bidder wins at most one bid."""
-    name, text = os.fspath(path), read_text(path)
+def read(path: Source, **options: Unpack[ReadOptions]) -> Auction:
+    """Read a CATS, Lau-Goh, SATS, CSV, JSON or xlsx file, gzipped or not. See `ReadOptions`."""
+    for key in options.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(f"got an unexpected keyword argument {key!r}")
+    auction = _parse(os.fspath(path), read_options(options))
+    return auction.with_xor() if options.get("xor") else auction
+
+
+def _parse(name: str, options: ReadOptions) -> Auction:
+    data = read_bytes(name)
+    if is_workbook(data):
+        return parse_workbook(name, data, options)
+    data = as_text(name, data, options.get("encoding"))
     for recognises, parse in _READERS:
-        if recognises(text):
-            auction = parse(name, text)
-            return auction.with_xor() if xor else auction
-    start = body_start(text)
-    if start == len(text):
+        if recognises(data):
+            return parse(name, data, options)
+    start = body_start(data)
+    if start == len(data):
         raise InputError(f"{name}: the file is empty")
-    found = text[start : start + 40].partition(b"\n")[0].decode(errors="replace")
-    cause = f"expected a CATS or Lau-Goh auction, but it starts with {found!r}"
-    raise InputError(f"{name}:{line_at(text, start)}: {cause}")
+    found = data[start : start + 40].partition(b"\n")[0].decode(errors="replace")
+    cause = f"expected CATS, Lau-Goh, JSON, or {NO_HEADER}, but it starts with {found!r}"
+    if _PROGRAM.match(data, start) and re.search(rb"(?i)\nend(ata)?\s*\Z", data[-20:]):
+        cause = "bidboard writes LP and MPS for other solvers, and does not read them"
+    raise InputError(f"{name}:{line_at(data, start)}: {cause}")
 
 
-def write(auction: Auction, path: Source) -> None:
-    """Write a CATS file, gzipped if the name ends in .gz."""
-    write_text(path, format_cats(auction))
+def write(auction: Auction, path: Source, *, to: Format | None = None) -> None:
+    """Write the format `to`; by default, the one that the name ends in, or else CATS.
+
+    A further .gz gzips the file.
+    """
+    write_text(path, _writer(path, to)(auction))
 
 
-def as_auction(source: Auction | Source, *, xor: bool = False) -> Auction:
+def convert(
+    source: Auction | Source,
+    path: Source,
+    *,
+    to: Format | None = None,
+    **options: Unpack[ReadOptions],
+) -> Auction:
+    """`read`, then `write`. XOR groups and the order of the bids are kept."""
+    writer, auction = _writer(path, to), as_auction(source, **options)
+    write_text(path, writer(auction))
+    return auction
+
+
+def _writer(path: Source, to: Format | None) -> Callable[[Auction], bytes]:
+    if to is not None and to not in _WRITERS:
+        raise unknown("format", str(to), _WRITERS)
+    suffix = Path(os.fspath(path).lower().removesuffix(".gz")).suffix[1:]
+    if to is None and suffix in ("xlsx", "xls", "ods"):
+        raise InputError(f"{path}: bidboard writes no workbooks; a spreadsheet opens .csv")
+    return _WRITERS.get(to or suffix, format_cats)
+
+
+def as_auction(source: Auction | Source, **options: Unpack[ReadOptions]) -> Auction:
     if isinstance(source, Auction):
-        return source.with_xor() if xor else source
+        return source.with_xor() if options.get("xor") else source
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected an Auction or the path of a file, not {type(source).__name__}")
-    return read(source, xor=xor)
+    return read(source, **options)

@@ -7,30 +7,31 @@ import re
 
 import numpy as np
 
-from bidboard.market.auction import MAX_GOODS, Auction
-from bidboard.market.errors import InputError
-from bidboard.market.formats.cats import body_start
-from bidboard.market.formats.sheet import Sheet, line_at
+from bidboard.market.auction import Auction
+from bidboard.market.formats.options import ReadOptions
+from bidboard.market.formats.sheet import Sheet, check_counts, header_start, line_at
 
-_HEADER = re.compile(rb"(\d{1,18})[ \t]+(\d{1,18})[ \t]*(?:%[^\n]*)?(?:\n|\Z)")
+_HEADER = re.compile(rb"(\d{1,30})[ \t;]+(\d{1,30})[ \t;]*(?:%[^\n]*)?(?:\n|\Z)")
 _NUMBER = re.compile(rb"[-+]?\.?\d")
 
 
 def is_lau_goh(text: bytes) -> bool:
-    return bool(_NUMBER.match(text, body_start(text)))
+    return bool(_NUMBER.match(text, header_start(text, _HEADER)))
 
 
-def parse_lau_goh(name: str, text: bytes) -> Auction:
-    offset = body_start(text)
-    header = _HEADER.match(text, offset)
-    if header and int(header[1]) > MAX_GOODS:
-        cause = f"{int(header[1]):,} goods are over the limit of {MAX_GOODS:,}"
-        raise InputError(f"{name}:{line_at(text, offset)}: {cause}")
-    sheet = Sheet(name, text, header.end() if header else offset)
+def parse_lau_goh(name: str, text: bytes, options: ReadOptions) -> Auction:
+    offset = header_start(text, _HEADER)
+    if header := _HEADER.match(text, offset):
+        check_counts(f"{name}:{line_at(text, offset)}", int(header[1]), int(header[2]))
+    sheet = Sheet(name, text, header.end() if header else offset, 0, options.get("decimal"))
+    # No mark ends a bid, so only the header's count can show that the last one is not whole.
+    if header and 0 < (n_bids := len(sheet.lengths)) < int(header[2]) and text[-1:] != b"\n":
+        cause = f"the file stops within bid {n_bids} of {int(header[2])}; is it cut off?"
+        raise sheet.error_in(n_bids - 1, cause)
     for row in np.flatnonzero(sheet.rows.ended)[:1]:
         raise sheet.error_in(row, "the bid ends in '#' as in CATS, but there is no CATS header")
-    prices = sheet.prices(0)
-    starts, goods, words = sheet.bundles(1)
+    prices = sheet.prices()
+    starts, goods, words = sheet.bundles()
     n_goods = int(header[1]) if header else int(goods.max(initial=0))
     for edge in np.flatnonzero((goods < 1) | (goods > n_goods))[:1]:
         cause = f"there is no good {goods[edge]}: goods are numbered from 1 to {n_goods}"

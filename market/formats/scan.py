@@ -30,7 +30,8 @@ def scan(text: bytes, offset: int) -> Rows:
     """The rows from `offset` on. White space and commas part words; "%" and "#" end a row."""
 
     data = np.frombuffer(text, np.uint8)
-    most_rows, most_words = text.count(b"\n") + text.count(b"#") + 2, _count_words(data, offset)
+    most_words = _count_words(data, offset)
+    most_rows = min(text.count(b"\n") + text.count(b"#"), most_words) + 2
     rows = Rows(
         np.empty(most_words),
         np.empty(most_words, np.int64),
@@ -75,16 +76,14 @@ def _number(data: Bytes, start: int, end: int, powers: Floats) -> float:
         value, after = _digits(data, position + 1, end, value)
         n_digits += after - position - 1
         exponent, position = position + 1.0 - after, after
-    if position + 2 < end and data[position] | 32 == _LOWER_E:
+    if position + 1 < end and data[position] | 32 == _LOWER_E and data[end - 1] >= _ZERO:
         sign = data[position + 1]
-        written, position = _digits(
-            data, position + 1 + (sign == _MINUS or sign == _PLUS), end, 0.0
-        )
+        written, position = _digits(data, position + 1 + (sign in (_MINUS, _PLUS)), end, 0.0)
         exponent += -written if sign == _MINUS else written
     if position < end or not 0 < n_digits <= 15 or abs(exponent) > 22:
         return np.nan
     value = value * powers[int(exponent)] if exponent >= 0 else value / powers[int(-exponent)]
-    return -value if data[start] == _MINUS else value
+    return float(-value if data[start] == _MINUS else value)
 
 
 @kernel
@@ -104,7 +103,7 @@ def _scan(data: Bytes, position: int, powers: Floats, rows: Rows) -> int:
         if char == _PERCENT or (char == _HASH and n_words == rows.starts[n_rows]):
             while position < len(data) and data[position] != _NEWLINE:
                 position += 1
-        elif (char == _NEWLINE or char == _HASH) and n_words > rows.starts[n_rows]:
+        elif char in (_NEWLINE, _HASH) and n_words > rows.starts[n_rows]:
             rows.ended[n_rows] = char == _HASH
             n_rows += 1
             rows.starts[n_rows] = n_words

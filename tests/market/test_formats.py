@@ -9,7 +9,8 @@ from bidboard import InputError, InputWarning
 from bidboard.market.formats.scan import scan
 from tests.helpers import auctions
 
-CATS = "% a comment\ngoods 3\nbids 3\ndummy 1\n\n0\t10.5\t0\t3\t#\n1\t20\t1\t2\t3\t#\n2\t1.8e1\t0\t1\t#\n"
+CATS = "% a comment\ngoods 3\nbids 3\ndummy 1\n\n"
+CATS += "0\t10.5\t0\t3\t#\n1\t20\t1\t2\t3\t#\n2\t1.8e1\t0\t1\t#\n"
 
 
 @pytest.fixture
@@ -32,6 +33,8 @@ def load(tmp_path):
         CATS.replace("\t", "  ").upper(),
         CATS.replace("\t3\t", "\t-1\t"),
         "3 3 #\n" + CATS.partition("\n\n")[2],
+        CATS.replace("\t", ";").replace(".", ","),
+        "Bids of spring\n\n" + CATS.replace(".", ","),
         CATS.encode("utf-8-sig"),
         CATS.encode("utf-16"),
         CATS.encode("utf-16-be"),
@@ -50,7 +53,13 @@ def test_cats(load, data):
 
 
 @pytest.mark.parametrize(
-    "text", ["3 2\n10.5 1\n20 2 3\n", "10.5 1\n20 2 3", " 3  2 \r\n10.5 1 \r\n20 2,3\r\n"]
+    "text",
+    [
+        "3 2\n10.5 1\n20 2 3\n",
+        "10.5 1\n20 2 3",
+        "Spring\n3;2\n10,5;1\n20;2;3\n",
+        " 3  2 \r\n10.5 1 \r\n20 2,3\r\n",
+    ],
 )
 def test_lau_goh_numbers_goods_from_one(load, text):
     assert [(bid.price, bid.goods) for bid in load(text)] == [(10.5, (1,)), (20, (2, 3))]

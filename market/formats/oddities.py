@@ -1,0 +1,31 @@
+"""The warnings that every reader gives."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from bidboard.market.arrays import Longs
+from bidboard.market.auction import Auction
+from bidboard.market.errors import InputWarning
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
+
+
+def warn_of_oddities(
+    name: str, auction: Auction, written_sizes: Longs, place_of: Callable[[int], str]
+) -> None:
+    """`written_sizes` counts each bid's goods as they were in the file, repeats included."""
+    sizes = np.diff(auction.starts)
+    for odd, one, many in (
+        (sizes == 0, "names no goods, and cannot win", "name no goods and are skipped"),
+        (sizes < written_sizes, "names a good twice, which counts once", "do so"),
+        (auction.prices < 0, "has a negative price, and cannot win", "have one"),
+    ):
+        if len(bids := np.flatnonzero(odd)):
+            more = f"; in all, {len(bids)} rows {many}" if len(bids) > 1 else ""
+            warn(f"{place_of(int(bids[0]))}: the bid {one}{more}")
+    if auction.n_bids and not auction.prices.any():
+        warn(f"{name}: every price is zero")

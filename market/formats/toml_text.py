@@ -1,0 +1,91 @@
+"""Reads TOML as people type it. A line is mended only if TOML refuses it and it has one meaning."""
+
+import os
+import re
+import tomllib
+from typing import Any
+
+from bidboard.market.errors import InputError
+from bidboard.market.formats.limits import MAX_NESTING, MAX_SETTINGS_BYTES, too_deep
+from bidboard.market.formats.oddities import warn
+from bidboard.market.formats.text import decode, read_text
+
+_MOST_MENDED = 200
+_PLACE = re.compile(r"(.*) \(at line (\d+), column \d+\)", re.DOTALL)
+# tomllib's memory grows with the square of a dotted key's length.
+_LONG_KEY = re.compile(
+    rf"""\.(?:[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.){{{MAX_NESTING}}}"""
+)
+_SETTING = re.compile(r"([^=#]++=\s*+)([^#]*+)(.*)")
+_FRACTION = re.compile(r"[-+]?\d+,\d+")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_NUMBER_LIST = re.compile(r"\[[-+\d.,;\s]*\]")
+_TITLE = re.compile(r"[^\W\d_a-z][^=\[\]]*")
+
+
+def load_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
+    name = os.fspath(path)
+    text = decode(name, read_text(path, MAX_SETTINGS_BYTES), "save it as UTF-8")
+    if _LONG_KEY.search(text):
+        raise too_deep(name)
+    lines, n_mended = text.split("\n"), 0
+    while True:
+        try:
+            table = tomllib.loads("\n".join(lines) + "\n")
+        except tomllib.TOMLDecodeError as error:
+            if not (place := _PLACE.fullmatch(str(error))):
+                raise InputError(f"{name}:{len(lines)}: {error}; is the file cut off?") from None
+            number = min(int(place[2]), len(lines))
+            mended = _mended(f"{name}:{number}", lines, number - 1)
+            if mended is None or (n_mended := n_mended + 1) > _MOST_MENDED:
+                raise InputError(f"{name}:{number}: {place[1]}") from None
+            lines[number - 1] = mended
+        except RecursionError:
+            raise too_deep(name) from None
+        except ValueError:
+            raise InputError(f"{name}: a number has thousands of digits") from None
+        else:
+            _check_values(name, table, 1)
+            return table
+
+
+def toml_lines(path: str | os.PathLike[str]) -> list[str]:
+    """For finding the line of a key."""
+    return read_text(path, MAX_SETTINGS_BYTES).decode(errors="replace").split("\n")
+
+
+def _mended(place: str, lines: list[str], index: int) -> str | None:
+    line = lines[index]
+    if _TITLE.fullmatch(line.strip()) and not "".join(lines[:index]).strip():
+        warn(f"{place}: {line.strip()!r:.40} is skipped as a title; start it with #")
+        return ""
+    if not (setting := _SETTING.fullmatch(line)):
+        return None
+    value = setting[2].strip()
+    is_list = _NUMBER_LIST.fullmatch(value) and ";" in value
+    numbers = [part.strip() for part in value[1:-1].split(";")] if is_list else [value]
+    for number in filter(_THOUSANDS.fullmatch, numbers):
+        both = f"{number.replace(',', '.')} or {number.replace(',', '')}"
+        raise InputError(f"{place}: {number} may be {both}; write the one that you mean")
+    numbers = [n.replace(",", ".") if _FRACTION.fullmatch(n) else n for n in numbers]
+    if is_list:
+        mended = value if any("," in n for n in numbers) else f"[{', '.join(numbers)}]"
+    elif value.lower() in ("true", "false"):
+        mended = value.lower()
+    elif re.fullmatch('[“„][^"“”„]*[”“]', value):
+        mended = f'"{value[1:-1]}"'
+    else:
+        mended = numbers[0]
+    return None if mended == value else f"{setting[1]}{mended} {setting[3]}"
+
+
+def _check_values(name: str, value: object, depth: int) -> None:
+    if isinstance(value, dict | list):
+        if depth > MAX_NESTING:
+            raise too_deep(name)
+        for item in value.values() if isinstance(value, dict) else value:
+            _check_values(name, item, depth + 1)
+    elif isinstance(value, int) and value.bit_length() > 128:
+        raise InputError(f"{name}: a whole number is too large")
+    elif isinstance(value, str) and "\0" in value:
+        raise InputError(f"{name}: a text holds a NUL character")
