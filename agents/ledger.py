@@ -1,5 +1,6 @@
 """Adds up what the team did in one solve, and tells observers as it happens."""
 
+import logging
 from collections import defaultdict
 from typing import Any
 
@@ -57,6 +58,10 @@ class Ledger:
         )
 
     def job(self, agent: int, outcome: Outcome, done: Done) -> None:
+        if done.fault is not None:
+            message = f"agent {agent}: {done.fault}, so its {outcome.role} job was run again"
+            logging.getLogger("bidboard").warning(message)
+            self.fault(agent, message)
         sums = self._sums[outcome.role]
         sums.jobs += 1
         sums.seconds += outcome.seconds

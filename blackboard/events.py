@@ -3,6 +3,7 @@
 import logging
 import queue
 import threading
+import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
@@ -48,9 +49,10 @@ class Events:
     async def __aexit__(self, *_: object) -> None:
         """Give observers a moment to catch up. Those still behind read on in the background."""
         feeds, self._feeds = self._feeds, []
+        until = time.monotonic() + _PATIENCE
         with trio.CancelScope(shield=True):
             for feed in feeds:
-                await trio.to_thread.run_sync(feed.close)
+                await trio.to_thread.run_sync(feed.close, until)
 
 
 class _Feed:
@@ -67,15 +69,15 @@ class _Feed:
         else:
             self._complain(f"is {_BACKLOG:,} events behind, and misses some")
 
-    def close(self) -> None:
+    def close(self, until: float) -> None:
         self._queue.put(None)
-        self._thread.join(_PATIENCE)
+        self._thread.join(max(until - time.monotonic(), 0.0))
 
     def _deliver(self) -> None:
         while (event := self._queue.get()) is not None:
             try:
                 self._observer(event)
-            except Exception as error:
+            except (Exception, SystemExit) as error:
                 self._complain(f"raised {error!r}")
 
     def _complain(self, problem: str) -> None:

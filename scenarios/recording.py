@@ -4,8 +4,10 @@ import contextlib
 import json
 import logging
 import os
+import threading
 from collections.abc import Iterable, Iterator, Mapping
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -48,7 +50,8 @@ def read_recording(path: str | os.PathLike[str]) -> Recording:
         raise InputError(f"{path}:1: this is not a bidboard recording")
     if header.get("version") != VERSION:
         raise InputError(
-            f"{path}:1: this recording is of version {header.get('version')!r}, and bidboard reads version {VERSION}"
+            f"{path}:1: this recording is of version {header.get('version')!r}, "
+            f"and bidboard reads version {VERSION}"
         )
     events, complete = [], False
     for number, line in enumerate(lines[1:], 2):
@@ -81,12 +84,20 @@ def _is_event(entry: Mapping[str, Any]) -> bool:
 
 
 class _Recorder:
-    """Writes each line with one call and no buffer, so a crash costs at most the last."""
+    """Writes each line with one call and no buffer, so a crash costs at most the last.
+
+    A file that is already at the path stays until the new recording, beside it, is whole.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self._path, self._failed = path, False
+        self._path, self._ended = path, False
+        self._lock = threading.Lock()
+        self._replaces: Path | None = None
         try:
-            self._file = open(path, "wb", buffering=0)  # noqa: SIM115 - `close` closes it.
+            if os.path.isfile(path) and os.path.getsize(path):
+                self._replaces = Path(path).resolve()
+                self._path = f"{self._replaces}.partial"
+            self._file = open(self._path, "wb", buffering=0)  # noqa: SIM115 - `close` closes it.
         except OSError as error:
             raise InputError(f"{path}: cannot write it: {error.strerror}") from None
 
@@ -95,19 +106,31 @@ class _Recorder:
 
     def write(self, entry: Mapping[str, Any]) -> None:
         line = json.dumps(entry, separators=(",", ":"), default=plain).encode() + b"\n"
-        try:
-            while line and not self._failed:
+        with self._lock, self._ending_on_failure():
+            while line and not self._ended:
                 line = line[self._file.write(line) :]
-        except OSError as error:
-            self._failed = True
-            message = (
-                "warning: %s: cannot write it: %s; the run goes on, and the recording ends here"
-            )
-            logging.getLogger("bidboard").warning(message, self._path, error.strerror)
+
+    def finish(self) -> None:
+        self.write(_END)
+        with self._lock, self._ending_on_failure():
+            self._file.close()
+            if self._replaces is not None and not self._ended:
+                os.replace(self._path, self._replaces)
+            self._ended = True
 
     def close(self) -> None:
-        self._failed = True
-        self._file.close()
+        with self._lock:
+            self._ended = True
+            self._file.close()
+
+    @contextlib.contextmanager
+    def _ending_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self._ended = True
+            message = "error: %s: cannot write it: %s; the run goes on, and the recording ends here"
+            logging.getLogger("bidboard").error(message, self._path, error.strerror)
 
 
 @contextlib.contextmanager
@@ -126,4 +149,4 @@ def recording_to(
         header = {"format": FORMAT, "version": VERSION, "bidboard": metadata.version("bidboard")}
         recorder.write({**header, "command": command, "seed": seed, "settings": plain(settings)})
         yield [*observers, recorder]
-        recorder.write(_END)
+        recorder.finish()

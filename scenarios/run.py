@@ -1,6 +1,6 @@
 """Run a scenario."""
 
-import functools
+import logging
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -103,7 +103,7 @@ def _prepare(source: ScenarioSource, options: RunOptions) -> Scenario:
 
 async def _run(scenario: Scenario, options: RunOptions, stop: trio.Event | None) -> Run:
     folder = options.get("dump_auctions")
-    dump = None if folder is None else functools.partial(_dump, Path(folder), scenario.rounds)
+    dump = None if folder is None else _Dump(Path(folder), scenario.rounds)
     record, observers = options.get("record"), options.get("observers", ())
     with recording_to(record, observers, "run", scenario.seed, scenario) as observers:
         async with Events(observers) as events:
@@ -112,6 +112,20 @@ async def _run(scenario: Scenario, options: RunOptions, stop: trio.Event | None)
                 return await market.run()
 
 
-async def _dump(folder: Path, rounds: int, number: int, auction: Auction) -> None:
-    digits = max(len(str(rounds - 1)), 5)
-    await trio.to_thread.run_sync(write, auction, folder / f"round-{number:0{digits}}.txt")
+class _Dump:
+    """Writes each round's auction, up to the first that fails. The rounds matter more."""
+
+    def __init__(self, folder: Path, rounds: int) -> None:
+        self._folder, self._digits = folder, max(len(str(rounds - 1)), 5)
+        self._failed = False
+
+    async def __call__(self, number: int, auction: Auction) -> None:
+        if self._failed:
+            return
+        path = self._folder / f"round-{number:0{self._digits}}.txt"
+        try:
+            await trio.to_thread.run_sync(write, auction, path)
+        except InputError as error:
+            self._failed = True
+            message = "error: %s; the run goes on, and writes no more auctions"
+            logging.getLogger("bidboard").error(message, error)

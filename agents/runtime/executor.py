@@ -4,7 +4,7 @@ import contextlib
 import functools
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from typing import Any, Literal, TypeVar
 
@@ -16,6 +16,7 @@ from bidboard.agents.runtime.cluster import Cluster
 from bidboard.agents.runtime.meter import WORK_PER_SECOND, Meter, new_flag, new_meter
 from bidboard.agents.runtime.pool import POOL, WorkerLost
 from bidboard.agents.runtime.shared import SharedProblem
+from bidboard.blackboard.checks import check_report
 from bidboard.blackboard.problem import Problem
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Node
@@ -27,6 +28,7 @@ JOB_OVERHEAD = 2e-4  # Simulated seconds to claim a job and post its result.
 CLUSTER_TRIP = 0.02  # About the seconds that a job takes to a Dask worker and back.
 POOL_AFTER = 0.2  # Seconds of portable work on threads, after which the pool is worth starting.
 POOL_START = 3.0  # With less time left than this, a starting worker would only take a core away.
+PATIENCE = 0.3  # Seconds that a user's job may run on after it was told to stop.
 
 
 def usable_cores() -> int:
@@ -50,14 +52,22 @@ class Job:
     portable: bool = False
 
 
+def _is_ours(job: Job) -> bool:
+    return str(getattr(job.function, "__module__", "")).startswith("bidboard.")
+
+
 @attrs.frozen
 class Done:
-    """A finished job. `process` is the pool worker that ran it, if one did."""
+    """A finished job. `process` is the pool worker that ran it, if one did.
+
+    `fault` is what went wrong on the way, if the job had to be run again.
+    """
 
     report: Report
     seconds: float
     counted_seconds: float
     process: int | None = None
+    fault: str | None = None
 
 
 class Shift:
@@ -70,14 +80,14 @@ class Shift:
         self.stopped = False
         self.stopping: Signal = clock.signal()
         self._shared: SharedProblem | None = None
-        self._waits: list[trio.CancelScope] = []
+        self._waits: dict[trio.CancelScope, float] = {}
 
     def stop(self) -> None:
         self.flag[0] = 1
         self.stopped = True
         self.stopping.fire()
-        for scope in self._waits:
-            scope.cancel()
+        for scope, patience in self._waits.items():
+            scope.deadline = min(scope.deadline, trio.current_time() + patience)
         if self._shared is not None:
             self._shared.close()
             self._shared = None
@@ -86,6 +96,16 @@ class Shift:
         if self._shared is None:
             self._shared = SharedProblem(self.problem)
         return self._shared
+
+    @contextlib.contextmanager
+    def until_stopped(self, patience: float = 0.0) -> Iterator[None]:
+        """Cancel the block `patience` real seconds after the shift stops."""
+        with trio.CancelScope() as scope:
+            self._waits[scope] = patience
+            try:
+                yield
+            finally:
+                del self._waits[scope]
 
     async def wait_for(self, future: "Future[Value]") -> Value | None:
         """The result of a job in another process, or None if the shift stops first."""
@@ -96,12 +116,8 @@ class Shift:
                 token.run_sync_soon(done.set)
 
         future.add_done_callback(notify)
-        with trio.CancelScope() as scope:
-            self._waits.append(scope)
-            try:
-                await done.wait()
-            finally:
-                self._waits.remove(scope)
+        with self.until_stopped():
+            await done.wait()
             return future.result()
         return None
 
@@ -127,7 +143,7 @@ class Executor:
         if self._pool == "wait":
             self._wanted = max(self._wanted, 1)
             POOL.grow(self._wanted, modules)
-            while POOL.starting and not POOL.ready and not hurried():
+            while POOL.starting and not POOL.ready and not hurried():  # noqa: ASYNC110
                 await trio.sleep(0.005)
 
     async def call(self, function: Callable[[Meter], Value], meter: Meter) -> Value:
@@ -144,12 +160,19 @@ class Executor:
                 return None
             meter = new_meter(seconds, shift.flag)
             began = time.perf_counter()
-            report, process = await self._place(job, shift, meter)
+            fault = None
+            try:
+                placed = await self._run_away(job, shift, meter)
+            except WorkerLost as lost:
+                placed, fault = None, str(lost) or None
+            if placed is None and not shift.stopped:
+                placed = await self._run_here(job, shift, meter)
             seconds = time.perf_counter() - began
-        if report is None:
+        if placed is None:
             return None
-        if not isinstance(report, Report):
-            raise TypeError(f"the job returned {report!r}, not a Report")
+        report, process = placed
+        if not _is_ours(job):
+            check_report(shift.problem, report)
         wait = 2 * self._latency  # The job's way out, and the report's way back.
         counted = JOB_OVERHEAD + int(meter.used[0]) / WORK_PER_SECOND
         if self._clock.simulated:
@@ -157,23 +180,28 @@ class Executor:
             wait += seconds
         if wait and (shift.stopped or await shift.stopping.wait(self._clock.now() + wait)):
             return None
-        return Done(report, seconds, counted, process)
+        return Done(report, seconds, counted, process, fault)
 
-    async def _place(
+    async def _run_away(
         self, job: Job, shift: Shift, meter: Meter
-    ) -> tuple[Report | None, int | None]:
-        if job.portable and (future := self._send_away(job, shift, meter)):
-            with contextlib.suppress(WorkerLost):  # Then it runs here after all.
-                result = await shift.wait_for(future)
-                if result is None:
-                    return None, None
-                meter.spend(result[1])
-                return result[0], result[2]
+    ) -> tuple[Report, int | None] | None:
+        """The report and the process that made it. None if none was free, or the shift stopped."""
+        future = self._send_away(job, shift, meter) if job.portable else None
+        if future is None or (result := await shift.wait_for(future)) is None:
+            return None
+        meter.spend(result[1])
+        return result[0], result[2]
+
+    async def _run_here(self, job: Job, shift: Shift, meter: Meter) -> tuple[Report, None] | None:
+        """A user's job that ignores its meter is left behind. Ours share state with their roles."""
         work = functools.partial(job.function, shift.problem, meter, *job.args)
-        report = await trio.to_thread.run_sync(work)
-        if job.portable:
-            self._portable_seconds += int(meter.used[0]) / WORK_PER_SECOND
-        return report, None
+        ours = _is_ours(job)
+        with contextlib.nullcontext() if ours else shift.until_stopped(PATIENCE):
+            report = await trio.to_thread.run_sync(work, abandon_on_cancel=not ours)
+            if job.portable:
+                self._portable_seconds += int(meter.used[0]) / WORK_PER_SECOND
+            return report, None
+        return None
 
     def _send_away(
         self, job: Job, shift: Shift, meter: Meter
@@ -182,10 +210,14 @@ class Executor:
             return self.cluster.submit(job.function, shift.problem, meter, job.args)
         if self._pool == "off":
             return None
-        future = POOL.submit(job.function, shift.shared, meter, job.args)
+        try:
+            future = POOL.submit(job.function, shift.shared, meter, job.args)
+        except OSError:  # No room in shared memory. Threads need none.
+            self._pool = "off"
+            return None
         worthwhile = self._wanted or self._portable_seconds > POOL_AFTER
         unhurried = not self._clock.simulated and shift.deadline - self._clock.now() > POOL_START
         if future is None and worthwhile and unhurried and not POOL.starting:
             self._wanted = min(self._wanted + 1, self._workers)
-            POOL.grow(self._wanted, (job.function.__module__,))
+            POOL.grow(self._wanted, (job.function.__module__,) if _is_ours(job) else ())
         return future

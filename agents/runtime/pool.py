@@ -16,6 +16,7 @@ from typing import Any
 
 from bidboard.agents.runtime import worker
 from bidboard.agents.runtime.meter import Meter
+from bidboard.agents.runtime.orphan import exit_with
 from bidboard.agents.runtime.shared import SharedProblem
 from bidboard.blackboard.report import Report
 
@@ -32,6 +33,8 @@ class Pool:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
+        self._spawning = threading.Lock()  # Held until a new process is in `_workers`.
+        self._closings = 0
         self._workers: list[Any] = []
         self._idle: list[Any] = []
         self._starting = 0
@@ -42,7 +45,8 @@ class Pool:
         with self._lock:
             for _ in range(0 if self._unavailable else size - len(self._workers) - self._starting):
                 self._starting += 1
-                threading.Thread(target=self._start, args=(modules,), daemon=True).start()
+                args = (modules, self._closings)
+                threading.Thread(target=self._start, args=args, daemon=True).start()
 
     @property
     def starting(self) -> int:
@@ -59,15 +63,21 @@ class Pool:
         meter: Meter,
         args: tuple[Any, ...],
     ) -> "Future[tuple[Report, int, int]] | None":
-        """Give a job to an idle worker, if there is one. It yields report, work and process id."""
+        """Give a job to an idle worker, if there is one. It yields report, work and process id.
+
+        Raises `OSError` if the problem does not fit in shared memory.
+        """
+        if not self._idle:
+            return None
+        handle = problem().handle
         with self._lock:
             if not self._idle:
                 return None
             executor = self._idle.pop()
         result: Future[tuple[Report, int, int]] = Future()
         try:
-            sent = executor.submit(worker.run, function, problem().handle, meter.budget, args)
-        except (RuntimeError, OSError):  # It died while idle, or there is no shared memory.
+            sent = executor.submit(worker.run, function, handle, meter.budget, args)
+        except (RuntimeError, OSError):  # It died while idle, which cost no job.
             self._drop(executor)
             return None
         sent.add_done_callback(lambda done: self._finish(executor, done, result))
@@ -75,17 +85,21 @@ class Pool:
 
     def close(self) -> None:
         """Kill the workers. The pool starts again when it is next needed."""
-        with self._lock:
+        with self._spawning, self._lock:
+            self._closings += 1
             workers, self._workers, self._idle = self._workers, [], []
         for executor in workers:
             executor.shutdown(wait=True, kill_workers=True)
 
-    def _start(self, modules: tuple[str, ...]) -> None:
+    def _start(self, modules: tuple[str, ...], closings: int) -> None:
         executor = None
         try:
-            executor, ready = start_worker(modules)
-            with self._lock:
-                self._workers.append(executor)
+            with self._spawning:
+                if closings != self._closings:
+                    return
+                executor, ready = start_worker(modules)
+                with self._lock:
+                    self._workers.append(executor)
             ready.result()
             with self._lock:
                 if executor in self._workers:
@@ -103,7 +117,7 @@ class Pool:
         error = done.exception()
         if isinstance(error, BrokenProcessPool):
             self._drop(executor)
-            error = WorkerLost()
+            error = WorkerLost("a pool worker died")
         else:
             with self._lock:
                 if executor in self._workers:
@@ -130,8 +144,10 @@ def start_worker(modules: tuple[str, ...]) -> tuple[Any, Future[None]]:
     if hasattr(signal, "pthread_sigmask"):
         resource_tracker.ensure_running()  # Starting it later would unblock the signal.
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    executor = ProcessPoolExecutor(max_workers=1, env=_ONE_THREAD)
-    return executor, executor.submit(worker.prepare, os.getpid(), modules)
+    executor = ProcessPoolExecutor(
+        1, initializer=exit_with, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
+    return executor, executor.submit(worker.prepare, modules)
 
 
 POOL = Pool()

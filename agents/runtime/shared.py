@@ -1,5 +1,7 @@
 """A problem in shared memory, so that a job sent to a worker need not carry it."""
 
+import os
+import tempfile
 from multiprocessing.shared_memory import SharedMemory
 from typing import NamedTuple
 
@@ -29,12 +31,21 @@ def views(memory: SharedMemory, handle: Handle) -> tuple[Problem, Longs]:
     return Problem(prices, starts, goods, sizes, handle.n_goods), stop
 
 
+def _check_room(size: int) -> None:
+    """Linux grants more shared memory than it has, and kills the process that then writes to it."""
+    if hasattr(os, "posix_fallocate") and os.path.isdir("/dev/shm"):
+        with tempfile.TemporaryFile(dir="/dev/shm") as probe:
+            os.posix_fallocate(probe.fileno(), 0, size)
+
+
 class SharedProblem:
     """The owner's side. If the owner is killed, Python's resource tracker frees the memory."""
 
     def __init__(self, problem: Problem) -> None:
         n_bids, n_edges = len(problem.prices), len(problem.goods)
-        self._memory = SharedMemory(create=True, size=72 + 20 * n_bids + 4 * n_edges)
+        size = 72 + 20 * n_bids + 4 * n_edges
+        _check_room(size)
+        self._memory = SharedMemory(create=True, size=size)
         self.handle = Handle(self._memory.name, n_bids, n_edges, problem.n_goods)
         shared, _ = views(self._memory, self.handle)
         for target, source in zip(shared[:4], problem[:4], strict=True):

@@ -2,8 +2,6 @@
 
 import importlib
 import os
-import threading
-import time
 from collections.abc import Callable
 from multiprocessing.shared_memory import SharedMemory
 from typing import Any
@@ -16,8 +14,7 @@ from bidboard.market.jit import load_kernels
 _attached: dict[str, SharedMemory] = {}
 
 
-def prepare(parent: int, modules: tuple[str, ...]) -> None:
-    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+def prepare(modules: tuple[str, ...]) -> None:
     for module in modules:
         importlib.import_module(module)
     load_kernels()
@@ -35,9 +32,3 @@ def run(
     meter = new_meter(stop=stop)._replace(budget=budget)
     load_kernels()
     return function(problem, meter, *args), int(meter.used[0]), os.getpid()
-
-
-def _exit_with(parent: int) -> None:
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os._exit(0)

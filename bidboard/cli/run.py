@@ -1,6 +1,7 @@
 """Run a scenario: people bid for devices, and the team clears the market every period."""
 
 import argparse
+import os
 from typing import TYPE_CHECKING, Any
 
 import bidboard
@@ -46,7 +47,22 @@ def overrides(settings: list[str]) -> dict[str, Any]:
     return changes
 
 
+def _check_writable(path: str) -> None:
+    """Better now than after a long run."""
+    import tempfile
+
+    if os.path.isdir(path):
+        raise InputError(f"{path}: cannot write it: it is a folder")
+    if not os.path.exists(path) or os.path.isfile(path):
+        try:
+            tempfile.TemporaryFile(dir=os.path.dirname(path) or ".").close()
+        except OSError as error:
+            raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+
+
 def execute(arguments: argparse.Namespace) -> None:
+    if arguments.csv:
+        _check_writable(arguments.csv)
     names = (
         "rounds",
         "agents",
@@ -61,7 +77,8 @@ def execute(arguments: argparse.Namespace) -> None:
 
     def call() -> "Run":
         with live_display() as observers:
-            options = given(arguments, *names) | {"overrides": overrides(arguments.set)}
+            options = given(arguments, *names)
+            options["overrides"] = overrides(arguments.set)
             return bidboard.run(arguments.scenario, observers=observers, **options)
 
     def export(run: "Run") -> None:
@@ -110,7 +127,8 @@ def describe(run: "Run") -> str:
         f"{s['missed_deadlines']} deadlines missed, {s['switches']} role switches",
         f"devices {s['device_use']:.0%} in use, {s['stale_devices']:.1f} held but not needed, "
         f"{s['handovers']} hand-overs",
-        f"{s['waiting']:.1f} goals waiting, for {s['waiting_time']:.1f} s; fairness {s['fairness']:.2f}",
+        f"{s['waiting']:.1f} goals waiting, for {s['waiting_time']:.1f} s; "
+        f"fairness {s['fairness']:.2f}",
     ]
     if s["unproved_payments"]:
         lines.append(f"the payments of {s['unproved_payments']} rounds rest on unproved solves")

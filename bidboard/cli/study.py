@@ -44,5 +44,6 @@ def execute(arguments: argparse.Namespace) -> None:
 
 
 def describe(study: "Study") -> str:
-    counts = f"{len(study.rows)} of {study.planned} runs, {study.resumed} of them from before; {study.failed} failed"
+    counts = f"{len(study.rows)} of {study.planned} runs, {study.resumed} of them from before"
+    counts += f"; {study.failed} failed"
     return f"{counts}\n{study.csv}\n{study.report or 'run it again to go on'}"

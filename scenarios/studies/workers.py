@@ -9,6 +9,7 @@ import cloudpickle
 
 from bidboard.agents.runtime.cluster import connect
 from bidboard.agents.runtime.pool import start_worker
+from bidboard.market.errors import InputError
 from bidboard.scenarios.studies.plan import Trial
 from bidboard.scenarios.studies.trial import Entry, failure, run_trial
 
@@ -26,7 +27,7 @@ def _run_packed(trial: bytes) -> Entry:
 def run_locally(trials: Sequence[Trial], workers: int) -> Generator[Entry, None, None]:
     """Each worker has one trial at a time, so a crash is laid at the right door."""
     waiting: queue.SimpleQueue[Trial] = queue.SimpleQueue()
-    finished: queue.SimpleQueue[Entry] = queue.SimpleQueue()
+    finished: queue.SimpleQueue[Entry | InputError] = queue.SimpleQueue()
     executors: list[Any] = []
     closing, starting = threading.Event(), threading.Lock()
     for trial in trials:
@@ -40,7 +41,11 @@ def run_locally(trials: Sequence[Trial], workers: int) -> Generator[Entry, None,
                     return
                 trial = waiting.get()
                 if executor is None:
-                    executor = start_worker(MODULES)[0]
+                    try:
+                        executor = start_worker(MODULES)[0]
+                    except Exception as error:
+                        finished.put(InputError(f"cannot start a worker process: {error}"))
+                        return
                     executors.append(executor)
             try:
                 finished.put(executor.submit(_run_packed, _packed(trial)).result())
@@ -52,7 +57,9 @@ def run_locally(trials: Sequence[Trial], workers: int) -> Generator[Entry, None,
         for _ in range(min(workers, len(trials))):
             threading.Thread(target=serve, daemon=True).start()
         for _ in trials:
-            yield finished.get()
+            if isinstance(entry := finished.get(), InputError):
+                raise entry
+            yield entry
     finally:
         closing.set()
         with starting:
@@ -66,7 +73,8 @@ def run_on_cluster(trials: Sequence[Trial], address: str) -> Generator[Entry, No
     import distributed
 
     try:
-        waiting, running = list(reversed(trials)), {}
+        waiting = list(reversed(trials))
+        running: dict[Any, Trial] = {}
         pending = distributed.as_completed(loop=client.loop)
         while waiting or running:
             while waiting and len(running) < 2 * max(sum(client.nthreads().values()), 1):

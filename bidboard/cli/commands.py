@@ -1,0 +1,54 @@
+"""Parses the arguments, runs one command, and turns errors into one line."""
+
+import argparse
+import logging
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import bidboard
+from bidboard.cli import bound, convert, demo, generate, run, solve, study
+from bidboard.cli.streams import guarded_streams
+from bidboard.market.errors import InputError
+
+COMMANDS = (solve, bound, run, generate, convert, study, demo)
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+
+def run_command(argv: Sequence[str] | None) -> int:
+    """Returns the exit status."""
+    with guarded_streams() as messages:
+        try:
+            _execute(argv)
+        except InputError as error:
+            logging.getLogger("bidboard").error("error: %s", error)
+        except KeyboardInterrupt:
+            return INTERRUPTED
+    return BAD_INPUT if messages.failed else 0
+
+
+def _execute(argv: Sequence[str] | None) -> None:
+    parser = _Parser(prog="bidboard", description=(bidboard.__doc__ or "").partition("\n")[0])
+    parser.add_argument("--version", action="version", version=f"bidboard {bidboard.__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for module in COMMANDS:
+        name = module.__name__.rpartition(".")[2]
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        module.add_arguments(command)
+        command.set_defaults(execute=module.execute)
+    try:
+        arguments = parser.parse_args(argv)
+    except SystemExit:  # After --help or --version, whose output may yet fail.
+        return
+    try:
+        arguments.execute(arguments)
+    finally:
+        # At exit, Python would first wait for any worker that is still starting.
+        if pool := getattr(sys.modules.get("bidboard.agents.runtime.pool"), "POOL", None):
+            pool.close()

@@ -1,0 +1,128 @@
+"""Workers that die, and users' roles and policies that misbehave. The optimum must not suffer."""
+
+import math
+import os
+import signal
+import threading
+
+import pytest
+
+from bidboard import Branch, Job, Report, Role, solve
+from tests.faults.processes import Session, needs_linux
+from tests.helpers import COMMAND, cli_json
+
+
+def faulty(job, portable=False):
+    class Faulty(Role):
+        kind = "search"
+
+        def ready(self, turn):
+            return turn.board.tree.n_open > 0
+
+        def claim(self, turn):
+            return Job(job, node=turn.take(), portable=portable)
+
+    return Faulty
+
+
+def beside_lp(auction, role, **options):
+    options = {"clock": "simulated", "presolve": False, **options}
+    return solve(auction, roles=[role, "lp"], policy="fixed", agents=2, **options)
+
+
+def test_a_worker_killed_in_mid_job_is_reported(middling, best):
+    parent, reruns = os.getpid(), []
+
+    def job(problem, meter):
+        if os.getpid() != parent:
+            os.kill(os.getpid(), signal.SIGKILL)
+        reruns.append(True)
+        return Report()
+
+    class Once(faulty(job, portable=True)):
+        def ready(self, turn):
+            return not reruns and super().ready(turn)
+
+    result = beside_lp(middling, Once, pool="wait")
+    assert (result.status, result.revenue) == ("optimal", best)
+    assert result.faults == ("agent 0: a pool worker died, so its Once job was run again",)
+
+
+@pytest.mark.parametrize(
+    "branches",
+    [
+        7,
+        ["left", "right"],
+        [Branch(accepted=[10**9])],
+        [Branch(rejected=[-1])],
+        [Branch(one_of=[0.5])],
+        [Branch(accepted=[[0, 1]])],
+        [Branch(accepted=[0, 0])],
+        [Branch(share=math.inf)],
+    ],
+)
+def test_nonsense_branches_never_reach_the_tree(middling, best, branches):
+    result = beside_lp(middling, faulty(lambda *_: Report(branches=branches)))
+    assert (result.status, result.revenue) == ("optimal", best)
+    assert "role Faulty raised" in result.faults[0]
+
+
+@pytest.mark.parametrize(
+    "fields", [{"prices": [1.0]}, {"bound": math.nan}, {"winners": "all"}, {"winners": [10**9]}]
+)
+def test_nonsense_in_a_report(middling, best, fields):
+    result = beside_lp(middling, faulty(lambda *_: Report(**fields)))
+    assert (result.status, result.revenue) == ("optimal", best)
+    assert "role Faulty raised" in result.faults[0]
+
+
+@pytest.mark.parametrize(
+    "methods",
+    [
+        {"ready": lambda *_: 1 / 0},
+        {"claim": lambda self, turn: turn.take() and 1 / 0},
+        {"claim": lambda self, turn: turn.take()},
+        {"claim": lambda self, turn: Job("not a function", node=turn.take())},
+    ],
+)
+def test_a_role_that_fails_outside_its_job(middling, best, methods):
+    result = beside_lp(middling, type("Faulty", (faulty(None),), methods))
+    assert (result.status, result.revenue) == ("optimal", best)
+    assert "role Faulty raised" in result.faults[0]
+
+
+def test_a_job_that_ignores_its_meter_does_not_hold_up_the_answer(middling, best):
+    release = threading.Event()
+
+    class Deaf(Role):
+        def claim(self, turn):
+            return Job(lambda *_: release.wait())
+
+    try:
+        result = solve(middling, roles=[Deaf], agents=1, time_limit=0.5)
+    finally:
+        release.set()
+    assert result.status == "time_limit"
+    assert 0 < result.revenue <= best
+
+
+@pytest.mark.parametrize("method", ["choose", "learn"])
+def test_a_policy_that_raises_is_replaced(middling, best, method):
+    methods = {"choose": lambda *_: "lp", "learn": lambda *_: None, method: lambda *_: 1 / 0}
+    result = solve(middling, policy=type("Faulty", (), methods), clock="simulated")
+    assert (result.status, result.revenue) == ("optimal", best)
+    assert "policy raised ZeroDivisionError" in result.faults[0]
+
+
+@needs_linux
+def test_a_study_outlives_a_killed_worker(plan, tmp_path):
+    arguments = ("study", plan(3), "--out", tmp_path, "--workers", 1)
+    with Session(*COMMAND, *arguments) as session:
+        session.wait_until(session.workers)
+        worker = session.workers()[0]
+        session.wait_until(lambda: session.has_loaded("numpy", worker))
+        os.kill(worker, signal.SIGKILL)
+        assert session.process.wait(200) == 0
+        assert "3 of 3 runs, 0 of them from before; 1 failed" in session.stdout
+    again = cli_json(*arguments)
+    assert (again["resumed"], again["failed"]) == (2, 0)

@@ -1,0 +1,177 @@
+"""The places that people run bidboard in: notebooks, event loops, locked-down and new installs."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import bidboard
+from tests.faults.processes import needs_linux, text_of, wait_until
+from tests.helpers import COMMAND, ROOT
+
+ON_THE_POOL = "policy='fixed', roles='ad3,lp', agents=2"
+KERNEL = """
+from bidboard.market.jit import kernel, load_kernels
+
+@kernel
+def answer() -> int:
+    return {}
+
+load_kernels()
+print(answer())
+"""
+
+
+def python(*arguments, prefix=(), **options):
+    command = [*prefix, sys.executable, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
+
+
+def test_a_study_needs_no_main_guard(plan, tmp_path):
+    call = f"bidboard.study({str(plan(2))!r}, out='out', workers=1)"
+    (tmp_path / "script.py").write_text(f"import bidboard\nprint('once')\nprint({call}.failed)")
+    done = python("script.py", cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (0, "once\n0\n")
+
+
+@pytest.mark.parametrize("name", ["solve", "bound", "run"])
+async def test_a_blocking_call_inside_trio_names_its_twin(middling, name):
+    with pytest.raises(RuntimeError, match=rf"await bidboard\.{name}_async"):
+        getattr(bidboard, name)("smart-building" if name == "run" else middling)
+
+
+@pytest.fixture
+def notebook(tmp_path, monkeypatch):
+    """A real kernel, and a function that runs a cell there and returns all that it shows."""
+    monkeypatch.setenv("JUPYTER_PLATFORM_DIRS", "1")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    from jupyter_client.manager import KernelManager
+
+    manager = KernelManager(transport="ipc", ip=str(tmp_path / "k"))
+    manager.start_kernel(cwd=tmp_path)
+    client = manager.blocking_client()
+    client.start_channels()
+
+    def cell(code, meanwhile=lambda: None):
+        sent, shown = client.execute(code), ""
+        meanwhile()
+        while True:
+            message = client.get_iopub_msg(timeout=200)
+            if message["parent_header"].get("msg_id") == sent:
+                if message["content"].get("execution_state") == "idle":
+                    return shown
+                shown += message["content"].get("text", message["content"].get("ename", ""))
+
+    try:
+        client.wait_for_ready(200)
+        yield manager, cell
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+
+
+@needs_linux
+def test_jupyter(notebook, files, best, tmp_path):
+    manager, cell = notebook
+    middling, endless = (repr(str(files[name])) for name in ("middling", "endless"))
+    assert (
+        cell("import asyncio, bidboard; print(asyncio.get_running_loop().is_running())") == "True\n"
+    )
+    solved = f"found = bidboard.solve({middling}, {ON_THE_POOL})\n"
+    solved += "print(found.revenue, found.roles['ad3'].pool_jobs > 0)"
+    assert cell(solved) == f"{best} True\n"
+    assert cell(f"print(bidboard.bound({middling}).upper_bound > {best})") == "True\n"
+    assert cell("print(len(bidboard.run('smart-building', rounds=2).rounds))") == "2\n"
+
+    def press_stop():
+        wait_until(lambda: '"job"' in text_of(tmp_path / "record"))
+        manager.interrupt_kernel()
+
+    stopped = f"try: bidboard.solve({endless}, record='record')\n"
+    stopped += "except bidboard.Interrupted as stop: print(stop.result.status)"
+    assert cell(stopped, press_stop) == "interrupted\n"
+    assert cell(solved) == f"{best} True\n"
+
+
+@pytest.fixture
+def read_only(tmp_path):
+    """An install that cannot be written to, and the words that run a command under that rule."""
+    site = tmp_path / "site"
+    for name in ("bidboard", "market", "blackboard", "agents", "scenarios"):
+        target = site / "bidboard" / name.removeprefix("bidboard")
+        shutil.copytree(ROOT / name, target, ignore=shutil.ignore_patterns("__pycache__"))
+    (site / "script.py").write_text(KERNEL.format(7))
+    # Root ignores permissions, unless it gives up the capability to.
+    prefix = ("setpriv", "--bounding-set=-dac_override") if os.geteuid() == 0 else ()
+    if prefix and not shutil.which("setpriv"):
+        pytest.skip("root can write anywhere, and there is no setpriv")
+    subprocess.run(["chmod", "-R", "a-w", site], check=True)
+    try:
+        if "PermissionError" not in python("-c", "open('x', 'w')", prefix=prefix, cwd=site).stderr:
+            pytest.skip("permissions do not bind this user")
+        yield site, prefix
+    finally:
+        subprocess.run(["chmod", "-R", "u+w", site], check=True)
+
+
+def at_home(home):
+    kept = {k: v for k, v in os.environ.items() if k not in ("NUMBA_CACHE_DIR", "XDG_CACHE_HOME")}
+    return {**kept, "HOME": str(home)}
+
+
+@needs_linux
+def test_a_read_only_install_keeps_its_kernels_in_the_home_folder(read_only, files, best, tmp_path):
+    site, prefix = read_only
+    arguments = ("-m", "bidboard", "bound", files["middling"], "--method", "trv", "--json")
+    first, second = (
+        python(*arguments, prefix=prefix, cwd=site, env=at_home(tmp_path)) for _ in range(2)
+    )
+    assert "compiling" in first.stderr
+    assert (second.returncode, second.stderr) == (0, "")
+    assert json.loads(second.stdout)["upper_bound"] > best
+    assert not any(site.rglob("__pycache__"))
+    assert any((tmp_path / ".cache").rglob("*.nbc"))
+
+
+@needs_linux
+def test_with_nowhere_to_write_it_compiles_and_says_what_to_set(read_only):
+    site, prefix = read_only
+    done = python("script.py", prefix=prefix, cwd=site, env=at_home(site))
+    assert done.stdout == "7\n"
+    assert "set NUMBA_CACHE_DIR" in done.stderr
+
+
+def test_two_first_runs_at_once_fill_one_cache(files, tmp_path):
+    cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    arguments = ("bound", files["middling"], "--method", "trv", "--json")
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    both = [subprocess.Popen([*COMMAND, *arguments], env=cold, **pipes) for _ in range(2)]
+    outputs = [process.communicate(timeout=240) for process in both]
+    third = python("-m", "bidboard", *arguments, env=cold)
+    assert all("compiling" in errors for _, errors in outputs)
+    assert third.stderr == ""
+    printed = [*(out for out, _ in outputs), third.stdout]
+    assert len({json.loads(out)["upper_bound"] for out in printed}) == 1
+
+
+@needs_linux
+def test_a_full_disk_leaves_no_stale_kernel(tmp_path):
+    script = tmp_path / "script.py"
+    # There is room for the cache's index, and not for its code.
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))\n"
+    full += "import runpy; runpy.run_path('script.py', run_name='__main__')"
+    script.write_text(KERNEL.format(1))
+    assert python("script.py", cwd=tmp_path).stdout == "1\n"
+    script.write_text(KERNEL.format(2))
+    assert python("-B", "-c", full, cwd=tmp_path).stdout == "2\n"
+    assert python("script.py", cwd=tmp_path).stdout == "2\n"
+
+
+def test_help_imports_nothing_heavy():
+    imports = python("-X", "importtime", "-m", "bidboard", "--help").stderr
+    names = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
+    assert "argparse" in names
+    assert not names & {"numpy", "numba", "trio", "rich", "attrs"}
