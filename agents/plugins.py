@@ -7,7 +7,7 @@ import traceback
 import types
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import cloudpickle
 
@@ -31,13 +31,13 @@ def find(what: str, name: str, package: str, ready: Mapping[str, str]) -> Callab
             raise InputError(f"{path}: {unknown(what, attribute, public)}")
         if not callable(names[attribute]):
             raise InputError(f"{path}: {attribute} must be a class or function that makes a {what}")
-        maker: Callable[..., Any] = names[attribute]
-        return maker
+        return cast(Callable[..., Any], names[attribute])
     if name not in ready:
         raise unknown(what, name, ready)
     module, _, attribute = ready[name].rpartition(".")
-    maker = getattr(importlib.import_module(f"{package}.{module}"), attribute)
-    return maker
+    return cast(
+        Callable[..., Any], getattr(importlib.import_module(f"{package}.{module}"), attribute)
+    )
 
 
 def make(what: str, maker: Callable[[], Any], *methods: str) -> Any:

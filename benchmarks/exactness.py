@@ -98,7 +98,7 @@ def check(seed: int) -> tuple[int, list[str]]:
             found = f"{result.status} {result.revenue} <= {result.upper_bound} {result.faults}"
             wrong.append(f"seed {seed}, {options}: {found}; HiGHS {revenue} <= {bound}")
     for method in "ad3", "lp", "trv":
-        if bidboard.bound(auction, method=method).upper_bound < revenue * (1 - 1e-12):  # type: ignore[arg-type]
+        if bidboard.bound(auction, method=method).upper_bound < revenue * (1 - 1e-12):
             wrong.append(f"seed {seed}: the {method} bound is below {revenue}")
     return proved, wrong
 

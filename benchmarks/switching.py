@@ -52,7 +52,7 @@ def run(arguments: argparse.Namespace) -> None:
             options: dict[str, Any] = (
                 {"policy": team} if team in SWITCHING else {"policy": "fixed", "roles": team}
             )
-            results = []
+            results: list[bidboard.Result] = []
             while sum(result.seconds for result in results) < 0.3 and len(results) < 5:
                 results.append(
                     bidboard.solve(

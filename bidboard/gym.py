@@ -82,7 +82,9 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         super().reset(seed=seed)
         self.close()
         rng, auctions = self.np_random, self._auctions
-        auction = auctions(rng) if callable(auctions) else auctions[rng.integers(len(auctions))]
+        auction = (
+            auctions(rng) if callable(auctions) else auctions[int(rng.integers(len(auctions)))]
+        )
         settings = {"roles": self.roles, "agents": self._agents, "time_limit": self._time_limit}
         self._episode = _Episode(auction, {**settings, "seed": int(rng.integers(1 << 62))})
         self._time, self._state = 0.0, self._episode.next()

@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def middling():
     """Takes the team some hundreds of nodes to prove."""
-    return bidboard.generate("L3", goods=75, bids=380, seed=1)
+    return bidboard.generate("L3", goods=90, bids=450, seed=1)
 
 
 @pytest.fixture(scope="session")

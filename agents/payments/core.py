@@ -69,7 +69,7 @@ def _nearest_least(rows: Floats, leasts: Floats, vcg: Floats, totals: Floats) ->
     """A linear program for the least revenue, then Lawson and Hanson's least-distance program."""
     scale, count = totals.max(), len(vcg)
     needs, room = (leasts - rows @ vcg) / scale, (totals - vcg) / scale
-    bounds = np.column_stack([np.zeros(count), room])
+    bounds = [(0.0, most) for most in room.tolist()]
     cheapest = optimize.linprog(np.ones(count), -rows, -needs, bounds=bounds).x
     if cheapest is None:  # Paying the bids meets every constraint, but only just.
         return totals

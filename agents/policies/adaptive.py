@@ -124,7 +124,10 @@ def _finders_share(view: View, leader: str, finders: list[str]) -> float:
         return 1.0 if view.elapsed < 0.5 and view.time_left < 2 else 0.8 if gaining else 0.3
     if searched < min(0.4, 0.2 * view.time_left):
         return 0.0  # Most auctions of this size are proved before a finder could help.
-    if _time_to_proof(view, leader) < _horizon(view):
+    to_go = _time_to_proof(view, leader)
+    if to_go < min(searched, view.time_left):
+        return 0.0
+    if to_go < _horizon(view):
         return 0.15 if gaining and not _suits_clique(view) else 0.02
     return 0.6 if gaining else 0.2
 

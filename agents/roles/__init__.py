@@ -34,7 +34,7 @@ DEFAULT_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
 
 def role_named(name: str) -> Callable[[], Role]:
     """`greedy`, `ghc` and `bhc` also come as `ghc:0.5`, for one c, and `ghc-11`, for eleven."""
-    if is_plugin(name):
+    if is_plugin(name) or name in _ROLES:
         return find("role", name, __name__, _ROLES)
     base, colon, weighting = name.partition(":")
     base, dash, count = (base, "", "") if colon else name.partition("-")

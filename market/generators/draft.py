@@ -2,11 +2,11 @@
 
 import itertools
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bidboard.market.arrays import Floats, Ints, Longs, offsets
+from bidboard.market.arrays import Flags, Floats, Ints, Longs, offsets
 from bidboard.market.auction import Auction
 
 Rng = np.random.Generator
@@ -30,9 +30,10 @@ class Draft(NamedTuple):
 
     def then(self, later: "Draft") -> "Draft":
         later = later._replace(bidders=later.bidders + self.bidders.max(initial=-1) + 1)
-        return Draft(*(np.concatenate(pair) for pair in zip(self, later, strict=True)))
+        pairs: Iterable[Any] = zip(self, later, strict=True)
+        return Draft(*map(np.concatenate, pairs))
 
-    def only(self, kept: np.typing.NDArray[np.bool_]) -> "Draft":
+    def only(self, kept: Flags) -> "Draft":
         return Draft(
             self.prices[kept],
             self.sizes[kept],

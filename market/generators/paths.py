@@ -3,6 +3,7 @@
 import heapq
 import itertools
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from scipy import sparse, spatial
@@ -35,7 +36,7 @@ def paths(goods: int, rng: Rng) -> Callable[[int], Draft]:
             if end not in distances:
                 if len(distances) * n_cities > 4_000_000:
                     distances.clear()
-                distances[end] = csgraph.dijkstra(graph, directed=False, indices=end).tolist()
+                distances[end] = csgraph.dijkstra(graph, directed=False, indices=[end])[0].tolist()
             # A large map is sampled several trips to a destination, to use its distances again.
             for start in rng.integers(n_cities, size=1 + n_cities // 1000).tolist():
                 value = rng.uniform(1, TOP_FACTOR) * float(np.hypot(*(cities[start] - cities[end])))
@@ -50,7 +51,7 @@ def _lengths(cities: Floats, links: list[Link]) -> Floats:
     return np.asarray(np.hypot(*(cities[ends[:, 0]] - cities[ends[:, 1]]).T))
 
 
-def _graph(n_cities: int, links: list[Link], lengths: Floats) -> "sparse.csr_array[np.float64]":
+def _graph(n_cities: int, links: list[Link], lengths: Floats) -> Any:
     ends = np.array(links, np.int32)
     return sparse.csr_array((lengths, (ends[:, 0], ends[:, 1])), (n_cities, n_cities))
 

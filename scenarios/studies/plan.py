@@ -227,7 +227,7 @@ def _subjects(plan: Plan, folder: Path) -> Iterator[Subject]:
 
 def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """TOML reads `people.count = 5` as nested tables."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         nested = isinstance(value, Mapping) and key != "bidders"
         flat |= _dotted(value, f"{prefix}{key}.") if nested else {prefix + key: value}

@@ -25,7 +25,8 @@ from bidboard.scenarios.studies.trial import Entry
 
 MOST_TIMELINES, MOST_PANELS = 4, 8
 STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c2330; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2330 }
+body { max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
 h2 { margin-top: 2.2rem; border-bottom: 1px solid #ccd2dc }
 svg { max-width: 100%; height: auto }
 div { overflow-x: auto }

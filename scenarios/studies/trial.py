@@ -61,13 +61,18 @@ def _refuse_faults(faults: tuple[str, ...]) -> None:
 
 def _solve(trial: Trial, auction: Auction) -> tuple[Entry, Entry]:
     events: list[Event] = []
+
+    def keep(event: Event) -> None:
+        if event.kind in ("progress", "switch"):
+            events.append(event)
+
     team = attrs.asdict(trial.entrant.team(trial.agents, trial.latency))
     result = solve(
         auction,
         time_limit=trial.time_limit,
         clock=trial.clock,
         seed=trial.seed,
-        observers=[lambda event: event.kind in ("progress", "switch") and events.append(event)],
+        observers=[keep],
         **team,
     )
     _refuse_faults(result.faults)
@@ -117,8 +122,8 @@ def _relax(trial: Trial, auction: Auction) -> Entry:
         }
     from scipy import optimize, sparse
 
-    edges = np.ones(len(auction.goods)), auction.goods.copy(), auction.starts.copy()
-    matrix = sparse.csc_array(edges)
+    edges: Any = np.ones(len(auction.goods)), auction.goods.copy(), auction.starts.copy()
+    matrix: Any = sparse.csc_array(edges)
     options: Any = {"method": method, "options": {"time_limit": trial.time_limit}}
     began = time.perf_counter()
     solved = optimize.linprog(

@@ -1,5 +1,7 @@
 """A wrong `optimal` is the worst fault there is."""
 
+from unittest import mock
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -100,7 +102,6 @@ def known():
         (root, "CUTS_AFTER", 0.0, "lp"),
         (searcher, "MAX_FRAMES", 1, "lp,core"),
         (board, "MAX_NODES", 3, "lp"),
-        (tableau, "MAX_TIGHT", 28, "lp"),
         (clique, "MAX_MEMBERS", 40, "lp,clique"),
         (clique, "MAX_BRANCHES", 300, "lp,clique"),
     ],
@@ -109,6 +110,12 @@ def test_cuts_and_limits_on_room_change_no_answer(monkeypatch, known, module, na
     monkeypatch.setattr(module, name, value)
     for auction, optimum in known:
         assert_optimal(auction, optimum, roles=roles, policy="fixed", agents=2)
+
+
+@given(auction=auctions())
+def test_a_tableau_that_is_too_small_weakens_only_the_bound(auction):
+    with mock.patch.object(tableau, "MAX_TIGHT", 2):
+        assert_optimal(auction, roles="lp", presolve=False)
 
 
 @pytest.mark.parametrize("unit", [1e-9, 1e9])

@@ -107,7 +107,7 @@ def test_tighteners_prune_what_others_search_below():
 
 
 @pytest.mark.parametrize(
-    ("name", "goods", "bids", "best"), [("uniform", 60, 900, "clique"), ("L3", 110, 550, "lp")]
+    ("name", "goods", "bids", "best"), [("uniform", 70, 2500, "clique"), ("L3", 110, 550, "lp")]
 )
 @pytest.mark.parametrize("policy", ["adaptive", "adaptive-blind"])
 def test_the_adaptive_team_settles_on_the_search_that_prunes_best(policy, name, goods, bids, best):
@@ -128,7 +128,7 @@ def test_every_switch_has_its_reason_and_figures(middling, optimum, policy):
 
 def test_latency_costs_time_and_no_revenue(middling, optimum):
     near, far = (solve(middling, clock="simulated", latency=latency) for latency in (0, 0.02))
-    assert far.seconds > near.seconds + 0.08
+    assert far.seconds > 0.08 > near.seconds
     assert far.revenue == optimum
 
 

@@ -126,7 +126,7 @@ def test_any_good_prices_give_a_bound(auction, random):
         ([0.25, 0.1], 0.05),
         ([1 / 3, 2 / 3], 1 / 3),
         ([1, np.pi], 0),
-        ([1e-6, 1e12], 0),
+        ([1e12, 1e-6], 0),
     ],
 )
 def test_price_step(prices, step):

@@ -19,7 +19,8 @@ def test_a_toml_file_changes_only_what_it_names(tmp_path):
 
 def test_plugins_are_found_beside_the_file(tmp_path):
     (tmp_path / "own.py").write_text(
-        "class Flat:\n    def bid(self, want): return [1.0] * len(want.values)\n    def learn(self, award): pass\n"
+        "class Flat:\n    def bid(self, want): return [1.0] * len(want.values)\n"
+        "    def learn(self, award): pass\n"
         "class OnlyLp:\n    def choose(self, view): return 'lp'\n    def learn(self, outcome): pass\n"
     )
     (tmp_path / "mine.toml").write_text(

@@ -59,7 +59,7 @@ def test_lost_letters_are_made_up_for():
 
 
 def test_a_late_bid_counts_in_the_next_round():
-    late = run("smart-building", rounds=2, overrides=STILL | {"mail.latency": 0.5})
+    late = run("smart-building", rounds=2, overrides=STILL | {"mail.latency": 1.5})
     assert [one.bids > 0 for one in late.rounds] == [False, True]
 
 

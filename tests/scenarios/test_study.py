@@ -89,7 +89,8 @@ def test_a_killed_study_resumes(plan, local, tmp_path):
 def test_failed_runs_are_recorded_and_the_rest_go_on(plan, tmp_path):
     path = plan.with_name("failing.toml")
     path.write_text(
-        'policies = ["own.py:Dying", "own.py:Raising", "adaptive"]\nauctions = [{ generate = "L3", goods = 50, bids = 200 }]'
+        'policies = ["own.py:Dying", "own.py:Raising", "adaptive"]\n'
+        'auctions = [{ generate = "L3", goods = 50, bids = 200 }]'
     )
     result = study(path, out=tmp_path, workers=1)
     assert [row["status"] for row in result.rows] == ["failed", "failed", "optimal"]

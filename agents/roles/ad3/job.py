@@ -52,12 +52,16 @@ def bound_node(
         relaxer.lower = start.lower
     # Setting up takes a few passes over the bids, which should not be most of a job.
     meter = meter._replace(budget=max(meter.budget, 4 * int(meter.used[0])))
+    # Large bundles make iterations dear and the relaxation weak, so rougher prices will do.
+    close_enough = min(
+        CLOSE_ENOUGH * max(len(problem.goods) / len(problem.prices) / 12, 1) ** 2, 0.5
+    )
     settled = False
     while not settled and not (relaxer.iterations and meter.exhausted):
         relaxer.step(meter)
         to_go = accepted + relaxer.upper - cutoff
         settled = (
-            relaxer.upper - relaxer.lower <= max(CLOSE_ENOUGH * to_go, TOLERANCE * relaxer.upper)
+            relaxer.upper - relaxer.lower <= max(close_enough * to_go, TOLERANCE * relaxer.upper)
             or to_go <= 0
             or relaxer.point().iterations > MAX_ITERATIONS
         )

@@ -68,7 +68,7 @@ class Relaxer:
         self.prices = self.best_prices = start.prices
         self.upper, self.reduced = price_bound(problem, bids, self.prices)
         self.lower = 0.0
-        usual_price = self.prices.sum() / max(np.count_nonzero(self.prices), 1)
+        usual_price = self.prices.sum() / max(int(np.count_nonzero(self.prices)), 1)
         self._rho = float(start.penalty or usual_price or self._scale) / self._scale
         self._drift = math.inf
         self._shards: list[Shard] = []
@@ -133,7 +133,7 @@ class Relaxer:
             self.prices[shard.goods] = shard.tau[: len(shard.goods)]
         self.prices *= self._shards[0].at.rho * self._scale
         moved = float(np.square((self.prices - before) / self._scale).sum())
-        self._drift = self._scale * math.sqrt(moved / max(np.count_nonzero(self.prices), 1))
+        self._drift = self._scale * math.sqrt(moved / max(int(np.count_nonzero(self.prices)), 1))
         self.values[self._set] = self._shards[0].w[: len(self._set)]
         bound, self.reduced = price_bound(problem, self._bids, self.prices)
         if bound < self.upper:
@@ -149,9 +149,9 @@ class Relaxer:
             return np.arange(len(self._bids))
         staying = self.values > REAL_VALUE
         scores = np.where(staying, np.inf, self.reduced)
-        least, most = (share * np.count_nonzero(self.prices) for share in SET_PER_GOOD)
-        near = np.count_nonzero(scores > -DRIFTS * self._drift)
-        wanted = int(max(min(near, most), least, SMALLEST_SET, 1.2 * np.count_nonzero(staying)))
+        least, most = (share * int(np.count_nonzero(self.prices)) for share in SET_PER_GOOD)
+        near = int(np.count_nonzero(scores > -DRIFTS * self._drift))
+        wanted = int(max(min(near, most), least, SMALLEST_SET, 1.2 * int(staying.sum())))
         if wanted > 0.9 * len(scores):
             return np.arange(len(scores))
         threshold = (

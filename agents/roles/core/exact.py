@@ -1,6 +1,7 @@
 """Solves a small set of bids with the `lp` role's search, away from the board."""
 
 import attrs
+import numpy as np
 
 from bidboard.agents.roles.lp.relaxation import Builder
 from bidboard.agents.roles.lp.searcher import LpSearcher
@@ -31,8 +32,8 @@ class ExactSearch:
         while not self.finished and not meter.exhausted:
             report = self._next_report(to_beat, step, meter)
             if report.winners is not None:
-                best = self._bids[report.winners]
-                to_beat = float(problem.prices[report.winners].sum())
+                winners = np.asarray(report.winners)
+                best, to_beat = self._bids[winners], float(problem.prices[winners].sum())
             self.proved = report.branches == () or report.bound <= cutoff_of(to_beat, step)
             # Branches are what the search had no room for, and there is no board to take them.
             self.finished = self.proved or bool(report.branches)

@@ -49,8 +49,12 @@ class Core(PatientRole):
         if board.prices is None or board.reduced is None:
             return Job(bound_node, (0, Subproblem(), board.alive, board.cutoff, None), root)
         if not self._methods:
-            kinds = zip((Whole, Wander, Around), turn.rng.spawn(3), strict=True)
-            self._methods = {kind.__name__: kind(rng).run for kind, rng in kinds}
+            rng = turn.rng.spawn(1)[0]  # Jobs draw from it, and only one runs at a time.
+            self._methods = {
+                "Whole": Whole(rng).run,
+                "Wander": Wander(rng).run,
+                "Around": Around(rng).run,
+            }
         records = self._records(turn)
         few_goods = np.count_nonzero(board.prices) <= MANY_GOODS
         usable = list(records) if few_goods else ["Around"]
@@ -73,7 +77,11 @@ class Core(PatientRole):
 
     def _run(self, problem: Problem, meter: Meter, name: str, guide: Guide) -> Report:
         report = self._methods[name](problem, meter, guide)
-        found = 0.0 if report.winners is None else float(problem.prices[report.winners].sum())
+        found = (
+            0.0
+            if report.winners is None
+            else float(problem.prices[np.asarray(report.winners)].sum())
+        )
         self._gain = max(found - guide.revenue, 0.0) / (guide.price_bound - guide.revenue)
         self._work = float(meter.used[0])
         return report
