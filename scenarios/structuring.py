@@ -20,7 +20,7 @@ _WORDS = {bool: "true or false", str: "text", float: "a number", int: "a whole n
 def read_toml(path: Path, what: str, version: int) -> dict[str, Any]:
     """A settings file of ours. Paths of plug-ins in it are taken from its own folder."""
     table = _folded(load_toml(path), f"{path}: ")
-    if (written := table.pop("version", version)) != version:
+    if (written := table.pop("version", version)) not in (version, str(version)):
         raise InputError(
             f"{path}: this is a {what} of version {written!r}, and bidboard reads version {version}"
         )

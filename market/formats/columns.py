@@ -68,6 +68,8 @@ def find_header(rows: Sequence[Row]) -> tuple[tuple[int, int], int] | None:
 def columns_of(titles: Sequence[Any], place: str) -> Columns:
     width = max(column + 1 for column, title in enumerate(titles) if title != "")
     meanings = [_meaning(title) for title in titles[:width]]
+    if meanings.count("goods") > 1:  # "Lot (A)" and "Lot (B)" are goods, not lists of them.
+        meanings = [None if meaning == "goods" else meaning for meaning in meanings]
     aliases = {
         "bid": "number" if "price" in meanings else "price",
         "name": "remark" if "bidder" in meanings else "bidder",

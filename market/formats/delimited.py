@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from bidboard.market.auction import MAX_BIDS, Auction
 from bidboard.market.errors import InputError
+from bidboard.market.formats.cats import is_cats
 from bidboard.market.formats.columns import HEADER_WITHIN, Columns, Row, columns_of, find_header
 from bidboard.market.formats.grid import grid_auction, tidy
 from bidboard.market.formats.limits import MAX_TABLE_BYTES, MIB, check_size
@@ -38,9 +39,15 @@ def _layout(text: bytes) -> tuple[str, int] | None:
             for number, line in lines
             if not line.startswith(b"%")
         ]
-        if header := find_header(rows):
+        if (header := find_header(rows)) and not _is_comment(text, rows[header[1] :]):
             found.append((header[0], delimiter, rows[header[1]][0]))
     return max(found, key=lambda layout: layout[0])[1:] if found else None
+
+
+def _is_comment(text: bytes, rows: list[Row]) -> bool:
+    """Whether the first row, such as "# price, goods", only explains a CATS or Lau-Goh file."""
+    is_alone = any(len(cells) == 1 for _, cells in rows[1:2])
+    return rows[0][1][0].startswith("#") and (is_alone or is_cats(text))
 
 
 def parse_csv(name: str, text: bytes, options: ReadOptions) -> Auction:

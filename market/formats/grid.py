@@ -9,6 +9,7 @@ from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
 from bidboard.market.formats.bundles import Locate, listed_bundles, marked_bundles, split
 from bidboard.market.formats.columns import Columns, Row
+from bidboard.market.formats.limits import MAX_CELLS
 from bidboard.market.formats.named import NamedBids
 from bidboard.market.formats.oddities import warn
 from bidboard.market.formats.options import ReadOptions
@@ -41,6 +42,8 @@ def grid_auction(
 ) -> Auction:
     """`rows` are tidy, not blank, and below the header."""
     known, width = columns.known, len(columns.titles)
+    if sum(max(width - len(cells), 0) for _, cells in rows) > MAX_CELLS:
+        raise InputError(f"{name}: its rows leave out more than the limit of {MAX_CELLS:,} cells")
     for line, cells in rows:
         if any(cell != "" for cell in cells[width:]):
             raise InputError(

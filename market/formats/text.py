@@ -11,7 +11,6 @@ from pathlib import Path
 
 from bidboard.market.errors import InputError
 from bidboard.market.formats.limits import (
-    ANY_RATIO_BYTES,
     MAX_BYTES,
     MIB,
     check_size,
@@ -19,6 +18,8 @@ from bidboard.market.formats.limits import (
 )
 from bidboard.market.formats.oddities import warn
 
+_KEPT_UNMEASURED = 32 * MIB
+_FENCE = b"```"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -34,9 +35,9 @@ _NOT_WESTERN = re.compile(
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 
 
-def read_text(path: str | os.PathLike[str], most: int = MAX_BYTES) -> bytes:
+def read_text(path: str | os.PathLike[str]) -> bytes:
     """A file's text, gzipped or not. Bytes of an unmarked code page are left for `decode`."""
-    return as_text(os.fspath(path), read_bytes(path, most))
+    return as_text(os.fspath(path), read_bytes(path))
 
 
 def read_bytes(path: str | os.PathLike[str], most: int = MAX_BYTES) -> bytes:
@@ -67,6 +68,8 @@ def as_text(name: str, data: bytes, encoding: str | None = None) -> bytes:
             data = data.replace(space, b" ")
         for mark in _INVISIBLE:
             data = data.replace(mark, b"")
+    if data.startswith(_FENCE) and data.rstrip().endswith(b"\n" + _FENCE):  # Copied from Markdown.
+        data = data[data.index(b"\n") : data.rindex(_FENCE)]
     return data.removesuffix(b"\x1a")
 
 
@@ -116,9 +119,9 @@ def _gunzipped(name: str, data: bytes, most: int) -> bytes:
         kept, size = [], 0
         for chunk in chunks():
             check_unpacked(name, size := size + len(chunk), len(data), most)
-            if size <= ANY_RATIO_BYTES:
+            if size <= _KEPT_UNMEASURED:
                 kept.append(chunk)
-        return b"".join(kept if size <= ANY_RATIO_BYTES else chunks())
+        return b"".join(kept if size <= _KEPT_UNMEASURED else chunks())
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{name}: the gzip data is damaged or cut off: {error}") from None
 
@@ -132,6 +135,6 @@ def _as_utf8(name: str, data: bytes, given: str | None) -> bytes:
     try:
         return data.decode(encoding).encode()
     except LookupError:
-        raise InputError(f"unknown encoding {encoding!r}; try one such as cp1252") from None
-    except UnicodeError:
+        raise InputError(f"{name}: unknown encoding {encoding!r}; try one such as cp1252") from None
+    except ValueError:
         raise InputError(f"{name}: this is not a text file: it is not valid {encoding}") from None

@@ -8,7 +8,7 @@ from typing import Any
 from bidboard.market.errors import InputError
 from bidboard.market.formats.limits import MAX_NESTING, MAX_SETTINGS_BYTES, too_deep
 from bidboard.market.formats.oddities import warn
-from bidboard.market.formats.text import decode, read_text
+from bidboard.market.formats.text import as_text, decode, read_bytes
 
 _MOST_MENDED = 200
 _PLACE = re.compile(r"(.*) \(at line (\d+), column \d+\)", re.DOTALL)
@@ -16,6 +16,7 @@ _PLACE = re.compile(r"(.*) \(at line (\d+), column \d+\)", re.DOTALL)
 _LONG_KEY = re.compile(
     rf"""\.(?:[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.){{{MAX_NESTING}}}"""
 )
+_CODING = re.compile(rb"#[-* ]*(?:en)?coding[:=] *([-\w.]+)")
 _SETTING = re.compile(r"([^=#]++=\s*+)([^#]*+)(.*)")
 _FRACTION = re.compile(r"[-+]?\d+,\d+")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
@@ -25,7 +26,8 @@ _TITLE = re.compile(r"[^\W\d_a-z][^=\[\]]*")
 
 def load_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     name = os.fspath(path)
-    text = decode(name, read_text(path, MAX_SETTINGS_BYTES), "save it as UTF-8")
+    remedy = "save it as UTF-8, or name its code page in a first line such as # coding: cp1251"
+    text = decode(name, _text(name), remedy)
     if _LONG_KEY.search(text):
         raise too_deep(name)
     lines, n_mended = text.split("\n"), 0
@@ -51,7 +53,13 @@ def load_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 def toml_lines(path: str | os.PathLike[str]) -> list[str]:
     """For finding the line of a key."""
-    return read_text(path, MAX_SETTINGS_BYTES).decode(errors="replace").split("\n")
+    return _text(os.fspath(path)).decode(errors="replace").split("\n")
+
+
+def _text(name: str) -> bytes:
+    data = read_bytes(name, MAX_SETTINGS_BYTES)
+    declared = _CODING.match(data)
+    return as_text(name, data, declared[1].decode() if declared else None)
 
 
 def _mended(place: str, lines: list[str], index: int) -> str | None:

@@ -12,12 +12,11 @@ from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.formats.columns import HEADER_WITHIN, NO_HEADER, Row, columns_of, find_header
 from bidboard.market.formats.grid import grid_auction, tidy
-from bidboard.market.formats.limits import MAX_TABLE_BYTES, MIB, check_unpacked
+from bidboard.market.formats.limits import MAX_CELLS, MAX_TABLE_BYTES, MIB, check_unpacked
 from bidboard.market.formats.oddities import warn
 from bidboard.market.formats.options import ReadOptions
 
 MAX_ROWS = 1 << 20  # Excel's own limit.
-MAX_CELLS = 20_000_000
 _OLD_OR_LOCKED = b"\xd0\xcf\x11\xe0"
 _UNCALCULATED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>|</c>)')
 

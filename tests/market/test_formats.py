@@ -35,6 +35,7 @@ def load(tmp_path):
         "3 3 #\n" + CATS.partition("\n\n")[2],
         CATS.replace("\t", ";").replace(".", ","),
         "Bids of spring\n\n" + CATS.replace(".", ","),
+        CATS.replace("% a comment", "# id\tprice\tgoods"),
         CATS.encode("utf-8-sig"),
         CATS.encode("utf-16"),
         CATS.encode("utf-16-be"),
@@ -57,6 +58,7 @@ def test_cats(load, data):
     [
         "3 2\n10.5 1\n20 2 3\n",
         "10.5 1\n20 2 3",
+        "# price, goods\n3 2\n10.5 1\n20 2,3\n",
         "Spring\n3;2\n10,5;1\n20;2;3\n",
         " 3  2 \r\n10.5 1 \r\n20 2,3\r\n",
     ],

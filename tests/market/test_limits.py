@@ -45,7 +45,7 @@ def refusal_and_peak(read, path):
         (lambda: b"1.5 2000000000\n", "in:1: a good must be a whole number below"),
         (lambda: gzip.compress(b"0 " * (4 * MIB)) * 1024, "100 times its size"),  # 8 GiB.
         (lambda: b"[" * 100_000, "nested too deeply"),
-        (lambda: changed_workbook(b"<sheetData>", b"<sheetData>" + b" " * 40 * MIB), "100 times"),
+        (lambda: changed_workbook(b"<sheetData>", b"<sheetData>" + b" " * 80 * MIB), "100 times"),
         (lambda: changed_workbook(b'<row r="3"', b'<row r="3000000000"'), "1,048,576 rows"),
         (
             lambda: changed_workbook(b"<worksheet", b'<!DOCTYPE a [<!ENTITY a "b">]><worksheet'),
@@ -94,6 +94,15 @@ def test_refused_scenarios(tmp_path, text, message):
     (tmp_path / "a.toml").write_text(text)
     with pytest.raises(InputError, match=message):
         bidboard.load_scenario(tmp_path / "a.toml")
+
+
+def test_a_scenario_may_name_its_code_page(tmp_path):
+    text = 'extends = "outage"\nname = "Вестибюль"'
+    (tmp_path / "a.toml").write_text(text, "cp1251")
+    with pytest.raises(InputError, match=r"a.toml:2: .* # coding: cp1251"):
+        bidboard.load_scenario(tmp_path / "a.toml")
+    (tmp_path / "a.toml").write_text("# coding: cp1251\n" + text, "cp1251")
+    assert bidboard.load_scenario(tmp_path / "a.toml").name == "Вестибюль"
 
 
 def test_too_many_agents(middling):

@@ -61,6 +61,8 @@ def short(value):
         CSV.replace("lamp;big screen", "\"['lamp', 'big screen']\""),
         "goods,bid,price,bidder\nlamp|big screen,1,1234.5,Café\nlamp,2,20,Bob\n",
         WIDE,
+        f"```csv\n{CSV}```\n",
+        "# " + CSV,
         ",Name,lamp,big screen,Price\n0,Café,x,TRUE,1234.5\n1,Bob,1.0,,20\n",
         workbook(notes=[["Nothing here"]], bids=[["Spring auction"], [], *ROWS]),
         workbook(
@@ -165,6 +167,10 @@ def test_refusals_name_the_line_and_the_cause(load, data, message):
 
 def test_one_clear_price_settles_the_decimal_mark(load):
     assert [bid[1] for bid in load("price;goods\n1.234;a\n2,5;b\n")] == [1234, 2.5]
+
+
+def test_goods_may_be_called_lots(load):
+    assert load("price,Lot (A),Lot (B)\n5,0,1\n") == [(0, 5, {"Lot (B)"})]
 
 
 def test_a_bidder_may_be_called_total(load):
