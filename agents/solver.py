@@ -67,9 +67,9 @@ class Seat:
                 turn.lease = None
             ready = tuple(name for name in self._roles if self._agent.up and self._is_ready(name))
             choice = self._choose(ready) if ready else None
-            if turn.role and (choice is None or choice.role != turn.role) and self._leave():
-                if choice is None or not self._is_ready(choice.role):
-                    continue  # What went back to the board may be work for another role.
+            leaving = turn.role and (choice is None or choice.role != turn.role)
+            if leaving and self._leave() and (choice is None or not self._is_ready(choice.role)):
+                continue  # What went back to the board may be work for another role.
             if choice is None or choice.role not in ready:
                 await table.wait_for_change()
                 continue
@@ -142,9 +142,8 @@ class Seat:
             job = self._roles[name].claim(turn)
             done: Done | None = await table.run(job)
             if done is None or not self._agent.up:
-                self._hand_back(
-                    None
-                )  # The role is ahead of the board, so the node goes back whole.
+                # The role is ahead of the board, so the node goes back whole.
+                self._hand_back(None)
                 return None
             node = job.node or turn.lease
             outcome, turn.lease = table.board.post(

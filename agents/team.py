@@ -124,7 +124,7 @@ class Team:
         good_prices: Floats | None = None,
         quiet: bool = False,
     ) -> Result:
-        """Clear an auction, perhaps from a feasible allocation and a guess at real goods' prices."""
+        """Clear an auction, perhaps from a feasible allocation and a guess at goods' prices."""
         with no_full_collections():
             began = self.clock.now()
             deadline = began + time_limit - min(finishing_seconds(auction), time_limit / 2)
@@ -225,7 +225,7 @@ _thresholds = gc.get_threshold()
 
 @contextlib.contextmanager
 def no_full_collections(wanted: bool = True) -> Iterator[None]:
-    """A full garbage collection walks all of numba's objects, which takes longer than a deadline."""
+    """A full garbage collection walks all of numba's objects, which can outlast a deadline."""
     global _solving, _thresholds
     if not wanted:
         yield

@@ -47,7 +47,7 @@ def call_with(action: Callable[..., Any], name: str, values: Mapping[str, Any]) 
 
 
 class Interventions:
-    """Each action returns a sentence that says what it did. Without a market, only a team's work."""
+    """Each action returns a sentence that says what it did. Some need a market."""
 
     def __init__(self, team: Team, market: Market | None, policies: Policies) -> None:
         self._team, self._held, self._policies = team, market, policies

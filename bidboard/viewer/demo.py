@@ -76,7 +76,8 @@ async def demo_async(
 ) -> None:
     """`demo`, for trio programs. `nursery.start` returns the page's address; `stop` ends it."""
     page, show = await trio.to_thread.run_sync(_prepare, source, options)
-    await _serve(page, show, options, stop or trio.Event(), task_status.started)
+    stop = trio.Event() if stop is None else stop
+    await _serve(page, show, options, stop, task_status.started)
 
 
 def _print_address(address: str) -> None:

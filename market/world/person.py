@@ -23,7 +23,7 @@ class Need:
 
 @attrs.define(eq=False)
 class Person:
-    """`needs` has one place for each goal that a person can have, and `need_changes` its next change."""
+    """`needs` has a place for each goal that a person can have; `need_changes`, its next change."""
 
     number: int
     rng: np.random.Generator

@@ -1,4 +1,4 @@
-"""What a world is made of. Lengths are in metres and times in seconds. A mean time of 0 is never."""
+"""What a world is made of. Lengths are in metres, times in seconds. A mean time of 0 is never."""
 
 from collections.abc import Mapping
 

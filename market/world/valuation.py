@@ -3,7 +3,7 @@
     value per second = the need's worth * (m + mean of u) / 2
 
 Each device's u, from 0 to 1, is its quality, falling with distance, times the person's taste for
-it. m is the least of them: a call is only as good as its worst part. If any u is 0, so is the value.
+it. m is the least of them: a call is only as good as its worst part. One u of 0 makes the value 0.
 """
 
 import functools

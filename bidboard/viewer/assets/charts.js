@@ -6,13 +6,13 @@ function drawGap(s, model, now) {
   const solve = model.solve, points = solve?.progress.filter((point) => point.bound !== null) ?? [];
   if (!points.length) return s.empty("When the two meet, the winners are proved best.");
   const [left, bottom, last] = [3 * s.em, s.height - 1.3 * s.em, points.at(-1)];
-  // The first bound is often far above the rest, and would flatten them.
-  const first = points.find((point) => point.revenue > 0) ?? last;
-  const high = Math.min(points[0].bound, Math.max(2.2 * last.revenue, 1.1 * last.bound));
+  // The first few figures are often far from the rest, and would flatten them.
+  const { span, end } = timeSpan(model, now), found = points.filter((point) => point.revenue > 0);
+  const first = found.findLast((point) => point.time < solve.began + 0.03 * span) ?? found[0] ?? last;
+  const high = Math.min(first.bound, Math.max(2.2 * last.revenue, 1.1 * last.bound));
   const margin = 0.12 * (high - first.revenue) || 0.01 * high || 1;
-  const y = s.valueAxis(Math.max(first.revenue - margin, 0), high + margin, left, bottom);
-  const { span, end } = timeSpan(model, now);
-  const x = s.timeAxis(solve, span, left, s.width - 0.6 * s.em, bottom);
+  const y = s.valueAxis(Math.max(first.revenue - margin, 0), high + margin, left, s.width - 4.4 * s.em, bottom);
+  const x = s.timeAxis(solve, span, left, s.width - 4.4 * s.em, bottom);
   const stairs = (key) => points.flatMap((point, n) =>
     [point.time, points[n + 1]?.time ?? end].map((time) => [x(time), y(point[key])]));
   const [bound, revenue] = [stairs("bound"), stairs("revenue")];
@@ -21,8 +21,9 @@ function drawGap(s, model, now) {
   s.line(bound, SOFT, 2);
   s.pen.setLineDash([]);
   s.line(revenue, INK, 2.2);
-  s.text("bound", left + 0.6 * s.em, Math.max(bound[0][1], y(high)) + 0.7 * s.em, { bold: true });
-  s.text("revenue", x(end), y(last.revenue) - 0.7 * s.em, { bold: true, colour: INK, align: x(end) > left + 8 * s.em ? "right" : "left" });
+  const lower = Math.max(y(last.revenue), 1.5 * s.em);
+  s.text("bound", x(end) + 5, Math.min(y(last.bound), lower - s.em));
+  s.text("revenue", x(end) + 5, lower, { colour: INK });
   points.forEach((point, n) => s.targets.push({
     x: x(point.time), y: y(point.revenue), key: n,
     tell: () => `After ${duration(point.time - solve.began)}\nBest found: ${amount(point.revenue)}\nNothing earns more than ${amount(point.bound)}`,
@@ -53,7 +54,7 @@ function drawSuccess(s, model) {
       ].join("\n"),
     });
   });
-  return "tree closed; ❙ time spent";
+  return "bar: tree closed · tick: time";
 }
 
 // `models` are all the sides, which share a scale.
@@ -62,7 +63,7 @@ function drawWelfare(s, model, models) {
   if (!rounds.length) return s.empty("What the devices were truly worth to people.");
   const most = Math.max(...models.flatMap((side) => side.rounds.slice(-ROUNDS_SHOWN).map((round) => round.welfare)));
   const [left, bottom] = [3 * s.em, s.height - 1.3 * s.em];
-  const y = s.valueAxis(0, 1.05 * most || 1, left, bottom);
+  const y = s.valueAxis(0, 1.05 * most || 1, left, s.width, bottom);
   const pitch = (s.width - left - 0.6 * s.em) / Math.max(rounds.length, 12);
   const every = Math.max(roundStep(1, pitch / (2.5 * s.em)), 1);
   rounds.forEach((round, n) => {

@@ -12,6 +12,13 @@ function showValue(input, value) {
   input.value = input.inForce = value;
 }
 
+// A value that is refused gives way to the one in force.
+function onChange(input, send) {
+  input.onchange = async () => {
+    if (!(await send(input.value))) input.value = input.inForce;
+  };
+}
+
 const option = (text, value = text) => element("option", { value }, text);
 
 function connectTransport(player) {
@@ -57,20 +64,15 @@ function connectInterventions(player, chosen) {
   chosen.pick = (device) => chosen.devices.delete(device) || chosen.devices.add(device);
 
   onSubmit("restart-form", restart);
-  byId("policy").onchange = ({ target }) =>
-    player.state.finished ? restart() : player.control("policy", { policy: target.value, side: 0 });
-  byId("rival").onchange = async ({ target }) => {
-    if (!(await restart())) target.value = target.inForce;
-  };
+  onChange(byId("policy"), (policy) => (player.state.finished ? restart() : player.control("policy", { policy, side: 0 })));
+  onChange(byId("rival"), restart);
   byId("add-agent").onclick = () => player.control("add_agent");
   for (const [id, action, unit] of [
     ["period", "period", "seconds"],
     ["mail-latency", "mail_latency", "milliseconds"],
     ["solver-latency", "solver_latency", "milliseconds"],
   ]) {
-    byId(id).onchange = async ({ target }) => {
-      if (!(await player.control(action, { [unit]: typed(id) }))) target.value = target.inForce;
-    };
+    onChange(byId(id), () => player.control(action, { [unit]: typed(id) }));
   }
   onSubmit("crowd-form", () => player.control("crowd", { count: typed("crowd"), room: typed("room") }));
   byId("pick").onclick = () => chosen.devices.add(typed("device"));
@@ -113,7 +115,7 @@ function showAgents(player, agents, roles) {
     if (!list.children[agent]) {
       const pin = element("select", { ariaLabel: `Role of agent ${agent}` }, option("any role", ""));
       pin.append(...roles.map((role) => option(`pinned to ${role}`, role)));
-      pin.onchange = () => player.control("pin", { agent, role: pin.value || null });
+      onChange(pin, (role) => player.control("pin", { agent, role: role || null }));
       list.append(element("li", { className: "row" }, element("span", {}, `Agent ${agent}`), pin, element("button")));
     }
     const row = list.children[agent], [, pin, button] = row.children;
@@ -126,7 +128,8 @@ function showAgents(player, agents, roles) {
 }
 
 function showHistory([model]) {
-  byId("history").hidden = !model.interventions.length;
-  fill(byId("interventions"), model.interventions, (entries) =>
-    entries.map(([time, message]) => element("li", {}, `${time.toFixed(2)} s: ${message}`)).reverse());
+  fill(byId("interventions"), model.interventions, (entries) => {
+    const lines = entries.map(([time, message]) => `${time.toFixed(2)} s: ${message}`).reverse();
+    return (lines.length ? lines : ["None so far."]).map((line) => element("li", {}, line));
+  });
 }

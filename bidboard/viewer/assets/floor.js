@@ -14,7 +14,7 @@ function drawFloor(s, model, now, chosen) {
   if (!model.building?.rooms.length) return "";
   const { place, scale } = drawRooms(s, model.building);
   const people = peopleAt(model, now, place);
-  const radius = clamp(0.8 * scale, 0.42 * s.em, 0.75 * s.em) * (people.size > 150 ? 0.7 : 1);
+  const radius = clamp(0.68 * scale, 0.34 * s.em, 0.75 * s.em) * (people.size > 150 ? 0.7 : 1);
   const wins = model.award?.winners ?? [];
   const colourOf = ({ bidder }) => {
     const goal = people.get(bidder)?.goals[0];
@@ -23,13 +23,13 @@ function drawFloor(s, model, now, chosen) {
   for (const win of wins) {
     const [person, mine] = [people.get(win.bidder), win.bidder === chosen.person];
     if (!person) continue;
-    s.faded(mine ? 1 : chosen.person === null ? 0.4 : 0.12, () => {
+    s.faded(mine ? 1 : chosen.person === null ? (wins.length > 12 ? 0.4 : 0.75) : 0.12, () => {
       for (const device of win.devices) {
         s.line([[person.x, person.y], place(model.building.devices[device])], colourOf(win), mine ? 2 : 1);
       }
     });
   }
-  const devices = drawDevices(s, model, place, 0.45 * radius, colourOf, chosen);
+  const devices = drawDevices(s, model, place, 0.5 * radius, colourOf, chosen);
   drawPeople(s, model, people, radius, chosen);
   for (const target of devices) s.targets.push(target);
   s.legend([
@@ -103,9 +103,9 @@ function drawPeople(s, model, people, radius, chosen) {
       const colour = goals.length ? model.goalColour(goals[0]) : FAINT;
       if (number === chosen.person) s.circle(x, y, 1.7 * radius, "#f0e442", INK);
       if (!goals.length) s.circle(x, y, 0.55 * radius, colour);
-      else s.circle(x, y, radius * (onTop ? 1.15 : 0.9), onTop ? colour : "#fff", onTop ? "#fff" : colour, 1.4);
-      if (goals.length && radius > 5.5) {
-        const look = { align: "center", size: radius / s.em, bold: true, colour: onTop ? "#fff" : colour };
+      else s.circle(x, y, radius * (onTop ? 1.25 : 0.9), onTop ? colour : "#fff", onTop ? "#fff" : colour, 1.4);
+      if (goals.length && radius > (onTop ? 4.5 : 6)) {
+        const look = { align: "center", size: ((onTop ? 1.25 : 1) * radius) / s.em, bold: true, colour: onTop ? "#fff" : colour };
         s.text(String(goals[0]).slice(0, 2), x, y, look);
       }
     }

@@ -38,8 +38,12 @@ function frame(time) {
 }
 
 document.body.classList.toggle("is-live", Boolean(player.live));
+byId("aside").hidden = Boolean(recording) && !recording.events.some(([, , kind]) => kind === "intervention" || kind === "fault");
 connectTransport(player);
 if (player.live) connectInterventions(player, chosen);
 for (const kind of ["click", "resize", "scroll"]) addEventListener(kind, () => (Surface.stale = true), true);
+addEventListener("keydown", (event) => {
+  if (event.key === "Escape") [chosen.person, Surface.stale] = [null, true];
+});
 Surface.stale = true;
 requestAnimationFrame(frame);

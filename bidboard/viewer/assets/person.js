@@ -2,19 +2,16 @@
 
 function showPerson(models, chosen) {
   const [card, number] = [byId("person"), chosen.person];
-  card.classList.toggle("chosen", number !== null);
-  const parts = number === null ? null : models.flatMap((model) => [
-    ...(models.length > 1 ? [["h2", `Under ${model.team?.policy}`]] : []),
+  card.hidden = number === null;
+  if (card.hidden) return;
+  const parts = models.flatMap((model) => [
+    ...(models.length > 1 ? [["h3", `Under ${model.team?.policy}`]] : []),
     ...storyOf(model, number),
   ]);
   fill(card, [number], () => {
-    if (number === null) {
-      return [element("p", { className: "hint" }, "Click a person to see what they bid, won and paid.")];
-    }
     const close = element("button", { onclick: () => (chosen.person = null) }, "Close");
     return [element("div", { className: "row" }, element("h2", {}, personName(number)), close), element("div")];
   });
-  if (!parts) return;
   fill(card.lastChild, parts, () => parts.map(([tag, content]) =>
     tag === "ul" ? element("ul", {}, ...content.map((line) => element("li", {}, line))) : element(tag, {}, content)));
 }

@@ -33,11 +33,11 @@ function narrate(model, state) {
   const { solve, round, award, summary } = model;
   if (!state.sides) return "Getting ready. The very first start compiles the solver, which takes a minute or two.";
   if (summary) return `The run is over: ${counted(summary.rounds, "round")}, with a welfare of ${amount(summary.welfare)} in all.`;
-  const opening = round ? `Round ${round.number}: ` : "";
+  const opening = round ? `Round ${round.number}: searching` : "Searching";
   if (model.solving) {
     const agents = counted(model.agents.filter((agent) => agent.up).length, "agent");
     const elapsed = solve && !solve.result ? `, ${duration(Math.max(state.now - solve.began, 0))} in` : "";
-    return `${opening}searching ${counted((round ?? solve).bids, "bid")} for the best winners with ${agents}${elapsed}.`;
+    return `${opening} ${counted((round ?? solve).bids, "bid")} for the best winners with ${agents}${elapsed}.`;
   }
   const result = solve?.result;
   const ending = result ? `${ENDINGS.get(result.status) ?? result.status}, in ${duration(result.seconds)}` : "by the greedy rule";

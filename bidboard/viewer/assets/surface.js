@@ -170,13 +170,13 @@ class Surface {
   }
 
   // Labels values to the left of `left`. Returns the way from a value to its y.
-  valueAxis(low, high, left, bottom) {
+  valueAxis(low, high, left, right, bottom) {
     const top = 0.7 * this.em;
     const y = (value) => bottom - ((bottom - top) * (clamp(value, low, high) - low)) / (high - low);
     const step = roundStep(high - low, (bottom - top) / (1.5 * this.em));
     const style = { notation: "compact", maximumSignificantDigits: 4 };
     for (let n = Math.ceil(low / step), most = 20; n * step <= high && most--; n += 1) {
-      this.line([[left, y(n * step)], [this.width, y(n * step)]], RULE);
+      this.line([[left, y(n * step)], [right, y(n * step)]], RULE);
       this.text((n * step).toLocaleString("en", style), left - 4, y(n * step), { align: "right" });
     }
     return y;

@@ -27,9 +27,9 @@ function drawTree(s, model) {
     });
   }
   for (const node of shown) drawNode(s, node, radius, opened.has(node));
-  if (root.size === 1) s.empty(root.closed ? "Proved at the root, with no split." : "Still at the root.");
+  if (root.size === 1) s.empty(root.closed ? "Proved at the root, with no split." : `The root ${solve.result ? "was never" : "is not yet"} split.`);
   const summed = shown.length < root.size ? ` (${shown.length} drawn)` : "";
-  return `${counted(root.size, "node")}${summed} · ${whole(pruned)} pruned · ${whole(solve.visited)} visited in jobs`;
+  return `${counted(root.size, "node")}${summed} · ${whole(pruned)} pruned · ${whole(solve.visited)} visited`;
 }
 
 // Opens the largest subtree again and again, while the leaves still fit.
