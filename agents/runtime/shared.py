@@ -48,8 +48,8 @@ class SharedProblem:
         self._memory = SharedMemory(create=True, size=size)
         self.handle = Handle(self._memory.name, n_bids, n_edges, problem.n_goods)
         shared, _ = views(self._memory, self.handle)
-        for target, source in zip(shared[:4], problem[:4], strict=True):
-            target[:] = source
+        shared.prices[:], shared.starts[:] = problem.prices, problem.starts
+        shared.goods[:], shared.sizes[:] = problem.goods, problem.sizes
 
     def close(self) -> None:
         """Stop the jobs on this problem, and free its memory once they have let go of it."""

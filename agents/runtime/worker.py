@@ -1,5 +1,6 @@
 """What runs inside a pool worker."""
 
+import gc
 import importlib
 import os
 from collections.abc import Callable
@@ -18,6 +19,7 @@ def prepare(modules: tuple[str, ...]) -> None:
     for module in modules:
         importlib.import_module(module)
     load_kernels()
+    gc.freeze()  # loky collects garbage next. Walking numba's objects would delay the first job.
 
 
 def run(

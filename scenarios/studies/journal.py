@@ -36,7 +36,8 @@ class Journal:
                 entry = json.loads(line)
                 if number == 1 and entry != HEADER:
                     raise InputError(
-                        f"{self._path}:1: these are not study results of version {HEADER['version']}"
+                        f"{self._path}:1: these are not study results "
+                        f"of version {HEADER['version']}"
                     )
                 if number > 1:
                     self.entries[entry["key"]] = entry

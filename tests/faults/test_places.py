@@ -10,9 +10,8 @@ import pytest
 
 import bidboard
 from tests.faults.processes import needs_linux, text_of, wait_until
-from tests.helpers import COMMAND, ROOT
+from tests.helpers import ROOT
 
-ON_THE_POOL = "policy='fixed', roles='ad3,lp', agents=2"
 KERNEL = """
 from bidboard.market.jit import kernel, load_kernels
 
@@ -80,9 +79,10 @@ def test_jupyter(notebook, files, best, tmp_path):
     assert (
         cell("import asyncio, bidboard; print(asyncio.get_running_loop().is_running())") == "True\n"
     )
-    solved = f"found = bidboard.solve({middling}, {ON_THE_POOL})\n"
-    solved += "print(found.revenue, found.roles['ad3'].pool_jobs > 0)"
-    assert cell(solved) == f"{best} True\n"
+    solved = f"print(bidboard.solve({middling}).revenue)"
+    assert cell(solved) == f"{best}\n"
+    pooled = f"bidboard.solve({middling}, roles='ad3', pool='wait').roles['ad3'].pool_jobs"
+    assert cell(f"print({pooled} > 0)") == "True\n"
     assert cell(f"print(bidboard.bound({middling}).upper_bound > {best})") == "True\n"
     assert cell("print(len(bidboard.run('smart-building', rounds=2).rounds))") == "2\n"
 
@@ -93,7 +93,7 @@ def test_jupyter(notebook, files, best, tmp_path):
     stopped = f"try: bidboard.solve({endless}, record='record')\n"
     stopped += "except bidboard.Interrupted as stop: print(stop.result.status)"
     assert cell(stopped, press_stop) == "interrupted\n"
-    assert cell(solved) == f"{best} True\n"
+    assert cell(solved) == f"{best}\n"
 
 
 @pytest.fixture
@@ -144,17 +144,15 @@ def test_with_nowhere_to_write_it_compiles_and_says_what_to_set(read_only):
     assert "set NUMBA_CACHE_DIR" in done.stderr
 
 
-def test_two_first_runs_at_once_fill_one_cache(files, tmp_path):
-    cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
-    arguments = ("bound", files["middling"], "--method", "trv", "--json")
+def test_two_first_runs_at_once_fill_one_cache(tmp_path):
+    (script := tmp_path / "script.py").write_text(KERNEL.format(7))
+    cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    both = [subprocess.Popen([*COMMAND, *arguments], env=cold, **pipes) for _ in range(2)]
-    outputs = [process.communicate(timeout=240) for process in both]
-    third = python("-m", "bidboard", *arguments, env=cold)
-    assert all("compiling" in errors for _, errors in outputs)
-    assert third.stderr == ""
-    printed = [*(out for out, _ in outputs), third.stdout]
-    assert len({json.loads(out)["upper_bound"] for out in printed}) == 1
+    both = [subprocess.Popen([sys.executable, script], env=cold, **pipes) for _ in range(2)]
+    assert [process.communicate(timeout=240)[0] for process in both] == ["7\n", "7\n"]
+    third = python(script, env=cold)
+    assert (third.stdout, third.stderr) == ("7\n", "")
+    assert len(list(tmp_path.rglob("*.nbc"))) == 1
 
 
 @needs_linux
