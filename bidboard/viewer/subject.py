@@ -23,6 +23,7 @@ TIME_LIMIT = 60.0
 DEFAULT = {
     "people.count": 48,
     "people.alternatives": 120,
+    "people.stay": 12.0,
     "team.agents": 5,
     "period": 2.0,
     "rounds": 10**9,

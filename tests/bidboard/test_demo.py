@@ -19,7 +19,8 @@ def test_it_serves_an_auction_file_until_ctrl_c(files, tmp_path):
             assert b"<title>bidboard" in demo.request("GET", "/")[1]
             eventually(lambda: demo.events("job"))
             process.send_signal(signal.SIGINT)
-            assert process.communicate(timeout=60)[1] == ""
+            lines = process.communicate(timeout=60)[1].splitlines()
+            assert [line for line in lines if "compiling kernels" not in line] == []
         finally:
             process.kill()
     assert process.returncode == 130

@@ -1,12 +1,14 @@
 """What the page shows of the default demo, of large runs and of recordings."""
 
 import contextlib
+import functools
 import re
 
 import attrs
 import pytest
 
 import bidboard
+from bidboard.viewer.log import Log
 from tests.viewer.support import SMALL, eventually, serving
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -71,6 +73,22 @@ def test_rush_hour_answers_its_controls_in_the_middle_of_a_solve(page):
         assert 2 in {job["agent"] for job in demo.events("job")}
         # It gets a few bids of each person, never the 100,000.
         assert len(demo.request("GET", "/events")[1]) < 1_000_000
+
+
+def test_a_tab_catches_up_on_a_run_whose_early_events_are_gone(page, monkeypatch):
+    monkeypatch.setattr("bidboard.viewer.show.Log", functools.partial(Log, 30_000))
+    with watching(page, "outage") as demo:
+        demo.rewind()
+        demo.do("pin", agent=1, role="lp")
+        demo.step(15)
+        assert len(demo.events("award")) < 8
+        clock = f"{demo.state['now']:.4f} s · paused"
+        expect(page.locator("#clock")).to_have_text(clock)
+        shown = page.locator(".note").all_inner_texts()
+        page.reload()
+        expect(page.locator("#clock")).to_have_text(clock)
+        expect(page.locator(".note")).to_have_text(shown)
+        expect(page.get_by_label("Role of agent 1")).to_have_value("lp")
 
 
 def test_a_recording_can_be_scrubbed_played_and_stepped(page, tmp_path):

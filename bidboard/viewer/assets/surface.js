@@ -160,7 +160,7 @@ class Surface {
 
   // Labels the time since a solve began, below `bottom`. Returns the way from a time to its x.
   timeAxis(solve, span, left, right, bottom) {
-    const step = roundStep(span, (right - left) / (6 * this.em));
+    const step = roundStep(span, Math.max((right - left) / (6 * this.em), 2.5));
     for (let time = 0; time <= span; time += step) {
       const x = left + ((right - left) * time) / span;
       this.line([[x, 0.3 * this.em], [x, bottom]], RULE);
