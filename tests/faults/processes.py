@@ -72,8 +72,11 @@ class Session:
                 found.append(int(pid))
         return found
 
+    def running(self, word):
+        return [pid for pid in self.members() if word in text_of(f"/proc/{pid}/cmdline")]
+
     def workers(self):
-        return [pid for pid in self.members() if "popen_loky" in text_of(f"/proc/{pid}/cmdline")]
+        return self.running("popen_loky")
 
     def has_loaded(self, name, pid=None):
         return name in text_of(f"/proc/{pid or self.pid}/maps")

@@ -67,6 +67,8 @@ def notebook(tmp_path, monkeypatch):
     try:
         client.wait_for_ready(200)
         yield manager, cell
+        # The kill below takes the trackers too, which would leave the pool's semaphores behind.
+        cell("from bidboard.agents.runtime.pool import POOL; POOL.close(); import gc; gc.collect()")
     finally:
         client.stop_channels()
         manager.shutdown_kernel(now=True)

@@ -42,7 +42,7 @@ def test_ctrl_c_while_reading(files, tmp_path):
 
 def test_ctrl_c_while_the_pool_starts(files):
     with Session(*COMMAND, "solve", files["endless"], *ON_THE_POOL) as session:
-        session.wait_until(lambda: len(session.members()) > 1)
+        session.wait_until(lambda: session.running("resource_tracker"))
         assert session.end_with(signal.SIGINT) == 130
         assert (json.loads(session.stdout)["status"], session.stderr) == ("interrupted", "")
 
