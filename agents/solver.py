@@ -12,9 +12,12 @@ from bidboard.agents.policy import Choice, Policy, View
 from bidboard.agents.role import Role, Turn
 from bidboard.agents.runtime.executor import Done
 from bidboard.agents.table import Table
+from bidboard.blackboard.checks import check_report
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS
 from bidboard.market.errors import unknown
+
+_FAULTS = (Exception, SystemExit)  # A call of `sys.exit` in a role or policy is a fault too.
 
 
 @attrs.frozen
@@ -53,9 +56,10 @@ class Seat:
     ) -> None:
         self._agent = agent
         self._table = table
-        self._roles = {name: make() for name, make in roles.items()}
-        self._kinds = {name: role.kind for name, role in self._roles.items()}
+        self._makers = roles
         self._broken: set[str] = set()
+        self._roles = {name: self._made(name, make) for name, make in roles.items()}
+        self._kinds = {name: role.kind for name, role in self._roles.items()}
         self._turn = Turn(table.board, agent.number, table.agents, agent.rng, table.remote)
 
     async def work(self) -> None:
@@ -79,10 +83,18 @@ class Seat:
             table.review()
         self._leave()
 
+    def _made(self, name: str, make: Callable[[], Role]) -> Role:
+        try:
+            return make()
+        except _FAULTS as error:
+            self._broken.add(name)
+            self._report_fault(f"role {name} raised {error!r}, so the agent gives it up")
+            return Role()
+
     def _is_ready(self, name: str) -> bool:
         try:
             return name not in self._broken and bool(self._roles[name].ready(self._turn))
-        except Exception as error:
+        except _FAULTS as error:
             self._role_failed(name, error)
             return False
 
@@ -112,21 +124,27 @@ class Seat:
     def _choose(self, ready: tuple[str, ...]) -> Choice:
         view = self._view(ready)
         try:
-            return self._checked(self._agent.policy.choose(view))
-        except Exception as error:
+            choice = self._checked(self._agent.policy.choose(view))
+        except _FAULTS as error:
             self._policy_failed(error)
-            return self._checked(self._agent.policy.choose(view))
+            choice = self._checked(self._agent.policy.choose(view))
+        if choice.role in self._broken:  # To wait for it would be to wait for ever.
+            searches = (name for name in ready if self._kinds[name] == "search")
+            return Choice(next(searches, ready[0]), f"{choice.role} has failed")
+        return choice
 
     def _checked(self, answer: str | Choice) -> Choice:
         choice = answer if isinstance(answer, Choice) else Choice(answer)
         if choice.role not in self._roles:
             raise unknown("role", str(choice.role), self._roles)
+        if not isinstance(choice.figures, Mapping):
+            raise TypeError(f"figures must be a mapping, not {choice.figures!r}")
         return choice
 
     def _learn(self, outcome: Outcome) -> None:
         try:
             self._agent.policy.learn(outcome)
-        except Exception as error:
+        except _FAULTS as error:
             self._policy_failed(error)
 
     def _take_up(self, choice: Choice) -> None:
@@ -142,14 +160,15 @@ class Seat:
             job = self._roles[name].claim(turn)
             done: Done | None = await table.run(job)
             if done is None or not self._agent.up:
-                # The role is ahead of the board, so the node goes back whole.
-                self._hand_back(None)
+                # The role may have pruned against an allocation that the board will now never see.
+                self._discard(name)
+                self._roles[name] = self._makers[name]()
                 return None
             node = job.node or turn.lease
             outcome, turn.lease = table.board.post(
                 turn.agent, name, node, done.report, done.seconds
             )
-        except Exception as error:
+        except _FAULTS as error:
             self._role_failed(name, error)
             return None
         finally:
@@ -163,8 +182,10 @@ class Seat:
         report = None
         if name and name not in self._broken:
             try:
-                report = self._roles[name].leave(turn)
-            except Exception as error:
+                if (report := self._roles[name].leave(turn)) is not None:
+                    check_report(turn.board.problem, report)
+            except _FAULTS as error:
+                report = None
                 self._role_failed(name, error)
         held = turn.lease is not None
         self._hand_back(report)
@@ -180,15 +201,19 @@ class Seat:
         turn.lease = None
         turn.board.races.end(turn.agent, "abort")
 
-    def _role_failed(self, name: str, error: Exception) -> None:
+    def _discard(self, name: str) -> None:
+        """The node goes back whole, and the role lets go of whatever it shares."""
+        self._hand_back(None)
+        with contextlib.suppress(*_FAULTS):
+            self._roles[name].leave(self._turn)
+
+    def _role_failed(self, name: str, error: BaseException) -> None:
         self._broken.add(name)
         if name == self._turn.role:
-            self._hand_back(None)
-            with contextlib.suppress(Exception):
-                self._roles[name].leave(self._turn)
+            self._discard(name)
         self._report_fault(f"role {name} raised {error!r}, so the agent gives it up")
 
-    def _policy_failed(self, error: Exception) -> None:
+    def _policy_failed(self, error: BaseException) -> None:
         self._agent.policy = policy_named("adaptive")()
         self._report_fault(f"policy raised {error!r}, so the agent goes on with adaptive")
 

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from bidboard.market.auction import Bid as Bid
     from bidboard.market.errors import InputError as InputError
     from bidboard.market.errors import InputWarning as InputWarning
+    from bidboard.market.formats.files import convert as convert
     from bidboard.market.formats.files import read as read
     from bidboard.market.formats.files import write as write
     from bidboard.market.world.settings import Devices as Devices
@@ -61,6 +62,8 @@ if TYPE_CHECKING:
     from bidboard.scenarios.solve import solve_async as solve_async
     from bidboard.scenarios.studies.study import Study as Study
     from bidboard.scenarios.studies.study import study as study
+    from bidboard.viewer.demo import demo as demo
+    from bidboard.viewer.demo import demo_async as demo_async
 
 __version__ = "0.1.0"
 
@@ -79,7 +82,7 @@ _HOMES = {
     "market.allocation": ("Allocation",),
     "market.auction": ("Auction", "Bid"),
     "market.errors": ("InputError", "InputWarning"),
-    "market.formats.files": ("read", "write"),
+    "market.formats.files": ("convert", "read", "write"),
     "market.world.settings": ("Devices", "Goal", "People", "Phase", "Room"),
     "scenarios.bound": ("Bound", "bound", "bound_async"),
     "scenarios.generate": ("generate",),
@@ -91,6 +94,7 @@ _HOMES = {
     "scenarios.scenario": ("Faults", "Mail", "Scenario"),
     "scenarios.solve": ("solve", "solve_async"),
     "scenarios.studies.study": ("Study", "study"),
+    "viewer.demo": ("demo", "demo_async"),
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names}
 __all__ = sorted(_MODULES)

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from bidboard.market.errors import InputError
@@ -16,6 +16,11 @@ def check_number(
     if isinstance(value, bool) or not is_number or not low <= value <= high:
         limits = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
         raise InputError(f"{name} must be a {'whole ' * whole}number, {limits}, not {value!r}")
+
+
+def as_tuple(items: Iterable[Any]) -> tuple[Any, ...]:
+    """A converter for an attrs field, with a type that mypy can follow."""
+    return tuple(items)
 
 
 def within(low: float, high: float = 1e12, *, whole: bool = False) -> Callable[..., None]:

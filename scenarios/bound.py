@@ -132,7 +132,7 @@ def _by_ad3(
     halved_at, gap = 0, 1.0
     try:
         while relaxer.gap > tolerance and not meter.exhausted:
-            relaxer.step(meter)
+            relaxer.step(meter, tolerance)
             if relaxer.gap < gap / 2:
                 halved_at, gap = relaxer.iterations, relaxer.gap
             if relaxer.iterations > halved_at + STALLED_AFTER:

@@ -14,12 +14,13 @@ import attrs
 
 from bidboard.blackboard.events import Event, Observer
 from bidboard.market.errors import InputError
-from bidboard.market.formats.text import read_text
+from bidboard.market.formats.text import decode, read_text
 from bidboard.scenarios.rounds import Round, write_rounds
 from bidboard.scenarios.structuring import plain
 
 FORMAT = "bidboard-recording"
 VERSION = 1
+_ROUND_KEYS = frozenset(attrs.fields_dict(Round))
 _END = {"end": True}
 
 
@@ -35,7 +36,8 @@ class Recording:
 
     @property
     def rounds(self) -> tuple[Round, ...]:
-        return tuple(Round(**event.data) for event in self.events if event.kind == "round")
+        rounds = (event.data for event in self.events if event.kind == "round")
+        return tuple(Round(**{key: data[key] for key in _ROUND_KEYS}) for data in rounds)
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
         """One row for each round."""
@@ -44,7 +46,9 @@ class Recording:
 
 def read_recording(path: str | os.PathLike[str]) -> Recording:
     """Read a recording, up to its last whole event."""
-    *lines, _ = read_text(path).split(b"\n")
+    *lines, last = decode(str(path), read_text(path), "save it as UTF-8").split("\n")
+    if _parsed(last):  # Whole, though its line end is missing.
+        lines.append(last)
     header = _parsed(lines[0]) if lines else None
     if header is None or header.get("format") != FORMAT:
         raise InputError(f"{path}:1: this is not a bidboard recording")
@@ -71,7 +75,7 @@ def read_recording(path: str | os.PathLike[str]) -> Recording:
     )
 
 
-def _parsed(line: bytes) -> dict[str, Any] | None:
+def _parsed(line: str) -> dict[str, Any] | None:
     with contextlib.suppress(ValueError, RecursionError):
         entry = json.loads(line)
         return entry if isinstance(entry, dict) else None
@@ -80,7 +84,8 @@ def _parsed(line: bytes) -> dict[str, Any] | None:
 
 def _is_event(entry: Mapping[str, Any]) -> bool:
     kinds = (("time", (int, float)), ("kind", str), ("data", dict))
-    return all(isinstance(entry.get(key), kind) for key, kind in kinds)
+    whole = all(isinstance(entry.get(key), kind) for key, kind in kinds)
+    return whole and (entry["kind"] != "round" or entry["data"].keys() >= _ROUND_KEYS)
 
 
 class _Recorder:

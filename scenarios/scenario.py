@@ -7,7 +7,7 @@ import attrs
 from bidboard.agents.bidders.strategy import Bidder
 from bidboard.agents.payments.rules import PaymentRule, prepare
 from bidboard.agents.settings import TeamSettings
-from bidboard.market.checks import check_shares, within
+from bidboard.market.checks import as_tuple, check_shares, within
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.world.floor import Floor
 from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
@@ -49,15 +49,15 @@ class Scenario:
     """
 
     name: str = "scenario"
-    rooms: tuple[Room, ...] = attrs.field(converter=tuple)
-    goals: tuple[Goal, ...] = attrs.field(converter=tuple)
-    phases: tuple[Phase, ...] = attrs.field(default=(), converter=tuple)
-    people: People = People()
-    devices: Devices = Devices()
+    rooms: tuple[Room, ...] = attrs.field(converter=as_tuple)
+    goals: tuple[Goal, ...] = attrs.field(converter=as_tuple)
+    phases: tuple[Phase, ...] = attrs.field(default=(), converter=as_tuple)
+    people: People = attrs.Factory(People)
+    devices: Devices = attrs.Factory(Devices)
     bidders: Mapping[str | Callable[[], Bidder], float] = attrs.Factory(lambda: {"truthful": 1.0})
-    mail: Mail = Mail()
-    faults: Faults = Faults()
-    team: TeamSettings = TeamSettings()
+    mail: Mail = attrs.Factory(Mail)
+    faults: Faults = attrs.Factory(Faults)
+    team: TeamSettings = attrs.Factory(TeamSettings)
     payments: PaymentRule = "bid"
     rounds: int = attrs.field(default=30, validator=within(1, whole=True))
     period: float = attrs.field(default=1.0, validator=within(1e-3, 1e5))

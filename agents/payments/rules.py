@@ -74,10 +74,15 @@ class _Solves:
     deadline: float
     proved: bool = True
 
+    def given_up(self) -> bool:
+        """Asked before a solve. If there is no time for it, the payments are unproved."""
+        over = self.team.clock.now() >= self.deadline or self.team.interrupted
+        self.proved &= not over
+        return over
+
     async def __call__(self, auction: Auction, start: Sequence[int], to_come: int) -> Allocation:
         left = self.deadline - self.team.clock.now()
-        if left <= 0 or self.team.interrupted:
-            self.proved = False
+        if self.given_up():
             return Allocation(auction, start)
         result = await self.team.solve(auction, time_limit=left / to_come, start=start, quiet=True)
         self.proved &= result.status == "optimal"
@@ -86,10 +91,13 @@ class _Solves:
 
 async def _by_more_solves(rule: PaymentRule, allocation: Allocation, solves: _Solves) -> Floats:
     if rule == "vcg":
-        return await vcg_payments(allocation, solves)
+        return await vcg_payments(allocation, solves, solves.given_up)
     from bidboard.agents.payments.core import EXPECTED_SOLVES, core_payments
 
-    vcg = await vcg_payments(allocation, solves, 2 * EXPECTED_SOLVES)
+    vcg = await vcg_payments(allocation, solves, solves.given_up, 2 * EXPECTED_SOLVES)
+    if solves.team.interrupted:
+        solves.proved = False
+        return vcg
     return await core_payments(allocation, vcg, solves)
 
 

@@ -19,12 +19,16 @@ def winning_totals(allocation: Allocation) -> tuple[Ints, Floats]:
     return bidders, np.bincount(places, auction.prices[winners], len(bidders)).astype(np.float64)
 
 
-async def vcg_payments(allocation: Allocation, solve: Solver, later_solves: int = 0) -> Floats:
+async def vcg_payments(
+    allocation: Allocation, solve: Solver, given_up: Callable[[], bool], later_solves: int = 0
+) -> Floats:
     """For each winning bidder. If a solve is unproved, they still lie between 0 and the bid."""
     auction = allocation.auction
     bidders, totals = winning_totals(allocation)
     payments = np.zeros(len(bidders))
     for place, bidder in enumerate(bidders.tolist()):
+        if given_up():
+            break
         others = [bid for bid in allocation.winners if auction.bidders[bid] != bidder]
         without = auction.with_prices(np.where(auction.bidders == bidder, 0.0, auction.prices))
         best = await solve(without, others, len(bidders) - place + later_solves)

@@ -1,12 +1,11 @@
 """The ready policies. Each is one file, written against the public interface."""
 
-import importlib
 from collections.abc import Callable
 
 from bidboard.agents.plugins import find
 from bidboard.agents.policy import Policy
 
-_POLICIES = {
+POLICIES = {
     "adaptive": "adaptive.Adaptive",
     "adaptive-blind": "adaptive.BlindAdaptive",
     "fixed": "fixed.Fixed",
@@ -21,4 +20,4 @@ _POLICIES = {
 
 
 def policy_named(name: str) -> Callable[[], Policy]:
-    return find("policy", name, __name__, _POLICIES)
+    return find("policy", name, __name__, POLICIES)

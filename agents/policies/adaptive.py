@@ -69,6 +69,8 @@ def _leader(view: View) -> str | None:
     searches = sorted(view.of_kind("search"), key=lambda name: [*order, name].index(name))
     if not searches:
         return None
+    # One that has no work while another has, and that nobody plays, is too large or has failed.
+    searches = [name for name in searches if name in (*view.ready, *view.working)] or searches
     leader = searches[0]
     if not any(_time_to_proof(view, name) < _horizon(view) for name in searches):
         # None of them will finish, so what counts is how fast the gap shrinks.
@@ -118,10 +120,11 @@ def _finding(view: View, leader: str | None) -> Choice | None:
 
 def _finders_share(view: View, leader: str, finders: list[str]) -> float:
     fruitless = min(view.roles[name].seconds_since_gain for name in finders)
-    gaining = fruitless < 0.1 * view.agents * view.elapsed
+    gaining = fruitless < max(0.1 * view.agents * view.elapsed, 0.02)
     searched = view.roles[leader].seconds
     if view.alive > LARGE and not view.features.conflict > DENSE:
-        return 1.0 if view.elapsed < 0.5 and view.time_left < 2 else 0.8 if gaining else 0.3
+        hurried = view.elapsed < 0.5 and view.time_left < 2
+        return (1.0 if hurried else 0.8) if gaining else (0.6 if hurried else 0.3)
     if searched < min(0.4, 0.2 * view.time_left):
         return 0.0  # Most auctions of this size are proved before a finder could help.
     to_go = _time_to_proof(view, leader)

@@ -1,15 +1,14 @@
 """The ready roles. Each is imported, and its kernels are loaded, only if a team may take it."""
 
 import functools
-import importlib
 import math
 from collections.abc import Callable
 
 from bidboard.agents.plugins import find, is_plugin
 from bidboard.agents.role import Role
-from bidboard.market.errors import InputError, unknown
+from bidboard.market.errors import InputError
 
-_ROLES = {
+ROLES = {
     "greedy": "local.greedy.Greedy",
     "ghc": "local.climb.GreedyClimb",
     "bhc": "local.climb.BestClimb",
@@ -34,11 +33,11 @@ DEFAULT_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
 
 def role_named(name: str) -> Callable[[], Role]:
     """`greedy`, `ghc` and `bhc` also come as `ghc:0.5`, for one c, and `ghc-11`, for eleven."""
-    if is_plugin(name) or name in _ROLES:
-        return find("role", name, __name__, _ROLES)
+    if is_plugin(name) or name in ROLES:
+        return find("role", name, __name__, ROLES)
     base, colon, weighting = name.partition(":")
     base, dash, count = (base, "", "") if colon else name.partition("-")
-    maker = find("role", base if base in _WEIGHTED else name, __name__, _ROLES)
+    maker = find("role", base if base in _WEIGHTED else name, __name__, ROLES)
     if colon:
         return functools.partial(maker, (_weighting(name, weighting),))
     if dash:

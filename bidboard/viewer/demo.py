@@ -12,7 +12,7 @@ import attrs
 import trio
 
 from bidboard.agents.bidders import bidder_named
-from bidboard.agents.policies import _POLICIES
+from bidboard.agents.policies import POLICIES
 from bidboard.agents.policy import Policy
 from bidboard.agents.runtime.clock import plain_nursery
 from bidboard.agents.settings import Roles, TeamSettings
@@ -97,7 +97,7 @@ def _prepare(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, Sh
         raise InputError("only a recording can be exported; make one with --record")
     subject = _subject(name, content, given)
     policy = subject.team.policy
-    policies = {str(plain(policy)): policy} | {ready: ready for ready in _POLICIES}
+    policies = {str(plain(policy)): policy} | {ready: ready for ready in POLICIES}
     record = Path(given["record"]) if "record" in given else None
     return live_page(), Show(subject, policies, record)
 

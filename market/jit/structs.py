@@ -34,11 +34,11 @@ class Record:
 
     @classmethod
     def new(cls) -> Self:
-        return cast(Self, np.zeros(1, _record_dtype(cls))[0])
+        return cast(Self, np.zeros(1, _record_dtype(cast(Any, cls)))[0])
 
 
 @functools.cache
-def _record_dtype(record: Any) -> np.dtype[np.record]:
+def _record_dtype(record: Any) -> np.dtype[np.void]:
     fields = np.dtype(list(typing.get_type_hints(record).items()), align=True)
     return np.dtype((np.record, fields))
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import attrs
 
-from bidboard.market.checks import check_number, check_shares, within
+from bidboard.market.checks import as_tuple, check_number, check_shares, within
 from bidboard.market.errors import InputError
 
 MAX_PEOPLE = 100_000
@@ -37,13 +37,15 @@ class Goal:
     """Something that people want to do, for `duration` on average.
 
     It `needs` one device of each listed kind at once. `worth` is its value per second with perfect
-    devices at arm's length.
+    devices at arm's length. Bids go to the best bundles, or for a `flexible` goal to a random few of
+    all that would do.
     """
 
     name: str
-    needs: tuple[str, ...] = attrs.field(converter=tuple)
+    needs: tuple[str, ...] = attrs.field(converter=as_tuple)
     worth: float = attrs.field(default=10.0, validator=within(1e-3, 1e6))
     duration: float = attrs.field(default=20.0, validator=within(0))
+    flexible: bool = False
 
     def __attrs_post_init__(self) -> None:
         if not 1 <= len(self.needs) <= 16:
@@ -60,7 +62,7 @@ class Phase:
 
     name: str
     duration: float = attrs.field(validator=within(1e-3))
-    rooms: tuple[str, ...] = attrs.field(default=(), converter=tuple)
+    rooms: tuple[str, ...] = attrs.field(default=(), converter=as_tuple)
     goals: Mapping[str, float] = attrs.Factory(dict)
 
     def __attrs_post_init__(self) -> None:

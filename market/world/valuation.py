@@ -44,11 +44,24 @@ def alternatives(devices: Inventory, person: Person, need: Need, most: int) -> t
     offered = _breadths(wanted, tuple(map(len, ranked)), int(SPARE * most))
     if offered is None:
         return np.empty((0, len(need.goal.needs)), np.int32), np.empty(0)
-    pool = np.concatenate([best[:count] for best, count in zip(ranked, offered, strict=True)])
-    bundles = pool[_combinations(wanted, offered)]
+    if need.goal.flexible:
+        bundles = _random_bundles(need, ranked, wanted, most)
+    else:
+        pool = np.concatenate([best[:count] for best, count in zip(ranked, offered, strict=True)])
+        bundles = pool[_combinations(wanted, offered)]
     values = value_of(need, usefulness[bundles])
     best_first = np.argsort(-values)[:most]
     return np.sort(bundles[best_first]), values[best_first]
+
+
+def _random_bundles(need: Need, usable: list[Ints], wanted: tuple[int, ...], count: int) -> Ints:
+    """Seeded by the need, so that they stay the same while the same devices are usable."""
+    rng = np.random.default_rng([need.number, int(need.worth * 1e6)])
+    by_kind = [
+        np.sort(devices)[rng.random((count, len(devices))).argsort()[:, :number]]
+        for devices, number in zip(usable, wanted, strict=True)
+    ]
+    return np.asarray(np.unique(np.sort(np.hstack(by_kind)), axis=0))
 
 
 @functools.lru_cache(4096)

@@ -22,9 +22,19 @@ scenario = Scenario(
         Room(name="lounge", x=27, y=18, width=13, height=9, devices=LOUNGE),
     ),
     goals=(
-        Goal(name="stream", needs=("display", "camera", "microphone", "speaker") * 2, worth=30),
-        Goal(name="captions", needs=("display", "microphone", "speaker", "sensor") * 2, worth=28),
-        Goal(name="record", needs=("camera", "microphone", "sensor") * 3, worth=32),
+        Goal(
+            name="stream",
+            needs=("display", "camera", "microphone", "speaker") * 3,
+            worth=30,
+            flexible=True,
+        ),
+        Goal(
+            name="captions",
+            needs=("display", "microphone", "speaker", "sensor") * 3,
+            worth=28,
+            flexible=True,
+        ),
+        Goal(name="record", needs=("camera", "microphone", "sensor") * 4, worth=32, flexible=True),
         Goal(name="call", needs=("display", "camera", "microphone", "radio"), worth=12),
         Goal(name="guidance", needs=("display", "speaker", "sensor"), worth=9),
         Goal(name="demo", needs=("camera", "speaker", "sensor"), worth=9),

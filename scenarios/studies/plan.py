@@ -18,6 +18,7 @@ from bidboard.agents.settings import MAX_AGENTS, TeamSettings
 from bidboard.market.checks import check_number, within
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.formats.files import read
+from bidboard.market.formats.options import ReadOptions
 from bidboard.scenarios.generate import generate
 from bidboard.scenarios.loading import READY, load_scenario
 from bidboard.scenarios.running import ClockName, check_clock
@@ -75,11 +76,14 @@ class Auctions:
     bids: int = 0
     count: int = attrs.field(default=1, validator=within(1, 1e6, whole=True))
     dominated: bool = False
+    read: Mapping[str, Any] = attrs.Factory(dict)  # Options for reading the files.
     name: str = ""
 
     def __attrs_post_init__(self) -> None:
         if (self.files is None) == (self.generate is None):
             raise InputError("give either files or generate")
+        for option in self.read.keys() - ReadOptions.__annotations__.keys():
+            raise unknown("option for reading", option, ReadOptions.__annotations__)
         if self.generate is not None:
             check_number("bids", self.bids, 1, whole=True)
             generate(self.generate, goods=self.goods, bids=0)
@@ -205,7 +209,7 @@ def _seed(plan: Plan, *names: object) -> int:
 def _subjects(plan: Plan, folder: Path) -> Iterator[Subject]:
     for auctions in plan.auctions:
         if auctions.files is not None:
-            yield from _files(auctions.files, auctions.name, folder)
+            yield from _files(auctions.files, auctions, folder)
             continue
         family = auctions.name or f"{auctions.generate}-{auctions.goods}-{auctions.bids}"
         sizes = {"goods": auctions.goods, "bids": auctions.bids, "dominated": auctions.dominated}
@@ -234,7 +238,7 @@ def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def _files(pattern: str, family: str, folder: Path) -> Iterator[Subject]:
+def _files(pattern: str, auctions: Auctions, folder: Path) -> Iterator[Subject]:
     whole = os.path.join(glob.escape(str(folder)), pattern)
     matches = sorted(glob.glob(os.path.join(whole, "*") if (folder / pattern).is_dir() else whole))
     if not matches:
@@ -243,9 +247,9 @@ def _files(pattern: str, family: str, folder: Path) -> Iterator[Subject]:
         name = Path(path.name.removesuffix(".gz")).stem
         yield Subject(
             name=name,
-            family=family or path.parent.name,
-            content=read(path),
-            digest=_digest(path.read_bytes()),
+            family=auctions.name or path.parent.name,
+            content=read(path, **auctions.read),
+            digest=_digest(path.read_bytes() + str(auctions.read).encode()),
         )
 
 

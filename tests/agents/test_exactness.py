@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import bidboard
 from benchmarks import exactness
-from bidboard.agents.policies import _POLICIES
-from bidboard.agents.roles import _ROLES
+from bidboard.agents.policies import POLICIES
+from bidboard.agents.roles import ROLES
 from bidboard.agents.roles.clique import role as clique
 from bidboard.agents.roles.lp import root, searcher, tableau
 from bidboard.blackboard import board
@@ -47,7 +47,7 @@ def test_every_searching_role_agrees_with_brute_force(roles, auction):
     assert_optimal(auction, roles=roles, policy="fixed", agents=3, presolve=False)
 
 
-@pytest.mark.parametrize("policy", _POLICIES)
+@pytest.mark.parametrize("policy", POLICIES)
 @settings(max_examples=40)
 @given(auction=auctions(), presolve=st.booleans(), agents=st.integers(1, 4))
 def test_every_policy_agrees_with_brute_force(policy, auction, presolve, agents):
@@ -68,7 +68,7 @@ def test_no_bound_is_below_the_optimum(method, auction):
     assert found.gap <= 1e-4 or method == "trv"
 
 
-@pytest.mark.parametrize("role", _ROLES)
+@pytest.mark.parametrize("role", ROLES)
 @settings(max_examples=25)
 @given(auction=auctions(), limit=st.sampled_from([0, 0.002, None]))
 def test_any_role_alone_keeps_winner_price_monotonicity_and_a_true_bound(role, auction, limit):

@@ -3,12 +3,18 @@ import signal
 import threading
 
 import attrs
+import numpy as np
 import pytest
 import trio
 
 import bidboard
 from bidboard import Branch, Job, Report, Role, solve
-from bidboard.agents.policies import _POLICIES
+from bidboard.agents.policies import POLICIES
+from bidboard.agents.roles.clique import role as clique
+from bidboard.agents.roles.lp import relaxation
+from bidboard.agents.runtime.simulated import SimulatedClock
+from bidboard.agents.team import Team
+from bidboard.blackboard.events import Events
 from tests.helpers import auction_of
 
 
@@ -117,7 +123,7 @@ def test_the_adaptive_team_settles_on_the_search_that_prunes_best(policy, name, 
     assert max(result.roles, key=lambda role: result.roles[role].closed) == best
 
 
-@pytest.mark.parametrize("policy", sorted(set(_POLICIES) - {"fixed"}))
+@pytest.mark.parametrize("policy", sorted(set(POLICIES) - {"fixed"}))
 def test_every_switch_has_its_reason_and_figures(middling, optimum, policy):
     result, events = recorded(middling, policy=policy, clock="simulated")
     switches = [event.data for event in events if event.kind == "switch" and event.data["previous"]]
@@ -186,6 +192,78 @@ def test_a_failing_role_gives_its_node_back(middling, optimum, job):
     result = solve(middling, roles=[Faulty, "lp"], policy="fixed", agents=2, clock="simulated")
     assert (result.status, result.revenue) == ("optimal", optimum)
     assert "role Faulty raised" in result.faults[0]
+
+
+def test_a_lost_report_never_makes_a_wrong_optimum():
+    """Two markets share the time limit, so the small one's first job ends after its turn does."""
+    rng = np.random.default_rng(73)
+    bundles = (
+        (rng.integers(1, 21), rng.choice(24, rng.integers(2, 5), replace=False)) for _ in range(40)
+    )
+    ring = [
+        (10 if k % 2 == 0 else 14 if k == 1 else 1, [100 + k, 100 + (k + 1) % 1000])
+        for k in range(1000)
+    ]
+    auction = auction_of(*bundles, *ring)
+    result = solve(auction, clock="simulated", latency=0.002, time_limit=0.1)
+    assert result.revenue == result.upper_bound == solve(auction).revenue == 5119
+
+
+def test_a_role_whose_report_is_lost_starts_afresh(middling):
+    made = []
+
+    class Unlucky(Enumerate):
+        def claim(self, turn):
+            made.append(self)
+            team.agents[0].up = len(made) > 1
+            return Job(lambda *_: Report(branches=[]), node=turn.take())
+
+    async def revive():
+        await team.clock.sleep_until(1e-3)
+        team.set_up(0, True)
+
+    async def main():
+        nonlocal team
+        settings = bidboard.TeamSettings(agents=2, policy="fixed", roles=[Unlucky, "sa"])
+        team = Team(settings, SimulatedClock(), Events(), np.random.SeedSequence(0))
+        async with team.clock.group() as group:
+            group.start(revive)
+            await team.solve(middling, time_limit=0.01)
+
+    team = None
+    trio.run(main)
+    assert len(made) == len(set(made)) == 2
+
+
+def test_a_search_that_cannot_run_does_not_stall_the_team(monkeypatch):
+    monkeypatch.setattr(clique, "MAX_BITS", 0)
+    assert solve(bidboard.generate("L7", goods=40, bids=200)).status == "optimal"
+
+
+def test_another_agent_builds_the_root_after_a_failure(monkeypatch, middling, optimum):
+    makers = [relaxation.new_tableau, lambda *_: 1 / 0]
+    monkeypatch.setattr(
+        relaxation, "new_tableau", lambda *a: (makers.pop() if makers[1:] else makers[0])(*a)
+    )
+    result = solve(middling, roles="lp", agents=2, clock="simulated", time_limit=1)
+    assert (result.status, result.revenue, len(result.faults)) == ("optimal", optimum, 1)
+
+
+@pytest.mark.parametrize("nonsense", [[], Report(branches=[Branch(accepted=[10**9])])])
+def test_what_a_role_hands_back_is_checked(middling, optimum, nonsense):
+    class Holding(Enumerate):
+        def claim(self, turn):
+            return Job(lambda *_: Report(keep=True), node=turn.take())
+
+        def leave(self, turn):
+            return nonsense
+
+    class ThenLp(Always):
+        def choose(self, view):
+            return "lp" if view.roles["Holding"].jobs else "Holding"
+
+    result = solve(middling, roles=[Holding, "lp"], policy=ThenLp(None), agents=1)
+    assert (result.status, result.revenue, len(result.faults)) == ("optimal", optimum, 1)
 
 
 @pytest.mark.parametrize("answer", ["simplex", None, ["lp"]])

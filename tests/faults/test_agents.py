@@ -3,11 +3,12 @@
 import math
 import os
 import signal
+import sys
 import threading
 
 import pytest
 
-from bidboard import Branch, Job, Report, Role, solve
+from bidboard import Branch, Choice, Job, Report, Role, solve
 from tests.faults.processes import Session, needs_linux
 from tests.helpers import COMMAND, cli_json
 
@@ -112,6 +113,43 @@ def test_a_policy_that_raises_is_replaced(middling, best, method):
     result = solve(middling, policy=type("Faulty", (), methods), clock="simulated")
     assert (result.status, result.revenue) == ("optimal", best)
     assert "policy raised ZeroDivisionError" in result.faults[0]
+
+
+@pytest.mark.parametrize("answer", [sys.exit, lambda: Choice("lp", figures=3)])
+def test_a_policy_that_exits_or_gives_bad_figures(middling, best, answer):
+    methods = {"choose": lambda *_: answer(), "learn": lambda *_: None}
+    result = solve(middling, policy=type("Faulty", (), methods), clock="simulated")
+    assert (result.status, result.revenue) == ("optimal", best)
+    assert "policy raised" in result.faults[0]
+
+
+def test_an_agent_whose_only_role_exits_takes_another(middling, best):
+    roles = [faulty(lambda *_: sys.exit()), "lp"]
+    result = solve(middling, roles=roles, policy="fixed", agents=1)
+    assert (result.status, result.revenue) == ("optimal", best)
+
+
+@pytest.mark.parametrize("left", ["done", Report(branches=[1])])
+def test_a_role_that_leaves_nonsense_behind(middling, best, left):
+    class Faulty(faulty(lambda *_: Report(keep=True))):
+        def leave(self, turn):
+            return left
+
+    result = beside_lp(middling, Faulty)
+    assert (result.status, result.revenue) == ("optimal", best)
+    assert "role Faulty raised" in result.faults[0]
+
+
+def test_a_role_that_cannot_be_made_for_every_agent(middling, best):
+    class Idle(Role):
+        def ready(self, turn):
+            return False
+
+    spares = [Idle() for _ in range(8)]
+    roles = {"lp": "lp", "scarce": spares.pop}
+    result = solve(middling, roles=roles, policy="fixed", agents=8, clock="simulated")
+    assert (result.status, result.revenue) == ("optimal", best)
+    assert "role scarce raised IndexError" in result.faults[0]
 
 
 @needs_linux

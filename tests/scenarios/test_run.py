@@ -160,6 +160,11 @@ def test_at_a_conference_the_roles_follow_the_crowd():
     rounds = run("conference", rounds=39).rounds
     talk, pause = rounds[15].role_seconds, rounds[38].role_seconds
     assert (max(talk, key=talk.get), max(pause, key=pause.get)) == ("clique", "lp")
+    lp, clique = (
+        run("conference", rounds=32, policy="fixed", roles=role).rounds for role in ("lp", "clique")
+    )
+    assert clique[15].seconds < lp[15].seconds / 2
+    assert lp[31].seconds < clique[31].seconds / 2
 
 
 def test_a_recording_holds_the_run_and_survives_a_crash(tmp_path):
@@ -168,6 +173,8 @@ def test_a_recording_holds_the_run_and_survives_a_crash(tmp_path):
     recording = read_recording(path)
     assert (recording.rounds, recording.seed, recording.complete) == (result.rounds, 5, True)
     assert recording.settings["people"]["count"] == 32
+    path.write_bytes(path.read_bytes()[:-1])
+    assert read_recording(path) == recording
     path.write_bytes(path.read_bytes()[:-40])
     cut = read_recording(path)
     assert (cut.events, cut.complete) == (recording.events[:-1], False)

@@ -74,11 +74,11 @@ class Relaxer:
         self._shards: list[Shard] = []
         self._set: Longs = np.empty(0, np.int64)
         self._next_set: Longs | None = self._promising()
-        self._members, self._edges = NO_BIDS, 0
+        self._members, self._edges, self._least = NO_BIDS, 0, 1
 
     @property
     def gap(self) -> float:
-        return 1 - self.lower / self.upper
+        return max(1 - self.lower / self.upper, 0.0)
 
     def point(self) -> Point:
         used = self.values > 0
@@ -89,9 +89,18 @@ class Relaxer:
         if self._helpers is not None:
             self._helpers.shutdown()
 
-    def step(self, meter: Meter) -> None:
-        """Run an epoch or two, or as much of them as the meter allows. Then work out the bounds."""
+    def step(self, meter: Meter, tolerance: float = 1.0) -> None:
+        """Run an epoch or two, or as much of them as the meter allows. Then work out the bounds.
+
+        Given the gap that the caller is after, it takes longer steps while that is far off.
+        """
         layout = None if self._next_set is None else self._lay_out(self._next_set, meter)
+        # The gap falls roughly with the square of the iterations. Go half the way that this predicts.
+        done, to_go = (
+            self._earlier + self.iterations,
+            math.sqrt(self.gap / max(tolerance, 1e-12)) - 1,
+        )
+        self._least = max(SHORTEST_STEP, int(done * min(max(to_go / 2, 0.1), 1.0))) if done else 1
         began, used = time.perf_counter(), int(meter.used[0])
         others = [
             self._helpers.submit(self._run, thread, layout, new_meter(stop=meter.stop))
@@ -119,8 +128,7 @@ class Relaxer:
             self._shards[thread].at.rho = self._shards[thread].at.next_rho = self._rho
         shard = self._shards[thread]
         shard.at.accelerated = not self._plain
-        done = self._earlier + self.iterations
-        run_epochs(shard, done, max(SHORTEST_STEP, done // 4) if done else 1, meter)
+        run_epochs(shard, self._earlier + self.iterations, self._least, meter)
         if thread < threads - 1:
             return 0.0
         values = shard.w[: len(self._members)].astype(np.float64)

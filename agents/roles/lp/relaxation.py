@@ -86,15 +86,19 @@ class Builder:
         self._alive, self._previous, self._cuts = alive, previous, cuts
         self._steps: Generator[None, None, None] | None = None
         self._bound, self._work = math.inf, 0
+        self.revenue = 0.0  # What it has pruned against.
+        self.failed = False
 
     def run(self, problem: Problem, meter: Meter, revenue: float, step: float) -> Report:
         """Go on. The report is about the root; `relaxation` is set once there is no more to do."""
-        self._meter, self._revenue, self._step = meter, revenue, step
+        self._meter, self.revenue, self._step = meter, revenue, step
         self._winners: Ints | None = None
         self._prices: Floats | None = None
         self._steps = self._steps or self._build(problem)
         self._work -= int(meter.used[0])
+        self.failed = True  # A generator that has raised only stops from then on.
         next(self._steps, None)
+        self.failed = False
         self._work += int(meter.used[0])
         priced = self.relaxation is not None
         return Report(winners=self._winners, prices=self._prices, priced=priced, bound=self._bound)
@@ -144,13 +148,13 @@ class Builder:
         """Yields each time that the kernel returns."""
         at = root.trail.at
         while not root.finished:
-            at.incumbent, at.step, at.n_best = self._revenue, self._step, -1
-            at.cutoff = cutoff_of(self._revenue, self._step)
+            at.incumbent, at.step, at.n_best = self.revenue, self._step, -1
+            at.cutoff = cutoff_of(self.revenue, self._step)
             search(root.lp, root.state, root.trail, self._meter)
             self._bound = min(self._bound, float(at.bound))
             if at.n_best >= 0:
                 self._winners = self._alive[root.order[root.trail.best[: at.n_best]]]
-                self._revenue = float(at.incumbent)
+                self.revenue = float(at.incumbent)
             yield
 
     def _add_cuts(self, base: Problem, plain: RootTableau) -> Generator[None, None, RootTableau]:
@@ -172,9 +176,9 @@ class Builder:
             for _ in self._solve(root):
                 if self._meter.exhausted:
                     yield
-            if before - root.trail.at.bound < ROUND_WORTH * (before - self._revenue):
+            if before - root.trail.at.bound < ROUND_WORTH * (before - self.revenue):
                 break
         before = plain.trail.at.bound
         return (
-            root if before - root.trail.at.bound > CUTS_WORTH * (before - self._revenue) else plain
+            root if before - root.trail.at.bound > CUTS_WORTH * (before - self.revenue) else plain
         )

@@ -27,6 +27,11 @@ class Root:
         root: Root = turn.board.notes.setdefault(NOTE, Root())
         if root.agent == turn.agent:
             root.agent = None  # The agent is back, so its job is over.
+            # If the job's report was lost, so was an allocation that the builder has pruned against.
+            if root.builder and (
+                root.builder.failed or root.builder.revenue > turn.board.revenue * (1 + 1e-12)
+            ):
+                root.builder = None
             if root.builder is not None and root.builder.relaxation is not None:
                 was_plain = root.relaxation is not None and not root.relaxation.tried_cuts
                 root.relaxation, root.builder = root.builder.relaxation, None
