@@ -179,7 +179,7 @@ class Seat:
     def _leave(self) -> bool:
         """Give up the present role, and any lease with it. True if there was a lease."""
         turn, name = self._turn, self._turn.role
-        report = None
+        report, held = None, turn.lease is not None
         if name and name not in self._broken:
             try:
                 if (report := self._roles[name].leave(turn)) is not None:
@@ -187,7 +187,6 @@ class Seat:
             except _FAULTS as error:
                 report = None
                 self._role_failed(name, error)
-        held = turn.lease is not None
         self._hand_back(report)
         turn.role = ""
         if held:

@@ -12,6 +12,7 @@ from bidboard.scenarios.generate import DISTRIBUTIONS
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_paths(parser)
+    parser.add_argument("--bids", type=int, default=100_000, help="for the timings")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -26,11 +27,13 @@ def run(arguments: argparse.Namespace) -> None:
         pairs = zip(_profile(case.auction), np.mean(ours, axis=0), strict=True)
         row(case.name, *(f"{real:.3g} / {made:.3g}" for real, made in pairs))
     print()
-    heading("distribution", "seconds for 100,000 bids on 256 goods, dominated ones kept")
+    heading(
+        "distribution", f"seconds for {arguments.bids:,} bids on 256 goods, dominated ones kept"
+    )
     for name in DISTRIBUTIONS:
         bidboard.generate(name, goods=256, bids=10, dominated=True)
         began = time.perf_counter()
-        bidboard.generate(name, goods=256, bids=100_000, dominated=True)
+        bidboard.generate(name, goods=256, bids=arguments.bids, dominated=True)
         row(name, time.perf_counter() - began)
 
 

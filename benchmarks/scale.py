@@ -11,11 +11,10 @@ from pathlib import Path
 import bidboard
 from benchmarks.common import generated, heading, in_child, row
 
-SIZES = (100_000, 300_000, 1_000_000)
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--goods", type=int, default=10_000)
+    parser.add_argument("--bids", type=int, nargs="+", default=[100_000, 300_000, 1_000_000])
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -23,7 +22,7 @@ def run(arguments: argparse.Namespace) -> None:
         "bids", "read (s)", "greedy-3 (s)", "team, limit 1.8 s (s)", "its gap", "peak memory (MB)"
     )
     with tempfile.TemporaryDirectory() as scratch:
-        for bids in SIZES:
+        for bids in arguments.bids:
             path = generated(Path(scratch), ("L6", arguments.goods, bids))
             row(f"{bids:,}", *in_child("benchmarks.scale", path))
 

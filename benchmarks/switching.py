@@ -26,9 +26,8 @@ FRESH = [
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_paths(parser)
-    parser.add_argument(
-        "--seed", type=int, default=101, help="of the generated auctions, which are always added"
-    )
+    parser.add_argument("--fresh", type=int, default=len(FRESH), help="generated auctions to add")
+    parser.add_argument("--seed", type=int, default=101, help="of the generated auctions")
     parser.add_argument(
         "--cap",
         type=float,
@@ -42,7 +41,7 @@ def run(arguments: argparse.Namespace) -> None:
     auctions = [case.auction for case in cases(arguments.paths, [])]
     auctions += [
         bidboard.generate(name, goods=goods, bids=bids, seed=arguments.seed)
-        for name, goods, bids in FRESH
+        for name, goods, bids in FRESH[: arguments.fresh]
     ]
     times: defaultdict[str, list[float]] = defaultdict(list)
     spent: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])

@@ -13,11 +13,10 @@ import attrs
 
 from bidboard.agents.policy import Choice, Features, View
 from bidboard.blackboard.report import Outcome
-from bidboard.blackboard.stats import RoleStats
 
 LARGE = 1500  # Alive bids, above which AD3 gives prices sooner than a tableau does.
 DENSE = 0.55  # The share of conflicting pairs above which a clique search goes first.
-TIGHT = 0.15  # A gap below this says that the relaxation will prune well.
+TIGHT, LOOSE = 0.15, 0.25  # Gaps that say that the relaxation will prune well, and badly.
 LIKELY_TRIAL = 0.03  # The leader's expected time that goes to a rival which the features favour,
 UNLIKELY_TRIAL = 0.005  # and to any other.
 PATIENCE = 30.0  # With no deadline, a proof is promised if it is due within this many seconds more.
@@ -39,7 +38,9 @@ class BlindAdaptive(Adaptive):
         return super().choose(attrs.evolve(view, features=Features(0, 0, math.nan, math.nan)))
 
 
-def _rate(stats: RoleStats) -> float:
+def _rate(view: View, search: str) -> float:
+    """Over all its jobs, since single ones vary a lot."""
+    stats = view.roles[search]
     return stats.closed / stats.seconds if stats.seconds else 0.0
 
 
@@ -51,7 +52,7 @@ def _gap_rate(view: View, search: str) -> float:
 
 def _time_to_proof(view: View, search: str) -> float:
     """In seconds of one agent's work."""
-    rate = _rate(view.roles[search])
+    rate = _rate(view, search)
     return max(1 - view.closed, 0.0) / rate if rate else math.inf
 
 
@@ -59,13 +60,18 @@ def _horizon(view: View) -> float:
     return view.agents * min(view.time_left, PATIENCE + 10 * view.elapsed)
 
 
+def _relaxation_is_weak(view: View) -> bool:
+    return view.priced and view.gap > LOOSE and not view.features.conflict <= DENSE
+
+
 def _suits_clique(view: View) -> bool:
-    """Most bids conflict, and good prices have not shown the relaxation to be tight."""
-    return view.features.conflict > DENSE and not (view.priced and view.gap < TIGHT)
+    """Most bids conflict and prices have not shown the relaxation to be tight, or it is seen to be weak."""
+    tight = view.priced and view.gap < TIGHT
+    return (view.features.conflict > DENSE and not tight) or _relaxation_is_weak(view)
 
 
 def _leader(view: View) -> str | None:
-    order = ["clique", "lp", "trv"] if _suits_clique(view) else ["lp", "clique", "trv"]
+    order = ["clique", "trv", "lp"] if _suits_clique(view) else ["lp", "clique", "trv"]
     searches = sorted(view.of_kind("search"), key=lambda name: [*order, name].index(name))
     if not searches:
         return None
@@ -78,7 +84,11 @@ def _leader(view: View) -> str | None:
     for rival in searches[1:]:
         ours, theirs = view.roles[leader], view.roles[rival]
         doubt = 4.0 if theirs.seconds < 0.3 * ours.seconds else 1.0  # A short trial can be lucky.
-        if ours.seconds >= min(theirs.seconds, 0.3) and _rate(theirs) > doubt * _rate(ours):
+        if rival == "lp" and _relaxation_is_weak(view):
+            doubt *= 20  # It then closes its easy branches first, and crawls through the rest.
+        if ours.seconds >= min(theirs.seconds, 0.3) and _rate(view, rival) > doubt * _rate(
+            view, leader
+        ):
             leader = rival
     return leader
 
@@ -139,7 +149,7 @@ def _proving(view: View, leader: str | None) -> Choice | None:
     if leader is None:
         return None
     searches = view.of_kind("search")
-    figures = {f"{name} closed per second": _rate(view.roles[name]) for name in searches}
+    figures = {f"{name} closed per second": _rate(view, name) for name in searches}
     led = view.roles[leader].seconds
     expected = min(led + _time_to_proof(view, leader), _horizon(view))
     for rival in searches:

@@ -235,6 +235,15 @@ def test_a_role_whose_report_is_lost_starts_afresh(middling):
     assert len(made) == len(set(made)) == 2
 
 
+def test_an_agent_in_the_middle_of_one_search_can_start_another(middling, optimum):
+    class ThenLp(Always):
+        def choose(self, view):
+            return "lp" if view.roles["trv"].jobs else "trv"
+
+    result = solve(middling, policy=ThenLp(None), agents=1)
+    assert (result.status, result.revenue) == ("optimal", optimum)
+
+
 def test_a_search_that_cannot_run_does_not_stall_the_team(monkeypatch):
     monkeypatch.setattr(clique, "MAX_BITS", 0)
     assert solve(bidboard.generate("L7", goods=40, bids=200)).status == "optimal"

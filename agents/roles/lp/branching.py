@@ -177,9 +177,9 @@ def accept_share(decision: Decision) -> float:
 
     That is s, where s = (1 - s) ** (accept fall / reject fall).
     """
-    ratio = min(max((decision.accept_fall + 1e-12) / (decision.reject_fall + 1e-12), 0.01), 100.0)
+    ratio = min(max((decision.accept_fall + 1e-12) / (decision.reject_fall + 1e-12), 1e-3), 1e4)
     low, high = 0.0, 1.0
-    for _ in range(8):
+    for _ in range(14):
         share = (low + high) / 2
         if share < (1 - share) ** ratio:
             low = share

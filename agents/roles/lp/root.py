@@ -47,7 +47,7 @@ class Root:
         return root
 
     def needs_work(self, turn: Turn) -> bool:
-        if self.agent is not None or turn.lease is not None:
+        if self.agent is not None or (turn.lease is not None and self.relaxation is not None):
             return False
         if self.relaxation is None or self.builder is not None:
             return True
