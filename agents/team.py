@@ -18,7 +18,7 @@ from bidboard.agents.result import Result, Status
 from bidboard.agents.runtime.clock import Clock, Group
 from bidboard.agents.runtime.cluster import Cluster
 from bidboard.agents.runtime.executor import Executor
-from bidboard.agents.runtime.meter import new_meter
+from bidboard.agents.runtime.meter import new_flag, new_meter
 from bidboard.agents.settings import TeamSettings
 from bidboard.agents.solver import Pinned, Seat, SolverAgent
 from bidboard.agents.table import Table
@@ -64,6 +64,7 @@ class Team:
         self._events = events
         self.executor = Executor(clock, settings.pool, size, settings.latency, cluster)
         self.interrupted = False
+        self._halt = new_flag()
         load_kernels()
 
     def add_agent(self) -> None:
@@ -110,7 +111,7 @@ class Team:
 
     def interrupt(self) -> None:
         """End the present solve, and every later one, with the best so far."""
-        self.interrupted = True
+        self.interrupted, self._halt[0] = True, 1
         if self._table is not None:
             self._table.stop()
 
@@ -138,7 +139,7 @@ class Team:
             warm = WarmStart(None if start is None else Allocation(auction, start), good_prices)
             prepare = functools.partial(Parts, auction, warm, self._presolve, ledger)
             budget = min(PRESOLVE_SHARE * time_limit, PRESOLVE_SECONDS)
-            parts = await self.executor.call(prepare, new_meter(budget))
+            parts = await self.executor.call(prepare, new_meter(budget, self._halt))
             status = await self._clear(parts, ledger, deadline, gap)
             allocation = Allocation(
                 auction, make_monotone(parts.whole, auction.n_goods, parts.winners())

@@ -65,7 +65,7 @@ def _relaxation_is_weak(view: View) -> bool:
 
 
 def _suits_clique(view: View) -> bool:
-    """Most bids conflict and prices have not shown the relaxation to be tight, or it is seen to be weak."""
+    """Prices show the relaxation to be weak, or most bids conflict and it may yet be."""
     tight = view.priced and view.gap < TIGHT
     return (view.features.conflict > DENSE and not tight) or _relaxation_is_weak(view)
 

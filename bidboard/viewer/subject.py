@@ -22,7 +22,7 @@ TIME_LIMIT = 60.0
 # The conference, with enough bids that the rounds of a talk branch, and without an end.
 DEFAULT = {
     "people.count": 48,
-    "people.alternatives": 120,
+    "people.alternatives": 60,
     "people.stay": 12.0,
     "team.agents": 5,
     "period": 2.0,
