@@ -12,15 +12,22 @@ from bidboard.scenarios.studies.statistics import wilcoxon
 
 FIXED = ("lp", "clique", "trv", "lp,clique", "lp,core", "lp,ad3", "lp,trv", "clique,core")
 SWITCHING = ("adaptive", "adaptive-blind")
-FRESH = [
+FRESH = [  # One of each distribution.
+    ("L1", 128, 100),
+    ("L2", 128, 1000),
     ("L3", 100, 450),
+    ("L4", 256, 1000),
+    ("L5", 100, 500),
     ("L6", 150, 800),
+    ("L7", 100, 3000),
     ("regions", 128, 800),
     ("arbitrary", 80, 600),
     ("paths", 256, 1000),
-    ("L7", 100, 3000),
+    ("matching", 256, 2000),
+    ("scheduling", 64, 2000),
+    ("random", 200, 800),
     ("uniform", 70, 900),
-    ("L2", 128, 1000),
+    ("sunflower", 150, 450),
 ]
 
 
@@ -31,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--cap",
         type=float,
-        default=4.0,
+        default=2.5,
         help="a team is stopped at this many times adaptive's time",
     )
 
@@ -52,7 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
                 {"policy": team} if team in SWITCHING else {"policy": "fixed", "roles": team}
             )
             results: list[bidboard.Result] = []
-            while sum(result.seconds for result in results) < 0.3 and len(results) < 5:
+            while sum(result.seconds for result in results) < 0.15 and len(results) < 5:
                 results.append(
                     bidboard.solve(
                         auction, agents=2, time_limit=limit, seed=len(results), **options
@@ -61,7 +68,7 @@ def run(arguments: argparse.Namespace) -> None:
             times[team].append(
                 statistics.median(r.seconds if r.status == "optimal" else limit for r in results)
             )
-            limit = max(arguments.cap * times["adaptive"][-1], 0.2)
+            limit = max(arguments.cap * times["adaptive"][-1], 0.06)
             for name, role in (item for result in results for item in result.roles.items()):
                 spent[name][0] += role.seconds
                 spent[name][1] += role.counted_seconds

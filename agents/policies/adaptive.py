@@ -97,7 +97,11 @@ def _opening(view: View) -> Choice | None:
     features = view.features
     if features.conflict > DENSE:
         # Pricing takes up to a microsecond an edge. By then a clique search has often finished.
-        wanted = view.elapsed > 1e-6 * features.bids * features.bundle_size + 0.005
+        cost = 1e-6 * features.bids * features.bundle_size + 0.005
+        to_go = min(
+            (_time_to_proof(view, name) for name in view.of_kind("search")), default=math.inf
+        )
+        wanted = view.elapsed > cost and to_go > 5 * cost
         reason = "good prices will show whether the relaxation is tight"
     else:
         wanted, reason = view.alive > LARGE, "a large auction needs good prices first"

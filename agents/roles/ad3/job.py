@@ -52,6 +52,7 @@ def bound_node(
         relaxer.lower = start.lower
     # Setting up takes a few passes over the bids, which should not be most of a job.
     meter = meter._replace(budget=max(meter.budget, 4 * int(meter.used[0])))
+    meter.spend(400_000)
     # Large bundles make iterations dear and the relaxation weak, so rougher prices will do.
     close_enough = min(
         CLOSE_ENOUGH * max(len(problem.goods) / len(problem.prices) / 12, 1) ** 2, 0.5

@@ -232,7 +232,7 @@ def _run_epoch(shard: Shard, longest: int, meter: Meter) -> bool:
         stride, keep = (2.0, count / (count + 1)) if at.accelerated else (1.0, 1.0)
         step = _iterate(shard, stride, keep, True)
         at.iterations += 1
-        spend(meter, 100 + 7 * len(shard.z) // 4 + len(shard.w) // 4)
+        spend(meter, 300 + 5 * len(shard.z) // 2 + len(shard.w) // 4)
         step, stops = _agree(shard, 1 / at.rho, step, 1.0 * exhausted(meter))
         if count == 1:
             first = step

@@ -40,4 +40,5 @@ def best_greedy(
 
 
 def _allocate(problem: Problem, meter: Meter, weightings: Sequence[float]) -> Report:
+    meter.spend(200_000 * len(weightings))  # A small auction's time goes to numpy's calls.
     return Report(winners=best_greedy(problem, meter, all_bids(problem), weightings))

@@ -39,7 +39,7 @@ def _block_rivals(counters: Counters, bid: int, change: int, meter: Meter) -> No
         rivals = bids_for(counters.demand, good)
         for rival in rivals:
             counters.blocks[rival] += change
-        spend(meter, 4 + len(rivals))
+        spend(meter, 8 + 3 * len(rivals) // 2)
 
 
 @helper
@@ -63,7 +63,7 @@ def _estimate(counters: Counters, depth: int, meter: Meter) -> tuple[float, int]
             if counters.urgency[bid] > most_urgent:
                 choice, most_urgent = bid, counters.urgency[bid]
     counters.logged[depth + 1] = n_logged
-    spend(meter, 30 + 3 * len(first) + skipped)
+    spend(meter, 60 + 5 * len(first) + 2 * skipped)
     return estimate, choice
 
 
