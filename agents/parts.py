@@ -31,7 +31,9 @@ class Parts:
         """Runs on a thread, before any agent has seen a board."""
         self.whole = problem_of(auction)
         self._warm = warm
-        self._fixed, self._parts = (presolve if reduce else unreduced)(self.whole, meter)
+        # Last round's prices say more about which bids matter than a hurried presolve can.
+        allowance = meter if warm.good_prices is None else meter.capped(meter.budget / 4)
+        self._fixed, self._parts = (presolve if reduce else unreduced)(self.whole, allowance)
         self._fixed_revenue = math.fsum(self.whole.prices[self._fixed].tolist())
         self.boards = [Board(part.problem) for part in self._parts]
         self.features = [features_of(part.problem) for part in self._parts]
@@ -45,6 +47,7 @@ class Parts:
                 board.offer(self._repaired(warm.allocation, part, meter))
             if prices is not None:
                 board.offer_prices(prices[part.goods])
+                board.warm = True
             board.emit = ledger.emit if ledger.observed else None
         self._focus: Board | None = None
         self._elsewhere = self._sum(self.boards)

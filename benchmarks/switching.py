@@ -25,7 +25,7 @@ FRESH = [  # One of each distribution.
     ("paths", 256, 1000),
     ("matching", 256, 2000),
     ("scheduling", 64, 2000),
-    ("random", 200, 800),
+    ("random", 200, 200),
     ("uniform", 70, 900),
     ("sunflower", 150, 450),
 ]

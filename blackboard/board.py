@@ -33,6 +33,7 @@ class Board:
         alive: The bids that reduced prices have not ruled out of every better allocation.
         prices: The good prices with the lowest bound so far, if any were posted.
         priced: Whether a role has called its prices final.
+        warm: Whether it began with the allocation and prices of a similar auction.
         price_bound: Their bound.
         reduced: The reduced price of each alive bid at those prices.
         notes: Whatever roles want to share. Touch it only on the trio thread.
@@ -47,7 +48,7 @@ class Board:
         self.cutoff = cutoff_of(0.0, self.step)
         self.alive = all_bids(problem)
         self.prices: Floats | None = None
-        self.priced = False
+        self.priced = self.warm = False
         self.price_bound = math.inf
         self.reduced: Floats | None = None
         self.stats: dict[str, RoleStats] = {}

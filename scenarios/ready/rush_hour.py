@@ -23,6 +23,6 @@ scenario = Scenario(
     people=People(count=100, visit=0, idle=0, alternatives=1000),
     devices=Devices(reach=12, walls=False),
     rounds=100,
-    solve_share=0.7,
+    solve_share=0.75,
     clock="wall",
 )

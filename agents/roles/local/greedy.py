@@ -12,6 +12,7 @@ from bidboard.market.arrays import Ints
 
 THREE = (0.5, 0.0, 1.0)
 BIDS_PER_JOB = 60_000
+HURRIED = 0.25  # Seconds.
 NOTE = "greedy weightings"
 
 
@@ -22,6 +23,8 @@ class Greedy(Role):
         self._weightings = weightings
 
     def ready(self, turn: Turn) -> bool:
+        if turn.board.warm and turn.time_left < HURRIED:
+            return False  # The board began with a greedy allocation, and a better one.
         return not turn.board.notes.get(NOTE, frozenset()).issuperset(self._weightings)
 
     def claim(self, turn: Turn) -> Job:
