@@ -17,6 +17,8 @@ from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.auction import Auction
 
+HURRIED_PRESOLVE = 20_000_000  # Units of work.
+
 
 @attrs.frozen(eq=False)
 class WarmStart:
@@ -32,7 +34,8 @@ class Parts:
         self.whole = problem_of(auction)
         self._warm = warm
         # Last round's prices say more about which bids matter than a hurried presolve can.
-        allowance = meter if warm.good_prices is None else meter.capped(meter.budget / 4)
+        hurried = warm.good_prices is not None and meter.budget < HURRIED_PRESOLVE
+        allowance = meter.capped(meter.budget / 4) if hurried else meter
         self._fixed, self._parts = (presolve if reduce else unreduced)(self.whole, allowance)
         self._fixed_revenue = math.fsum(self.whole.prices[self._fixed].tolist())
         self.boards = [Board(part.problem) for part in self._parts]

@@ -11,6 +11,8 @@ from bidboard.blackboard.board import Board
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Node, Tree
 
+HURRIED = 0.25  # Seconds.
+
 Kind = Literal["find", "search", "tighten", "race"]
 
 
@@ -35,6 +37,11 @@ class Turn:
     lease: Node | None = None
     idle_agents: int = 0
     time_left: float = math.inf
+
+    @property
+    def mending(self) -> bool:
+        """The board began from a similar auction's answer, and there is time only to mend that."""
+        return self.board.warm and self.time_left < HURRIED
 
     def take(self, tree: Tree | None = None) -> Node:
         """Lease the open node with the best bound; the newest, once the board is full."""

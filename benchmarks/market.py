@@ -49,6 +49,7 @@ def _deadlines(arguments: argparse.Namespace) -> None:
         "longest round (s)",
         "revenue over a 10 s solve: mean",
         "least",
+        "over its own bound: mean of all rounds",
     )
     for name, overrides in SIZES.items():
         with tempfile.TemporaryDirectory() as folder:
@@ -68,7 +69,15 @@ def _deadlines(arguments: argparse.Namespace) -> None:
         met = f"{sum(not one.missed_deadline for one in rounds)} of {len(rounds)}"
         bids = f"{statistics.mean(one.bids for one in rounds):,.0f}"
         longest = max(one.seconds for one in rounds)
-        row(name, bids, met, longest, f"{statistics.mean(shares):.2%}", f"{min(shares):.2%}")
+        row(
+            name,
+            bids,
+            met,
+            longest,
+            f"{statistics.mean(shares):.2%}",
+            f"{min(shares):.2%}",
+            f"{1 - statistics.mean(one.gap for one in rounds):.2%}",
+        )
 
 
 def _warm_starts(arguments: argparse.Namespace) -> None:

@@ -37,7 +37,7 @@ def bound_node(
     alive: Ints,
     cutoff: float,
     start: Progress | None,
-    warm: bool = False,
+    rough: bool = False,
 ) -> Report:
     """`start` may come from an ancestor. Only the root, node 0, reports good prices."""
     bids = numbers(candidates(problem, alive, subproblem)) if node else alive
@@ -58,7 +58,9 @@ def bound_node(
     close_enough = min(
         CLOSE_ENOUGH * max(len(problem.goods) / len(problem.prices) / 12, 1) ** 2, 0.5
     )
-    if warm:  # The incumbent is good and the gap small, so a share of that gap is a fine tolerance.
+    if (
+        rough
+    ):  # The incumbent is good and the gap small, so a share of that gap is a fine tolerance.
         close_enough = 0.5
     settled = False
     while not settled and not (relaxer.iterations and meter.exhausted):

@@ -30,7 +30,7 @@ class Ad3(Role):
         start = board.start_for(node, turn.role)
         if start is None and board.prices is not None:
             start = Progress(-1, Point(board.prices), 0.0, False)
-        args = (node.number, node.subproblem(), board.alive, board.cutoff, start, board.warm)
+        args = (node.number, node.subproblem(), board.alive, board.cutoff, start, turn.mending)
         return Job(bound_node, args, node, portable=True)
 
     def leave(self, turn: Turn) -> None:

@@ -8,7 +8,6 @@ import numpy as np
 from bidboard.agents.role import Turn
 from bidboard.agents.roles.ad3.job import bound_node
 from bidboard.agents.roles.core.methods import Around, Guide, Wander, Whole
-from bidboard.agents.roles.local.greedy import HURRIED
 from bidboard.agents.roles.patience import PatientRole
 from bidboard.agents.runtime.executor import Job
 from bidboard.agents.runtime.meter import Meter
@@ -58,9 +57,7 @@ class Core(PatientRole):
             }
         records = self._records(turn)
         few_goods = np.count_nonzero(board.prices) <= MANY_GOODS
-        # A warm incumbent needs mending only where the bids have changed.
-        mending = board.warm and turn.time_left < HURRIED
-        usable = list(records) if few_goods and not mending else ["Around"]
+        usable = list(records) if few_goods and not turn.mending else ["Around"]
         name = min(
             usable,
             key=lambda n: (records[n].turns * (1 + 0.1 * records[n].running), records[n].running),

@@ -12,7 +12,6 @@ from bidboard.market.arrays import Ints
 
 THREE = (0.5, 0.0, 1.0)
 BIDS_PER_JOB = 60_000
-HURRIED = 0.25  # Seconds.
 NOTE = "greedy weightings"
 
 
@@ -23,7 +22,7 @@ class Greedy(Role):
         self._weightings = weightings
 
     def ready(self, turn: Turn) -> bool:
-        if turn.board.warm and turn.time_left < HURRIED:
+        if turn.mending:
             return False  # The board began with a greedy allocation, and a better one.
         return not turn.board.notes.get(NOTE, frozenset()).issuperset(self._weightings)
 
