@@ -44,10 +44,11 @@ def test_the_executor_does_not_change_a_simulated_run(middling):
     )
 
 
-def test_ad3_runs_in_other_processes_and_its_bounds_are_used(middling, optimum):
-    result = solve(middling, policy="fixed", roles="ad3,lp", agents=2)
+def test_ad3_runs_in_other_processes_and_its_bounds_are_used(endless):
+    """The auction is large, so that the simplex method cannot win the race for the root."""
+    result = solve(endless, policy="fixed", roles="ad3,lp", agents=2, gap=0.15)
     ad3 = result.roles["ad3"]
-    assert result.revenue == optimum
+    assert result.status == "gap"
     assert min(ad3.pool_jobs, ad3.tightenings) > 0
     assert os.getpid() not in ad3.processes
 

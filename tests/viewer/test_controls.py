@@ -125,6 +125,9 @@ def test_add_pin_kill_and_revive_agents(tab, demo):
     next_round(tab, demo)
     assert {job["role"] for job in jobs_since(demo, now)} > {"greedy"}
     tab.get_by_label("Revive agent 0").click()
+    tab.get_by_label(
+        "Kill agent 3"
+    ).click()  # Or it may finish the round before agent 0's first job.
     now = demo.state["now"]
     next_round(tab, demo)
     assert 0 in {job["agent"] for job in jobs_since(demo, now)}
