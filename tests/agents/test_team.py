@@ -126,7 +126,7 @@ def test_the_adaptive_team_settles_on_the_search_that_prunes_best(policy, name, 
 
 @pytest.mark.parametrize("policy", sorted(set(POLICIES) - {"fixed"}))
 def test_every_switch_has_its_reason_and_figures(middling, optimum, policy):
-    result, events = recorded(middling, policy=policy, clock="simulated")
+    result, events = recorded(middling, policy=policy, clock="simulated", agents=5)
     switches = [event.data for event in events if event.kind == "switch" and event.data["previous"]]
     assert result.revenue == optimum
     assert len(switches) == result.switches > 0
