@@ -128,7 +128,7 @@ async def _bound(
 def _by_ad3(
     tolerance: float, threads: int, plain: bool, problem: Problem, meter: Meter
 ) -> tuple[float, float, int]:
-    relaxer = Relaxer(problem, all_bids(problem), threads=threads, plain=plain)
+    relaxer = Relaxer(problem, all_bids(problem), meter, threads=threads, plain=plain)
     halved_at, gap = 0, 1.0
     try:
         while relaxer.gap > tolerance and not meter.exhausted:

@@ -29,6 +29,14 @@ def test_rush_hour_has_the_size_of_the_paper(tmp_path):
     assert 90_000 < one.bids <= 100_000
 
 
+@pytest.mark.parametrize(
+    ("overrides", "gap"), [({}, 0.005), ({"people.alternatives": 200, "period": 0.1}, 0.015)]
+)
+def test_rush_hour_is_near_its_bound_from_the_cold_first_round_on(overrides, gap):
+    rounds = run("rush-hour", rounds=3, clock="simulated", overrides=overrides).rounds
+    assert max(one.gap for one in rounds) < gap
+
+
 def test_a_seed_fixes_the_whole_run_even_with_faults():
     first, again, other = (run("outage", rounds=12, seed=seed).to_dict() for seed in (1, 1, 2))
     assert first == again

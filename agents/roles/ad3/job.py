@@ -5,7 +5,7 @@ import math
 import attrs
 import numpy as np
 
-from bidboard.agents.roles.ad3.relax import Point, Relaxer
+from bidboard.agents.roles.ad3.relax import Point, Reach, Relaxer
 from bidboard.agents.roles.local.packing import pack
 from bidboard.agents.roles.search.searcher import candidates
 from bidboard.agents.runtime.meter import Meter
@@ -46,8 +46,9 @@ def bound_node(
         return Report(winners=subproblem.accepted, bound=accepted, nodes=1)
     point = None if start is None else start.point
     if start is not None and start.node != node:
-        point = attrs.evolve(start.point, iterations=min(start.point.iterations, 100))
-    relaxer = Relaxer(problem, bids, point)
+        iterations = min(start.point.iterations, 100)
+        point = attrs.evolve(start.point, iterations=iterations, reach=Reach())
+    relaxer = Relaxer(problem, bids, meter, point)
     meter.spend(2 * len(problem.goods) + 20 * len(bids))
     if start is not None and start.node == node:
         relaxer.lower = start.lower

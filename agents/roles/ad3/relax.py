@@ -1,7 +1,7 @@
 """Solves the linear relaxation of a set of bids by AD3, epoch by epoch.
 
-Only a working set of bids takes part: those whose reduced price is not far below zero. After each
-epoch all bids are priced, so the upper bound is safe whenever the solver is stopped.
+Only a working set of bids takes part. After each step all bids are priced, so the upper bound is safe
+whenever the solver is stopped. A set that keeps missing bids that matter grows, in the end to all.
 """
 
 import math
@@ -15,18 +15,33 @@ import numpy as np
 from bidboard.agents.roles.ad3.feasible import feasible_revenue
 from bidboard.agents.roles.ad3.kernel import Shard, run_epochs
 from bidboard.agents.roles.ad3.shards import Layout, lay_out, new_shard
+from bidboard.agents.roles.ad3.working_set import working_set
 from bidboard.agents.runtime.meter import WORK_PER_SECOND, Meter, new_meter
 from bidboard.blackboard.problem import Problem, price_bound, ratio_prices
 from bidboard.market.arrays import NO_BIDS, Floats, Ints, Longs
 
-SMALLEST_SET = 1024
-SET_PER_GOOD = (1.2, 6.0)  # The working set's least and greatest size, per priced good.
-DRIFTS = 3.0  # How far below zero a member's reduced price may be, in last moves of the prices.
-REAL_VALUE = 0.01  # A bid with a value above this always stays.
 MISSED = 0.3  # Choose the set again if the bids outside it cause this share of the gap,
 SHRUNK = 0.7  # or if it would shrink to this share.
+ASTRAY = 0.9  # If they cause this share, more iterations on the same set would gain nothing.
+PATIENCE = 4  # Steps astray in which the gap does not halve, after which the set doubles.
 SHORTEST_STEP = 32  # Iterations between two pricings of all bids, which cost about twenty.
 EDGES_PER_THREAD = 8000  # With fewer, waiting at the barrier costs more than a thread gains.
+
+
+@attrs.frozen
+class Reach:
+    """How large working sets are, and how they have fared since the gap last halved."""
+
+    room: float = 1.0
+    gap: float = math.inf
+    steps_astray: int = 0
+
+    def after(self, gap: float, astray: bool) -> "Reach":
+        if gap < self.gap / 2:
+            return Reach(self.room, gap)
+        if self.steps_astray + astray < PATIENCE:
+            return Reach(self.room, self.gap, self.steps_astray + astray)
+        return Reach(min(2 * self.room, 1e9), self.gap)
 
 
 @attrs.frozen(eq=False)
@@ -38,6 +53,7 @@ class Point:
     values: Floats = attrs.Factory(lambda: np.empty(0))
     penalty: float = 0.0
     iterations: int = 0
+    reach: Reach = attrs.Factory(Reach)
 
 
 class Relaxer:
@@ -51,6 +67,7 @@ class Relaxer:
         self,
         problem: Problem,
         bids: Ints,
+        meter: Meter,
         start: Point | None = None,
         *,
         threads: int = 1,
@@ -70,10 +87,10 @@ class Relaxer:
         self.lower = 0.0
         usual_price = self.prices.sum() / max(int(np.count_nonzero(self.prices)), 1)
         self._rho = float(start.penalty or usual_price or self._scale) / self._scale
-        self._drift = math.inf
+        self._drift, self._reach, self._astray = math.inf, start.reach, False
         self._shards: list[Shard] = []
         self._set: Longs = np.empty(0, np.int64)
-        self._next_set: Longs | None = self._promising()
+        self._next_set: Longs | None = self._promising(meter)
         self._members, self._edges, self._least = NO_BIDS, 0, 1
 
     @property
@@ -83,7 +100,8 @@ class Relaxer:
     def point(self) -> Point:
         used = self.values > 0
         penalty, iterations = self._rho * self._scale, self._earlier + self.iterations
-        return Point(self.prices, self._bids[used], self.values[used], penalty, iterations)
+        bids, values = self._bids[used], self.values[used]
+        return Point(self.prices, bids, values, penalty, iterations, self._reach)
 
     def close(self) -> None:
         if self._helpers is not None:
@@ -96,10 +114,8 @@ class Relaxer:
         """
         layout = None if self._next_set is None else self._lay_out(self._next_set, meter)
         # The gap falls roughly with the square of the iterations. Go half the way that this predicts.
-        done, to_go = (
-            self._earlier + self.iterations,
-            math.sqrt(self.gap / max(tolerance, 1e-12)) - 1,
-        )
+        done = self._earlier + self.iterations
+        to_go = 0.0 if self._astray else math.sqrt(self.gap / max(tolerance, 1e-12)) - 1
         self._least = max(SHORTEST_STEP, int(done * min(max(to_go / 2, 0.1), 1.0))) if done else 1
         began, used = time.perf_counter(), int(meter.used[0])
         others = [
@@ -115,6 +131,8 @@ class Relaxer:
         excess = np.maximum(self.reduced, 0.0)
         missed = float(excess.sum() - excess[self._set].sum())
         outdated = missed > MISSED * (bound - self.lower) and missed > 1e-12 * bound
+        self._astray = outdated and missed > ASTRAY * (bound - self.lower)
+        self._reach = self._reach.after(self.gap, self._astray)
         self._next_set = promising if outdated or len(promising) < SHRUNK * len(self._set) else None
         if others and late > 0.02:  # Other programs have the cores, so threads only wait.
             self._threads, self._next_set = 1, promising
@@ -150,22 +168,21 @@ class Relaxer:
         meter.spend(
             80_000 + 8 * self._edges + 2 * share * len(problem.goods) + 15 * len(self._bids)
         )
-        return bound, self._promising()
+        return bound, self._promising(meter)
 
-    def _promising(self) -> Longs:
+    def _promising(self, meter: Meter) -> Longs:
         if self._plain:
             return np.arange(len(self._bids))
-        staying = self.values > REAL_VALUE
-        scores = np.where(staying, np.inf, self.reduced)
-        least, most = (share * int(np.count_nonzero(self.prices)) for share in SET_PER_GOOD)
-        near = int(np.count_nonzero(scores > -DRIFTS * self._drift))
-        wanted = int(max(min(near, most), least, SMALLEST_SET, 1.2 * int(staying.sum())))
-        if wanted > 0.9 * len(scores):
-            return np.arange(len(scores))
-        threshold = (
-            -DRIFTS * self._drift if wanted == near else np.partition(scores, -wanted)[-wanted]
+        return working_set(
+            self._problem,
+            self._bids,
+            self.reduced,
+            self.values,
+            meter,
+            n_priced=int(np.count_nonzero(self.prices)),
+            drift=self._drift,
+            room=self._reach.room,
         )
-        return np.flatnonzero(scores >= threshold)
 
     def _lay_out(self, chosen: Longs, meter: Meter) -> Layout:
         problem, members, values = self._problem, self._bids[chosen], self.values[chosen]
