@@ -1,16 +1,21 @@
 """The living market: deadlines at full size, warm starts, the period, and scale."""
 
 import argparse
+import itertools
 import statistics
 import tempfile
 import time
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import bidboard
 from benchmarks.common import heading, row
 from benchmarks.scale import peak_megabytes
 
-SIZES = {"100,000 bids, 1 s": {}, "20,000 bids, 0.1 s": {"people.alternatives": 200, "period": 0.1}}
+SIZES: list[tuple[str, dict[str, float], float]] = [
+    ("100,000 bids, 1 s", {}, 0.995),
+    ("20,000 bids, 0.1 s", {"people.alternatives": 200, "period": 0.1}, 0.985),
+]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all"
     )
     parser.add_argument("--length", type=float, default=1.0, help="scales every number of rounds")
-    parser.add_argument("--sample", type=int, default=5, help="rounds that get a 10 s solve")
+    parser.add_argument("--seeds", type=int, default=1, help="runs of each size of rush-hour")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -44,40 +49,50 @@ def _memory(arguments: argparse.Namespace) -> None:
 def _deadlines(arguments: argparse.Namespace) -> None:
     heading(
         "rush-hour",
+        "seed",
         "mean bids",
-        "periods met",
         "longest round (s)",
+        "periods met",
+        "and at the target",
         "revenue over a 10 s solve: mean",
         "least",
-        "over its own bound: mean of all rounds",
     )
-    for name, overrides in SIZES.items():
-        with tempfile.TemporaryDirectory() as folder:
-            rounds = bidboard.run(
-                "rush-hour",
-                overrides=overrides,
-                dump_auctions=folder,
-                rounds=_rounds(arguments, 100),
-            ).rounds
-            files = sorted(Path(folder).iterdir())
-            picks = range(0, len(rounds), max(len(rounds) // arguments.sample, 1))
-            shares = [
-                rounds[k].revenue
-                / bidboard.solve(files[k], time_limit=10 * arguments.length).revenue
-                for k in picks
-            ]
-        met = f"{sum(not one.missed_deadline for one in rounds)} of {len(rounds)}"
-        bids = f"{statistics.mean(one.bids for one in rounds):,.0f}"
-        longest = max(one.seconds for one in rounds)
+    for (name, overrides, target), seed in itertools.product(SIZES, range(arguments.seeds)):
+        rounds, shares = _beside_long_solves(arguments, overrides, seed)
+        met = [share for one, share in zip(rounds, shares, strict=True) if not one.missed_deadline]
         row(
-            name,
-            bids,
-            met,
-            longest,
+            f"{name}, target {target:.1%}",
+            seed,
+            f"{statistics.mean(one.bids for one in rounds):,.0f}",
+            max(one.seconds for one in rounds),
+            f"{len(met)} of {len(rounds)}",
+            sum(share >= target for share in met),
             f"{statistics.mean(shares):.2%}",
             f"{min(shares):.2%}",
-            f"{1 - statistics.mean(one.gap for one in rounds):.2%}",
         )
+
+
+def _beside_long_solves(
+    arguments: argparse.Namespace, overrides: Mapping[str, float], seed: int
+) -> tuple[Sequence[bidboard.Round], list[float]]:
+    """A run's rounds, and each one's revenue over that of a cold solve of 10 s."""
+    with tempfile.TemporaryDirectory() as folder:
+        rounds = bidboard.run(
+            "rush-hour",
+            overrides=overrides,
+            seed=seed,
+            dump_auctions=folder,
+            rounds=_rounds(arguments, 100),
+        ).rounds
+        shares = []
+        for one, path in zip(rounds, sorted(Path(folder).iterdir()), strict=True):
+            long = bidboard.solve(path, time_limit=10 * arguments.length)
+            if max(one.revenue, long.revenue) > min(one.upper_bound, long.upper_bound) * (1 + 1e-6):
+                raise AssertionError(
+                    f"round {one.round}: one solve's bound is below the other's revenue"
+                )
+            shares.append(one.revenue / long.revenue)
+    return rounds, shares
 
 
 def _warm_starts(arguments: argparse.Namespace) -> None:
