@@ -16,8 +16,8 @@ from bidboard.market.chance import new_dice
 from bidboard.market.jit import kernel
 
 MAX_WALK_BIDS = 4096
-POOL_PER_GOOD = 16  # Neighbourhoods draw on this many bids per priced good.
-FRUITLESS = 12  # Neighbourhoods in a row without a gain, after which they get more effort.
+POOL_PER_GOOD = (4.0, 16.0)  # Bids that neighbourhoods draw on per priced good: first, and most.
+FRUITLESS = 12  # Neighbourhoods in a row without a gain, after which they get more bids and effort.
 STRETCH = 60_000_000  # Work without a gain, after which a walk starts again.
 COVER = 2  # Each priced good is in at least this many of a core's bids.
 
@@ -100,13 +100,14 @@ class Around:
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
         self._size, self._effort, self._fruitless = 120.0, 1.5e6, 0
+        self._breadth = POOL_PER_GOOD[0]
         self._guide: Guide | None = None
         self._pool = np.empty(0, np.int32)
 
     def run(self, problem: Problem, meter: Meter, guide: Guide) -> Report:
         stale = self._guide is None or self._guide.outdated_by(guide)
         if stale or not np.isin(guide.winners, self._pool).all():
-            self._pool, _ = guide.core(problem, POOL_PER_GOOD * guide.n_priced, meter)
+            self._pool, _ = guide.core(problem, int(self._breadth * guide.n_priced), meter)
             self._local, _ = restrict(problem, self._pool)
             self._demand, self._guide = demand_of(self._local, all_bids(self._local)), guide
             meter.spend(8 * len(self._local.goods))
@@ -132,6 +133,8 @@ class Around:
         self._fruitless = 0 if better is not None else self._fruitless + 1
         if self._fruitless and self._fruitless % FRUITLESS == 0:
             self._effort = min(1.5 * self._effort, 3e7)
+            if self._breadth < POOL_PER_GOOD[1]:
+                self._breadth, self._guide = min(1.5 * self._breadth, POOL_PER_GOOD[1]), None
         return winners if better is None else np.append(staying, better)
 
 
