@@ -10,7 +10,7 @@ from pathlib import Path
 
 import bidboard
 from benchmarks.common import heading, row
-from benchmarks.scale import peak_megabytes
+from benchmarks.scale import megabytes
 
 SIZES: list[tuple[str, dict[str, float], float]] = [
     ("100,000 bids, 1 s", {}, 0.995),
@@ -37,11 +37,18 @@ def _rounds(arguments: argparse.Namespace, full: float) -> int:
 
 
 def _memory(arguments: argparse.Namespace) -> None:
-    heading("rounds of smart-building", "peak memory (MB)")
+    heading("rounds of smart-building", "resident (MB)", "peak (MB)")
 
     def sample(event: bidboard.Event) -> None:
-        if event.kind == "round" and event.data["round"] + 1 in (100, 1000, 5000, 10_000):
-            row(f"{event.data['round'] + 1:,}", peak_megabytes())
+        if event.kind == "round" and event.data["round"] + 1 in (
+            100,
+            1000,
+            2500,
+            5000,
+            7500,
+            10_000,
+        ):
+            row(f"{event.data['round'] + 1:,}", megabytes(peak=False), megabytes(peak=True))
 
     bidboard.run("smart-building", rounds=_rounds(arguments, 10_000), observers=[sample])
 

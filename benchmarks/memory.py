@@ -4,7 +4,7 @@ import argparse
 
 import bidboard
 from benchmarks.common import add_paths, cases, heading, row
-from benchmarks.scale import peak_megabytes
+from benchmarks.scale import megabytes
 
 SHAPES = [("L3", 512, 2000)]
 
@@ -20,7 +20,7 @@ def run(arguments: argparse.Namespace) -> None:
         result = bidboard.solve(
             case.auction, time_limit=arguments.limit, observers=[_Sampler(arguments.limit / 10)]
         )
-        row(result.seconds, peak_megabytes())
+        row(result.seconds, megabytes(peak=True))
         print(
             f"\n{case.name}: {result.status}, revenue {result.revenue:,.1f}, gap {result.gap:.2%}"
         )
@@ -33,4 +33,4 @@ class _Sampler:
     def __call__(self, event: bidboard.Event) -> None:
         if event.time >= self._due:
             self._due += self._interval
-            row(event.time, peak_megabytes())
+            row(event.time, megabytes(peak=True))

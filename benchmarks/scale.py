@@ -27,11 +27,16 @@ def run(arguments: argparse.Namespace) -> None:
             row(f"{bids:,}", *in_child("benchmarks.scale", path))
 
 
-def peak_megabytes() -> float:
-    """On Linux, getrusage would count the parent's memory from before this program began."""
+def megabytes(peak: bool) -> float:
+    """Resident memory, at its peak or now. Outside Linux it is always the peak.
+
+    On Linux, getrusage would count the parent's memory from before this program began.
+    """
     status = Path("/proc/self/status")
     if status.exists():
-        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
+        return (
+            int(status.read_text().partition("VmHWM:" if peak else "VmRSS:")[2].split()[0]) / 1024
+        )
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 
@@ -42,7 +47,9 @@ def _measure(path: str) -> None:
     reading = time.perf_counter() - began
     greedy = bidboard.solve(auction, roles="greedy")
     team = bidboard.solve(auction, time_limit=1.8)
-    print(json.dumps([reading, greedy.seconds, team.seconds, f"{team.gap:.2%}", peak_megabytes()]))
+    print(
+        json.dumps([reading, greedy.seconds, team.seconds, f"{team.gap:.2%}", megabytes(peak=True)])
+    )
 
 
 if __name__ == "__main__":
