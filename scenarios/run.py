@@ -2,16 +2,14 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, Unpack
 
 import trio
 
-from bidboard.agents.bidders import bidder_named
+from bidboard.agents.bidders import load_bidders
 from bidboard.agents.payments.rules import PaymentRule
-from bidboard.agents.policy import Policy
-from bidboard.agents.settings import Roles
 from bidboard.blackboard.events import Events, Observer
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
@@ -23,6 +21,7 @@ from bidboard.scenarios.recording import recording_to
 from bidboard.scenarios.rounds import Run
 from bidboard.scenarios.running import (
     ClockName,
+    TeamOptions,
     check_keywords,
     new_clock,
     run_blocking,
@@ -41,25 +40,21 @@ _SHORTCUTS = {
 }
 
 
-class RunOptions(TypedDict, total=False):
-    """The keyword arguments of `run` and `run_async`. The first seven override the scenario's own.
+class RunOptions(TeamOptions, total=False):
+    """The keyword arguments of `run` and `run_async`, besides `TeamOptions`.
+
+    One that is named like a setting of the scenario, or of its team, overrides it.
 
     Attributes:
         overrides: Other settings to change, by their dotted keys.
-        record: A file to write every event to.
         dump_auctions: A folder to write each round's auction to, as a CATS file.
         observers: Functions that are called with every event, on threads of their own.
     """
 
     rounds: int
     clock: ClockName
-    seed: int
     payments: PaymentRule
-    agents: int
-    policy: str | Callable[[], Policy]
-    roles: Roles
     overrides: Mapping[str, Any]
-    record: str | os.PathLike[str] | None
     dump_auctions: str | os.PathLike[str] | None
     observers: Iterable[Observer]
 
@@ -89,9 +84,7 @@ def _prepare(source: ScenarioSource, options: RunOptions) -> Scenario:
     }
     scenario = load_scenario(source, {**options.get("overrides", {}), **shortcuts})
     scenario.team.load()
-    for strategy in scenario.bidders:
-        if isinstance(strategy, str):
-            bidder_named(strategy)
+    load_bidders(scenario.bidders)
     if (folder := options.get("dump_auctions")) is not None:
         try:
             Path(folder).mkdir(parents=True, exist_ok=True)

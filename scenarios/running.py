@@ -2,21 +2,42 @@
 
 import contextlib
 import math
+import os
 import signal
 import threading
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping
-from typing import Any, Literal, TypeVar, get_args
+from typing import Any, Literal, TypedDict, TypeVar, get_args
 
 import numpy as np
 import trio
 
+from bidboard.agents.policy import Policy
 from bidboard.agents.runtime.clock import Clock, WallClock, plain_nursery
 from bidboard.agents.runtime.simulated import SimulatedClock
+from bidboard.agents.settings import Roles
 from bidboard.market.checks import check_number
 from bidboard.market.errors import unknown
 
 Value = TypeVar("Value")
 ClockName = Literal["wall", "simulated"]
+
+
+class TeamOptions(TypedDict, total=False):
+    """The keyword arguments of all that sets a team to work.
+
+    Attributes:
+        agents: By default one per core; two on the simulated clock, and more in a demo.
+        policy: A name, or a class or function that makes one agent's policy.
+        roles: The roles that agents may take: names, and classes or functions that make a role.
+            As a mapping, it names them too.
+        record: A file to write every event to; in a demo, interventions too.
+    """
+
+    seed: int
+    agents: int | None
+    policy: str | Callable[[], Policy]
+    roles: Roles | None
+    record: str | os.PathLike[str] | None
 
 
 class Interrupted(KeyboardInterrupt):

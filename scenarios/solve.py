@@ -3,17 +3,16 @@
 import contextlib
 import math
 import sys
-from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+from collections.abc import AsyncIterator, Iterable, Sequence
 from typing import Unpack
 
 import trio
 
 from bidboard.agents.payments.rules import PaymentRule, clear, prepare
-from bidboard.agents.policy import Policy
 from bidboard.agents.result import Result
 from bidboard.agents.runtime.cluster import Cluster
 from bidboard.agents.runtime.executor import PoolMode
-from bidboard.agents.settings import Roles, TeamSettings
+from bidboard.agents.settings import TeamSettings
 from bidboard.agents.team import Team
 from bidboard.blackboard.events import Events, Observer
 from bidboard.market.auction import Auction
@@ -25,6 +24,7 @@ from bidboard.market.jit import load_kernels
 from bidboard.scenarios.recording import recording_to
 from bidboard.scenarios.running import (
     ClockName,
+    TeamOptions,
     check_clock,
     check_keywords,
     new_clock,
@@ -34,16 +34,12 @@ from bidboard.scenarios.running import (
 )
 
 
-class SolveOptions(ReadOptions, total=False):
-    """The keyword arguments of `solve` and `solve_async`, besides those of `ReadOptions`.
+class SolveOptions(ReadOptions, TeamOptions, total=False):
+    """The keyword arguments of `solve` and `solve_async`, besides `ReadOptions` and `TeamOptions`.
 
     Attributes:
         time_limit: Seconds, from the auction being in memory to the answer.
         gap: Stop once the revenue is within this share of the upper bound.
-        agents: By default one per core; two on the simulated clock.
-        policy: A name, or a class or function that makes one agent's policy.
-        roles: The roles that agents may take: names, and classes or functions that make a role.
-            As a mapping, it names them too.
         clock: "wall" or "simulated".
         presolve: By default on, if one of the roles searches.
         pool: "auto" starts worker processes when they are worth it, and never waits for them.
@@ -52,24 +48,18 @@ class SolveOptions(ReadOptions, total=False):
         latency: Seconds that a job takes to reach its agent, and its result to reach the board.
         scheduler: The address of a Dask cluster, whose workers then run search and AD3 jobs.
         payments: "bid", "critical", "vcg" or "core". The time limit covers their solves too.
-        record: A file to write every event to.
         start: The positions of bids that can all win, to start from.
         observers: Functions that are called with every event, on threads of their own.
     """
 
     time_limit: float | None
     gap: float
-    agents: int | None
-    policy: str | Callable[[], Policy]
-    roles: Roles | None
     clock: ClockName
-    seed: int
     presolve: bool | None
     pool: PoolMode
     latency: float
     scheduler: str | None
     payments: PaymentRule | None
-    record: Source | None
     start: Sequence[int] | None
     observers: Iterable[Observer]
 

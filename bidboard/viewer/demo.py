@@ -6,22 +6,21 @@ import threading
 import webbrowser
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypedDict, Unpack
+from typing import Any, Unpack
 
 import attrs
 import trio
 
-from bidboard.agents.bidders import bidder_named
+from bidboard.agents.bidders import load_bidders
 from bidboard.agents.policies import POLICIES
-from bidboard.agents.policy import Policy
 from bidboard.agents.runtime.clock import plain_nursery
-from bidboard.agents.settings import Roles, TeamSettings
+from bidboard.agents.settings import TeamSettings
 from bidboard.market.auction import Auction
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
 from bidboard.market.formats.text import write_text
 from bidboard.scenarios.recording import Recording, recording_to
-from bidboard.scenarios.running import check_keywords, run_blocking, seed_sequence
+from bidboard.scenarios.running import TeamOptions, check_keywords, run_blocking, seed_sequence
 from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.structuring import plain
 from bidboard.viewer.page import live_page, recording_page
@@ -32,8 +31,8 @@ from bidboard.viewer.subject import AGENTS, TIME_LIMIT, DemoSource, Subject, loa
 _LIVE_ONLY = ("seed", "agents", "policy", "roles", "time_limit", "record")
 
 
-class DemoOptions(TypedDict, total=False):
-    """The keyword arguments of `demo` and `demo_async`.
+class DemoOptions(TeamOptions, total=False):
+    """The keyword arguments of `demo` and `demo_async`, besides `TeamOptions`.
 
     Attributes:
         port: 0 takes any free port. By default 8642, or any if that is in use.
@@ -41,20 +40,14 @@ class DemoOptions(TypedDict, total=False):
         browser: Open the page in the user's browser. On by default.
         overrides: A scenario's settings to change, by their dotted keys.
         time_limit: Simulated seconds for a single auction; by default 60.
-        record: A file to write every event to, interventions included.
         export: Serve nothing, and write a recording to this file as a page that needs no server.
     """
 
     port: int | None
     host: str
     browser: bool
-    seed: int
-    agents: int
-    policy: str | Callable[[], Policy]
-    roles: Roles
     overrides: Mapping[str, Any]
     time_limit: float
-    record: str | os.PathLike[str] | None
     export: str | os.PathLike[str] | None
 
 
@@ -108,9 +101,7 @@ def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -
         if "time_limit" in given:
             raise InputError("a scenario takes no time limit; its period and solve_share set one")
         team, seed = content.team, content.seed
-        for strategy in content.bidders:
-            if isinstance(strategy, str):
-                bidder_named(strategy)
+        load_bidders(content.bidders)
     changes = {key: given[key] for key in ("agents", "policy", "roles") if key in given}
     team = attrs.evolve(team, **{"agents": team.agents or AGENTS, "pool": "off", **changes})
     team.load()
