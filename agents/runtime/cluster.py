@@ -10,6 +10,7 @@ import logging
 import os
 import pickle
 import threading
+import time
 import uuid
 from collections import OrderedDict
 from collections.abc import Callable
@@ -26,6 +27,7 @@ from bidboard.market.jit import load_kernels
 
 KEPT = 8  # Bulky values, on each side.
 JOB_TIMEOUT = 30.0
+SEND_TIMEOUT = 3.0
 
 
 def connect(address: str) -> Any:
@@ -53,7 +55,7 @@ class Cluster:
         self.threads = sum(self._client.nthreads().values())
         self._waiting = ThreadPoolExecutor(max(2 * self.threads, 8))
         self._lock = threading.Lock()
-        self._sent: OrderedDict[int, tuple[object, str, Any]] = OrderedDict()
+        self._sent: OrderedDict[int, _Parcel] = OrderedDict()
         try:
             self._client.gather(
                 [
@@ -101,17 +103,41 @@ class Cluster:
         return result
 
     def _send_once(self, value: object) -> tuple[str, Any]:
+        """The value's token, and Dask's future for it. Raises if it is long overdue."""
         with self._lock:
-            entry = self._sent.get(id(value))
-            if entry is None or entry[2].status != "finished":
-                future = self._client.scatter(
-                    pickle.dumps(value, 4), broadcast=True, hash=False, timeout=2
-                )
-                entry = self._sent[id(value)] = value, uuid.uuid4().hex, future
+            parcel = self._sent.get(id(value))
+            if parcel is None or parcel.lost:
+                parcel = self._sent[id(value)] = _Parcel(self._client, value)
             self._sent.move_to_end(id(value))
             if len(self._sent) > KEPT:
                 self._sent.popitem(last=False)
-            return entry[1], entry[2]
+        return parcel.token, parcel.arrival.result(max(parcel.due - time.monotonic(), 0.0))
+
+
+class _Parcel:
+    """A value on its way to every worker.
+
+    Dask keeps trying a worker that has just died, for half a minute at a time. So the sending has
+    a thread of its own, and once it is overdue, jobs that need the value stop waiting and run here.
+    """
+
+    def __init__(self, client: Any, value: object) -> None:
+        self.value = value  # Held, so that no other value gets its id.
+        self.token, self.due = uuid.uuid4().hex, time.monotonic() + SEND_TIMEOUT
+        self.arrival: Future[Any] = Future()
+        threading.Thread(target=self._send, args=(client,), daemon=True).start()
+
+    @property
+    def lost(self) -> bool:
+        arrival = self.arrival
+        return arrival.done() and bool(arrival.exception() or arrival.result().status != "finished")
+
+    def _send(self, client: Any) -> None:
+        try:
+            data = pickle.dumps(self.value, 4)
+            self.arrival.set_result(client.scatter(data, broadcast=True, hash=False, timeout=2))
+        except Exception as error:
+            self.arrival.set_exception(error)
 
 
 _received: OrderedDict[str, object] = OrderedDict()

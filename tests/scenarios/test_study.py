@@ -2,6 +2,7 @@ import csv
 import math
 import re
 import subprocess
+import threading
 import time
 
 import pytest
@@ -134,6 +135,20 @@ def test_a_solve_on_dask_sends_the_auction_once_and_survives_a_worker(cluster, m
 
     result = bidboard.solve(auction, scheduler=address, observers=[kill])
     assert (result.status, result.revenue, workers[0].wait(5) < 0) == ("optimal", optimum, True)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_solve_on_dask_goes_on_here_while_a_send_hangs(cluster, monkeypatch, middling):
+    import distributed
+
+    release = threading.Event()
+    monkeypatch.setattr(distributed.Client, "scatter", lambda *_, **__: release.wait(120))
+    monkeypatch.setattr("bidboard.agents.runtime.cluster.SEND_TIMEOUT", 0.1)
+    try:
+        result = bidboard.solve(middling, scheduler=cluster[0], roles="lp", time_limit=60)
+    finally:
+        release.set()
+    assert (result.status, result.roles["lp"].pool_jobs) == ("optimal", 0)
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in READY_STUDIES.iterdir()))
