@@ -39,3 +39,11 @@ def test_a_set_that_is_far_too_small_grows(monkeypatch):
     monkeypatch.setattr(working_set, "SET_PER_GOOD", (0.01, 0.01))
     monkeypatch.setattr(working_set, "_find_leaders", lambda *arguments: None)
     assert bidboard.bound(alternatives(xor=True), threads=1, tolerance=1e-3).gap <= 1e-3
+
+
+def test_the_rounding_errors_of_thousands_of_tied_bids_do_not_add_up():
+    auction = alternatives(xor=True)
+    tied = auction.with_prices(1.0 + auction.bidders / 7)
+    found = bidboard.bound(tied, threads=1, tolerance=1e-5)
+    assert found.lower_bound - 1e-9 <= relaxed_optimum(tied) <= found.upper_bound + 1e-9
+    assert found.gap <= 1e-5

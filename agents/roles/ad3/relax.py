@@ -14,6 +14,7 @@ import numpy as np
 
 from bidboard.agents.roles.ad3.feasible import feasible_revenue
 from bidboard.agents.roles.ad3.kernel import Shard, run_epochs
+from bidboard.agents.roles.ad3.lift import lifted
 from bidboard.agents.roles.ad3.shards import Layout, lay_out, new_shard
 from bidboard.agents.roles.ad3.working_set import working_set
 from bidboard.agents.runtime.meter import WORK_PER_SECOND, Meter, new_meter
@@ -24,6 +25,8 @@ MISSED = 0.3  # Choose the set again if the bids outside it cause this share of 
 SHRUNK = 0.7  # or if it would shrink to this share.
 ASTRAY = 0.9  # If they cause this share, more iterations on the same set would gain nothing.
 PATIENCE = 4  # Steps astray in which the gap does not halve, after which the set doubles.
+CROWDED = 2  # Underpriced bids per priced good, above which lifting the prices is tried.
+LIFT_WORTH = 0.25  # The share of the gap that lifted prices may leave.
 SHORTEST_STEP = 32  # Iterations between two pricings of all bids, which cost about twenty.
 EDGES_PER_THREAD = 8000  # With fewer, waiting at the barrier costs more than a thread gains.
 
@@ -128,6 +131,7 @@ class Relaxer:
         self.iterations += int(self._shards[0].at.iterations)
         bound, promising = self._price_all_bids(meter)
         self.lower = max(self.lower, lower, *(other.result() for other in others))
+        self._try_lifting(meter)
         excess = np.maximum(self.reduced, 0.0)
         missed = float(excess.sum() - excess[self._set].sum())
         outdated = missed > MISSED * (bound - self.lower) and missed > 1e-12 * bound
@@ -164,11 +168,25 @@ class Relaxer:
         bound, self.reduced = price_bound(problem, self._bids, self.prices)
         if bound < self.upper:
             self.upper, self.best_prices = bound, self.prices
-        share = len(self._bids) / len(problem.prices)
-        meter.spend(
-            80_000 + 8 * self._edges + 2 * share * len(problem.goods) + 15 * len(self._bids)
-        )
+        meter.spend(80_000 + 8 * self._edges + self._pricing_work)
         return bound, self._promising(meter)
+
+    def _try_lifting(self, meter: Meter) -> None:
+        """Lifted prices rank bids less well, so they are kept only for a far better bound."""
+        underpriced = self._bids[self.reduced > 0]
+        if len(underpriced) <= CROWDED * np.count_nonzero(self.prices):
+            return
+        prices = lifted(self._problem, underpriced, self.prices, meter)
+        if prices.sum() - self.lower < LIFT_WORTH * (self.upper - self.lower):
+            bound, _ = price_bound(self._problem, self._bids, prices)
+            meter.spend(self._pricing_work)
+            if bound < self.upper:
+                self.upper, self.best_prices = bound, prices
+
+    @property
+    def _pricing_work(self) -> float:
+        share = len(self._bids) / len(self._problem.prices)
+        return 2 * share * len(self._problem.goods) + 15 * len(self._bids)
 
     def _promising(self, meter: Meter) -> Longs:
         if self._plain:
