@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize
 
-from bidboard.agents.payments.vcg import Solver, winning_totals
+from bidboard.agents.payments.solves import Solves
+from bidboard.agents.payments.vcg import vcg_payments, winning_totals
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats, Ints, offsets
 from bidboard.market.auction import Auction
@@ -21,25 +22,29 @@ EXPECTED_SOLVES = 6  # For sharing out the time that is left.
 TOLERANCE = 1e-8  # Of the revenue.
 
 
-async def core_payments(allocation: Allocation, vcg: Floats, solve: Solver) -> Floats:
-    """For each winning bidder."""
+async def core_payments(allocation: Allocation, solves: Solves) -> tuple[Floats, bool]:
+    """For each winning bidder; and whether every solve was proved."""
     auction = allocation.auction
     bidders, totals = winning_totals(allocation)
-    if not len(bidders):
-        return vcg
+    vcg, proved = await vcg_payments(allocation, solves, 2 * EXPECTED_SOLVES)
+    if not len(bidders) or not solves.time_left:
+        return vcg, not len(bidders)
     extended = _with_stay_out_bids(auction, bidders)
     payments = vcg
     constraints: dict[bytes, tuple[NDArray[np.bool_], float]] = {}
     while True:
         offers = extended.with_prices(np.append(auction.prices, totals - payments))
-        found = await solve(offers, range(len(auction), len(offers)), EXPECTED_SOLVES)
+        found, status = await solves.solve(
+            offers, range(len(auction), len(offers)), EXPECTED_SOLVES
+        )
+        proved &= status == "optimal"
         bids = [bid for bid in found.winners if bid < len(auction)]
         outside = ~np.isin(bidders, auction.bidders[bids])
         worth = float(auction.prices[bids].sum() - totals[~outside].sum())
         least = min(worth, float(totals[outside].sum()))  # It is more only if a solve fell short.
         known = constraints.get(outside.tobytes(), (outside, -np.inf))[1]
         if least <= max(payments[outside].sum(), known) + TOLERANCE * allocation.revenue:
-            return payments
+            return payments, proved
         constraints[outside.tobytes()] = outside, least
         rows, leasts = zip(*constraints.values(), strict=True)
         payments = _nearest_least(np.array(rows, np.float64), np.array(leasts), vcg, totals)

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from bidboard.agents.payments.critical import greedy_mechanism
+from bidboard.agents.payments.solves import Solves
 from bidboard.agents.payments.vcg import vcg_payments, winning_totals
 from bidboard.agents.result import Result
 from bidboard.agents.runtime.meter import new_meter
@@ -54,11 +55,11 @@ async def clear(
     winners = list(result.allocation.winners)
     paid, proved = auction.prices[winners], True
     if rule != "bid":
-        solves = _Solves(team, began + time_limit)
+        solves = Solves(team, began + time_limit)
         bidders, totals = winning_totals(result.allocation)
-        owed = await _by_more_solves(rule, result.allocation, solves)
+        owed, proved = await _by_more_solves(rule, result.allocation, solves)
         paid = paid * (owed / totals).clip(0, 1)[np.searchsorted(bidders, auction.bidders[winners])]
-        proved = solves.proved and result.status == "optimal"
+        proved &= result.status == "optimal"
     return attrs.evolve(
         result,
         status="interrupted" if team.interrupted and not proved else result.status,
@@ -68,37 +69,14 @@ async def clear(
     )
 
 
-@attrs.define
-class _Solves:
-    team: Team
-    deadline: float
-    proved: bool = True
-
-    def given_up(self) -> bool:
-        """Asked before a solve. If there is no time for it, the payments are unproved."""
-        over = self.team.clock.now() >= self.deadline or self.team.interrupted
-        self.proved &= not over
-        return over
-
-    async def __call__(self, auction: Auction, start: Sequence[int], to_come: int) -> Allocation:
-        left = self.deadline - self.team.clock.now()
-        if self.given_up():
-            return Allocation(auction, start)
-        result = await self.team.solve(auction, time_limit=left / to_come, start=start, quiet=True)
-        self.proved &= result.status == "optimal"
-        return result.allocation
-
-
-async def _by_more_solves(rule: PaymentRule, allocation: Allocation, solves: _Solves) -> Floats:
+async def _by_more_solves(
+    rule: PaymentRule, allocation: Allocation, solves: Solves
+) -> tuple[Floats, bool]:
     if rule == "vcg":
-        return await vcg_payments(allocation, solves, solves.given_up)
-    from bidboard.agents.payments.core import EXPECTED_SOLVES, core_payments
+        return await vcg_payments(allocation, solves)
+    from bidboard.agents.payments.core import core_payments
 
-    vcg = await vcg_payments(allocation, solves, solves.given_up, 2 * EXPECTED_SOLVES)
-    if solves.team.interrupted:
-        solves.proved = False
-        return vcg
-    return await core_payments(allocation, vcg, solves)
+    return await core_payments(allocation, solves)
 
 
 async def _by_greedy_mechanism(team: Team, auction: Auction) -> Result:

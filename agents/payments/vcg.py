@@ -1,15 +1,12 @@
 """Vickrey-Clarke-Groves payments: a bidder pays what its presence costs the others."""
 
-from collections.abc import Awaitable, Callable, Sequence
-
 import numpy as np
 
+from bidboard.agents.payments.solves import Solves
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats, Ints
-from bidboard.market.auction import Auction
 
-# Solves an auction from a start, given how many solves are still to come with this one.
-Solver = Callable[[Auction, Sequence[int], int], Awaitable[Allocation]]
+RETRY_WORTH = 1.5  # A solve that was cut short is tried again if it would get this much more time.
 
 
 def winning_totals(allocation: Allocation) -> tuple[Ints, Floats]:
@@ -20,17 +17,30 @@ def winning_totals(allocation: Allocation) -> tuple[Ints, Floats]:
 
 
 async def vcg_payments(
-    allocation: Allocation, solve: Solver, given_up: Callable[[], bool], later_solves: int = 0
-) -> Floats:
-    """For each winning bidder. If a solve is unproved, they still lie between 0 and the bid."""
+    allocation: Allocation, solves: Solves, later_solves: int = 0
+) -> tuple[Floats, bool]:
+    """For each winning bidder, between 0 and its bids; and whether every solve was proved.
+
+    Everyone starts from a quick estimate, which stands if no time is left for its solve. The largest
+    winners are solved for first. Time that easy solves leave over goes to those that were cut short.
+    """
     auction = allocation.auction
     bidders, totals = winning_totals(allocation)
-    payments = np.zeros(len(bidders))
-    for place, bidder in enumerate(bidders.tolist()):
-        if given_up():
-            break
-        others = [bid for bid in allocation.winners if auction.bidders[bid] != bidder]
-        without = auction.with_prices(np.where(auction.bidders == bidder, 0.0, auction.prices))
-        best = await solve(without, others, len(bidders) - place + later_solves)
-        payments[place] = best.revenue - Allocation(auction, others).revenue
-    return payments.clip(0.0, totals)
+    payments, proved = await solves.estimates(allocation, bidders), np.zeros(len(bidders), np.bool_)
+    pending, least_share = np.argsort(-totals, kind="stable").tolist(), 0.0
+    while pending and (share := solves.time_left / (len(pending) + later_solves)) > least_share:
+        cut_short = []
+        for done, place in enumerate(pending):
+            if not solves.time_left:
+                break
+            bidder = bidders[place]
+            others = [bid for bid in allocation.winners if auction.bidders[bid] != bidder]
+            without = auction.with_prices(np.where(auction.bidders == bidder, 0.0, auction.prices))
+            best, status = await solves.solve(without, others, len(pending) - done + later_solves)
+            gain = best.revenue - Allocation(auction, others).revenue
+            proved[place] = status == "optimal"
+            payments[place] = gain if proved[place] else max(gain, payments[place])
+            if status == "time_limit":
+                cut_short.append(place)
+        pending, least_share = cut_short, RETRY_WORTH * share
+    return payments.clip(0.0, totals), bool(proved.all())

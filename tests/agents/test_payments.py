@@ -7,6 +7,9 @@ from hypothesis import strategies as st
 from scipy import optimize
 
 from bidboard import solve
+from bidboard.agents.payments.replacement import replacement_gains
+from bidboard.agents.payments.vcg import winning_totals
+from bidboard.agents.runtime.meter import new_meter
 from tests.helpers import auction_of, auctions, brute_force
 
 FIVE = auction_of((28, "A"), (20, "B"), (32, "AB"), (14, "A"), (12, "B"))
@@ -105,3 +108,27 @@ def test_core_payments_are_the_least_that_no_coalition_blocks(seed):
 def test_payments_from_unproved_solves_say_so(endless):
     result = paid(endless, "vcg", time_limit=0.05)
     assert result.to_dict()["payments_proved"] is False
+
+
+@pytest.mark.parametrize("rule", ["vcg", "core"])
+def test_a_winner_pays_though_no_time_is_left_for_its_solve(rule):
+    pairs = [(price + good, [good]) for good in range(200) for price in (5, 2)]
+    result = paid(auction_of(*pairs), rule, time_limit=0.005)
+    assert not result.payments_proved
+    assert [winner.payment for winner in result.winners] == pytest.approx(range(2, 202))
+
+
+@given(auctions(most_bids=14))
+def test_an_estimate_is_never_above_the_vcg_payment(auction):
+    best = solve(auction, clock="simulated").allocation
+    bidders, totals = winning_totals(best)
+    estimates = replacement_gains(best, bidders, new_meter())
+    for bidder, total, estimate in zip(bidders, totals, estimates, strict=True):
+        without = brute_force(auction.with_prices(auction.prices * (auction.bidders != bidder)))
+        assert 0 <= estimate <= without - (best.revenue - total) + 1e-9 * best.revenue
+
+
+def test_an_estimate_follows_a_chain_of_exchanges():
+    auction = auction_of((10, "A"), (5, "BC"), (8, "AB"), (1, "C"))
+    best = solve(auction).allocation
+    assert replacement_gains(best, winning_totals(best)[0], new_meter()).tolist() == [4, 1]

@@ -1,0 +1,123 @@
+"""What the others gain at once when a winner leaves: a quick estimate of its VCG payment.
+
+The winner's goods are freed. Then, while one gains, the best bid on a freed good comes in and evicts
+its rivals, whose goods are freed in turn. The result is a real allocation, so with optimal winners the
+estimate is never above the payment. Each winner's moves are undone before the next one's.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bidboard.agents.runtime.meter import Meter, exhausted, spend
+from bidboard.blackboard.problem import (
+    Demand,
+    Problem,
+    bids_for,
+    bundle,
+    demand_of,
+    numbers,
+    problem_of,
+)
+from bidboard.market.allocation import Allocation
+from bidboard.market.arrays import Flags, Floats, Ints
+from bidboard.market.jit import by_reference, helper, inline, kernel
+
+UNSOLD = -1
+
+
+@by_reference
+class _Sale(NamedTuple):
+    problem: Problem
+    demand: Demand
+    bidders: Ints
+    first_owner: Ints
+    owner: Ints
+    changed: Ints  # The goods whose owner may differ from the first.
+    is_changed: Flags
+    counted: Flags  # By bid. All false between calls of `_gain`.
+
+
+def replacement_gains(allocation: Allocation, leaving: Ints, meter: Meter) -> Floats:
+    """For each of the `leaving` bidders. Each gets an equal share of the meter's budget."""
+    auction, winners = allocation.auction, np.array(allocation.winners, np.int32)
+    problem = problem_of(auction)
+    owner = np.full(problem.n_goods, UNSOLD, np.int32)
+    for bid in allocation.winners:
+        owner[auction.bundle(bid)] = bid
+    sale = _Sale(
+        problem=problem,
+        demand=demand_of(problem, numbers(problem.prices > 0)),
+        bidders=auction.bidders.copy(),
+        first_owner=owner,
+        owner=owner.copy(),
+        changed=np.empty(problem.n_goods, np.int32),
+        is_changed=np.zeros(problem.n_goods, np.bool_),
+        counted=np.zeros(len(auction), np.bool_),
+    )
+    whose, gains = auction.bidders[winners], np.zeros(len(leaving))
+    for place, bidder in enumerate(leaving.tolist()):
+        share = meter.capped((meter.budget - int(meter.used[0])) / (len(leaving) - place))
+        gains[place] = _replace(sale, winners[whose == bidder], bidder, share)
+    meter.spend(100_000 + 6 * len(problem.goods) + 5000 * len(leaving))
+    return gains
+
+
+@inline
+def _give(sale: _Sale, bid: int, to: int, n_changed: int) -> int:
+    for good in bundle(sale.problem, bid):
+        sale.owner[good] = to
+        if not sale.is_changed[good]:
+            sale.is_changed[good], sale.changed[n_changed] = True, good
+            n_changed += 1
+    return n_changed
+
+
+@inline
+def _gain(sale: _Sale, bid: int) -> float:
+    gain = sale.problem.prices[bid]
+    for good in bundle(sale.problem, bid):
+        rival = sale.owner[good]
+        if rival != UNSOLD and not sale.counted[rival]:
+            sale.counted[rival] = True
+            gain -= sale.problem.prices[rival]
+    for good in bundle(sale.problem, bid):
+        if sale.owner[good] != UNSOLD:
+            sale.counted[sale.owner[good]] = False
+    return float(gain)
+
+
+@helper
+def _best_move(sale: _Sale, leaver: int, n_changed: int, meter: Meter) -> tuple[int, float]:
+    best, most = -1, 0.0
+    for good in sale.changed[:n_changed]:
+        if sale.owner[good] == UNSOLD:
+            for bid in bids_for(sale.demand, good):
+                if sale.bidders[bid] != leaver and sale.problem.prices[bid] > most:
+                    gain = _gain(sale, bid)
+                    if gain > max(most, 1e-12 * sale.problem.prices[bid]):
+                        best, most = bid, gain
+                    spend(meter, 8 * len(bundle(sale.problem, bid)))
+                spend(meter, 3)
+                if exhausted(meter):
+                    return best, most
+    return best, most
+
+
+@kernel
+def _replace(sale: _Sale, won: Ints, leaver: int, meter: Meter) -> float:
+    n_changed, total = 0, 0.0
+    for bid in won:
+        n_changed = _give(sale, bid, UNSOLD, n_changed)
+    while True:
+        best, gain = _best_move(sale, leaver, n_changed, meter)
+        total += gain
+        if best < 0 or exhausted(meter):
+            break
+        for good in bundle(sale.problem, best):
+            if sale.owner[good] != UNSOLD:
+                n_changed = _give(sale, sale.owner[good], UNSOLD, n_changed)
+        n_changed = _give(sale, best, best, n_changed)
+    for good in sale.changed[:n_changed]:
+        sale.owner[good], sale.is_changed[good] = sale.first_owner[good], False
+    return total
