@@ -74,6 +74,9 @@ class Auctioneer:
             self._team.forget()
         return Clearing(page, result, grants)
 
+    def total_paid(self, bidder: int) -> float:
+        return self._total_paid.get(bidder, 0.0)
+
     def _enter_guest(self, number: int) -> None:
         offers = {} if self.guest_offer is None else {0: self.guest_offer}
         serial = self._book.acknowledged(GUEST)
@@ -91,7 +94,7 @@ class Auctioneer:
                 acknowledged=self._book.acknowledged(bidder),
                 grants=tuple(won.get(bidder, ())),
                 lost=needs[bidder] - len(won.get(bidder, ())),
-                total_paid=self._total_paid.get(bidder, 0.0),
+                total_paid=self.total_paid(bidder),
             )
             for bidder in bidders
         }

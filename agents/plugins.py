@@ -1,5 +1,6 @@
 """Finds a policy, role or bidder by name: a ready one, or `file.py:Name` from a user's own file."""
 
+import copy
 import hashlib
 import importlib
 import sys
@@ -17,8 +18,19 @@ from bidboard.market.errors import InputError, unknown
 SHIPPED: dict[str, bytes] = {}
 
 
+FAULTS = (Exception, SystemExit)  # A call of `sys.exit` in a role, policy or bidder is a fault too.
+_NOT_THE_USERS = {"bidboard", "trio", "outcome", *sys.stdlib_module_names}
+
+
 def is_plugin(name: object) -> bool:
     return isinstance(name, str) and name.rpartition(":")[0].endswith(".py")
+
+
+def name_of(given: object) -> str:
+    """The short name of a role or strategy."""
+    if isinstance(given, str):
+        return given.rpartition(":")[2] if is_plugin(given) else given
+    return str(getattr(given, "__name__", type(given).__name__))
 
 
 def find(what: str, name: str, package: str, ready: Mapping[str, str]) -> Callable[..., Any]:
@@ -45,12 +57,35 @@ def make(what: str, maker: Callable[[], Any], *methods: str) -> Any:
     name = getattr(maker, "__name__", repr(maker))
     try:
         made = maker()
-    except Exception as error:
+    except FAULTS as error:
         raise InputError(f"the {what} {name} cannot be made: {error!r}") from error
     for method in methods:
         if not callable(getattr(made, method, None)):
             raise InputError(f"the {what} {name} has no method {method!r}")
     return made
+
+
+def maker_of(given: Any) -> Callable[[], Any]:
+    """A class or function as it is. One object is copied for each agent, since each learns alone."""
+    if callable(given):
+        return cast(Callable[[], Any], given)
+
+    def copied() -> Any:
+        return copy.deepcopy(given)
+
+    copied.__name__ = f"{given!r:.60}"
+    return copied
+
+
+def described(error: BaseException) -> str:
+    """An error, with the line of the user's own code at which it was raised, if there is one."""
+    frames = [
+        (frame.f_code.co_filename, line)
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in _NOT_THE_USERS
+    ]
+    lines = [f"{Path(file).name}:{line}" for file, line in frames if file == frames[0][0]]
+    return f"{error!r} at {lines[-1]}" if lines else repr(error)
 
 
 def read_script(path: str | Path) -> bytes:

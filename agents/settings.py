@@ -1,19 +1,17 @@
 """Who is on the solver team."""
 
-import copy
-import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias, get_args
 
 import attrs
 
-from bidboard.agents.plugins import is_plugin, make
+from bidboard.agents.plugins import make, maker_of, name_of
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policy import Policy
 from bidboard.agents.role import Role
 from bidboard.agents.roles import DEFAULT_ROLES, role_named
 from bidboard.agents.runtime.executor import PoolMode, usable_cores
-from bidboard.market.checks import check_number, within
+from bidboard.market.checks import check_number, checked, within
 from bidboard.market.errors import InputError, unknown
 
 MAX_AGENTS = 4096
@@ -23,6 +21,7 @@ RoleMaker: TypeAlias = Callable[[], Role]
 Roles: TypeAlias = str | Sequence[str | RoleMaker] | Mapping[str, str | RoleMaker]
 
 
+@checked
 @attrs.frozen(kw_only=True)
 class TeamSettings:
     """Who solves. See `SolveOptions` for the meaning of each setting."""
@@ -50,9 +49,7 @@ class TeamSettings:
 
     def new_policy(self) -> Policy:
         maker = policy_named(self.policy) if isinstance(self.policy, str) else self.policy
-        if not callable(maker):  # One object: each agent gets a copy, since each learns alone.
-            maker = functools.partial(copy.deepcopy, maker)
-        policy: Policy = make("policy", maker, "choose", "learn")
+        policy: Policy = make("policy", maker_of(maker), "choose", "learn")
         return policy
 
     def lineup(self) -> list[tuple[str, str | RoleMaker]]:
@@ -64,19 +61,13 @@ class TeamSettings:
             raise InputError("roles must list at least one role")
         if isinstance(roles, Mapping):
             return list(roles.items())
-        return [(_name_of(role), role) for role in roles]
+        return [(name_of(role), role) for role in roles]
 
     def role_makers(self) -> dict[str, RoleMaker]:
         makers: dict[str, RoleMaker] = {}
         for name, role in self.lineup():
             maker = role_named(role) if isinstance(role, str) else role
-            makers[name] = maker if callable(maker) else functools.partial(copy.deepcopy, maker)
+            makers[name] = maker_of(maker)
             if not isinstance(make("role", makers[name]), Role):
                 raise InputError(f"the role {name} must be a subclass of bidboard.Role")
         return makers
-
-
-def _name_of(role: object) -> str:
-    if isinstance(role, str):
-        return role.rpartition(":")[2] if is_plugin(role) else role
-    return str(getattr(role, "__name__", type(role).__name__))

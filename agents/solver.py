@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 import attrs
 import numpy as np
 
+from bidboard.agents.plugins import FAULTS, described
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policy import Choice, Policy, View
 from bidboard.agents.role import Role, Turn
@@ -16,8 +17,6 @@ from bidboard.blackboard.checks import check_report
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS
 from bidboard.market.errors import unknown
-
-_FAULTS = (Exception, SystemExit)  # A call of `sys.exit` in a role or policy is a fault too.
 
 
 @attrs.frozen
@@ -86,15 +85,15 @@ class Seat:
     def _made(self, name: str, make: Callable[[], Role]) -> Role:
         try:
             return make()
-        except _FAULTS as error:
+        except FAULTS as error:
             self._broken.add(name)
-            self._report_fault(f"role {name} raised {error!r}, so the agent gives it up")
+            self._report_fault(f"role {name} raised {described(error)}, so the agent gives it up")
             return Role()
 
     def _is_ready(self, name: str) -> bool:
         try:
             return name not in self._broken and bool(self._roles[name].ready(self._turn))
-        except _FAULTS as error:
+        except FAULTS as error:
             self._role_failed(name, error)
             return False
 
@@ -125,7 +124,7 @@ class Seat:
         view = self._view(ready)
         try:
             choice = self._checked(self._agent.policy.choose(view))
-        except _FAULTS as error:
+        except FAULTS as error:
             self._policy_failed(error)
             choice = self._checked(self._agent.policy.choose(view))
         if choice.role in self._broken:  # To wait for it would be to wait for ever.
@@ -144,7 +143,7 @@ class Seat:
     def _learn(self, outcome: Outcome) -> None:
         try:
             self._agent.policy.learn(outcome)
-        except _FAULTS as error:
+        except FAULTS as error:
             self._policy_failed(error)
 
     def _take_up(self, choice: Choice) -> None:
@@ -168,7 +167,7 @@ class Seat:
             outcome, turn.lease = table.board.post(
                 turn.agent, name, node, done.report, done.seconds
             )
-        except _FAULTS as error:
+        except FAULTS as error:
             self._role_failed(name, error)
             return None
         finally:
@@ -184,7 +183,7 @@ class Seat:
             try:
                 if (report := self._roles[name].leave(turn)) is not None:
                     check_report(turn.board.problem, report)
-            except _FAULTS as error:
+            except FAULTS as error:
                 report = None
                 self._role_failed(name, error)
         self._hand_back(report)
@@ -203,18 +202,18 @@ class Seat:
     def _discard(self, name: str) -> None:
         """The node goes back whole, and the role lets go of whatever it shares."""
         self._hand_back(None)
-        with contextlib.suppress(*_FAULTS):
+        with contextlib.suppress(*FAULTS):
             self._roles[name].leave(self._turn)
 
     def _role_failed(self, name: str, error: BaseException) -> None:
         self._broken.add(name)
         if name == self._turn.role:
             self._discard(name)
-        self._report_fault(f"role {name} raised {error!r}, so the agent gives it up")
+        self._report_fault(f"role {name} raised {described(error)}, so the agent gives it up")
 
     def _policy_failed(self, error: BaseException) -> None:
         self._agent.policy = policy_named("adaptive")()
-        self._report_fault(f"policy raised {error!r}, so the agent goes on with adaptive")
+        self._report_fault(f"policy raised {described(error)}, so the agent goes on with adaptive")
 
     def _report_fault(self, fault: str) -> None:
         message = f"agent {self._agent.number}: {fault}"

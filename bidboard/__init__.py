@@ -50,6 +50,7 @@ if TYPE_CHECKING:
     from bidboard.scenarios.loading import load_scenario as load_scenario
     from bidboard.scenarios.recording import Recording as Recording
     from bidboard.scenarios.recording import read_recording as read_recording
+    from bidboard.scenarios.rounds import BidderTotals as BidderTotals
     from bidboard.scenarios.rounds import Round as Round
     from bidboard.scenarios.rounds import Run as Run
     from bidboard.scenarios.run import run as run
@@ -88,7 +89,7 @@ _HOMES = {
     "scenarios.generate": ("generate",),
     "scenarios.loading": ("load_scenario",),
     "scenarios.recording": ("Recording", "read_recording"),
-    "scenarios.rounds": ("Round", "Run"),
+    "scenarios.rounds": ("BidderTotals", "Round", "Run"),
     "scenarios.run": ("run", "run_async"),
     "scenarios.running": ("Interrupted",),
     "scenarios.scenario": ("Faults", "Mail", "Scenario"),

@@ -1,11 +1,17 @@
 """Checks on settings, with errors that name the setting."""
 
+import functools
 import math
 import numbers
-from collections.abc import Callable, Iterable
-from typing import Any
+import typing
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
 
-from bidboard.market.errors import InputError
+import attrs
+
+from bidboard.market.errors import InputError, unknown
+
+Settings = TypeVar("Settings")
 
 
 def check_number(
@@ -34,3 +40,47 @@ def check_shares(name: str, shares: Any) -> None:
         check_number(f"{name}.{key}", share, 0, 1e12)
     if not sum(shares.values()) > 0:
         raise InputError(f"{name} must give something a share above 0")
+
+
+def check_names(function: str, given: Iterable[str], allowed: Iterable[str]) -> None:
+    """Like Python's own error for a wrong keyword, but with the nearest right one."""
+    for name in sorted(set(given) - set(allowed)):
+        raise TypeError(f"{function}() got an {unknown('keyword argument', name, allowed)}")
+
+
+def checked(kind: type[Settings]) -> type[Settings]:
+    """Make a keyword-only attrs class name a wrong keyword, or a value of the wrong shape.
+
+    Numbers and unions are left to the fields' own validators.
+    """
+    fields, initialise = attrs.fields_dict(typing.cast(Any, kind)), kind.__init__
+
+    @functools.wraps(initialise)
+    def checking(self: Any, *positional: Any, **values: Any) -> None:
+        check_names(kind.__name__, values, fields)
+        shaped = {name: _shaped(name, fields[name].type, value) for name, value in values.items()}
+        initialise(self, *positional, **shaped)
+
+    setattr(kind, "__init__", checking)  # noqa: B010 - mypy allows no assignment to a method.
+    return kind
+
+
+def _shaped(name: str, kind: Any, value: Any) -> Any:
+    origin = typing.get_origin(kind)
+    if origin is tuple:
+        if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
+            item_kind = typing.get_args(kind)[0]
+            return [_shaped(f"{name}.{n}", item_kind, item) for n, item in enumerate(value)]
+        wanted = "a list"
+    elif origin is Mapping:
+        wanted = "" if isinstance(value, Mapping) else "a dict"
+    elif kind is bool:
+        wanted = "" if value in (True, False) else "True or False"
+    elif kind is str or (isinstance(kind, type) and attrs.has(kind)):
+        words = "text" if kind is str else f"a bidboard.{kind.__name__}"
+        wanted = "" if isinstance(value, kind) else words
+    else:
+        return value
+    if wanted:
+        raise InputError(f"{name} must be {wanted}, not {value!r:.60}")
+    return value

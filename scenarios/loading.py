@@ -1,13 +1,15 @@
 """Finds a scenario: a ready one by name, a TOML file, or a Python script."""
 
+import difflib
 import importlib
 import os
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from bidboard.agents.plugins import load_script
-from bidboard.market.errors import InputError, unknown
+from bidboard.market.errors import InputError, InputWarning, unknown
 from bidboard.market.formats.limits import MAX_NESTING
 from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.structuring import line_of, override, read_toml, structure
@@ -21,9 +23,29 @@ ScenarioSource = Scenario | str | os.PathLike[str]
 def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """A scenario, with settings changed by their dotted keys, as in `{"people.count": 50}`."""
     scenario = source if isinstance(source, Scenario) else _find(os.fspath(source), ())
+    kinds = _kinds(scenario)
     for key, value in (overrides or {}).items():
         scenario = override(scenario, key, value)
+    _check_kinds(scenario, kinds)
     return scenario
+
+
+def _kinds(scenario: Scenario) -> set[str]:
+    return {kind for room in scenario.rooms for kind in room.devices}
+
+
+def _check_kinds(scenario: Scenario, before_overrides: set[str]) -> None:
+    """Kinds of device are free to choose, so a mistyped one shows only in that no goal needs it."""
+    needed = sorted({kind for goal in scenario.goals for kind in goal.needs})
+    for room in scenario.rooms:
+        for kind in sorted(room.devices.keys() - needed):
+            nearest = difflib.get_close_matches(kind.lower(), needed, n=1, cutoff=0.75)
+            message = f"rooms.{room.name}.devices.{kind}: no goal needs this kind of device"
+            message += f"; did you mean {nearest[0]!r}?" if nearest else ""
+            if kind not in before_overrides:
+                raise InputError(message)
+            if nearest:
+                warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def _find(source: str, within: tuple[Path, ...]) -> Scenario:

@@ -12,7 +12,7 @@ from bidboard.agents.bidders import bidder_named
 from bidboard.agents.bidders.agent import BidderAgent
 from bidboard.agents.bidders.senses import Senses
 from bidboard.agents.letters import Batch
-from bidboard.agents.plugins import make
+from bidboard.agents.plugins import make, name_of
 from bidboard.agents.runtime.clock import Clock, Group
 from bidboard.agents.runtime.mail import Network
 from bidboard.agents.team import Team, no_full_collections
@@ -24,7 +24,7 @@ from bidboard.market.world.world import World
 from bidboard.scenarios import snapshots
 from bidboard.scenarios.measures import Measures
 from bidboard.scenarios.outages import Part, cause_outages
-from bidboard.scenarios.rounds import Round, Run, summarise
+from bidboard.scenarios.rounds import BidderTotals, Round, Run, summarise
 from bidboard.scenarios.running import seed_sequence
 from bidboard.scenarios.scenario import Scenario
 
@@ -66,6 +66,7 @@ class Market:
         self.clearing_since: float | None = None
         self._outage_rng = np.random.default_rng(outages)
         self._strategies = dict.fromkeys(scenario.bidders, 0)
+        self._strategy_names: list[str] = []
         self._links_down: set[int] = set()
         self._rounds: list[Round] = []
         self._faults: dict[str, None] = {}
@@ -103,7 +104,9 @@ class Market:
             self._bidder_failed,
         )
         self.bidders.append(agent)
+        self._strategy_names.append(name_of(chosen))
         if self._group is not None:
+            self.emit("bidders", strategies=list(self._strategy_names))
             self._group.start(agent.work)
 
     def set_up(self, part: Part, number: int, up: bool) -> None:
@@ -121,6 +124,7 @@ class Market:
         began = clock.now()
         self.timetable.close = first_close = began + scenario.period
         self.emit("building", name=scenario.name, **snapshots.building(self.world))
+        self.emit("bidders", strategies=list(self._strategy_names))
         counts: dict[Part, int] = {
             "link": len(self.bidders),
             "bidder": len(self.bidders),
@@ -150,8 +154,19 @@ class Market:
             seed=scenario.seed,
             rounds=tuple(self._rounds),
             summary=summary,
+            bidders=tuple(map(self._totals, range(len(self.bidders)))),
             faults=tuple(self._faults),
             interrupted=self.team.interrupted,
+        )
+
+    def _totals(self, bidder: int) -> BidderTotals:
+        welfare, wanting = self.measures.totals(bidder)
+        return BidderTotals(
+            bidder=bidder,
+            strategy=self._strategy_names[bidder],
+            welfare=welfare,
+            paid=self.auctioneer.total_paid(bidder),
+            wanting=wanting,
         )
 
     async def _hold_rounds(self) -> None:

@@ -49,12 +49,14 @@ class Measures:
         self._stale_seconds += self._stale * seconds
 
     def grant(self, grants: Iterable[Grant]) -> None:
-        before = {(grant.bidder, grant.need): grant.devices for grant in self._grants}
+        before = self._serving()
         self._grants = tuple(grants)
-        self._handovers += sum(
-            before.get((g.bidder, g.need), g.devices) != g.devices for g in self._grants
-        )
         self.refresh()
+        self._handovers += sum(before.get(key, now) != now for key, now in self._serving().items())
+
+    def _serving(self) -> dict[tuple[int, int], tuple[int, ...]]:
+        """The devices of each need that gains from those it holds."""
+        return {(g.bidder, g.need): g.devices for g, (_, rate) in self._values.items() if rate}
 
     def refresh(self) -> None:
         people = self._world.people
@@ -98,6 +100,10 @@ class Measures:
             self._total_welfare[person] += welfare
         self._reset()
         return measures
+
+    def totals(self, person: int) -> tuple[float, float]:
+        """A person's welfare up to the last `take`, and their goals' seconds of wanting something."""
+        return self._total_welfare.get(person, 0.0), self._total_wanting.get(person, 0.0)
 
     def overall_fairness(self) -> float:
         """Over the whole run, of each person's welfare per second of wanting something."""

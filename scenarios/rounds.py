@@ -40,14 +40,26 @@ class Round:
 
 
 @attrs.frozen(kw_only=True)
+class BidderTotals:
+    """One bidder over a whole run. `wanting` is the seconds that its person had goals, added up."""
+
+    bidder: int
+    strategy: str
+    welfare: float
+    paid: float
+    wanting: float
+
+
+@attrs.frozen(kw_only=True)
 class Run:
-    """`summary` has the totals and means over all rounds."""
+    """`summary` has the totals and means over all rounds, and `bidders` each bidder's totals."""
 
     scenario: str
     clock: str
     seed: int
     rounds: tuple[Round, ...]
     summary: Mapping[str, Any]
+    bidders: tuple[BidderTotals, ...]
     faults: tuple[str, ...]
     interrupted: bool
 
@@ -55,6 +67,7 @@ class Run:
         """What `bidboard run --json` prints."""
         return attrs.asdict(self, recurse=False) | {
             "rounds": [attrs.asdict(one) for one in self.rounds],
+            "bidders": [attrs.asdict(one) for one in self.bidders],
             "faults": list(self.faults),
         }
 

@@ -15,7 +15,7 @@ from bidboard.agents.policy import Policy
 from bidboard.agents.runtime.clock import Clock, WallClock, plain_nursery
 from bidboard.agents.runtime.simulated import SimulatedClock
 from bidboard.agents.settings import Roles
-from bidboard.market.checks import check_number
+from bidboard.market.checks import check_names, check_number
 from bidboard.market.errors import unknown
 
 Value = TypeVar("Value")
@@ -64,8 +64,7 @@ def seed_sequence(seed: int) -> np.random.SeedSequence:
 
 
 def check_keywords(function: str, given: Mapping[str, object], allowed: type) -> None:
-    for name in given.keys() - allowed.__annotations__.keys():
-        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}")
+    check_names(function, given, allowed.__annotations__)
 
 
 @contextlib.asynccontextmanager

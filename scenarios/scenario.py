@@ -7,13 +7,14 @@ import attrs
 from bidboard.agents.bidders.strategy import Bidder
 from bidboard.agents.payments.rules import PaymentRule, prepare
 from bidboard.agents.settings import TeamSettings
-from bidboard.market.checks import as_tuple, check_shares, within
+from bidboard.market.checks import as_tuple, check_shares, checked, within
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.world.floor import Floor
 from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
 from bidboard.scenarios.running import ClockName, check_clock
 
 
+@checked
 @attrs.frozen(kw_only=True)
 class Mail:
     """A letter takes `latency`, plus a random delay of mean `jitter`. A share `loss` never arrives."""
@@ -23,6 +24,7 @@ class Mail:
     loss: float = attrs.field(default=0.0, validator=within(0, 1))
 
 
+@checked
 @attrs.frozen(kw_only=True)
 class Faults:
     """Mean seconds until each bidder's link, each bidder or each solver agent fails; 0 is never.
@@ -36,6 +38,7 @@ class Faults:
     downtime: float = attrs.field(default=5.0, validator=within(1e-3))
 
 
+@checked
 @attrs.frozen(kw_only=True)
 class Scenario:
     """A building, its crowd, and the market that serves them.

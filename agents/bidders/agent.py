@@ -11,6 +11,7 @@ import trio
 from bidboard.agents.bidders.senses import Senses
 from bidboard.agents.bidders.strategy import Award, Bidder, Want, Win
 from bidboard.agents.letters import Batch, Grant, Notice, Offer
+from bidboard.agents.plugins import FAULTS, described
 from bidboard.agents.runtime.clock import Clock
 from bidboard.agents.runtime.mail import Mailbox
 from bidboard.agents.timetable import Timetable
@@ -53,8 +54,8 @@ class BidderAgent:
             if not (self.silent or crashed):
                 try:
                     await self._take_turn(notices)
-                except Exception as error:
-                    message = f"bidder {self.number} raised {error!r}, and bids no more"
+                except FAULTS as error:
+                    message = f"bidder {self.number} raised {described(error)}, and bids no more"
                     logging.getLogger("bidboard").warning(message)
                     self._on_fault(self.number, message)
                     crashed = True

@@ -11,7 +11,8 @@ class Budget:
     """Bids its values, scaled down to what it can afford. `income` is per second.
 
     A bid can win again before the bidder hears that it won. So it stakes only part of its savings,
-    which keeps it within its means unless several letters in a row are lost.
+    which keeps it within its means unless it goes several rounds without news, as when mail is
+    slow or lost.
     """
 
     income: float = 2.0

@@ -132,4 +132,15 @@ def describe(run: "Run") -> str:
     ]
     if s["unproved_payments"]:
         lines.append(f"the payments of {s['unproved_payments']} rounds rest on unproved solves")
-    return table([titles, *rows], left=0) + "\n\n" + "\n".join(lines)
+    return "\n\n".join([table([titles, *rows], left=0), *_by_strategy(run), "\n".join(lines)])
+
+
+def _by_strategy(run: "Run") -> list[str]:
+    """A table, if there are strategies to compare."""
+    rows: list[tuple[object, ...]] = []
+    for name in dict.fromkeys(one.strategy for one in run.bidders):
+        group = [one for one in run.bidders if one.strategy == name]
+        welfare, paid = sum(one.welfare for one in group), sum(one.paid for one in group)
+        rows.append((name, len(group), *(f"{x:,.2f}" for x in (welfare, paid, welfare - paid))))
+    titles = "strategy", "bidders", "welfare", "paid", "surplus"
+    return [table([titles, *rows], left=1)] if len(rows) > 1 else []

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal, TypeAlias, Unpack
 
 from bidboard.market.auction import Auction
+from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.formats.cats import is_cats, parse_cats
 from bidboard.market.formats.cats_writer import format_cats
@@ -42,8 +43,7 @@ _PROGRAM = re.compile(rb"(maximize|minimize|name|rows)\s", re.IGNORECASE)
 
 def read(path: Source, **options: Unpack[ReadOptions]) -> Auction:
     """Read a CATS, Lau-Goh, SATS, CSV, JSON or xlsx file, gzipped or not. See `ReadOptions`."""
-    for key in options.keys() - ReadOptions.__annotations__.keys():
-        raise TypeError(f"got an unexpected keyword argument {key!r}")
+    check_names("read", options, ReadOptions.__annotations__)
     auction = _parse(os.fspath(path), read_options(options))
     return auction.with_xor() if options.get("xor") else auction
 

@@ -1,10 +1,13 @@
-"""What a world is made of. Lengths are in metres, times in seconds. A mean time of 0 is never."""
+"""What a world is made of. Lengths are in metres, times in seconds.
+
+A mean time of 0 is never, except for `away` and `downtime`, which must be positive.
+"""
 
 from collections.abc import Mapping
 
 import attrs
 
-from bidboard.market.checks import as_tuple, check_number, check_shares, within
+from bidboard.market.checks import as_tuple, check_number, check_shares, checked, within
 from bidboard.market.errors import InputError
 
 MAX_PEOPLE = 100_000
@@ -12,6 +15,7 @@ MAX_ALTERNATIVES = 20_000
 RADIO = "radio"
 
 
+@checked
 @attrs.frozen(kw_only=True)
 class Room:
     """A rectangle. Rooms that touch have a door, and routes keep to corridors where they can.
@@ -32,6 +36,7 @@ class Room:
             check_number(f"devices.{kind}", count, 0, 10_000, whole=True)
 
 
+@checked
 @attrs.frozen(kw_only=True)
 class Goal:
     """Something that people want to do, for `duration` on average.
@@ -52,6 +57,7 @@ class Goal:
             raise InputError("needs must list 1 to 16 kinds of device")
 
 
+@checked
 @attrs.frozen(kw_only=True)
 class Phase:
     """A stretch of the day. Phases follow each other, and then repeat.
@@ -70,6 +76,7 @@ class Phase:
             check_shares("goals", self.goals)
 
 
+@checked
 @attrs.frozen(kw_only=True)
 class People:
     """
@@ -94,6 +101,7 @@ class People:
     alternatives: int = attrs.field(default=30, validator=within(1, MAX_ALTERNATIVES, whole=True))
 
 
+@checked
 @attrs.frozen(kw_only=True)
 class Devices:
     """

@@ -1,6 +1,7 @@
+import attrs
 import pytest
 
-from bidboard import InputError, load_scenario, run
+from bidboard import Goal, InputError, InputWarning, load_scenario, run
 
 BASE = 'version = 1\nextends = "smart-building"\n'
 
@@ -56,6 +57,7 @@ def test_plugins_are_found_beside_the_file(tmp_path):
         ("a.toml", "period = 2", "rooms is missing"),
         ("a.toml", 'extends = "a.toml"', "extends itself"),
         ("a.py", "x = 1\n1 / 0", "a.py:2: ZeroDivisionError"),
+        ("a.py", "import bidboard\nbidboard.People(cont=3)", "a.py:2: .* did you mean 'count'"),
         ("a.py", "x = (", "a.py:1: "),
         ("a.py", "x = 1", "must set `scenario`"),
     ],
@@ -75,9 +77,49 @@ def test_bad_files(tmp_path, name, text, message):
         ("rooms.attic.x", 1, "unknown item of rooms 'attic'"),
         ("period.x", 1, "period is not a table"),
         ("payments", "vgc", "did you mean 'vcg'"),
+        ("rooms.lab.devices.camra", 6, "no goal needs this kind of device; did you mean 'camera'"),
+        ("phases.0.duration", 1, "unknown item of phases '0'; there are none"),
+        ("team.policy", 3, "the policy 3 has no method 'choose'"),
         ("bidders.shadng", 1, "did you mean 'shading'"),
     ],
 )
 def test_bad_overrides(key, value, message):
     with pytest.raises(InputError, match=message):
         run("smart-building", overrides={key: value})
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"people": {"count": 5}}, "people must be a bidboard.People, not {'count': 5}"),
+        ({"team": 2}, "team must be a bidboard.TeamSettings"),
+        ({"rooms": [{"name": "hall"}]}, "rooms.0 must be a bidboard.Room"),
+        ({"goals": Goal(name="look", needs=["display"])}, "goals must be a list"),
+        ({"bidders": ["truthful"]}, "bidders must be a dict"),
+        ({"warm_start": "no"}, "warm_start must be True or False"),
+        ({"name": 3}, "name must be text"),
+    ],
+)
+def test_settings_of_the_wrong_shape_in_python(changes, message):
+    with pytest.raises(InputError, match=message):
+        attrs.evolve(load_scenario("smart-building"), **changes)
+
+
+def test_one_name_is_not_a_list_of_letters():
+    with pytest.raises(InputError, match="needs must be a list, not 'display'"):
+        Goal(name="look", needs="display")
+
+
+def test_a_new_kind_of_device_may_come_before_the_goal_that_needs_it():
+    overrides = {"rooms.lab.devices.printer": 1, "goals.watch.needs": ["printer"]}
+    assert load_scenario("smart-building", overrides).rooms[4].devices["printer"] == 1
+
+
+def test_a_file_with_a_kind_that_nearly_is_a_needed_one_gets_a_warning(tmp_path):
+    room = 'name = "a", x = 0, y = 0, width = 5, height = 5, devices = {camera = 1, camra = 2, sofa = 1}'
+    (tmp_path / "a.toml").write_text(
+        f'rooms = [{{{room}}}]\ngoals = [{{name = "g", needs = ["camera"]}}]'
+    )
+    with pytest.warns(InputWarning, match="devices.camra: .* did you mean 'camera'") as caught:
+        load_scenario(tmp_path / "a.toml")
+    assert len(caught) == 1

@@ -1,4 +1,5 @@
 import csv
+import sys
 import threading
 
 import numpy as np
@@ -7,8 +8,10 @@ import pytest
 import bidboard
 from bidboard import InputError, read_recording, run
 from bidboard.agents.book import EXPIRY, Book
-from bidboard.agents.letters import Batch, Offer
+from bidboard.agents.letters import Batch, Grant, Offer
+from bidboard.market.world.world import World
 from bidboard.scenarios.loading import READY
+from bidboard.scenarios.measures import Measures
 
 STILL = {"people.stay": 0, "people.visit": 0, "devices.uptime": 0, "bidders": {"truthful": 1}}
 STILL |= {f"goals.{goal}.duration": 0 for goal in range(5)}
@@ -95,7 +98,7 @@ def test_the_book_takes_changes_ignores_old_batches_and_lets_silent_bids_lapse()
 
 
 @pytest.mark.parametrize(
-    "answer", [lambda want: 1 / 0, lambda want: "lots", lambda want: want.values * np.nan]
+    "answer", [lambda want: 1 / 0, lambda want: "lots", lambda want: want.values * np.nan, sys.exit]
 )
 def test_a_crashing_bidder_holds_up_nothing(answer):
     class Broken:
@@ -104,6 +107,18 @@ def test_a_crashing_bidder_holds_up_nothing(answer):
     result = run("smart-building", rounds=3, overrides={"bidders": {"truthful": 3, Broken: 1}})
     assert len(result.faults) > 1
     assert all(one.revenue > 0 for one in result.rounds)
+
+
+@pytest.mark.parametrize("clock", ["simulated", "wall"])
+def test_a_bidder_that_exits_is_reported_with_its_line(tmp_path, clock):
+    script = tmp_path / "quits.py"
+    script.write_text(
+        "class Quits:\n    learn = print\n    def bid(self, _):\n        raise SystemExit"
+    )
+    overrides = {"bidders": {"truthful": 3, f"{script}:Quits": 1}, "period": 0.1}
+    result = run("smart-building", rounds=5, clock=clock, overrides=overrides)
+    assert len(result.rounds) == 5
+    assert "SystemExit() at quits.py:4" in result.faults[0]
 
 
 def test_a_hanging_bidder_holds_up_nothing_in_real_time():
@@ -150,6 +165,35 @@ def test_strategies_differ_as_they_should():
     assert rounds("shading")[-1].revenue == pytest.approx(0.8 * truthful, rel=1e-5)
     assert 0 < sum(one.paid for one in rounds("budget")) <= 6 * 61 * 2.0
     assert np.mean([one.revenue for one in rounds("learning")[-20:]]) < 0.75 * truthful
+
+
+def test_the_bidders_totals_add_up_to_the_summary():
+    events = []
+    result = run("smart-building", rounds=6, payments="vcg", observers=[events.append])
+    for key in "welfare", "paid":
+        assert sum(getattr(one, key) for one in result.bidders) == pytest.approx(
+            result.summary[key]
+        )
+    (announced,) = (event.data["strategies"] for event in events if event.kind == "bidders")
+    assert announced == [one.strategy for one in result.bidders]
+    assert (len(announced), announced.count("truthful")) == (32, 13)
+
+
+def test_a_hand_over_needs_the_goal_to_be_served_before_and_after():
+    scenario = bidboard.load_scenario(
+        "smart-building", {"devices.walls": False, "devices.reach": 99}
+    )
+    seed = np.random.SeedSequence(0)
+    world = World(scenario.rooms, scenario.devices, scenario.people, scenario.goals, (), seed)
+    person = next(person for person in world.people if any(person.needs))
+    measures = Measures(world)
+
+    def hand(device):
+        measures.grant([Grant(person.number, person.needs[0].number, (device,), 1.0, 1.0)])
+        return measures.take()["handovers"]
+
+    world.devices.put_out_of_order(2)
+    assert [hand(device) for device in (0, 0, 1, 2, 3)] == [0, 0, 1, 0, 0]
 
 
 def test_outages_hit_every_part():
