@@ -7,7 +7,7 @@ import numpy as np
 
 from bidboard.agents.features import features_of
 from bidboard.agents.ledger import Ledger
-from bidboard.agents.presolve.reduce import Part, presolve, unreduced
+from bidboard.agents.presolve.reduce import SCAN_WORK, Part, presolve, unreduced
 from bidboard.agents.roles.local.greedy import best_greedy
 from bidboard.agents.roles.local.packing import pack, weighted_scores
 from bidboard.agents.runtime.meter import Meter
@@ -34,7 +34,8 @@ class Parts:
         self.whole = problem_of(auction)
         self._warm = warm
         # Last round's prices say more about which bids matter than a hurried presolve can.
-        hurried = warm.good_prices is not None and meter.budget < HURRIED_PRESOLVE
+        thorough = max(HURRIED_PRESOLVE, 2 * SCAN_WORK * len(self.whole.goods))
+        hurried = warm.good_prices is not None and meter.budget < thorough
         allowance = meter.capped(meter.budget / 4) if hurried else meter
         self._fixed, self._parts = (presolve if reduce else unreduced)(self.whole, allowance)
         self._fixed_revenue = math.fsum(self.whole.prices[self._fixed].tolist())

@@ -15,6 +15,8 @@ from bidboard.agents.policy import Choice, Features, View
 from bidboard.blackboard.report import Outcome
 
 LARGE = 1500  # Alive bids, above which AD3 gives prices sooner than a tableau does.
+HUGE = 8000  # Alive bids, above which a tableau's root alone takes much of a short deadline.
+SHORT = 2.0  # Seconds.
 DENSE = 0.55  # The share of conflicting pairs above which a clique search goes first.
 TIGHT, LOOSE = 0.15, 0.25  # Gaps that say that the relaxation will prune well, and badly.
 LIKELY_TRIAL = 0.03  # The leader's expected time that goes to a rival which the features favour,
@@ -137,7 +139,9 @@ def _finders_share(view: View, leader: str, finders: list[str]) -> float:
     gaining = fruitless < max(0.1 * view.agents * view.elapsed, 0.02)
     searched = view.roles[leader].seconds
     if view.alive > LARGE and not view.features.conflict > DENSE:
-        hurried = view.elapsed < 0.5 and view.time_left < 2
+        if view.alive > HUGE and view.elapsed + view.time_left < SHORT:
+            return 1.0
+        hurried = view.elapsed < 0.5 and view.time_left < SHORT
         return (1.0 if hurried else 0.8) if gaining else (0.6 if hurried else 0.3)
     if searched < min(0.4, 0.2 * view.time_left):
         return 0.0  # Most auctions of this size are proved before a finder could help.
