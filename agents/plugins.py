@@ -1,18 +1,22 @@
 """Finds a policy, role or bidder by name: a ready one, or `file.py:Name` from a user's own file."""
 
 import copy
+import functools
 import hashlib
 import importlib
 import sys
 import traceback
 import types
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 import cloudpickle
 
 from bidboard.market.errors import InputError, unknown
+
+Key = TypeVar("Key", bound=Hashable)
 
 # The source of scripts by their path, in a worker that may not have the files.
 SHIPPED: dict[str, bytes] = {}
@@ -30,7 +34,19 @@ def name_of(given: object) -> str:
     """The short name of a role or strategy."""
     if isinstance(given, str):
         return given.rpartition(":")[2] if is_plugin(given) else given
+    if isinstance(given, functools.partial):
+        return name_of(given.func)
     return str(getattr(given, "__name__", type(given).__name__))
+
+
+def distinct_names(makers: Iterable[Key]) -> dict[Key, str]:
+    """Their short names. Where two have the same, the later one is numbered."""
+    names: dict[Key, str] = {}
+    seen: Counter[str] = Counter()
+    for maker in makers:
+        seen[name := name_of(maker)] += 1
+        names[maker] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+    return names
 
 
 def find(what: str, name: str, package: str, ready: Mapping[str, str]) -> Callable[..., Any]:

@@ -12,7 +12,7 @@ from bidboard.agents.bidders import bidder_named
 from bidboard.agents.bidders.agent import BidderAgent
 from bidboard.agents.bidders.senses import Senses
 from bidboard.agents.letters import Batch
-from bidboard.agents.plugins import make, name_of
+from bidboard.agents.plugins import distinct_names, make
 from bidboard.agents.runtime.clock import Clock, Group
 from bidboard.agents.runtime.mail import Network
 from bidboard.agents.team import Team, no_full_collections
@@ -104,7 +104,7 @@ class Market:
             self._bidder_failed,
         )
         self.bidders.append(agent)
-        self._strategy_names.append(name_of(chosen))
+        self._strategy_names.append(distinct_names(shares)[chosen])
         if self._group is not None:
             self.emit("bidders", strategies=list(self._strategy_names))
             self._group.start(agent.work)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bidboard.agents.runtime.meter import Meter, exhausted, spend
+from bidboard.agents.runtime.meter import Meter, spend
 from bidboard.blackboard.problem import (
     Demand,
     Problem,
@@ -20,7 +20,7 @@ from bidboard.blackboard.problem import (
     problem_of,
 )
 from bidboard.market.allocation import Allocation
-from bidboard.market.arrays import Flags, Floats, Ints
+from bidboard.market.arrays import Flags, Floats, Ints, Longs, offsets
 from bidboard.market.jit import by_reference, helper, inline, kernel
 
 UNSOLD = -1
@@ -38,28 +38,25 @@ class _Sale(NamedTuple):
     counted: Flags  # By bid. All false between calls of `_gain`.
 
 
-def replacement_gains(allocation: Allocation, leaving: Ints, meter: Meter) -> Floats:
-    """For each of the `leaving` bidders. Each gets an equal share of the meter's budget."""
+def replacement_gains(allocation: Allocation, meter: Meter) -> Floats:
+    """For each winning bidder, in rising order. Each gets an equal share of the meter's budget."""
     auction, winners = allocation.auction, np.array(allocation.winners, np.int32)
+    winners = winners[np.argsort(auction.bidders[winners], kind="stable")]
+    _, counts = np.unique(auction.bidders[winners], return_counts=True)
     problem = problem_of(auction)
-    owner = np.full(problem.n_goods, UNSOLD, np.int32)
-    for bid in allocation.winners:
-        owner[auction.bundle(bid)] = bid
     sale = _Sale(
         problem=problem,
         demand=demand_of(problem, numbers(problem.prices > 0)),
         bidders=auction.bidders.copy(),
-        first_owner=owner,
-        owner=owner.copy(),
+        first_owner=np.full(problem.n_goods, UNSOLD, np.int32),
+        owner=np.full(problem.n_goods, UNSOLD, np.int32),
         changed=np.empty(problem.n_goods, np.int32),
         is_changed=np.zeros(problem.n_goods, np.bool_),
         counted=np.zeros(len(auction), np.bool_),
     )
-    whose, gains = auction.bidders[winners], np.zeros(len(leaving))
-    for place, bidder in enumerate(leaving.tolist()):
-        share = meter.capped((meter.budget - int(meter.used[0])) / (len(leaving) - place))
-        gains[place] = _replace(sale, winners[whose == bidder], bidder, share)
-    meter.spend(100_000 + 6 * len(problem.goods) + 5000 * len(leaving))
+    gains = np.zeros(len(counts))
+    _replace_each(sale, winners, offsets(counts), gains, meter)
+    meter.spend(100_000 + 6 * len(problem.goods) + 150 * len(winners))
     return gains
 
 
@@ -88,7 +85,9 @@ def _gain(sale: _Sale, bid: int) -> float:
 
 
 @helper
-def _best_move(sale: _Sale, leaver: int, n_changed: int, meter: Meter) -> tuple[int, float]:
+def _best_move(
+    sale: _Sale, leaver: int, n_changed: int, meter: Meter, until: int
+) -> tuple[int, float]:
     best, most = -1, 0.0
     for good in sale.changed[:n_changed]:
         if sale.owner[good] == UNSOLD:
@@ -99,20 +98,20 @@ def _best_move(sale: _Sale, leaver: int, n_changed: int, meter: Meter) -> tuple[
                         best, most = bid, gain
                     spend(meter, 8 * len(bundle(sale.problem, bid)))
                 spend(meter, 3)
-                if exhausted(meter):
+                if meter.used[0] >= until:
                     return best, most
     return best, most
 
 
-@kernel
-def _replace(sale: _Sale, won: Ints, leaver: int, meter: Meter) -> float:
-    n_changed, total = 0, 0.0
+@helper
+def _replace(sale: _Sale, won: Ints, meter: Meter, until: int) -> float:
+    leaver, n_changed, total = sale.bidders[won[0]], 0, 0.0
     for bid in won:
         n_changed = _give(sale, bid, UNSOLD, n_changed)
     while True:
-        best, gain = _best_move(sale, leaver, n_changed, meter)
+        best, gain = _best_move(sale, leaver, n_changed, meter, until)
         total += gain
-        if best < 0 or exhausted(meter):
+        if best < 0 or meter.used[0] >= until:
             break
         for good in bundle(sale.problem, best):
             if sale.owner[good] != UNSOLD:
@@ -121,3 +120,14 @@ def _replace(sale: _Sale, won: Ints, leaver: int, meter: Meter) -> float:
     for good in sale.changed[:n_changed]:
         sale.owner[good], sale.is_changed[good] = sale.first_owner[good], False
     return total
+
+
+@kernel
+def _replace_each(sale: _Sale, winners: Ints, firsts: Longs, gains: Floats, meter: Meter) -> None:
+    """The bids of one bidder are `winners[firsts[place]:firsts[place + 1]]`."""
+    for bid in winners:
+        for good in bundle(sale.problem, bid):
+            sale.owner[good] = sale.first_owner[good] = bid
+    for place in range(len(gains)):
+        until = meter.used[0] + (meter.budget - meter.used[0]) // (len(gains) - place)
+        gains[place] = _replace(sale, winners[firsts[place] : firsts[place + 1]], meter, until)

@@ -10,7 +10,7 @@ from bidboard.agents.result import Status
 from bidboard.agents.runtime.meter import new_meter
 from bidboard.agents.team import Team
 from bidboard.market.allocation import Allocation
-from bidboard.market.arrays import Floats, Ints
+from bidboard.market.arrays import Floats
 from bidboard.market.auction import Auction
 
 ESTIMATES_SHARE = 0.25  # Of the time left.
@@ -26,11 +26,11 @@ class Solves:
     def time_left(self) -> float:
         return 0.0 if self.team.interrupted else max(self.deadline - self.team.clock.now(), 0.0)
 
-    async def estimates(self, allocation: Allocation, bidders: Ints) -> Floats:
-        """Of the bidders' VCG payments."""
+    async def estimates(self, allocation: Allocation) -> Floats:
+        """Of the winning bidders' VCG payments."""
         least, most = ESTIMATES_SECONDS
         meter = new_meter(min(max(ESTIMATES_SHARE * self.time_left, least), most))
-        work = functools.partial(replacement_gains, allocation, bidders)
+        work = functools.partial(replacement_gains, allocation)
         return await self.team.executor.call(work, meter)
 
     async def solve(

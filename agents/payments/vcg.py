@@ -26,7 +26,7 @@ async def vcg_payments(
     """
     auction = allocation.auction
     bidders, totals = winning_totals(allocation)
-    payments, proved = await solves.estimates(allocation, bidders), np.zeros(len(bidders), np.bool_)
+    payments, proved = await solves.estimates(allocation), np.zeros(len(bidders), np.bool_)
     pending, least_share = np.argsort(-totals, kind="stable").tolist(), 0.0
     while pending and (share := solves.time_left / (len(pending) + later_solves)) > least_share:
         cut_short = []

@@ -1,4 +1,5 @@
 import csv
+import functools
 import sys
 import threading
 
@@ -7,6 +8,7 @@ import pytest
 
 import bidboard
 from bidboard import InputError, read_recording, run
+from bidboard.agents.bidders.budget import Budget
 from bidboard.agents.book import EXPIRY, Book
 from bidboard.agents.letters import Batch, Grant, Offer
 from bidboard.market.world.world import World
@@ -177,6 +179,12 @@ def test_the_bidders_totals_add_up_to_the_summary():
     (announced,) = (event.data["strategies"] for event in events if event.kind == "bidders")
     assert announced == [one.strategy for one in result.bidders]
     assert (len(announced), announced.count("truthful")) == (32, 13)
+
+
+def test_strategies_with_one_name_are_told_apart():
+    poor, rich = (functools.partial(Budget, income=income) for income in (0.1, 9))
+    result = run("smart-building", rounds=1, overrides={"bidders": {poor: 1, rich: 1}})
+    assert {one.strategy for one in result.bidders} == {"Budget", "Budget (2)"}
 
 
 def test_a_hand_over_needs_the_goal_to_be_served_before_and_after():
