@@ -7,16 +7,14 @@ import importlib
 import sys
 import traceback
 import types
-from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import cloudpickle
 
 from bidboard.market.errors import InputError, unknown
-
-Key = TypeVar("Key", bound=Hashable)
 
 # The source of scripts by their path, in a worker that may not have the files.
 SHIPPED: dict[str, bytes] = {}
@@ -30,22 +28,25 @@ def is_plugin(name: object) -> bool:
     return isinstance(name, str) and name.rpartition(":")[0].endswith(".py")
 
 
-def name_of(given: object) -> str:
+def _name_of(given: object) -> str:
     """The short name of a role or strategy."""
     if isinstance(given, str):
         return given.rpartition(":")[2] if is_plugin(given) else given
     if isinstance(given, functools.partial):
-        return name_of(given.func)
+        return _name_of(given.func)
     return str(getattr(given, "__name__", type(given).__name__))
 
 
-def distinct_names(makers: Iterable[Key]) -> dict[Key, str]:
-    """Their short names. Where two have the same, the later one is numbered."""
-    names: dict[Key, str] = {}
-    seen: Counter[str] = Counter()
+def distinct_names(makers: Iterable[object]) -> list[str]:
+    """Their short names. Where two different ones have the same, the later is numbered."""
+    namesakes: defaultdict[str, list[object]] = defaultdict(list)
+    names = []
     for maker in makers:
-        seen[name := name_of(maker)] += 1
-        names[maker] = name if seen[name] == 1 else f"{name} ({seen[name]})"
+        alike = namesakes[name := _name_of(maker)]
+        if maker not in alike:
+            alike.append(maker)
+        place = alike.index(maker)
+        names.append(f"{name} ({place + 1})" if place else name)
     return names
 
 

@@ -5,7 +5,7 @@ from typing import TypeAlias, get_args
 
 import attrs
 
-from bidboard.agents.plugins import make, maker_of, name_of
+from bidboard.agents.plugins import distinct_names, make, maker_of
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policy import Policy
 from bidboard.agents.role import Role
@@ -61,7 +61,7 @@ class TeamSettings:
             raise InputError("roles must list at least one role")
         if isinstance(roles, Mapping):
             return list(roles.items())
-        return [(name_of(role), role) for role in roles]
+        return list(zip(distinct_names(roles), roles, strict=True))
 
     def role_makers(self) -> dict[str, RoleMaker]:
         makers: dict[str, RoleMaker] = {}

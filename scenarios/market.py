@@ -104,7 +104,7 @@ class Market:
             self._bidder_failed,
         )
         self.bidders.append(agent)
-        self._strategy_names.append(distinct_names(shares)[chosen])
+        self._strategy_names.append(distinct_names(shares)[list(shares).index(chosen)])
         if self._group is not None:
             self.emit("bidders", strategies=list(self._strategy_names))
             self._group.start(agent.work)

@@ -1,3 +1,4 @@
+import functools
 import os
 import signal
 import threading
@@ -11,6 +12,7 @@ import bidboard
 from bidboard import Branch, Job, Report, Role, solve
 from bidboard.agents.policies import POLICIES
 from bidboard.agents.roles.clique import role as clique
+from bidboard.agents.roles.local.greedy import Greedy
 from bidboard.agents.roles.lp import relaxation
 from bidboard.agents.runtime.simulated import SimulatedClock
 from bidboard.agents.team import Team
@@ -332,3 +334,12 @@ def test_ad3_and_the_simplex_method_agree(threads):
     assert max(exact.gap, found.gap) <= 1e-4
     assert found.lower_bound <= exact.upper_bound
     assert exact.lower_bound <= found.upper_bound
+
+
+def test_different_roles_with_one_name_both_play(middling):
+    light, heavy = (functools.partial(Greedy, (weighting,)) for weighting in (0.0, 1.0))
+    result = bidboard.solve(middling, roles=[light, heavy, light], clock="simulated")
+    assert {name: role.jobs for name, role in result.roles.items()} == {
+        "Greedy": 1,
+        "Greedy (2)": 1,
+    }
