@@ -16,6 +16,7 @@ SIZES: list[tuple[str, dict[str, float], float]] = [
     ("100,000 bids, 1 s", {}, 0.995),
     ("20,000 bids, 0.1 s", {"people.alternatives": 200, "period": 0.1}, 0.985),
 ]
+MEMORY_ROUNDS = (100, 1000, 2500, 5000, 7500, 10_000)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,14 +41,7 @@ def _memory(arguments: argparse.Namespace) -> None:
     heading("rounds of smart-building", "resident (MB)", "peak (MB)")
 
     def sample(event: bidboard.Event) -> None:
-        if event.kind == "round" and event.data["round"] + 1 in (
-            100,
-            1000,
-            2500,
-            5000,
-            7500,
-            10_000,
-        ):
+        if event.kind == "round" and event.data["round"] + 1 in MEMORY_ROUNDS:
             row(f"{event.data['round'] + 1:,}", megabytes(peak=False), megabytes(peak=True))
 
     bidboard.run("smart-building", rounds=_rounds(arguments, 10_000), observers=[sample])

@@ -66,6 +66,7 @@ class Market:
         self.clearing_since: float | None = None
         self._outage_rng = np.random.default_rng(outages)
         self._strategies = dict.fromkeys(scenario.bidders, 0)
+        self._name_of = dict(zip(scenario.bidders, distinct_names(scenario.bidders), strict=True))
         self._strategy_names: list[str] = []
         self._links_down: set[int] = set()
         self._rounds: list[Round] = []
@@ -104,7 +105,7 @@ class Market:
             self._bidder_failed,
         )
         self.bidders.append(agent)
-        self._strategy_names.append(distinct_names(shares)[list(shares).index(chosen)])
+        self._strategy_names.append(self._name_of[chosen])
         if self._group is not None:
             self.emit("bidders", strategies=list(self._strategy_names))
             self._group.start(agent.work)

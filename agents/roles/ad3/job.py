@@ -59,9 +59,8 @@ def bound_node(
     close_enough = min(
         CLOSE_ENOUGH * max(len(problem.goods) / len(problem.prices) / 12, 1) ** 2, 0.5
     )
-    if (
-        rough
-    ):  # The incumbent is good and the gap small, so a share of that gap is a fine tolerance.
+    if rough:
+        # The incumbent is good and the gap small, so a share of that gap is a fine tolerance.
         close_enough = 0.5
     settled = False
     while not settled and not (relaxer.iterations and meter.exhausted):
