@@ -15,7 +15,7 @@ from bidboard.blackboard.problem import Problem, all_bids, price_bound, ratio_pr
 from bidboard.blackboard.races import Race, Races
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS, RoleStats
-from bidboard.blackboard.tolerance import cutoff_of, price_step
+from bidboard.blackboard.tolerance import ROUNDING, cutoff_of, price_step
 from bidboard.blackboard.tree import Node, Subproblem, Tree
 from bidboard.market.allocation import checked_winners
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
@@ -179,7 +179,7 @@ class Board:
 
     def _fix_by_reduced_price(self) -> None:
         if self.reduced is not None:
-            hopeful = self.reduced > self.cutoff - self.price_bound
+            hopeful = self.reduced >= self.cutoff - self.price_bound * (1 + ROUNDING)
             if not hopeful.all():
                 self.alive, self.reduced = self.alive[hopeful], self.reduced[hopeful]
             if not len(self.alive):

@@ -96,7 +96,8 @@ def price_bound(problem: Problem, bids: Ints, good_prices: Floats) -> tuple[floa
     """The safe bound on allocations of `bids`, and each one's reduced price."""
     reduced = np.empty(len(bids))
     asked = np.zeros(problem.n_goods, np.bool_)
-    return _price_bound(problem, bids, np.maximum(good_prices, 0.0), reduced, asked), reduced
+    safe_prices = np.fmax(good_prices, 0.0)  # A NaN becomes zero too.
+    return _price_bound(problem, bids, safe_prices, reduced, asked), reduced
 
 
 def compatible(problem: Problem, candidates: Flags, accepted: Ints) -> None:

@@ -6,6 +6,9 @@ from bidboard.market.arrays import Floats
 from bidboard.market.jit import inline, kernel
 
 TOLERANCE = 1e-9
+# The share of a bound that rounding may cost. Ruling bids out leaves this much room: with very high
+# good prices, the bound and a reduced price are two large numbers that nearly cancel.
+ROUNDING = 1e-12
 
 
 @inline

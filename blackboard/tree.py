@@ -77,7 +77,10 @@ class Node:
             # A later acceptance may have met the demand, so it lifts it.
             if one_of is None and len(accepted) == 1:
                 one_of = node.one_of
-        return Subproblem(np.concatenate(accepted), np.concatenate(rejected), one_of, self.bound)
+        taken = np.concatenate(accepted)
+        if one_of is not None and len(taken) and np.isin(taken, one_of).any():
+            one_of = None  # An earlier acceptance has met it.
+        return Subproblem(taken, np.concatenate(rejected), one_of, self.bound)
 
 
 class Tree:

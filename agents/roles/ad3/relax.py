@@ -162,6 +162,7 @@ class Relaxer:
         for shard in self._shards:
             self.prices[shard.goods] = shard.tau[: len(shard.goods)]
         self.prices *= self._shards[0].at.rho * self._scale
+        self.prices[~np.isfinite(self.prices)] = 0.0
         moved = float(np.square((self.prices - before) / self._scale).sum())
         self._drift = self._scale * math.sqrt(moved / max(int(np.count_nonzero(self.prices)), 1))
         self.values[self._set] = self._shards[0].w[: len(self._set)]

@@ -11,6 +11,7 @@ from bidboard.agents.roles.core.neighbourhood import neighbourhood
 from bidboard.agents.runtime.meter import Meter
 from bidboard.blackboard.problem import Problem, all_bids, bundle, demand_of, restrict
 from bidboard.blackboard.report import Report
+from bidboard.blackboard.tolerance import ROUNDING
 from bidboard.market.arrays import Flags, Floats, Ints
 from bidboard.market.chance import new_dice
 from bidboard.market.jit import kernel
@@ -54,7 +55,7 @@ class Guide:
             chosen,
         )
         meter.spend(100 * count)
-        outside = self.price_bound + min(float(self.reduced[nearest[size]]), 0.0)
+        outside = self.price_bound * (1 + ROUNDING) + min(float(self.reduced[nearest[size]]), 0.0)
         return np.union1d(self.alive[nearest[chosen]], self.winners), outside
 
     def outdated_by(self, later: "Guide") -> bool:

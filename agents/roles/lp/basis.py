@@ -104,9 +104,12 @@ def _set_reduced(lp: Tableau, column: int, reduced: float) -> None:
 
 @helper
 def rebuild(lp: Tableau, meter: Meter) -> None:
-    """Pivot the basic bids into an all-slack basis. Any that would make it singular stay out."""
+    """Pivot the basic bids into an all-slack basis. Any that would make it singular stay out.
+
+    So do the dead ones, and then the objective can rise. These pivots count against no limit.
+    """
     at = lp.at
-    n_wanted = 0
+    n_wanted, pivots = 0, at.pivots
     wanted, was_tight = lp.ratio, lp.by_good
     for position in range(at.n_basic):
         bid = lp.basic[position]
@@ -134,7 +137,7 @@ def rebuild(lp: Tableau, meter: Meter) -> None:
         if leaving >= 0:
             load_rho(lp, ~leaving, meter)
             lp.side[exchange(lp, ~leaving, column, lp.slack_overlap[leaving], 0.0, meter)] = 1.0
-    at.age = 0
+    at.age, at.pivots = 0, pivots
     compute_prices(lp, meter)
 
 

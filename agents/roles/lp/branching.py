@@ -59,12 +59,23 @@ def new_branching(n_bids: int, room: int) -> Branching:
 
 
 @inline
-def observe(branching: Branching, bid: int, accepted: bool, value: float, fall: float) -> None:
+def _fall(before: float, after: float) -> float:
+    """A rise, or what is no number, says nothing about a bid."""
+    return before - after if 0 < before - after < np.inf else 0.0
+
+
+@inline
+def observe(
+    branching: Branching, bid: int, accepted: bool, value: float, before: float, after: float
+) -> float:
+    """Learn from the objective of a node and of its child. Returns the fall."""
+    fall = _fall(before, after)
     distance = 1 - value if accepted else value
     if distance > FRACTIONAL:
         for entry in (2 * bid + accepted, len(branching.falls) - 2 + accepted):
-            branching.falls[entry] += max(fall, 0.0) / distance
+            branching.falls[entry] += fall / distance
             branching.counts[entry] += 1
+    return fall
 
 
 @inline
@@ -94,7 +105,7 @@ def _probe(
     else:
         kill(lp, bid)
     compute_values(lp, meter)
-    optimise(lp, target - price / lp.at.scale, lp.at.pivots + pivots, False, meter)
+    optimise(lp, target - price / lp.at.scale, lp.at.pivots + pivots, True, meter)
     objective, bound = lp.at.objective + price / lp.at.scale, safe_bound(lp, meter) + price
     restore(lp, frame, meter)
     return objective, bound
@@ -102,7 +113,10 @@ def _probe(
 
 @helper
 def choose(lp: Tableau, branching: Branching, frame: Floats, needed: float, meter: Meter) -> None:
-    """Fill in the decision. `frame` holds the node, and its live bids must earn over `needed`."""
+    """Fill in the decision. `frame` holds the node, and its live bids must earn over `needed`.
+
+    The first candidate is taken whatever its score, so nothing of another node's decision is left.
+    """
     decision, at = branching.decision, lp.at
     objective, target = at.objective, needed / at.scale
     gap = max(objective - target, 1e-12)
@@ -126,8 +140,8 @@ def choose(lp: Tableau, branching: Branching, frame: Floats, needed: float, mete
     breadth, trusted_after = min(2 + seen // 100, 5), 1 + (seen > 2000)
     if decision.thorough:
         breadth, trusted_after = 16, 1 << 30
-    best_score = -1.0
-    for _ in range(min(count, breadth)):
+    best_score = 0.0
+    for attempt in range(min(count, breadth)):
         index = 0
         for other in range(count):
             if branching.scores[other] > branching.scores[index]:
@@ -136,19 +150,19 @@ def choose(lp: Tableau, branching: Branching, frame: Floats, needed: float, mete
         branching.scores[index] = -1.0
         reliable = min(branching.counts[2 * bid], branching.counts[2 * bid + 1]) >= trusted_after
         if reliable or atomic_load(meter.stop, 0):
-            if score > best_score:
+            if attempt == 0 or score > best_score:
                 best_score = score
                 decide_on(lp, branching, bid, value)
             continue
         accepted, accept_bound = _probe(lp, frame, bid, True, target, PROBE_PIVOTS, meter)
         rejected, reject_bound = _probe(lp, frame, bid, False, target, PROBE_PIVOTS, meter)
-        observe(branching, bid, True, value, objective - accepted)
-        observe(branching, bid, False, value, objective - rejected)
-        score = _score(objective - accepted, objective - rejected, gap) * branching.bias[bid]
-        if score > best_score:
+        accept_fall = observe(branching, bid, True, value, objective, accepted)
+        reject_fall = observe(branching, bid, False, value, objective, rejected)
+        score = _score(accept_fall, reject_fall, gap) * branching.bias[bid]
+        if attempt == 0 or score > best_score:
             best_score = score
             decision.bid, decision.value = bid, value
-            decision.accept_fall, decision.reject_fall = objective - accepted, objective - rejected
+            decision.accept_fall, decision.reject_fall = accept_fall, reject_fall
             decision.accept_bound, decision.reject_bound = accept_bound, reject_bound
     at.objective = objective
 

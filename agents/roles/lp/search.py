@@ -41,6 +41,7 @@ from bidboard.agents.roles.lp.tableau import (
 from bidboard.agents.roles.search.trail import Trail, backtrack, descend, record
 from bidboard.agents.runtime.meter import Meter, exhausted, spend
 from bidboard.blackboard.problem import mark, touches
+from bidboard.blackboard.tolerance import ROUNDING
 from bidboard.market.arrays import Flags, Floats, Ints, Longs, aligned
 from bidboard.market.jit import Record, by_reference, helper, inline, kernel
 
@@ -56,7 +57,7 @@ class Progress(Record):
     parent_objective: float
     top_bound: float  # The bound of a root that is known to need a large tree, or else infinite.
     bound_only: bool  # Stop before the first branching.
-    bounded: bool
+    bounded: bool  # The present node's relaxation is solved as far as it will be.
 
 
 @by_reference
@@ -93,15 +94,15 @@ def pivot_allowance(lp: Tableau) -> int:
 @kernel
 def search(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> None:
     at, progress = trail.at, state.progress
-    progress.bounded = False
     while not at.done:
-        if at.bound > at.cutoff and not _bound_node(lp, state, trail, meter):
-            return
+        if at.bound > at.cutoff and not progress.bounded:
+            progress.bounded = _bound_node(lp, state, trail, meter)
+            if not progress.bounded:
+                return
         if at.bound <= at.cutoff or lp.at.n_live == 0:
             at.prunes += 1
             _step_back(lp, state, trail, meter)
         elif progress.bound_only:
-            progress.bounded = True
             return
         elif not _branch(lp, state, trail, meter):
             at.cramped = True
@@ -117,7 +118,7 @@ def _bound_node(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
     at, progress = trail.at, state.progress
     target = (at.cutoff - at.revenue) / lp.at.scale
     while True:
-        status = optimise(lp, target, progress.last_pivot, True, meter)
+        status = optimise(lp, target, progress.last_pivot, False, meter)
         bound = at.revenue + safe_bound(lp, meter)
         at.bound = min(at.bound, bound)
         if status == PAUSED:
@@ -132,11 +133,11 @@ def _bound_node(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
             lp.at.noise = 0.0  # Only the perturbation may be keeping this node open.
             compute_prices(lp, meter)
             continue
-        _fix_by_reduced_price(lp, at.cutoff - bound)
+        _fix_by_reduced_price(lp, at.cutoff - bound * (1 + ROUNDING))
         break
     if progress.bid >= 0:
-        fall = progress.parent_objective - lp.at.objective - at.revenue / lp.at.scale
-        observe(state.branching, progress.bid, progress.accepted, progress.value, fall)
+        before, after = progress.parent_objective, lp.at.objective + at.revenue / lp.at.scale
+        observe(state.branching, progress.bid, progress.accepted, progress.value, before, after)
         progress.bid = -1
     return True
 
@@ -145,7 +146,7 @@ def _bound_node(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
 def _fix_by_reduced_price(lp: Tableau, least: float) -> None:
     for column in range(lp.at.n_columns):
         bid = lp.columns[column]
-        if lp.side[column] > 0 and lp.problem.prices[bid] - lp.row[column] <= least < 0:
+        if lp.side[column] > 0 and lp.problem.prices[bid] - lp.row[column] < least < 0:
             kill(lp, bid)
 
 
@@ -257,7 +258,7 @@ def _enter(lp: Tableau, state: Search, level: int, bid: int, accepted: bool, met
     progress = state.progress
     progress.bid, progress.accepted, progress.value = bid, accepted, state.level_value[level]
     progress.parent_objective = state.level_objective[level]
-    progress.last_pivot = lp.at.pivots + pivot_allowance(lp)
+    progress.last_pivot, progress.bounded = lp.at.pivots + pivot_allowance(lp), False
 
 
 @kernel

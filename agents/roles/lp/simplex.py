@@ -1,7 +1,8 @@
 """The dual simplex method, and the safe bound from its prices.
 
-The objective only falls, so a node can be given up as soon as it reaches the incumbent. Nothing is
-pruned on that running figure, though: `safe_bound` works the bound out again from the prices.
+Pivots only lower the objective, so a node can be given up as soon as it reaches the incumbent.
+Nothing is pruned on that running figure, though: `safe_bound` works the bound out again from the
+prices. So drift, a NaN or a limit on pivots can weaken a bound, and cannot make it wrong.
 """
 
 import numpy as np
@@ -35,21 +36,30 @@ MAX_AGE = 3000
 
 
 @helper
-def optimise(lp: Tableau, target: float, last_pivot: int, pausing: bool, meter: Meter) -> int:
-    """Pivot until solved, or the objective is at most `target`, or `at.pivots` is `last_pivot`."""
+def optimise(lp: Tableau, target: float, last_pivot: int, probing: bool, meter: Meter) -> int:
+    """Pivot until solved, or the objective is at most `target`, or `at.pivots` is `last_pivot`.
+
+    A probe never pauses, and never rebuilds the inverse: that drops the dead basic bids, which
+    raises the objective by more than a few pivots can take back.
+    """
     at = lp.at
-    while at.objective > target:
-        leaving, shortfall = _choose_leaving(lp)
-        spend(meter, at.n_basic + len(lp.slack) // 3)
-        if leaving == FEASIBLE:
-            return SOLVED
-        if at.pivots >= last_pivot or (leaving < 0 and at.n_basic == at.capacity):
-            return STUCK
-        if not _iterate(lp, leaving, shortfall, meter) or at.age > MAX_AGE:
-            if at.age == 0:
+    while not -np.inf < at.objective <= target:
+        sound = np.isfinite(at.objective)
+        if sound:
+            leaving, shortfall = _choose_leaving(lp)
+            spend(meter, at.n_basic + len(lp.slack) // 3)
+            if leaving == FEASIBLE:
+                return SOLVED
+            if at.pivots >= last_pivot or (leaving < 0 and at.n_basic == at.capacity):
                 return STUCK
+            sound = _iterate(lp, leaving, shortfall, meter)
+        if not sound and (probing or at.age == 0):
+            return STUCK
+        if probing:
+            continue
+        if not sound or at.age > MAX_AGE:
             rebuild(lp, meter)
-        if pausing and exhausted(meter):
+        if exhausted(meter):
             return PAUSED
     return BELOW_TARGET
 
@@ -121,7 +131,7 @@ def _iterate(lp: Tableau, leaving: int, shortfall: float, meter: Meter) -> bool:
         return False
     pivot = lp.row[entering]
     load_step(lp, entering, meter)
-    if abs(pivot - _pivot_by_column(lp, leaving)) > 1e-7 * abs(pivot):
+    if not abs(pivot - _pivot_by_column(lp, leaving)) <= 1e-7 * abs(pivot) < np.inf:
         return False
     reduced = lp.reduced[entering] if lp.reduced[entering] * lp.side[entering] > 0 else 0.0
     move = (lp.value[leaving] if leaving >= 0 else lp.slack[~leaving]) / pivot
@@ -150,10 +160,10 @@ def _pivot_by_column(lp: Tableau, leaving: int) -> float:
 def _choose_entering(lp: Tableau, end: int, shortfall: float, meter: Meter) -> int:
     """Harris's ratio test. With long steps, variables that would pass their other bound flip."""
     sign = -1.0 if shortfall > 0 else 1.0
-    flipped = False
+    entering, flipped = -1, False
     for attempt in range(end):
         limit = _ratios(lp, end, sign)
-        if limit == np.inf:
+        if not limit < np.inf:
             return -1
         entering, size, mass = -1, 0.0, 0.0
         for first in range(0, end, WIDTH):
