@@ -7,7 +7,9 @@ import numpy as np
 
 from bidboard.agents.features import features_of
 from bidboard.agents.ledger import Ledger
-from bidboard.agents.presolve.reduce import SCAN_WORK, Part, presolve, unreduced
+from bidboard.agents.presolve.audit import NO_AUDIT, WitnessAudit
+from bidboard.agents.presolve.part import Part
+from bidboard.agents.presolve.reduce import SCAN_WORK, presolve, unreduced
 from bidboard.agents.roles.local.greedy import best_greedy
 from bidboard.agents.roles.local.packing import pack, weighted_scores
 from bidboard.agents.runtime.meter import Meter
@@ -28,7 +30,13 @@ class WarmStart:
 
 class Parts:
     def __init__(
-        self, auction: Auction, warm: WarmStart, reduce: bool, ledger: Ledger, meter: Meter
+        self,
+        auction: Auction,
+        warm: WarmStart,
+        reduce: bool,
+        witness: Allocation | None,
+        ledger: Ledger,
+        meter: Meter,
     ) -> None:
         """Runs on a thread, before any agent has seen a board."""
         self.whole = problem_of(auction)
@@ -37,9 +45,12 @@ class Parts:
         thorough = max(HURRIED_PRESOLVE, 2 * SCAN_WORK * len(self.whole.goods))
         hurried = warm.good_prices is not None and meter.budget < thorough
         allowance = meter.capped(meter.budget / 4) if hurried else meter
-        self._fixed, self._parts = (presolve if reduce else unreduced)(self.whole, allowance)
+        audit = NO_AUDIT if witness is None else WitnessAudit(self.whole, witness.winners)
+        reduction = presolve if reduce else unreduced
+        self._fixed, self._parts = reduction(self.whole, allowance, audit)
         self._fixed_revenue = math.fsum(self.whole.prices[self._fixed].tolist())
-        self.boards = [Board(part.problem) for part in self._parts]
+        witnesses = audit.witnesses(self._fixed, self._parts)
+        self.boards = [Board(p.problem, w) for p, w in zip(self._parts, witnesses, strict=True)]
         self.features = [features_of(part.problem) for part in self._parts]
         meter.spend(4 * len(self.whole.goods))
         prices = None if warm.good_prices is None else self._with_dummies(warm.good_prices)

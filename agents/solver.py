@@ -2,7 +2,7 @@
 
 import contextlib
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import attrs
 import numpy as np
@@ -11,12 +11,15 @@ from bidboard.agents.plugins import FAULTS, described
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policy import Choice, Policy, View
 from bidboard.agents.role import Role, Turn
-from bidboard.agents.runtime.executor import Done
+from bidboard.agents.runtime.executor import Done, is_ours
 from bidboard.agents.table import Table
 from bidboard.blackboard.checks import check_report
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS
-from bidboard.market.errors import unknown
+from bidboard.blackboard.tree import Node
+from bidboard.market.errors import AuditError, unknown
+
+_GIVEN_UP = "the team gives it up, and the tree starts again"
 
 
 @attrs.frozen
@@ -59,6 +62,9 @@ class Seat:
         self._broken: set[str] = set()
         self._roles = {name: self._made(name, make) for name, make in roles.items()}
         self._kinds = {name: role.kind for name, role in self._roles.items()}
+        table.board.doubt.users_roles.update(
+            name for name, role in self._roles.items() if not is_ours(type(role))
+        )
         self._turn = Turn(table.board, agent.number, table.agents, agent.rng, table.remote)
 
     async def work(self) -> None:
@@ -66,6 +72,8 @@ class Seat:
         table, turn = self._table, self._turn
         while not table.shift.stopped:
             turn.idle_agents, turn.time_left = table.idle_agents, table.time_left
+            for name in table.board.refuted.keys() - self._broken:
+                self._give_up(name)
             if turn.lease is not None and turn.lease.closed:
                 turn.lease = None
             ready = tuple(name for name in self._roles if self._agent.up and self._is_ready(name))
@@ -154,21 +162,22 @@ class Seat:
 
     async def _run_job(self, name: str) -> Outcome | None:
         table, turn = self._table, self._turn
-        table.working[turn.agent] = name
+        table.working[turn.agent], node = name, turn.lease
         try:
             job = self._roles[name].claim(turn)
+            node = job.node or turn.lease
             done: Done | None = await table.run(job)
             if done is None or not self._agent.up:
                 # The role may have pruned against an allocation that the board will now never see.
                 self._discard(name)
                 self._roles[name] = self._makers[name]()
                 return None
-            node = job.node or turn.lease
-            outcome, turn.lease = table.board.post(
-                turn.agent, name, node, done.report, done.seconds
-            )
+            with self._telling_refutations():
+                outcome, turn.lease = table.board.post(
+                    turn.agent, name, node, done.report, done.seconds
+                )
         except FAULTS as error:
-            self._role_failed(name, error)
+            self._role_failed(name, error, node)
             return None
         finally:
             del table.working[turn.agent]
@@ -178,24 +187,25 @@ class Seat:
     def _leave(self) -> bool:
         """Give up the present role, and any lease with it. True if there was a lease."""
         turn, name = self._turn, self._turn.role
-        report, held = None, turn.lease is not None
+        node = turn.lease
         if name and name not in self._broken:
             try:
                 if (report := self._roles[name].leave(turn)) is not None:
                     check_report(turn.board.problem, report)
+                self._hand_back(report)
             except FAULTS as error:
-                report = None
-                self._role_failed(name, error)
-        self._hand_back(report)
+                self._role_failed(name, error, node)
+        self._hand_back(None)
         turn.role = ""
-        if held:
+        if node is not None:
             self._table.review()
-        return held
+        return node is not None
 
     def _hand_back(self, report: Report | None) -> None:
         turn = self._turn
-        if turn.lease is not None:
-            turn.board.hand_back(turn.agent, turn.role, turn.lease, report)
+        if turn.lease is not None and self._table.audit_error is None:
+            with self._telling_refutations():
+                turn.board.hand_back(turn.agent, turn.role, turn.lease, report)
         turn.lease = None
         turn.board.races.end(turn.agent, "abort")
 
@@ -205,11 +215,25 @@ class Seat:
         with contextlib.suppress(*FAULTS):
             self._roles[name].leave(self._turn)
 
-    def _role_failed(self, name: str, error: BaseException) -> None:
+    @contextlib.contextmanager
+    def _telling_refutations(self) -> Iterator[None]:
+        refuted = self._table.board.refuted
+        known = len(refuted)
+        yield
+        for name in list(refuted)[known:]:
+            self._report_fault(f"the board refuted role {name}: {refuted[name]}; {_GIVEN_UP}")
+
+    def _give_up(self, name: str) -> None:
         self._broken.add(name)
         if name == self._turn.role:
             self._discard(name)
-        self._report_fault(f"role {name} raised {described(error)}, so the agent gives it up")
+
+    def _role_failed(self, name: str, error: BaseException, node: Node | None = None) -> None:
+        if isinstance(error, AuditError):
+            self._table.fail(AuditError(error.cause, name, None if node is None else node.number))
+        else:
+            self._report_fault(f"role {name} raised {described(error)}, so the agent gives it up")
+        self._give_up(name)
 
     def _policy_failed(self, error: BaseException) -> None:
         self._agent.policy = policy_named("adaptive")()

@@ -7,6 +7,7 @@ from bidboard.agents.policy import Features
 from bidboard.agents.runtime.clock import Clock
 from bidboard.agents.runtime.executor import Done, Executor, Job, Shift
 from bidboard.blackboard.board import Board
+from bidboard.market.errors import AuditError
 
 SHORTEST_JOB = 1e-3
 LONGEST_JOB = 30e-3
@@ -36,6 +37,7 @@ class Table:
         self.working: dict[int, str] = {}
         self.idle_agents = 0
         self.stalled = False
+        self.audit_error: AuditError | None = None
         self.remote = executor.cluster is not None
         self._clock = clock
         self.executor = executor
@@ -81,6 +83,11 @@ class Table:
         """Wait for the sitting to end, and end it at the deadline."""
         if not self.shift.stopped:
             await self.shift.stopping.wait(self.shift.deadline)
+        self.stop()
+
+    def fail(self, error: AuditError) -> None:
+        """End the sitting. Only the first error counts: later ones may follow from it."""
+        self.audit_error = self.audit_error or error
         self.stop()
 
     def stop(self) -> None:

@@ -123,6 +123,7 @@ class Team:
         gap: float = 0.0,
         start: Sequence[int] | None = None,
         good_prices: Floats | None = None,
+        witness: Allocation | None = None,
         quiet: bool = False,
     ) -> Result:
         """Clear an auction, perhaps from a feasible allocation and a guess at goods' prices."""
@@ -137,7 +138,7 @@ class Team:
                 PORTABLE, lambda: self.interrupted or self.clock.now() > deadline
             )
             warm = WarmStart(None if start is None else Allocation(auction, start), good_prices)
-            prepare = functools.partial(Parts, auction, warm, self._presolve, ledger)
+            prepare = functools.partial(Parts, auction, warm, self._presolve, witness, ledger)
             budget = min(PRESOLVE_SHARE * time_limit, PRESOLVE_SECONDS)
             parts = await self.executor.call(prepare, new_meter(budget, self._halt))
             status = await self._clear(parts, ledger, deadline, gap)
@@ -195,6 +196,8 @@ class Team:
         finally:
             table.stop()
             self._table = self._seats = None
+        if table.audit_error is not None:
+            raise table.audit_error
 
     def _result(
         self, status: Status, allocation: Allocation, parts: Parts, ledger: Ledger, began: float

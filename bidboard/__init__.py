@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from bidboard.market.allocation import Allocation as Allocation
     from bidboard.market.auction import Auction as Auction
     from bidboard.market.auction import Bid as Bid
+    from bidboard.market.errors import AuditError as AuditError
     from bidboard.market.errors import InputError as InputError
     from bidboard.market.errors import InputWarning as InputWarning
     from bidboard.market.formats.files import convert as convert
@@ -82,7 +83,7 @@ _HOMES = {
     "blackboard.stats": ("RoleStats",),
     "market.allocation": ("Allocation",),
     "market.auction": ("Auction", "Bid"),
-    "market.errors": ("InputError", "InputWarning"),
+    "market.errors": ("AuditError", "InputError", "InputWarning"),
     "market.formats.files": ("convert", "read", "write"),
     "market.world.settings": ("Devices", "Goal", "People", "Phase", "Room"),
     "scenarios.bound": ("Bound", "bound", "bound_async"),

@@ -11,14 +11,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bidboard.blackboard.doubt import Doubt, Refutation
 from bidboard.blackboard.problem import Problem, all_bids, price_bound, ratio_prices
 from bidboard.blackboard.races import Race, Races
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS, RoleStats
 from bidboard.blackboard.tolerance import ROUNDING, cutoff_of, price_step
 from bidboard.blackboard.tree import Node, Subproblem, Tree
+from bidboard.blackboard.witness import Witness
 from bidboard.market.allocation import checked_winners
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
+from bidboard.market.errors import AuditError
 
 MAX_NODES = 100_000
 MAX_STARTS = 48
@@ -38,10 +41,15 @@ class Board:
         reduced: The reduced price of each alive bid at those prices.
         notes: Whatever roles want to share. Touch it only on the trio thread.
         emit: If set, is told of every split, closure and race.
+        refuted: The roles that were caught in a false claim, and what it was.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, witness: Witness | None = None) -> None:
+        """With a witness, the first change that wrongly cuts it off raises `AuditError`."""
         self.problem = problem
+        self._witness = witness
+        self.doubt = Doubt()
+        self.refuted: dict[str, str] = {}
         self.step = price_step(problem.prices)
         self.winners: Ints = NO_BIDS
         self.revenue = 0.0
@@ -56,9 +64,10 @@ class Board:
         self.races = Races(self._announce_race)
         self.emit: Callable[..., None] | None = None
         self._starts: dict[tuple[Node, str], object] = {}
-        first_bound = float(ratio_prices(problem, self.alive).sum())
-        self.tree = Tree(Subproblem(bound=first_bound), announce=self._announce_node)
+        self._first_bound = float(ratio_prices(problem, self.alive).sum())
+        self.tree = Tree(Subproblem(bound=self._first_bound), announce=self._announce_node)
         self.tree.prune(self.cutoff)
+        self._audit()
 
     @property
     def bound(self) -> float:
@@ -79,6 +88,11 @@ class Board:
         keys = ((above, role) for above in node.path())
         return next((self._starts[key] for key in keys if key in self._starts), None)
 
+    def witness_in(self, node: Node) -> Witness | None:
+        """For the audit of a job's own steps: the witness, if the job must not cut it off."""
+        witness = self._witness
+        return witness if witness and witness.beats(self.revenue) and witness.within(node) else None
+
     def offer(self, winners: ArrayLike) -> float:
         """Check an allocation, and keep it if it is the best. Returns the revenue gained."""
         bids = checked_winners(self.problem.starts, self.problem.goods, winners)
@@ -91,6 +105,7 @@ class Board:
         for tree in (self.tree, *(race.tree for race in self.races)):
             tree.prune(self.cutoff)
         self._fix_by_reduced_price()
+        self._audit()
         return gain
 
     def offer_prices(self, prices: ArrayLike) -> float:
@@ -104,6 +119,7 @@ class Board:
         self.prices, self.price_bound, self.reduced = np.maximum(values, 0.0), bound, reduced
         removed = self._tighten(self.tree.root, bound)
         self._fix_by_reduced_price()
+        self._audit()
         return removed
 
     def post(
@@ -116,14 +132,14 @@ class Board:
         gap_removed = 0.0 if report.prices is None else self.offer_prices(report.prices)
         self.priced |= report.priced
         lease = None
-        if node is not None and not node.closed:
+        if node is not None and self._believes(agent, role, node, report, seconds):
             gap_removed += self._tighten(node, report.bound)
             self._keep_start(node, role, report.start)
             if node.holder == agent:
                 lease = self._post_search(agent, role, node, report)
         if gain:
             self.races.end(agent, "solve")
-        self.races.settle()
+        self._settle()
         pruned = was_open and node is not None and node.closed
         outcome = Outcome(
             role=role,
@@ -141,10 +157,44 @@ class Board:
 
     def hand_back(self, agent: int, role: str, node: Node, report: Report | None) -> None:
         """End a lease between jobs. Without a report, the node goes back whole."""
-        if report is not None and node.holder == agent:
-            self._post_search(agent, role, node, report)
+        if report is not None:
+            self._post_allocation(report.winners)  # The branches may leave it out.
+            if node.holder == agent and self._believes(agent, role, node, report, 0.0):
+                self._post_search(agent, role, node, report)
         node.tree.release(node)
+        self._settle()
+
+    def _believes(self, agent: int, role: str, node: Node, report: Report, seconds: float) -> bool:
+        """Whether the node is still open, and what the report says of it passes every check."""
+        if node.closed:
+            return False
+        leased, witness = node.holder == agent, self.witness_in(node)
+        if witness is not None and (flaw := witness.flaw_in(report, node, leased)):
+            raise AuditError(flaw)
+        if refutation := self.doubt.of_report(self, role, node, report, leased, seconds):
+            self._start_again(refutation)
+        return refutation is None
+
+    def _settle(self) -> None:
         self.races.settle()
+        self._audit()
+        if refutation := self.doubt.of_tree(self, self.tree):
+            self._start_again(refutation)
+
+    def _audit(self) -> None:
+        witness = self._witness
+        at_stake = witness is not None and witness.beats(self.revenue)
+        if witness and at_stake and (flaw := witness.flaw_on(self.tree, self.alive)):
+            raise AuditError(flaw)
+
+    def _start_again(self, refutation: Refutation) -> None:
+        """Earlier claims may be false too, so only what the board worked out itself is kept."""
+        self.refuted |= dict.fromkeys(refutation.roles, refutation.cause)
+        self.doubt.forget()
+        self.tree.reset(min(self._first_bound, self.price_bound))
+        self.races.settle()
+        if refutation.witness is not None:
+            self.offer(refutation.witness.bids)
 
     def _post_allocation(self, winners: ArrayLike | None) -> tuple[float, float]:
         """The revenue gained, and its share of the gap."""

@@ -9,6 +9,7 @@ TOLERANCE = 1e-9
 # The share of a bound that rounding may cost. Ruling bids out leaves this much room: with very high
 # good prices, the bound and a reduced price are two large numbers that nearly cancel.
 ROUNDING = 1e-12
+SLACK = 1e-11  # How far a check lets two ways of adding up one bound differ.
 
 
 @inline

@@ -15,8 +15,9 @@ from collections.abc import Callable, Iterator, Sequence
 import attrs
 import numpy as np
 
+from bidboard.blackboard.problem import Problem, compatible
 from bidboard.blackboard.report import Branch
-from bidboard.market.arrays import NO_BIDS, Ints
+from bidboard.market.arrays import NO_BIDS, Flags, Ints
 
 
 @attrs.frozen(eq=False)
@@ -27,6 +28,15 @@ class Subproblem:
     rejected: Ints = NO_BIDS
     one_of: Ints | None = None
     bound: float = math.inf
+
+
+def candidates(problem: Problem, alive: Ints, subproblem: Subproblem) -> Flags:
+    """Flags the bids that may still join a node's accepted bids."""
+    flags = np.zeros(len(problem.prices), np.bool_)
+    flags[alive] = True
+    flags[subproblem.rejected] = False
+    compatible(problem, flags, subproblem.accepted)
+    return flags
 
 
 @attrs.define(eq=False, repr=False)
@@ -200,6 +210,17 @@ class Tree:
             root.children, root.bound, root.weight = [], bound, 1.0
             self.closed_weight = 0.0
             self._reopen(root)
+
+    def reset(self, bound: float) -> None:
+        """Start again from a new root with this bound, even if the tree is closed."""
+        self._announce("restart", self.root)
+        if not self.closed:
+            self._drop(self.root)
+        self._by_bound, self.closed_weight, self.just_closed = [], 0.0, 0.0
+        numbers, self._numbers = self._numbers, itertools.count()
+        self.root = self._add(None, Subproblem(), bound, 1.0, 0)
+        self._numbers = numbers
+        self.prune(self._cutoff)
 
     def close(self, node: Node) -> None:
         if node.closed:

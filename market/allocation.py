@@ -13,7 +13,10 @@ from bidboard.market.errors import InputError
 
 def checked_winners(starts: Longs, goods: Ints, winners: ArrayLike) -> Ints:
     """The winners in order, or an `InputError` that says why they cannot all win."""
-    chosen = np.asarray(winners)
+    try:
+        chosen = np.asarray(winners)
+    except ValueError:  # Lists of different depths.
+        chosen = np.empty((0, 0))
     if chosen.ndim != 1 or (chosen.size and chosen.dtype.kind not in "iu"):
         raise InputError("winners must be a flat list of bid numbers")
     chosen = np.sort(chosen)

@@ -1,4 +1,4 @@
-"""What a user sees when the input is at fault."""
+"""What a user sees when the input is at fault, or an audit fails."""
 
 import difflib
 from collections.abc import Iterable
@@ -10,6 +10,24 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Odd input that still has one clear meaning."""
+
+
+class AuditError(Exception):
+    """A step of a solve wrongly cut off the `witness`.
+
+    Attributes:
+        cause: What the step did. Its numbers for bids are those of the presolved `Problem`.
+        role: The role whose job it was, or "presolve", or "board".
+        node: The number of the job's node, as events give it, or None if it had none.
+    """
+
+    def __init__(self, cause: str, role: str = "board", node: int | None = None) -> None:
+        super().__init__(cause, role, node)
+        self.cause, self.role, self.node = cause, role, node
+
+    def __str__(self) -> str:
+        place = "" if self.node is None else f" at node {self.node}"
+        return f"{self.role}{place} cut off the witness: {self.cause}"
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

@@ -15,6 +15,7 @@ from bidboard.agents.runtime.executor import PoolMode
 from bidboard.agents.settings import TeamSettings
 from bidboard.agents.team import Team
 from bidboard.blackboard.events import Events, Observer
+from bidboard.market.allocation import Allocation
 from bidboard.market.auction import Auction
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
@@ -49,6 +50,8 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
         scheduler: The address of a Dask cluster, whose workers then run search and AD3 jobs.
         payments: "bid", "critical", "vcg" or "core". The time limit covers their solves too.
         start: The positions of bids that can all win, to start from.
+        witness: An allocation, or the positions of bids that can all win. No agent sees it, and
+            the first step that wrongly cuts it off raises `AuditError`.
         observers: Functions that are called with every event, on threads of their own.
     """
 
@@ -61,6 +64,7 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
     scheduler: str | None
     payments: PaymentRule | None
     start: Sequence[int] | None
+    witness: Allocation | Sequence[int] | None
     observers: Iterable[Observer]
 
 
@@ -115,6 +119,15 @@ def _pool_mode(options: SolveOptions) -> PoolMode:
     return "wait" if dealt and unhurried else "auto"
 
 
+def _witness(auction: Auction, given: Allocation | Sequence[int] | None) -> Allocation | None:
+    if given is None:
+        return None
+    try:
+        return Allocation(auction, given.winners if isinstance(given, Allocation) else given)
+    except InputError as error:
+        raise InputError(f"the witness is no allocation of this auction: {error}") from None
+
+
 @contextlib.asynccontextmanager
 async def _connected(scheduler: str | None) -> AsyncIterator[Cluster | None]:
     if scheduler is None:
@@ -133,7 +146,9 @@ async def _solve(
     auction: Auction, settings: TeamSettings, options: SolveOptions, stop: trio.Event | None
 ) -> Result:
     time_limit, seed = options.get("time_limit"), options.get("seed", 0)
-    recorded = {key: value for key, value in options.items() if key not in ("observers", "record")}
+    witness = _witness(auction, options.get("witness"))
+    unrecorded = ("observers", "record", "witness")
+    recorded = {key: value for key, value in options.items() if key not in unrecorded}
     record, observers = options.get("record"), options.get("observers", ())
     with recording_to(record, observers, "solve", seed, recorded) as observers:
         async with Events(observers) as events, _connected(options.get("scheduler")) as cluster:
@@ -147,4 +162,5 @@ async def _solve(
                     time_limit=math.inf if time_limit is None else time_limit,
                     gap=options.get("gap", 0.0),
                     start=options.get("start"),
+                    witness=witness,
                 )

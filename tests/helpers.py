@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hypothesis import strategies as st
 
-from bidboard import Auction, Bid
+from bidboard import Auction, Bid, Job, Role
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "bidboard"]
@@ -53,6 +53,25 @@ def auctions(draw, most_bids=22, xor=None):
     count = draw(st.integers(0, most_bids))
     bids = draw(st.lists(bid, min_size=count, max_size=count))
     return Auction.from_bids(bids + bids[: draw(st.integers(0, 2))])  # With duplicates.
+
+
+def claiming(report, kind="search"):
+    """A user's role that says the same of every node: `report`, or what that makes of its `Turn`."""
+
+    class Claim(Role):
+        def ready(self, turn):
+            return turn.board.tree.n_open > 0 and (
+                kind == "search" or "said" not in turn.board.notes
+            )
+
+        def claim(self, turn):
+            turn.board.notes["said"] = True
+            node = turn.take() if kind == "search" else turn.board.tree.root
+            said = report(turn) if callable(report) else report
+            return Job(lambda *_: said, node=node)
+
+    Claim.kind = kind
+    return Claim
 
 
 def cli(*arguments, **options):

@@ -14,11 +14,11 @@ from bidboard.agents.payments.vcg import vcg_payments, winning_totals
 from bidboard.agents.result import Result
 from bidboard.agents.runtime.meter import new_meter
 from bidboard.agents.team import Team
-from bidboard.blackboard.tolerance import TOLERANCE
+from bidboard.blackboard.tolerance import SLACK, TOLERANCE
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
 from bidboard.market.auction import Auction
-from bidboard.market.errors import unknown
+from bidboard.market.errors import AuditError, unknown
 
 PaymentRule = Literal["bid", "critical", "vcg", "core"]
 
@@ -42,15 +42,24 @@ async def clear(
     gap: float = 0.0,
     start: Sequence[int] | None = None,
     good_prices: Floats | None = None,
+    witness: Allocation | None = None,
 ) -> Result:
     began = team.clock.now()
     if rule == "critical":
-        return await _by_greedy_mechanism(team, auction)
-    limit = time_limit if rule in (None, "bid") else WINNERS_SHARE * time_limit
-    result = await team.solve(
-        auction, time_limit=limit, gap=gap, start=start, good_prices=good_prices
-    )
-    if rule is None:
+        result = await _by_greedy_mechanism(team, auction)
+    else:
+        limit = time_limit if rule in (None, "bid") else WINNERS_SHARE * time_limit
+        result = await team.solve(
+            auction,
+            time_limit=limit,
+            gap=gap,
+            start=start,
+            good_prices=good_prices,
+            witness=witness,
+        )
+    if witness is not None and witness.revenue > result.upper_bound * (1 + TOLERANCE + 2 * SLACK):
+        raise AuditError(f"the last bound is {result.upper_bound:.15g}, not {witness.revenue:.15g}")
+    if rule is None or rule == "critical":
         return result
     winners = list(result.allocation.winners)
     paid, proved = auction.prices[winners], True

@@ -4,10 +4,11 @@ Every step keeps at least one optimal allocation, and an allocation of what is l
 the whole. Fixing by reduced price needs prices and an incumbent, so the board does that.
 """
 
-import attrs
 import numpy as np
 
+from bidboard.agents.presolve.audit import NO_AUDIT, Audit
 from bidboard.agents.presolve.components import components
+from bidboard.agents.presolve.part import Part
 from bidboard.agents.presolve.subsets import beats_single_goods, needed_goods, undominated_bids
 from bidboard.agents.runtime.meter import Meter
 from bidboard.blackboard.problem import Problem, all_bids, demand_of, numbers, restrict
@@ -18,43 +19,30 @@ ROUND_WORK = 25  # What a round costs at the least, per edge.
 SCAN_WORK = 150  # The most that one search for subsets may cost, per edge.
 
 
-@attrs.frozen(eq=False)
-class Part:
-    """A problem, with the numbers that its bids and goods have in the whole."""
-
-    problem: Problem
-    bids: Ints
-    goods: Ints
-
-    def only(self, bids: Ints, meter: Meter, goods: Ints | None = None) -> "Part":
-        if len(bids) == len(self.bids) and (goods is None or len(goods) == len(self.goods)):
-            return self
-        problem, goods = restrict(self.problem, bids, goods)
-        meter.spend(3 * len(problem.goods) + 20 * len(bids))
-        return Part(problem, self.bids[bids], self.goods[goods])
-
-
-def unreduced(whole: Problem, meter: Meter) -> tuple[Ints, list[Part]]:
+def unreduced(whole: Problem, meter: Meter, audit: Audit = NO_AUDIT) -> tuple[Ints, list[Part]]:
     """No sure winners, and one part: the bids that can win at all."""
     part = Part(whole, all_bids(whole), np.arange(whole.n_goods, dtype=np.int32))
     hopeful = numbers((whole.prices > 0) & (whole.sizes > 0))
+    audit.keeps(part, hopeful, "bids that cannot win")
     if whole.n_goods > len(whole.goods):  # Mostly goods that nobody asks for.
         problem, goods = restrict(whole, hopeful)
         part, hopeful = Part(problem, hopeful, goods), all_bids(problem)
     return NO_BIDS, [part.only(hopeful, meter)] if len(hopeful) else []
 
 
-def presolve(whole: Problem, meter: Meter) -> tuple[Ints, list[Part]]:
+def presolve(whole: Problem, meter: Meter, audit: Audit = NO_AUDIT) -> tuple[Ints, list[Part]]:
     """The sure winners, and the parts that are left, smallest first. Does what the meter allows."""
-    _, parts = unreduced(whole, meter)
+    _, parts = unreduced(whole, meter, audit)
     if not parts:
         return NO_BIDS, []
     part, winners = parts[0], [NO_BIDS]
     if (part.problem.sizes == 1).any():
-        part = part.only(numbers(beats_single_goods(part.problem, meter)), meter)
+        kept = numbers(beats_single_goods(part.problem, meter))
+        audit.keeps(part, kept, "bids that single goods outbid")
+        part = part.only(kept, meter)
     while _affords(meter, ROUND_WORK * len(part.problem.goods)):
         edges = len(part.problem.goods)
-        part = _drop_nested(part, meter)
+        part = _drop_nested(part, meter, audit)
         alone = np.diff(part.problem.starts) == 0
         winners.append(part.bids[alone])
         part = part.only(numbers(~alone), meter)
@@ -73,7 +61,7 @@ def _affords(meter: Meter, work: int) -> bool:
     return not meter.exhausted and int(meter.used[0]) + work < meter.budget
 
 
-def _drop_nested(part: Part, meter: Meter) -> Part:
+def _drop_nested(part: Part, meter: Meter, audit: Audit) -> Part:
     """Both tests hold for any subset of the bids and goods, so one index serves the two."""
     problem = part.problem
     edges = len(problem.goods)
@@ -82,4 +70,5 @@ def _drop_nested(part: Part, meter: Meter) -> Part:
     goods = needed_goods(problem, demand, meter.capped(SCAN_WORK * edges))
     bids = undominated_bids(problem, demand, meter.capped(SCAN_WORK * edges))
     bids &= beats_single_goods(problem, meter)
+    audit.keeps(part, numbers(bids), "dominated bids")
     return part.only(numbers(bids), meter, numbers(goods))

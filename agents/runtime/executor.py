@@ -52,8 +52,8 @@ class Job:
     portable: bool = False
 
 
-def _is_ours(job: Job) -> bool:
-    return str(getattr(job.function, "__module__", "")).startswith("bidboard.")
+def is_ours(code: Callable[..., object]) -> bool:
+    return str(getattr(code, "__module__", "")).startswith("bidboard.")
 
 
 @attrs.frozen
@@ -171,7 +171,7 @@ class Executor:
         if placed is None:
             return None
         report, process = placed
-        if not _is_ours(job):
+        if not is_ours(job.function):
             check_report(shift.problem, report)
         wait = 2 * self._latency  # The job's way out, and the report's way back.
         counted = JOB_OVERHEAD + int(meter.used[0]) / WORK_PER_SECOND
@@ -195,7 +195,7 @@ class Executor:
     async def _run_here(self, job: Job, shift: Shift, meter: Meter) -> tuple[Report, None] | None:
         """A user's job that ignores its meter is left behind. Ours share state with their roles."""
         work = functools.partial(job.function, shift.problem, meter, *job.args)
-        ours = _is_ours(job)
+        ours = is_ours(job.function)
         with contextlib.nullcontext() if ours else shift.until_stopped(PATIENCE):
             report = await trio.to_thread.run_sync(work, abandon_on_cancel=not ours)
             if job.portable:
@@ -219,5 +219,5 @@ class Executor:
         unhurried = not self._clock.simulated and shift.deadline - self._clock.now() > POOL_START
         if future is None and worthwhile and unhurried and not POOL.starting:
             self._wanted = min(self._wanted + 1, self._workers)
-            POOL.grow(self._wanted, (job.function.__module__,) if _is_ours(job) else ())
+            POOL.grow(self._wanted, (job.function.__module__,) if is_ours(job.function) else ())
         return future

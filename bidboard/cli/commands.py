@@ -9,9 +9,10 @@ from typing import NoReturn
 import bidboard
 from bidboard.cli import bound, convert, demo, generate, run, solve, study
 from bidboard.cli.streams import guarded_streams
-from bidboard.market.errors import InputError
+from bidboard.market.errors import AuditError, InputError
 
 COMMANDS = (solve, bound, run, generate, convert, study, demo)
+FAILED_AUDIT = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 
@@ -28,6 +29,9 @@ def run_command(argv: Sequence[str] | None) -> int:
             _execute(argv)
         except InputError as error:
             logging.getLogger("bidboard").error("error: %s", error)
+        except AuditError as error:
+            logging.getLogger("bidboard").error("audit: %s", error)
+            return FAILED_AUDIT
         except KeyboardInterrupt:
             return INTERRUPTED
     return BAD_INPUT if messages.failed else 0

@@ -36,6 +36,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--latency", type=float, metavar="S", help="between each agent and the board")
     add("--scheduler", metavar="ADDRESS", help="run solver jobs on this Dask cluster")
     add("--csv", metavar="PATH", help="write the winners to a CSV file")
+    add(
+        "--witness",
+        metavar="PATH",
+        help="audit every step against these winners, as --json prints them",
+    )
     add_json(parser)
 
 
@@ -58,8 +63,13 @@ def execute(arguments: argparse.Namespace) -> None:
     )
 
     def call() -> "Result":
+        options = given(arguments, *names)
+        if arguments.witness is not None:
+            from bidboard.market.formats.winners import read_winners
+
+            options["witness"] = read_winners(arguments.witness)
         with live_display() as observers:
-            return bidboard.solve(arguments.file, observers=observers, **given(arguments, *names))
+            return bidboard.solve(arguments.file, observers=observers, **options)
 
     def export(result: "Result") -> None:
         if arguments.csv is not None:

@@ -5,14 +5,16 @@ from hypothesis import strategies as st
 
 from bidboard import Branch, InputError, Outcome, Report, RoleStats
 from bidboard.blackboard.board import Board
+from bidboard.blackboard.doubt import Doubt
 from bidboard.blackboard.problem import all_bids, price_bound, problem_of
 from bidboard.blackboard.tolerance import price_step
 from tests.helpers import auction_of, auctions, brute_force
 
 
 @pytest.fixture
-def board():
-    """Its first bound is 6.1 + 6.1 + 4.3, and its optimum 12.2 + 4.3."""
+def board(monkeypatch):
+    """Its first bound is 6.1 + 6.1 + 4.3, and its optimum 12.2 + 4.3. It believes any claim."""
+    monkeypatch.setattr(Doubt, "of_report", lambda *_: None)
     return Board(problem_of(auction_of((12.2, "ab"), (7.1, "bc"), (4.3, "c"), (np.pi, "a"))))
 
 
@@ -67,6 +69,24 @@ def test_a_node_knows_all_decisions_above_it(board):
     assert (accepting.subproblem().accepted.tolist(), accepting.subproblem().one_of) == ([0], None)
     assert sorted(rejecting.subproblem().rejected) == [0, 1]
     assert rejecting.subproblem().one_of.tolist() == [0, 3]
+
+
+def test_an_earlier_acceptance_meets_a_later_demand(board):
+    split(board, Branch(accepted=[0]))
+    (node,), _ = split(board, Branch(one_of=np.array([0, 1], np.int32)))
+    assert node.subproblem().one_of is None
+
+
+def test_an_allocation_in_a_parting_report_is_kept(board):
+    board.tree.lease(board.tree.root, 0, "mine")
+    board.hand_back(0, "mine", board.tree.root, Report(winners=[0, 2], branches=[]))
+    assert (board.optimal, board.revenue) == (True, pytest.approx(16.5))
+
+
+def test_huge_good_prices_rule_no_winner_out(board):
+    board.offer([1])
+    board.offer_prices([1e20, 0, 0])  # The bound and bid 0's reduced price cancel, to 0.
+    assert board.alive.tolist() == [0, 1, 2, 3]
 
 
 def test_a_restart_keeps_the_bound_and_voids_leases(board):

@@ -7,11 +7,11 @@ import numpy as np
 
 from bidboard.agents.roles.ad3.relax import Point, Reach, Relaxer
 from bidboard.agents.roles.local.packing import pack
-from bidboard.agents.roles.search.searcher import candidates
 from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.certificate import CertifiedReport, Pricing
 from bidboard.blackboard.problem import Problem, numbers
 from bidboard.blackboard.report import Report
-from bidboard.blackboard.tree import Subproblem
+from bidboard.blackboard.tree import Subproblem, candidates
 from bidboard.market.arrays import Ints
 
 TOLERANCE = 2e-5
@@ -43,7 +43,7 @@ def bound_node(
     bids = numbers(candidates(problem, alive, subproblem)) if node else alive
     accepted = math.fsum(problem.prices[subproblem.accepted].tolist())
     if not len(bids):
-        return Report(winners=subproblem.accepted, bound=accepted, nodes=1)
+        return CertifiedReport(winners=subproblem.accepted, bound=accepted, nodes=1, certificate=())
     point = None if start is None else start.point
     if start is not None and start.node != node:
         iterations = min(start.point.iterations, 100)
@@ -73,11 +73,13 @@ def bound_node(
         )
     scores = np.where(relaxer.values > 0.05, relaxer.values, relaxer.reduced / relaxer.upper - 1)
     rounded = None if meter.stop[0] else pack(problem, meter, bids, scores, subproblem.accepted)
-    return Report(
+    priced = numbers(relaxer.best_prices > 0)
+    return CertifiedReport(
         winners=rounded,
         prices=None if node else relaxer.best_prices,
         priced=settled and not node,
         bound=accepted + relaxer.upper,
         start=Progress(node, relaxer.point(), relaxer.lower, settled),
         nodes=1,
+        certificate=(Pricing(priced, relaxer.best_prices[priced]),),
     )

@@ -18,7 +18,15 @@ from typing import NamedTuple
 import numpy as np
 
 from bidboard.agents.roles.conflicts import bit, mark_askers, rivals_of
-from bidboard.agents.roles.search.trail import Trail, backtrack, descend, record
+from bidboard.agents.roles.search.trail import (
+    Trail,
+    awaited,
+    backtrack,
+    cut_off,
+    descend,
+    holds_witness,
+    record,
+)
 from bidboard.agents.runtime.intrinsics import count_bits, lowest_bit
 from bidboard.agents.runtime.meter import Meter, exhausted, spend
 from bidboard.blackboard.problem import Problem
@@ -86,12 +94,26 @@ def index_bids(graph: Graph, bids: Ints, best_ratios: Floats, fits: Floats, mete
 def search(graph: Graph, trail: Trail, meter: Meter) -> None:
     at = trail.at
     while not at.done and not at.cramped:
+        if holds_witness(trail):
+            _audit(graph, trail)
         if at.depth == 0:
             _top_level(graph, trail, meter)
         else:
             _lower_level(graph, trail, meter)
         if exhausted(meter):
             return
+
+
+@helper
+def _audit(graph: Graph, trail: Trail) -> None:
+    depth, n_words = trail.at.depth, graph.at.n_words
+    for bid in awaited(trail):
+        live = depth == 0 and graph.live[bid >> 6] & bit(bid) != 0
+        for member in range(64 * n_words if depth else 0):
+            if graph.fitting[depth * n_words + (member >> 6)] & bit(member):
+                live |= graph.members[member] == bid
+        if not live:
+            cut_off(trail, trail.at.bound, bid)
 
 
 @inline

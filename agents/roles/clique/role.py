@@ -7,12 +7,12 @@ from bidboard.agents.role import Turn
 from bidboard.agents.roles.clique.kernel import Cursor, Graph, index_bids, search
 from bidboard.agents.roles.local.packing import ranked
 from bidboard.agents.roles.search.role import SearchRole
-from bidboard.agents.roles.search.searcher import Brief, Searcher, candidates
+from bidboard.agents.roles.search.searcher import Brief, Searcher
 from bidboard.agents.roles.search.trail import new_trail
 from bidboard.agents.runtime.meter import Meter
 from bidboard.blackboard.problem import Problem, all_bids, restrict
 from bidboard.blackboard.report import Branch, Report
-from bidboard.blackboard.tree import Subproblem
+from bidboard.blackboard.tree import Subproblem, candidates
 from bidboard.market.arrays import Floats, Ints
 
 MAX_MEMBERS = 4096

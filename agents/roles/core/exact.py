@@ -11,18 +11,22 @@ from bidboard.blackboard.problem import Problem, all_bids, demand_counts, number
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tolerance import cutoff_of
 from bidboard.blackboard.tree import Subproblem
+from bidboard.blackboard.witness import Witness
 from bidboard.market.arrays import Ints
 
 
 class ExactSearch:
     """Looks among `bids` for an allocation above a revenue. It may take many calls to finish."""
 
-    def __init__(self, problem: Problem, bids: Ints, meter: Meter) -> None:
+    def __init__(
+        self, problem: Problem, bids: Ints, meter: Meter, witness: Witness | None = None
+    ) -> None:
         counts = demand_counts(problem, bids)
         counts[problem.goods[problem.starts[bids]]] += 1  # Every bid must keep a good.
         self._bids = bids
         self._problem, _ = restrict(problem, bids, numbers(counts > 1))
-        self._builder = Builder(all_bids(self._problem), None, cuts=False)
+        self._witness = witness and witness.among(bids)
+        self._builder = Builder(all_bids(self._problem), None, cuts=False, witness=self._witness)
         self._searcher: LpSearcher | None = None
         self.finished = self.proved = False
         meter.spend(50_000 + 5 * len(self._problem.goods))
@@ -43,7 +47,8 @@ class ExactSearch:
         problem, relaxation = self._problem, self._builder.relaxation
         if relaxation is None:
             return self._builder.run(problem, meter, to_beat, step)
-        brief = Brief(subproblem=None, alive=all_bids(problem), revenue=to_beat, step=step)
+        alive, witness = all_bids(problem), self._witness
+        brief = Brief(subproblem=None, alive=alive, revenue=to_beat, step=step, witness=witness)
         if self._searcher is None:
             self._searcher = LpSearcher()
             brief = attrs.evolve(brief, subproblem=Subproblem(), note=relaxation)

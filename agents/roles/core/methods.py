@@ -12,6 +12,7 @@ from bidboard.agents.runtime.meter import Meter
 from bidboard.blackboard.problem import Problem, all_bids, bundle, demand_of, restrict
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tolerance import ROUNDING
+from bidboard.blackboard.witness import Witness
 from bidboard.market.arrays import Flags, Floats, Ints
 from bidboard.market.chance import new_dice
 from bidboard.market.jit import kernel
@@ -34,6 +35,7 @@ class Guide:
     winners: Ints
     revenue: float
     step: float
+    witness: Witness | None  # Only for the audit.
 
     @property
     def n_priced(self) -> int:
@@ -86,7 +88,7 @@ class Whole:
     def run(self, problem: Problem, meter: Meter, guide: Guide) -> Report:
         if self._search is None or self._guide is None or self._guide.outdated_by(guide):
             bids, self._outside = guide.core(problem, int(self._size * guide.n_priced), meter)
-            self._search, self._guide = ExactSearch(problem, bids, meter), guide
+            self._search, self._guide = ExactSearch(problem, bids, meter, guide.witness), guide
         winners = self._search.run(guide.revenue, guide.step, meter)
         if not self._search.finished:
             return Report(winners=winners)

@@ -72,6 +72,7 @@ class Core(PatientRole):
             winners=board.winners,
             revenue=board.revenue,
             step=board.step,
+            witness=board.witness_in(root),
         )
         return Job(self._run, (name, guide), root)
 

@@ -9,13 +9,17 @@ import numpy as np
 from bidboard.agents.roles.lp.cuts import find_cliques, with_cuts
 from bidboard.agents.roles.lp.search import new_search, open_root, save_node, search
 from bidboard.agents.roles.lp.tableau import Tableau, new_tableau
+from bidboard.agents.roles.search.audit import raise_any_flaw, watch
 from bidboard.agents.roles.search.trail import new_trail
 from bidboard.agents.runtime.bulky import Bulky
 from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.certificate import Certificate, CertifiedReport, Pricing
 from bidboard.blackboard.problem import Demand, Problem, all_bids, demand_of, numbers, restrict
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tolerance import cutoff_of
-from bidboard.market.arrays import NO_BIDS, Floats, Ints
+from bidboard.blackboard.witness import Witness
+from bidboard.market.arrays import NO_BIDS, Floats, Ints, offsets
+from bidboard.market.errors import AuditError
 
 MAX_CUT_BIDS = 6000
 CUTS_PER_ROUND = 60
@@ -29,12 +33,14 @@ class Relaxation(Bulky):
     """A solved linear program. Its bids are the `names` of the board's problem.
 
     `basic` and `tight` are its basis before any cuts, as the board numbers bids and goods.
+    `pricing` accounts for the bids that `frame` has ruled out.
     """
 
     problem: Problem
     demand: Demand
     names: Ints
     frame: Floats
+    pricing: Pricing
     basic: Ints
     tight: Ints
     falls: Floats
@@ -53,6 +59,7 @@ class RootTableau:
         self.lp: Tableau = new_tableau(local, demand_of(local, all_bids(local)))
         self.trail = new_trail(len(self.order), local.n_goods)
         self.state = new_search(self.lp, self.trail)
+        self.cuts: Demand | None = None  # Its last goods, as the board numbers their bids.
         self.trail.at.bound, self.state.progress.bound_only = math.inf, True
         place = np.empty_like(self.order)
         place[self.order] = all_bids(local)
@@ -81,11 +88,14 @@ class RootTableau:
 class Builder:
     """Solves the root over as many jobs as it takes. Any agent may run the next one."""
 
-    def __init__(self, alive: Ints, previous: Relaxation | None, cuts: bool) -> None:
+    def __init__(
+        self, alive: Ints, previous: Relaxation | None, cuts: bool, witness: Witness | None = None
+    ) -> None:
         self.relaxation: Relaxation | None = None
         self._alive, self._previous, self._cuts = alive, previous, cuts
         self._steps: Generator[None, None, None] | None = None
-        self._bound, self._work = math.inf, 0
+        self._bound, self._work, self._witness = math.inf, 0, witness
+        self._certificate: Certificate = ()
         self.revenue = 0.0  # What it has pruned against.
         self.failed = False
 
@@ -100,12 +110,17 @@ class Builder:
         next(self._steps, None)
         self.failed = False
         self._work += int(meter.used[0])
-        priced = self.relaxation is not None
-        return Report(winners=self._winners, prices=self._prices, priced=priced, bound=self._bound)
+        return CertifiedReport(
+            winners=self._winners,
+            prices=self._prices,
+            priced=self.relaxation is not None,
+            bound=self._bound,
+            certificate=self._certificate,
+        )
 
     def _build(self, problem: Problem) -> Generator[None, None, None]:
         base, goods = restrict(problem, self._alive)
-        basic, tight = NO_BIDS, NO_BIDS
+        basic, tight, self._goods = NO_BIDS, NO_BIDS, goods
         if self._previous is not None:
             basic = numbers(np.isin(self._alive, self._previous.basic))
             tight = numbers(np.isin(goods, self._previous.tight))
@@ -127,6 +142,7 @@ class Builder:
             demand=root.lp.demand,
             names=names,
             frame=frame,
+            pricing=self._pricing(root),
             basic=self._alive[basic],
             tight=goods[tight],
             falls=falls,
@@ -135,6 +151,9 @@ class Builder:
             tried_cuts=self._cuts,
             work=self._work + int(self._meter.used[0]),
         )
+
+    def _pricing(self, root: RootTableau) -> Pricing:
+        return Pricing(self._goods, root.lp.by_good[: root.lp.problem.n_goods].copy(), root.cuts)
 
     def _pseudo_costs(self, names: Ints, n_bids: int) -> tuple[Floats, Floats]:
         """Those of the last relaxation, under the new numbers. See `Branching`."""
@@ -146,16 +165,28 @@ class Builder:
 
     def _solve(self, root: RootTableau) -> Generator[None, None, None]:
         """Yields each time that the kernel returns."""
-        at = root.trail.at
+        at, names = root.trail.at, self._alive[root.order]
+        watch(root.trail, self._witness, names)
         while not root.finished:
             at.incumbent, at.step, at.n_best = self.revenue, self._step, -1
             at.cutoff = cutoff_of(self.revenue, self._step)
             search(root.lp, root.state, root.trail, self._meter)
-            self._bound = min(self._bound, float(at.bound))
+            raise_any_flaw(root.trail, names)
+            if at.bound < self._bound:
+                self._bound, self._certificate = float(at.bound), (self._pricing(root),)
             if at.n_best >= 0:
-                self._winners = self._alive[root.order[root.trail.best[: at.n_best]]]
+                self._winners = names[root.trail.best[: at.n_best]]
                 self.revenue = float(at.incumbent)
             yield
+
+    def _as_cuts(self, cliques: list[Ints]) -> Demand:
+        starts = offsets(np.array([len(clique) for clique in cliques]))
+        cuts = Demand(starts, self._alive[np.concatenate(cliques)])
+        if self._witness is not None:
+            held = np.add.reduceat(self._witness.holds[cuts.bids].astype(np.int64), starts[:-1])
+            if held.max() > 1:
+                raise AuditError(f"a cut lets only one of {held.max()} of the witness's bids win")
+        return cuts
 
     def _add_cuts(self, base: Problem, plain: RootTableau) -> Generator[None, None, RootTableau]:
         root = plain
@@ -173,6 +204,7 @@ class Builder:
             tight = np.append(tight[tight < base.n_goods], still_tight)
             before = root.trail.at.bound
             root = RootTableau(with_cuts(base, cliques), basic, tight, self._meter)
+            root.cuts = self._as_cuts(cliques)
             for _ in self._solve(root):
                 if self._meter.exhausted:
                     yield

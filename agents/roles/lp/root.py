@@ -56,7 +56,9 @@ class Root:
 
     def job(self, turn: Turn) -> Job:
         board = turn.board
-        self.builder = self.builder or Builder(board.alive, self.relaxation, self._wants_cuts(turn))
+        if self.builder is None:
+            witness = board.witness_in(board.tree.root)
+            self.builder = Builder(board.alive, self.relaxation, self._wants_cuts(turn), witness)
         self.agent = turn.agent
         return Job(self.builder.run, (board.revenue, board.step), board.tree.root)
 

@@ -38,7 +38,15 @@ from bidboard.agents.roles.lp.tableau import (
     sell,
     whole_lanes,
 )
-from bidboard.agents.roles.search.trail import Trail, backtrack, descend, record
+from bidboard.agents.roles.search.trail import (
+    Trail,
+    awaited,
+    backtrack,
+    cut_off,
+    descend,
+    holds_witness,
+    record,
+)
 from bidboard.agents.runtime.meter import Meter, exhausted, spend
 from bidboard.blackboard.problem import mark, touches
 from bidboard.blackboard.tolerance import ROUNDING
@@ -57,6 +65,7 @@ class Progress(Record):
     parent_objective: float
     top_bound: float  # The bound of a root that is known to need a large tree, or else infinite.
     bound_only: bool  # Stop before the first branching.
+    wary: bool  # Children get their parent's bound, since a probe's prices are not kept.
     bounded: bool  # The present node's relaxation is solved as far as it will be.
 
 
@@ -114,13 +123,13 @@ def search(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> None:
 
 @helper
 def _bound_node(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
-    """Lower `at.bound` as far as the relaxation goes. False if the meter ran out first."""
+    """Lower `at.bound` by the prices that this leaves in `by_good`. False if the meter ran out."""
     at, progress = trail.at, state.progress
-    target = (at.cutoff - at.revenue) / lp.at.scale
+    target, inherited = (at.cutoff - at.revenue) / lp.at.scale, at.bound
     while True:
         status = optimise(lp, target, progress.last_pivot, False, meter)
         bound = at.revenue + safe_bound(lp, meter)
-        at.bound = min(at.bound, bound)
+        at.bound = min(inherited, bound)
         if status == PAUSED:
             return False
         if at.bound <= at.cutoff:
@@ -135,6 +144,10 @@ def _bound_node(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
             continue
         _fix_by_reduced_price(lp, at.cutoff - bound * (1 + ROUNDING))
         break
+    if holds_witness(trail):
+        for bid in awaited(trail):
+            if lp.column_of[bid] < 0:
+                cut_off(trail, at.bound, bid)
     if progress.bid >= 0:
         before, after = progress.parent_objective, lp.at.objective + at.revenue / lp.at.scale
         observe(state.branching, progress.bid, progress.accepted, progress.value, before, after)
@@ -220,6 +233,8 @@ def _branch(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
     else:
         decision.thorough = at.bound - at.cutoff > TOP * (state.progress.top_bound - at.cutoff)
         choose(lp, state.branching, frame, at.cutoff - at.revenue, meter)
+    if state.progress.wary:
+        decision.accept_bound = decision.reject_bound = np.inf
     bid, before = decision.bid, at.revenue
     state.level_value[level] = decision.value
     state.level_objective[level] = lp.at.objective + before / lp.at.scale

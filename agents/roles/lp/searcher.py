@@ -12,7 +12,9 @@ from bidboard.agents.roles.lp.tableau import new_tableau
 from bidboard.agents.roles.search.searcher import Brief, Searcher
 from bidboard.agents.roles.search.trail import new_trail
 from bidboard.agents.runtime.meter import Meter
+from bidboard.blackboard.certificate import Certificate, certified
 from bidboard.blackboard.problem import Problem, compatible, numbers
+from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Subproblem
 from bidboard.market.arrays import Floats, aligned
 
@@ -22,16 +24,26 @@ MAX_START = 1 << 19
 
 @attrs.frozen(eq=False)
 class Start:
+    """`certificate` accounts for the bids that the frame has ruled out, if it is known."""
+
     relaxation: Relaxation
     frame: Floats
+    certificate: Certificate | None
 
 
 class LpSearcher(Searcher):
+    """To certify its work, it does one node a job, and keeps the prices of each on its path."""
+
     def __init__(self, bound_only: bool = False) -> None:
         super().__init__()
         self._bound_only = bound_only
         self._relaxation: Relaxation | None = None
         self._state: Search
+        self._above: Certificate | None = None  # The part of it from the present node's ancestors.
+        self._certificate: Certificate | None = None
+
+    def run(self, problem: Problem, meter: Meter, brief: Brief) -> Report:
+        return certified(super().run(problem, meter, brief), self._certificate)
 
     @property
     def bounded(self) -> bool:
@@ -42,9 +54,10 @@ class LpSearcher(Searcher):
         relaxation = cast(Relaxation, brief.note)
         if relaxation is not self._relaxation:
             self._move_to(relaxation, meter)
-        start = brief.start
-        fits = isinstance(start, Start) and start.relaxation is relaxation
-        frame = cast(Start, start).frame if fits else relaxation.frame
+        start = Start(relaxation, relaxation.frame, (relaxation.pricing,))
+        if isinstance(left := brief.start, Start) and left.relaxation is relaxation:
+            start = left if left.certificate or not brief.certify else start
+        self._above = start.certificate
         flags = np.zeros(len(problem.prices), np.bool_)
         flags[subproblem.accepted] = True
         accepted = numbers(flags[relaxation.names])
@@ -54,7 +67,7 @@ class LpSearcher(Searcher):
         if len(accepted) < len(subproblem.accepted):  # The tableau has no column for some of them.
             compatible(problem, flags, subproblem.accepted)
         self._begin(problem, subproblem, self.trail, relaxation.names)
-        open_node(self._lp, self._state, frame, accepted, flags[relaxation.names], meter)
+        open_node(self._lp, self._state, start.frame, accepted, flags[relaxation.names], meter)
         if brief.shuffle:
             bias = self._state.branching.bias
             bias[:] = np.random.default_rng(brief.shuffle).lognormal(0.0, 1.0, len(bias))
@@ -64,7 +77,6 @@ class LpSearcher(Searcher):
         self._lp = new_tableau(local, relaxation.demand)
         self.trail = new_trail(len(local.prices), local.n_goods)
         state = new_search(self._lp, self.trail)
-        state.progress.bound_only = self._bound_only
         state.progress.top_bound = relaxation.bound if relaxation.tried_cuts else math.inf
         branching = state.branching._replace(falls=relaxation.falls, counts=relaxation.counts)
         state = state._replace(branching=branching)
@@ -73,6 +85,20 @@ class LpSearcher(Searcher):
         meter.spend(100_000)
 
     def _advance(self, meter: Meter, brief: Brief) -> None:
+        at, progress = self.trail.at, self._state.progress
+        wanted = self._bound_only or (brief.certify and at.n_one_of < 0)
+        progress.wary = progress.bound_only = wanted and self._above is not None
+        self._search(meter)
+        if not wanted or self._above is None:
+            self._above = self._certificate = None
+            return
+        prices = self._lp.by_good[: self._lp.problem.n_goods].copy()
+        self._certificate = (*self._above, attrs.evolve(self._above[0], prices=prices))
+        if progress.bounded and not at.done and not self._bound_only:
+            self._above, progress.bound_only = self._certificate, False
+            self._search(meter.capped(0))  # One branching.
+
+    def _search(self, meter: Meter) -> None:
         at = self.trail.at
         while True:
             search(self._lp, self._state, self.trail, meter)
@@ -91,4 +117,4 @@ class LpSearcher(Searcher):
         begin, end = self._state.frame_starts[level : level + 2]
         if self._relaxation is None or end - begin > MAX_START:
             return None
-        return Start(self._relaxation, self._state.frames[begin:end].copy())
+        return Start(self._relaxation, self._state.frames[begin:end].copy(), self._certificate)

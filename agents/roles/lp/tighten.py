@@ -2,6 +2,8 @@
 
 from typing import ClassVar
 
+import attrs
+
 from bidboard.agents.role import Kind, Role, Turn
 from bidboard.agents.roles.lp.root import Root
 from bidboard.agents.roles.lp.searcher import LpSearcher
@@ -42,6 +44,7 @@ class Tighten(Role):
             revenue=board.revenue,
             step=board.step,
             note=root.relaxation,
+            witness=board.witness_in(node),
         )
         return Job(self._bound, (brief,), node)
 
@@ -54,4 +57,5 @@ class Tighten(Role):
 
     def _bound(self, problem: Problem, meter: Meter, brief: Brief) -> Report:
         found = self._searcher.run(problem, meter, brief)
-        return Report(winners=found.winners, bound=found.bound if found.keep else 0.0, nodes=1)
+        bound = found.bound if found.keep else 0.0
+        return attrs.evolve(found, bound=bound, branches=None, keep=False, nodes=1, prunes=0)

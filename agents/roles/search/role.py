@@ -7,6 +7,7 @@ from bidboard.agents.role import Kind, Role, Turn
 from bidboard.agents.roles.search.remote import search_once
 from bidboard.agents.roles.search.searcher import Brief, Searcher
 from bidboard.agents.runtime.executor import Job
+from bidboard.blackboard.doubt import top_levels
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.stats import NO_JOBS
 from bidboard.blackboard.tree import Node, Tree
@@ -54,6 +55,7 @@ class SearchRole(Role):
         on_trial = board.stats.get(name, NO_JOBS).seconds < TRIAL * sum(
             s.seconds for s in board.stats.values()
         )
+        give = hungry + (not board.full and not on_trial)
         brief = Brief(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,
@@ -63,10 +65,12 @@ class SearchRole(Role):
             prices=board.prices,
             note=board.notes.get(name),
             start=board.start_for(node, name) if fresh else None,
-            give=hungry + (not board.full and not on_trial),
+            give=give,
             wanted=tree is board.tree and tree.n_open < turn.agents - 1,
             starts=tree.n_open < FEW_OPEN,
             shuffle=shuffle,
+            certify=give > 0 and node.depth < top_levels(board.stats),
+            witness=board.witness_in(node),
         )
         if turn.remote:
             return Job(search_once, (self.make_searcher, brief), node, portable=True)

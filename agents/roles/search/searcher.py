@@ -5,13 +5,15 @@ import math
 import attrs
 import numpy as np
 
+from bidboard.agents.roles.search.audit import raise_any_flaw, watch
 from bidboard.agents.roles.search.trail import Trail
 from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem, compatible
+from bidboard.blackboard.problem import Problem
 from bidboard.blackboard.report import Branch, Report
 from bidboard.blackboard.tolerance import cutoff_of
 from bidboard.blackboard.tree import Subproblem
-from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints
+from bidboard.blackboard.witness import Witness
+from bidboard.market.arrays import NO_BIDS, Floats, Ints
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -25,6 +27,8 @@ class Brief:
         wanted: Whether the board has too few open nodes for the team.
         starts: Whether to leave warm starts with them.
         shuffle: A seed to reorder the search by, or 0.
+        certify: The node is at the top of the tree, where the board wants a certificate.
+        witness: One that the node holds. It is for the audit, and must not steer the search.
     """
 
     subproblem: Subproblem | None
@@ -39,15 +43,8 @@ class Brief:
     wanted: bool = False
     starts: bool = False
     shuffle: int = 0
-
-
-def candidates(problem: Problem, alive: Ints, subproblem: Subproblem) -> Flags:
-    """Flags the bids that may still join a node's accepted bids."""
-    flags = np.zeros(len(problem.prices), np.bool_)
-    flags[alive] = True
-    flags[subproblem.rejected] = False
-    compatible(problem, flags, subproblem.accepted)
-    return flags
+    certify: bool = False
+    witness: Witness | None = None
 
 
 class Searcher:
@@ -65,6 +62,8 @@ class Searcher:
         """One job."""
         if brief.subproblem is not None:
             self._open(problem, meter, brief, brief.subproblem)
+        if brief.subproblem is not None or brief.witness is None:
+            watch(self.trail, brief.witness, self._names, self._prefix)
         at = self.trail.at
         # What was pruned stays pruned, even if the board's sum of the same bids rounds lower.
         at.incumbent, at.step = max(at.incumbent, brief.revenue), brief.step
@@ -72,6 +71,7 @@ class Searcher:
         at.bound = min(at.bound, brief.bound)
         at.n_best, at.nodes, at.prunes, at.cramped = -1, 0, 0, False
         self._advance(meter, brief)
+        raise_any_flaw(self.trail, self._names)
         found = at.n_best >= 0
         winners = (
             np.append(self._prefix, self._names[self.trail.best[: at.n_best]]) if found else None

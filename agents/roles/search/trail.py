@@ -8,15 +8,17 @@ Invariants:
   `rejected[:rejected_before[level]]` were made before `accepted[level]`.
 - Levels below `given` were handed to the board. Backtracking to them ends the search.
 - `share` and `rest_share[given:depth]` are the weights of all that is still open.
+- In an audit, the node at depth `watched` is the deepest on the path that holds the witness, and
+  `witness[:watched]` are accepted. Otherwise `watched` is -1, and an audit costs that one test.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from bidboard.blackboard.tolerance import cutoff
+from bidboard.blackboard.tolerance import TOLERANCE, cutoff
 from bidboard.market.arrays import Floats, Ints
-from bidboard.market.jit import Record, by_reference, helper, inline
+from bidboard.market.jit import Record, by_reference, helper, inline, view
 
 
 class Position(Record):
@@ -35,6 +37,19 @@ class Position(Record):
     n_best: int  # Negative, unless `best` holds an allocation that the board has not seen.
     nodes: int
     prunes: int
+    watched: int
+
+
+class Audit(Record):
+    """The witness, and the first step that cut it off."""
+
+    n_bids: int
+    revenue: float
+    least: float  # See `Witness`.
+    flawed: bool
+    depth: int
+    bound: float
+    bid: int  # The bid that was ruled out, or -1.
 
 
 @by_reference
@@ -48,12 +63,16 @@ class Trail(NamedTuple):
     rest_share: Floats
     one_of: Ints
     best: Ints
+    audit: Audit
+    witness: Ints
 
 
 def new_trail(n_bids: int, n_goods: int) -> Trail:
     levels = min(n_bids, n_goods) + 1
+    at = Position.new()
+    at.watched = -1
     return Trail(
-        at=Position.new(),
+        at=at,
         accepted=np.empty(levels, np.int32),
         rejected=np.empty(n_bids, np.int32),
         rejected_before=np.empty(levels, np.int32),
@@ -62,7 +81,41 @@ def new_trail(n_bids: int, n_goods: int) -> Trail:
         rest_share=np.empty(levels),
         one_of=np.empty(n_bids, np.int32),
         best=np.empty(levels, np.int32),
+        audit=Audit.new(),
+        witness=np.empty(levels, np.int32),
     )
+
+
+@inline
+def holds_witness(trail: Trail) -> bool:
+    return trail.at.watched == trail.at.depth
+
+
+@view
+def awaited(trail: Trail) -> Ints:
+    """The witness's bids that are not accepted yet. A node that holds it must keep them live."""
+    return trail.witness[trail.at.depth : trail.audit.n_bids]
+
+
+@helper
+def cut_off(trail: Trail, bound: float, bid: int) -> None:
+    """The witness is lost, which is a flaw if it beats the incumbent."""
+    audit = trail.audit
+    if not audit.flawed and audit.least > trail.at.incumbent * (1 + TOLERANCE):
+        audit.flawed, audit.depth, audit.bound, audit.bid = True, trail.at.depth, bound, bid
+
+
+@helper
+def _follow_witness(trail: Trail, bid: int) -> None:
+    """It goes down with the bid, or else stays in this level's rest."""
+    at, bids = trail.at, awaited(trail)
+    bound = trail.rest_bound[at.depth]
+    for place in range(len(bids)):
+        if bids[place] == bid:
+            bids[place], bids[0] = bids[0], bid
+            bound, at.watched = at.bound, at.depth + 1
+    if not bound >= trail.audit.least:
+        cut_off(trail, bound, -1)
 
 
 @inline
@@ -74,6 +127,8 @@ def descend(trail: Trail, bid: int, price: float, share: float, rest_bound: floa
     trail.revenue_before[level] = at.revenue
     trail.rest_bound[level] = min(rest_bound, at.bound)
     trail.rest_share[level] = at.share * (1 - share)
+    if holds_witness(trail):
+        _follow_witness(trail, bid)
     at.share *= share
     at.revenue += price
     at.depth += 1
@@ -89,6 +144,9 @@ def reject(trail: Trail, bid: int) -> None:
 def backtrack(trail: Trail) -> int:
     """Close the present node, and move to the rest of the level above. Returns its bid, or -1."""
     at = trail.at
+    if holds_witness(trail):
+        cut_off(trail, at.bound, -1)
+        at.watched = -1
     if at.depth == at.given:
         at.done = True
         return -1

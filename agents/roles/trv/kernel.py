@@ -14,7 +14,15 @@ Invariants:
 
 from typing import NamedTuple
 
-from bidboard.agents.roles.search.trail import Trail, backtrack, descend, record
+from bidboard.agents.roles.search.trail import (
+    Trail,
+    awaited,
+    backtrack,
+    cut_off,
+    descend,
+    holds_witness,
+    record,
+)
 from bidboard.agents.runtime.meter import Meter, exhausted, spend
 from bidboard.blackboard.problem import Demand, Problem, bids_for, bundle
 from bidboard.market.arrays import Floats, Ints, Longs
@@ -90,12 +98,21 @@ def _next_wanted(counters: Counters, trail: Trail) -> int:
     return -1
 
 
+@helper
+def _audit(counters: Counters, trail: Trail) -> None:
+    for bid in awaited(trail):
+        if counters.blocks[bid]:
+            cut_off(trail, trail.at.bound, bid)
+
+
 @kernel
 def search(counters: Counters, trail: Trail, meter: Meter) -> None:
     at = trail.at
     while not at.done:
         at.nodes += 1
         record(trail, trail.best[:0], at.revenue)
+        if holds_witness(trail):
+            _audit(counters, trail)
         bid, estimate = -1, 0.0
         if at.bound > at.cutoff:  # The inherited bound costs nothing, so it goes first.
             estimate, bid = _estimate(counters, at.depth, meter)

@@ -4,12 +4,12 @@ import numpy as np
 
 from bidboard.agents.roles.local.packing import ranked
 from bidboard.agents.roles.search.role import SearchRole
-from bidboard.agents.roles.search.searcher import Brief, Searcher, candidates
+from bidboard.agents.roles.search.searcher import Brief, Searcher
 from bidboard.agents.roles.search.trail import new_trail
 from bidboard.agents.roles.trv.kernel import Counters, search
 from bidboard.agents.runtime.meter import Meter
 from bidboard.blackboard.problem import Problem, all_bids, demand_of, numbers, restrict
-from bidboard.blackboard.tree import Subproblem
+from bidboard.blackboard.tree import Subproblem, candidates
 
 
 class TrvSearcher(Searcher):
