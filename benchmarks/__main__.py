@@ -18,7 +18,7 @@ COMMANDS = {
     "market": "the living market: deadlines, warm starts, periods and scale",
     "switching": "the adaptive team against fixed ones, and simulated time against real",
     "generators": "our generators beside real CATS files",
-    "exactness": "optima and bounds against SciPy's MILP solver, on seeded auctions",
+    "exactness": "optima and bounds against SciPy's MILP solver, and audits at real sizes",
 }
 
 

@@ -23,7 +23,7 @@ Shape = tuple[str, int, int]
 
 @attrs.frozen
 class Case:
-    """An auction, with its row of a reference.csv one folder up if there is one."""
+    """An auction, with its row of a reference.csv or public.csv one folder up, if it has one."""
 
     name: str
     path: Path
@@ -64,9 +64,13 @@ def cases(paths: Sequence[Path], fallback: Iterable[Shape]) -> Iterator[Case]:
         if not paths:
             paths = [generated(Path(scratch), shape) for shape in fallback]
         for given in paths:
-            for path in sorted(given.iterdir()) if given.is_dir() else [given]:
+            for path in files_in(given):
                 name = path.name.removesuffix(".gz").removesuffix(".txt")
                 yield Case(name, path, bidboard.read(path), _reference(path))
+
+
+def files_in(given: Path) -> list[Path]:
+    return sorted(given.iterdir()) if given.is_dir() else [given]
 
 
 def generated(folder: Path, shape: Shape, seed: int = 1) -> Path:
@@ -77,12 +81,14 @@ def generated(folder: Path, shape: Shape, seed: int = 1) -> Path:
 
 
 def _reference(path: Path) -> dict[str, str]:
-    table = path.resolve().parent.parent / "reference.csv"
-    if not table.exists():
-        return {}
-    with table.open(newline="") as lines:
-        wanted = f"{path.resolve().parent.name}/{path.name}"
-        return next((row for row in csv.DictReader(lines) if row["file"] == wanted), {})
+    folder = path.resolve().parent
+    for table in folder.parent / "reference.csv", folder.parent / "public.csv":
+        if table.exists():
+            with table.open(newline="", encoding="utf-8") as lines:
+                for entry in csv.DictReader(lines):
+                    if entry["file"] == f"{folder.name}/{path.name}":
+                        return entry
+    return {}
 
 
 def in_child(module: str, *arguments: object, timeout: float | None = None) -> Any:

@@ -1,16 +1,25 @@
-"""Checks optima and bounds against SciPy's MILP solver, on seeded auctions of many shapes."""
+"""Checks optima and bounds: on small auctions against SciPy's MILP solver, on large ones by audit."""
 
 import argparse
+import functools
 import math
+import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import optimize, sparse
 
 import bidboard
+from benchmarks.audits import Restless, Tally, audit
+from benchmarks.common import cases, files_in, heading, row
+from benchmarks.families import FAMILIES
 
+FEWEST_BIDS, MOST_BIDS = 500, 20_000
+SECONDS = (0.1, 0.3, 1.0)  # Simulated time for one audited solve.
 TEAMS: tuple[dict[str, Any], ...] = (
     {},
     {"agents": 5},
@@ -20,18 +29,8 @@ TEAMS: tuple[dict[str, Any], ...] = (
     {"roles": "lp,nag,nag,nag,nag,nag", "policy": "fixed", "agents": 6},
     {"roles": "trv,lp,clique,tighten", "policy": "fixed", "agents": 4},
     {"roles": "core,ad3,greedy"},
-    {"roles": "lp,clique,trv,core,nag,tighten,ad3", "policy": lambda: Restless(), "agents": 3},
+    {"roles": "lp,clique,trv,core,nag,tighten,ad3", "policy": Restless, "agents": 3},
 )
-
-
-class Restless:
-    """Switches at random, so that every role takes over nodes from every other."""
-
-    def choose(self, view: bidboard.View) -> str:
-        return view.ready[view.rng.integers(len(view.ready))]
-
-    def learn(self, outcome: bidboard.Outcome) -> None:
-        pass
 
 
 def random_auction(seed: int) -> bidboard.Auction:
@@ -103,20 +102,62 @@ def check(seed: int) -> tuple[int, list[str]]:
     return proved, wrong
 
 
+def check_large(seed: int, n_bids: int | None = None, seconds: float | None = None) -> Tally:
+    """The families take turns. Small sizes are the most common, since more of their proofs end."""
+    rng = np.random.default_rng(seed)
+    name = list(FAMILIES)[seed % len(FAMILIES)]
+    n_bids = n_bids or int(FEWEST_BIDS * (MOST_BIDS / FEWEST_BIDS) ** rng.random() ** 2)
+    auction, planted = FAMILIES[name](rng, n_bids)
+    limit = seconds or float(rng.choice(SECONDS))
+    return audit(f"{name} with {n_bids} bids", auction, planted, seed, limit)
+
+
+def check_file(path: Path, seed: int) -> Tally:
+    try:
+        [case] = cases([path], ())
+    except bidboard.InputError as error:
+        print(f"skipped: {error}", flush=True)
+        return Tally()
+    return audit(case.name, case.auction, None, seed, max(SECONDS), case.known("value") or 0.0)
+
+
+def _check_small(seed: int) -> Tally:
+    return Tally(2, *check(seed))
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--count", type=int, default=3000)
-    parser.add_argument("--first-seed", type=int, default=0)
+    add = parser.add_argument
+    add("paths", nargs="*", type=Path, help="auction files or folders to audit as well")
+    add("--count", type=int, default=3000, help="small auctions, against the MILP solver")
+    add("--large", type=int, default=200, help="auctions of 500 to 20,000 bids, audited")
+    add("--minutes", type=float, default=math.inf, help="start no auction after this long")
+    add("--first-seed", type=int, default=0)
+    add("--workers", type=int, help="processes (default: one per core)")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    seeds = range(arguments.first_seed, arguments.first_seed + arguments.count)
-    proofs = errors = 0
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        for proved, wrong in pool.map(check, seeds, chunksize=10):
-            proofs, errors = proofs + proved, errors + len(wrong)
-            for line in wrong:
-                print(line, flush=True)
-    print(
-        f"{len(seeds)} auctions, {2 * len(seeds)} solves, {proofs} proved optimal, {errors} wrong"
-    )
+    first, end = arguments.first_seed, time.time() + 60 * arguments.minutes
+    paths = [p for given in arguments.paths for p in files_in(given)]
+    kinds = {
+        "files": [functools.partial(check_file, path, first) for path in paths],
+        "small": [functools.partial(_check_small, first + n) for n in range(arguments.count)],
+        "large": [functools.partial(check_large, first + n) for n in range(arguments.large)],
+    }
+    heading("kind", "auctions", "solves", "proved optimal", "wrong")
+    errors = 0
+    with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as pool:
+        for kind, checks in kinds.items():
+            total, auctions = Tally(), 0
+            for tally in pool.map(functools.partial(_in_time, end), checks):
+                total.add(tally)
+                auctions += tally.solves > 0
+                for line in tally.wrong:
+                    print(line, flush=True)
+            row(kind, auctions, total.solves, total.proved, len(total.wrong))
+            errors += len(total.wrong)
+    print(f"\n{errors} wrong")
     raise SystemExit(errors > 0)
+
+
+def _in_time(end: float, one_check: Callable[[], Tally]) -> Tally:
+    return one_check() if time.time() < end else Tally()

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import bidboard
 from benchmarks import exactness
+from benchmarks.families import FAMILIES
 from bidboard.agents.policies import POLICIES
 from bidboard.agents.roles import ROLES
 from bidboard.agents.roles.clique import role as clique
@@ -86,6 +87,17 @@ def test_any_role_alone_keeps_winner_price_monotonicity_and_a_true_bound(role, a
 @pytest.mark.parametrize("seed", range(45))
 def test_mid_sized_auctions_agree_with_highs(seed):
     assert exactness.check(seed)[1] == []
+
+
+@pytest.mark.parametrize("seed", range(2 * len(FAMILIES)))
+def test_no_role_cuts_off_a_witness_at_real_sizes(monkeypatch, seed):
+    """The second auction of each family is larger, and gets its cuts at once."""
+    larger = seed >= len(FAMILIES)
+    if larger:
+        monkeypatch.setattr(root, "CUTS_AFTER", 0.0)
+    tally = exactness.check_large(seed, n_bids=800 if larger else 500, seconds=0.15)
+    assert tally.wrong == []
+    assert tally.proved > 0
 
 
 @pytest.fixture(scope="module")

@@ -23,7 +23,7 @@ SMALL = {
     "market": "--length 0.0001",
     "switching": "{} --fresh 0",
     "generators": "{} --bids 100",
-    "exactness": "--count 1",
+    "exactness": "{} --count 1 --large 0",
 }
 
 

@@ -1,0 +1,147 @@
+"""Audited solves of one auction that is too large for an oracle.
+
+A good finder hides a bad proof, and an audit sees only the nodes that hold its witness. So each
+searching role runs with no finder, in three ways:
+
+- alone, from nothing;
+- from an incumbent just under the witness, where every bound and reduction is at its sharpest;
+- from that incumbent in a node with most of the witness accepted, so that it reaches the leaves.
+"""
+
+import functools
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+import bidboard
+
+SEARCHING = ("lp", "lp-reordered", "clique", "trv")
+MIXED: tuple[dict[str, Any], ...] = (
+    {},
+    {"roles": "lp,nag,nag", "policy": "fixed", "agents": 3},
+    {"roles": "clique,tighten,ad3", "policy": "fixed", "agents": 3},
+    {"roles": "trv,lp,clique,tighten", "policy": "fixed", "agents": 4},
+    {"roles": "core,ad3", "policy": "fixed", "agents": 2},
+    {"roles": "lp,clique,trv,nag,tighten,ad3", "policy": lambda: Restless(), "agents": 3},
+)
+
+
+class Restless:
+    """Switches at random, so that every role takes over nodes from every other."""
+
+    def choose(self, view: bidboard.View) -> str:
+        return view.ready[view.rng.integers(len(view.ready))]
+
+    def learn(self, outcome: bidboard.Outcome) -> None:
+        pass
+
+
+class Narrow(bidboard.Role):
+    """Leaves of the root only the node that accepts some bids. It is for a board with no presolve."""
+
+    kind = "search"
+
+    def __init__(self, accepted: Sequence[int]) -> None:
+        self._accepted = accepted
+
+    def ready(self, turn: bidboard.Turn) -> bool:
+        return turn.board.tree.n_open > 0 and not turn.board.notes.get("narrowed")
+
+    def claim(self, turn: bidboard.Turn) -> bidboard.Job:
+        turn.board.notes["narrowed"] = True
+        report = bidboard.Report(branches=[bidboard.Branch(accepted=self._accepted)])
+        return bidboard.Job(lambda *_: report, node=turn.take())
+
+
+class FirstReady(Restless):
+    def choose(self, view: bidboard.View) -> str:
+        return next(role for role in view.roles if role in view.ready)
+
+
+@attrs.define
+class Tally:
+    solves: int = 0
+    proved: int = 0
+    wrong: list[str] = attrs.Factory(list)
+
+    def add(self, other: "Tally") -> None:
+        self.solves, self.proved = self.solves + other.solves, self.proved + other.proved
+        self.wrong += other.wrong
+
+
+def audit(
+    name: str,
+    auction: bidboard.Auction,
+    planted: Sequence[int] | None,
+    seed: int,
+    seconds: float,
+    known: float = 0.0,
+) -> Tally:
+    """Each solve has `seconds` of simulated time. Some allocation earns `known`."""
+    tally, rng = Tally(), np.random.default_rng(seed)
+    settings: dict[str, Any] = {"clock": "simulated", "time_limit": seconds, "seed": seed}
+    for way, given, options in _solves(auction, planted, rng, settings):
+        tally.solves += 1
+        try:
+            result = bidboard.solve(given, **settings, **options)
+        except bidboard.AuditError as error:
+            faults = [str(error)]
+        else:
+            tally.proved += result.status == "optimal"
+            # Unless the witness is optimal, the board may rightly refute `Narrow`.
+            faults = [fault for fault in result.faults if "refuted role Narrow" not in fault]
+            if given is auction and result.upper_bound < known * (1 - 1e-6):
+                faults.append(f"the bound {result.upper_bound} is below the known {known}")
+            if (
+                given is auction
+                and planted
+                and result.revenue > given.prices[planted].sum() * (1 + 1e-9)
+            ):
+                faults.append(f"the revenue {result.revenue} is above the planted optimum")
+        team = {key: value for key, value in options.items() if key not in ("witness", "start")}
+        tally.wrong += [f"{name}, seed {seed}, {way}, {team}: {fault}" for fault in faults]
+    return tally
+
+
+def just_under(
+    auction: bidboard.Auction, witness: Sequence[int], bid: int, settings: dict[str, Any]
+) -> tuple[bidboard.Auction, Sequence[int]]:
+    """A good allocation without one of the witness's bids, and a price for it that just wins."""
+    prices = auction.prices.copy()
+    prices[bid] = 0.0
+    others = [winner for winner in witness if winner != bid]
+    rival = bidboard.solve(auction.with_prices(prices), start=others, **settings)
+    whole = (auction.prices == auction.prices.round()).all() and rival.revenue < 1e8
+    margin = 1.0 if whole else 1e-7 * (rival.revenue or auction.prices[bid])
+    prices[bid] = max(rival.revenue - prices[others].sum(), 0.0) + margin
+    return auction.with_prices(prices), [w for w in rival.allocation.winners if w != bid]
+
+
+def _solves(
+    auction: bidboard.Auction,
+    planted: Sequence[int] | None,
+    rng: np.random.Generator,
+    settings: dict[str, Any],
+) -> Iterator[tuple[str, bidboard.Auction, dict[str, Any]]]:
+    witness = planted or bidboard.solve(auction, **settings).allocation.winners
+    if not witness:
+        return
+    close, start = just_under(auction, witness, int(rng.choice(witness)), settings)
+    near = {"witness": witness, "start": start}
+    on_board = np.cumsum((close.prices > 0) & (np.diff(close.starts) > 0)) - 1
+    for role in SEARCHING:
+        team: dict[str, Any] = {"roles": role, "policy": "fixed"}
+        yield "alone", auction, {**team, **_any_size(rng), "witness": witness}
+        yield "just under", close, {**team, **_any_size(rng), **near}
+        left = max(min(int(rng.integers(3, 13)), len(witness) - 1), 0)
+        narrow = functools.partial(Narrow, on_board[rng.permutation(witness)[left:]])
+        team = {"roles": [narrow, role], "policy": FirstReady}
+        yield "narrowed", close, {**team, "agents": 1, "presolve": False, **near}
+    for number in rng.choice(len(MIXED), 2, replace=False):
+        yield "just under", close, {**MIXED[number], **near}
+
+
+def _any_size(rng: np.random.Generator) -> dict[str, Any]:
+    return {"agents": int(rng.choice([1, 1, 2, 3])), "presolve": bool(rng.integers(2))}
