@@ -12,14 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bidboard.blackboard.doubt import Doubt, Refutation
-from bidboard.blackboard.problem import Problem, all_bids, price_bound, ratio_prices
+from bidboard.blackboard.problem import Problem, all_bids, as_winners, price_bound, ratio_prices
 from bidboard.blackboard.races import Race, Races
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS, RoleStats
 from bidboard.blackboard.tolerance import ROUNDING, cutoff_of, price_step
 from bidboard.blackboard.tree import Node, Subproblem, Tree
 from bidboard.blackboard.witness import Witness
-from bidboard.market.allocation import checked_winners
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.errors import AuditError
 
@@ -95,7 +94,7 @@ class Board:
 
     def offer(self, winners: ArrayLike) -> float:
         """Check an allocation, and keep it if it is the best. Returns the revenue gained."""
-        bids = checked_winners(self.problem.starts, self.problem.goods, winners)
+        bids = as_winners(self.problem, winners)
         revenue = math.fsum(self.problem.prices[bids].tolist())
         gain = revenue - self.revenue
         if gain <= 0:
@@ -171,6 +170,9 @@ class Board:
         leased, witness = node.holder == agent, self.witness_in(node)
         if witness is not None and (flaw := witness.flaw_in(report, node, leased)):
             raise AuditError(flaw)
+        if leased and self.doubt.sends_back(self, role, node, report):
+            node.tree.release(node)
+            return False
         if refutation := self.doubt.of_report(self, role, node, report, leased, seconds):
             self._start_again(refutation)
         return refutation is None

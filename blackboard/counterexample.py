@@ -4,25 +4,12 @@ This is limited discrepancy search: the greedy allocation, then those that pass 
 fits, then two, and so on. It uses no bound, so it shares no mistake with the searches it checks.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from bidboard.blackboard.problem import Problem, mark, touches
 from bidboard.blackboard.tree import Subproblem, candidates
 from bidboard.market.arrays import Flags, Floats, Ints
-from bidboard.market.jit import by_reference, kernel
-
-
-@by_reference
-class _Path(NamedTuple):
-    """By depth: the place in the order of the bid taken, and the totals before taking it."""
-
-    places: Ints
-    passed: Ints
-    revenues: Floats
-    sold: Flags
-    best: Ints
+from bidboard.market.jit import kernel
 
 
 def best_found(
@@ -40,41 +27,49 @@ def best_found(
         wanted = np.isin(order, node.one_of)
         order = np.append(order[wanted], order[~wanted])
     levels = min(len(bids), problem.n_goods) + 1
-    places, passed, best = np.zeros((3, levels), np.int32)
-    path = _Path(places, passed, np.zeros(levels), np.zeros(problem.n_goods, np.bool_), best)
-    return np.append(node.accepted, best[: _search(problem, order, path, int(work))])
+    stacks, sold = np.zeros(3 * levels, np.int32), np.zeros(problem.n_goods, np.bool_)
+    n_best = _search(problem, order, stacks, np.zeros(levels), sold, int(work))
+    return np.concatenate((node.accepted, stacks[:n_best]))
 
 
 @kernel
-def _search(problem: Problem, order: Ints, path: _Path, work: int) -> int:
-    """Returns how many bids are in `path.best`."""
+def _search(
+    problem: Problem, order: Ints, stacks: Ints, revenues: Floats, sold: Flags, work: int
+) -> int:
+    """Leaves the best allocation at the start of `stacks`, and returns its size.
+
+    For each depth, it keeps the place in `order` of the bid taken, and the bids passed over and
+    the revenue before that.
+    """
+    levels = len(revenues)
+    best, places, passed_before = stacks[:levels], stacks[levels : 2 * levels], stacks[2 * levels :]
     n_best, best_revenue, allowed, cut_short = 0, 0.0, 0, False
     depth, place, passed, revenue = 0, 0, 0, 0.0
     while True:
         while place < len(order):
-            if not touches(problem, order[place], path.sold):
-                path.places[depth], path.passed[depth] = place, passed
-                path.revenues[depth] = revenue
-                mark(problem, order[place], path.sold, True)
+            if not touches(problem, order[place], sold):
+                places[depth], passed_before[depth] = place, passed
+                revenues[depth] = revenue
+                mark(problem, order[place], sold, True)
                 revenue += problem.prices[order[place]]
                 depth += 1
-                work -= 20
+                work -= 40
             place += 1
-            work -= 6
+            work -= 10
         if revenue > best_revenue:
             n_best, best_revenue = depth, revenue
             for level in range(depth):
-                path.best[level] = order[path.places[level]]
-        while depth and path.passed[depth - 1] == allowed:
+                best[level] = order[places[level]]
+        while depth and passed_before[depth - 1] == allowed:
             depth, cut_short = depth - 1, True
-            mark(problem, order[path.places[depth]], path.sold, False)
+            mark(problem, order[places[depth]], sold, False)
         if work <= 0 or not (depth or cut_short):
             return n_best
         if depth:
             depth -= 1
-            mark(problem, order[path.places[depth]], path.sold, False)
-            place, passed = path.places[depth] + 1, path.passed[depth] + 1
-            revenue = path.revenues[depth]
+            mark(problem, order[places[depth]], sold, False)
+            place, passed = places[depth] + 1, passed_before[depth] + 1
+            revenue = revenues[depth]
         else:
             place, passed, revenue, allowed, cut_short = 0, 0, 0.0, allowed + 1, False
         work -= 20

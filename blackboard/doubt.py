@@ -1,15 +1,16 @@
 """The board's doubt: what it checks before it believes a bound, a split or a close.
 
 - A report with a certificate stands only if the board gets the same bound from it.
+- A hasty close without one is sent back, and from then on roles are asked to certify more.
 - Against any other at the top of the tree, the board looks for a counterexample.
 - Before a tree that rests on any role's word stays closed, it looks once more, in the whole problem.
 
 Checks take a small share of the team's time, and more where a claim is suspicious: it comes from a
-user's role, or after hardly any search. Work is counted in nanoseconds, as on a `Meter`.
+user's role, or it is hasty. Work is counted in nanoseconds, as on a `Meter`.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Protocol
 
 import attrs
@@ -28,9 +29,10 @@ SHARE = 0.005  # Of a job's time, or at the end of the team's.
 LONGEST = 30e6
 SUSPICION = 3e6  # The work that a suspicious claim earns,
 SUSPICIONS = 16  # this many times on one board.
-FEW_NODES = 10
+FEW_NODES = 10  # A close is hasty if its role has visited fewer nodes than this in all,
+WIDE_GAP = 0.02  # and this share of the node's bound was left to close.
 LEVEL_SECONDS = 0.1  # The top gains a level each time that the team's time doubles from this.
-USERS_LEVELS = 2  # The top is this much deeper for a user's role.
+MORE_LEVELS = 3  # It is this much deeper after a hasty close, and for a user's role.
 
 
 class Facts(Protocol):
@@ -61,7 +63,19 @@ class Doubt:
         self._believed: dict[str, None] = {}  # The roles on whose word the tree rests.
         self._pending: Refutation | None = None
         self._suspicions = 0
+        self._alarmed = False
         self._cliques: Demand | None = None
+
+    def top_levels(self, facts: Facts) -> int:
+        """How many levels of the tree should be certified, which costs a job for each node."""
+        return int(math.log2(1 + _seconds(facts) / LEVEL_SECONDS)) + MORE_LEVELS * self._alarmed
+
+    def sends_back(self, facts: Facts, role: str, node: Node, report: Report) -> bool:
+        """Whether one of our roles must search its leased node again. That happens only once."""
+        if self._alarmed or role in self.users_roles or isinstance(report, CertifiedReport):
+            return False
+        self._alarmed = node.depth < MORE_LEVELS and _is_hasty(facts, role, node, report)
+        return self._alarmed
 
     def of_report(
         self, facts: Facts, role: str, node: Node, report: Report, leased: bool, seconds: float
@@ -71,7 +85,7 @@ class Doubt:
         if branches is None and report.bound * (1 + SLACK) >= node.bound:
             return None
         users = role in self.users_roles
-        at_top = node.depth < top_levels(facts.stats) + USERS_LEVELS * users
+        at_top = node.depth < max(self.top_levels(facts) + MORE_LEVELS * users, 1)
         work = 1e9 * SHARE * seconds - _overhead(facts)
         if isinstance(report, CertifiedReport) and (at_top or work > 0):
             cause = self._gap_in_certificate(facts, node, report, branches)
@@ -79,9 +93,7 @@ class Doubt:
         self._believed[role] = None
         if not at_top:
             return None
-        closes = report.bound <= facts.cutoff or (branches is not None and not branches)
-        hasty = closes and facts.stats.get(role, NO_JOBS).nodes + report.nodes < FEW_NODES
-        if (users or hasty) and self._suspicions < SUSPICIONS:
+        if (users or _is_hasty(facts, role, node, report)) and self._suspicions < SUSPICIONS:
             self._suspicions += 1
             work += SUSPICION
         witness = _look(facts, node.subproblem(), work) if work > 0 else None
@@ -106,8 +118,8 @@ class Doubt:
             return None
         users = [role for role in self._believed if role in self.users_roles]
         roles, self._believed = users or list(self._believed), {}
-        work = 1e9 * SHARE * sum(stats.seconds for stats in facts.stats.values())
-        witness = _look(facts, Subproblem(), work - _overhead(facts) + SUSPICION * bool(users))
+        work = 1e9 * SHARE * _seconds(facts) - _overhead(facts) + SUSPICION * bool(users)
+        witness = _look(facts, Subproblem(), work)
         if witness is None:
             return None
         cause = f"the tree is closed, and an allocation earns {witness.revenue:.15g}"
@@ -141,9 +153,16 @@ class Doubt:
         return f"its prices bound node {node.number} by {shown:.15g}, not by {claimed:.10g}"
 
 
-def top_levels(stats: Mapping[str, RoleStats]) -> int:
-    """How many levels of the tree are its top: the root, and more as they become affordable."""
-    return 1 + int(math.log2(1 + sum(role.seconds for role in stats.values()) / LEVEL_SECONDS))
+def _seconds(facts: Facts) -> float:
+    return sum(stats.seconds for stats in facts.stats.values())
+
+
+def _is_hasty(facts: Facts, role: str, node: Node, report: Report) -> bool:
+    return (
+        (report.bound <= facts.cutoff or (report.branches is not None and not report.branches))
+        and facts.stats.get(role, NO_JOBS).nodes + report.nodes < FEW_NODES
+        and facts.cutoff < (1 - WIDE_GAP) * node.bound
+    )
 
 
 def _overhead(facts: Facts) -> float:

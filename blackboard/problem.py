@@ -11,7 +11,9 @@ reduced price falls short of the bound by at least that much.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from bidboard.market.allocation import checked_winners
 from bidboard.market.arrays import Flags, Floats, Ints, Longs
 from bidboard.market.auction import Auction
 from bidboard.market.jit import by_reference, inline, kernel, view
@@ -106,6 +108,15 @@ def compatible(problem: Problem, candidates: Flags, accepted: Ints) -> None:
         _drop_rivals(problem, candidates, accepted, np.zeros(problem.n_goods, np.bool_))
 
 
+def as_winners(problem: Problem, winners: ArrayLike) -> Ints:
+    """`checked_winners`, with a short cut for the arrays that kernels give."""
+    if isinstance(winners, np.ndarray) and winners.dtype == np.int32 and winners.ndim == 1:
+        bids = np.sort(np.asarray(winners))
+        if _can_all_win(problem, bids, np.zeros(problem.n_goods, np.bool_)):
+            return bids
+    return checked_winners(problem.starts, problem.goods, winners)
+
+
 def ratio_prices(problem: Problem, bids: Ints) -> Floats:
     """Each good's best price per good among `bids`. Their sum is the TRV bound."""
     good_prices = np.zeros(problem.n_goods)
@@ -188,6 +199,15 @@ def _price_bound(
         if asked[good]:
             total += good_prices[good]
     return total
+
+
+@kernel
+def _can_all_win(problem: Problem, bids: Ints, sold: Flags) -> bool:
+    for bid in bids:
+        if not 0 <= bid < len(problem.prices) or touches(problem, bid, sold):
+            return False
+        mark(problem, bid, sold, True)
+    return True
 
 
 @kernel

@@ -14,6 +14,7 @@ from tests.helpers import auction_of, auctions, brute_force
 @pytest.fixture
 def board(monkeypatch):
     """Its first bound is 6.1 + 6.1 + 4.3, and its optimum 12.2 + 4.3. It believes any claim."""
+    monkeypatch.setattr(Doubt, "sends_back", lambda *_: False)
     monkeypatch.setattr(Doubt, "of_report", lambda *_: None)
     return Board(problem_of(auction_of((12.2, "ab"), (7.1, "bc"), (4.3, "c"), (np.pi, "a"))))
 

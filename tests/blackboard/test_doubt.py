@@ -172,3 +172,21 @@ def test_a_whole_proof_can_be_certified(monkeypatch, middling, optimum, roles, c
     result = solve(middling, roles=roles, agents=4)
     assert (result.status, result.revenue, result.faults) == ("optimal", optimum, ())
     assert len(checks) > 100
+
+
+def test_a_hasty_close_is_searched_again_with_certificates(monkeypatch, middling, optimum):
+    """The kernel closes the root at its first try, with the optimum yet to find."""
+    kernel, calls = searcher.search, []
+
+    def hasty(lp, state, trail, meter):
+        calls.append(state.progress.wary)
+        if len(calls) == 1:
+            trail.at.done = True
+        else:
+            kernel(lp, state, trail, meter)
+
+    monkeypatch.setattr(searcher, "search", hasty)
+    monkeypatch.setattr(doubt, "best_found", lambda *_: ints())
+    result = solve(middling, roles="lp", agents=1)
+    assert (result.status, result.revenue, result.faults) == ("optimal", optimum, ())
+    assert calls[:2] == [False, True]

@@ -7,7 +7,6 @@ from bidboard.agents.role import Kind, Role, Turn
 from bidboard.agents.roles.search.remote import search_once
 from bidboard.agents.roles.search.searcher import Brief, Searcher
 from bidboard.agents.runtime.executor import Job
-from bidboard.blackboard.doubt import top_levels
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.stats import NO_JOBS
 from bidboard.blackboard.tree import Node, Tree
@@ -69,7 +68,7 @@ class SearchRole(Role):
             wanted=tree is board.tree and tree.n_open < turn.agents - 1,
             starts=tree.n_open < FEW_OPEN,
             shuffle=shuffle,
-            certify=give > 0 and node.depth < top_levels(board.stats),
+            certify=give > 0 and node.depth < board.doubt.top_levels(board),
             witness=board.witness_in(node),
         )
         if turn.remote:
