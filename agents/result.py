@@ -57,7 +57,7 @@ class Result:
     Attributes:
         upper_bound: No allocation earns more.
         races: How many nagging episodes ended in "abort", "prune" and "solve".
-        faults: Roles and policies that raised. The answer holds in spite of them.
+        faults: Roles and policies that raised or were refuted. The answer holds in spite of them.
         payments: What each winner pays, by its position, if a payment rule was given.
         payments_proved: False if a payment rests on a solve that was not proved optimal.
         good_prices: An estimate of what each real good is worth, if a role posted one.

@@ -125,15 +125,24 @@ def spoiling(monkeypatch, module, spoil):
         (trv, "trv", lambda counters: counters.blocks[1:].fill(1), "ruled bid"),
         (clique, "clique", lambda graph: graph.tail_bounds.fill(0.0), "bounded a subtree by"),
         (clique, "clique", lambda graph: graph.live.fill(0), "ruled bid"),
-        (searcher, "lp", lambda lp: lp.problem.prices.fill(1.0), "ruled bid|bounded a subtree"),
     ],
 )
 def test_a_false_step_inside_a_kernel_is_named(
     monkeypatch, middling, witness, module, role, spoil, deed
 ):
     spoiling(monkeypatch, module, spoil)
-    with pytest.raises(AuditError, match=f"^{role} at node .* its own search, it ({deed})"):
+    with pytest.raises(AuditError, match=f"^{role} at node 0 .* its own search, it {deed}"):
         solve(middling, roles=role, witness=witness)
+
+
+def test_a_bid_that_the_tableau_loses_is_named(monkeypatch, middling, witness):
+    kernel = searcher.open_node
+
+    def loses_bids(lp, state, frame, accepted, live, meter):
+        kernel(lp, state, frame, accepted, live & (np.arange(len(live)) % 2 == 0), meter)
+
+    monkeypatch.setattr(searcher, "open_node", loses_bids)
+    assert "its own search, it ruled bid" in flaw(middling, roles="lp", witness=witness).cause
 
 
 def test_a_false_cut_is_named(monkeypatch, middling, witness):
