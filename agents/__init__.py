@@ -1,1 +1,1 @@
-"""Bidders, the auctioneer and the solver team."""
+"""Bidders, the auctioneer and the solver team. `solve` and `bound` serve a single auction."""

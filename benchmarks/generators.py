@@ -7,7 +7,7 @@ import numpy as np
 
 import bidboard
 from benchmarks.common import add_paths, cases, heading, row
-from bidboard.scenarios.generate import DISTRIBUTIONS
+from bidboard.market.generators.generate import DISTRIBUTIONS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,56 +12,56 @@ if TYPE_CHECKING:
     from bidboard.agents.bidders.strategy import Bidder as Bidder
     from bidboard.agents.bidders.strategy import Want as Want
     from bidboard.agents.bidders.strategy import Win as Win
-    from bidboard.agents.policy import Choice as Choice
-    from bidboard.agents.policy import Features as Features
-    from bidboard.agents.policy import Policy as Policy
-    from bidboard.agents.policy import View as View
-    from bidboard.agents.result import Result as Result
-    from bidboard.agents.result import RoleTotals as RoleTotals
-    from bidboard.agents.result import Winner as Winner
-    from bidboard.agents.role import Role as Role
-    from bidboard.agents.role import Turn as Turn
-    from bidboard.agents.runtime.executor import Job as Job
-    from bidboard.agents.runtime.meter import Meter as Meter
-    from bidboard.agents.settings import TeamSettings as TeamSettings
-    from bidboard.blackboard.events import Event as Event
-    from bidboard.blackboard.problem import Problem as Problem
+    from bidboard.agents.bound import Bound as Bound
+    from bidboard.agents.bound import bound as bound
+    from bidboard.agents.bound import bound_async as bound_async
+    from bidboard.agents.policies.contract import Choice as Choice
+    from bidboard.agents.policies.contract import Features as Features
+    from bidboard.agents.policies.contract import Policy as Policy
+    from bidboard.agents.policies.contract import View as View
+    from bidboard.agents.roles.contract import Job as Job
+    from bidboard.agents.roles.contract import Role as Role
+    from bidboard.agents.roles.contract import Turn as Turn
+    from bidboard.agents.runtime.blocking import Interrupted as Interrupted
+    from bidboard.agents.solve import solve as solve
+    from bidboard.agents.solve import solve_async as solve_async
+    from bidboard.agents.team.result import Result as Result
+    from bidboard.agents.team.result import RoleTotals as RoleTotals
+    from bidboard.agents.team.result import Winner as Winner
+    from bidboard.agents.team.settings import TeamSettings as TeamSettings
+    from bidboard.blackboard.events.recording import Recording as Recording
+    from bidboard.blackboard.events.recording import read_recording as read_recording
+    from bidboard.blackboard.events.round import Round as Round
+    from bidboard.blackboard.events.stream import Event as Event
     from bidboard.blackboard.report import Branch as Branch
     from bidboard.blackboard.report import Outcome as Outcome
     from bidboard.blackboard.report import Report as Report
     from bidboard.blackboard.stats import RoleStats as RoleStats
     from bidboard.market.allocation import Allocation as Allocation
     from bidboard.market.auction import Auction as Auction
-    from bidboard.market.auction import Bid as Bid
+    from bidboard.market.bids.bid import Bid as Bid
     from bidboard.market.errors import AuditError as AuditError
     from bidboard.market.errors import InputError as InputError
     from bidboard.market.errors import InputWarning as InputWarning
     from bidboard.market.formats.files import convert as convert
     from bidboard.market.formats.files import read as read
     from bidboard.market.formats.files import write as write
+    from bidboard.market.generators.generate import generate as generate
+    from bidboard.market.jit.meter import Meter as Meter
+    from bidboard.market.problem import Problem as Problem
     from bidboard.market.world.settings import Devices as Devices
     from bidboard.market.world.settings import Goal as Goal
     from bidboard.market.world.settings import People as People
     from bidboard.market.world.settings import Phase as Phase
     from bidboard.market.world.settings import Room as Room
-    from bidboard.scenarios.bound import Bound as Bound
-    from bidboard.scenarios.bound import bound as bound
-    from bidboard.scenarios.bound import bound_async as bound_async
-    from bidboard.scenarios.generate import generate as generate
     from bidboard.scenarios.loading import load_scenario as load_scenario
-    from bidboard.scenarios.recording import Recording as Recording
-    from bidboard.scenarios.recording import read_recording as read_recording
     from bidboard.scenarios.rounds import BidderTotals as BidderTotals
-    from bidboard.scenarios.rounds import Round as Round
     from bidboard.scenarios.rounds import Run as Run
     from bidboard.scenarios.run import run as run
     from bidboard.scenarios.run import run_async as run_async
-    from bidboard.scenarios.running import Interrupted as Interrupted
     from bidboard.scenarios.scenario import Faults as Faults
     from bidboard.scenarios.scenario import Mail as Mail
     from bidboard.scenarios.scenario import Scenario as Scenario
-    from bidboard.scenarios.solve import solve as solve
-    from bidboard.scenarios.solve import solve_async as solve_async
     from bidboard.scenarios.studies.study import Study as Study
     from bidboard.scenarios.studies.study import study as study
     from bidboard.viewer.demo import demo as demo
@@ -71,30 +71,31 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "agents.bidders.strategy": ("Award", "Bidder", "Want", "Win"),
-    "agents.policy": ("Choice", "Features", "Policy", "View"),
-    "agents.result": ("Result", "RoleTotals", "Winner"),
-    "agents.role": ("Role", "Turn"),
-    "agents.runtime.executor": ("Job",),
-    "agents.runtime.meter": ("Meter",),
-    "agents.settings": ("TeamSettings",),
-    "blackboard.events": ("Event",),
-    "blackboard.problem": ("Problem",),
+    "agents.bound": ("Bound", "bound", "bound_async"),
+    "agents.policies.contract": ("Choice", "Features", "Policy", "View"),
+    "agents.roles.contract": ("Job", "Role", "Turn"),
+    "agents.runtime.blocking": ("Interrupted",),
+    "agents.solve": ("solve", "solve_async"),
+    "agents.team.result": ("Result", "RoleTotals", "Winner"),
+    "agents.team.settings": ("TeamSettings",),
+    "blackboard.events.recording": ("Recording", "read_recording"),
+    "blackboard.events.round": ("Round",),
+    "blackboard.events.stream": ("Event",),
     "blackboard.report": ("Branch", "Outcome", "Report"),
     "blackboard.stats": ("RoleStats",),
     "market.allocation": ("Allocation",),
-    "market.auction": ("Auction", "Bid"),
+    "market.auction": ("Auction",),
+    "market.bids.bid": ("Bid",),
     "market.errors": ("AuditError", "InputError", "InputWarning"),
     "market.formats.files": ("convert", "read", "write"),
+    "market.generators.generate": ("generate",),
+    "market.jit.meter": ("Meter",),
+    "market.problem": ("Problem",),
     "market.world.settings": ("Devices", "Goal", "People", "Phase", "Room"),
-    "scenarios.bound": ("Bound", "bound", "bound_async"),
-    "scenarios.generate": ("generate",),
     "scenarios.loading": ("load_scenario",),
-    "scenarios.recording": ("Recording", "read_recording"),
-    "scenarios.rounds": ("BidderTotals", "Round", "Run"),
+    "scenarios.rounds": ("BidderTotals", "Run"),
     "scenarios.run": ("run", "run_async"),
-    "scenarios.running": ("Interrupted",),
     "scenarios.scenario": ("Faults", "Mail", "Scenario"),
-    "scenarios.solve": ("solve", "solve_async"),
     "scenarios.studies.study": ("Study", "study"),
     "viewer.demo": ("demo", "demo_async"),
 }

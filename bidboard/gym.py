@@ -13,14 +13,14 @@ import gymnasium
 import numpy as np
 import trio
 
-from bidboard.agents.policy import Choice, View
-from bidboard.agents.result import Result
+from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.roles import DEFAULT_ROLES
+from bidboard.agents.solve import solve_async
+from bidboard.agents.team.result import Result
 from bidboard.blackboard.report import Outcome
 from bidboard.market.arrays import Singles
 from bidboard.market.auction import Auction
 from bidboard.market.checks import check_number
-from bidboard.scenarios.solve import solve_async
 
 __all__ = ["RoleEnv", "observe", "role_for"]
 

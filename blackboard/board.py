@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bidboard.blackboard.doubt import Doubt, Refutation
-from bidboard.blackboard.problem import Problem, all_bids, as_winners, price_bound, ratio_prices
+from bidboard.blackboard.checks.doubt import Doubt, Refutation
+from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.races import Race, Races
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS, RoleStats
 from bidboard.blackboard.tolerance import ROUNDING, cutoff_of, price_step
 from bidboard.blackboard.tree import Node, Subproblem, Tree
-from bidboard.blackboard.witness import Witness
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.errors import AuditError
+from bidboard.market.problem import Problem, all_bids, as_winners, price_bound, ratio_prices
 
 MAX_NODES = 100_000
 MAX_STARTS = 48

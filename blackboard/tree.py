@@ -15,9 +15,9 @@ from collections.abc import Callable, Iterator, Sequence
 import attrs
 import numpy as np
 
-from bidboard.blackboard.problem import Problem, compatible
 from bidboard.blackboard.report import Branch
 from bidboard.market.arrays import NO_BIDS, Flags, Ints
+from bidboard.market.problem import Problem, compatible
 
 
 @attrs.frozen(eq=False)

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bidboard.market.arrays import Ints, Longs, segments
-from bidboard.market.auction import Auction, Bid
+from bidboard.market.auction import Auction
+from bidboard.market.bids.bid import Bid
 from bidboard.market.errors import InputError
 
 

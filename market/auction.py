@@ -3,34 +3,13 @@
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, Literal, Self
 
-import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bidboard.market.arrays import Floats, Ints, Longs, offsets
+from bidboard.market.bids.bid import MAX_BIDS, MAX_GOODS, MAX_PRICE, Bid
+from bidboard.market.bids.objects import bids_of_lists, frame_into, matrix_arguments
 from bidboard.market.errors import InputError
-
-MAX_BIDS = 10_000_000
-MAX_GOODS = 10_000_000  # Dummies included.
-MAX_PRICE = 1e250  # Leaves room to add up every bid without overflow.
-
-
-def _bundle(goods: Iterable[Hashable]) -> tuple[Hashable, ...]:
-    return tuple(goods)
-
-
-@attrs.frozen
-class Bid:
-    """An offer of `price` for all of `goods`.
-
-    A bidder may win any number of its bids (OR), but at most one of those that share a
-    `group` (XOR).
-    """
-
-    price: float
-    goods: tuple[Hashable, ...] = attrs.field(converter=_bundle)
-    bidder: Hashable = None
-    group: Hashable = None
 
 
 class Auction:
@@ -125,8 +104,6 @@ class Auction:
         xor: bool = False,
     ) -> Self:
         """`from_bids`, with a list for each field of the bids."""
-        from bidboard.market.formats.objects import bids_of_lists
-
         return cls.from_bids(bids_of_lists(prices, bundles, bidders, groups), xor=xor)
 
     @staticmethod
@@ -139,9 +116,7 @@ class Auction:
         xor: bool = False,
     ) -> "Auction":
         """From a SciPy sparse or a dense matrix of 0 and 1: bids in rows, goods in columns."""
-        from bidboard.market.formats.objects import matrix_auction
-
-        auction = matrix_auction(prices, matrix, bidders, good_names)
+        auction = Auction(**matrix_arguments(prices, matrix, bidders, good_names))
         return auction.with_xor() if xor else auction
 
     @staticmethod
@@ -153,9 +128,7 @@ class Auction:
         separator: str | None = None,
     ) -> "Auction":
         """From a pandas data frame with the columns of a CSV file. Its goods may be lists."""
-        from bidboard.market.formats.objects import frame_auction
-
-        auction = frame_auction(frame, {"decimal": decimal, "separator": separator})
+        auction = frame_into(Auction, frame, {"decimal": decimal, "separator": separator})
         return auction.with_xor() if xor else auction
 
     @property

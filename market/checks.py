@@ -1,17 +1,13 @@
-"""Checks on settings, with errors that name the setting."""
+"""Checks on single values and keywords, with errors that name them."""
 
-import functools
 import math
 import numbers
-import typing
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any
 
-import attrs
+import numpy as np
 
 from bidboard.market.errors import InputError, unknown
-
-Settings = TypeVar("Settings")
 
 
 def check_number(
@@ -48,39 +44,6 @@ def check_names(function: str, given: Iterable[str], allowed: Iterable[str]) -> 
         raise TypeError(f"{function}() got an {unknown('keyword argument', name, allowed)}")
 
 
-def checked(kind: type[Settings]) -> type[Settings]:
-    """Make a keyword-only attrs class name a wrong keyword, or a value of the wrong shape.
-
-    Numbers and unions are left to the fields' own validators.
-    """
-    fields, initialise = attrs.fields_dict(typing.cast(Any, kind)), kind.__init__
-
-    @functools.wraps(initialise)
-    def checking(self: Any, *positional: Any, **values: Any) -> None:
-        check_names(kind.__name__, values, fields)
-        shaped = {name: _shaped(name, fields[name].type, value) for name, value in values.items()}
-        initialise(self, *positional, **shaped)
-
-    setattr(kind, "__init__", checking)  # noqa: B010 - mypy allows no assignment to a method.
-    return kind
-
-
-def _shaped(name: str, kind: Any, value: Any) -> Any:
-    origin = typing.get_origin(kind)
-    if origin is tuple:
-        if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
-            item_kind = typing.get_args(kind)[0]
-            return [_shaped(f"{name}.{n}", item_kind, item) for n, item in enumerate(value)]
-        wanted = "a list"
-    elif origin is Mapping:
-        wanted = "" if isinstance(value, Mapping) else "a dict"
-    elif kind is bool:
-        wanted = "" if value in (True, False) else "True or False"
-    elif kind is str or (isinstance(kind, type) and attrs.has(kind)):
-        words = "text" if kind is str else f"a bidboard.{kind.__name__}"
-        wanted = "" if isinstance(value, kind) else words
-    else:
-        return value
-    if wanted:
-        raise InputError(f"{name} must be {wanted}, not {value!r:.60}")
-    return value
+def seed_sequence(seed: int) -> np.random.SeedSequence:
+    check_number("seed", seed, 0, whole=True)
+    return np.random.SeedSequence(seed)

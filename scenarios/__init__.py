@@ -1,1 +1,1 @@
-"""The ways to run the system: solve, bound and run."""
+"""Scenarios: markets that run over time, their measures, and studies of many runs."""

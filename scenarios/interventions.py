@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from bidboard.agents.letters import Offer
-from bidboard.agents.policy import Policy
-from bidboard.agents.team import Team
+from bidboard.agents.auctioneer.letters import Offer
+from bidboard.agents.policies.contract import Policy
+from bidboard.agents.team.team import Team
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError, unknown
 from bidboard.scenarios.market import Market

@@ -8,11 +8,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from bidboard.agents.plugins import load_script
+from bidboard.agents.runtime.plugins import load_script
 from bidboard.market.errors import InputError, InputWarning, unknown
 from bidboard.market.formats.limits import MAX_NESTING
+from bidboard.market.settings import override, structure
 from bidboard.scenarios.scenario import Scenario
-from bidboard.scenarios.structuring import line_of, override, read_toml, structure
+from bidboard.scenarios.toml_settings import line_of, read_toml
 
 READY = ("smart-building", "conference", "outage", "rush-hour")
 VERSION = 1

@@ -7,25 +7,26 @@ from typing import Any
 import attrs
 import numpy as np
 
-from bidboard.agents.auctioneer import Auctioneer, Clearing
+from bidboard.agents.auctioneer.auctioneer import Auctioneer, Clearing
+from bidboard.agents.auctioneer.letters import Batch
+from bidboard.agents.auctioneer.timetable import Timetable
 from bidboard.agents.bidders import bidder_named
 from bidboard.agents.bidders.agent import BidderAgent
 from bidboard.agents.bidders.senses import Senses
-from bidboard.agents.letters import Batch
-from bidboard.agents.plugins import distinct_names, make
-from bidboard.agents.runtime.clock import Clock, Group
+from bidboard.agents.runtime.clocks.clock import Clock, Group
 from bidboard.agents.runtime.mail import Network
-from bidboard.agents.team import Team, no_full_collections
-from bidboard.agents.timetable import Timetable
-from bidboard.blackboard.events import Events
+from bidboard.agents.runtime.plugins import distinct_names, make
+from bidboard.agents.team.team import Team, no_full_collections
+from bidboard.blackboard.events.round import Round
+from bidboard.blackboard.events.stream import Events
 from bidboard.market.auction import Auction
+from bidboard.market.checks import seed_sequence
 from bidboard.market.world.person import Person
 from bidboard.market.world.world import World
 from bidboard.scenarios import snapshots
 from bidboard.scenarios.measures import Measures
 from bidboard.scenarios.outages import Part, cause_outages
-from bidboard.scenarios.rounds import BidderTotals, Round, Run, summarise
-from bidboard.scenarios.running import seed_sequence
+from bidboard.scenarios.rounds import BidderTotals, Run, summarise
 from bidboard.scenarios.scenario import Scenario
 
 AuctionSink = Callable[[int, Auction], Awaitable[None]]
@@ -201,14 +202,14 @@ class Market:
         seconds, result = self.clock.now() - close, clearing.result
         self._award(number, clearing)
         if self._on_auction is not None:
-            await self._on_auction(number, clearing.page.auction)
+            await self._on_auction(number, clearing.snapshot.auction)
         self._faults |= dict.fromkeys(result.faults)
         return {
             "round": number,
             "time": close,
             "phase": phase,
             "people": people,
-            "bids": len(clearing.page.auction),
+            "bids": len(clearing.snapshot.auction),
             "winners": len(clearing.grants),
             "status": result.status,
             "revenue": result.revenue,

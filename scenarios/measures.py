@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bidboard.agents.letters import Grant
+from bidboard.agents.auctioneer.letters import Grant
 from bidboard.market.world.valuation import held_value
 from bidboard.market.world.world import World
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from bidboard.agents.runtime.clock import Clock
+from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.market.world.devices import lapse
 from bidboard.scenarios.scenario import Faults
 

@@ -8,25 +8,21 @@ from typing import Any, Unpack
 
 import trio
 
+from bidboard.agents.auctioneer.payments.rules import PaymentRule
 from bidboard.agents.bidders import load_bidders
-from bidboard.agents.payments.rules import PaymentRule
-from bidboard.blackboard.events import Events, Observer
+from bidboard.agents.runtime.blocking import run_blocking, stopping_on
+from bidboard.agents.runtime.clocks import ClockName, new_clock
+from bidboard.agents.team.settings import TeamOptions
+from bidboard.blackboard.events.recording import recording_to
+from bidboard.blackboard.events.stream import Events, Observer
 from bidboard.market.auction import Auction
+from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError
 from bidboard.market.formats.files import write
 from bidboard.market.jit import load_kernels
 from bidboard.scenarios.loading import ScenarioSource, load_scenario
 from bidboard.scenarios.market import Market
-from bidboard.scenarios.recording import recording_to
 from bidboard.scenarios.rounds import Run
-from bidboard.scenarios.running import (
-    ClockName,
-    TeamOptions,
-    check_keywords,
-    new_clock,
-    run_blocking,
-    stopping_on,
-)
 from bidboard.scenarios.scenario import Scenario
 
 _SHORTCUTS = {
@@ -40,13 +36,22 @@ _SHORTCUTS = {
 }
 
 
-class RunOptions(TeamOptions, total=False):
-    """The keyword arguments of `run` and `run_async`, besides `TeamOptions`.
+class ScenarioOptions(TeamOptions, total=False):
+    """The keyword arguments of all that plays a scenario, besides `TeamOptions`.
 
     One that is named like a setting of the scenario, or of its team, overrides it.
 
     Attributes:
         overrides: Other settings to change, by their dotted keys.
+    """
+
+    overrides: Mapping[str, Any]
+
+
+class RunOptions(ScenarioOptions, total=False):
+    """The keyword arguments of `run` and `run_async`, besides `ScenarioOptions`.
+
+    Attributes:
         dump_auctions: A folder to write each round's auction to, as a CATS file.
         observers: Functions that are called with every event, on threads of their own.
     """
@@ -54,7 +59,6 @@ class RunOptions(TeamOptions, total=False):
     rounds: int
     clock: ClockName
     payments: PaymentRule
-    overrides: Mapping[str, Any]
     dump_auctions: str | os.PathLike[str] | None
     observers: Iterable[Observer]
 
@@ -77,7 +81,7 @@ async def run_async(
 
 
 def _prepare(source: ScenarioSource, options: RunOptions) -> Scenario:
-    check_keywords("run", options, RunOptions)
+    check_names("run", options, RunOptions.__annotations__)
     given: Mapping[str, Any] = options
     shortcuts = {
         key: given[name] for name, key in _SHORTCUTS.items() if given.get(name) is not None

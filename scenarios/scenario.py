@@ -4,14 +4,15 @@ from collections.abc import Callable, Mapping
 
 import attrs
 
+from bidboard.agents.auctioneer.payments.rules import PaymentRule, prepare
 from bidboard.agents.bidders.strategy import Bidder
-from bidboard.agents.payments.rules import PaymentRule, prepare
-from bidboard.agents.settings import TeamSettings
-from bidboard.market.checks import as_tuple, check_shares, checked, within
+from bidboard.agents.runtime.clocks import ClockName, check_clock
+from bidboard.agents.team.settings import TeamSettings
+from bidboard.market.checks import as_tuple, check_shares, within
 from bidboard.market.errors import InputError, unknown
+from bidboard.market.settings import checked
 from bidboard.market.world.floor import Floor
 from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
-from bidboard.scenarios.running import ClockName, check_clock
 
 
 @checked

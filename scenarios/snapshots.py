@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from bidboard.agents.auctioneer import GUEST, Clearing
+from bidboard.agents.auctioneer.auctioneer import GUEST, Clearing
 from bidboard.market.world.world import World
 
 LISTED_BIDS = 3
@@ -50,7 +50,7 @@ def awards(clearing: Clearing, world: World) -> dict[str, Any]:
     """The winners, the highest bid of each need that lost, and the highest few of every need."""
     served = {(grant.bidder, grant.need) for grant in clearing.grants}
     losers, offers = [], []
-    for count, bids in clearing.page.top_bids(LISTED_BIDS):
+    for count, bids in clearing.snapshot.top_bids(LISTED_BIDS):
         best = bids[0]
         whose = {"bidder": best.bidder, "need": best.need}
         if (best.bidder, best.need) not in served:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from bidboard.agents.bidders.strategy import Bidder
-from bidboard.agents.plugins import find
+from bidboard.agents.runtime.plugins import find
 
 _BIDDERS = {
     "truthful": "truthful.Truthful",

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import trio
 
+from bidboard.agents.auctioneer.letters import Batch, Grant, Notice, Offer
+from bidboard.agents.auctioneer.timetable import Timetable
 from bidboard.agents.bidders.senses import Senses
 from bidboard.agents.bidders.strategy import Award, Bidder, Want, Win
-from bidboard.agents.letters import Batch, Grant, Notice, Offer
-from bidboard.agents.plugins import FAULTS, described
-from bidboard.agents.runtime.clock import Clock
+from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.mail import Mailbox
-from bidboard.agents.timetable import Timetable
-from bidboard.market.auction import MAX_PRICE
+from bidboard.agents.runtime.plugins import FAULTS, described
+from bidboard.market.bids.bid import MAX_PRICE
 
 HEARTBEAT = 2  # Rounds of silence after which a bidder with live bids says that they still stand.
 

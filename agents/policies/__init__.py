@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from bidboard.agents.plugins import find
-from bidboard.agents.policy import Policy
+from bidboard.agents.policies.contract import Policy
+from bidboard.agents.runtime.plugins import find
 
 POLICIES = {
     "adaptive": "adaptive.Adaptive",

@@ -11,7 +11,7 @@ import math
 
 import attrs
 
-from bidboard.agents.policy import Choice, Features, View
+from bidboard.agents.policies.contract import Choice, Features, View
 from bidboard.blackboard.report import Outcome
 
 LARGE = 1500  # Alive bids, above which AD3 gives prices sooner than a tableau does.

@@ -1,6 +1,6 @@
 """The baseline for every other policy."""
 
-from bidboard.agents.policy import Choice, View
+from bidboard.agents.policies.contract import Choice, View
 from bidboard.blackboard.report import Outcome
 
 

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
+from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.policies.success import Rewards
-from bidboard.agents.policy import Choice, View
 from bidboard.blackboard.report import Outcome
 
 

@@ -2,8 +2,8 @@
 
 import attrs
 
+from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.policies.success import success_rate
-from bidboard.agents.policy import Choice, View
 from bidboard.blackboard.report import Outcome
 
 

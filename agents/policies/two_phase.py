@@ -2,7 +2,7 @@
 
 import attrs
 
-from bidboard.agents.policy import Choice, View
+from bidboard.agents.policies.contract import Choice, View
 from bidboard.blackboard.report import Outcome
 
 

@@ -4,8 +4,8 @@ import functools
 import math
 from collections.abc import Callable
 
-from bidboard.agents.plugins import find, is_plugin
-from bidboard.agents.role import Role
+from bidboard.agents.roles.contract import Role
+from bidboard.agents.runtime.plugins import find, is_plugin
 from bidboard.market.errors import InputError
 
 ROLES = {

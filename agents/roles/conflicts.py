@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bidboard.agents.runtime.meter import Meter, spend
-from bidboard.blackboard.problem import Problem, bundle
 from bidboard.market.arrays import Ints, Words
 from bidboard.market.jit import helper, inline, kernel
+from bidboard.market.jit.meter import Meter, spend
+from bidboard.market.problem import Problem, bundle
 
 
 def conflict_rows(problem: Problem, bids: Ints, meter: Meter) -> tuple[Words, int]:

@@ -2,12 +2,11 @@
 
 from typing import ClassVar
 
-from bidboard.agents.role import Kind, Role, Turn
 from bidboard.agents.roles.clique.role import Clique
+from bidboard.agents.roles.contract import Job, Kind, Role, Turn
 from bidboard.agents.roles.lp.role import Lp
 from bidboard.agents.roles.search.role import SearchRole
 from bidboard.agents.roles.trv.role import Trv
-from bidboard.agents.runtime.executor import Job
 from bidboard.blackboard.races import Race
 from bidboard.blackboard.tree import Node
 

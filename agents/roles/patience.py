@@ -2,8 +2,7 @@
 
 import math
 
-from bidboard.agents.role import Role, Turn
-from bidboard.agents.runtime.executor import Job
+from bidboard.agents.roles.contract import Job, Role, Turn
 from bidboard.blackboard.stats import NO_JOBS
 
 

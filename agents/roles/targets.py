@@ -5,7 +5,7 @@ there may prune all the weight beneath it, which is the more the shallower the n
 scores that weight, times the role's past share of prunes at its depth, over its past cost there.
 """
 
-from bidboard.agents.role import Turn
+from bidboard.agents.roles.contract import Turn
 from bidboard.blackboard.stats import DEEPEST, NO_JOBS
 from bidboard.blackboard.tree import Node
 

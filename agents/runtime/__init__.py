@@ -1,1 +1,1 @@
-"""Clocks, mail, threads and the process pool."""
+"""Clocks, mail, threads, other processes and users' files. It knows nothing of auctions."""

@@ -2,24 +2,20 @@
 
 import contextlib
 import functools
-import os
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, Protocol, TypeVar
 
 import attrs
 import trio
 
-from bidboard.agents.runtime.clock import Clock, Signal
-from bidboard.agents.runtime.cluster import Cluster
-from bidboard.agents.runtime.meter import WORK_PER_SECOND, Meter, new_flag, new_meter
-from bidboard.agents.runtime.pool import POOL, WorkerLost
-from bidboard.agents.runtime.shared import SharedProblem
-from bidboard.blackboard.checks import check_report
-from bidboard.blackboard.problem import Problem
-from bidboard.blackboard.report import Report
-from bidboard.blackboard.tree import Node
+from bidboard.agents.runtime.clocks.clock import Clock, Signal
+from bidboard.agents.runtime.cores import usable_cores
+from bidboard.agents.runtime.workers.cluster import Cluster
+from bidboard.agents.runtime.workers.pool import POOL, WorkerLost
+from bidboard.agents.runtime.workers.shared import SharedArrays
+from bidboard.market.jit.meter import WORK_PER_SECOND, Meter, new_flag, new_meter
 
 Value = TypeVar("Value")
 PoolMode = Literal["auto", "wait", "off"]
@@ -31,25 +27,15 @@ POOL_START = 3.0  # With less time left than this, a starting worker would only 
 PATIENCE = 0.3  # Seconds that a user's job may run on after it was told to stop.
 
 
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+class Work(Protocol):
+    """A job, as far as running it goes: `function(subject, meter, *args)` gives its report."""
 
-
-@attrs.frozen(eq=False)
-class Job:
-    """A plain value: `function(problem, meter, *args)` will return a `Report`.
-
-    The function runs off the trio thread, so it must not touch the board. It should return soon
-    after `meter.exhausted`. `node` is the node that the report is about. A `portable` job depends
-    on nothing but its arguments, and may be sent to another process.
-    """
-
-    function: Callable[..., Report]
-    args: tuple[Any, ...] = ()
-    node: Node | None = None
-    portable: bool = False
+    @property
+    def function(self) -> Callable[..., Any]: ...
+    @property
+    def args(self) -> tuple[Any, ...]: ...
+    @property
+    def portable(self) -> bool: ...
 
 
 def is_ours(code: Callable[..., object]) -> bool:
@@ -63,23 +49,23 @@ class Done:
     `fault` is what went wrong on the way, if the job had to be run again.
     """
 
-    report: Report
+    report: Any
     seconds: float
     counted_seconds: float
     process: int | None = None
     fault: str | None = None
 
 
-class Shift:
-    """The jobs on one problem, up to one deadline. `stop` ends them all."""
+class JobGroup:
+    """The jobs on one subject, a named tuple of arrays, up to one deadline. `stop` ends them all."""
 
-    def __init__(self, clock: Clock, problem: Problem, deadline: float) -> None:
-        self.problem = problem
+    def __init__(self, clock: Clock, subject: Any, deadline: float) -> None:
+        self.subject = subject
         self.deadline = deadline
         self.flag = new_flag()
         self.stopped = False
         self.stopping: Signal = clock.signal()
-        self._shared: SharedProblem | None = None
+        self._shared: SharedArrays | None = None
         self._waits: dict[trio.CancelScope, float] = {}
 
     def stop(self) -> None:
@@ -92,14 +78,14 @@ class Shift:
             self._shared.close()
             self._shared = None
 
-    def shared(self) -> SharedProblem:
+    def shared(self) -> SharedArrays:
         if self._shared is None:
-            self._shared = SharedProblem(self.problem)
+            self._shared = SharedArrays(self.subject)
         return self._shared
 
     @contextlib.contextmanager
     def until_stopped(self, patience: float = 0.0) -> Iterator[None]:
-        """Cancel the block `patience` real seconds after the shift stops."""
+        """Cancel the block `patience` real seconds after the group stops."""
         with trio.CancelScope() as scope:
             self._waits[scope] = patience
             try:
@@ -108,7 +94,7 @@ class Shift:
                 del self._waits[scope]
 
     async def wait_for(self, future: "Future[Value]") -> Value | None:
-        """The result of a job in another process, or None if the shift stops first."""
+        """The result of a job in another process, or None if the group stops first."""
         done, token = trio.Event(), trio.lowlevel.current_trio_token()
 
         def notify(_: object) -> None:
@@ -153,50 +139,48 @@ class Executor:
             await self._clock.sleep_until(self._clock.now() + int(meter.used[0]) / WORK_PER_SECOND)
         return value
 
-    async def run(self, job: Job, shift: Shift, seconds: float) -> Done | None:
-        """Run a job with a budget of `seconds`. None if the shift stopped before its result."""
+    async def run(self, job: Work, group: JobGroup, seconds: float) -> Done | None:
+        """Run a job with a budget of `seconds`. None if the group stopped before its result."""
         async with contextlib.nullcontext() if self.cluster and job.portable else self._cores:
-            if shift.stopped:
+            if group.stopped:
                 return None
-            meter = new_meter(seconds, shift.flag)
+            meter = new_meter(seconds, group.flag)
             began = time.perf_counter()
             fault = None
             try:
-                placed = await self._run_away(job, shift, meter)
+                placed = await self._run_away(job, group, meter)
             except WorkerLost as lost:
                 placed, fault = None, str(lost) or None
-            if placed is None and not shift.stopped:
-                placed = await self._run_here(job, shift, meter)
+            if placed is None and not group.stopped:
+                placed = await self._run_here(job, group, meter)
             seconds = time.perf_counter() - began
         if placed is None:
             return None
         report, process = placed
-        if not is_ours(job.function):
-            check_report(shift.problem, report)
         wait = 2 * self._latency  # The job's way out, and the report's way back.
         counted = JOB_OVERHEAD + int(meter.used[0]) / WORK_PER_SECOND
         if self._clock.simulated:
             seconds, process = counted, None
             wait += seconds
-        if wait and (shift.stopped or await shift.stopping.wait(self._clock.now() + wait)):
+        if wait and (group.stopped or await group.stopping.wait(self._clock.now() + wait)):
             return None
         return Done(report, seconds, counted, process, fault)
 
     async def _run_away(
-        self, job: Job, shift: Shift, meter: Meter
-    ) -> tuple[Report, int | None] | None:
-        """The report and the process that made it. None if none was free, or the shift stopped."""
-        future = self._send_away(job, shift, meter) if job.portable else None
-        if future is None or (result := await shift.wait_for(future)) is None:
+        self, job: Work, group: JobGroup, meter: Meter
+    ) -> tuple[Any, int | None] | None:
+        """The report and the process that made it. None if none was free, or the group stopped."""
+        future = self._send_away(job, group, meter) if job.portable else None
+        if future is None or (result := await group.wait_for(future)) is None:
             return None
         meter.spend(result[1])
         return result[0], result[2]
 
-    async def _run_here(self, job: Job, shift: Shift, meter: Meter) -> tuple[Report, None] | None:
+    async def _run_here(self, job: Work, group: JobGroup, meter: Meter) -> tuple[Any, None] | None:
         """A user's job that ignores its meter is left behind. Ours share state with their roles."""
-        work = functools.partial(job.function, shift.problem, meter, *job.args)
+        work = functools.partial(job.function, group.subject, meter, *job.args)
         ours = is_ours(job.function)
-        with contextlib.nullcontext() if ours else shift.until_stopped(PATIENCE):
+        with contextlib.nullcontext() if ours else group.until_stopped(PATIENCE):
             report = await trio.to_thread.run_sync(work, abandon_on_cancel=not ours)
             if job.portable:
                 self._portable_seconds += int(meter.used[0]) / WORK_PER_SECOND
@@ -204,19 +188,19 @@ class Executor:
         return None
 
     def _send_away(
-        self, job: Job, shift: Shift, meter: Meter
-    ) -> "Future[tuple[Report, int, int]] | None":
+        self, job: Work, group: JobGroup, meter: Meter
+    ) -> "Future[tuple[Any, int, int]] | None":
         if self.cluster is not None:
-            return self.cluster.submit(job.function, shift.problem, meter, job.args)
+            return self.cluster.submit(job.function, group.subject, meter, job.args)
         if self._pool == "off":
             return None
         try:
-            future = POOL.submit(job.function, shift.shared, meter, job.args)
+            future = POOL.submit(job.function, group.shared, meter, job.args)
         except OSError:  # No room in shared memory. Threads need none.
             self._pool = "off"
             return None
         worthwhile = self._wanted or self._portable_seconds > POOL_AFTER
-        unhurried = not self._clock.simulated and shift.deadline - self._clock.now() > POOL_START
+        unhurried = not self._clock.simulated and group.deadline - self._clock.now() > POOL_START
         if future is None and worthwhile and unhurried and not POOL.starting:
             self._wanted = min(self._wanted + 1, self._workers)
             POOL.grow(self._wanted, (job.function.__module__,) if is_ours(job.function) else ())

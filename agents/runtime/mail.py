@@ -11,7 +11,7 @@ from typing import Generic, TypeVar
 import attrs
 import numpy as np
 
-from bidboard.agents.runtime.clock import Clock
+from bidboard.agents.runtime.clocks.clock import Clock
 
 Message = TypeVar("Message")
 

@@ -8,7 +8,7 @@ import bidboard
 from bidboard.cli.common import READING, add_file, add_json, answer, given
 
 if TYPE_CHECKING:
-    from bidboard.scenarios.bound import Bound
+    from bidboard.agents.bound import Bound
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

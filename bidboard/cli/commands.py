@@ -54,5 +54,5 @@ def _execute(argv: Sequence[str] | None) -> None:
         arguments.execute(arguments)
     finally:
         # At exit, Python would first wait for any worker that is still starting.
-        if pool := getattr(sys.modules.get("bidboard.agents.runtime.pool"), "POOL", None):
+        if pool := getattr(sys.modules.get("bidboard.agents.runtime.workers.pool"), "POOL", None):
             pool.close()

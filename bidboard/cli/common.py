@@ -9,9 +9,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import bidboard
+from bidboard.market.errors import InputError
 
 if TYPE_CHECKING:
-    from bidboard.blackboard.events import Observer
+    from bidboard.blackboard.events.stream import Observer
 
 
 class _Answer(Protocol):
@@ -20,6 +21,8 @@ class _Answer(Protocol):
 
 Answer = TypeVar("Answer", bound=_Answer)
 
+TEAM = ("agents", "policy", "roles", "seed", "record")
+CLEARING = ("clock", "payments")
 READING = ("xor", "encoding", "decimal", "separator", "sheet")
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -45,13 +48,22 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 def add_team(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--agents", type=int, metavar="N", help="solver agents (default: one per core)")
+    add("--agents", type=int, metavar="N", help="how many solver agents there are")
     add("--policy", metavar="NAME", help="how agents choose roles (default: adaptive)")
     add("--roles", metavar="A,B,...", help="the roles that agents may take")
-    add("--clock", choices=("wall", "simulated"), help="real time, or repeatable counted time")
     add("--seed", type=int, metavar="N", help="(default: 0)")
-    add("--payments", choices=("bid", "critical", "vcg", "core"), help="what winners pay")
     add("--record", metavar="PATH", help="write every event to a file")
+
+
+def add_clearing(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--clock", choices=("wall", "simulated"), help="real time, or repeatable counted time")
+    add("--payments", choices=("bid", "critical", "vcg", "core"), help="what winners pay")
+
+
+def add_overrides(parser: argparse.ArgumentParser) -> None:
+    change = "change a scenario's setting, such as people.count=50"
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=change)
 
 
 def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -111,3 +123,15 @@ def table(rows: Iterable[Sequence[object]], left: int = 1) -> str:
         ).rstrip()
         for row in texts
     )
+
+
+def overrides(settings: list[str]) -> dict[str, Any]:
+    from bidboard.scenarios.toml_settings import parse_value
+
+    changes = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, not {setting!r}")
+        changes[key.strip()] = parse_value(value.strip())
+    return changes

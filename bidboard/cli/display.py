@@ -7,7 +7,7 @@ from rich.console import Console, Group, RenderableType
 from rich.live import Live
 from rich.text import Text
 
-from bidboard.blackboard.events import Event
+from bidboard.blackboard.events.stream import Event
 
 MOST_AGENTS = 16
 

@@ -2,10 +2,22 @@
 
 import argparse
 import os
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import bidboard
-from bidboard.cli.common import add_json, add_team, answer, given, live_display, table
+from bidboard.cli.common import (
+    CLEARING,
+    TEAM,
+    add_clearing,
+    add_json,
+    add_overrides,
+    add_team,
+    answer,
+    given,
+    live_display,
+    overrides,
+    table,
+)
 from bidboard.market.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,29 +34,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="smart-building, conference, outage, rush-hour, or a .toml or .py file",
     )
     add("--rounds", type=int, metavar="N")
-    add(
-        "--set",
-        action="append",
-        default=[],
-        metavar="KEY=VALUE",
-        help="change a setting, such as people.count=50",
-    )
+    add_overrides(parser)
     add_team(parser)
+    add_clearing(parser)
     add("--dump-auctions", metavar="DIR", help="write each round's auction as a CATS file")
     add("--csv", metavar="PATH", help="write the rounds as CSV")
     add_json(parser)
-
-
-def overrides(settings: list[str]) -> dict[str, Any]:
-    from bidboard.scenarios.structuring import parse_value
-
-    changes = {}
-    for setting in settings:
-        key, equals, value = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set takes KEY=VALUE, not {setting!r}")
-        changes[key.strip()] = parse_value(value.strip())
-    return changes
 
 
 def _check_writable(path: str) -> None:
@@ -63,21 +58,10 @@ def _check_writable(path: str) -> None:
 def execute(arguments: argparse.Namespace) -> None:
     if arguments.csv:
         _check_writable(arguments.csv)
-    names = (
-        "rounds",
-        "agents",
-        "policy",
-        "roles",
-        "clock",
-        "seed",
-        "payments",
-        "record",
-        "dump_auctions",
-    )
 
     def call() -> "Run":
         with live_display() as observers:
-            options = given(arguments, *names)
+            options = given(arguments, *TEAM, *CLEARING, "rounds", "dump_auctions")
             options["overrides"] = overrides(arguments.set)
             return bidboard.run(arguments.scenario, observers=observers, **options)
 

@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING
 
 import bidboard
 from bidboard.cli.common import (
+    CLEARING,
     READING,
+    TEAM,
+    add_clearing,
     add_file,
     add_json,
     add_team,
@@ -16,7 +19,7 @@ from bidboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from bidboard.agents.result import Result
+    from bidboard.agents.team.result import Result
 
 MOST_WINNERS = 40
 MOST_GOODS = 8
@@ -27,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--gap", type=float, metavar="G", help="stop within this share of the bound, such as 0.01")
     add_team(parser)
+    add_clearing(parser)
     add(
         "--presolve",
         action=argparse.BooleanOptionalAction,
@@ -45,25 +49,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    names = (
-        "time_limit",
-        "gap",
-        "agents",
-        "policy",
-        "roles",
-        "clock",
-        "seed",
-        *READING,
-        "presolve",
-        "pool",
-        "latency",
-        "scheduler",
-        "payments",
-        "record",
-    )
+    names = "time_limit", "gap", "presolve", "pool", "latency", "scheduler"
 
     def call() -> "Result":
-        options = given(arguments, *names)
+        options = given(arguments, *TEAM, *CLEARING, *READING, *names)
         if arguments.witness is not None:
             from bidboard.market.formats.winners import read_winners
 

@@ -13,16 +13,17 @@ import trio
 
 from bidboard.agents.bidders import load_bidders
 from bidboard.agents.policies import POLICIES
-from bidboard.agents.runtime.clock import plain_nursery
-from bidboard.agents.settings import TeamSettings
+from bidboard.agents.runtime.blocking import run_blocking
+from bidboard.agents.runtime.clocks.clock import plain_nursery
+from bidboard.agents.team.settings import TeamSettings
+from bidboard.blackboard.events.recording import Recording, recording_to
 from bidboard.market.auction import Auction
-from bidboard.market.checks import check_number
+from bidboard.market.checks import check_names, check_number, seed_sequence
 from bidboard.market.errors import InputError
-from bidboard.market.formats.text import write_text
-from bidboard.scenarios.recording import Recording, recording_to
-from bidboard.scenarios.running import TeamOptions, check_keywords, run_blocking, seed_sequence
+from bidboard.market.formats.encoding import write_text
+from bidboard.market.settings import plain
+from bidboard.scenarios.run import ScenarioOptions
 from bidboard.scenarios.scenario import Scenario
-from bidboard.scenarios.structuring import plain
 from bidboard.viewer.page import live_page, recording_page
 from bidboard.viewer.server import Site, address_of, listen
 from bidboard.viewer.show import Show
@@ -31,14 +32,13 @@ from bidboard.viewer.subject import AGENTS, TIME_LIMIT, DemoSource, Subject, loa
 _LIVE_ONLY = ("seed", "agents", "policy", "roles", "time_limit", "record")
 
 
-class DemoOptions(TeamOptions, total=False):
-    """The keyword arguments of `demo` and `demo_async`, besides `TeamOptions`.
+class DemoOptions(ScenarioOptions, total=False):
+    """The keyword arguments of `demo` and `demo_async`, besides `ScenarioOptions`.
 
     Attributes:
         port: 0 takes any free port. By default 8642, or any if that is in use.
         host: The address to listen on; by default 127.0.0.1. Whoever reaches it controls the run.
         browser: Open the page in the user's browser. On by default.
-        overrides: A scenario's settings to change, by their dotted keys.
         time_limit: Simulated seconds for a single auction; by default 60.
         export: Serve nothing, and write a recording to this file as a page that needs no server.
     """
@@ -46,7 +46,6 @@ class DemoOptions(TeamOptions, total=False):
     port: int | None
     host: str
     browser: bool
-    overrides: Mapping[str, Any]
     time_limit: float
     export: str | os.PathLike[str] | None
 
@@ -78,7 +77,7 @@ def _print_address(address: str) -> None:
 
 
 def _prepare(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, Show | None]:
-    check_keywords("demo", options, DemoOptions)
+    check_names("demo", options, DemoOptions.__annotations__)
     given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
     content = load(source, given.get("overrides", {}))
     name = name_of(source, content)

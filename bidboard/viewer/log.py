@@ -5,7 +5,7 @@ import math
 from collections.abc import Hashable, Mapping
 from typing import Any
 
-from bidboard.blackboard.events import Event
+from bidboard.blackboard.events.stream import Event
 
 DETAIL = 6 << 20  # Characters. Past this, the older half of the events is condensed.
 ROUNDS = 500  # How many rounds' measures outlive that.

@@ -5,7 +5,7 @@ import hashlib
 from collections.abc import Iterable
 from importlib import resources
 
-from bidboard.scenarios.recording import Recording
+from bidboard.blackboard.events.recording import Recording
 from bidboard.viewer.log import line_of, to_json
 from bidboard.viewer.show import PACE
 

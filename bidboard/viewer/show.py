@@ -12,7 +12,7 @@ from typing import Any
 import attrs
 import trio
 
-from bidboard.agents.runtime.clock import plain_nursery
+from bidboard.agents.runtime.clocks.clock import plain_nursery
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
 from bidboard.market.jit import load_kernels

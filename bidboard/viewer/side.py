@@ -14,14 +14,14 @@ from typing import Any
 import attrs
 import trio
 
-from bidboard.agents.runtime.simulated import SimulatedClock
-from bidboard.agents.team import Team
-from bidboard.blackboard.events import Event, Events, Observer
+from bidboard.agents.runtime.clocks.simulated import SimulatedClock
+from bidboard.agents.team.team import Team
+from bidboard.blackboard.events.recording import recording_to
+from bidboard.blackboard.events.stream import Event, Events, Observer
 from bidboard.market.auction import Auction
+from bidboard.market.checks import seed_sequence
 from bidboard.scenarios.interventions import Interventions, Policies
 from bidboard.scenarios.market import Market
-from bidboard.scenarios.recording import recording_to
-from bidboard.scenarios.running import seed_sequence
 from bidboard.viewer.log import Log
 from bidboard.viewer.subject import Subject
 

@@ -7,13 +7,13 @@ from typing import Any
 
 import attrs
 
-from bidboard.agents.settings import TeamSettings
+from bidboard.agents.team.settings import TeamSettings
+from bidboard.blackboard.events.recording import Recording, read_recording
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
+from bidboard.market.formats.encoding import read_text
 from bidboard.market.formats.files import read
-from bidboard.market.formats.text import read_text
 from bidboard.scenarios.loading import READY, ScenarioSource, load_scenario
-from bidboard.scenarios.recording import Recording, read_recording
 from bidboard.scenarios.scenario import Scenario
 
 AGENTS = 4  # Unless the user or the scenario says. Two make a dull picture.

@@ -7,19 +7,19 @@ from pathlib import Path
 from typing import Literal, TypeAlias, Unpack
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.columns import NO_HEADER
+from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError, unknown
-from bidboard.market.formats.cats import is_cats, parse_cats
-from bidboard.market.formats.cats_writer import format_cats
-from bidboard.market.formats.columns import NO_HEADER
-from bidboard.market.formats.delimited import format_csv, is_csv, parse_csv
+from bidboard.market.formats.encoding import as_text, read_bytes, write_text
 from bidboard.market.formats.json_bids import format_json, is_json, parse_json
-from bidboard.market.formats.lau_goh import is_lau_goh, parse_lau_goh
-from bidboard.market.formats.options import ReadOptions, read_options
-from bidboard.market.formats.programs import format_lp, format_mps
-from bidboard.market.formats.sheet import body_start, line_at
-from bidboard.market.formats.text import as_text, read_bytes, write_text
-from bidboard.market.formats.workbook import is_workbook, parse_workbook
+from bidboard.market.formats.tables.delimited import format_csv, is_csv, parse_csv
+from bidboard.market.formats.tables.workbook import is_workbook, parse_workbook
+from bidboard.market.formats.text.cats import is_cats, parse_cats
+from bidboard.market.formats.text.cats_writer import format_cats
+from bidboard.market.formats.text.lau_goh import is_lau_goh, parse_lau_goh
+from bidboard.market.formats.text.lines import body_start, line_at
+from bidboard.market.formats.text.programs import format_lp, format_mps
 
 Source: TypeAlias = str | os.PathLike[str]
 Format: TypeAlias = Literal["cats", "csv", "json", "lp", "mps"]

@@ -6,11 +6,12 @@ from collections.abc import Hashable
 from typing import Any
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.named import NamedBids
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError, unknown
+from bidboard.market.formats.encoding import decode
 from bidboard.market.formats.limits import MAX_TABLE_BYTES, check_json_nesting, check_size
-from bidboard.market.formats.named import NamedBids, plain_name, records
-from bidboard.market.formats.options import ReadOptions
-from bidboard.market.formats.text import decode
+from bidboard.market.formats.records import plain_name, records
 
 FORMAT = "bidboard-auction"
 VERSION = 1
@@ -36,7 +37,7 @@ def parse_json(name: str, text: bytes, options: ReadOptions) -> Auction:
     check_size(name, len(text), MAX_TABLE_BYTES)
     check_json_nesting(name, text)
     reader = _Reader(name, decode(name, text, "give its encoding with --encoding"))
-    return reader.bids().auction(options.get("decimal"))
+    return reader.bids().into(Auction, options.get("decimal"))
 
 
 class _Reader:

@@ -10,7 +10,6 @@ MIB = 1 << 20
 MAX_BYTES = 1024 * MIB
 MAX_TABLE_BYTES = 256 * MIB  # CSV, JSON and xlsx, whose cells become Python objects.
 MAX_SETTINGS_BYTES = MIB
-MAX_CELLS = 20_000_000  # Of a sheet; and the empty ones that short rows of CSV stand for.
 MAX_NESTING = 32
 MAX_RATIO = 100  # Real auctions pack 3 to 30 times smaller; a run of one byte, 1,000 times.
 ANY_RATIO_BYTES = 8 * MIB

@@ -5,10 +5,10 @@ import re
 import tomllib
 from typing import Any
 
+from bidboard.market.bids.oddities import warn
 from bidboard.market.errors import InputError
+from bidboard.market.formats.encoding import as_text, decode, read_bytes
 from bidboard.market.formats.limits import MAX_NESTING, MAX_SETTINGS_BYTES, too_deep
-from bidboard.market.formats.oddities import warn
-from bidboard.market.formats.text import as_text, decode, read_bytes
 
 _MOST_MENDED = 200
 _PLACE = re.compile(r"(.*) \(at line (\d+), column \d+\)", re.DOTALL)

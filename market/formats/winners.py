@@ -4,7 +4,7 @@ import json
 import os
 
 from bidboard.market.errors import InputError
-from bidboard.market.formats.text import read_text
+from bidboard.market.formats.encoding import read_text
 
 
 def read_winners(path: str | os.PathLike[str]) -> list[int]:

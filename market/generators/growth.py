@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bidboard.market.arrays import Flags, Floats, Ints, Longs
-from bidboard.market.chance import Dice, below, new_dice, uniform
 from bidboard.market.generators.draft import Draft, Rng
 from bidboard.market.jit import by_reference, helper, inline, kernel
+from bidboard.market.jit.chance import Dice, below, new_dice, uniform
 
 GROW, JUMP = 0.9, 0.05
 DROP_SIDE, ADD_DIAGONAL = 0.1, 0.2

@@ -1,4 +1,4 @@
-"""How kernels are compiled and loaded.
+"""The kernel toolkit. This file says how kernels are compiled and loaded.
 
 A `kernel` is called from Python, runs without the GIL and is cached on disk. A `helper`,
 `inline` or `view` function is called only from compiled code. None of them allocates: the caller

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 
 import attrs
 
-from bidboard.market.checks import as_tuple, check_number, check_shares, checked, within
+from bidboard.market.checks import as_tuple, check_number, check_shares, within
 from bidboard.market.errors import InputError
+from bidboard.market.settings import checked
 
 MAX_PEOPLE = 100_000
 MAX_ALTERNATIVES = 20_000

@@ -2,7 +2,7 @@
 
 import attrs
 
-from bidboard.agents.settings import TeamSettings
+from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.world.settings import Devices
 from bidboard.scenarios.ready import smart_building
 from bidboard.scenarios.scenario import Faults, Mail

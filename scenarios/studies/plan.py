@@ -13,16 +13,17 @@ from typing import Any
 import attrs
 import numpy as np
 
-from bidboard.agents.plugins import is_plugin, read_script
-from bidboard.agents.settings import MAX_AGENTS, TeamSettings
+from bidboard.agents.runtime.clocks import ClockName, check_clock
+from bidboard.agents.runtime.plugins import is_plugin, read_script
+from bidboard.agents.team.settings import MAX_AGENTS, TeamSettings
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.checks import check_number, within
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.formats.files import read
-from bidboard.market.formats.options import ReadOptions
-from bidboard.scenarios.generate import generate
+from bidboard.market.generators.generate import generate
+from bidboard.market.settings import plain, structure
 from bidboard.scenarios.loading import READY, load_scenario
-from bidboard.scenarios.running import ClockName, check_clock
-from bidboard.scenarios.structuring import line_of, plain, read_toml, structure
+from bidboard.scenarios.toml_settings import line_of, read_toml
 
 VERSION = 1
 READY_STUDIES = Path(__file__).parent / "ready"

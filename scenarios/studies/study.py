@@ -8,12 +8,12 @@ from typing import Any
 
 import attrs
 
-from bidboard.agents.runtime.executor import usable_cores
+from bidboard.agents.runtime.blocking import Interrupted
+from bidboard.agents.runtime.cores import usable_cores
 from bidboard.market.checks import check_number
-from bidboard.market.formats.tables import write_csv
-from bidboard.market.formats.text import write_text
+from bidboard.market.formats.encoding import write_text
+from bidboard.market.formats.tables.csv_writer import write_csv
 from bidboard.market.jit import load_kernels
-from bidboard.scenarios.running import Interrupted
 from bidboard.scenarios.studies.journal import Journal
 from bidboard.scenarios.studies.plan import load_plan
 from bidboard.scenarios.studies.workers import run_locally, run_on_cluster

@@ -8,14 +8,14 @@ from typing import Any
 import attrs
 import numpy as np
 
-from bidboard.agents.plugins import SHIPPED
-from bidboard.blackboard.events import Event
+from bidboard.agents.bound import bound
+from bidboard.agents.runtime.plugins import SHIPPED
+from bidboard.agents.solve import solve
+from bidboard.blackboard.events.stream import Event
 from bidboard.market.auction import Auction
-from bidboard.scenarios.bound import bound
-from bidboard.scenarios.generate import generate
+from bidboard.market.generators.generate import generate
 from bidboard.scenarios.run import run
 from bidboard.scenarios.scenario import Scenario
-from bidboard.scenarios.solve import solve
 from bidboard.scenarios.studies.plan import Trial
 
 MOST_POINTS = 80

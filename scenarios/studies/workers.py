@@ -7,8 +7,8 @@ from typing import Any
 
 import cloudpickle
 
-from bidboard.agents.runtime.cluster import connect
-from bidboard.agents.runtime.pool import start_worker
+from bidboard.agents.runtime.workers.cluster import connect
+from bidboard.agents.runtime.workers.pool import start_worker
 from bidboard.market.errors import InputError
 from bidboard.scenarios.studies.plan import Trial
 from bidboard.scenarios.studies.trial import Entry, failure, run_trial

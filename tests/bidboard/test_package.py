@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import re
 import shutil
 import subprocess
@@ -21,20 +22,54 @@ def sources(layer):
     ]
 
 
+def imports():
+    """Each module, and those of ours that it imports: also inside functions, or only for types."""
+    paths = {
+        ".".join(("bidboard", *path.relative_to(ROOT).with_suffix("").parts))
+        .replace("bidboard.bidboard", "bidboard")
+        .removesuffix(".__init__"): path
+        for layer in LAYERS
+        for path in sources(layer)
+        if path.suffix == ".py"
+    }
+    graph = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                graph[module] |= {alias.name for alias in node.names} & paths.keys()
+            elif isinstance(node, ast.ImportFrom) and node.module in paths:
+                names = (f"{node.module}.{alias.name}" for alias in node.names)
+                graph[module] |= {name if name in paths else node.module for name in names}
+    return graph
+
+
 @pytest.mark.parametrize("layer", LAYERS[:-1])
 def test_imports_run_one_way(layer):
     allowed = {f"bidboard.{lower}" for lower in LAYERS[: LAYERS.index(layer) + 1]}
-    for path in (path for path in sources(layer) if path.suffix == ".py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            names = (
-                [a.name for a in node.names]
-                if isinstance(node, ast.Import)
-                else [getattr(node, "module", "")]
-            )
-            ours = {
-                ".".join(name.split(".")[:2]) for name in names if str(name).startswith("bidboard")
-            }
-            assert ours <= allowed, path
+    for module, imported in imports().items():
+        if module.startswith(f"bidboard.{layer}"):
+            assert {".".join(name.split(".")[:2]) for name in imported} <= allowed, module
+
+
+def test_no_files_import_each_other_in_a_circle():
+    graphlib.TopologicalSorter(imports()).prepare()
+
+
+@pytest.mark.parametrize("layer", ["market", "agents", "scenarios"])
+def test_no_folders_of_a_layer_import_each_other_in_a_circle(layer):
+    graph = {}
+    for module, imported in imports().items():
+        if module.startswith(f"bidboard.{layer}."):
+            inside = {n.split(".")[2] for n in imported if n.startswith(f"bidboard.{layer}.")}
+            graph.setdefault(module.split(".")[2], set()).update(inside - {module.split(".")[2]})
+    graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_the_runtime_knows_nothing_of_auctions():
+    allowed = ("agents.runtime", "market.jit", "market.arrays", "market.errors")
+    for module, imported in imports().items():
+        if module.startswith("bidboard.agents.runtime"):
+            assert all(name.removeprefix("bidboard.").startswith(allowed) for name in imported)
 
 
 def test_the_wheel_holds_every_source_and_asset(tmp_path):

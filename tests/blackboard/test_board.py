@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from bidboard import Branch, InputError, Outcome, Report, RoleStats
 from bidboard.blackboard.board import Board
-from bidboard.blackboard.doubt import Doubt
-from bidboard.blackboard.problem import all_bids, price_bound, problem_of
+from bidboard.blackboard.checks.doubt import Doubt
 from bidboard.blackboard.tolerance import price_step
+from bidboard.market.problem import all_bids, price_bound, problem_of
 from tests.helpers import auction_of, auctions, brute_force
 
 

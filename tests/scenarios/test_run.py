@@ -8,9 +8,9 @@ import pytest
 
 import bidboard
 from bidboard import InputError, read_recording, run
+from bidboard.agents.auctioneer.book import EXPIRY, Book
+from bidboard.agents.auctioneer.letters import Batch, Grant, Offer
 from bidboard.agents.bidders.budget import Budget
-from bidboard.agents.book import EXPIRY, Book
-from bidboard.agents.letters import Batch, Grant, Offer
 from bidboard.market.world.world import World
 from bidboard.scenarios.loading import READY
 from bidboard.scenarios.measures import Measures

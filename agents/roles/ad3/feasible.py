@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bidboard.blackboard.problem import Problem, bundle
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.jit import inline, kernel
+from bidboard.market.problem import Problem, bundle
 
 
 def feasible_revenue(problem: Problem, bids: Ints, values: Floats) -> float:

@@ -7,12 +7,12 @@ import numpy as np
 
 from bidboard.agents.roles.ad3.relax import Point, Reach, Relaxer
 from bidboard.agents.roles.local.packing import pack
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.certificate import CertifiedReport, Pricing
-from bidboard.blackboard.problem import Problem, numbers
+from bidboard.blackboard.checks.certificate import CertifiedReport, Pricing
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Subproblem, candidates
 from bidboard.market.arrays import Ints
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem, numbers
 
 TOLERANCE = 2e-5
 CLOSE_ENOUGH = 0.03  # Of the way from the bound down to the incumbent.

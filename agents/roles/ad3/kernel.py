@@ -22,8 +22,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bidboard.agents.runtime.intrinsics import atomic_load, atomic_store
-from bidboard.agents.runtime.lanes import (
+from bidboard.market.arrays import Floats, Ints, Longs, Singles
+from bidboard.market.jit import Record, by_reference, helper, inline, kernel
+from bidboard.market.jit.intrinsics import atomic_load, atomic_store
+from bidboard.market.jit.lanes import (
     WIDTH,
     Lanes,
     above,
@@ -35,10 +37,8 @@ from bidboard.agents.runtime.lanes import (
     total,
     where,
 )
-from bidboard.agents.runtime.meter import Meter, exhausted, spend
-from bidboard.blackboard.problem import Problem, bundle
-from bidboard.market.arrays import Floats, Ints, Longs, Singles
-from bidboard.market.jit import Record, by_reference, helper, inline, kernel
+from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.problem import Problem, bundle
 
 FAR = -1e20
 MAX_NEWTON_STEPS = 16  # Rounding can keep an edge that lies on the threshold going in and out.

@@ -6,10 +6,10 @@ pays for all the bids on it at once. So each such bid in turn raises its most co
 is left of its excess. That costs the bound no more than the excess did.
 """
 
-from bidboard.agents.runtime.meter import Meter, spend
-from bidboard.blackboard.problem import Problem, bundle, bundle_cost, demand_counts
 from bidboard.market.arrays import Floats, Ints, Longs
 from bidboard.market.jit import kernel
+from bidboard.market.jit.meter import Meter, spend
+from bidboard.market.problem import Problem, bundle, bundle_cost, demand_counts
 
 
 def lifted(problem: Problem, underpriced: Ints, good_prices: Floats, meter: Meter) -> Floats:

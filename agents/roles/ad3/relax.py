@@ -17,9 +17,9 @@ from bidboard.agents.roles.ad3.kernel import Shard, run_epochs
 from bidboard.agents.roles.ad3.lift import lifted
 from bidboard.agents.roles.ad3.shards import Layout, lay_out, new_shard
 from bidboard.agents.roles.ad3.working_set import working_set
-from bidboard.agents.runtime.meter import WORK_PER_SECOND, Meter, new_meter
-from bidboard.blackboard.problem import Problem, price_bound, ratio_prices
 from bidboard.market.arrays import NO_BIDS, Floats, Ints, Longs
+from bidboard.market.jit.meter import WORK_PER_SECOND, Meter, new_meter
+from bidboard.market.problem import Problem, price_bound, ratio_prices
 
 MISSED = 0.3  # Choose the set again if the bids outside it cause this share of the gap,
 SHRUNK = 0.7  # or if it would shrink to this share.

@@ -2,11 +2,10 @@
 
 from typing import ClassVar
 
-from bidboard.agents.role import Kind, Role, Turn
 from bidboard.agents.roles.ad3.job import Progress, bound_node
 from bidboard.agents.roles.ad3.relax import Point
+from bidboard.agents.roles.contract import Job, Kind, Role, Turn
 from bidboard.agents.roles.targets import best_target
-from bidboard.agents.runtime.executor import Job
 from bidboard.blackboard.tree import Node
 
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bidboard.agents.roles.ad3.kernel import LINE, Epoch, Shard, fill_shard
-from bidboard.agents.runtime.lanes import WIDTH, padded
-from bidboard.blackboard.problem import Problem, demand_counts
 from bidboard.market.arrays import Floats, Ints, Longs, Singles, aligned, offsets
+from bidboard.market.jit.lanes import WIDTH, padded
+from bidboard.market.problem import Problem, demand_counts
 
 
 class Layout(NamedTuple):

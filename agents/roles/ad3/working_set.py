@@ -7,10 +7,10 @@ falls to a price of zero, and the next set is as one-sided. So each good then br
 
 import numpy as np
 
-from bidboard.agents.runtime.meter import Meter, spend
-from bidboard.blackboard.problem import Problem, bundle
 from bidboard.market.arrays import Floats, Ints, Longs
 from bidboard.market.jit import kernel
+from bidboard.market.jit.meter import Meter, spend
+from bidboard.market.problem import Problem, bundle
 
 SMALLEST_SET = 1024
 SET_PER_GOOD = (1.2, 6.0)  # The set's least and greatest size, per priced good.

@@ -27,11 +27,11 @@ from bidboard.agents.roles.search.trail import (
     holds_witness,
     record,
 )
-from bidboard.agents.runtime.intrinsics import count_bits, lowest_bit
-from bidboard.agents.runtime.meter import Meter, exhausted, spend
-from bidboard.blackboard.problem import Problem
 from bidboard.market.arrays import Floats, Ints, Longs, Words
 from bidboard.market.jit import Record, by_reference, helper, inline, kernel
+from bidboard.market.jit.intrinsics import count_bits, lowest_bit
+from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.problem import Problem
 
 ONE = np.uint64(1)
 

@@ -3,17 +3,17 @@
 import attrs
 import numpy as np
 
-from bidboard.agents.role import Turn
 from bidboard.agents.roles.clique.kernel import Cursor, Graph, index_bids, search
+from bidboard.agents.roles.contract import Turn
 from bidboard.agents.roles.local.packing import ranked
 from bidboard.agents.roles.search.role import SearchRole
-from bidboard.agents.roles.search.searcher import Brief, Searcher
+from bidboard.agents.roles.search.searcher import Searcher, SearchTask
 from bidboard.agents.roles.search.trail import new_trail
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem, all_bids, restrict
 from bidboard.blackboard.report import Branch, Report
 from bidboard.blackboard.tree import Subproblem, candidates
 from bidboard.market.arrays import Floats, Ints
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem, all_bids, restrict
 
 MAX_MEMBERS = 4096
 MAX_BRANCHES = 1 << 18
@@ -26,17 +26,19 @@ class CliqueSearcher(Searcher):
         self._shuffle = -1
         self._narrowed = False  # Whether the top level leaves some live bids to other nodes.
 
-    def run(self, problem: Problem, meter: Meter, brief: Brief) -> Report:
-        report = super().run(problem, meter, brief)
+    def run(self, problem: Problem, meter: Meter, task: SearchTask) -> Report:
+        report = super().run(problem, meter, task)
         # What lies below a bid with too many members is a top level of its own, on the board.
         return attrs.evolve(report, keep=False) if self.trail.at.cramped else report
 
-    def _open(self, problem: Problem, meter: Meter, brief: Brief, subproblem: Subproblem) -> None:
-        if brief.shuffle != self._shuffle or 2 * len(brief.alive) < len(self._names):
-            self._index(problem, brief.alive, brief.shuffle, meter)
+    def _open(
+        self, problem: Problem, meter: Meter, task: SearchTask, subproblem: Subproblem
+    ) -> None:
+        if task.shuffle != self._shuffle or 2 * len(task.alive) < len(self._names):
+            self._index(problem, task.alive, task.shuffle, meter)
         graph, trail = self._graph, self.trail
         self._begin(problem, subproblem, trail, self._names)
-        live = candidates(problem, brief.alive, subproblem)[self._names]
+        live = candidates(problem, task.alive, subproblem)[self._names]
         graph.live.view(np.uint8)[: (len(live) + 7) // 8] = np.packbits(live, bitorder="little")
         self._narrowed = trail.at.n_one_of >= 0
         top = trail.one_of[: trail.at.n_one_of] if self._narrowed else all_bids(graph.problem)
@@ -63,19 +65,19 @@ class CliqueSearcher(Searcher):
         efforts = self._efforts[self.trail.one_of[first:end]]
         self._graph.top_shares[first:end] = efforts / np.cumsum(efforts[::-1])[::-1]
 
-    def _advance(self, meter: Meter, brief: Brief) -> None:
+    def _advance(self, meter: Meter, task: SearchTask) -> None:
         at = self.trail.at
         if at.revenue > at.incumbent and at.depth == 0:
             at.incumbent, at.n_best = at.revenue, 0
         search(self._graph, self.trail, meter)
 
-    def _give(self, brief: Brief) -> list[Branch] | None:
+    def _give(self, task: SearchTask) -> list[Branch] | None:
         """Top-level bids are many and small, so the board gets half of them in one piece."""
         at = self.trail.at
         waiting = at.n_one_of - self._graph.at.next if at.given == 0 else 0
-        if at.cramped or (brief.wanted and waiting < 2):
-            return super()._give(brief)
-        return self._halve(int(waiting)) if brief.wanted else None
+        if at.cramped or (task.wanted and waiting < 2):
+            return super()._give(task)
+        return self._halve(int(waiting)) if task.wanted else None
 
     def _halve(self, waiting: int) -> list[Branch]:
         trail, at, names = self.trail, self.trail.at, self._names

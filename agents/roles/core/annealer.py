@@ -6,11 +6,11 @@ import numpy as np
 
 from bidboard.agents.roles.conflicts import conflict_rows
 from bidboard.agents.roles.core.walk import BARRED, RING, TOTAL_WORTH, Walk, Walker, place, wander
-from bidboard.agents.runtime.lanes import padded
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem, all_bids, numbers, price_bound, restrict
 from bidboard.market.arrays import Floats, Ints, aligned
-from bidboard.market.chance import Dice
+from bidboard.market.jit.chance import Dice
+from bidboard.market.jit.lanes import padded
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem, all_bids, numbers, price_bound, restrict
 
 
 @functools.cache

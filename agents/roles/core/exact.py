@@ -5,14 +5,14 @@ import numpy as np
 
 from bidboard.agents.roles.lp.relaxation import Builder
 from bidboard.agents.roles.lp.searcher import LpSearcher
-from bidboard.agents.roles.search.searcher import Brief
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem, all_bids, demand_counts, numbers, restrict
+from bidboard.agents.roles.search.searcher import SearchTask
+from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tolerance import cutoff_of
 from bidboard.blackboard.tree import Subproblem
-from bidboard.blackboard.witness import Witness
 from bidboard.market.arrays import Ints
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem, all_bids, demand_counts, numbers, restrict
 
 
 class ExactSearch:
@@ -48,8 +48,8 @@ class ExactSearch:
         if relaxation is None:
             return self._builder.run(problem, meter, to_beat, step)
         alive, witness = all_bids(problem), self._witness
-        brief = Brief(subproblem=None, alive=alive, revenue=to_beat, step=step, witness=witness)
+        task = SearchTask(subproblem=None, alive=alive, revenue=to_beat, step=step, witness=witness)
         if self._searcher is None:
             self._searcher = LpSearcher()
-            brief = attrs.evolve(brief, subproblem=Subproblem(), note=relaxation)
-        return self._searcher.run(problem, meter, brief)
+            task = attrs.evolve(task, subproblem=Subproblem(), note=relaxation)
+        return self._searcher.run(problem, meter, task)

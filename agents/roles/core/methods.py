@@ -8,14 +8,14 @@ import numpy as np
 from bidboard.agents.roles.core.annealer import Annealer
 from bidboard.agents.roles.core.exact import ExactSearch
 from bidboard.agents.roles.core.neighbourhood import neighbourhood
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem, all_bids, bundle, demand_of, restrict
+from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tolerance import ROUNDING
-from bidboard.blackboard.witness import Witness
 from bidboard.market.arrays import Flags, Floats, Ints
-from bidboard.market.chance import new_dice
 from bidboard.market.jit import kernel
+from bidboard.market.jit.chance import new_dice
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem, all_bids, bundle, demand_of, restrict
 
 MAX_WALK_BIDS = 4096
 POOL_PER_GOOD = (4.0, 16.0)  # Bids that neighbourhoods draw on per priced good: first, and most.
@@ -25,7 +25,7 @@ COVER = 2  # Each priced good is in at least this many of a core's bids.
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Guide:
+class CoreInput:
     """What a core job knows of the board."""
 
     alive: Ints
@@ -60,7 +60,7 @@ class Guide:
         outside = self.price_bound * (1 + ROUNDING) + min(float(self.reduced[nearest[size]]), 0.0)
         return np.union1d(self.alive[nearest[chosen]], self.winners), outside
 
-    def outdated_by(self, later: "Guide") -> bool:
+    def outdated_by(self, later: "CoreInput") -> bool:
         """Whether the later prices are so much better that a core should be picked again."""
         return self.price_bound - later.price_bound > 0.2 * (later.price_bound - later.revenue)
 
@@ -76,20 +76,20 @@ def _cover(problem: Problem, ranked: Ints, needs: Ints, chosen: Flags) -> None:
                 needs[good] -= 1
 
 
-class Whole:
+class ExactCore:
     """Solves a core exactly, then a larger one. That also bounds every allocation within it."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._size = float(rng.uniform(2.0, 2.8))
         self._search: ExactSearch | None = None
-        self._guide: Guide | None = None
+        self._known: CoreInput | None = None
         self._outside = 0.0
 
-    def run(self, problem: Problem, meter: Meter, guide: Guide) -> Report:
-        if self._search is None or self._guide is None or self._guide.outdated_by(guide):
-            bids, self._outside = guide.core(problem, int(self._size * guide.n_priced), meter)
-            self._search, self._guide = ExactSearch(problem, bids, meter, guide.witness), guide
-        winners = self._search.run(guide.revenue, guide.step, meter)
+    def run(self, problem: Problem, meter: Meter, known: CoreInput) -> Report:
+        if self._search is None or self._known is None or self._known.outdated_by(known):
+            bids, self._outside = known.core(problem, int(self._size * known.n_priced), meter)
+            self._search, self._known = ExactSearch(problem, bids, meter, known.witness), known
+        winners = self._search.run(known.revenue, known.step, meter)
         if not self._search.finished:
             return Report(winners=winners)
         proved, self._search = self._search.proved, None
@@ -97,26 +97,26 @@ class Whole:
         return Report(winners=winners, bound=self._outside if proved else math.inf)
 
 
-class Around:
+class Neighbourhoods:
     """Solves neighbourhoods of the incumbent exactly, as large as a small effort can finish."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
         self._size, self._effort, self._fruitless = 120.0, 1.5e6, 0
         self._breadth = POOL_PER_GOOD[0]
-        self._guide: Guide | None = None
+        self._known: CoreInput | None = None
         self._pool = np.empty(0, np.int32)
 
-    def run(self, problem: Problem, meter: Meter, guide: Guide) -> Report:
-        stale = self._guide is None or self._guide.outdated_by(guide)
-        if stale or not np.isin(guide.winners, self._pool).all():
-            self._pool, _ = guide.core(problem, int(self._breadth * guide.n_priced), meter)
+    def run(self, problem: Problem, meter: Meter, known: CoreInput) -> Report:
+        stale = self._known is None or self._known.outdated_by(known)
+        if stale or not np.isin(known.winners, self._pool).all():
+            self._pool, _ = known.core(problem, int(self._breadth * known.n_priced), meter)
             self._local, _ = restrict(problem, self._pool)
-            self._demand, self._guide = demand_of(self._local, all_bids(self._local)), guide
+            self._demand, self._known = demand_of(self._local, all_bids(self._local)), known
             meter.spend(8 * len(self._local.goods))
-        winners = np.searchsorted(self._pool, guide.winners).astype(np.int32)
+        winners = np.searchsorted(self._pool, known.winners).astype(np.int32)
         while True:
-            winners = self._improve(winners, guide.step, meter)
+            winners = self._improve(winners, known.step, meter)
             if meter.exhausted:
                 return Report(winners=self._pool[winners])
 
@@ -137,33 +137,33 @@ class Around:
         if self._fruitless and self._fruitless % FRUITLESS == 0:
             self._effort = min(1.5 * self._effort, 3e7)
             if self._breadth < POOL_PER_GOOD[1]:
-                self._breadth, self._guide = min(1.5 * self._breadth, POOL_PER_GOOD[1]), None
+                self._breadth, self._known = min(1.5 * self._breadth, POOL_PER_GOOD[1]), None
         return winners if better is None else np.append(staying, better)
 
 
-class Wander:
+class AnnealedCore:
     """Walks from the incumbent. After a stretch without a gain it draws new settings."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
-        self._guide: Guide | None = None
+        self._known: CoreInput | None = None
         self._heat, self._left = 0.0, 0
 
-    def run(self, problem: Problem, meter: Meter, guide: Guide) -> Report:
-        if self._left <= 0 or self._guide is None or self._guide.outdated_by(guide):
-            self._restart(problem, meter, guide)
+    def run(self, problem: Problem, meter: Meter, known: CoreInput) -> Report:
+        if self._left <= 0 or self._known is None or self._known.outdated_by(known):
+            self._restart(problem, meter, known)
         used = int(meter.used[0])
-        loss = (guide.price_bound - guide.revenue) / max(len(guide.winners), 1)
-        winners = self._annealer.run(self._heat * loss, guide.revenue, meter)
+        loss = (known.price_bound - known.revenue) / max(len(known.winners), 1)
+        winners = self._annealer.run(self._heat * loss, known.revenue, meter)
         self._left = STRETCH if winners is not None else self._left - int(meter.used[0]) + used
         return Report(winners=winners)
 
-    def _restart(self, problem: Problem, meter: Meter, guide: Guide) -> None:
-        rng, first = self._rng, self._guide is None
-        size = guide.n_priced * (8 if first else rng.uniform(5, 14))
-        bids, _ = guide.core(problem, int(min(size, MAX_WALK_BIDS)), meter)
-        self._annealer, self._guide = Annealer(problem, bids, guide.prices, meter), guide
+    def _restart(self, problem: Problem, meter: Meter, known: CoreInput) -> None:
+        rng, first = self._rng, self._known is None
+        size = known.n_priced * (8 if first else rng.uniform(5, 14))
+        bids, _ = known.core(problem, int(min(size, MAX_WALK_BIDS)), meter)
+        self._annealer, self._known = Annealer(problem, bids, known.prices, meter), known
         self._heat = 0.05 if first else float(np.exp(rng.uniform(np.log(0.03), np.log(1.0))))
         discount = 0.7 if first else rng.uniform(0.3, 0.85)
-        self._annealer.begin(guide.winners, discount, 6, new_dice(rng), meter)
+        self._annealer.begin(known.winners, discount, 6, new_dice(rng), meter)
         self._left = STRETCH

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bidboard.agents.runtime.meter import Meter, spend
-from bidboard.blackboard.problem import Demand, Problem, bids_for, bundle, numbers
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.jit import by_reference, helper, kernel
+from bidboard.market.jit.meter import Meter, spend
+from bidboard.market.problem import Demand, Problem, bids_for, bundle, numbers
 
 CANDIDATES = 6
 

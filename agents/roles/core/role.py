@@ -5,15 +5,14 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from bidboard.agents.role import Turn
 from bidboard.agents.roles.ad3.job import bound_node
-from bidboard.agents.roles.core.methods import Around, Guide, Wander, Whole
+from bidboard.agents.roles.contract import Job, Turn
+from bidboard.agents.roles.core.methods import AnnealedCore, CoreInput, ExactCore, Neighbourhoods
 from bidboard.agents.roles.patience import PatientRole
-from bidboard.agents.runtime.executor import Job
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Subproblem
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem
 
 MANY_GOODS = 1200  # With more priced goods, even a core is too large to search whole.
 FADE = 0.7
@@ -32,7 +31,7 @@ class _Record:
 
 class Core(PatientRole):
     def __init__(self) -> None:
-        self._methods: dict[str, Callable[[Problem, Meter, Guide], Report]] = {}
+        self._methods: dict[str, Callable[[Problem, Meter, CoreInput], Report]] = {}
         self._running: _Record | None = None
         self._gain = self._work = 0.0
 
@@ -51,20 +50,20 @@ class Core(PatientRole):
         if not self._methods:
             rng = turn.rng.spawn(1)[0]  # Jobs draw from it, and only one runs at a time.
             self._methods = {
-                "Whole": Whole(rng).run,
-                "Wander": Wander(rng).run,
-                "Around": Around(rng).run,
+                "ExactCore": ExactCore(rng).run,
+                "AnnealedCore": AnnealedCore(rng).run,
+                "Neighbourhoods": Neighbourhoods(rng).run,
             }
         records = self._records(turn)
         few_goods = np.count_nonzero(board.prices) <= MANY_GOODS
-        usable = list(records) if few_goods and not turn.mending else ["Around"]
+        usable = list(records) if few_goods and not turn.mending else ["Neighbourhoods"]
         name = min(
             usable,
             key=lambda n: (records[n].turns * (1 + 0.1 * records[n].running), records[n].running),
         )
         self._running = records[name]
         self._running.running += 1
-        guide = Guide(
+        known = CoreInput(
             alive=board.alive,
             reduced=board.reduced,
             prices=board.prices,
@@ -74,16 +73,16 @@ class Core(PatientRole):
             step=board.step,
             witness=board.witness_in(root),
         )
-        return Job(self._run, (name, guide), root)
+        return Job(self._run, (name, known), root)
 
-    def _run(self, problem: Problem, meter: Meter, name: str, guide: Guide) -> Report:
-        report = self._methods[name](problem, meter, guide)
+    def _run(self, problem: Problem, meter: Meter, name: str, known: CoreInput) -> Report:
+        report = self._methods[name](problem, meter, known)
         found = (
             0.0
             if report.winners is None
             else float(problem.prices[np.asarray(report.winners)].sum())
         )
-        self._gain = max(found - guide.revenue, 0.0) / (guide.price_bound - guide.revenue)
+        self._gain = max(found - known.revenue, 0.0) / (known.price_bound - known.revenue)
         self._work = float(meter.used[0])
         return report
 

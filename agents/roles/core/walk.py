@@ -8,7 +8,7 @@ Each move is the best by gain plus Gumbel noise. That is annealing without rejec
 a move grows as exp(gain / temperature).
 
 Invariant: `gains[bid]` is the bid's worth less that of the winners it conflicts with, less `BARRED`
-for each time that it is a winner or tabu. Whole numbers keep it from drifting.
+for each time that it is a winner or tabu. ExactCore numbers keep it from drifting.
 """
 
 from typing import NamedTuple
@@ -16,22 +16,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bidboard.agents.runtime.intrinsics import lowest_bit
-from bidboard.agents.runtime.lanes import (
-    WIDTH,
-    above,
-    larger,
-    largest,
-    load,
-    spread_like,
-    store,
-    where,
-)
-from bidboard.agents.runtime.meter import Meter, exhausted, spend
-from bidboard.blackboard.problem import Problem, bundle
 from bidboard.market.arrays import Ints
-from bidboard.market.chance import Dice, below
 from bidboard.market.jit import Record, by_reference, inline, kernel
+from bidboard.market.jit.chance import Dice, below
+from bidboard.market.jit.intrinsics import lowest_bit
+from bidboard.market.jit.lanes import WIDTH, above, larger, largest, load, spread_like, store, where
+from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.problem import Problem, bundle
 
 BARRED = 1 << 28
 TOTAL_WORTH = 1 << 26  # What the bound on the revenue is scaled to.

@@ -6,7 +6,7 @@ incumbent with twice as many moves, so that it suits any deadline.
 
 import numpy as np
 
-from bidboard.agents.role import Turn
+from bidboard.agents.roles.contract import Job, Turn
 from bidboard.agents.roles.local.moves import (
     Packing,
     is_winner,
@@ -16,13 +16,12 @@ from bidboard.agents.roles.local.moves import (
     winners_of,
 )
 from bidboard.agents.roles.patience import PatientRole
-from bidboard.agents.runtime.executor import Job
-from bidboard.agents.runtime.meter import Meter, exhausted, spend
-from bidboard.blackboard.problem import Problem
 from bidboard.blackboard.report import Report
 from bidboard.market.arrays import Ints
-from bidboard.market.chance import Dice, below, new_dice, uniform
 from bidboard.market.jit import Record, kernel
+from bidboard.market.jit.chance import Dice, below, new_dice, uniform
+from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.problem import Problem
 
 HEAT = 0.05  # The first temperature, as a share of the mean winning bid.
 

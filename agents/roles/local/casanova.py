@@ -12,16 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bidboard.agents.role import Turn
+from bidboard.agents.roles.contract import Job, Turn
 from bidboard.agents.roles.local.moves import Packing, insert, is_winner, new_packing, winners_of
 from bidboard.agents.roles.patience import PatientRole
-from bidboard.agents.runtime.executor import Job
-from bidboard.agents.runtime.meter import Meter, exhausted, spend
-from bidboard.blackboard.problem import Problem, bids_for, bundle
 from bidboard.blackboard.report import Report
 from bidboard.market.arrays import Floats, Ints, Longs
-from bidboard.market.chance import Dice, below, new_dice, uniform
 from bidboard.market.jit import Record, by_reference, helper, inline, kernel
+from bidboard.market.jit.chance import Dice, below, new_dice, uniform
+from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.problem import Problem, bids_for, bundle
 
 WALK = 0.15
 NOVELTY = 0.5

@@ -2,15 +2,14 @@
 
 import attrs
 
-from bidboard.agents.role import Role, Turn
+from bidboard.agents.roles.contract import Job, Role, Turn
 from bidboard.agents.roles.local.climbing import Climb, climb
 from bidboard.agents.roles.local.greedy import THREE
 from bidboard.agents.roles.local.moves import Packing, new_packing, winners_of
-from bidboard.agents.runtime.executor import Job
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem
 from bidboard.blackboard.report import Report
 from bidboard.market.arrays import Ints
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem
 
 
 @attrs.define(eq=False)

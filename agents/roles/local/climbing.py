@@ -1,8 +1,8 @@
 """Hill climbing over the moves of `moves`: lists 1 and 2 of Fukuta and Ito."""
 
 from bidboard.agents.roles.local.moves import Packing, is_winner, move, undo
-from bidboard.agents.runtime.meter import Meter, exhausted
 from bidboard.market.jit import Record, kernel
+from bidboard.market.jit.meter import Meter, exhausted
 
 
 class Climb(Record):

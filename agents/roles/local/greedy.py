@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-from bidboard.agents.role import Role, Turn
+from bidboard.agents.roles.contract import Job, Role, Turn
 from bidboard.agents.roles.local.packing import pack, weighted_scores
-from bidboard.agents.runtime.executor import Job
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem, all_bids
 from bidboard.blackboard.report import Report
 from bidboard.market.arrays import Ints
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem, all_bids
 
 THREE = (0.5, 0.0, 1.0)
 BIDS_PER_JOB = 60_000

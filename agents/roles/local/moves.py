@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bidboard.agents.roles.local.packing import pack, ranked, weighted_scores
-from bidboard.agents.runtime.meter import Meter, spend
-from bidboard.blackboard.problem import Demand, Problem, all_bids, bundle, demand_of, restrict
 from bidboard.market.arrays import NO_BIDS, Ints, Longs
 from bidboard.market.jit import Record, by_reference, helper, inline, kernel
+from bidboard.market.jit.meter import Meter, spend
+from bidboard.market.problem import Demand, Problem, all_bids, bundle, demand_of, restrict
 
 
 class Tally(Record):

@@ -6,10 +6,10 @@ goods are sold and few of the other bids still fit, so only those are sorted nex
 
 import numpy as np
 
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem, mark, touches
 from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints
 from bidboard.market.jit import kernel
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem, mark, touches
 
 FIRST_BATCH = 2048
 

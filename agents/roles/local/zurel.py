@@ -12,11 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bidboard.agents.role import Role, Turn
+from bidboard.agents.roles.contract import Job, Role, Turn
 from bidboard.agents.roles.local.packing import ranked
-from bidboard.agents.runtime.executor import Job
-from bidboard.agents.runtime.meter import Meter, exhausted, spend
-from bidboard.blackboard.problem import (
+from bidboard.blackboard.report import Report
+from bidboard.market.arrays import Flags, Floats, Ints
+from bidboard.market.jit import Record, by_reference, helper, kernel
+from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.problem import (
     Problem,
     all_bids,
     bundle,
@@ -25,9 +27,6 @@ from bidboard.blackboard.problem import (
     price_bound,
     touches,
 )
-from bidboard.blackboard.report import Report
-from bidboard.market.arrays import Flags, Floats, Ints
-from bidboard.market.jit import Record, by_reference, helper, kernel
 
 EPSILON = 0.2
 

@@ -15,11 +15,11 @@ from bidboard.agents.roles.lp.tableau import (
     subtract_usage,
     whole_lanes,
 )
-from bidboard.agents.runtime.lanes import WIDTH, load, spread_like, store, total
-from bidboard.agents.runtime.meter import Meter, spend
-from bidboard.blackboard.problem import bundle
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.jit import helper, inline
+from bidboard.market.jit.lanes import WIDTH, load, spread_like, store, total
+from bidboard.market.jit.meter import Meter, spend
+from bidboard.market.problem import bundle
 
 HEADER = 8
 

@@ -11,10 +11,10 @@ import numpy as np
 from bidboard.agents.roles.lp.basis import compute_values, restore
 from bidboard.agents.roles.lp.simplex import optimise, safe_bound
 from bidboard.agents.roles.lp.tableau import Tableau, kill, sell
-from bidboard.agents.runtime.intrinsics import atomic_load
-from bidboard.agents.runtime.meter import Meter, spend
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.jit import Record, by_reference, helper, inline
+from bidboard.market.jit.intrinsics import atomic_load
+from bidboard.market.jit.meter import Meter, spend
 
 FRACTIONAL = 1e-6
 PROBE_PIVOTS = 30

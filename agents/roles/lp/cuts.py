@@ -8,11 +8,11 @@ values add up to more than 1, every other bid that fits joins it, the nearest to
 import numpy as np
 
 from bidboard.agents.roles.conflicts import conflict_rows
-from bidboard.agents.runtime.intrinsics import lowest_bit
-from bidboard.agents.runtime.meter import Meter, spend
-from bidboard.blackboard.problem import Problem
 from bidboard.market.arrays import Floats, Ints, Words, offsets
 from bidboard.market.jit import helper, inline, kernel
+from bidboard.market.jit.intrinsics import lowest_bit
+from bidboard.market.jit.meter import Meter, spend
+from bidboard.market.problem import Problem
 
 VIOLATION = 1.02
 

@@ -16,10 +16,10 @@ from bidboard.agents.roles.lp.tableau import (
     fill,
     whole_lanes,
 )
-from bidboard.agents.runtime.lanes import WIDTH, larger, load, store
-from bidboard.agents.runtime.meter import Meter, spend
-from bidboard.blackboard.problem import bids_for, bundle
 from bidboard.market.jit import helper, inline
+from bidboard.market.jit.lanes import WIDTH, larger, load, store
+from bidboard.market.jit.meter import Meter, spend
+from bidboard.market.problem import bids_for, bundle
 
 NEGLIGIBLE = 1e-13
 

@@ -11,15 +11,15 @@ from bidboard.agents.roles.lp.search import new_search, open_root, save_node, se
 from bidboard.agents.roles.lp.tableau import Tableau, new_tableau
 from bidboard.agents.roles.search.audit import raise_any_flaw, watch
 from bidboard.agents.roles.search.trail import new_trail
-from bidboard.agents.runtime.bulky import Bulky
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.certificate import Certificate, CertifiedReport, Pricing
-from bidboard.blackboard.problem import Demand, Problem, all_bids, demand_of, numbers, restrict
+from bidboard.agents.runtime.workers.bulky import Bulky
+from bidboard.blackboard.checks.certificate import Certificate, CertifiedReport, Pricing
+from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tolerance import cutoff_of
-from bidboard.blackboard.witness import Witness
 from bidboard.market.arrays import NO_BIDS, Floats, Ints, offsets
 from bidboard.market.errors import AuditError
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Demand, Problem, all_bids, demand_of, numbers, restrict
 
 MAX_CUT_BIDS = 6000
 CUTS_PER_ROUND = 60

@@ -1,10 +1,9 @@
 """The LP agent of Qiao and colleagues: a strong bound, kept cheap by warm starts."""
 
-from bidboard.agents.role import Turn
+from bidboard.agents.roles.contract import Job, Turn
 from bidboard.agents.roles.lp.root import Root
 from bidboard.agents.roles.lp.searcher import LpSearcher
 from bidboard.agents.roles.search.role import SearchRole
-from bidboard.agents.runtime.executor import Job
 from bidboard.blackboard.report import Report
 
 

@@ -2,11 +2,10 @@
 
 import attrs
 
-from bidboard.agents.role import Turn
+from bidboard.agents.roles.contract import Job, Turn
 from bidboard.agents.roles.lp.relaxation import Builder, Relaxation
-from bidboard.agents.runtime.executor import Job
-from bidboard.agents.runtime.meter import WORK_PER_SECOND
 from bidboard.blackboard.stats import NO_JOBS
+from bidboard.market.jit.meter import WORK_PER_SECOND
 
 NOTE = "lp root"
 SHRUNK = 0.4  # Build it again once only this share of its bids is alive.

@@ -47,11 +47,11 @@ from bidboard.agents.roles.search.trail import (
     holds_witness,
     record,
 )
-from bidboard.agents.runtime.meter import Meter, exhausted, spend
-from bidboard.blackboard.problem import mark, touches
 from bidboard.blackboard.tolerance import ROUNDING
 from bidboard.market.arrays import Flags, Floats, Ints, Longs, aligned
 from bidboard.market.jit import Record, by_reference, helper, inline, kernel
+from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.problem import mark, touches
 
 TOP = 0.75  # Nodes with more than this share of the root's gap are the top of the tree.
 POLISH_WITHIN = 1e-6

@@ -9,14 +9,14 @@ import numpy as np
 from bidboard.agents.roles.lp.relaxation import Relaxation
 from bidboard.agents.roles.lp.search import Search, new_search, open_node, search
 from bidboard.agents.roles.lp.tableau import new_tableau
-from bidboard.agents.roles.search.searcher import Brief, Searcher
+from bidboard.agents.roles.search.searcher import Searcher, SearchTask
 from bidboard.agents.roles.search.trail import new_trail
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.certificate import Certificate, certified
-from bidboard.blackboard.problem import Problem, compatible, numbers
+from bidboard.blackboard.checks.certificate import Certificate, certified
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Subproblem
 from bidboard.market.arrays import Floats, aligned
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem, compatible, numbers
 
 MAX_FRAMES = 1 << 24  # Numbers: 128 MB.
 MAX_START = 1 << 19
@@ -42,35 +42,37 @@ class LpSearcher(Searcher):
         self._above: Certificate | None = None  # The part of it from the present node's ancestors.
         self._certificate: Certificate | None = None
 
-    def run(self, problem: Problem, meter: Meter, brief: Brief) -> Report:
-        return certified(super().run(problem, meter, brief), self._certificate)
+    def run(self, problem: Problem, meter: Meter, task: SearchTask) -> Report:
+        return certified(super().run(problem, meter, task), self._certificate)
 
     @property
     def bounded(self) -> bool:
         """With `bound_only`: the node's relaxation is solved."""
         return bool(self._state.progress.bounded)
 
-    def _open(self, problem: Problem, meter: Meter, brief: Brief, subproblem: Subproblem) -> None:
-        relaxation = cast(Relaxation, brief.note)
+    def _open(
+        self, problem: Problem, meter: Meter, task: SearchTask, subproblem: Subproblem
+    ) -> None:
+        relaxation = cast(Relaxation, task.note)
         if relaxation is not self._relaxation:
             self._move_to(relaxation, meter)
         start = Start(relaxation, relaxation.frame, (relaxation.pricing,))
-        if isinstance(left := brief.start, Start) and left.relaxation is relaxation:
-            start = left if left.certificate or not brief.certify else start
+        if isinstance(left := task.start, Start) and left.relaxation is relaxation:
+            start = left if left.certificate or not task.certify else start
         self._above = start.certificate
         flags = np.zeros(len(problem.prices), np.bool_)
         flags[subproblem.accepted] = True
         accepted = numbers(flags[relaxation.names])
         flags[:] = False
-        flags[brief.alive] = True
+        flags[task.alive] = True
         flags[subproblem.rejected] = False
         if len(accepted) < len(subproblem.accepted):  # The tableau has no column for some of them.
             compatible(problem, flags, subproblem.accepted)
         self._begin(problem, subproblem, self.trail, relaxation.names)
         open_node(self._lp, self._state, start.frame, accepted, flags[relaxation.names], meter)
-        if brief.shuffle:
+        if task.shuffle:
             bias = self._state.branching.bias
-            bias[:] = np.random.default_rng(brief.shuffle).lognormal(0.0, 1.0, len(bias))
+            bias[:] = np.random.default_rng(task.shuffle).lognormal(0.0, 1.0, len(bias))
 
     def _move_to(self, relaxation: Relaxation, meter: Meter) -> None:
         local = relaxation.problem
@@ -84,9 +86,9 @@ class LpSearcher(Searcher):
         self._grow_frames(4 * len(relaxation.frame))
         meter.spend(100_000)
 
-    def _advance(self, meter: Meter, brief: Brief) -> None:
+    def _advance(self, meter: Meter, task: SearchTask) -> None:
         at, progress = self.trail.at, self._state.progress
-        wanted = self._bound_only or (brief.certify and at.n_one_of < 0)
+        wanted = self._bound_only or (task.certify and at.n_one_of < 0)
         progress.wary = progress.bound_only = wanted and self._above is not None
         self._search(meter)
         if not wanted or self._above is None:

@@ -10,8 +10,9 @@ import numpy as np
 from bidboard.agents.roles.lp.basis import add_supply, rebuild, use_column
 from bidboard.agents.roles.lp.pivot import exchange, load_rho, load_step
 from bidboard.agents.roles.lp.tableau import Tableau, fill, price_columns, whole_lanes
-from bidboard.agents.runtime.intrinsics import lowest_bit
-from bidboard.agents.runtime.lanes import (
+from bidboard.market.jit import helper, inline
+from bidboard.market.jit.intrinsics import lowest_bit
+from bidboard.market.jit.lanes import (
     WIDTH,
     above,
     larger,
@@ -24,9 +25,8 @@ from bidboard.agents.runtime.lanes import (
     total,
     where,
 )
-from bidboard.agents.runtime.meter import Meter, exhausted, spend
-from bidboard.blackboard.problem import bids_for
-from bidboard.market.jit import helper, inline
+from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.problem import bids_for
 
 SOLVED, BELOW_TARGET, PAUSED, STUCK = range(4)
 FEASIBLE = 1 << 40  # In place of a leaving variable.

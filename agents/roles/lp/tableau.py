@@ -24,11 +24,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bidboard.agents.runtime.lanes import WIDTH, gather, load, padded, spread_like, store
-from bidboard.agents.runtime.meter import Meter, spend
-from bidboard.blackboard.problem import Demand, Problem, bids_for, bundle
 from bidboard.market.arrays import Floats, Ints, aligned
 from bidboard.market.jit import Record, by_reference, helper, inline
+from bidboard.market.jit.lanes import WIDTH, gather, load, padded, spread_like, store
+from bidboard.market.jit.meter import Meter, spend
+from bidboard.market.problem import Demand, Problem, bids_for, bundle
 
 LOOSE = -1
 SOLD = -2

@@ -4,16 +4,15 @@ from typing import ClassVar
 
 import attrs
 
-from bidboard.agents.role import Kind, Role, Turn
+from bidboard.agents.roles.contract import Job, Kind, Role, Turn
 from bidboard.agents.roles.lp.root import Root
 from bidboard.agents.roles.lp.searcher import LpSearcher
-from bidboard.agents.roles.search.searcher import Brief
+from bidboard.agents.roles.search.searcher import SearchTask
 from bidboard.agents.roles.targets import best_target
-from bidboard.agents.runtime.executor import Job
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Node
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem
 
 
 class Tighten(Role):
@@ -38,7 +37,7 @@ class Tighten(Role):
         node = self._node = best_target(turn, "tighten") if fresh else self._node
         assert node is not None
         node.tightened_by |= {"tighten"}
-        brief = Brief(
+        task = SearchTask(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,
             revenue=board.revenue,
@@ -46,7 +45,7 @@ class Tighten(Role):
             note=root.relaxation,
             witness=board.witness_in(node),
         )
-        return Job(self._bound, (brief,), node)
+        return Job(self._bound, (task,), node)
 
     def leave(self, turn: Turn) -> None:
         Root.of(turn)
@@ -55,7 +54,7 @@ class Tighten(Role):
     def _unfinished(self) -> bool:
         return self._node is not None and not self._node.closed and not self._searcher.bounded
 
-    def _bound(self, problem: Problem, meter: Meter, brief: Brief) -> Report:
-        found = self._searcher.run(problem, meter, brief)
+    def _bound(self, problem: Problem, meter: Meter, task: SearchTask) -> Report:
+        found = self._searcher.run(problem, meter, task)
         bound = found.bound if found.keep else 0.0
         return attrs.evolve(found, bound=bound, branches=None, keep=False, nodes=1, prunes=0)

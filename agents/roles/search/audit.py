@@ -3,7 +3,7 @@
 import numpy as np
 
 from bidboard.agents.roles.search.trail import Trail
-from bidboard.blackboard.witness import Witness
+from bidboard.blackboard.checks.witness import Witness
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.errors import AuditError
 

@@ -5,18 +5,18 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from bidboard.agents.roles.search.searcher import Brief, Searcher
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem
+from bidboard.agents.roles.search.searcher import Searcher, SearchTask
 from bidboard.blackboard.report import Branch, Report
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem
 
 
 def search_once(
-    problem: Problem, meter: Meter, make_searcher: Callable[[], Searcher], brief: Brief
+    problem: Problem, meter: Meter, make_searcher: Callable[[], Searcher], task: SearchTask
 ) -> Report:
     """Search a node for one job, and hand back all that is left of it."""
     searcher = make_searcher()
-    report = searcher.run(problem, meter, attrs.evolve(brief, give=0, start=None, starts=False))
+    report = searcher.run(problem, meter, attrs.evolve(task, give=0, start=None, starts=False))
     if report.branches == ():
         return report
     kept, *given = report.branches or [Branch()]

@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from typing import ClassVar
 
-from bidboard.agents.role import Kind, Role, Turn
+from bidboard.agents.roles.contract import Job, Kind, Role, Turn
 from bidboard.agents.roles.search.remote import search_once
-from bidboard.agents.roles.search.searcher import Brief, Searcher
-from bidboard.agents.runtime.executor import Job
+from bidboard.agents.roles.search.searcher import Searcher, SearchTask
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.stats import NO_JOBS
 from bidboard.blackboard.tree import Node, Tree
@@ -55,7 +54,7 @@ class SearchRole(Role):
             s.seconds for s in board.stats.values()
         )
         give = hungry + (not board.full and not on_trial)
-        brief = Brief(
+        task = SearchTask(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,
             revenue=board.revenue,
@@ -72,5 +71,5 @@ class SearchRole(Role):
             witness=board.witness_in(node),
         )
         if turn.remote:
-            return Job(search_once, (self.make_searcher, brief), node, portable=True)
-        return Job(self._searcher.run, (brief,), node)
+            return Job(search_once, (self.make_searcher, task), node, portable=True)
+        return Job(self._searcher.run, (task,), node)

@@ -7,17 +7,17 @@ import numpy as np
 
 from bidboard.agents.roles.search.audit import raise_any_flaw, watch
 from bidboard.agents.roles.search.trail import Trail
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem
+from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.report import Branch, Report
 from bidboard.blackboard.tolerance import cutoff_of
 from bidboard.blackboard.tree import Subproblem
-from bidboard.blackboard.witness import Witness
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem
 
 
 @attrs.frozen(kw_only=True, eq=False)
-class Brief:
+class SearchTask:
     """What a search job knows of the board.
 
     Attributes:
@@ -58,19 +58,19 @@ class Searcher:
         self._handed = 0  # How many of the trail's rejections the board knows.
         self._open_share = 1.0
 
-    def run(self, problem: Problem, meter: Meter, brief: Brief) -> Report:
+    def run(self, problem: Problem, meter: Meter, task: SearchTask) -> Report:
         """One job."""
-        if brief.subproblem is not None:
-            self._open(problem, meter, brief, brief.subproblem)
-        if brief.subproblem is not None or brief.witness is None:
-            watch(self.trail, brief.witness, self._names, self._prefix)
+        if task.subproblem is not None:
+            self._open(problem, meter, task, task.subproblem)
+        if task.subproblem is not None or task.witness is None:
+            watch(self.trail, task.witness, self._names, self._prefix)
         at = self.trail.at
         # What was pruned stays pruned, even if the board's sum of the same bids rounds lower.
-        at.incumbent, at.step = max(at.incumbent, brief.revenue), brief.step
-        at.cutoff = cutoff_of(at.incumbent, brief.step)
-        at.bound = min(at.bound, brief.bound)
+        at.incumbent, at.step = max(at.incumbent, task.revenue), task.step
+        at.cutoff = cutoff_of(at.incumbent, task.step)
+        at.bound = min(at.bound, task.bound)
         at.n_best, at.nodes, at.prunes, at.cramped = -1, 0, 0, False
-        self._advance(meter, brief)
+        self._advance(meter, task)
         raise_any_flaw(self.trail, self._names)
         found = at.n_best >= 0
         winners = (
@@ -81,7 +81,7 @@ class Searcher:
             return attrs.evolve(report, branches=())
         closed = 1 - self._share_left() / self._open_share
         bound = self._bound_below(at.given)
-        branches = self._give(brief)
+        branches = self._give(task)
         self._open_share = self._share_left()
         return attrs.evolve(report, bound=bound, closed=closed, branches=branches, keep=True)
 
@@ -91,11 +91,13 @@ class Searcher:
         branches = self._split(at.depth - at.given, starts)
         return Report(branches=branches)
 
-    def _open(self, problem: Problem, meter: Meter, brief: Brief, subproblem: Subproblem) -> None:
+    def _open(
+        self, problem: Problem, meter: Meter, task: SearchTask, subproblem: Subproblem
+    ) -> None:
         """Set up the search of a node, and call `_begin`."""
         raise NotImplementedError
 
-    def _advance(self, meter: Meter, brief: Brief) -> None:
+    def _advance(self, meter: Meter, task: SearchTask) -> None:
         """Search until the meter is exhausted or the trail is done."""
         raise NotImplementedError
 
@@ -117,10 +119,10 @@ class Searcher:
             one_of = np.flatnonzero(wanted[names])
             trail.one_of[: len(one_of)], at.n_one_of = one_of, len(one_of)
 
-    def _give(self, brief: Brief) -> list[Branch] | None:
+    def _give(self, task: SearchTask) -> list[Branch] | None:
         at = self.trail.at
-        levels = at.depth - at.given if at.cramped else min(brief.give, at.depth - at.given)
-        return self._split(levels, brief.starts) if levels else None
+        levels = at.depth - at.given if at.cramped else min(task.give, at.depth - at.given)
+        return self._split(levels, task.starts) if levels else None
 
     def _split(self, levels: int, starts: bool) -> list[Branch]:
         """The part below the top `levels`, which this search keeps, then the rest of each."""

@@ -23,10 +23,10 @@ from bidboard.agents.roles.search.trail import (
     holds_witness,
     record,
 )
-from bidboard.agents.runtime.meter import Meter, exhausted, spend
-from bidboard.blackboard.problem import Demand, Problem, bids_for, bundle
 from bidboard.market.arrays import Floats, Ints, Longs
 from bidboard.market.jit import by_reference, helper, inline, kernel
+from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.problem import Demand, Problem, bids_for, bundle
 
 
 @by_reference

@@ -4,24 +4,26 @@ import numpy as np
 
 from bidboard.agents.roles.local.packing import ranked
 from bidboard.agents.roles.search.role import SearchRole
-from bidboard.agents.roles.search.searcher import Brief, Searcher
+from bidboard.agents.roles.search.searcher import Searcher, SearchTask
 from bidboard.agents.roles.search.trail import new_trail
 from bidboard.agents.roles.trv.kernel import Counters, search
-from bidboard.agents.runtime.meter import Meter
-from bidboard.blackboard.problem import Problem, all_bids, demand_of, numbers, restrict
 from bidboard.blackboard.tree import Subproblem, candidates
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem, all_bids, demand_of, numbers, restrict
 
 
 class TrvSearcher(Searcher):
-    def _open(self, problem: Problem, meter: Meter, brief: Brief, subproblem: Subproblem) -> None:
-        live = numbers(candidates(problem, brief.alive, subproblem))
+    def _open(
+        self, problem: Problem, meter: Meter, task: SearchTask, subproblem: Subproblem
+    ) -> None:
+        live = numbers(candidates(problem, task.alive, subproblem))
         ratios = problem.prices / np.diff(problem.starts)
         names = ranked(live, ratios[live])
         local, _ = restrict(problem, names)
         demand = demand_of(local, all_bids(local))
         urgency = ratios[names]
-        if brief.shuffle:
-            urgency = np.random.default_rng(brief.shuffle).random(len(names))
+        if task.shuffle:
+            urgency = np.random.default_rng(task.shuffle).random(len(names))
         trail = new_trail(len(names), local.n_goods)
         self._counters = Counters(
             problem=local,
@@ -36,7 +38,7 @@ class TrvSearcher(Searcher):
         self._begin(problem, subproblem, trail, names)
         meter.spend(10 * len(problem.prices) + 100 * len(names) + 8 * len(local.goods))
 
-    def _advance(self, meter: Meter, brief: Brief) -> None:
+    def _advance(self, meter: Meter, task: SearchTask) -> None:
         search(self._counters, self.trail, meter)
 
 

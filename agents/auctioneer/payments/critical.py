@@ -1,0 +1,50 @@
+"""The greedy mechanism of Lehmann, O'Callaghan and Shoham.
+
+Bids are taken in order of price / sqrt(size). A winner pays the least with which it would still
+have won: the price that ranks it level with the first rival bid that it alone kept out.
+"""
+
+import numpy as np
+
+from bidboard.agents.roles.local.packing import ranked
+from bidboard.market.arrays import Flags, Ints
+from bidboard.market.auction import Auction
+from bidboard.market.jit import kernel
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem, bundle, numbers, problem_of, ratio_prices
+
+
+def greedy_mechanism(auction: Auction, meter: Meter) -> tuple[dict[int, float], float]:
+    """Each winner's payment, and an upper bound on any allocation's revenue."""
+    problem = problem_of(auction)
+    real = np.append(0, np.cumsum(auction.goods < auction.n_goods))
+    roots = np.sqrt(np.maximum(np.diff(real[auction.starts]), 1))
+    scores = auction.prices / roots
+    bids = numbers((auction.prices > 0) & (problem.sizes > 0))
+    won, kept_out = np.zeros(len(scores), np.bool_), np.full(len(scores), -1, np.int32)
+    owner = np.full(problem.n_goods, -1, np.int32)
+    _allocate(problem, auction.bidders.copy(), ranked(bids, scores[bids]), owner, won, kept_out)
+    meter.spend(150 * len(bids) + 10 * len(problem.goods))
+    winners = numbers(won)
+    critical = np.where(kept_out[winners] < 0, 0.0, scores[kept_out[winners]] * roots[winners])
+    payments = np.minimum(critical, auction.prices[winners])
+    bound = float(ratio_prices(problem, bids).sum())
+    return dict(zip(winners.tolist(), payments.tolist(), strict=True)), bound
+
+
+@kernel
+def _allocate(
+    problem: Problem, bidders: Ints, order: Ints, owner: Ints, won: Flags, kept_out: Ints
+) -> None:
+    for bid in order:
+        rival, several = -1, False
+        for good in bundle(problem, bid):
+            if owner[good] >= 0:
+                several |= rival >= 0 and rival != owner[good]
+                rival = owner[good]
+        if rival < 0:
+            won[bid] = True
+            for good in bundle(problem, bid):
+                owner[good] = bid
+        elif not several and kept_out[rival] < 0 and bidders[bid] != bidders[rival]:
+            kept_out[rival] = bid

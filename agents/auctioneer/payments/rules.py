@@ -1,0 +1,106 @@
+"""Clears an auction under a payment rule. One time limit covers all the solves that it takes."""
+
+import importlib
+import math
+from collections.abc import Sequence
+from typing import Literal, get_args
+
+import attrs
+import numpy as np
+
+from bidboard.agents.auctioneer.payments.critical import greedy_mechanism
+from bidboard.agents.auctioneer.payments.solves import Solves
+from bidboard.agents.auctioneer.payments.vcg import vcg_payments, winning_totals
+from bidboard.agents.team.result import Result
+from bidboard.agents.team.team import Team
+from bidboard.blackboard.tolerance import SLACK, TOLERANCE
+from bidboard.market.allocation import Allocation
+from bidboard.market.arrays import Floats
+from bidboard.market.auction import Auction
+from bidboard.market.errors import AuditError, unknown
+from bidboard.market.jit.meter import new_meter
+
+PaymentRule = Literal["bid", "critical", "vcg", "core"]
+
+WINNERS_SHARE = 0.4  # Of the time limit, under rules that need more solves.
+
+
+def prepare(rule: str | None) -> None:
+    """Check a rule's name, and import what it needs before any clock runs."""
+    if rule is not None and rule not in get_args(PaymentRule):
+        raise unknown("payment rule", str(rule), get_args(PaymentRule))
+    if rule == "core":
+        importlib.import_module("bidboard.agents.auctioneer.payments.core_selecting")
+
+
+async def clear(
+    team: Team,
+    auction: Auction,
+    rule: PaymentRule | None,
+    *,
+    time_limit: float = math.inf,
+    gap: float = 0.0,
+    start: Sequence[int] | None = None,
+    good_prices: Floats | None = None,
+    witness: Allocation | None = None,
+) -> Result:
+    began = team.clock.now()
+    if rule == "critical":
+        result = await _by_greedy_mechanism(team, auction)
+    else:
+        limit = time_limit if rule in (None, "bid") else WINNERS_SHARE * time_limit
+        result = await team.solve(
+            auction,
+            time_limit=limit,
+            gap=gap,
+            start=start,
+            good_prices=good_prices,
+            witness=witness,
+        )
+    if witness is not None and witness.revenue > result.upper_bound * (1 + TOLERANCE + 2 * SLACK):
+        raise AuditError(f"the last bound is {result.upper_bound:.15g}, not {witness.revenue:.15g}")
+    if rule is None or rule == "critical":
+        return result
+    winners = list(result.allocation.winners)
+    paid, proved = auction.prices[winners], True
+    if rule != "bid":
+        solves = Solves(team, began + time_limit)
+        bidders, totals = winning_totals(result.allocation)
+        owed, proved = await _by_more_solves(rule, result.allocation, solves)
+        paid = paid * (owed / totals).clip(0, 1)[np.searchsorted(bidders, auction.bidders[winners])]
+        proved &= result.status == "optimal"
+    return attrs.evolve(
+        result,
+        status="interrupted" if team.interrupted and not proved else result.status,
+        payments=dict(zip(winners, paid.tolist(), strict=True)),
+        payments_proved=proved,
+        seconds=team.clock.now() - began,
+    )
+
+
+async def _by_more_solves(
+    rule: PaymentRule, allocation: Allocation, solves: Solves
+) -> tuple[Floats, bool]:
+    if rule == "vcg":
+        return await vcg_payments(allocation, solves)
+    from bidboard.agents.auctioneer.payments.core_selecting import core_payments
+
+    return await core_payments(allocation, solves)
+
+
+async def _by_greedy_mechanism(team: Team, auction: Auction) -> Result:
+    """The payments are truthful only for the greedy winners, so the team does not improve on them."""
+    began = team.clock.now()
+    payments, bound = await team.executor.call(
+        lambda meter: greedy_mechanism(auction, meter), new_meter()
+    )
+    allocation = Allocation(auction, list(payments))
+    optimal = bound <= allocation.revenue * (1 + TOLERANCE)
+    return Result(
+        status="optimal" if optimal else "stalled",
+        allocation=allocation,
+        upper_bound=allocation.revenue if optimal else bound,
+        seconds=team.clock.now() - began,
+        payments=payments,
+        payments_proved=True,
+    )

@@ -1,0 +1,164 @@
+"""Bound an auction's revenue, without searching."""
+
+import functools
+import math
+import time
+from collections.abc import Callable
+from typing import Any, Literal, Unpack
+
+import attrs
+import numpy as np
+import trio
+
+from bidboard.agents.roles.ad3.feasible import feasible_revenue
+from bidboard.agents.roles.ad3.relax import Relaxer
+from bidboard.agents.roles.local.greedy import best_greedy
+from bidboard.agents.runtime.blocking import run_blocking, stopping_on
+from bidboard.agents.runtime.cores import usable_cores
+from bidboard.agents.team.presolve.reduce import unreduced
+from bidboard.market.arrays import NO_BIDS
+from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions, read_options
+from bidboard.market.checks import check_names, check_number
+from bidboard.market.errors import unknown
+from bidboard.market.formats.files import Source, as_auction
+from bidboard.market.jit import load_kernels
+from bidboard.market.jit.meter import Meter, new_meter
+from bidboard.market.problem import Problem, all_bids, problem_of, ratio_prices
+
+STALLED_AFTER = 30_000  # AD3 iterations in which the gap does not halve.
+
+
+@attrs.frozen(kw_only=True)
+class Bound:
+    """No allocation earns above `upper_bound`. A feasible fractional point earns `lower_bound`."""
+
+    upper_bound: float
+    lower_bound: float
+    iterations: int
+    seconds: float
+
+    @property
+    def gap(self) -> float:
+        return max(1 - self.lower_bound / self.upper_bound, 0.0) if self.upper_bound else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `bidboard bound --json` prints."""
+        return {**attrs.asdict(self), "gap": self.gap}
+
+
+class BoundOptions(ReadOptions, total=False):
+    """The keyword arguments of `bound` and `bound_async`, besides those of `ReadOptions`.
+
+    Attributes:
+        method: "ad3" and "lp" solve the linear relaxation. "trv" adds up each good's best price.
+        tolerance: AD3 stops at this gap between the two bounds, 1e-4 by default.
+        threads: For AD3. By default, and at most, one per core.
+        plain: Use AD3's iteration as published, with no acceleration and on all bids.
+        time_limit: Seconds, after which the bounds so far are returned.
+    """
+
+    method: Literal["ad3", "lp", "trv"]
+    tolerance: float
+    threads: int | None
+    plain: bool
+    time_limit: float | None
+
+
+_Method = Callable[[Problem, Meter], tuple[float, float, int]]
+
+
+def bound(auction: Auction | Source, **options: Unpack[BoundOptions]) -> Bound:
+    """Bound an auction, or an auction file. See `BoundOptions`. Ctrl-C raises `Interrupted`."""
+    loaded, method = _prepare(auction, options)
+    return run_blocking(lambda stop: _bound(loaded, method, options.get("time_limit"), stop))
+
+
+async def bound_async(
+    auction: Auction | Source, *, stop: trio.Event | None = None, **options: Unpack[BoundOptions]
+) -> Bound:
+    """`bound`, for trio programs. Setting `stop` ends it with the bounds so far."""
+    loaded, method = await trio.to_thread.run_sync(_prepare, auction, options)
+    return await _bound(loaded, method, options.get("time_limit"), stop)
+
+
+def _prepare(source: Auction | Source, options: BoundOptions) -> tuple[Auction, _Method]:
+    check_names("bound", options, BoundOptions.__annotations__)
+    name, tolerance = options.get("method", "ad3"), options.get("tolerance", 1e-4)
+    check_number("tolerance", tolerance, 0, 1)
+    threads = usable_cores()
+    if (wanted := options.get("threads")) is not None:
+        check_number("threads", wanted, 1, whole=True)
+        threads = min(threads, wanted)
+    if options.get("time_limit") is not None:
+        check_number("time_limit", options["time_limit"], 0)
+    by_ad3 = functools.partial(_by_ad3, tolerance, threads, options.get("plain", False))
+    methods: dict[str, Callable[[], _Method]] = {
+        "ad3": lambda: by_ad3,
+        "lp": _simplex,
+        "trv": lambda: _by_trv,
+    }
+    if name not in methods:
+        raise unknown("method", str(name), methods)
+    auction, method = as_auction(source, **read_options(options)), methods[name]()
+    load_kernels()
+    return auction, method
+
+
+async def _bound(
+    auction: Auction, method: _Method, time_limit: float | None, stop: trio.Event | None
+) -> Bound:
+    began, meter = time.perf_counter(), new_meter()
+
+    def compute() -> tuple[float, float, int]:
+        _, parts = unreduced(problem_of(auction), meter)
+        return method(parts[0].problem, meter) if parts else (0.0, 0.0, 0)
+
+    def halt() -> None:
+        meter.stop[0] = 1
+
+    async with stopping_on(stop, halt, math.inf if time_limit is None else time_limit):
+        upper, lower, iterations = await trio.to_thread.run_sync(compute)
+    seconds = time.perf_counter() - began
+    return Bound(
+        upper_bound=upper, lower_bound=min(lower, upper), iterations=iterations, seconds=seconds
+    )
+
+
+def _by_ad3(
+    tolerance: float, threads: int, plain: bool, problem: Problem, meter: Meter
+) -> tuple[float, float, int]:
+    relaxer = Relaxer(problem, all_bids(problem), meter, threads=threads, plain=plain)
+    halved_at, gap = 0, 1.0
+    try:
+        while relaxer.gap > tolerance and not meter.exhausted:
+            relaxer.step(meter, tolerance)
+            if relaxer.gap < gap / 2:
+                halved_at, gap = relaxer.iterations, relaxer.gap
+            if relaxer.iterations > halved_at + STALLED_AFTER:
+                break
+    finally:
+        relaxer.close()
+    return relaxer.upper, relaxer.lower, relaxer.iterations
+
+
+def _by_trv(problem: Problem, meter: Meter) -> tuple[float, float, int]:
+    winners = best_greedy(problem, meter, all_bids(problem))
+    upper = math.fsum(ratio_prices(problem, all_bids(problem)).tolist())
+    return upper, float(problem.prices[winners].sum()), 1
+
+
+def _simplex() -> _Method:
+    """Its kernels are the slowest to compile, so they are imported only when asked for."""
+    from bidboard.agents.roles.lp.relaxation import RootTableau
+    from bidboard.agents.roles.lp.search import search
+
+    def by_simplex(problem: Problem, meter: Meter) -> tuple[float, float, int]:
+        root = RootTableau(problem, NO_BIDS, NO_BIDS, meter)
+        root.trail.at.incumbent, root.trail.at.cutoff = math.inf, -math.inf  # Prune nothing.
+        search(root.lp, root.state, root.trail, meter)
+        bids, values = root.ranking()
+        lower = feasible_revenue(problem, bids, np.maximum(values, 0.0))
+        return float(root.trail.at.bound), lower, int(root.lp.at.pivots)
+
+    return by_simplex

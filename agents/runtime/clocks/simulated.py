@@ -1,0 +1,146 @@
+"""The simulated clock: a queue of wake-ups, keyed by (time, agent, sequence).
+
+Exactly one agent is awake at a time. When it waits or ends, it wakes the agent at the head of the
+queue. So neither trio's shuffling of tasks nor the length of a thread's work can change the order
+of anything. An agent that awaits something else (a thread, say) stops simulated time meanwhile.
+"""
+
+import contextlib
+import heapq
+import itertools
+import math
+from collections.abc import AsyncIterator, Awaitable, Callable
+
+import attrs
+import trio
+
+from bidboard.agents.runtime.clocks.clock import Group, Signal, plain_nursery
+
+
+@attrs.define(eq=False)
+class _Sleeper:
+    agent: int
+    alarm: trio.Event = attrs.Factory(trio.Event)
+    waiting: bool = True
+    fired: bool = False
+
+
+class SimulatedClock:
+    """Time that passes only when every agent waits."""
+
+    simulated = True
+
+    def __init__(self) -> None:
+        self._now = 0.0
+        self._queue: list[tuple[float, int, int, _Sleeper]] = []
+        self._sequence = itertools.count()
+        self._agents = itertools.count(1)
+        self._awake = 0
+
+    def now(self) -> float:
+        return self._now
+
+    async def sleep_until(self, moment: float) -> None:
+        await self._wait(_Sleeper(self._awake), moment)
+
+    def signal(self) -> Signal:
+        return _SimulatedSignal(self)
+
+    @contextlib.asynccontextmanager
+    async def group(self) -> AsyncIterator[Group]:
+        opener = self._awake
+        try:
+            async with plain_nursery() as nursery:
+                group = _SimulatedGroup(self, nursery)
+                yield group
+                await group.join()
+        finally:
+            self._awake = opener
+
+    def _schedule(self, sleeper: _Sleeper, moment: float) -> None:
+        if moment < math.inf:
+            entry = (max(moment, self._now), sleeper.agent, next(self._sequence), sleeper)
+            heapq.heappush(self._queue, entry)
+
+    def _wake_next(self) -> None:
+        while self._queue:
+            moment, _, _, sleeper = heapq.heappop(self._queue)
+            if sleeper.waiting:
+                self._now, self._awake = moment, sleeper.agent
+                sleeper.waiting = False
+                sleeper.alarm.set()
+                return
+        raise RuntimeError("every agent waits, and nothing is due to wake one")
+
+    async def _wait(self, sleeper: _Sleeper, until: float) -> None:
+        try:
+            await trio.lowlevel.checkpoint_if_cancelled()
+            self._schedule(sleeper, until)
+            self._wake_next()
+            await sleeper.alarm.wait()
+        finally:
+            sleeper.waiting = False
+
+
+class _SimulatedSignal:
+    def __init__(self, clock: SimulatedClock) -> None:
+        self._clock = clock
+        self._sleepers: dict[_Sleeper, None] = {}
+
+    def fire(self) -> None:
+        for sleeper in self._sleepers:
+            sleeper.fired = True
+            self._clock._schedule(sleeper, self._clock.now())
+        self._sleepers.clear()
+
+    async def wait(self, until: float = math.inf) -> bool:
+        sleeper = _Sleeper(self._clock._awake)
+        self._sleepers[sleeper] = None
+        try:
+            await self._clock._wait(sleeper, until)
+        finally:
+            self._sleepers.pop(sleeper, None)
+        return sleeper.fired
+
+
+class _SimulatedGroup:
+    def __init__(self, clock: SimulatedClock, nursery: trio.Nursery) -> None:
+        self._clock = clock
+        self._nursery = nursery
+        self._members: dict[trio.CancelScope, trio.Event] = {}
+        self._cancelling = False
+        self._change = clock.signal()
+
+    def start(self, agent: Callable[[], Awaitable[object]]) -> None:
+        sleeper = _Sleeper(next(self._clock._agents))
+        self._clock._schedule(sleeper, self._clock.now())
+        scope = trio.CancelScope()
+        self._members[scope] = trio.Event()
+        self._nursery.start_soon(self._run, agent, sleeper, scope)
+
+    def cancel(self) -> None:
+        self._cancelling = True
+        self._change.fire()
+
+    async def join(self) -> None:
+        while self._members and not self._cancelling:
+            await self._change.wait()
+        # One at a time, and with the opener awake throughout, so that their clean-ups have an order.
+        for scope, gone in list(self._members.items()):
+            scope.cancel()
+            await gone.wait()
+
+    async def _run(
+        self, agent: Callable[[], Awaitable[object]], sleeper: _Sleeper, scope: trio.CancelScope
+    ) -> None:
+        try:
+            with scope:
+                await sleeper.alarm.wait()
+                await agent()
+        finally:
+            sleeper.waiting = False
+            self._members.pop(scope).set()
+        if not scope.cancel_called:
+            if not self._members:
+                self._change.fire()
+            self._clock._wake_next()

@@ -1,0 +1,1 @@
+"""Other processes that run jobs: a local pool, or a Dask cluster."""

@@ -1,0 +1,163 @@
+"""Runs portable jobs on a Dask cluster. It needs the `dask` extra, here and on every worker.
+
+A job's subject, or any other `Bulky` value, goes to each worker once. Jobs then refer to it by a token.
+"""
+
+import contextlib
+import importlib
+import io
+import logging
+import os
+import pickle
+import threading
+import time
+import uuid
+from collections import OrderedDict
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+from bidboard.agents.runtime.workers.bulky import Bulky
+from bidboard.agents.runtime.workers.pool import WorkerLost
+from bidboard.market.errors import InputError
+from bidboard.market.jit import load_kernels
+from bidboard.market.jit.meter import Meter, new_meter
+
+KEPT = 8  # Bulky values, on each side.
+JOB_TIMEOUT = 30.0
+SEND_TIMEOUT = 3.0
+
+
+def connect(address: str) -> Any:
+    """A Dask client, for a cluster that has at least one worker."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('a scheduler needs Dask: pip install "bidboard[dask]"') from None
+    client = None
+    try:
+        client = distributed.Client(address, timeout=5, set_as_default=False)
+        client.wait_for_workers(1, timeout=30)
+    except (OSError, ValueError) as error:
+        if client is not None:
+            client.close()
+        raise InputError(
+            f"{address}: no Dask scheduler with workers answers there: {error}"
+        ) from None
+    return client
+
+
+class Cluster:
+    def __init__(self, address: str, modules: tuple[str, ...]) -> None:
+        self._client = connect(address)
+        self.threads = sum(self._client.nthreads().values())
+        self._waiting = ThreadPoolExecutor(max(2 * self.threads, 8))
+        self._lock = threading.Lock()
+        self._sent: OrderedDict[int, _Broadcast] = OrderedDict()
+        try:
+            self._client.gather(
+                [
+                    self._client.submit(
+                        _prepare, modules, workers=[worker], allow_other_workers=True, pure=False
+                    )
+                    for worker in self._client.nthreads()
+                ]
+            )
+        except Exception as error:
+            self.close()
+            raise InputError(f"{address}: its workers cannot load bidboard: {error!r}") from None
+
+    def close(self) -> None:
+        self._waiting.shutdown(wait=False, cancel_futures=True)
+        self._sent.clear()
+        self._client.close()
+
+    def submit(
+        self, function: Callable[..., Any], subject: Any, meter: Meter, args: tuple[Any, ...]
+    ) -> "Future[tuple[Any, int, int]]":
+        """It yields the report, the work counted and the worker's process id."""
+        return self._waiting.submit(self._run, (function, subject, args), meter.budget)
+
+    def _run(self, job: tuple[Any, Any, Any], budget: int) -> tuple[Any, int, int]:
+        references: dict[str, Any] = {}
+
+        def refer(value: object) -> str | None:
+            if value is not job[1] and not isinstance(value, Bulky):
+                return None
+            token, future = self._send_once(value)
+            references[token] = future
+            return token
+
+        try:
+            payload = io.BytesIO()
+            pickler = pickle.Pickler(payload, 4)  # Protocol 5 can leave arrays read-only.
+            pickler.persistent_id = refer  # type: ignore[method-assign]
+            pickler.dump(job)
+            future = self._client.submit(_run, payload.getvalue(), budget, references, pure=False)
+            result: tuple[Any, int, int] = pickle.loads(future.result(JOB_TIMEOUT))
+        except Exception as error:  # If the job itself is at fault, it raises again when run here.
+            logging.getLogger("bidboard").info("a job came back from the cluster with %r", error)
+            raise WorkerLost from error
+        return result
+
+    def _send_once(self, value: object) -> tuple[str, Any]:
+        """The value's token, and Dask's future for it. Raises if it is long overdue."""
+        with self._lock:
+            broadcast = self._sent.get(id(value))
+            if broadcast is None or broadcast.lost:
+                broadcast = self._sent[id(value)] = _Broadcast(self._client, value)
+            self._sent.move_to_end(id(value))
+            if len(self._sent) > KEPT:
+                self._sent.popitem(last=False)
+        return broadcast.token, broadcast.arrival.result(max(broadcast.due - time.monotonic(), 0.0))
+
+
+class _Broadcast:
+    """A value on its way to every worker.
+
+    Dask keeps trying a worker that has just died, for half a minute at a time. So the sending has
+    a thread of its own, and once it is overdue, jobs that need the value stop waiting and run here.
+    """
+
+    def __init__(self, client: Any, value: object) -> None:
+        self.value = value  # Held, so that no other value gets its id.
+        self.token, self.due = uuid.uuid4().hex, time.monotonic() + SEND_TIMEOUT
+        self.arrival: Future[Any] = Future()
+        threading.Thread(target=self._send, args=(client,), daemon=True).start()
+
+    @property
+    def lost(self) -> bool:
+        arrival = self.arrival
+        return arrival.done() and bool(arrival.exception() or arrival.result().status != "finished")
+
+    def _send(self, client: Any) -> None:
+        try:
+            data = pickle.dumps(self.value, 4)
+            self.arrival.set_result(client.scatter(data, broadcast=True, hash=False, timeout=2))
+        except Exception as error:
+            self.arrival.set_exception(error)
+
+
+_received: OrderedDict[str, object] = OrderedDict()
+
+
+def _prepare(modules: tuple[str, ...]) -> None:
+    for module in modules:
+        importlib.import_module(module)
+    load_kernels()
+
+
+def _run(payload: bytes, budget: int, references: dict[str, bytes]) -> bytes:
+    def resolve(token: str) -> object:
+        value = _received.pop(token, None) or pickle.loads(references[token])
+        _received[token] = value
+        while len(_received) > KEPT:
+            with contextlib.suppress(KeyError):
+                _received.popitem(last=False)
+        return value
+
+    unpickler = pickle.Unpickler(io.BytesIO(payload))
+    unpickler.persistent_load = resolve  # type: ignore[method-assign]
+    function, subject, args = unpickler.load()
+    meter = new_meter()._replace(budget=budget)
+    return pickle.dumps((function(subject, meter, *args), int(meter.used[0]), os.getpid()), 4)

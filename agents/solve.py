@@ -1,0 +1,158 @@
+"""Clear one auction with a team of solver agents."""
+
+import contextlib
+import math
+import sys
+from collections.abc import AsyncIterator, Iterable, Sequence
+from typing import Unpack
+
+import trio
+
+from bidboard.agents.auctioneer.payments.rules import PaymentRule, clear, prepare
+from bidboard.agents.runtime.blocking import run_blocking, stopping_on
+from bidboard.agents.runtime.clocks import ClockName, check_clock, new_clock
+from bidboard.agents.runtime.executor import PoolMode
+from bidboard.agents.runtime.workers.cluster import Cluster
+from bidboard.agents.team.result import Result
+from bidboard.agents.team.settings import TeamOptions, TeamSettings
+from bidboard.agents.team.team import Team
+from bidboard.blackboard.events.recording import recording_to
+from bidboard.blackboard.events.stream import Events, Observer
+from bidboard.market.allocation import Allocation
+from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions, read_options
+from bidboard.market.checks import check_names, check_number, seed_sequence
+from bidboard.market.errors import InputError
+from bidboard.market.formats.files import Source, as_auction
+from bidboard.market.jit import load_kernels
+
+
+class SolveOptions(ReadOptions, TeamOptions, total=False):
+    """The keyword arguments of `solve` and `solve_async`, besides `ReadOptions` and `TeamOptions`.
+
+    Attributes:
+        time_limit: Seconds, from the auction being in memory to the answer.
+        gap: Stop once the revenue is within this share of the upper bound.
+        clock: "wall" or "simulated".
+        presolve: By default on, if one of the roles searches.
+        pool: "auto" starts worker processes when they are worth it, and never waits for them.
+            "wait" starts a worker before the first job, which counts in `seconds`; it is the
+            default for a fixed team with "ad3" and no time limit. "off" uses only threads.
+        latency: Seconds that a job takes to reach its agent, and its result to reach the board.
+        scheduler: The address of a Dask cluster, whose workers then run search and AD3 jobs.
+        payments: "bid", "critical", "vcg" or "core". The time limit covers their solves too.
+        start: The positions of bids that can all win, to start from.
+        witness: An allocation, or the positions of bids that can all win. No agent sees it, and
+            the first step that wrongly cuts it off raises `AuditError`.
+        observers: Functions that are called with every event, on threads of their own.
+    """
+
+    time_limit: float | None
+    gap: float
+    clock: ClockName
+    presolve: bool | None
+    pool: PoolMode
+    latency: float
+    scheduler: str | None
+    payments: PaymentRule | None
+    start: Sequence[int] | None
+    witness: Allocation | Sequence[int] | None
+    observers: Iterable[Observer]
+
+
+def solve(auction: Auction | Source, **options: Unpack[SolveOptions]) -> Result:
+    """Find the winners of an auction, or of an auction file. See `SolveOptions`.
+
+    Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that carries the best result so far.
+    """
+    loaded, settings = _prepare(auction, options)
+    return run_blocking(lambda stop: _solve(loaded, settings, options, stop))
+
+
+async def solve_async(
+    auction: Auction | Source, *, stop: trio.Event | None = None, **options: Unpack[SolveOptions]
+) -> Result:
+    """`solve`, for trio programs. Setting `stop` ends it with the status "interrupted"."""
+    loaded, settings = await trio.to_thread.run_sync(_prepare, auction, options)
+    return await _solve(loaded, settings, options, stop)
+
+
+def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, TeamSettings]:
+    """All that happens before the clock starts."""
+    check_names("solve", options, SolveOptions.__annotations__)
+    if options.get("time_limit") is not None:
+        check_number("time_limit", options["time_limit"], 0)
+    check_number("gap", options.get("gap", 0.0), 0, 1)
+    settings = TeamSettings(
+        agents=options.get("agents"),
+        policy=options.get("policy", "adaptive"),
+        roles=options.get("roles"),
+        latency=options.get("latency", 0.0),
+        presolve=options.get("presolve"),
+        pool=options.get("pool") or _pool_mode(options),
+    )
+    if options.get("scheduler") and options.get("clock") == "simulated":
+        raise InputError(
+            "a solve on a cluster runs on the wall clock; a study can be simulated there"
+        )
+    settings.load()
+    prepare(options.get("payments"))
+    check_clock(options.get("clock", "wall"))
+    seed_sequence(options.get("seed", 0))
+    auction = as_auction(source, **read_options(options))
+    load_kernels()
+    return auction, settings
+
+
+def _pool_mode(options: SolveOptions) -> PoolMode:
+    """A team that was dealt AD3 for good, and has no deadline to lose, is there to use the pool."""
+    dealt = options.get("policy") == "fixed" and "ad3" in str(options.get("roles"))
+    unhurried = options.get("time_limit") is None and options.get("clock", "wall") == "wall"
+    return "wait" if dealt and unhurried else "auto"
+
+
+def _witness(auction: Auction, given: Allocation | Sequence[int] | None) -> Allocation | None:
+    if given is None:
+        return None
+    try:
+        return Allocation(auction, given.winners if isinstance(given, Allocation) else given)
+    except InputError as error:
+        raise InputError(f"the witness is no allocation of this auction: {error}") from None
+
+
+@contextlib.asynccontextmanager
+async def _connected(scheduler: str | None) -> AsyncIterator[Cluster | None]:
+    if scheduler is None:
+        yield None
+        return
+    modules = tuple(name for name in sys.modules if name.startswith("bidboard.agents.roles."))
+    cluster = await trio.to_thread.run_sync(Cluster, scheduler, modules)
+    try:
+        yield cluster
+    finally:
+        with trio.CancelScope(shield=True):
+            await trio.to_thread.run_sync(cluster.close)
+
+
+async def _solve(
+    auction: Auction, settings: TeamSettings, options: SolveOptions, stop: trio.Event | None
+) -> Result:
+    time_limit, seed = options.get("time_limit"), options.get("seed", 0)
+    witness = _witness(auction, options.get("witness"))
+    unrecorded = ("observers", "record", "witness")
+    recorded = {key: value for key, value in options.items() if key not in unrecorded}
+    record, observers = options.get("record"), options.get("observers", ())
+    with recording_to(record, observers, "solve", seed, recorded) as observers:
+        async with Events(observers) as events, _connected(options.get("scheduler")) as cluster:
+            clock = new_clock(options.get("clock", "wall"))
+            team = Team(settings, clock, events, seed_sequence(seed), cluster)
+            async with stopping_on(stop, team.interrupt):
+                return await clear(
+                    team,
+                    auction,
+                    options.get("payments"),
+                    time_limit=math.inf if time_limit is None else time_limit,
+                    gap=options.get("gap", 0.0),
+                    start=options.get("start"),
+                    witness=witness,
+                )

@@ -1,0 +1,1 @@
+"""The solver team: presolve, each agent's loop at a board, and the result."""

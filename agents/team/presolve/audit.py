@@ -1,0 +1,87 @@
+"""Follows a witness through presolve.
+
+A reduction need only keep some optimal allocation, so it may drop the witness's bids. Each is then
+replaced by kept bids that earn as much on its goods, found here in a way of its own. A bid that
+has no such replacement was wrongly dropped.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from bidboard.agents.team.presolve.part import Part
+from bidboard.blackboard.checks.witness import Witness
+from bidboard.blackboard.tolerance import SLACK
+from bidboard.market.allocation import checked_winners
+from bidboard.market.arrays import Ints, offsets, segments
+from bidboard.market.errors import AuditError, InputError
+from bidboard.market.problem import Problem, numbers
+
+
+class Audit:
+    """What presolve tells an audit. This one has no witness."""
+
+    def keeps(self, part: Part, kept: Ints, reduction: str) -> None:
+        """All other bids of the part are about to be dropped."""
+
+    def witnesses(self, fixed: Ints, parts: Sequence[Part]) -> list[Witness | None]:
+        """Presolve has ended with these sure winners and parts. Returns each part's witness."""
+        return [None] * len(parts)
+
+
+NO_AUDIT = Audit()
+
+
+class WitnessAudit(Audit):
+    def __init__(self, whole: Problem, winners: Sequence[int]) -> None:
+        self._whole = whole
+        self._holds = np.zeros(len(whole.prices), np.bool_)
+        self._holds[list(winners)] = True
+        self._holds &= whole.prices > 0
+
+    def keeps(self, part: Part, kept: Ints, reduction: str) -> None:
+        dropped = np.setdiff1d(numbers(self._holds[part.bids]), kept).astype(np.int32)
+        if not len(dropped):
+            return
+        problem = part.problem
+        outer = _outer_bids(problem, dropped, kept)
+        for bid in dropped.tolist():
+            heirs = _best_within(problem, kept[outer == bid])
+            if problem.prices[heirs].sum() < problem.prices[bid] * (1 - SLACK):
+                cause = f"among the {reduction} is the auction's bid {part.bids[bid]}"
+                raise AuditError(f"{cause}, and no kept bids earn as much on its goods", "presolve")
+            self._holds[part.bids[bid]], self._holds[part.bids[heirs]] = False, True
+
+    def witnesses(self, fixed: Ints, parts: Sequence[Part]) -> list[Witness | None]:
+        shares = [numbers(self._holds[part.bids]) for part in parts]
+        left = np.concatenate([fixed, *(p.bids[s] for p, s in zip(parts, shares, strict=True))])
+        try:
+            checked_winners(self._whole.starts, self._whole.goods, left)
+        except InputError as error:
+            raise AuditError(f"its parts are not independent: {error}", "presolve") from None
+        before, after = (math.fsum(self._whole.prices[bids]) for bids in (self._holds, left))
+        if after < before * (1 - SLACK):
+            cause = f"with the sure winners it earns {after:.15g}, and not {before:.15g}"
+            raise AuditError(cause, "presolve")
+        return [Witness.of(p.problem, share) for p, share in zip(parts, shares, strict=True)]
+
+
+def _outer_bids(problem: Problem, disjoint: Ints, bids: Ints) -> Ints:
+    """For each of `bids`, the one of `disjoint` whose bundle contains its own, or -1."""
+    if not len(bids):
+        return bids
+    sizes = np.diff(problem.starts)
+    owners = np.full(problem.n_goods, -1, np.int32)
+    owners[problem.goods[segments(problem.starts, disjoint)]] = np.repeat(disjoint, sizes[disjoint])
+    by_edge, firsts = owners[problem.goods[segments(problem.starts, bids)]], offsets(sizes[bids])
+    lowest = np.minimum.reduceat(by_edge, firsts[:-1])
+    return np.where(lowest == np.maximum.reduceat(by_edge, firsts[:-1]), lowest, np.int32(-1))
+
+
+def _best_within(problem: Problem, bids: Ints) -> Ints:
+    """The dearest bid, or the dearest on each single good if those earn more together."""
+    by_price = bids[np.argsort(-problem.prices[bids], kind="stable")]
+    singles = by_price[problem.starts[by_price + 1] - problem.starts[by_price] == 1]
+    _, first = np.unique(problem.goods[problem.starts[singles]], return_index=True)
+    return max(by_price[:1], singles[first], key=lambda choice: problem.prices[choice].sum())

@@ -1,0 +1,137 @@
+"""The answer to one auction."""
+
+import os
+from collections.abc import Hashable, Mapping
+from typing import Any, Literal
+
+import attrs
+
+from bidboard.market.allocation import Allocation
+from bidboard.market.arrays import Floats
+from bidboard.market.formats.records import plain_name
+from bidboard.market.formats.tables.csv_writer import write_csv
+
+Status = Literal["optimal", "gap", "time_limit", "stalled", "interrupted"]
+
+
+@attrs.frozen(kw_only=True)
+class Winner:
+    """A winning bid. `index` is its position among the auction's bids, from 0."""
+
+    index: int
+    bidder: Hashable
+    price: float
+    goods: tuple[Hashable, ...]
+    payment: float | None = None
+
+
+@attrs.frozen(kw_only=True)
+class RoleTotals:
+    """What the team did in one role.
+
+    Attributes:
+        counted_seconds: How long the same jobs last on the simulated clock.
+        prunes: Subtrees cut off.
+        improvements: Jobs that raised the revenue.
+        tightenings: Jobs that lowered a bound on the board.
+        closed: The weight of the tree closed. Each independent part of an auction weighs 1.
+        pool_jobs: Jobs done in other processes: the pool's, or a cluster's.
+        processes: Those processes' ids.
+    """
+
+    jobs: int
+    seconds: float
+    counted_seconds: float
+    prunes: int
+    improvements: int
+    tightenings: int
+    closed: float
+    pool_jobs: int
+    processes: tuple[int, ...]
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Result:
+    """An allocation, and how much better any other can be.
+
+    Attributes:
+        upper_bound: No allocation earns more.
+        races: How many nagging episodes ended in "abort", "prune" and "solve".
+        faults: Roles and policies that raised or were refuted. The answer holds in spite of them.
+        payments: What each winner pays, by its position, if a payment rule was given.
+        payments_proved: False if a payment rests on a solve that was not proved optimal.
+        good_prices: An estimate of what each real good is worth, if a role posted one.
+    """
+
+    status: Status
+    allocation: Allocation
+    upper_bound: float
+    seconds: float
+    nodes: int = 0
+    switches: int = 0
+    roles: Mapping[str, RoleTotals] = attrs.Factory(dict)
+    races: Mapping[str, int] = attrs.Factory(dict)
+    faults: tuple[str, ...] = ()
+    payments: Mapping[int, float] | None = None
+    payments_proved: bool | None = None
+    good_prices: Floats | None = attrs.field(default=None, repr=False)
+
+    @property
+    def revenue(self) -> float:
+        return self.allocation.revenue
+
+    @property
+    def gap(self) -> float:
+        """The share of the upper bound that the revenue falls short of."""
+        return 1 - self.revenue / self.upper_bound if self.upper_bound else 0.0
+
+    @property
+    def winners(self) -> tuple[Winner, ...]:
+        return tuple(
+            Winner(
+                index=index,
+                bidder=bid.bidder,
+                price=bid.price,
+                goods=bid.goods,
+                payment=(self.payments or {}).get(index),
+            )
+            for index, bid in zip(self.allocation.winners, self.allocation, strict=True)
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `bidboard solve --json` prints."""
+        return {
+            "status": self.status,
+            "revenue": self.revenue,
+            "upper_bound": self.upper_bound,
+            "gap": self.gap,
+            "seconds": self.seconds,
+            "nodes": self.nodes,
+            "switches": self.switches,
+            "winners": [
+                {
+                    "index": winner.index,
+                    "bidder": plain_name(winner.bidder),
+                    "price": winner.price,
+                    "goods": [plain_name(good) for good in winner.goods],
+                    **({} if winner.payment is None else {"payment": winner.payment}),
+                }
+                for winner in self.winners
+            ],
+            "roles": {
+                name: {**attrs.asdict(totals), "processes": list(totals.processes)}
+                for name, totals in self.roles.items()
+            },
+            "races": dict(self.races),
+            "faults": list(self.faults),
+            **({} if self.payments is None else {"payments_proved": self.payments_proved}),
+        }
+
+    def write_csv(self, path: str | os.PathLike[str]) -> None:
+        """One row for each winner. A name such as "=A1" stays text in a spreadsheet."""
+        columns = ["index", "bidder", "price", "goods"]
+        rows = [
+            {**winner, "goods": ";".join(map(str, winner["goods"]))}
+            for winner in self.to_dict()["winners"]
+        ]
+        write_csv(path, columns if self.payments is None else [*columns, "payment"], rows)

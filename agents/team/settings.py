@@ -1,0 +1,94 @@
+"""Who is on the solver team."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeAlias, TypedDict, get_args
+
+import attrs
+
+from bidboard.agents.policies import policy_named
+from bidboard.agents.policies.contract import Policy
+from bidboard.agents.roles import DEFAULT_ROLES, role_named
+from bidboard.agents.roles.contract import Role
+from bidboard.agents.runtime.cores import usable_cores
+from bidboard.agents.runtime.executor import PoolMode
+from bidboard.agents.runtime.plugins import distinct_names, make, maker_of
+from bidboard.market.checks import check_number, within
+from bidboard.market.errors import InputError, unknown
+from bidboard.market.settings import checked
+
+MAX_AGENTS = 4096
+SIMULATED_AGENTS = 2  # The default must not depend on the machine, or one seed would give two runs.
+
+RoleMaker: TypeAlias = Callable[[], Role]
+Roles: TypeAlias = str | Sequence[str | RoleMaker] | Mapping[str, str | RoleMaker]
+
+
+@checked
+@attrs.frozen(kw_only=True)
+class TeamSettings:
+    """Who solves. See `SolveOptions` for the meaning of each setting."""
+
+    agents: int | None = None
+    policy: str | Callable[[], Policy] = "adaptive"
+    roles: Roles | None = None
+    latency: float = attrs.field(default=0.0, validator=within(0))
+    presolve: bool | None = None
+    pool: PoolMode = "auto"
+
+    def __attrs_post_init__(self) -> None:
+        if self.agents is not None:
+            check_number("agents", self.agents, 1, MAX_AGENTS, whole=True)
+        if self.pool not in get_args(PoolMode):
+            raise unknown("pool mode", str(self.pool), get_args(PoolMode))
+
+    def load(self) -> None:
+        """Import and check the policy and the roles."""
+        self.new_policy()
+        self.role_makers()
+
+    def team_size(self, simulated: bool) -> int:
+        return self.agents or (SIMULATED_AGENTS if simulated else usable_cores())
+
+    def new_policy(self) -> Policy:
+        maker = policy_named(self.policy) if isinstance(self.policy, str) else self.policy
+        policy: Policy = make("policy", maker_of(maker), "choose", "learn")
+        return policy
+
+    def lineup(self) -> list[tuple[str, str | RoleMaker]]:
+        """The roles with their names, as listed. A role may stand twice, to be dealt out twice."""
+        roles = DEFAULT_ROLES if self.roles is None else self.roles
+        if isinstance(roles, str):
+            roles = [name.strip() for name in roles.split(",") if name.strip()]
+        if not isinstance(roles, Mapping | Sequence) or not roles:
+            raise InputError("roles must list at least one role")
+        if isinstance(roles, Mapping):
+            return list(roles.items())
+        return list(zip(distinct_names(roles), roles, strict=True))
+
+    def role_makers(self) -> dict[str, RoleMaker]:
+        makers: dict[str, RoleMaker] = {}
+        for name, role in self.lineup():
+            maker = role_named(role) if isinstance(role, str) else role
+            makers[name] = maker_of(maker)
+            if not isinstance(make("role", makers[name]), Role):
+                raise InputError(f"the role {name} must be a subclass of bidboard.Role")
+        return makers
+
+
+class TeamOptions(TypedDict, total=False):
+    """The keyword arguments of all that sets a team to work.
+
+    Attributes:
+        agents: By default one per core; two on the simulated clock, and more in a demo.
+        policy: A name, or a class or function that makes one agent's policy.
+        roles: The roles that agents may take: names, and classes or functions that make a role.
+            As a mapping, it names them too.
+        record: A file to write every event to; in a demo, interventions too.
+    """
+
+    seed: int
+    agents: int | None
+    policy: str | Callable[[], Policy]
+    roles: Roles | None
+    record: str | os.PathLike[str] | None

@@ -1,0 +1,91 @@
+"""Adds up what the team did in one solve, and tells observers as it happens."""
+
+import logging
+from collections import defaultdict
+from typing import Any
+
+import attrs
+
+from bidboard.agents.policies.contract import Choice
+from bidboard.agents.runtime.clocks.clock import Clock
+from bidboard.agents.runtime.executor import Done
+from bidboard.agents.team.result import RoleTotals
+from bidboard.blackboard.events.stream import Events
+from bidboard.blackboard.report import Outcome
+
+
+@attrs.define
+class _Sums:
+    jobs: int = 0
+    seconds: float = 0.0
+    counted_seconds: float = 0.0
+    prunes: int = 0
+    improvements: int = 0
+    tightenings: int = 0
+    closed: float = 0.0
+    pool_jobs: int = 0
+    processes: set[int] = attrs.Factory(set)
+
+
+class SolveLog:
+    def __init__(self, clock: Clock, events: Events) -> None:
+        self._clock = clock
+        self._events = events
+        self._sums: defaultdict[str, _Sums] = defaultdict(_Sums)
+        self._progress = (-1.0, -1.0)
+        self.nodes = 0
+        self.switches = 0
+        self.faults: list[str] = []
+
+    @property
+    def observed(self) -> bool:
+        return self._events.observed
+
+    def emit(self, kind: str, /, **data: Any) -> None:
+        self._events.emit(self._clock.now(), kind, **data)
+
+    def switch(self, agent: int, previous: str | None, choice: Choice) -> None:
+        """An agent's first role is announced too, but is not counted as a switch."""
+        self.switches += previous is not None
+        reason, figures = choice.reason, dict(choice.figures)
+        self.emit(
+            "switch",
+            agent=agent,
+            previous=previous,
+            role=choice.role,
+            reason=reason,
+            figures=figures,
+        )
+
+    def job(self, agent: int, outcome: Outcome, done: Done) -> None:
+        if done.fault is not None:
+            message = f"agent {agent}: {done.fault}, so its {outcome.role} job was run again"
+            logging.getLogger("bidboard").warning(message)
+            self.fault(agent, message)
+        sums = self._sums[outcome.role]
+        sums.jobs += 1
+        sums.seconds += outcome.seconds
+        sums.prunes += outcome.prunes
+        sums.improvements += outcome.gain > 0
+        sums.tightenings += outcome.tightened
+        sums.closed += outcome.closed
+        sums.counted_seconds += done.counted_seconds
+        if done.process is not None:
+            sums.pool_jobs += 1
+            sums.processes.add(done.process)
+        self.nodes += outcome.nodes
+        if self.observed:
+            self.emit("job", agent=agent, **attrs.asdict(outcome))
+
+    def progress(self, revenue: float, upper_bound: float) -> None:
+        if (revenue, upper_bound) != self._progress:
+            self._progress = (revenue, upper_bound)
+            self.emit("progress", revenue=revenue, upper_bound=upper_bound)
+
+    def fault(self, agent: int, message: str) -> None:
+        self.faults.append(message)
+        self.emit("fault", agent=agent, message=message)
+
+    def totals(self, role: str) -> RoleTotals:
+        sums = attrs.asdict(self._sums[role], recurse=False)
+        return RoleTotals(**{**sums, "processes": tuple(sorted(sums["processes"]))})

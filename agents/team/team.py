@@ -1,0 +1,244 @@
+"""The solver team: presolve, then the agents at each part's board, then the answer."""
+
+import contextlib
+import functools
+import gc
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+
+import attrs
+import numpy as np
+
+from bidboard.agents.policies.contract import Policy
+from bidboard.agents.runtime.clocks.clock import Clock, Group
+from bidboard.agents.runtime.executor import Executor
+from bidboard.agents.runtime.workers.cluster import Cluster
+from bidboard.agents.team.agent import AgentLoop, Pinned, SolverAgent
+from bidboard.agents.team.board_run import BoardRun
+from bidboard.agents.team.monotone import finishing_seconds, make_monotone
+from bidboard.agents.team.parts import Parts, WarmStart
+from bidboard.agents.team.result import Result, Status
+from bidboard.agents.team.settings import TeamSettings
+from bidboard.agents.team.solve_log import SolveLog
+from bidboard.blackboard.events.stream import Events
+from bidboard.market.allocation import Allocation
+from bidboard.market.arrays import Floats
+from bidboard.market.auction import Auction
+from bidboard.market.jit import load_kernels
+from bidboard.market.jit.meter import new_flag, new_meter
+
+PRESOLVE_SHARE = 0.08  # Of the time limit.
+PRESOLVE_SECONDS = 1.0
+PORTABLE = ("bidboard.agents.roles.ad3.job",)
+
+
+class Team:
+    """Solver agents that clear one auction after another, and keep what their policies learn.
+
+    Making a team loads its kernels, which the first time means compiling them.
+    """
+
+    def __init__(
+        self,
+        settings: TeamSettings,
+        clock: Clock,
+        events: Events,
+        seed: np.random.SeedSequence,
+        cluster: Cluster | None = None,
+    ) -> None:
+        size = (
+            settings.agents or (cluster and cluster.threads) or settings.team_size(clock.simulated)
+        )
+        self.settings, self._seed = settings, seed
+        self.agents: list[SolverAgent] = []
+        self._run: BoardRun | None = None
+        self._loops: Group | None = None
+        for _ in range(size):
+            self.add_agent()
+        self._roles = settings.role_makers()
+        self._lineup = tuple(name for name, _ in settings.lineup())
+        searches = any(make().kind == "search" for make in self._roles.values())
+        self._presolve = searches if settings.presolve is None else settings.presolve
+        self.clock = clock
+        self._events = events
+        self.executor = Executor(clock, settings.pool, size, settings.latency, cluster)
+        self.interrupted = False
+        self._halt = new_flag()
+        load_kernels()
+
+    def add_agent(self) -> None:
+        """It starts work at once, if the team is at a board."""
+        rng = np.random.default_rng(self._seed.spawn(1)[0])
+        self.agents.append(SolverAgent(len(self.agents), self.settings.new_policy(), rng))
+        if self._run is not None and self._loops is not None and not self._run.jobs.stopped:
+            self._run.agents += 1
+            self._loops.start(AgentLoop(self.agents[-1], self._run, self._roles).work)
+
+    def set_up(self, agent: int, up: bool) -> None:
+        """An agent that goes down loses its job, and its node goes back to the board."""
+        self.agents[agent].up = up
+        self._review()
+
+    def pin(self, agent: int, role: str | None) -> None:
+        """Hold an agent to one of the team's roles. With None, it gets a new policy."""
+        self.agents[agent].policy = self.settings.new_policy() if role is None else Pinned(role)
+        self._review()
+
+    def set_policy(self, policy: str | Callable[[], Policy]) -> None:
+        self.settings = attrs.evolve(self.settings, policy=policy)
+        self.forget()
+        self._review()
+
+    def set_latency(self, latency: float) -> None:
+        """Jobs that are on their way keep the old latency."""
+        self.settings = attrs.evolve(self.settings, latency=latency)
+        self.executor = Executor(
+            self.clock, self.settings.pool, len(self.agents), latency, self.executor.cluster
+        )
+        if self._run is not None:
+            self._run.executor = self.executor
+
+    def _review(self) -> None:
+        if self._run is not None and not self._run.jobs.stopped:
+            self._run.review()
+
+    def forget(self) -> None:
+        """Give every agent that is not pinned a new policy."""
+        for agent in self.agents:
+            if agent.pinned is None:
+                agent.policy = self.settings.new_policy()
+
+    def interrupt(self) -> None:
+        """End the present solve, and every later one, with the best so far."""
+        self.interrupted, self._halt[0] = True, 1
+        if self._run is not None:
+            self._run.stop()
+
+    async def solve(
+        self,
+        auction: Auction,
+        *,
+        time_limit: float = math.inf,
+        gap: float = 0.0,
+        start: Sequence[int] | None = None,
+        good_prices: Floats | None = None,
+        witness: Allocation | None = None,
+        quiet: bool = False,
+    ) -> Result:
+        """Clear an auction, perhaps from a feasible allocation and a guess at goods' prices."""
+        with no_full_collections():
+            began = self.clock.now()
+            deadline = began + time_limit - min(finishing_seconds(auction), time_limit / 2)
+            log = SolveLog(self.clock, Events() if quiet else self._events)
+            log.emit("solve", bids=auction.n_bids, goods=auction.n_goods, agents=len(self.agents))
+            await self.executor.warm_up(
+                PORTABLE, lambda: self.interrupted or self.clock.now() > deadline
+            )
+            warm = WarmStart(None if start is None else Allocation(auction, start), good_prices)
+            prepare = functools.partial(Parts, auction, warm, self._presolve, witness, log)
+            budget = min(PRESOLVE_SHARE * time_limit, PRESOLVE_SECONDS)
+            parts = await self.executor.call(prepare, new_meter(budget, self._halt))
+            status = await self._clear(parts, log, deadline, gap)
+            allocation = Allocation(
+                auction, make_monotone(parts.whole, auction.n_goods, parts.winners())
+            )
+            return self._result(status, allocation, parts, log, began)
+
+    async def _clear(self, parts: Parts, log: SolveLog, deadline: float, gap: float) -> Status:
+        """Give each open part a share of the time, smallest first, and go round again."""
+
+        def close_enough() -> bool:
+            revenue, bound = parts.totals()
+            log.progress(revenue, bound)
+            return bound - revenue <= gap * bound and gap > 0
+
+        pending = [number for number, board in enumerate(parts.boards) if not board.optimal]
+        while pending:
+            left = sum(parts.features[number].bids for number in pending)
+            for number in list(pending):
+                if self.interrupted:
+                    return "interrupted"
+                if close_enough():
+                    return "gap"
+                now, bids = self.clock.now(), parts.features[number].bids
+                if now >= deadline:
+                    return "time_limit"
+                until = deadline if bids == left else now + (deadline - now) * bids / left
+                left -= bids
+                board = parts.focus(number)
+                log.emit("part", part=number, bids=bids, goods=board.problem.n_goods)
+                run = BoardRun(
+                    board,
+                    parts.features[number],
+                    self._lineup,
+                    len(self.agents),
+                    self.clock,
+                    self.executor,
+                    log,
+                    until,
+                    close_enough,
+                )
+                await self._work_at(run)
+                if board.optimal or run.stalled:
+                    pending.remove(number)
+        return "optimal" if parts.optimal else "gap" if close_enough() else "stalled"
+
+    async def _work_at(self, run: BoardRun) -> None:
+        self._run = run
+        try:
+            async with self.clock.group() as self._loops:
+                for agent in self.agents:
+                    self._loops.start(AgentLoop(agent, run, self._roles).work)
+                await run.keep_time()
+        finally:
+            run.stop()
+            self._run = self._loops = None
+        if run.audit_error is not None:
+            raise run.audit_error
+
+    def _result(
+        self, status: Status, allocation: Allocation, parts: Parts, log: SolveLog, began: float
+    ) -> Result:
+        revenue = allocation.revenue
+        bound = revenue if status == "optimal" else max(parts.totals()[1], revenue)
+        log.progress(revenue, bound)
+        result = Result(
+            status=status,
+            allocation=allocation,
+            upper_bound=bound,
+            nodes=log.nodes,
+            switches=log.switches,
+            roles={name: log.totals(name) for name in self._roles},
+            races=dict(sum((board.races.endings for board in parts.boards), Counter())),
+            faults=tuple(log.faults),
+            good_prices=parts.good_prices(allocation.auction.n_goods),
+            seconds=self.clock.now() - began,
+        )
+        log.emit(
+            "solved", status=status, revenue=revenue, upper_bound=bound, seconds=result.seconds
+        )
+        return result
+
+
+_solving = 0
+_thresholds = gc.get_threshold()
+
+
+@contextlib.contextmanager
+def no_full_collections(wanted: bool = True) -> Iterator[None]:
+    """A full garbage collection walks all of numba's objects, which can outlast a deadline."""
+    global _solving, _thresholds
+    if not wanted:
+        yield
+        return
+    if not _solving:
+        _thresholds = gc.get_threshold()
+        gc.set_threshold(*_thresholds[:2], 1 << 30)
+    _solving += 1
+    try:
+        yield
+    finally:
+        _solving -= 1
+        if not _solving:
+            gc.set_threshold(*_thresholds)

@@ -1,0 +1,1 @@
+"""What observers see: events as they happen, and recordings of them."""

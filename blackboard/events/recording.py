@@ -1,0 +1,157 @@
+"""Recordings: a line of JSON for the settings, then one for each event."""
+
+import contextlib
+import json
+import logging
+import os
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from bidboard.blackboard.events.round import Round, write_rounds
+from bidboard.blackboard.events.stream import Event, Observer
+from bidboard.market.errors import InputError
+from bidboard.market.formats.encoding import decode, read_text
+from bidboard.market.settings import plain
+
+FORMAT = "bidboard-recording"
+VERSION = 1
+_ROUND_KEYS = frozenset(attrs.fields_dict(Round))
+_END = {"end": True}
+
+
+@attrs.frozen(kw_only=True)
+class Recording:
+    """A recorded solve or run. It is not `complete` if the program died while writing it."""
+
+    command: str
+    seed: int
+    settings: Mapping[str, Any]
+    events: tuple[Event, ...]
+    complete: bool
+
+    @property
+    def rounds(self) -> tuple[Round, ...]:
+        rounds = (event.data for event in self.events if event.kind == "round")
+        return tuple(Round(**{key: data[key] for key in _ROUND_KEYS}) for data in rounds)
+
+    def write_csv(self, path: str | os.PathLike[str]) -> None:
+        """One row for each round."""
+        write_rounds(self.rounds, path)
+
+
+def read_recording(path: str | os.PathLike[str]) -> Recording:
+    """Read a recording, up to its last whole event."""
+    *lines, last = decode(str(path), read_text(path), "save it as UTF-8").split("\n")
+    if _parsed(last):  # Whole, though its line end is missing.
+        lines.append(last)
+    header = _parsed(lines[0]) if lines else None
+    if header is None or header.get("format") != FORMAT:
+        raise InputError(f"{path}:1: this is not a bidboard recording")
+    if header.get("version") != VERSION:
+        raise InputError(
+            f"{path}:1: this recording is of version {header.get('version')!r}, "
+            f"and bidboard reads version {VERSION}"
+        )
+    events, complete = [], False
+    for number, line in enumerate(lines[1:], 2):
+        entry = _parsed(line) if line.strip() else {}
+        if entry == _END:
+            complete = True
+        elif entry and _is_event(entry):
+            events.append(Event(entry["time"], entry["kind"], entry["data"]))
+        elif entry != {}:
+            raise InputError(f"{path}:{number}: this line is not an event")
+    return Recording(
+        command=header.get("command", ""),
+        seed=header.get("seed", 0),
+        settings=header.get("settings", {}),
+        events=tuple(events),
+        complete=complete,
+    )
+
+
+def _parsed(line: str) -> dict[str, Any] | None:
+    with contextlib.suppress(ValueError, RecursionError):
+        entry = json.loads(line)
+        return entry if isinstance(entry, dict) else None
+    return None
+
+
+def _is_event(entry: Mapping[str, Any]) -> bool:
+    kinds = (("time", (int, float)), ("kind", str), ("data", dict))
+    whole = all(isinstance(entry.get(key), kind) for key, kind in kinds)
+    return whole and (entry["kind"] != "round" or entry["data"].keys() >= _ROUND_KEYS)
+
+
+class _Recorder:
+    """Writes each line with one call and no buffer, so a crash costs at most the last.
+
+    A file that is already at the path stays until the new recording, beside it, is whole.
+    """
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._path, self._ended = path, False
+        self._lock = threading.Lock()
+        self._replaces: Path | None = None
+        try:
+            if os.path.isfile(path) and os.path.getsize(path):
+                self._replaces = Path(path).resolve()
+                self._path = f"{self._replaces}.partial"
+            self._file = open(self._path, "wb", buffering=0)  # noqa: SIM115 - `close` closes it.
+        except OSError as error:
+            raise InputError(f"{path}: cannot write it: {error.strerror}") from None
+
+    def __call__(self, event: Event) -> None:
+        self.write({"time": event.time, "kind": event.kind, "data": event.data})
+
+    def write(self, entry: Mapping[str, Any]) -> None:
+        line = json.dumps(entry, separators=(",", ":"), default=plain).encode() + b"\n"
+        with self._lock, self._ending_on_failure():
+            while line and not self._ended:
+                line = line[self._file.write(line) :]
+
+    def finish(self) -> None:
+        self.write(_END)
+        with self._lock, self._ending_on_failure():
+            self._file.close()
+            if self._replaces is not None and not self._ended:
+                os.replace(self._path, self._replaces)
+            self._ended = True
+
+    def close(self) -> None:
+        with self._lock:
+            self._ended = True
+            self._file.close()
+
+    @contextlib.contextmanager
+    def _ending_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self._ended = True
+            message = "error: %s: cannot write it: %s; the run goes on, and the recording ends here"
+            logging.getLogger("bidboard").error(message, self._path, error.strerror)
+
+
+@contextlib.contextmanager
+def recording_to(
+    path: str | os.PathLike[str] | None,
+    observers: Iterable[Observer],
+    command: str,
+    seed: int,
+    settings: object,
+) -> Iterator[list[Observer]]:
+    """The observers, and with a `path` one more that records."""
+    if path is None:
+        yield list(observers)
+        return
+    with contextlib.closing(_Recorder(path)) as recorder:
+        header = {"format": FORMAT, "version": VERSION, "bidboard": metadata.version("bidboard")}
+        recorder.write({**header, "command": command, "seed": seed, "settings": plain(settings)})
+        yield [*observers, recorder]
+        recorder.finish()

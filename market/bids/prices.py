@@ -1,0 +1,91 @@
+"""Reads prices as people write them: 1234.5, 1234,5, 1,234.50, 1 234,5 or $12.
+
+One file has one decimal mark. Most prices can be read under only one, which settles the rest.
+"""
+
+import numbers
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+
+from bidboard.market.bids.bid import MAX_PRICE
+from bidboard.market.errors import InputError
+
+_CURRENCY = r"[A-Z]{0,2}[$€£¥₹₩₽]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK|PLN|BRL"
+_WITH_CURRENCY = re.compile(rf"([-+]?)({_CURRENCY})? ?(.*?) ?({_CURRENCY})?", re.DOTALL)
+_PLAIN = re.compile(r"\d{1,30}\.(?:\d\d?|\d{4,30})", re.ASCII)
+_LONGEST = 400
+
+
+def _pattern(mark: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"[1-9]\d{{0,2}}([{thousands} '\u2019])\d{{3}}(?:\1\d{{3}})*|\d+"
+    return re.compile(rf"[-+]?(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
+
+
+_NUMBERS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def read_prices(
+    cells: Sequence[object],
+    place_of: Callable[[int], str],
+    decimal: str | None,
+    *,
+    point_is_usual: bool,
+) -> list[float]:
+    """With `point_is_usual`, 1.234 is a fraction unless another price shows a decimal comma."""
+    currencies: set[str] = set()
+    readings, settled_by = [], ""
+    for row, cell in enumerate(cells):
+        reading = _readings(cell, currencies)
+        if not reading:
+            blank = cell is None or cell == ""
+            cause = "the bid has no price" if blank else f"the price {cell!r:.40} is not a number"
+            raise InputError(f"{place_of(row)}: {cause}")
+        if len(currencies) > 1:
+            raise InputError(f"{place_of(row)}: the prices mix {' and '.join(sorted(currencies))}")
+        if decimal is None and len(reading) == 1:
+            decimal, settled_by = next(iter(reading)), f", as in {cell!r:.40}"
+        if decimal is not None and decimal not in reading:
+            cause = f"the price {cell!r:.40} does not have the decimal mark {decimal!r}{settled_by}"
+            raise InputError(f"{place_of(row)}: {cause}")
+        readings.append(reading)
+    prices = [reading[decimal or "."] for reading in readings]
+    for row, price in enumerate(prices):
+        cell = cells[row]
+        if not abs(price) <= MAX_PRICE:
+            cause = "is not a number" if price != price else "is too large"
+            raise InputError(f"{place_of(row)}: the price {cell!r:.40} {cause}")
+        in_doubt = decimal is None and price != readings[row][","]
+        if in_doubt and not (point_is_usual and "," not in str(cell)):
+            raise InputError(
+                f"{place_of(row)}: the price {cell!r:.40} may be {price:g} or "
+                f"{readings[row][',']:g}; give the decimal mark with --decimal . or --decimal ,"
+            )
+    return prices
+
+
+def _readings(cell: object, currencies: set[str]) -> dict[str, float]:
+    """The cell's value under each decimal mark that fits it."""
+    if not isinstance(cell, str):
+        if isinstance(cell, bool) or not isinstance(cell, numbers.Real | Decimal):
+            return {}
+        try:
+            return dict.fromkeys(_NUMBERS, float(cell))
+        except (OverflowError, ValueError):
+            return dict.fromkeys(_NUMBERS, float("inf"))
+    if _PLAIN.fullmatch(cell):
+        return {".": float(cell)}
+    text = cell.strip().replace("\u2212", "-")
+    if any(unicodedata.category(char) == "No" for char in text[:_LONGEST]):
+        return {}  # Normalising would turn 10² into 102.
+    parts = _WITH_CURRENCY.fullmatch(unicodedata.normalize("NFKC", text[: _LONGEST + 1]))
+    if parts is None or len(text) > _LONGEST:
+        return {}
+    currencies.update(filter(None, (parts[2], parts[4])))
+    text = parts[1] + parts[3]
+    return {
+        mark: float((text.replace(match[1], "") if match[1] else text).replace(mark, "."))
+        for mark, pattern in _NUMBERS.items()
+        if (match := pattern.fullmatch(text))
+    }

@@ -1,0 +1,132 @@
+"""CSV, with commas, semicolons, tabs or bars between the cells."""
+
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+
+from bidboard.market.auction import Auction
+from bidboard.market.bids.bid import MAX_BIDS
+from bidboard.market.bids.columns import HEADER_WITHIN, Columns, Row, columns_of, find_header
+from bidboard.market.bids.grid import grid_bids, tidy
+from bidboard.market.bids.oddities import warn
+from bidboard.market.bids.options import ReadOptions
+from bidboard.market.errors import InputError
+from bidboard.market.formats.encoding import decode
+from bidboard.market.formats.limits import MAX_TABLE_BYTES, MIB, check_size
+from bidboard.market.formats.records import records
+from bidboard.market.formats.tables.csv_writer import csv_text
+from bidboard.market.formats.text.cats import is_cats
+
+_WORD = re.compile(r"[\w.-]*")
+
+
+def is_csv(text: bytes) -> bool:
+    return _layout(text) is not None
+
+
+def _layout(text: bytes) -> tuple[str, int] | None:
+    """The delimiter under which the top of the file has the best header, and that header's line."""
+    numbered = enumerate(io.BytesIO(text[:MIB]), 1)
+    lines = list(itertools.islice(((n, s) for n, s in numbered if s.strip()), HEADER_WITHIN))
+    found = []
+    for delimiter in ",;\t|":
+        rows: list[Row] = [
+            (
+                number,
+                [cell.strip(' "\n') for cell in line.decode(errors="replace").split(delimiter)],
+            )
+            for number, line in lines
+            if not line.startswith(b"%")
+        ]
+        if (header := find_header(rows)) and not _is_comment(text, rows[header[1] :]):
+            found.append((header[0], delimiter, rows[header[1]][0]))
+    return max(found, key=lambda layout: layout[0])[1:] if found else None
+
+
+def _is_comment(text: bytes, rows: list[Row]) -> bool:
+    """Whether the first row, such as "# price, goods", only explains a CATS or Lau-Goh file."""
+    is_alone = any(len(cells) == 1 for _, cells in rows[1:2])
+    return rows[0][1][0].startswith("#") and (is_alone or is_cats(text))
+
+
+def parse_csv(name: str, text: bytes, options: ReadOptions) -> Auction:
+    check_size(name, len(text), MAX_TABLE_BYTES)
+    layout = _layout(text)
+    assert layout is not None
+    delimiter, first = layout
+    body = decode(name, text, "give its encoding with --encoding").split("\n", first - 1)[-1]
+    rows = list(_rows(name, body, delimiter, first))
+    if not find_header(rows[:1]):
+        raise InputError(f"{name}:{first}: the quotes in the header do not pair up")
+    columns = columns_of(rows.pop(0)[1], f"{name}:{first}")
+    _check_whole(name, columns, rows, text.endswith(b"\n"))
+    _join_spilled_goods(name, columns, rows, delimiter, options.get("separator") or delimiter)
+    bids = grid_bids(name, columns, rows, lambda line: f"{name}:{line}", options)
+    return bids.into(Auction, options.get("decimal"), point_is_usual=delimiter == ",")
+
+
+def _rows(name: str, body: str, delimiter: str, first: int) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True, strict=True)
+    line, count = first, 0
+    try:
+        for cells in reader:
+            tidied = [cell if cell in "01" else tidy(cell) for cell in cells]
+            if any(tidied):
+                if (count := count + 1) > MAX_BIDS + 1:
+                    raise InputError(f"{name}:{line}: the bids pass the limit of {MAX_BIDS:,}")
+                yield line, tidied
+            line = first + reader.line_num
+    except csv.Error as error:
+        is_open = "end of data" in str(error)
+        cause = "a quote is never closed; is the file cut off?" if is_open else f"bad CSV: {error}"
+        raise InputError(f"{name}:{line}: {cause}") from None
+
+
+def _check_whole(name: str, columns: Columns, rows: list[Row], ends_in_newline: bool) -> None:
+    """Refuse a row that stops before a cell that matters, and a last row that looks cut."""
+    known, width = columns.known, len(columns.titles)
+    needed = 1 + max(known["price"], *([known["goods"]] if "goods" in known else columns.others))
+    for line, cells in rows:
+        is_open = line == rows[-1][0] and not ends_in_newline
+        if len(cells) < (width if is_open else needed):
+            cause = f"the row has {len(cells)} of the header's {width} cells; is it cut off?"
+            raise InputError(f"{name}:{line}: {cause}")
+    if len(rows) > 1 and not ends_in_newline:
+        *earlier, last = ["".join(cells[width - 1 : width]) for _, cells in rows]
+        if width == needed and last[-1:] in ";|," and all(c[-1:] not in ";|," for c in earlier):
+            raise InputError(f"{name}:{rows[-1][0]}: the last cell is unfinished; is it cut off?")
+
+
+def _join_spilled_goods(
+    name: str, columns: Columns, rows: list[Row], delimiter: str, separator: str
+) -> None:
+    """A list of goods in the last column may lack its quotes, unless 4,5 could be one price."""
+    last, warned = len(columns.titles) - 1, False
+    if columns.known.get("goods") != last:
+        return
+    for line, cells in rows:
+        if any(cells[last + 1 :]) and not (delimiter == "," and cells[last][:1].isdigit()):
+            cells[last:] = [separator.join(cells[last:])]
+            if not warned:
+                warn(f"{name}:{line}: cells beyond the header's last are read as more goods")
+                warned = True
+
+
+def format_csv(auction: Auction) -> bytes:
+    rows = list(records(auction))
+    written: dict[str, object] = {}
+    for row in rows:
+        names = [str(good) for good in row["goods"]]
+        for text, good in zip(names, row["goods"], strict=True):
+            if ";" in text or not text.strip() or written.setdefault(text.strip(), good) != good:
+                raise InputError(f"CSV cannot list the good {good!r:.40}; write JSON instead")
+        # A closing semicolon shows that spaces, commas and brackets are part of the names.
+        is_open = len(names) == 1 and not _WORD.fullmatch(names[0])
+        is_open = is_open or "".join(names[:1]).startswith(tuple("[{("))
+        row["goods"] = ";".join(names) + ";" * is_open
+        if "dummies" in row:
+            row["dummies"] = ";".join(map(str, row["dummies"]))
+    extra = [key for key in ("group", "dummies") if any(key in row for row in rows)]
+    return csv_text(["bidder", "price", "goods", *extra], rows)

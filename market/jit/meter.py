@@ -1,0 +1,56 @@
+"""Counted work: how a job knows when to stop, and how long it lasts in simulated time.
+
+One unit of work is about a nanosecond of one core. Kernels count their pivots, nodes and edge
+visits in that unit, so a budget means the same to every role, and the same in every run.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bidboard.market.arrays import Longs
+from bidboard.market.jit import by_reference, inline
+from bidboard.market.jit.intrinsics import atomic_load
+
+WORK_PER_SECOND = 1e9
+
+
+@by_reference
+class Meter(NamedTuple):
+    """A job's budget of work, what it has used, and a flag that another thread sets to stop it."""
+
+    budget: int
+    used: Longs
+    stop: Longs
+
+    def spend(self, work: float) -> None:
+        """Count work that was done outside a kernel."""
+        self.used[0] += int(work)
+
+    @property
+    def exhausted(self) -> bool:
+        return bool(self.used[0] >= self.budget or self.stop[0])
+
+    def capped(self, work: float) -> "Meter":
+        """A meter that counts into this one, and runs out after at most `work` more."""
+        return Meter(min(self.budget, int(self.used[0] + work)), self.used, self.stop)
+
+
+def new_meter(seconds: float = 1e9, stop: Longs | None = None) -> Meter:
+    # Padded, so that two threads' counters never share a cache line.
+    used = np.zeros(16, np.int64)[8:9]
+    return Meter(int(seconds * WORK_PER_SECOND), used, new_flag() if stop is None else stop)
+
+
+def new_flag() -> Longs:
+    return np.zeros(16, np.int64)[8:9]
+
+
+@inline
+def spend(meter: Meter, work: int) -> None:
+    meter.used[0] += work
+
+
+@inline
+def exhausted(meter: Meter) -> bool:
+    return bool(meter.used[0] >= meter.budget) or atomic_load(meter.stop, 0) != 0

@@ -1,0 +1,50 @@
+"""Reads the TOML files of scenarios and studies, and finds the line that an error is about."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from bidboard.agents.runtime.plugins import is_plugin
+from bidboard.market.errors import InputError
+from bidboard.market.formats.toml_text import load_toml, toml_lines
+from bidboard.market.settings import _folded
+
+
+def read_toml(path: Path, what: str, version: int) -> dict[str, Any]:
+    """A settings file of ours. Paths of plug-ins in it are taken from its own folder."""
+    table = _folded(load_toml(path), f"{path}: ")
+    if (written := table.pop("version", version)) not in (version, str(version)):
+        raise InputError(
+            f"{path}: this is a {what} of version {written!r}, and bidboard reads version {version}"
+        )
+    anchored: dict[str, Any] = _anchored(table, path.parent)
+    return anchored
+
+
+def line_of(path: Path, error: InputError) -> str:
+    """The file, and the line that sets the key which an error is about, if there is just one."""
+    key = getattr(error, "key", "").rpartition(".")[2]
+    lines = toml_lines(path)
+    pattern = re.compile(rf"(^|[\s{{,.\[]){re.escape(key)}\s*(=|\])", re.IGNORECASE)
+    found = [number for number, line in enumerate(lines, 1) if key and pattern.search(line)]
+    return f"{path}:{found[0]}" if len(found) == 1 else str(path)
+
+
+def _anchored(value: Any, folder: Path) -> Any:
+    if isinstance(value, dict):
+        return {_anchored(key, folder): _anchored(item, folder) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_anchored(item, folder) for item in value]
+    if not isinstance(value, str) or ".py:" not in value:
+        return value
+    names = [name.strip() for name in value.split(",")]  # Roles may be listed in one string.
+    return ",".join(str(folder / name) if is_plugin(name) else name for name in names)
+
+
+def parse_value(text: str) -> Any:
+    """The value of a `--set`: as TOML reads it, or else the text itself."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text

@@ -1,0 +1,159 @@
+"""What the page shows of the default demo, of large runs and of recordings."""
+
+import contextlib
+import functools
+import re
+
+import attrs
+import pytest
+
+import bidboard
+from bidboard.viewer.log import Log
+from tests.bidboard.viewer.support import SMALL, eventually, serving
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+MARKUP = "</script><img src=x onerror=alert(1)><!--{{script}}"
+
+
+@contextlib.contextmanager
+def watching(page, source=None, **options):
+    with serving(source, **options) as demo:
+        page.goto(demo.address)
+        yield demo
+        page.goto("about:blank")
+
+
+def test_the_default_demo_branches_and_switches_at_once_and_fits_any_screen(page):
+    with watching(page) as demo:
+        expect(page.locator(".tree .note")).to_contain_text(re.compile(r"\d\d nodes"))
+        demo.step()
+        expect(page.locator("#clock")).to_have_text(f"{demo.state['now']:.4f} s · paused")
+        first = demo.events("award")[0]["time"]
+        switches = [s for s in demo.events("switch") if s["time"] < first and s["previous"]]
+        assert len(switches) >= 5
+        assert len([split for split in demo.events("split") if split["time"] < first]) >= 5
+
+        lanes = page.locator(".lanes canvas")
+        last = lanes.evaluate("(canvas) => canvas.targets.at(-1)")
+        lanes.hover(position={"x": last["x"], "y": last["y"]})
+        expect(page.locator("#tip")).to_contain_text(f"Why: {demo.events('switch')[-1]['reason']}")
+
+        drawn = "(canvas) => canvas.targets.map((target) => target.tell())"
+        nodes = page.locator(".tree canvas").evaluate(drawn)
+        roles = {role for node in nodes for role in re.findall(r"(?:Split|Closed) by (\w+)", node)}
+        assert roles
+        assert roles <= {job["role"] for job in demo.events("job")}
+
+        for width, height in (1920, 1080), (1280, 720), (820, 1100), (360, 740):
+            page.set_viewport_size({"width": width, "height": height})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            for canvas in page.locator("canvas").all():
+                assert canvas.bounding_box()["height"] > 60
+
+
+def test_a_large_tree_is_summarised(page, endless):
+    page.set_viewport_size({"width": 360, "height": 740})
+    with watching(page, endless, roles="trv", agents=16) as demo:
+        demo.do("speed", speed=16)
+        expect(page.locator(".tree .note")).to_contain_text("drawn")
+        expect(page.locator(".floor")).to_be_hidden()
+        assert page.locator(".tree canvas").evaluate("(canvas) => canvas.targets.length") < 200
+
+
+def test_rush_hour_answers_its_controls_in_the_middle_of_a_solve(page):
+    with watching(page, "rush-hour", agents=2) as demo:
+        demo.rewind()
+        demo.step(3, "step")
+        expect(page.locator(".story")).to_contain_text(re.compile(r"searching \d+,\d\d\d bids"))
+        page.click("#add-agent")
+        expect(page.locator("#interventions")).to_contain_text("Agent 2 joins")
+        page.click("#next-round")
+        expect(page.locator(".story")).to_contain_text("a revenue of")
+        assert 2 in {job["agent"] for job in demo.events("job")}
+        # It gets a few bids of each person, never the 100,000.
+        assert len(demo.request("GET", "/events")[1]) < 1_000_000
+
+
+def test_a_tab_catches_up_on_a_run_whose_early_events_are_gone(page, monkeypatch):
+    monkeypatch.setattr("bidboard.viewer.show.Log", functools.partial(Log, 30_000))
+    with watching(page, "outage") as demo:
+        demo.rewind()
+        demo.do("pin", agent=1, role="lp")
+        demo.step(15)
+        assert len(demo.events("award")) < 8
+        clock = f"{demo.state['now']:.4f} s · paused"
+        expect(page.locator("#clock")).to_have_text(clock)
+        shown = page.locator(".note").all_inner_texts()
+        page.reload()
+        expect(page.locator("#clock")).to_have_text(clock)
+        expect(page.locator(".note")).to_have_text(shown)
+        expect(page.get_by_label("Role of agent 1")).to_have_value("lp")
+
+
+def test_a_recording_can_be_scrubbed_played_and_stepped(page, tmp_path):
+    run = bidboard.run("smart-building", overrides=SMALL, rounds=3, record=tmp_path / "run.jsonl")
+    with watching(page, tmp_path / "run.jsonl", live=False):
+        story = page.locator(".story")
+        page.press("#scrub", "End")
+        expect(story).to_contain_text("The run is over: 3 rounds")
+        page.press("#scrub", "Home")
+        expect(story).to_contain_text("first bids")
+        page.click("#step")
+        expect(story).to_contain_text(f"searching {run.rounds[0].bids} bids")
+        for one in run.rounds[:2]:
+            page.click("#next-round")
+            expect(story).to_contain_text(f"Round {one.round}: {one.winners} winners")
+            expect(story).to_contain_text(f"{one.revenue:.2f}")
+        page.select_option("#speed", "4")
+        page.click("#play")
+        expect(story).to_contain_text("The run is over")
+        expect(page.locator("#add-agent")).to_be_hidden()
+
+
+def test_a_saved_page_replays_the_interventions_with_no_server(page, tmp_path):
+    with watching(page, "smart-building", overrides=SMALL) as demo:
+        demo.rewind(policies=["adaptive", "ucb"])
+        demo.do("crowd", count=7, room=1)
+        demo.do("devices", devices=[0], working=False)
+        demo.step(2)
+        expect(page.locator("#clock")).to_have_text(f"{demo.state['now']:.4f} s · paused")
+        shown = page.locator("main").inner_text(), page.locator("#history").inner_text()
+        with page.expect_download() as download:
+            page.click("#export")
+        download.value.save_as(tmp_path / "saved.html")
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto((tmp_path / "saved.html").as_uri())
+    page.press("#scrub", "End")
+    expect(page.locator("main")).to_have_text(shown[0], use_inner_text=True)
+    expect(page.locator("#history")).to_have_text(shown[1], use_inner_text=True)
+    assert requests == [(tmp_path / "saved.html").as_uri()]
+
+
+def test_names_stay_text_live_and_in_an_export(page, tmp_path):
+    room = bidboard.Room(name=MARKUP, x=0, y=0, width=9, height=9, devices={MARKUP: 3})
+    goal = bidboard.Goal(name=MARKUP, needs=[MARKUP])
+    ready = bidboard.load_scenario("smart-building", SMALL)
+    scenario = attrs.evolve(ready, name=MARKUP, rooms=[room], goals=[goal], rounds=2)
+
+    def check():
+        expect(page.locator(".story")).to_contain_text(re.compile("a revenue of|over"))
+        page.focus(".floor canvas")
+        page.keyboard.press("ArrowRight")
+        page.keyboard.press("Enter")
+        for place in ".floor .legend", "#tip", "#person", "#interventions":
+            expect(page.locator(place)).to_contain_text(MARKUP)
+        expect(page.locator("img")).to_have_count(0)
+
+    with watching(page, scenario, record=tmp_path / "odd.jsonl") as demo:
+        demo.rewind()
+        demo.do("crowd", count=1, room=0)
+        demo.step(3)
+        eventually(lambda: demo.state["finished"])
+        expect(page.locator("#name")).to_have_text(MARKUP)
+        check()
+    bidboard.demo(tmp_path / "odd-2.jsonl", export=tmp_path / "odd.html")
+    page.goto((tmp_path / "odd.html").as_uri())
+    page.press("#scrub", "End")
+    check()

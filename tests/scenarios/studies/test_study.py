@@ -1,0 +1,192 @@
+import csv
+import math
+import re
+import subprocess
+import threading
+import time
+
+import pytest
+
+import bidboard
+from bidboard import InputError, study
+from bidboard.scenarios.studies.plan import READY_STUDIES, load_plan
+from bidboard.scenarios.studies.statistics import speed_up, wilcoxon
+from tests.helpers import COMMAND
+
+PLAN = """
+title = "<b>$x$"
+seeds = 2
+agents = [1, 3]
+time_limits = [0.05]
+policies = ["adaptive", { name = "_<i>$", policy = "own.py:OnlyLp" }]
+auctions = [{ generate = "L3", goods = 50, bids = 200, count = 2 }]
+scenarios = [{ scenario = "smart-building", set = { rounds = 2, people.count = 9 } }]
+"""
+OWN = """
+import os
+class OnlyLp:
+    def choose(self, view): return "lp"
+    def learn(self, outcome): pass
+class Raising(OnlyLp):
+    def choose(self, view): return 1 / 0
+class Dying(OnlyLp):
+    def choose(self, view): os._exit(1)
+"""
+
+
+@pytest.fixture(scope="module")
+def plan(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plan")
+    (folder / "own.py").write_text(OWN)
+    (folder / "plan.toml").write_text(PLAN)
+    return folder / "plan.toml"
+
+
+@pytest.fixture(scope="module")
+def local(plan):
+    return study(plan, out=plan.parent / "local")
+
+
+def test_every_run_has_a_row_and_policies_share_seeds(local):
+    rows = list(csv.DictReader(local.csv.read_text().splitlines()))
+    assert (len(rows), local.failed) == (3 * 2 * 2 * 2, 0)
+    assert (
+        len({row["seed"] for row in rows})
+        == len({(r["subject"], r["replicate"], r["seed"]) for r in rows})
+        == 6
+    )
+
+
+def test_the_report_stands_alone_and_names_stay_text(local):
+    page = local.report.read_text()
+    for section in (
+        "Time to proof",
+        "Performance profile",
+        "Speed-up",
+        "Gap over time",
+        "Role timelines",
+        "Roles by round",
+    ):
+        assert section in page
+    assert not re.search(r'<b>|<i>|<script|(src|href)="(?!#)', page)
+
+
+def test_a_killed_study_resumes(plan, local, tmp_path):
+    journal = tmp_path / "runs.jsonl"
+    with subprocess.Popen(
+        [*COMMAND, "study", plan, "--out", tmp_path, "--workers", "1"], stderr=subprocess.DEVNULL
+    ) as process:
+        while process.poll() is None and (
+            not journal.exists() or journal.read_bytes().count(b"\n") < 3
+        ):
+            time.sleep(0.005)
+        process.kill()
+    journal.write_bytes(journal.read_bytes() + b'{"key": "half a li')
+    resumed = study(plan, out=tmp_path)
+    assert resumed.resumed >= 2
+    assert resumed.rows == local.rows
+
+
+def test_failed_runs_are_recorded_and_the_rest_go_on(plan, tmp_path):
+    path = plan.with_name("failing.toml")
+    path.write_text(
+        'policies = ["own.py:Dying", "own.py:Raising", "adaptive"]\n'
+        'auctions = [{ generate = "L3", goods = 50, bids = 200 }]'
+    )
+    result = study(path, out=tmp_path, workers=1)
+    assert [row["status"] for row in result.rows] == ["failed", "failed", "optimal"]
+    assert "ZeroDivisionError" in result.report.read_text()
+
+
+@pytest.mark.filterwarnings("ignore")  # Dask's own.
+def test_a_study_on_dask_gives_the_same_rows_though_a_worker_dies(plan, local, cluster, tmp_path):
+    address, workers = cluster
+    result = study(
+        plan,
+        out=tmp_path,
+        scheduler=address,
+        progress=lambda done, _: done == 5 and workers[0].kill(),
+    )
+    assert workers[0].wait(5) < 0
+    assert result.rows == local.rows
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_solve_on_dask_sends_the_auction_once_and_survives_a_worker(cluster, monkeypatch):
+    import distributed
+
+    address, workers = cluster
+    auction = bidboard.generate("L3", goods=140, bids=650, seed=2)
+    optimum = bidboard.solve(auction).revenue
+    sent, scatter = [], distributed.Client.scatter
+    monkeypatch.setattr(
+        distributed.Client,
+        "scatter",
+        lambda self, data, **k: sent.append(data) or scatter(self, data, **k),
+    )
+    result = bidboard.solve(auction, scheduler=address, roles="lp")
+    assert result.revenue == optimum
+    assert set(result.roles["lp"].processes) == {worker.pid for worker in workers}
+    assert len(set(sent)) == len(sent) <= 4 < result.roles["lp"].pool_jobs
+
+    def kill(event):
+        if event.kind == "split" and event.data["node"] > 0:
+            workers[0].kill()
+
+    result = bidboard.solve(auction, scheduler=address, observers=[kill])
+    assert (result.status, result.revenue, workers[0].wait(5) < 0) == ("optimal", optimum, True)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_solve_on_dask_goes_on_here_while_a_send_hangs(cluster, monkeypatch, middling):
+    import distributed
+
+    release = threading.Event()
+    monkeypatch.setattr(distributed.Client, "scatter", lambda *_, **__: release.wait(120))
+    monkeypatch.setattr("bidboard.agents.runtime.workers.cluster.SEND_TIMEOUT", 0.1)
+    try:
+        result = bidboard.solve(middling, scheduler=cluster[0], roles="lp", time_limit=60)
+    finally:
+        release.set()
+    assert (result.status, result.roles["lp"].pool_jobs) == ("optimal", 0)
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in READY_STUDIES.iterdir()))
+def test_ready_studies_load(name):
+    assert len(load_plan(name)[1]) > 5
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('policies = ["adaptiv"]\nscenarios = ["outage"]', "did you mean 'adaptive'"),
+        (
+            'policies = ["ucb"]\nscenarios = ["outage"]\nsedes = 2',
+            "bad.toml:3: unknown setting 'sedes'; did you mean",
+        ),
+        ('policies = ["ucb"]\nauctions = ["*.nothing"]', "no file matches"),
+        ('policies = ["ucb"]', "list some auctions or scenarios"),
+    ],
+)
+def test_bad_plans(tmp_path, text, message):
+    (tmp_path / "bad.toml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        study(tmp_path / "bad.toml", out=tmp_path)
+
+
+def test_speed_ups_keep_singly_censored_pairs_and_drop_doubly_censored_ones():
+    def row(seconds):
+        return {
+            "status": "optimal" if seconds else "time_limit",
+            "seconds": seconds,
+            "time_limit": 100,
+        }
+
+    found = speed_up([(row(4), row(2)), (row(None), row(2)), (row(None), row(None))])
+    assert (found.pairs, found.censored, found.least, found.most) == (2, 1, 2, 50)
+    assert (found.phi.mean, found.psi) == (pytest.approx(math.sqrt(2 * 50)), 104 / 4)
+
+
+def test_wilcoxon():
+    assert wilcoxon([1, 2, 3, 4, 5, 6, 0]) == 2 / 2**6
+    assert wilcoxon([0, 0]) == 1
