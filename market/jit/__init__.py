@@ -2,50 +2,76 @@
 
 A `kernel` is called from Python, runs without the GIL and is cached on disk. A `helper`,
 `inline` or `view` function is called only from compiled code. None of them allocates: the caller
-hands in every array. That lets numba drop reference counting, whose atomic updates would
-otherwise make two threads fight over every array that they both read.
+hands in every array.
+
+With a release of numba that they are known to work with, `tuned` compiles them through numba's
+private parts. With any other, `portable` does, through its public API.
 """
 
+import functools
 import threading
 import typing
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 
-from bidboard.market.jit.cache import cache_for
+from bidboard.market.errors import InputError
+from bidboard.market.jit.releases import KNOWN_NUMBA
 from bidboard.market.jit.structs import Record, by_reference, numba_type
+
+if KNOWN_NUMBA:
+    from bidboard.market.jit.tuned import compiler_for, part
+else:
+    from bidboard.market.jit.portable import compiler_for, part
 
 __all__ = ["Record", "by_reference", "helper", "inline", "kernel", "load_kernels", "view"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-_unloaded: list[Any] = []
+_DISABLED = bool(getattr(numba.config, "DISABLE_JIT", False))
+_unloaded: list["_Kernel"] = []
 _loading = threading.Lock()
+
+
+class _Kernel:
+    def __init__(self, function: Callable[..., Any]) -> None:
+        functools.update_wrapper(self, function)
+        self._function, self._compile = function, compiler_for(function)
+        self._compiled: Callable[..., Any] | None = None
+        _unloaded.append(self)
+
+    def __call__(self, *args: Any) -> Any:
+        return (self._compiled or self.load())(*args)
+
+    def load(self) -> Callable[..., Any]:
+        if _DISABLED:
+            raise InputError(
+                "NUMBA_DISABLE_JIT is set, and bidboard's kernels use vector and atomic "
+                "instructions that plain Python lacks; unset it, or set it to 0"
+            )
+        with _loading:
+            if self._compiled is None:
+                hints = typing.get_type_hints(self._function, include_extras=True)
+                del hints["return"]
+                self._compiled = self._compile(tuple(map(numba_type, hints.values())))
+                _unloaded.remove(self)
+        return self._compiled
 
 
 def kernel(function: Function) -> Function:
     """An entry point, which `load_kernels` compiles for the types that it is annotated with."""
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    dispatcher._cache = cache_for(function)
-    # A call before `load_kernels` ends up here.
-    dispatcher._compile_for_args = lambda *args: _load(dispatcher)
-    _unloaded.append(dispatcher)
-    return cast(Function, dispatcher)
+    return cast(Function, _Kernel(function))
 
 
 def helper(function: Function) -> Function:
     """A part of a kernel."""
-    return _part(function, forceinline=False)
+    return function if _DISABLED else cast(Function, part(function, forceinline=False))
 
 
 def inline(function: Function) -> Function:
     """A small part of a kernel, compiled into each of its callers."""
-    return _part(function, forceinline=True)
+    return function if _DISABLED else cast(Function, part(function, forceinline=True))
 
 
 def view(function: Function) -> Function:
@@ -59,15 +85,15 @@ def load_kernels() -> None:
     Another thread does the work, so that Ctrl-C finds this one waiting. Inside LLVM it would go
     unheard for seconds, or be swallowed by a callback.
     """
-    if not (dispatchers := list(_unloaded)):
+    if not (kernels := list(_unloaded)):
         return
     failures: list[BaseException] = []
     done = threading.Event()
 
     def load_all() -> None:
         try:
-            for dispatcher in dispatchers:
-                _load(dispatcher)
+            for one in kernels:
+                one.load()
         except BaseException as error:
             failures.append(error)
         finally:
@@ -78,50 +104,3 @@ def load_kernels() -> None:
         pass
     if failures:
         raise failures[0]
-
-
-def _load(dispatcher: Any) -> Any:
-    with _loading:
-        if dispatcher in _unloaded:
-            hints = typing.get_type_hints(dispatcher.py_func, include_extras=True)
-            del hints["return"]
-            dispatcher.compile(tuple(numba_type(hint) for hint in hints.values()))
-            dispatcher.disable_compile()
-            _unloaded.remove(dispatcher)
-    return dispatcher
-
-
-def _part(function: Function, forceinline: bool) -> Function:
-    dispatcher = numba.njit(
-        no_cpython_wrapper=True, forceinline=forceinline, pipeline_class=_PartCompiler, **_OPTIONS
-    )(function)
-    template_for = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: template_for(tuple(map(_widened, args)), kws)
-    return cast(Function, dispatcher)
-
-
-def _widened(given: Any) -> Any:
-    """Otherwise a part is compiled again for each constant and each width of integer."""
-    plain = numba.types.unliteral(given)
-    return numba.int64 if plain in (numba.int32, numba.uint32, numba.uint8) else plain
-
-
-class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
-    """A part is optimised within its kernel. Doing so at every level above it triples the wait."""
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        return 0
-
-
-class _PartCompiler(Compiler):  # type: ignore[misc]
-    def compile_extra(self, function: Any) -> Any:
-        self.state.library = _PartLibrary(self.state.targetctx.codegen(), function.__qualname__)
-        # No machine code is made. numba only uses this value as a key, which must be a builtin.
-        self.state.targetctx.get_executable = lambda *_: [].copy
-        return super().compile_extra(function)

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from bidboard.market.arrays import Ints
 from bidboard.market.jit.intrinsics import element_pointer
+from bidboard.market.jit.releases import KNOWN_NUMBA
 
 WIDTH = 16
 _I32 = ir.IntType(32)
@@ -95,6 +96,12 @@ def _gather(_: Any, positions: Any, index: Any, table: Any) -> Any:
         chosen = builder.load(_vector_pointer(context, builder, signature, args), align=1)
         longs = ir.VectorType(ir.IntType(64), WIDTH)
         data = context.make_array(table)(context, builder, args[2]).data
+        if not KNOWN_NUMBA:
+            gathered = ir.Constant(vector, None)
+            for lane in map(_I32, range(WIDTH)):
+                address = builder.gep(data, [builder.extract_element(chosen, lane)])
+                gathered = builder.insert_element(gathered, builder.load(address), lane)
+            return gathered
         pointers = ir.VectorType(data.type, WIDTH)
         # llvmlite has no builder for a vector of addresses, so this writes the instruction itself.
         addresses = _Addresses(

@@ -98,13 +98,22 @@ def _read_field(context: Any, builder: Any, reference: _Reference, value: Any, n
     field = builder.load(cgutils.gep_inbounds(builder, value, 0, reference.fields.index(name)))
     # The tuple never changes, so a loop that writes to arrays need not read their addresses again.
     field.set_metadata("invariant.load", builder.module.add_metadata([]))
+    if context.enable_nrt:
+        context.nrt.incref(builder, reference.content[reference.fields.index(name)], field)
     return field
 
 
 def _unbox(reference: _Reference, value: Any, context: Any) -> Any:
     content = context.unbox(reference.content, value)
     pointer = cgutils.alloca_once_value(context.builder, content.value)
-    return NativeValue(pointer, is_error=content.is_error, cleanup=content.cleanup)
+
+    def cleanup() -> None:
+        if content.cleanup is not None:
+            content.cleanup()
+        if context.context.enable_nrt:
+            context.context.nrt.decref(context.builder, reference.content, content.value)
+
+    return NativeValue(pointer, is_error=content.is_error, cleanup=cleanup)
 
 
 register_model(_Reference)(_ReferenceModel)

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from importlib import metadata
 
 import pytest
 
@@ -68,7 +69,8 @@ def notebook(tmp_path, monkeypatch):
         client.wait_for_ready(200)
         yield manager, cell
         # The kill below takes the trackers too, which would leave the pool's semaphores behind.
-        cell("from bidboard.agents.runtime.pool import POOL; POOL.close(); import gc; gc.collect()")
+        cell("from bidboard.agents.runtime.workers.pool import POOL")
+        cell("POOL.close(); import gc; gc.collect()")
     finally:
         client.stop_channels()
         manager.shutdown_kernel(now=True)
@@ -168,6 +170,30 @@ def test_a_full_disk_leaves_no_stale_kernel(tmp_path):
     script.write_text(KERNEL.format(2))
     assert python("-B", "-c", full, cwd=tmp_path).stdout == "2\n"
     assert python("script.py", cwd=tmp_path).stdout == "2\n"
+
+
+def test_two_types_of_processor_share_one_cache(tmp_path):
+    (script := tmp_path / "script.py").write_text(KERNEL.format(7))
+    generic = {**os.environ, "NUMBA_CPU_NAME": "generic"}
+    runs = [python(script, env=env) for env in (None, generic, None, generic)]
+    assert [run.stdout for run in runs] == ["7\n"] * 4
+    assert ["compiling" in run.stderr for run in runs] == [True, True, False, False]
+
+
+def test_without_the_compiler_it_says_why_it_cannot_run(files):
+    disabled = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
+    done = python("-m", "bidboard", "solve", files["middling"], env=disabled)
+    assert done.returncode == 2
+    assert done.stderr.startswith("bidboard: error: NUMBA_DISABLE_JIT is set, and")
+    assert done.stderr.count("\n") == 1
+
+
+def test_workers_stop_where_there_is_no_pgrep(plan, files, tmp_path):
+    pooled = f"bidboard.solve({str(files['middling'])!r}, roles='ad3', pool='wait')"
+    code = f"import bidboard; {pooled}; bidboard.study({str(plan(2))!r}, out='out', workers=1)"
+    done = python("-c", code, cwd=tmp_path, env={**os.environ, "PATH": str(tmp_path)})
+    assert (done.returncode, done.stderr) == (0, "")
+    assert any(need.startswith("psutil") for need in metadata.requires("bidboard"))
 
 
 def test_help_imports_nothing_heavy():

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import typing
@@ -5,9 +6,11 @@ import typing
 import numba
 import pytest
 
+import bidboard
 from bidboard.agents.roles.ad3 import kernel as ad3
 from bidboard.agents.roles.lp import simplex
 from bidboard.market.jit.structs import numba_type
+from tests.helpers import ROOT
 
 CALLER = """
 from bidboard.market.jit import kernel
@@ -22,7 +25,26 @@ print(call())
 CALLEE = "from bidboard.market.jit import helper\n\n@helper\ndef answer() -> int:\n    return {}\n"
 
 
-def test_the_cache_is_used_until_a_callee_in_another_file_changes(tmp_path):
+# bidboard takes a release that it has never heard of, and keeps to the public API.
+UNKNOWN_NUMBA = "import numba; numba.__version__ = '0.999.0'\n"
+SOLVE = """
+import sys, bidboard
+from bidboard.market.problem import all_bids, problem_of, ratio_prices
+auction = bidboard.generate("L3", goods=45, bids=200, seed=1)
+for roles in "lp", "clique,ad3,trv,core":
+    result = bidboard.solve(auction, roles=roles, policy="fixed", agents=4, clock="simulated")
+    print(result.status, result.revenue, result.faults)
+problem = problem_of(auction)
+held = sys.getrefcount(problem.goods)
+ratio_prices(problem, all_bids(problem))
+print(sys.getrefcount(problem.goods) - held, "bidboard.market.jit.tuned" in sys.modules)
+"""
+
+
+@pytest.mark.parametrize("preamble", ["", UNKNOWN_NUMBA], ids=["tuned", "portable"])
+def test_the_cache_is_used_until_a_callee_in_another_file_changes(tmp_path, monkeypatch, preamble):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+
     def run(answer):
         (tmp_path / "bidboard_callee.py").write_text(CALLEE.format(answer))
         done = subprocess.run(
@@ -30,8 +52,17 @@ def test_the_cache_is_used_until_a_callee_in_another_file_changes(tmp_path):
         )
         return done.stdout.strip(), "compiling" in done.stderr
 
-    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "caller.py").write_text(preamble + CALLER)
     assert [run(1), run(1), run(2)] == [("1", True), ("1", False), ("2", True)]
+
+
+def test_the_public_api_of_numba_gives_the_same_answers_and_leaks_no_array():
+    """Its kernels are cached in the checkout, so only the first run of this is slow."""
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(ROOT / ".cache")}
+    command = [sys.executable, "-c", UNKNOWN_NUMBA + SOLVE]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    best = bidboard.solve(bidboard.generate("L3", goods=45, bids=200, seed=1)).revenue
+    assert done.stdout.splitlines() == [f"optimal {best} ()"] * 2 + ["0 False"], done.stderr
 
 
 @pytest.mark.parametrize(
