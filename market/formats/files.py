@@ -38,7 +38,7 @@ _WRITERS = {
     "lp": format_lp,
     "mps": format_mps,
 }
-_PROGRAM = re.compile(rb"(maximize|minimize|name|rows)\s", re.IGNORECASE)
+_PROGRAM = re.compile(rb"(maximize|minimize|name|rows|\\)\s", re.IGNORECASE)
 
 
 def read(path: Source, **options: Unpack[ReadOptions]) -> Auction:

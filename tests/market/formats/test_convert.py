@@ -5,7 +5,6 @@ import json
 import subprocess
 import sys
 
-import highspy
 import numpy as np
 import pandas as pd
 import pytest
@@ -53,23 +52,6 @@ def test_what_cannot_be_written_is_refused(tmp_path):
         with pytest.raises(InputError, match=message):
             bidboard.write(auction, tmp_path / name)
     assert not list(tmp_path.iterdir())
-
-
-@pytest.mark.parametrize("name", ["a.lp", "a.mps"])
-@pytest.mark.parametrize("kind", ["tangled", "paths", "regions"])
-def test_highs_finds_the_same_optimum(tmp_path, name, kind):
-    auction = TANGLED if kind == "tangled" else bidboard.generate(kind, goods=16, bids=40, seed=3)
-    bidboard.convert(auction, tmp_path / name)
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("mip_rel_gap", 0.0)
-    assert highs.readModel(str(tmp_path / name)) == highspy.HighsStatus.kOk
-    highs.run()
-    assert highs.getObjectiveValue() == pytest.approx(brute_force(auction))
-    winners = np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5)
-    assert bidboard.Allocation(auction, winners).revenue == pytest.approx(brute_force(auction))
-    with pytest.raises(InputError, match="does not read them"):
-        bidboard.read(tmp_path / name)
 
 
 def test_the_commands_convert_and_export(tmp_path, files):

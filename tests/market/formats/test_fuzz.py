@@ -16,8 +16,8 @@ import pytest
 
 import bidboard
 from bidboard.scenarios.studies.plan import load_plan
-from tests.market.test_formats import CATS
-from tests.market.test_tables import CSV, OWN, ROWS, WIDE, workbook
+from tests.market.formats.test_formats import CATS
+from tests.market.formats.test_tables import CSV, OWN, ROWS, WIDE, workbook
 
 SECONDS = float(os.environ.get("BIDBOARD_FUZZ_SECONDS", "1"))
 AT_LEAST = 60

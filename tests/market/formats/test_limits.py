@@ -11,7 +11,7 @@ import bidboard
 from bidboard import InputError, InputWarning
 from bidboard.market.formats.encoding import read_bytes
 from bidboard.market.formats.limits import MAX_BYTES, MIB
-from tests.market.test_tables import ROWS, workbook
+from tests.market.formats.test_tables import ROWS, workbook
 
 SHEET = "xl/worksheets/sheet2.xml"
 
