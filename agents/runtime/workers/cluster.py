@@ -1,9 +1,11 @@
 """Runs portable jobs on a Dask cluster. It needs the `dask` extra, here and on every worker.
 
-A job's subject, or any other `Bulky` value, goes to each worker once. Jobs then refer to it by a token.
+A job's subject, or any other `Bulky` value, goes to each worker once. The worker keeps
+it, and jobs refer to it by a token. They depend on Dask's copy only when their worker lacks the
+value: Dask's memory manager drops all copies but one, and would send it again and again.
 """
 
-import contextlib
+import functools
 import importlib
 import io
 import logging
@@ -49,7 +51,8 @@ def connect(address: str) -> Any:
 
 class Cluster:
     def __init__(self, address: str, modules: tuple[str, ...]) -> None:
-        self._client = connect(address)
+        self._client, self._address = connect(address), address
+        self._used = self._failed = self._closed = False
         self.threads = sum(self._client.nthreads().values())
         self._waiting = ThreadPoolExecutor(max(2 * self.threads, 8))
         self._lock = threading.Lock()
@@ -64,10 +67,15 @@ class Cluster:
                 ]
             )
         except Exception as error:
+            self._closed = True
             self.close()
             raise InputError(f"{address}: its workers cannot load bidboard: {error!r}") from None
 
     def close(self) -> None:
+        if not self._used:
+            cause = "" if self._failed else "; only search and AD3 jobs go there"
+            self._warn(f"no job ran on the cluster{cause}")
+        self._closed = True
         self._waiting.shutdown(wait=False, cancel_futures=True)
         self._sent.clear()
         self._client.close()
@@ -79,26 +87,44 @@ class Cluster:
         return self._waiting.submit(self._run, (function, subject, args), meter.budget)
 
     def _run(self, job: tuple[Any, Any, Any], budget: int) -> tuple[Any, int, int]:
-        references: dict[str, Any] = {}
+        try:
+            result = self._try(job, budget)
+        except Exception as error:  # If the job itself is at fault, it raises again when run here.
+            with self._lock:
+                first, self._failed = not self._failed, True
+            if first:
+                self._warn(f"a job came back with {error!r:.200}, so such jobs run here instead")
+            raise WorkerLost from error
+        self._used = True
+        return result
+
+    def _try(self, job: tuple[Any, Any, Any], budget: int) -> tuple[Any, int, int]:
+        copies: dict[str, Any] = {}
 
         def refer(value: object) -> str | None:
             if value is not job[1] and not isinstance(value, Bulky):
                 return None
-            token, future = self._send_once(value)
-            references[token] = future
+            token, copy = self._send_once(value)
+            copies[token] = copy
             return token
 
-        try:
-            payload = io.BytesIO()
-            pickler = pickle.Pickler(payload, 4)  # Protocol 5 can leave arrays read-only.
-            pickler.persistent_id = refer  # type: ignore[method-assign]
-            pickler.dump(job)
-            future = self._client.submit(_run, payload.getvalue(), budget, references, pure=False)
-            result: tuple[Any, int, int] = pickle.loads(future.result(JOB_TIMEOUT))
-        except Exception as error:  # If the job itself is at fault, it raises again when run here.
-            logging.getLogger("bidboard").info("a job came back from the cluster with %r", error)
-            raise WorkerLost from error
+        class Pickler(pickle.Pickler):
+            persistent_id = staticmethod(refer)  # Python 3.13.0 lets no instance set this.
+
+        payload = io.BytesIO()
+        Pickler(payload, 4).dump(job)  # Protocol 5 can leave arrays read-only.
+        submit = functools.partial(
+            self._client.submit, _run, payload.getvalue(), budget, pure=False
+        )
+        answer = submit({}).result(JOB_TIMEOUT)
+        if isinstance(answer, str):
+            answer = submit(copies, workers=[answer], allow_other_workers=True).result(JOB_TIMEOUT)
+        result: tuple[Any, int, int] = pickle.loads(answer)
         return result
+
+    def _warn(self, trouble: str) -> None:
+        if not self._closed:
+            logging.getLogger("bidboard").warning("warning: %s: %s", self._address, trouble)
 
     def _send_once(self, value: object) -> tuple[str, Any]:
         """The value's token, and Dask's future for it. Raises if it is long overdue."""
@@ -138,7 +164,12 @@ class _Broadcast:
             self.arrival.set_exception(error)
 
 
+class _Lacking(Exception):
+    pass
+
+
 _received: OrderedDict[str, object] = OrderedDict()
+_receiving = threading.Lock()
 
 
 def _prepare(modules: tuple[str, ...]) -> None:
@@ -147,17 +178,25 @@ def _prepare(modules: tuple[str, ...]) -> None:
     load_kernels()
 
 
-def _run(payload: bytes, budget: int, references: dict[str, bytes]) -> bytes:
-    def resolve(token: str) -> object:
-        value = _received.pop(token, None) or pickle.loads(references[token])
-        _received[token] = value
-        while len(_received) > KEPT:
-            with contextlib.suppress(KeyError):
-                _received.popitem(last=False)
-        return value
+def _run(payload: bytes, budget: int, copies: dict[str, bytes]) -> bytes | str:
+    """The job's result; or this worker's address, if it lacks a value that the job refers to."""
+    from distributed import get_worker
 
-    unpickler = pickle.Unpickler(io.BytesIO(payload))
-    unpickler.persistent_load = resolve  # type: ignore[method-assign]
-    function, subject, args = unpickler.load()
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, token: str) -> object:
+            with _receiving:
+                if token not in _received:
+                    if token not in copies:
+                        raise _Lacking
+                    _received[token] = pickle.loads(copies[token])
+                _received.move_to_end(token)
+                if len(_received) > KEPT:
+                    _received.popitem(last=False)
+                return _received[token]
+
+    try:
+        function, subject, args = Unpickler(io.BytesIO(payload)).load()
+    except _Lacking:
+        return str(get_worker().address)
     meter = new_meter()._replace(budget=budget)
     return pickle.dumps((function(subject, meter, *args), int(meter.used[0]), os.getpid()), 4)

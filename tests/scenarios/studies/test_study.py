@@ -138,7 +138,7 @@ def test_a_solve_on_dask_sends_the_auction_once_and_survives_a_worker(cluster, m
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_a_solve_on_dask_goes_on_here_while_a_send_hangs(cluster, monkeypatch, middling):
+def test_a_solve_on_dask_goes_on_here_while_a_send_hangs(cluster, monkeypatch, middling, caplog):
     import distributed
 
     release = threading.Event()
@@ -149,6 +149,27 @@ def test_a_solve_on_dask_goes_on_here_while_a_send_hangs(cluster, monkeypatch, m
     finally:
         release.set()
     assert (result.status, result.roles["lp"].pool_jobs) == ("optimal", 0)
+    assert "a job came back with TimeoutError(), so such jobs run here instead" in caplog.text
+    assert "no job ran on the cluster" in caplog.text
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_worker_needs_dasks_copy_of_the_auction_only_once(cluster, monkeypatch, endless, caplog):
+    import distributed
+
+    needs, submit = [], distributed.Client.submit
+
+    def counting(client, function, *arguments, **options):
+        needs.extend(len(given) for given in arguments if isinstance(given, dict))
+        return submit(client, function, *arguments, **options)
+
+    monkeypatch.setattr(distributed.Client, "submit", counting)
+    options = {"roles": "trv", "agents": 1, "time_limit": 3}
+    assert bidboard.solve(endless, scheduler=cluster[0], **options).roles["trv"].pool_jobs > 4
+    assert 1 <= sum(needs) <= len(cluster[1])
+    assert "cluster" not in caplog.text
+    bidboard.solve(endless, scheduler=cluster[0], roles="greedy")
+    assert "no job ran on the cluster; only search and AD3 jobs go there" in caplog.text
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in READY_STUDIES.iterdir()))
