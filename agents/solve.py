@@ -20,6 +20,7 @@ from bidboard.blackboard.events.recording import recording_to
 from bidboard.blackboard.events.stream import Events, Observer
 from bidboard.market.allocation import Allocation
 from bidboard.market.auction import Auction
+from bidboard.market.bids.oddities import warn
 from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, seed_sequence
 from bidboard.market.errors import InputError
@@ -138,7 +139,13 @@ async def _solve(
     auction: Auction, settings: TeamSettings, options: SolveOptions, stop: trio.Event | None
 ) -> Result:
     time_limit, seed = options.get("time_limit"), options.get("seed", 0)
+    start = options.get("start")
     witness = _witness(auction, options.get("witness"))
+    if (
+        witness is not None
+        and witness.revenue <= Allocation(auction, () if start is None else start).revenue
+    ):
+        warn("the witness earns no more than the start, so no search can cut it off")
     unrecorded = ("observers", "record", "witness")
     recorded = {key: value for key, value in options.items() if key not in unrecorded}
     record, observers = options.get("record"), options.get("observers", ())
@@ -153,6 +160,6 @@ async def _solve(
                     options.get("payments"),
                     time_limit=math.inf if time_limit is None else time_limit,
                     gap=options.get("gap", 0.0),
-                    start=options.get("start"),
+                    start=start,
                     witness=witness,
                 )

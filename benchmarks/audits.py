@@ -6,6 +6,8 @@ searching role runs with no finder, in three ways:
 - alone, from nothing;
 - from an incumbent just under the witness, where every bound and reduction is at its sharpest;
 - from that incumbent in a node with most of the witness accepted, so that it reaches the leaves.
+
+The witness is found without presolve, or it would never hold a bid that presolve wrongly drops.
 """
 
 import functools
@@ -91,7 +93,11 @@ def audit(
         else:
             tally.proved += result.status == "optimal"
             # Unless the witness is optimal, the board may rightly refute `Narrow`.
-            faults = [fault for fault in result.faults if "refuted role Narrow" not in fault]
+            faults = [
+                fault
+                for fault in result.faults
+                if "refuted role Narrow" not in fault and "refuted one of Narrow" not in fault
+            ]
             if given is auction and result.upper_bound < known * (1 - 1e-6):
                 faults.append(f"the bound {result.upper_bound} is below the known {known}")
             if (
@@ -125,7 +131,7 @@ def _solves(
     rng: np.random.Generator,
     settings: dict[str, Any],
 ) -> Iterator[tuple[str, bidboard.Auction, dict[str, Any]]]:
-    witness = planted or bidboard.solve(auction, **settings).allocation.winners
+    witness = planted or bidboard.solve(auction, presolve=False, **settings).allocation.winners
     if not witness:
         return
     close, start = just_under(auction, witness, int(rng.choice(witness)), settings)
@@ -135,12 +141,29 @@ def _solves(
         team: dict[str, Any] = {"roles": role, "policy": "fixed"}
         yield "alone", auction, {**team, **_any_size(rng), "witness": witness}
         yield "just under", close, {**team, **_any_size(rng), **near}
+    for roles in *([role] for role in SEARCHING), ["ad3", "trv"], ["tighten", "trv"]:
         left = max(min(int(rng.integers(3, 13)), len(witness) - 1), 0)
         narrow = functools.partial(Narrow, on_board[rng.permutation(witness)[left:]])
-        team = {"roles": [narrow, role], "policy": FirstReady}
+        team = {"roles": [narrow, *roles], "policy": FirstReady}
         yield "narrowed", close, {**team, "agents": 1, "presolve": False, **near}
     for number in rng.choice(len(MIXED), 2, replace=False):
         yield "just under", close, {**MIXED[number], **near}
+    for _ in range(3):
+        yield (
+            "presolve",
+            auction,
+            {"roles": "greedy", "presolve": True, "witness": _any_allocation(auction, rng)},
+        )
+
+
+def _any_allocation(auction: bidboard.Auction, rng: np.random.Generator) -> list[int]:
+    """A good witness holds few of the bids that presolve drops, and a random one holds many."""
+    sold, winners = np.zeros(auction.n_goods + auction.n_dummies, np.bool_), []
+    for bid in rng.permutation(len(auction))[:5000].tolist():
+        if len(goods := auction.bundle(bid)) and not sold[goods].any():
+            sold[goods] = True
+            winners.append(bid)
+    return winners
 
 
 def _any_size(rng: np.random.Generator) -> dict[str, Any]:

@@ -40,7 +40,7 @@ class Board:
         reduced: The reduced price of each alive bid at those prices.
         notes: Whatever roles want to share. Touch it only on the trio thread.
         emit: If set, is told of every split, closure and race.
-        refuted: The roles that were caught in a false claim, and what it was.
+        refutations: The false claims that it has caught.
     """
 
     def __init__(self, problem: Problem, witness: Witness | None = None) -> None:
@@ -48,7 +48,7 @@ class Board:
         self.problem = problem
         self._witness = witness
         self.doubt = Doubt()
-        self.refuted: dict[str, str] = {}
+        self.refutations: list[Refutation] = []
         self.step = price_step(problem.prices)
         self.winners: Ints = NO_BIDS
         self.revenue = 0.0
@@ -86,6 +86,13 @@ class Board:
         """The warm start that `role` left at this node or its nearest ancestor, or None."""
         keys = ((above, role) for above in node.path())
         return next((self._starts[key] for key in keys if key in self._starts), None)
+
+    def number_of(self, node: Node | None) -> int | None:
+        """The node's number in events. One in a nagger's own tree goes by its nagpoint's."""
+        if node is None:
+            return None
+        race = next((race for race in self.races if race.tree is node.tree), None)
+        return node.number if race is None else self.number_of(race.nagpoint)
 
     def witness_in(self, node: Node) -> Witness | None:
         """For the audit of a job's own steps: the witness, if the job must not cut it off."""
@@ -191,7 +198,7 @@ class Board:
 
     def _start_again(self, refutation: Refutation) -> None:
         """Earlier claims may be false too, so only what the board worked out itself is kept."""
-        self.refuted |= dict.fromkeys(refutation.roles, refutation.cause)
+        self.refutations.append(refutation)
         self.doubt.forget()
         self.tree.reset(min(self._first_bound, self.price_bound))
         self.races.settle()

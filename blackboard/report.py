@@ -14,6 +14,11 @@ def _bids(bids: ArrayLike) -> Ints:
     return np.asarray(bids, np.int32)
 
 
+def _any_bids(bids: ArrayLike | None) -> Ints | None:
+    """Its type is left as it is, for `check_report` to judge."""
+    return None if bids is None else np.asarray(bids) if np.size(bids) else NO_BIDS
+
+
 def _not_nan(_: object, field: "attrs.Attribute[float]", value: float) -> None:
     if math.isnan(value):
         raise ValueError(f"{field.name} is not a number")
@@ -30,7 +35,7 @@ class Branch:
 
     accepted: Ints = attrs.field(default=NO_BIDS, converter=_bids)
     rejected: Ints = attrs.field(default=NO_BIDS, converter=_bids)
-    one_of: Ints | None = None
+    one_of: Ints | None = attrs.field(default=None, converter=_any_bids)
     bound: float = attrs.field(default=math.inf, converter=float, validator=_not_nan)
     share: float = attrs.field(default=1.0, converter=float, validator=attrs.validators.ge(0.0))
     start: object = None

@@ -16,10 +16,7 @@ from bidboard.agents.team.board_run import BoardRun
 from bidboard.blackboard.checks.shape import check_report
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS
-from bidboard.blackboard.tree import Node
 from bidboard.market.errors import AuditError, unknown
-
-_GIVEN_UP = "the team gives it up, and the tree starts again"
 
 
 @attrs.frozen
@@ -72,8 +69,9 @@ class AgentLoop:
         run, turn = self._run, self._turn
         while not run.jobs.stopped:
             turn.idle_agents, turn.time_left = run.idle_agents, run.time_left
-            for name in run.board.refuted.keys() - self._broken:
-                self._give_up(name)
+            for refutation in run.board.refutations:
+                for name in set(refutation.roles if refutation.decided else ()) - self._broken:
+                    self._give_up(name)
             if turn.lease is not None and turn.lease.closed:
                 turn.lease = None
             ready = tuple(name for name in self._roles if self._agent.up and self._is_ready(name))
@@ -162,10 +160,11 @@ class AgentLoop:
 
     async def _run_job(self, name: str) -> Outcome | None:
         run, turn = self._run, self._turn
-        run.working[turn.agent], node = name, turn.lease
+        run.working[turn.agent], number = name, None
         try:
             job = self._roles[name].claim(turn)
             node = job.node or turn.lease
+            number = run.board.number_of(node)
             done: Done | None = await run.execute(job)
             if done is not None and not is_ours(job.function):
                 check_report(run.board.problem, done.report)
@@ -179,7 +178,7 @@ class AgentLoop:
                     turn.agent, name, node, done.report, done.seconds
                 )
         except FAULTS as error:
-            self._role_failed(name, error, node)
+            self._role_failed(name, error, number)
             return None
         finally:
             del run.working[turn.agent]
@@ -196,7 +195,7 @@ class AgentLoop:
                     check_report(turn.board.problem, report)
                 self._hand_back(report)
             except FAULTS as error:
-                self._role_failed(name, error, node)
+                self._role_failed(name, error, turn.board.number_of(node))
         self._hand_back(None)
         turn.role = ""
         if node is not None:
@@ -219,20 +218,20 @@ class AgentLoop:
 
     @contextlib.contextmanager
     def _telling_refutations(self) -> Iterator[None]:
-        refuted = self._run.board.refuted
-        known = len(refuted)
+        refutations = self._run.board.refutations
+        known = len(refutations)
         yield
-        for name in list(refuted)[known:]:
-            self._report_fault(f"the board refuted role {name}: {refuted[name]}; {_GIVEN_UP}")
+        for refutation in refutations[known:]:
+            self._report_fault(refutation.describe())
 
     def _give_up(self, name: str) -> None:
         self._broken.add(name)
         if name == self._turn.role:
             self._discard(name)
 
-    def _role_failed(self, name: str, error: BaseException, node: Node | None = None) -> None:
+    def _role_failed(self, name: str, error: BaseException, node: int | None = None) -> None:
         if isinstance(error, AuditError):
-            self._run.fail(AuditError(error.cause, name, None if node is None else node.number))
+            self._run.fail(AuditError(error.cause, name, node))
         else:
             self._report_fault(f"role {name} raised {described(error)}, so the agent gives it up")
         self._give_up(name)

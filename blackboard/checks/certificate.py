@@ -37,10 +37,12 @@ class CertifiedReport(Report):
     certificate: Certificate
 
 
-def certified(report: Report, certificate: Certificate | None) -> Report:
-    if certificate is None:
+def certified(report: Report, certificate: Certificate) -> Report:
+    """The report with this certificate; or with none, if it is empty."""
+    if not (certificate or isinstance(report, CertifiedReport)):
         return report
-    return CertifiedReport(**attrs.asdict(report, recurse=False), certificate=certificate)
+    fields = {field.name: getattr(report, field.name) for field in attrs.fields(Report)}
+    return CertifiedReport(**fields, certificate=certificate) if certificate else Report(**fields)
 
 
 def certified_bound(

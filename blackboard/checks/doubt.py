@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 import attrs
+import numpy as np
 
 from bidboard.blackboard.checks.certificate import CertifiedReport, are_cliques, certified_bound
 from bidboard.blackboard.checks.counterexample import best_found
@@ -23,15 +24,17 @@ from bidboard.blackboard.stats import NO_JOBS, RoleStats
 from bidboard.blackboard.tolerance import SLACK
 from bidboard.blackboard.tree import Node, Subproblem, Tree
 from bidboard.market.arrays import Floats, Ints
-from bidboard.market.problem import Demand, Problem
+from bidboard.market.errors import InputError
+from bidboard.market.problem import Demand, Problem, as_winners
 
-SHARE = 0.005  # Of a job's time, or at the end of the team's.
+SHARE = 0.005  # Of the team's time: for counterexamples on the way, and as much at the end.
 LONGEST = 30e6
 SUSPICION = 3e6  # The work that a suspicious claim earns,
 SUSPICIONS = 16  # this many times on one board.
 FEW_NODES = 10  # A close is hasty if its role has visited fewer nodes than this in all,
 WIDE_GAP = 0.02  # and this share of the node's bound was left to close.
-LEVEL_SECONDS = 0.1  # The top gains a level each time that the team's time doubles from this.
+TOP_LEVELS = 2  # The top of the tree at first.
+LEVEL_SECONDS = 0.1  # It gains a level each time that the team's time doubles from this.
 MORE_LEVELS = 3  # It is this much deeper after a hasty close, and for a user's role.
 
 
@@ -48,34 +51,47 @@ class Facts(Protocol):
 
 @attrs.frozen(eq=False)
 class Refutation:
-    """One of `roles` made a false claim, which `witness` shows if there is one."""
+    """One of `roles` made a false claim, which `witness` shows if there is one.
+
+    Unless it is `decided`, they all get another try.
+    """
 
     roles: Sequence[str]
     cause: str
     witness: Witness | None = None
+    decided: bool = True
+
+    def describe(self) -> str:
+        names = ", ".join(self.roles)
+        who, them = (f"role {names}", "it") if len(self.roles) == 1 else (f"one of {names}", "them")
+        given_up = f"the team gives {them} up, and " if self.decided else ""
+        return f"the board refuted {who}: {self.cause}; {given_up}the tree starts again"
 
 
 class Doubt:
-    """`users_roles` names the roles that are not ours."""
+    """`users_roles` names the roles that are not ours. `alarmed` is set by a hasty close."""
 
     def __init__(self) -> None:
         self.users_roles: set[str] = set()
         self._believed: dict[str, None] = {}  # The roles on whose word the tree rests.
         self._pending: Refutation | None = None
-        self._suspicions = 0
-        self._alarmed = False
+        # Refuted a proof by several roles. It is kept from them, to see which one cuts it off.
+        self._unexplained: Witness | None = None
+        self._suspicions, self._spent = 0, 0.0
+        self.alarmed = False
         self._cliques: Demand | None = None
 
     def top_levels(self, facts: Facts) -> int:
-        """How many levels of the tree should be certified, which costs a job for each node."""
-        return int(math.log2(1 + _seconds(facts) / LEVEL_SECONDS)) + MORE_LEVELS * self._alarmed
+        """How many levels of the tree are checked."""
+        gained = int(math.log2(1 + _seconds(facts) / LEVEL_SECONDS))
+        return TOP_LEVELS + gained + MORE_LEVELS * self.alarmed
 
     def sends_back(self, facts: Facts, role: str, node: Node, report: Report) -> bool:
         """Whether one of our roles must search its leased node again. That happens only once."""
-        if self._alarmed or role in self.users_roles or isinstance(report, CertifiedReport):
+        if self.alarmed or role in self.users_roles or isinstance(report, CertifiedReport):
             return False
-        self._alarmed = node.depth < MORE_LEVELS and _is_hasty(facts, role, node, report)
-        return self._alarmed
+        self.alarmed = node.depth < MORE_LEVELS and _is_hasty(facts, role, node, report)
+        return self.alarmed
 
     def of_report(
         self, facts: Facts, role: str, node: Node, report: Report, leased: bool, seconds: float
@@ -85,18 +101,21 @@ class Doubt:
         if branches is None and report.bound * (1 + SLACK) >= node.bound:
             return None
         users = role in self.users_roles
-        at_top = node.depth < max(self.top_levels(facts) + MORE_LEVELS * users, 1)
-        work = 1e9 * SHARE * seconds - _overhead(facts)
-        if isinstance(report, CertifiedReport) and (at_top or work > 0):
+        at_top = node.depth < self.top_levels(facts) + MORE_LEVELS * users
+        if isinstance(report, CertifiedReport) and (
+            at_top or 1e9 * SHARE * seconds > _overhead(facts)
+        ):
             cause = self._gap_in_certificate(facts, node, report, branches)
             return None if cause is None else Refutation([role], cause)
         self._believed[role] = None
-        if not at_top:
-            return None
-        if (users or _is_hasty(facts, role, node, report)) and self._suspicions < SUSPICIONS:
-            self._suspicions += 1
-            work += SUSPICION
-        witness = _look(facts, node.subproblem(), work) if work > 0 else None
+        witness = (
+            self._unexplained
+            if self._unexplained and self._unexplained.beats(facts.revenue)
+            else None
+        )
+        if witness is None and at_top:
+            suspicious = users or _is_hasty(facts, role, node, report)
+            witness = self._look_in(facts, node, seconds, suspicious)
         if witness is None or (cause := witness.flaw_in(report, node, leased)) is None:
             return None
         refutation = Refutation([role], cause, witness)
@@ -116,18 +135,34 @@ class Doubt:
             return pending
         if not (tree.closed and self._believed):
             return None
-        users = [role for role in self._believed if role in self.users_roles]
-        roles, self._believed = users or list(self._believed), {}
-        work = 1e9 * SHARE * _seconds(facts) - _overhead(facts) + SUSPICION * bool(users)
-        witness = _look(facts, Subproblem(), work)
-        if witness is None:
+        roles, self._believed = list(self._believed), {}
+        suspicious = not self.users_roles.isdisjoint(roles)
+        work = 1e9 * SHARE * _seconds(facts) - _overhead(facts) + SUSPICION * suspicious
+        if (witness := _look(facts, Subproblem(), work)) is None:
             return None
         cause = f"the tree is closed, and an allocation earns {witness.revenue:.15g}"
-        return Refutation(roles, cause, witness)
+        if len(roles) == 1 or self._unexplained is not None:
+            return Refutation(roles, cause, witness)
+        self._unexplained = witness
+        return Refutation(roles, cause, decided=False)
 
     def forget(self) -> None:
         """The tree starts again, and rests on nobody's word."""
         self._believed, self._pending = {}, None
+
+    def _look_in(
+        self, facts: Facts, node: Node, seconds: float, suspicious: bool
+    ) -> Witness | None:
+        """With the work that has been saved up, once that is enough."""
+        saved = max(1e9 * SHARE * (_seconds(facts) + seconds) - self._spent, 0.0)
+        work = saved - _overhead(facts)
+        if suspicious and self._suspicions < SUSPICIONS:
+            self._suspicions += 1
+            work += SUSPICION
+        if work <= 0:
+            return None
+        self._spent += saved
+        return _look(facts, node.subproblem(), work)
 
     def _gap_in_certificate(
         self, facts: Facts, node: Node, report: CertifiedReport, branches: Sequence[Branch] | None
@@ -167,11 +202,16 @@ def _is_hasty(facts: Facts, role: str, node: Node, report: Report) -> bool:
 
 def _overhead(facts: Facts) -> float:
     """About the least work that any check takes."""
-    return 60_000 + 30 * len(facts.alive) + len(facts.problem.goods) / 4
+    return 150_000 + 30 * len(facts.alive) + len(facts.problem.goods) / 4
 
 
 def _look(facts: Facts, node: Subproblem, work: float) -> Witness | None:
     """An allocation in the node that beats the incumbent, if one is found."""
+    if len(node.accepted) > 1:  # A user's branches may repeat a bid, or accept two that conflict.
+        try:
+            node = attrs.evolve(node, accepted=as_winners(facts.problem, np.unique(node.accepted)))
+        except InputError:
+            return None
     bids = best_found(facts.problem, facts.alive, facts.reduced, node, min(work, LONGEST))
     if facts.problem.prices[bids].sum() <= facts.revenue:
         return None
@@ -180,7 +220,7 @@ def _look(facts: Facts, node: Subproblem, work: float) -> Witness | None:
 
 
 def _plainly_cover(branches: Sequence[Branch]) -> bool:
-    """Whether they are the whole node, or accept and reject one bid."""
+    """Whether they accept and reject one bid."""
     decisions = [(b.accepted.tolist(), b.rejected.tolist(), b.one_of is None) for b in branches]
     bid = decisions[0][0][:1]
-    return decisions in ([([], [], True)], [(bid, [], True), ([], bid, True)])
+    return decisions == [(bid, [], True), ([], bid, True)]

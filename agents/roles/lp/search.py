@@ -4,7 +4,10 @@ A node is solved from its parent's basis, rounded to an allocation, and cleared 
 its reduced prices rule out. Then it is saved, and a bid is accepted. Backtracking restores the
 saved node and rejects that bid, so there is one frame for each accepted bid and no more.
 
-Invariant: `frames[frame_starts[level]:]` holds the node of each level from `given` to `depth`.
+Invariants:
+- `frames[frame_starts[level]:]` holds the node of each level from `given` to `depth`.
+- The search has not come back to any of the first `n_certified` levels. `pricings` holds the good
+  prices of each, and no bound there comes from a probe, whose prices are not kept.
 """
 
 from typing import NamedTuple
@@ -65,7 +68,8 @@ class Progress(Record):
     parent_objective: float
     top_bound: float  # The bound of a root that is known to need a large tree, or else infinite.
     bound_only: bool  # Stop before the first branching.
-    wary: bool  # Children get their parent's bound, since a probe's prices are not kept.
+    n_certified: int  # See the invariants.
+    stepwise: bool  # Stop after the branching of a certified level.
     bounded: bool  # The present node's relaxation is solved as far as it will be.
 
 
@@ -74,6 +78,7 @@ class Search(NamedTuple):
     progress: Progress
     branching: Branching
     frames: Floats
+    pricings: Floats
     frame_starts: Longs
     level_value: Floats
     level_objective: Floats
@@ -87,6 +92,7 @@ def new_search(lp: Tableau, trail: Trail) -> Search:
         progress=Progress.new(),
         branching=new_branching(len(lp.columns), len(lp.basic)),
         frames=aligned(0, np.float64),
+        pricings=np.empty(0),
         frame_starts=np.zeros(levels, np.int64),
         level_value=np.zeros(levels),
         level_objective=np.zeros(levels),
@@ -106,6 +112,8 @@ def search(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> None:
     while not at.done:
         if at.bound > at.cutoff and not progress.bounded:
             progress.bounded = _bound_node(lp, state, trail, meter)
+            if at.depth < progress.n_certified:
+                _keep_prices(lp, state, at.depth)
             if not progress.bounded:
                 return
         if at.bound <= at.cutoff or lp.at.n_live == 0:
@@ -117,8 +125,14 @@ def search(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> None:
             at.cramped = True
             return
         at.nodes += 1
-        if exhausted(meter):
+        if exhausted(meter) or (progress.stepwise and at.given < at.depth <= progress.n_certified):
             return
+
+
+@inline
+def _keep_prices(lp: Tableau, state: Search, level: int) -> None:
+    for good in range(lp.problem.n_goods):
+        state.pricings[level * lp.problem.n_goods + good] = lp.by_good[good]
 
 
 @helper
@@ -233,7 +247,7 @@ def _branch(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
     else:
         decision.thorough = at.bound - at.cutoff > TOP * (state.progress.top_bound - at.cutoff)
         choose(lp, state.branching, frame, at.cutoff - at.revenue, meter)
-    if state.progress.wary:
+    if level < state.progress.n_certified:
         decision.accept_bound = decision.reject_bound = np.inf
     bid, before = decision.bid, at.revenue
     state.level_value[level] = decision.value
@@ -259,6 +273,8 @@ def _next_wanted(lp: Tableau, trail: Trail) -> int:
 def _step_back(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> None:
     at = trail.at
     bid = backtrack(trail)
+    if bid >= 0:
+        state.progress.n_certified = min(state.progress.n_certified, at.depth)
     if bid >= 0 and at.bound > at.cutoff:
         restore(lp, state.frames[state.frame_starts[at.depth] :], meter)
         kill(lp, bid)

@@ -12,7 +12,7 @@ from bidboard.agents.roles.lp.tableau import new_tableau
 from bidboard.agents.roles.search.searcher import Searcher, SearchTask
 from bidboard.agents.roles.search.trail import new_trail
 from bidboard.blackboard.checks.certificate import Certificate, certified
-from bidboard.blackboard.report import Report
+from bidboard.blackboard.report import Branch, Report
 from bidboard.blackboard.tree import Subproblem
 from bidboard.market.arrays import Floats, aligned
 from bidboard.market.jit.meter import Meter
@@ -24,26 +24,27 @@ MAX_START = 1 << 19
 
 @attrs.frozen(eq=False)
 class Start:
-    """`certificate` accounts for the bids that the frame has ruled out, if it is known."""
+    """`certificate` accounts for the bids that the frame has ruled out, unless it is empty."""
 
     relaxation: Relaxation
     frame: Floats
-    certificate: Certificate | None
+    certificate: Certificate
 
 
 class LpSearcher(Searcher):
-    """To certify its work, it does one node a job, and keeps the prices of each on its path."""
+    """At the top of the tree its reports are certified, by the prices of each node on the path."""
 
     def __init__(self, bound_only: bool = False) -> None:
         super().__init__()
         self._bound_only = bound_only
         self._relaxation: Relaxation | None = None
         self._state: Search
-        self._above: Certificate | None = None  # The part of it from the present node's ancestors.
-        self._certificate: Certificate | None = None
+        self._above: Certificate = ()  # The pricings of the ancestors of the node that it opened.
 
     def run(self, problem: Problem, meter: Meter, task: SearchTask) -> Report:
-        return certified(super().run(problem, meter, task), self._certificate)
+        level = 0 if task.subproblem is not None else int(self.trail.at.given)
+        report = super().run(problem, meter, task)
+        return certified(report, self._certificate(level))
 
     @property
     def bounded(self) -> bool:
@@ -58,8 +59,9 @@ class LpSearcher(Searcher):
             self._move_to(relaxation, meter)
         start = Start(relaxation, relaxation.frame, (relaxation.pricing,))
         if isinstance(left := task.start, Start) and left.relaxation is relaxation:
-            start = left if left.certificate or not task.certify else start
+            start = left if left.certificate or task.certify <= 0 else start
         self._above = start.certificate
+        self._certify(1 if self._bound_only else task.certify * (subproblem.one_of is None))
         flags = np.zeros(len(problem.prices), np.bool_)
         flags[subproblem.accepted] = True
         accepted = numbers(flags[relaxation.names])
@@ -79,6 +81,7 @@ class LpSearcher(Searcher):
         self._lp = new_tableau(local, relaxation.demand)
         self.trail = new_trail(len(local.prices), local.n_goods)
         state = new_search(self._lp, self.trail)
+        state.progress.bound_only = self._bound_only
         state.progress.top_bound = relaxation.bound if relaxation.tried_cuts else math.inf
         branching = state.branching._replace(falls=relaxation.falls, counts=relaxation.counts)
         state = state._replace(branching=branching)
@@ -87,20 +90,7 @@ class LpSearcher(Searcher):
         meter.spend(100_000)
 
     def _advance(self, meter: Meter, task: SearchTask) -> None:
-        at, progress = self.trail.at, self._state.progress
-        wanted = self._bound_only or (task.certify and at.n_one_of < 0)
-        progress.wary = progress.bound_only = wanted and self._above is not None
-        self._search(meter)
-        if not wanted or self._above is None:
-            self._above = self._certificate = None
-            return
-        prices = self._lp.by_good[: self._lp.problem.n_goods].copy()
-        self._certificate = (*self._above, attrs.evolve(self._above[0], prices=prices))
-        if progress.bounded and not at.done and not self._bound_only:
-            self._above, progress.bound_only = self._certificate, False
-            self._search(meter.capped(0))  # One branching.
-
-    def _search(self, meter: Meter) -> None:
+        self._state.progress.stepwise = task.stepwise
         at = self.trail.at
         while True:
             search(self._lp, self._state, self.trail, meter)
@@ -109,6 +99,31 @@ class LpSearcher(Searcher):
                 return
             at.cramped = False
             self._grow_frames(max(needed, min(4 * needed, MAX_FRAMES)))
+
+    def _certify(self, levels: int) -> None:
+        self._state.progress.n_certified = max(levels, 0)
+        if levels > 0:
+            self._state = self._state._replace(pricings=np.zeros(levels * self._lp.problem.n_goods))
+
+    def _certificate(self, level: int) -> Certificate:
+        """Of the node at one level of the trail; empty, if that level is not certified."""
+        if level >= self._state.progress.n_certified:
+            return ()
+        rows = self._state.pricings.reshape(-1, self._lp.problem.n_goods)[: level + 1]
+        return (*self._above, *(attrs.evolve(self._above[0], prices=row.copy()) for row in rows))
+
+    def _give(self, task: SearchTask) -> list[Branch] | None:
+        """A certified level goes alone, and says nothing yet of what was found below it."""
+        at = self.trail.at
+        if at.cramped:  # Every level must go.
+            self._state.progress.n_certified = 0
+        if at.given >= self._state.progress.n_certified:
+            return super()._give(task)
+        if not task.give or at.depth == at.given:
+            return None
+        kept, rest = self._split(1, task.starts)
+        self._handed = 0
+        return [Branch(accepted=kept.accepted, bound=rest.bound, share=kept.share), rest]
 
     def _grow_frames(self, size: int) -> None:
         frames = aligned(size, np.float64)
@@ -119,4 +134,6 @@ class LpSearcher(Searcher):
         begin, end = self._state.frame_starts[level : level + 2]
         if self._relaxation is None or end - begin > MAX_START:
             return None
-        return Start(self._relaxation, self._state.frames[begin:end].copy(), self._certificate)
+        return Start(
+            self._relaxation, self._state.frames[begin:end].copy(), self._certificate(level)
+        )

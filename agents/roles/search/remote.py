@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 
 from bidboard.agents.roles.search.searcher import Searcher, SearchTask
+from bidboard.blackboard.checks.certificate import certified
 from bidboard.blackboard.report import Branch, Report
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem
@@ -29,4 +30,5 @@ def search_once(
         )
         for part in searcher.hand_back(starts=False).branches or ()
     ]
-    return attrs.evolve(report, branches=[*rest, *given], keep=False)
+    # A certificate vouches for one branching, and these may be many.
+    return attrs.evolve(certified(report, ()), branches=[*rest, *given], keep=False)

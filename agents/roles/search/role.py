@@ -67,7 +67,8 @@ class SearchRole(Role):
             wanted=tree is board.tree and tree.n_open < turn.agents - 1,
             starts=tree.n_open < FEW_OPEN,
             shuffle=shuffle,
-            certify=give > 0 and node.depth < board.doubt.top_levels(board),
+            certify=board.doubt.top_levels(board) - node.depth,
+            stepwise=board.doubt.alarmed and give > 0,
             witness=board.witness_in(node),
         )
         if turn.remote:

@@ -27,7 +27,8 @@ class SearchTask:
         wanted: Whether the board has too few open nodes for the team.
         starts: Whether to leave warm starts with them.
         shuffle: A seed to reorder the search by, or 0.
-        certify: The node is at the top of the tree, where the board wants a certificate.
+        certify: For how many levels, from this node down, the board wants certificates.
+        stepwise: The board wants to see each of those levels before the search goes below it.
         witness: One that the node holds. It is for the audit, and must not steer the search.
     """
 
@@ -43,7 +44,8 @@ class SearchTask:
     wanted: bool = False
     starts: bool = False
     shuffle: int = 0
-    certify: bool = False
+    certify: int = 0
+    stepwise: bool = False
     witness: Witness | None = None
 
 

@@ -16,6 +16,7 @@ from bidboard.agents.roles.lp import relaxation, root, searcher
 from bidboard.agents.roles.trv import role as trv
 from bidboard.agents.team.presolve import reduce
 from bidboard.blackboard import board
+from bidboard.market.problem import problem_of
 from tests.helpers import auction_of, auctions, claiming, cli, cli_json
 
 
@@ -51,6 +52,7 @@ def test_an_audit_changes_no_event(middling, witness, team):
     assert plain == audited
 
 
+@pytest.mark.filterwarnings("ignore:the witness earns no more")
 @settings(max_examples=200)
 @given(auction=auctions(most_bids=30))
 def test_any_witness_passes_through_presolve_and_search(auction):
@@ -230,3 +232,16 @@ def test_a_bad_witness_file_is_refused(files, tmp_path, text, cause):
     done = cli("solve", files["middling"], "--witness", path)
     assert done.returncode == 2
     assert cause in done.stderr
+
+
+def test_a_witness_that_cannot_be_cut_off_gets_a_warning(middling, witness):
+    with pytest.warns(bidboard.InputWarning, match="no search can cut it off"):
+        solve(middling, witness=witness, start=witness.winners, time_limit=0.01)
+
+
+def test_a_naggers_node_goes_by_its_nagpoint():
+    shared = board.Board(problem_of(auction_of((3, "ab"), (5, "bc"), (3, "cd"))))
+    _, nagpoint = shared.tree.split(shared.tree.root, [Branch(accepted=[0]), Branch(rejected=[0])])
+    race = shared.races.begin(1, 0, nagpoint, "lp", 0.0)
+    nested = shared.races.begin(2, 1, race.tree.root, "lp", 0.0)
+    assert shared.number_of(nested.tree.root) == nagpoint.number == 2

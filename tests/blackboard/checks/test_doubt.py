@@ -3,6 +3,7 @@
 import itertools
 import math
 
+import attrs
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -98,9 +99,9 @@ def test_a_certificate_must_show_what_its_report_claims(prices, cuts, claim, cau
     certificate = (Pricing(ints(0, 1, 2, 3), np.array(prices, float), cuts),)
     board.post(0, "lp", node, CertifiedReport(certificate=certificate, **claim), 0.001)
     if cause is None:
-        assert (board.refuted, board.bound) == ({}, 5.4)
+        assert (board.refutations, board.bound) == ([], 5.4)
     else:
-        assert cause in board.refuted["lp"]
+        assert cause in board.refutations[0].cause
         assert (board.bound, board.tree.n_open, board.tree.root.number) == (first_bound, 1, 0)
 
 
@@ -168,7 +169,8 @@ def test_a_false_cut_is_refuted(monkeypatch, middling, optimum):
 @pytest.mark.parametrize("roles", ["lp", "lp,tighten,ad3,nag"])
 @pytest.mark.parametrize("cuts_after", [0.0, math.inf])
 def test_a_whole_proof_can_be_certified(monkeypatch, middling, optimum, roles, cuts_after):
-    monkeypatch.setattr(doubt, "LEVEL_SECONDS", 1e-30)
+    monkeypatch.setattr(doubt, "TOP_LEVELS", 100)
+    monkeypatch.setattr(doubt.Doubt, "alarmed", property(lambda _: True, lambda *_: None), False)
     monkeypatch.setattr(root, "CUTS_AFTER", cuts_after)
     checks = []
     monkeypatch.setattr(
@@ -184,9 +186,9 @@ def test_a_hasty_close_is_searched_again_with_certificates(monkeypatch, middling
     kernel, calls = searcher.search, []
 
     def hasty(lp, state, trail, meter):
-        calls.append(state.progress.wary)
+        calls.append(state.progress.stepwise)
         if len(calls) == 1:
-            trail.at.done = True
+            trail.at.done, state.progress.n_certified = True, 0
         else:
             kernel(lp, state, trail, meter)
 
@@ -195,3 +197,72 @@ def test_a_hasty_close_is_searched_again_with_certificates(monkeypatch, middling
     result = solve(middling, roles="lp", agents=1)
     assert (result.status, result.revenue, result.faults) == ("optimal", optimum, ())
     assert calls[:2] == [False, True]
+
+
+@pytest.mark.parametrize("level", [0, 1])
+@pytest.mark.parametrize("lie", [{"bound": 0.0}, {"rejected": [0, 1]}])
+def test_the_first_splits_of_lp_are_certified(monkeypatch, middling, optimum, level, lie):
+    split = searcher.LpSearcher._split
+
+    def falsely(self, levels, starts):
+        lying = self.trail.at.given == level
+        kept, rest, *others = split(self, levels, starts)
+        return [kept, attrs.evolve(rest, **lie) if lying else rest, *others]
+
+    monkeypatch.setattr(searcher.LpSearcher, "_split", falsely)
+    monkeypatch.setattr(doubt, "best_found", lambda *_: ints())
+    result = solve(middling, roles="lp", agents=1)
+    assert (result.status, len(result.faults)) == ("stalled", 1)
+    assert result.upper_bound > optimum
+
+
+def by_each_bid(repeating=False):
+    """An exact search that accepts any bid, and finds out later whether it fits."""
+
+    def report(turn):
+        node, problem = turn.lease, turn.board.problem
+        accepted = np.unique(node.subproblem().accepted)
+        goods = [g for b in accepted for g in problem.goods[slice(*problem.starts[b : b + 2])]]
+        if len(set(goods)) < len(goods):
+            return Report(branches=[])
+        if node.depth == len(problem.prices):
+            return Report(winners=accepted, branches=[])
+        again = accepted if repeating else []
+        return Report(
+            branches=[Branch(accepted=[node.depth]), Branch(accepted=again, rejected=[node.depth])]
+        )
+
+    return claiming(report)
+
+
+@pytest.mark.parametrize("repeating", [False, True])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_users_branches_may_repeat_a_bid_or_hold_no_allocation(repeating, seed):
+    auction = bidboard.generate("L3", goods=9, bids=10, seed=seed)
+    result = solve(auction, roles=[by_each_bid(repeating)], agents=1, presolve=False)
+    assert (result.status, result.faults) == ("optimal", ())
+    assert result.revenue == pytest.approx(brute_force(auction))
+
+
+def test_one_of_may_be_a_tuple():
+    def report(turn):
+        if turn.lease.depth == 0:
+            return Report(branches=[Branch(one_of=(0, 1)), Branch(rejected=[0, 1])])
+        return Report(winners=[2, 3], branches=[])
+
+    result = solve(TRIANGLE, roles=[claiming(report)], agents=1, presolve=False)
+    assert (result.status, result.faults) == ("optimal", ())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_of_several_roles_only_the_wrong_one_is_given_up(seed):
+    class Deep(claiming(Report(branches=[]))):
+        def ready(self, turn):
+            return super().ready(turn) and turn.board.tree.best_open().depth >= 7
+
+    auction = bidboard.generate("L3", goods=15, bids=12, seed=seed)
+    roles = {"wrong": Deep, "honest": by_each_bid()}
+    result = solve(auction, roles=roles, agents=2, presolve=False)
+    assert (result.status, result.revenue) == ("optimal", pytest.approx(brute_force(auction)))
+    assert not any("role honest" in fault for fault in result.faults)
+    assert "refuted role wrong" in result.faults[-1]
