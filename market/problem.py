@@ -59,12 +59,12 @@ def restrict(problem: Problem, bids: Ints, goods: Ints | None = None) -> tuple[P
     Only `goods` are kept; by default, all that the bids ask for.
     """
     if goods is None:
-        goods = np.flatnonzero(demand_counts(problem, bids)).astype(np.int32)
-    renumbered = np.full(problem.n_goods, -1, np.int32)
-    renumbered[goods] = np.arange(len(goods), dtype=np.int32)
+        goods = demand_counts(problem, bids).nonzero()[0].astype(np.int32)
     starts = np.empty(len(bids) + 1, np.int64)
-    edges = np.empty(int((problem.starts[bids + 1] - problem.starts[bids]).sum()) + 1, np.int32)
-    n_edges = _copy_bundles(problem, bids, renumbered, starts, edges)
+    edges = np.empty(_count_edges(problem, bids) + 1, np.int32)
+    n_edges = _copy_bundles(
+        problem, bids, goods, np.empty(problem.n_goods, np.int32), starts, edges
+    )
     sizes = problem.sizes[bids]
     return Problem(problem.prices[bids], starts, edges[:n_edges], sizes, len(goods)), goods
 
@@ -75,7 +75,7 @@ def all_bids(problem: Problem) -> Ints:
 
 def numbers(flags: Flags) -> Ints:
     """The positions of the true flags."""
-    return np.flatnonzero(flags).astype(np.int32)
+    return flags.nonzero()[0].astype(np.int32)
 
 
 def demand_counts(problem: Problem, bids: Ints) -> Longs:
@@ -157,7 +157,21 @@ def mark(problem: Problem, bid: int, marked: Flags, value: bool) -> None:
 
 
 @kernel
-def _copy_bundles(problem: Problem, bids: Ints, renumbered: Ints, starts: Longs, out: Ints) -> int:
+def _count_edges(problem: Problem, bids: Ints) -> int:
+    n_edges = 0
+    for bid in bids:
+        n_edges += len(bundle(problem, bid))
+    return n_edges
+
+
+@kernel
+def _copy_bundles(
+    problem: Problem, bids: Ints, kept: Ints, renumbered: Ints, starts: Longs, out: Ints
+) -> int:
+    for good in range(problem.n_goods):
+        renumbered[good] = -1
+    for number, good in enumerate(kept):
+        renumbered[good] = number
     n_edges = 0
     for position, bid in enumerate(bids):
         starts[position] = n_edges

@@ -27,6 +27,9 @@ class _Sums:
     processes: set[int] = attrs.Factory(set)
 
 
+_NO_JOBS = RoleTotals(**{**attrs.asdict(_Sums()), "processes": ()})
+
+
 class SolveLog:
     def __init__(self, clock: Clock, events: Events) -> None:
         self._clock = clock
@@ -87,5 +90,7 @@ class SolveLog:
         self.emit("fault", agent=agent, message=message)
 
     def totals(self, role: str) -> RoleTotals:
+        if role not in self._sums:
+            return _NO_JOBS
         sums = attrs.asdict(self._sums[role], recurse=False)
         return RoleTotals(**{**sums, "processes": tuple(sorted(sums["processes"]))})

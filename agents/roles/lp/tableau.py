@@ -20,6 +20,7 @@ Invariants:
   bundles are padded with good `n_goods`, whose entry in `by_good` stays 0.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -99,12 +100,9 @@ def new_tableau(problem: Problem, demand: Demand) -> Tableau:
     at.packing = -1
     n_columns, by_good = padded(n_bids) + room + WIDTH, padded(n_goods + 1)
     longest = int(np.diff(problem.starts).max(initial=0))
-    floats = iter(
-        np.split(
-            aligned(5 * room + 6 * by_good + 4 * n_columns, np.float64),
-            np.cumsum([room] * 5 + [by_good] * 6 + [n_columns] * 3),
-        )
-    )
+    ends = list(itertools.accumulate([room] * 5 + [by_good] * 6 + [n_columns] * 4, initial=0))
+    block = aligned(ends[-1], np.float64)
+    floats = (block[start:end] for start, end in itertools.pairwise(ends))
     return Tableau(
         at=at,
         problem=problem,
