@@ -50,12 +50,12 @@ class Auctioneer:
         self._enter_guest(number)
         needs, working = self._book.close(number), self._devices.working.copy()
 
-        def turn_page(meter: Meter) -> tuple[BookSnapshot, list[int]]:
+        def take_snapshot(meter: Meter) -> tuple[BookSnapshot, list[int]]:
             snapshot = BookSnapshot(needs, working, self._devices.names)
             meter.spend(200_000 + 10_000 * len(needs) + 10 * len(snapshot.auction.goods))
             return snapshot, snapshot.still_bid(self._grants)
 
-        snapshot, start = await self._team.executor.call(turn_page, new_meter())
+        snapshot, start = await self._team.executor.call(take_snapshot, new_meter())
         on_close(len(snapshot.auction))
         result = await clear(
             self._team,

@@ -18,7 +18,7 @@ QUIET = [
 def browser():
     executable = shutil.which("chromium") or shutil.which("chromium-browser")
     if executable is None:
-        pytest.skip("needs chromium on PATH (on Debian: apt-get install chromium)")
+        pytest.skip("the browser tests need chromium on PATH (on Debian: apt-get install chromium)")
     api = pytest.importorskip("playwright.sync_api")
     api.expect.set_options(timeout=1000 * PATIENCE)
     with api.sync_playwright() as playwright:

@@ -1,0 +1,69 @@
+"""What users stored with a release opens whole. Each folder here was written by that commit."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import bidboard
+from tests.helpers import cli
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
+
+
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
+def stored(request, tmp_path):
+    return Path(shutil.copytree(request.param, tmp_path / "stored"))
+
+
+def lines_of(path):
+    return [json.loads(line) for line in path.read_text().splitlines()]
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_names_and_flags_stay(stored):
+    names = json.loads((stored / "names.json").read_text())
+    assert set(names.pop("bidboard")) <= set(bidboard.__all__)
+    for command, flags in names.items():
+        text = cli(command, "--help").stdout.replace("[", " ").replace("]", " ").replace(",", " ")
+        assert set(flags) <= set(text.split()), command
+
+
+@pytest.mark.parametrize("name", ["auction.json", "auction.csv", "auction.txt"])
+def test_auctions(stored, name):
+    result = bidboard.solve(stored / name)
+    assert (result.revenue, result.allocation.winners) == (34.5, (0, 1, 4))
+    assert result.allocation.auction.n_dummies == 1
+    assert name == "auction.txt" or result.winners[1].bidder == "Béla"
+
+
+@pytest.mark.parametrize("name", ["solve.jsonl", "run.jsonl"])
+def test_recordings(stored, name):
+    recording = bidboard.read_recording(stored / name)
+    events = [{"time": e.time, "kind": e.kind, "data": e.data} for e in recording.events]
+    assert (recording.complete, events) == (True, lines_of(stored / name)[1:-1])
+    bidboard.demo(stored / name, export=stored / "page.html")
+    assert '"solved"' in (stored / "page.html").read_text()
+
+
+def test_a_scenario_gives_the_rounds_that_were_recorded(stored):
+    now, then = (
+        bidboard.run(stored / "scenario.toml"),
+        bidboard.read_recording(stored / "run.jsonl"),
+    )
+    assert len(now.rounds) == 2
+    for new, old in zip(now.rounds, then.rounds, strict=True):
+        assert (new.bids, new.revenue) == (old.bids, pytest.approx(old.revenue))
+
+
+def test_a_study_resumes_with_nothing_left_to_run(stored):
+    runs, rows = lines_of(stored / "study/runs.jsonl"), rows_of(stored / "study/results.csv")
+    bidboard.study(stored / "study.toml", out=stored / "study")
+    assert lines_of(stored / "study/runs.jsonl") == runs
+    for old, new in zip(rows, rows_of(stored / "study/results.csv"), strict=True):
+        assert old.items() <= new.items()
