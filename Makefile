@@ -32,6 +32,6 @@ EXTRAS_lint := [test,lint]
 
 .venv-oldest/.test: pyproject.toml
 	$(PYTHON) -m venv .venv-oldest
-	sed -n '/^dependencies/,/^test /p' $< | grep -oE '"[a-z]+>=[0-9.]+' | tr -d '"' | sed 's/>=/==/' > $@.txt
+	sed -n '/^dependencies/,/^peers /p' $< | grep -oE '"[a-z]+>=[0-9.]+' | tr -d '"' | sed 's/>=/==/' > $@.txt
 	.venv-oldest/bin/python -m pip install --quiet --constraint $@.txt --editable ".[test]"
 	touch $@

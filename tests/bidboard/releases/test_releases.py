@@ -15,7 +15,7 @@ RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.js
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
 def stored(request, tmp_path):
-    return Path(shutil.copytree(request.param, tmp_path / "stored"))
+    return Path(shutil.copytree(request.param, tmp_path / request.param.name))
 
 
 def lines_of(path):
