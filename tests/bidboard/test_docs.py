@@ -34,3 +34,5 @@ def test_code_blocks_run_and_links_lead_somewhere(page, tmp_path):
             assert done.returncode == 0, code + done.stderr
     for target in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
         assert (page.parent / target).exists(), target
+    for path in re.findall(r"`((?:market|blackboard|agents|scenarios|tests)/[\w/.]*)`", text):
+        assert (ROOT / path).exists(), path
