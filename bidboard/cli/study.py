@@ -1,6 +1,7 @@
 """Compare policies over auctions or scenarios, and write a table and a report."""
 
 import argparse
+import contextlib
 from typing import TYPE_CHECKING
 
 import bidboard
@@ -30,9 +31,9 @@ def execute(arguments: argparse.Namespace) -> None:
             progress.TimeRemainingColumn(),
         )
         console = Console(stderr=True)
-        with progress.Progress(
-            *columns, console=console, redirect_stdout=False, disable=not console.is_terminal
-        ) as bar:
+        bar = progress.Progress(*columns, console=console, redirect_stdout=False)
+        # Some releases of rich print a blank line even for a bar that is disabled.
+        with bar if console.is_terminal else contextlib.nullcontext():
             task = bar.add_task("", total=None)
             return bidboard.study(
                 arguments.plan,

@@ -9,6 +9,7 @@ import pytest
 import bidboard
 from bidboard.agents.roles.ad3 import kernel as ad3
 from bidboard.agents.roles.lp import simplex
+from bidboard.market.jit.releases import KNOWN_NUMBA, TESTED
 from bidboard.market.jit.structs import numba_type
 from tests.helpers import ROOT
 
@@ -56,6 +57,10 @@ def test_the_cache_is_used_until_a_callee_in_another_file_changes(tmp_path, monk
     assert [run(1), run(1), run(2)] == [("1", True), ("1", False), ("2", True)]
 
 
+@pytest.mark.skipif(
+    not numba.__version__.startswith(TESTED[-1]) and KNOWN_NUMBA,
+    reason="only releases of numba after the last tested one take its public API",
+)
 def test_the_public_api_of_numba_gives_the_same_answers_and_leaks_no_array():
     """Its kernels are cached in the checkout, so only the first run of this is slow."""
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(ROOT / ".cache")}
