@@ -61,6 +61,12 @@ def ties(rng: Generator, n_bids: int) -> Drawn:
     return _auction(prices, _scattered(rng, n_goods, sizes)), None
 
 
+def degenerate(rng: Generator, n_bids: int) -> Drawn:
+    """Small bundles that pay 1 a good, and a few that pay 1 more. Most bases are all but optimal."""
+    n_goods, sizes = int(n_bids / rng.uniform(3, 12)), rng.integers(2, 4, n_bids)
+    return _auction(sizes + (rng.random(n_bids) < 0.05), _scattered(rng, n_goods, sizes)), None
+
+
 def crowded(rng: Generator, n_bids: int) -> Drawn:
     """Most bids conflict, so that even a weak bound finishes a proof."""
     n_goods = int(rng.integers(40, 200))
@@ -85,7 +91,8 @@ def cats(rng: Generator, n_bids: int) -> Drawn:
 
 
 FAMILIES: dict[str, Callable[[Generator, int], Drawn]] = {
-    family.__name__: family for family in (planted, hidden, weak, wide, ties, crowded, wild, cats)
+    family.__name__: family
+    for family in (planted, hidden, weak, wide, ties, crowded, wild, cats, degenerate)
 }
 
 

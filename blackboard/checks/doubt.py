@@ -108,11 +108,7 @@ class Doubt:
             cause = self._gap_in_certificate(facts, node, report, branches)
             return None if cause is None else Refutation([role], cause)
         self._believed[role] = None
-        witness = (
-            self._unexplained
-            if self._unexplained and self._unexplained.beats(facts.revenue)
-            else None
-        )
+        witness = self._still_unexplained(facts)
         if witness is None and at_top:
             suspicious = users or _is_hasty(facts, role, node, report)
             witness = self._look_in(facts, node, seconds, suspicious)
@@ -141,7 +137,7 @@ class Doubt:
         if (witness := _look(facts, Subproblem(), work)) is None:
             return None
         cause = f"the tree is closed, and an allocation earns {witness.revenue:.15g}"
-        if len(roles) == 1 or self._unexplained is not None:
+        if len(roles) == 1 or self._still_unexplained(facts):
             return Refutation(roles, cause, witness)
         self._unexplained = witness
         return Refutation(roles, cause, decided=False)
@@ -149,6 +145,10 @@ class Doubt:
     def forget(self) -> None:
         """The tree starts again, and rests on nobody's word."""
         self._believed, self._pending = {}, None
+
+    def _still_unexplained(self, facts: Facts) -> Witness | None:
+        witness = self._unexplained
+        return witness if witness and witness.beats(facts.revenue) else None
 
     def _look_in(
         self, facts: Facts, node: Node, seconds: float, suspicious: bool

@@ -145,6 +145,8 @@ def _bound_node(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
         bound = at.revenue + safe_bound(lp, meter)
         at.bound = min(inherited, bound)
         if status == PAUSED:
+            if at.given < at.depth < progress.n_certified:
+                at.bound = inherited  # Its prices will be overwritten before the board sees them.
             return False
         if at.bound <= at.cutoff:
             break

@@ -10,9 +10,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import bidboard
+from benchmarks.families import degenerate
 from bidboard import Branch, Report
 from bidboard.agents.roles.clique import role as clique
 from bidboard.agents.roles.lp import relaxation, root, searcher
+from bidboard.agents.team import board_run
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.checks import doubt
 from bidboard.blackboard.checks.certificate import (
@@ -179,6 +181,16 @@ def test_a_whole_proof_can_be_certified(monkeypatch, middling, optimum, roles, c
     result = solve(middling, roles=roles, agents=4)
     assert (result.status, result.revenue, result.faults) == ("optimal", optimum, ())
     assert len(checks) > 100
+
+
+@pytest.mark.parametrize("roles", ["lp", "lp,tighten,nag"])
+def test_a_true_claim_stands_wherever_its_jobs_end(monkeypatch, roles):
+    """On these auctions a relaxation's bound can rise a little between a pause and its end."""
+    monkeypatch.setattr(doubt, "TOP_LEVELS", 8)
+    monkeypatch.setattr(board_run, "LONGEST_JOB", 5e-4)
+    for seed in range(25):
+        auction, _ = degenerate(np.random.default_rng(seed), 900)
+        assert solve(auction, roles=roles, agents=3, time_limit=0.06).faults == ()
 
 
 def test_a_hasty_close_is_searched_again_with_certificates(monkeypatch, middling, optimum):
