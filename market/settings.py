@@ -23,7 +23,7 @@ _TOML_WORDS: dict[Any, str] = {
 }
 
 
-def _folded(table: Mapping[Any, Any], place: str) -> dict[str, Any]:
+def lower_case_keys(table: Mapping[Any, Any], place: str) -> dict[str, Any]:
     """Names of settings may be in any letter case. Users' own names are left as they are."""
     folded: dict[str, Any] = {}
     for name, value in table.items():
@@ -94,7 +94,7 @@ def _settings(kind: Any, table: Any, key: str, base: Any) -> Any:
     _expect(isinstance(table, Mapping), key, "a table", table)
     fields, prefix = attrs.fields_dict(kind), f"{key}." if key else ""
     values = {} if base is None else attrs.asdict(base, recurse=False)
-    for name, value in _folded(table, prefix).items():
+    for name, value in lower_case_keys(table, prefix).items():
         if name not in fields:
             raise _unknown_key(kind, prefix, name)
         values[name] = structure(fields[name].type, value, prefix + name, values.get(name))

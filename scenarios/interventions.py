@@ -15,7 +15,7 @@ from bidboard.agents.policies.contract import Policy
 from bidboard.agents.team.team import Team
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError, unknown
-from bidboard.scenarios.market import Market
+from bidboard.scenarios.live_market import Market
 
 MOST_AGENTS = 32
 MOST_VISITORS = 400

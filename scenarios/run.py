@@ -20,8 +20,8 @@ from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError
 from bidboard.market.formats.files import write
 from bidboard.market.jit import load_kernels
+from bidboard.scenarios.live_market import Market
 from bidboard.scenarios.loading import ScenarioSource, load_scenario
-from bidboard.scenarios.market import Market
 from bidboard.scenarios.rounds import Run
 from bidboard.scenarios.scenario import Scenario
 

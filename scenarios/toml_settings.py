@@ -8,12 +8,12 @@ from typing import Any
 from bidboard.agents.runtime.plugins import is_plugin
 from bidboard.market.errors import InputError
 from bidboard.market.formats.toml_text import load_toml, toml_lines
-from bidboard.market.settings import _folded
+from bidboard.market.settings import lower_case_keys
 
 
 def read_toml(path: Path, what: str, version: int) -> dict[str, Any]:
     """A settings file of ours. Paths of plug-ins in it are taken from its own folder."""
-    table = _folded(load_toml(path), f"{path}: ")
+    table = lower_case_keys(load_toml(path), f"{path}: ")
     if (written := table.pop("version", version)) not in (version, str(version)):
         raise InputError(
             f"{path}: this is a {what} of version {written!r}, and bidboard reads version {version}"

@@ -24,9 +24,9 @@ from bidboard.market.formats.encoding import write_text
 from bidboard.market.settings import plain
 from bidboard.scenarios.run import ScenarioOptions
 from bidboard.scenarios.scenario import Scenario
+from bidboard.viewer.live import LiveDemo
 from bidboard.viewer.page import live_page, recording_page
 from bidboard.viewer.server import Site, address_of, listen
-from bidboard.viewer.show import Show
 from bidboard.viewer.subject import AGENTS, TIME_LIMIT, DemoSource, Subject, load, name_of
 
 _LIVE_ONLY = ("seed", "agents", "policy", "roles", "time_limit", "record")
@@ -55,8 +55,8 @@ def demo(source: DemoSource | None = None, **options: Unpack[DemoOptions]) -> No
 
     See `DemoOptions`. The page's address is printed on standard error.
     """
-    page, show = _prepare(source, options)
-    run_blocking(lambda stop: _serve(page, show, options, stop, _print_address))
+    page, live = _prepare(source, options)
+    run_blocking(lambda stop: _serve(page, live, options, stop, _print_address))
 
 
 async def demo_async(
@@ -67,16 +67,16 @@ async def demo_async(
     **options: Unpack[DemoOptions],
 ) -> None:
     """`demo`, for trio programs. `nursery.start` returns the page's address; `stop` ends it."""
-    page, show = await trio.to_thread.run_sync(_prepare, source, options)
+    page, live = await trio.to_thread.run_sync(_prepare, source, options)
     stop = trio.Event() if stop is None else stop
-    await _serve(page, show, options, stop, task_status.started)
+    await _serve(page, live, options, stop, task_status.started)
 
 
 def _print_address(address: str) -> None:
     print(f"The demo is at {address} (Ctrl-C ends it)", file=sys.stderr, flush=True)
 
 
-def _prepare(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, Show | None]:
+def _prepare(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, LiveDemo | None]:
     check_names("demo", options, DemoOptions.__annotations__)
     given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
     content = load(source, given.get("overrides", {}))
@@ -91,7 +91,7 @@ def _prepare(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, Sh
     policy = subject.team.policy
     policies = {str(plain(policy)): policy} | {ready: ready for ready in POLICIES}
     record = Path(given["record"]) if "record" in given else None
-    return live_page(), Show(subject, policies, record)
+    return live_page(), LiveDemo(subject, policies, record)
 
 
 def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -> Subject:
@@ -112,7 +112,7 @@ def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -
 
 async def _serve(
     page: bytes,
-    show: Show | None,
+    live: LiveDemo | None,
     options: DemoOptions,
     stop: trio.Event,
     started: Callable[[str], None],
@@ -129,9 +129,9 @@ async def _serve(
         if options.get("browser", True):
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         async with plain_nursery() as nursery:
-            if show is not None:
-                nursery.start_soon(show.run)
-            await Site(page, show, host, listener).serve(stop)
-            if show is not None:
-                await show.end()
+            if live is not None:
+                nursery.start_soon(live.run)
+            await Site(page, live, host, listener).serve(stop)
+            if live is not None:
+                await live.end()
             nursery.cancel_scope.cancel()

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from importlib import resources
 
 from bidboard.blackboard.events.recording import Recording
+from bidboard.viewer.live import PACE
 from bidboard.viewer.log import line_of, to_json
-from bidboard.viewer.show import PACE
 
 # They share one scope, and each uses only those before it.
 SCRIPTS = (

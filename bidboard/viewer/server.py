@@ -15,9 +15,9 @@ from hypercorn.config import Config
 
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
+from bidboard.viewer.live import LiveDemo
 from bidboard.viewer.log import to_json
 from bidboard.viewer.page import replay_page
-from bidboard.viewer.show import Show
 
 PORT = 8642
 LONGEST_POLL = 10.0
@@ -64,10 +64,12 @@ def address_of(listener: socket.socket) -> str:
 
 
 class Site:
-    """An ASGI application. Without a show, it serves only the page."""
+    """An ASGI application. Without a live demo, it serves only the page."""
 
-    def __init__(self, page: bytes, show: Show | None, host: str, listener: socket.socket) -> None:
-        self._page, self._show, self._listener = page, show, listener
+    def __init__(
+        self, page: bytes, live: LiveDemo | None, host: str, listener: socket.socket
+    ) -> None:
+        self._page, self._live, self._listener = page, live, listener
         self._public = not ipaddress.ip_address(listener.getsockname()[0]).is_loopback
         self._names = {"localhost", host.lower()}
         if self._public:
@@ -99,7 +101,7 @@ class Site:
         headers = {
             name.decode("latin-1"): text.decode("latin-1") for name, text in scope["headers"]
         }
-        host, show = headers.get("host", ""), self._show
+        host, live = headers.get("host", ""), self._live
         if not self._is_ours(host):
             return _refusal(403, "this server does not answer to that host name")
         if headers.get("origin", f"http://{host}") != f"http://{host}":
@@ -107,16 +109,16 @@ class Site:
         match scope["method"], scope["path"]:
             case "GET", "/":
                 return Reply(200, self._page, "text/html; charset=utf-8")
-            case "GET", "/events" if show:
-                return await _events(show, dict(parse_qsl(scope["query_string"].decode("latin-1"))))
-            case "GET", "/export" if show:
-                state = show.state()
-                page = replay_page(state["name"], max(state["sides"], 1), show.log.everything())
+            case "GET", "/events" if live:
+                return await _events(live, dict(parse_qsl(scope["query_string"].decode("latin-1"))))
+            case "GET", "/export" if live:
+                state = live.state()
+                page = replay_page(state["name"], max(state["sides"], 1), live.log.everything())
                 return Reply(200, page, "text/html; charset=utf-8")
-            case "POST", "/control" if show:
+            case "POST", "/control" if live:
                 if headers.get("content-type", "").partition(";")[0] != "application/json":
                     return _refusal(415, "a control is sent as application/json")
-                return await _control(show, receive)
+                return await _control(live, receive)
         return _refusal(404, "there is no such page")
 
     def _is_ours(self, host: str) -> bool:
@@ -128,27 +130,27 @@ class Site:
             return False
 
 
-async def _events(show: Show, query: Mapping[str, str]) -> Reply:
+async def _events(live: LiveDemo, query: Mapping[str, str]) -> Reply:
     try:
         version, number = int(query.get("version", -1)), int(query.get("next", 0))
     except ValueError:
         return _refusal(400, "version and next must be whole numbers")
-    if query.get("epoch") == show.epoch:
+    if query.get("epoch") == live.epoch:
         with trio.move_on_after(LONGEST_POLL):
-            await show.wait_for_change(version)
-    lines = show.log.since(number) if query.get("epoch") == show.epoch else None
+            await live.wait_for_change(version)
+    lines = live.log.since(number) if query.get("epoch") == live.epoch else None
     about = {
-        "epoch": show.epoch,
-        "version": show.version,
-        "next": show.log.end,
+        "epoch": live.epoch,
+        "version": live.version,
+        "next": live.log.end,
         "afresh": lines is None,
-        "state": show.state(),
+        "state": live.state(),
     }
-    events = ",".join(show.log.everything() if lines is None else lines)
+    events = ",".join(live.log.everything() if lines is None else lines)
     return Reply(200, f'{to_json(about)[:-1]},"events":[{events}]}}'.encode())
 
 
-async def _control(show: Show, receive: Any) -> Reply:
+async def _control(live: LiveDemo, receive: Any) -> Reply:
     body, more = b"", True
     while more:
         part = await receive()
@@ -163,7 +165,7 @@ async def _control(show: Show, receive: Any) -> Reply:
         return _refusal(400, "a control is a JSON object")
     action, side = values.pop("action", None), values.pop("side", None)
     try:
-        message = await show.control(action, values, side)
+        message = await live.control(action, values, side)
     except InputError as error:
         return _refusal(200, str(error)[:300])  # A slip of the user's is no failure of the page.
     return Reply(200, to_json({"message": message}).encode())

@@ -14,7 +14,7 @@ import numpy as np
 from bidboard.market.arrays import Flags, Floats, Ints, Longs
 from bidboard.market.generators.draft import Draft, Rng
 from bidboard.market.jit import by_reference, helper, inline, kernel
-from bidboard.market.jit.chance import Dice, below, new_dice, uniform
+from bidboard.market.jit.rng import RandomState, below, new_random_state, uniform
 
 GROW, JUMP = 0.9, 0.05
 DROP_SIDE, ADD_DIAGONAL = 0.1, 0.2
@@ -25,7 +25,7 @@ LONGEST = 160  # Goods in a bundle. A longer one has a chance of 0.9 ** 160.
 
 @by_reference
 class _Grower(NamedTuple):
-    dice: Dice
+    random: RandomState
     common: Floats
     neighbours: Ints  # Eight to a good, -1 where there is none. Empty for the complete graph.
     salt: int
@@ -64,7 +64,7 @@ def _drawer(goods: int, neighbours: Ints, rng: Rng) -> Callable[[int], Draft]:
     def draw(bids: int) -> Draft:
         room = bids + SUBSTITUTES + 1
         grower = _Grower(
-            dice=new_dice(rng),
+            random=new_random_state(rng),
             common=common,
             neighbours=neighbours,
             salt=salt,
@@ -96,24 +96,24 @@ def _hashed(salt: int, key: int) -> float:
 
 @helper
 def _next_good(grower: _Grower, bundle: Ints, taste: int) -> int:
-    dice, n_goods, on_grid = grower.dice, len(grower.common), len(grower.neighbours) > 0
-    if not (on_grid and uniform(dice) < JUMP):
+    random, n_goods, on_grid = grower.random, len(grower.common), len(grower.neighbours) > 0
+    if not (on_grid and uniform(random) < JUMP):
         for _ in range(200 * len(bundle)):
-            member, weight = bundle[below(dice, len(bundle))], 1.0
+            member, weight = bundle[below(random, len(bundle))], 1.0
             if on_grid:
-                good = int(grower.neighbours[8 * member + below(dice, 8)])
+                good = int(grower.neighbours[8 * member + below(random, 8)])
             else:
-                good = below(dice, n_goods)
+                good = below(random, n_goods)
                 weight = _hashed(grower.salt, min(good, member) * n_goods + max(good, member))
             if (
                 good >= 0
                 and not grower.inside[good]
-                and uniform(dice) < weight * _hashed(taste, good)
+                and uniform(random) < weight * _hashed(taste, good)
             ):
                 return good
-    good = below(dice, n_goods)
+    good = below(random, n_goods)
     while grower.inside[good]:
-        good = below(dice, n_goods)
+        good = below(random, n_goods)
     return good
 
 
@@ -134,17 +134,17 @@ def _grow(grower: _Grower, row: int, first: int, size: int, taste: int) -> tuple
 
 @kernel
 def _draw(grower: _Grower, bids: int) -> None:
-    dice, values, n_goods = grower.dice, grower.values, len(grower.common)
+    random, values, n_goods = grower.random, grower.values, len(grower.common)
     n_bids = n_edges = bidder = 0
     while n_bids < bids:
         taste, first, size = (
-            below(dice, 1 << 31) << 31 | below(dice, 1 << 31),
-            below(dice, n_goods),
+            below(random, 1 << 31) << 31 | below(random, 1 << 31),
+            below(random, n_goods),
             1,
         )
-        while uniform(dice) > _hashed(taste, first):
-            first = below(dice, n_goods)
-        while size < min(LONGEST, n_goods) and uniform(dice) < GROW:
+        while uniform(random) > _hashed(taste, first):
+            first = below(random, n_goods)
+        while size < min(LONGEST, n_goods) and uniform(random) < GROW:
             size += 1
         value, common = _grow(grower, 0, first, size, taste)
         values[0] = value

@@ -5,11 +5,19 @@ import functools
 import numpy as np
 
 from bidboard.agents.roles.conflicts import conflict_rows
-from bidboard.agents.roles.core.walk import BARRED, RING, TOTAL_WORTH, Walk, Walker, place, wander
+from bidboard.agents.roles.core.walk import (
+    BARRED,
+    RING,
+    TOTAL_WORTH,
+    Walk,
+    Walker,
+    place,
+    take_moves,
+)
 from bidboard.market.arrays import Floats, Ints, aligned
-from bidboard.market.jit.chance import Dice
 from bidboard.market.jit.lanes import padded
 from bidboard.market.jit.meter import Meter
+from bidboard.market.jit.rng import RandomState
 from bidboard.market.problem import Problem, all_bids, numbers, price_bound, restrict
 
 
@@ -31,7 +39,9 @@ class Annealer:
         self._walk: Walk | None = None
         meter.spend(100_000 + 5 * len(self._problem.goods))
 
-    def begin(self, winners: Ints, discount: float, tenure: int, dice: Dice, meter: Meter) -> None:
+    def begin(
+        self, winners: Ints, discount: float, tenure: int, random: RandomState, meter: Meter
+    ) -> None:
         problem, n_bids = self._problem, len(self._bids)
         worth = ((problem.prices - discount * self._costs) / self._unit).astype(np.int32)
         gains = aligned(padded(n_bids), np.int32)
@@ -40,7 +50,7 @@ class Annealer:
         at.tenure, at.row_length = tenure, self._row_length
         self._walk = Walk(
             at=at,
-            dice=dice,
+            random=random,
             problem=problem,
             rivals=self._rivals,
             worth=worth,
@@ -61,7 +71,7 @@ class Annealer:
         scale = min(temperature / self._unit, BARRED / 100)
         walk.noise[:] = _gumbel()[: len(walk.noise)] * scale
         walk.at.best_revenue, walk.at.found = to_beat * (1 + 1e-12), False
-        wander(walk, meter)
+        take_moves(walk, meter)
         meter.spend(20_000)
         if not walk.at.found:
             return None

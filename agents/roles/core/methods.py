@@ -13,8 +13,8 @@ from bidboard.blackboard.report import Report
 from bidboard.blackboard.tolerance import ROUNDING
 from bidboard.market.arrays import Flags, Floats, Ints
 from bidboard.market.jit import kernel
-from bidboard.market.jit.chance import new_dice
 from bidboard.market.jit.meter import Meter
+from bidboard.market.jit.rng import new_random_state
 from bidboard.market.problem import Problem, all_bids, bundle, demand_of, restrict
 
 MAX_WALK_BIDS = 4096
@@ -165,5 +165,5 @@ class AnnealedCore:
         self._annealer, self._known = Annealer(problem, bids, known.prices, meter), known
         self._heat = 0.05 if first else float(np.exp(rng.uniform(np.log(0.03), np.log(1.0))))
         discount = 0.7 if first else rng.uniform(0.3, 0.85)
-        self._annealer.begin(known.winners, discount, 6, new_dice(rng), meter)
+        self._annealer.begin(known.winners, discount, 6, new_random_state(rng), meter)
         self._left = STRETCH

@@ -8,7 +8,7 @@ Each move is the best by gain plus Gumbel noise. That is annealing without rejec
 a move grows as exp(gain / temperature).
 
 Invariant: `gains[bid]` is the bid's worth less that of the winners it conflicts with, less `BARRED`
-for each time that it is a winner or tabu. ExactCore numbers keep it from drifting.
+for each time that it is a winner or tabu. Whole numbers keep it from drifting.
 """
 
 from typing import NamedTuple
@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 
 from bidboard.market.arrays import Ints
 from bidboard.market.jit import Record, by_reference, inline, kernel
-from bidboard.market.jit.chance import Dice, below
 from bidboard.market.jit.intrinsics import lowest_bit
 from bidboard.market.jit.lanes import WIDTH, above, larger, largest, load, spread_like, store, where
 from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.jit.rng import RandomState, below
 from bidboard.market.problem import Problem, bundle
 
 BARRED = 1 << 28
@@ -41,7 +41,7 @@ class Walker(Record):
 @by_reference
 class Walk(NamedTuple):
     at: Walker
-    dice: Dice
+    random: RandomState
     problem: Problem
     rivals: NDArray[np.uint16]  # Rows of bits.
     worth: Ints
@@ -72,7 +72,7 @@ def _set_winner(walk: Walk, bid: int, winning: bool) -> None:
 
 @inline
 def _choose(walk: Walk) -> int:
-    offset = below(walk.dice, len(walk.noise) - len(walk.gains))
+    offset = below(walk.random, len(walk.noise) - len(walk.gains))
     best = spread_like(walk.gains, -2 * BARRED)
     firsts = spread_like(walk.gains, 0)
     for first in range(0, len(walk.gains), WIDTH):
@@ -92,7 +92,7 @@ def place(walk: Walk, winners: Ints) -> None:
 
 
 @kernel
-def wander(walk: Walk, meter: Meter) -> None:
+def take_moves(walk: Walk, meter: Meter) -> None:
     at = walk.at
     while not exhausted(meter):
         at.moves += 1
@@ -106,7 +106,7 @@ def wander(walk: Walk, meter: Meter) -> None:
                 rival = walk.owner[good]
                 if rival >= 0:
                     _set_winner(walk, rival, False)
-                    until = (at.moves + 1 + below(walk.dice, at.tenure)) % RING
+                    until = (at.moves + 1 + below(walk.random, at.tenure)) % RING
                     walk.tabu_next[rival], walk.tabu[until] = walk.tabu[until], rival
                     passes += 1
             _set_winner(walk, bid, True)

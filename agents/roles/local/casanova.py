@@ -18,8 +18,8 @@ from bidboard.agents.roles.patience import PatientRole
 from bidboard.blackboard.report import Report
 from bidboard.market.arrays import Floats, Ints, Longs
 from bidboard.market.jit import Record, by_reference, helper, inline, kernel
-from bidboard.market.jit.chance import Dice, below, new_dice, uniform
 from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.jit.rng import RandomState, below, new_random_state, uniform
 from bidboard.market.problem import Problem, bids_for, bundle
 
 WALK = 0.15
@@ -48,9 +48,9 @@ class Casanova(PatientRole):
         self._try: Try | None = None
 
     def job(self, turn: Turn) -> Job:
-        return Job(self._run, (new_dice(turn.rng),))
+        return Job(self._run, (new_random_state(turn.rng),))
 
-    def _run(self, problem: Problem, meter: Meter, dice: Dice) -> Report:
+    def _run(self, problem: Problem, meter: Meter, random: RandomState) -> Report:
         n_bids = len(problem.prices)
         if self._try is None or self._try.at.taken >= STEPS_PER_BID * n_bids:
             self._packing, self._names = new_packing(problem, 1.0, meter)
@@ -63,14 +63,14 @@ class Casanova(PatientRole):
                 last_visit=np.zeros(n_bids, np.int64),
                 best=self._packing.owner.copy(),
             )
-        _walk(self._packing, self._try, dice, meter)
+        _walk(self._packing, self._try, random, meter)
         return Report(winners=winners_of(self._try.best, self._names))
 
 
 @inline
-def _choose(packing: Packing, state: Try, dice: Dice) -> int:
-    if uniform(dice) < WALK:
-        return below(dice, len(state.gains))
+def _choose(packing: Packing, state: Try, random: RandomState) -> int:
+    if uniform(random) < WALK:
+        return below(random, len(state.gains))
     first = second = 0
     first_score = second_score = -np.inf
     for bid in range(len(state.gains)):
@@ -81,7 +81,7 @@ def _choose(packing: Packing, state: Try, dice: Dice) -> int:
             else:
                 second, second_score = bid, score
     older = state.last_taken[first] <= state.last_taken[second]
-    return first if older or uniform(dice) >= NOVELTY else second
+    return first if older or uniform(random) >= NOVELTY else second
 
 
 @helper
@@ -100,11 +100,11 @@ def _update_gains(packing: Packing, state: Try, meter: Meter) -> None:
 
 
 @kernel
-def _walk(packing: Packing, state: Try, dice: Dice, meter: Meter) -> None:
+def _walk(packing: Packing, state: Try, random: RandomState, meter: Meter) -> None:
     at = state.at
     while at.taken < STEPS_PER_BID * len(state.gains) and not exhausted(meter):
         at.taken += 1
-        bid = _choose(packing, state, dice)
+        bid = _choose(packing, state, random)
         spend(meter, 40 + len(state.gains))
         if is_winner(packing, bid):
             continue

@@ -3,7 +3,7 @@
 import attrs
 
 from bidboard.agents.roles.contract import Job, Role, Turn
-from bidboard.agents.roles.local.climbing import Climb, climb
+from bidboard.agents.roles.local.climb_kernel import Climb, climb
 from bidboard.agents.roles.local.greedy import THREE
 from bidboard.agents.roles.local.moves import Packing, new_packing, winners_of
 from bidboard.blackboard.report import Report

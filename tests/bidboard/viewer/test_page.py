@@ -76,7 +76,7 @@ def test_rush_hour_answers_its_controls_in_the_middle_of_a_solve(page):
 
 
 def test_a_tab_catches_up_on_a_run_whose_early_events_are_gone(page, monkeypatch):
-    monkeypatch.setattr("bidboard.viewer.show.Log", functools.partial(Log, 30_000))
+    monkeypatch.setattr("bidboard.viewer.live.Log", functools.partial(Log, 30_000))
     with watching(page, "outage") as demo:
         demo.rewind()
         demo.do("pin", agent=1, role="lp")

@@ -1,6 +1,6 @@
-"""A live show: one run, or two side by side, paced by real time and steered from the page.
+"""A live demo: one run, or two side by side, paced by real time and steered from the page.
 
-Every tab sees the same show, and none is needed for it to go on.
+Every tab sees the same runs, and none is needed for them to go on.
 """
 
 import math
@@ -18,7 +18,7 @@ from bidboard.market.errors import InputError
 from bidboard.market.jit import load_kernels
 from bidboard.scenarios.interventions import Policies, call_with, flag, one_of
 from bidboard.viewer.log import Log
-from bidboard.viewer.side import Side
+from bidboard.viewer.paced_run import PacedRun
 from bidboard.viewer.subject import Subject
 
 FRAME = 0.04  # Real seconds between moves.
@@ -30,14 +30,14 @@ FIRST_MOVE = 1e-9  # Enough for everybody to appear.
 PACE = {"slowest": 0.01, "growth": 0.8}
 
 
-class Show:
+class LiveDemo:
     """`policies` are all that the page may choose from, and the first is the subject's own."""
 
     def __init__(self, subject: Subject, policies: Policies, record: Path | None) -> None:
         self.log, self.version = Log(), 0
         self.epoch = secrets.token_hex(8)  # Names the log, so that a tab can tell a new one.
         self._subject, self._policies, self._record = subject, policies, record
-        self._sides: list[Side] = []
+        self._sides: list[PacedRun] = []
         self._now, self._takes = 0.0, 0
         self._playing, self._speed, self._slow_motion = True, 1.0, True
         self._arrived: Callable[[], bool] | None = None  # Set while a step is being taken.
@@ -120,7 +120,7 @@ class Show:
             await side.end()
         self._takes += 1
         log = Log()
-        sides = [Side(n, self._subject, self._policies, p, log) for n, p in enumerate(lineup)]
+        sides = [PacedRun(n, self._subject, self._policies, p, log) for n, p in enumerate(lineup)]
         for number, side in enumerate(sides):
             nursery.start_soon(side.run, self._recording_path(number))
             await side.wait()

@@ -21,7 +21,7 @@ from bidboard.blackboard.events.stream import Event, Events, Observer
 from bidboard.market.auction import Auction
 from bidboard.market.checks import seed_sequence
 from bidboard.scenarios.interventions import Interventions, Policies
-from bidboard.scenarios.market import Market
+from bidboard.scenarios.live_market import Market
 from bidboard.viewer.log import Log
 from bidboard.viewer.subject import Subject
 
@@ -44,7 +44,7 @@ class _Tap(Events):
         super().emit(time, kind, **data)
 
 
-class Side:
+class PacedRun:
     """Start `run`, and then `release` and `wait` by turns."""
 
     def __init__(
