@@ -6,12 +6,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import attrs
 from hypothesis import strategies as st
 
-from bidboard import Auction, Bid, Job, Role
+from bidboard import Auction, Bid, Job, Role, solve
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "bidboard"]
+# Overrides for a world in which nothing moves.
+STILL = {"people.stay": 0, "people.visit": 0, "devices.uptime": 0, "bidders": {"truthful": 1}}
+STILL |= {f"goals.{goal}.duration": 0 for goal in range(5)}
 
 
 def auction_of(*bids):
@@ -83,3 +87,19 @@ def cli_json(*arguments, **options):
     done = cli(*arguments, "--json", **options)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
+
+
+def recorded(auction, **options):
+    events = []
+    return solve(auction, observers=[events.append], **options), events
+
+
+@attrs.define
+class Always:
+    role: object
+
+    def choose(self, view):
+        return self.role
+
+    def learn(self, outcome):
+        pass

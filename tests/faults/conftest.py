@@ -1,7 +1,5 @@
 import pytest
 
-import bidboard
-
 STUDY = """
 clock = "simulated"
 seeds = {seeds}
@@ -9,11 +7,6 @@ time_limits = [0.05]
 policies = ["adaptive"]
 auctions = ["{auction}"]
 """
-
-
-@pytest.fixture(scope="session")
-def best(middling):
-    return bidboard.solve(middling, roles="lp", agents=1).revenue
 
 
 @pytest.fixture

@@ -31,7 +31,7 @@ def beside_lp(auction, role, **options):
     return solve(auction, roles=[role, "lp"], policy="fixed", agents=2, **options)
 
 
-def test_a_worker_killed_in_mid_job_is_reported(middling, best):
+def test_a_worker_killed_in_mid_job_is_reported(middling, optimum):
     parent, reruns = os.getpid(), []
 
     def job(problem, meter):
@@ -45,7 +45,7 @@ def test_a_worker_killed_in_mid_job_is_reported(middling, best):
             return not reruns and super().ready(turn)
 
     result = beside_lp(middling, Once, pool="wait")
-    assert (result.status, result.revenue) == ("optimal", best)
+    assert (result.status, result.revenue) == ("optimal", optimum)
     assert result.faults == ("agent 0: a pool worker died, so its Once job was run again",)
 
 
@@ -62,18 +62,18 @@ def test_a_worker_killed_in_mid_job_is_reported(middling, best):
         [Branch(share=math.inf)],
     ],
 )
-def test_nonsense_branches_never_reach_the_tree(middling, best, branches):
+def test_nonsense_branches_never_reach_the_tree(middling, optimum, branches):
     result = beside_lp(middling, faulty(lambda *_: Report(branches=branches)))
-    assert (result.status, result.revenue) == ("optimal", best)
+    assert (result.status, result.revenue) == ("optimal", optimum)
     assert "role Faulty raised" in result.faults[0]
 
 
 @pytest.mark.parametrize(
     "fields", [{"prices": [1.0]}, {"bound": math.nan}, {"winners": "all"}, {"winners": [10**9]}]
 )
-def test_nonsense_in_a_report(middling, best, fields):
+def test_nonsense_in_a_report(middling, optimum, fields):
     result = beside_lp(middling, faulty(lambda *_: Report(**fields)))
-    assert (result.status, result.revenue) == ("optimal", best)
+    assert (result.status, result.revenue) == ("optimal", optimum)
     assert "role Faulty raised" in result.faults[0]
 
 
@@ -86,13 +86,13 @@ def test_nonsense_in_a_report(middling, best, fields):
         {"claim": lambda self, turn: Job("not a function", node=turn.take())},
     ],
 )
-def test_a_role_that_fails_outside_its_job(middling, best, methods):
+def test_a_role_that_fails_outside_its_job(middling, optimum, methods):
     result = beside_lp(middling, type("Faulty", (faulty(None),), methods))
-    assert (result.status, result.revenue) == ("optimal", best)
+    assert (result.status, result.revenue) == ("optimal", optimum)
     assert "role Faulty raised" in result.faults[0]
 
 
-def test_a_job_that_ignores_its_meter_does_not_hold_up_the_answer(middling, best):
+def test_a_job_that_ignores_its_meter_does_not_hold_up_the_answer(middling, optimum):
     release = threading.Event()
 
     class Deaf(Role):
@@ -104,43 +104,43 @@ def test_a_job_that_ignores_its_meter_does_not_hold_up_the_answer(middling, best
     finally:
         release.set()
     assert result.status == "time_limit"
-    assert 0 < result.revenue <= best
+    assert 0 < result.revenue <= optimum
 
 
 @pytest.mark.parametrize("method", ["choose", "learn"])
-def test_a_policy_that_raises_is_replaced(middling, best, method):
+def test_a_policy_that_raises_is_replaced(middling, optimum, method):
     methods = {"choose": lambda *_: "lp", "learn": lambda *_: None, method: lambda *_: 1 / 0}
     result = solve(middling, policy=type("Faulty", (), methods), clock="simulated")
-    assert (result.status, result.revenue) == ("optimal", best)
+    assert (result.status, result.revenue) == ("optimal", optimum)
     assert "policy raised ZeroDivisionError" in result.faults[0]
 
 
 @pytest.mark.parametrize("answer", [sys.exit, lambda: Choice("lp", figures=3)])
-def test_a_policy_that_exits_or_gives_bad_figures(middling, best, answer):
+def test_a_policy_that_exits_or_gives_bad_figures(middling, optimum, answer):
     methods = {"choose": lambda *_: answer(), "learn": lambda *_: None}
     result = solve(middling, policy=type("Faulty", (), methods), clock="simulated")
-    assert (result.status, result.revenue) == ("optimal", best)
+    assert (result.status, result.revenue) == ("optimal", optimum)
     assert "policy raised" in result.faults[0]
 
 
-def test_an_agent_whose_only_role_exits_takes_another(middling, best):
+def test_an_agent_whose_only_role_exits_takes_another(middling, optimum):
     roles = [faulty(lambda *_: sys.exit()), "lp"]
     result = solve(middling, roles=roles, policy="fixed", agents=1)
-    assert (result.status, result.revenue) == ("optimal", best)
+    assert (result.status, result.revenue) == ("optimal", optimum)
 
 
 @pytest.mark.parametrize("left", ["done", Report(branches=[1])])
-def test_a_role_that_leaves_nonsense_behind(middling, best, left):
+def test_a_role_that_leaves_nonsense_behind(middling, optimum, left):
     class Faulty(faulty(lambda *_: Report(keep=True))):
         def leave(self, turn):
             return left
 
     result = beside_lp(middling, Faulty)
-    assert (result.status, result.revenue) == ("optimal", best)
+    assert (result.status, result.revenue) == ("optimal", optimum)
     assert "role Faulty raised" in result.faults[0]
 
 
-def test_a_role_that_cannot_be_made_for_every_agent(middling, best):
+def test_a_role_that_cannot_be_made_for_every_agent(middling, optimum):
     class Idle(Role):
         def ready(self, turn):
             return False
@@ -148,7 +148,7 @@ def test_a_role_that_cannot_be_made_for_every_agent(middling, best):
     spares = [Idle() for _ in range(8)]
     roles = {"lp": "lp", "scarce": spares.pop}
     result = solve(middling, roles=roles, policy="fixed", agents=8, clock="simulated")
-    assert (result.status, result.revenue) == ("optimal", best)
+    assert (result.status, result.revenue) == ("optimal", optimum)
     assert "role scarce raised IndexError" in result.faults[0]
 
 

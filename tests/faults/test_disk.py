@@ -53,10 +53,10 @@ def test_a_whole_recording_replaces_the_old_one(middling, tmp_path):
     assert list(tmp_path.iterdir()) == [path]
 
 
-def test_a_recording_that_the_disk_cut_off_can_be_read(files, best, tmp_path):
+def test_a_recording_that_the_disk_cut_off_can_be_read(files, optimum, tmp_path):
     done = with_room(2000, "solve", files["middling"], "--record", "record", "--json", cwd=tmp_path)
     assert errors_of(done) == ["record: cannot write it: File too large"]
-    assert json.loads(done.stdout)["revenue"] == best
+    assert json.loads(done.stdout)["revenue"] == optimum
     recording = bidboard.read_recording(tmp_path / "record")
     assert recording.events
     assert not recording.complete
@@ -85,11 +85,11 @@ def test_a_study_that_cannot_start_workers_says_so(plan, tmp_path):
     assert error.startswith("cannot start a worker process")
 
 
-def test_without_room_in_shared_memory_jobs_run_on_threads(files, best):
+def test_without_room_in_shared_memory_jobs_run_on_threads(files, optimum):
     options = ("--policy", "fixed", "--roles", "ad3,lp", "--agents", 2, "--json")
     done = with_room(100, "solve", files["middling"], *options)
     found = json.loads(done.stdout)
-    assert (done.returncode, done.stderr, found["revenue"]) == (0, "", best)
+    assert (done.returncode, done.stderr, found["revenue"]) == (0, "", optimum)
     assert found["roles"]["ad3"]["jobs"] > found["roles"]["ad3"]["pool_jobs"] == 0
 
 
@@ -126,11 +126,11 @@ def test_full_standard_output_costs_no_file(tmp_path):
     assert len((tmp_path / "rounds.csv").read_text().splitlines()) == 21
 
 
-def test_full_standard_error_costs_no_answer(files, best):
+def test_full_standard_error_costs_no_answer(files, optimum):
     arguments = ("solve", files["middling"], "--record", "/dev/full", "--json")
     with open("/dev/full", "w") as full:
         done = into(subprocess.PIPE, *arguments, stderr=full)
-    assert (done.returncode, json.loads(done.stdout)["revenue"]) == (2, best)
+    assert (done.returncode, json.loads(done.stdout)["revenue"]) == (2, optimum)
 
 
 def test_a_reader_that_has_left_is_no_error():

@@ -77,17 +77,17 @@ def notebook(tmp_path, monkeypatch):
 
 
 @needs_linux
-def test_jupyter(notebook, files, best, tmp_path):
+def test_jupyter(notebook, files, optimum, tmp_path):
     manager, cell = notebook
     middling, endless = (repr(str(files[name])) for name in ("middling", "endless"))
     assert (
         cell("import asyncio, bidboard; print(asyncio.get_running_loop().is_running())") == "True\n"
     )
     solved = f"print(bidboard.solve({middling}).revenue)"
-    assert cell(solved) == f"{best}\n"
+    assert cell(solved) == f"{optimum}\n"
     pooled = f"bidboard.solve({middling}, roles='ad3', pool='wait').roles['ad3'].pool_jobs"
     assert cell(f"print({pooled} > 0)") == "True\n"
-    assert cell(f"print(bidboard.bound({middling}).upper_bound > {best})") == "True\n"
+    assert cell(f"print(bidboard.bound({middling}).upper_bound > {optimum})") == "True\n"
     assert cell("print(len(bidboard.run('smart-building', rounds=2).rounds))") == "2\n"
 
     def press_stop():
@@ -97,7 +97,7 @@ def test_jupyter(notebook, files, best, tmp_path):
     stopped = f"try: bidboard.solve({endless}, record='record')\n"
     stopped += "except bidboard.Interrupted as stop: print(stop.result.status)"
     assert cell(stopped, press_stop) == "interrupted\n"
-    assert cell(solved) == f"{best}\n"
+    assert cell(solved) == f"{optimum}\n"
 
 
 @pytest.fixture
@@ -127,7 +127,9 @@ def at_home(home):
 
 
 @needs_linux
-def test_a_read_only_install_keeps_its_kernels_in_the_home_folder(read_only, files, best, tmp_path):
+def test_a_read_only_install_keeps_its_kernels_in_the_home_folder(
+    read_only, files, optimum, tmp_path
+):
     site, prefix = read_only
     arguments = ("-m", "bidboard", "bound", files["middling"], "--method", "trv", "--json")
     first, second = (
@@ -135,7 +137,7 @@ def test_a_read_only_install_keeps_its_kernels_in_the_home_folder(read_only, fil
     )
     assert "compiling" in first.stderr
     assert (second.returncode, second.stderr) == (0, "")
-    assert json.loads(second.stdout)["upper_bound"] > best
+    assert json.loads(second.stdout)["upper_bound"] > optimum
     assert not any(site.rglob("__pycache__"))
     assert any((tmp_path / ".cache").rglob("*.nbc"))
 

@@ -83,13 +83,13 @@ def test_ctrl_c_in_bound(tmp_path, method):
         assert 0 <= found["lower_bound"] < found["upper_bound"]
 
 
-def test_ctrl_c_in_payments_keeps_the_winners(files, best, tmp_path):
+def test_ctrl_c_in_payments_keeps_the_winners(files, optimum, tmp_path):
     options = ("--payments", "core", "--record", tmp_path / "record", "--json")
     with Session(*COMMAND, "solve", files["middling"], *options) as session:
         session.wait_until(lambda: '"solved"' in text_of(tmp_path / "record"))
         assert session.end_with(signal.SIGINT) == 130
         found = json.loads(session.stdout)
-        assert (found["status"], found["revenue"]) == ("interrupted", best)
+        assert (found["status"], found["revenue"]) == ("interrupted", optimum)
 
 
 def test_ctrl_c_in_run_keeps_the_rounds_in_every_output(files, tmp_path):

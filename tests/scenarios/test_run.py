@@ -1,22 +1,16 @@
-import csv
 import functools
-import sys
-import threading
 
 import numpy as np
 import pytest
 
 import bidboard
-from bidboard import InputError, read_recording, run
-from bidboard.agents.auctioneer.book import EXPIRY, Book
-from bidboard.agents.auctioneer.letters import Batch, Grant, Offer
+from bidboard import run
+from bidboard.agents.auctioneer.letters import Grant
 from bidboard.agents.bidders.budget import Budget
 from bidboard.market.world.world import World
 from bidboard.scenarios.loading import READY
 from bidboard.scenarios.measures import Measures
-
-STILL = {"people.stay": 0, "people.visit": 0, "devices.uptime": 0, "bidders": {"truthful": 1}}
-STILL |= {f"goals.{goal}.duration": 0 for goal in range(5)}
+from tests.helpers import STILL
 
 
 @pytest.mark.parametrize("name", READY)
@@ -88,87 +82,6 @@ def test_a_slow_answer_costs_welfare():
     assert slow.summary["welfare"] < quick.summary["welfare"]
 
 
-def test_the_book_takes_changes_ignores_old_batches_and_lets_silent_bids_lapse():
-    book, offer = Book(), Offer(np.array([[0, 1]], np.int32), np.array([2.0]))
-    book.enter(Batch(7, 2, 0, {1: offer, 2: offer}, frozenset({1, 2})), 0)
-    book.enter(Batch(7, 3, 2, {}, frozenset({2})), 0)
-    book.enter(Batch(7, 1, 0, {1: offer}, frozenset({1})), 0)
-    assert [need for _, need, _ in book.close(EXPIRY - 1)] == [2]
-    assert book.close(EXPIRY) == []
-    book.enter(Batch(7, 4, 3, {}, frozenset({2})), EXPIRY)
-    assert book.acknowledged(7) == 0
-
-
-@pytest.mark.parametrize(
-    "answer", [lambda want: 1 / 0, lambda want: "lots", lambda want: want.values * np.nan, sys.exit]
-)
-def test_a_crashing_bidder_holds_up_nothing(answer):
-    class Broken:
-        bid, learn = staticmethod(answer), print
-
-    result = run("smart-building", rounds=3, overrides={"bidders": {"truthful": 3, Broken: 1}})
-    assert len(result.faults) > 1
-    assert all(one.revenue > 0 for one in result.rounds)
-
-
-@pytest.mark.parametrize("clock", ["simulated", "wall"])
-def test_a_bidder_that_exits_is_reported_with_its_line(tmp_path, clock):
-    script = tmp_path / "quits.py"
-    script.write_text(
-        "class Quits:\n    learn = print\n    def bid(self, _):\n        raise SystemExit"
-    )
-    overrides = {"bidders": {"truthful": 3, f"{script}:Quits": 1}, "period": 0.1}
-    result = run("smart-building", rounds=5, clock=clock, overrides=overrides)
-    assert len(result.rounds) == 5
-    assert "SystemExit() at quits.py:4" in result.faults[0]
-
-
-def test_a_hanging_bidder_holds_up_nothing_in_real_time():
-    release = threading.Event()
-
-    class Hanging:
-        learn = print
-
-        def bid(self, want):
-            release.wait()
-
-    overrides = {"bidders": {"truthful": 3, Hanging: 1}, "period": 0.1}
-    assert run("smart-building", rounds=5, clock="wall", overrides=overrides).summary["revenue"] > 0
-    release.set()
-
-
-def test_bidders_hear_what_they_won_and_paid():
-    awards = []
-
-    class Listening:
-        learn = awards.append
-
-        def bid(self, want):
-            return want.values
-
-    first = run(
-        "smart-building", rounds=2, payments="vcg", overrides=STILL | {"bidders": {Listening: 1}}
-    ).rounds[0]
-    wins = [win for award in awards if award.round == 0 for win in award.wins]
-    assert sum(win.paid for win in wins) == pytest.approx(first.paid)
-    assert sum(win.value for win in wins) == pytest.approx(first.revenue, rel=1e-5)
-    assert first.paid < first.revenue
-
-
-def test_strategies_differ_as_they_should():
-    def rounds(strategy):
-        return run(
-            "smart-building",
-            rounds=60,
-            overrides=STILL | {"bidders": {strategy: 1}, "people.count": 6},
-        ).rounds
-
-    truthful = rounds("truthful")[-1].revenue
-    assert rounds("shading")[-1].revenue == pytest.approx(0.8 * truthful, rel=1e-5)
-    assert 0 < sum(one.paid for one in rounds("budget")) <= 6 * 61 * 2.0
-    assert np.mean([one.revenue for one in rounds("learning")[-20:]]) < 0.75 * truthful
-
-
 def test_the_bidders_totals_add_up_to_the_summary():
     events = []
     result = run("smart-building", rounds=6, payments="vcg", observers=[events.append])
@@ -225,33 +138,3 @@ def test_at_a_conference_the_roles_follow_the_crowd():
     )
     assert clique[15].seconds < lp[15].seconds / 2
     assert lp[31].seconds < clique[31].seconds / 2
-
-
-def test_a_recording_holds_the_run_and_survives_a_crash(tmp_path):
-    path = tmp_path / "run.jsonl"
-    result = run("smart-building", rounds=3, seed=5, record=path)
-    recording = read_recording(path)
-    assert (recording.rounds, recording.seed, recording.complete) == (result.rounds, 5, True)
-    assert recording.settings["people"]["count"] == 32
-    path.write_bytes(path.read_bytes()[:-1])
-    assert read_recording(path) == recording
-    path.write_bytes(path.read_bytes()[:-40])
-    cut = read_recording(path)
-    assert (cut.events, cut.complete) == (recording.events[:-1], False)
-    cut.write_csv(tmp_path / "rounds.csv")
-    rows = csv.DictReader((tmp_path / "rounds.csv").read_text().splitlines())
-    assert [float(row["welfare"]) for row in rows] == [one.welfare for one in result.rounds]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("goods 3\n", ":1: this is not a bidboard recording"),
-        ('{"format": "bidboard-recording", "version": 2}\n', "of version 2"),
-        ('{"format": "bidboard-recording", "version": 1}\n[]\n', ":2: this line is not an event"),
-    ],
-)
-def test_bad_recordings(tmp_path, text, message):
-    (tmp_path / "bad").write_text(text)
-    with pytest.raises(InputError, match=message):
-        read_recording(tmp_path / "bad")

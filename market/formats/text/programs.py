@@ -57,6 +57,8 @@ def _text(lines: Iterable[str]) -> bytes:
 
 
 def format_lp(auction: Auction) -> bytes:
+    if not len(auction):  # GLPK refuses a program with no variable or no row.
+        return b"Maximize\n revenue: 0 none\nSubject To\n empty: none <= 0\nBinary\n none\nEnd\n"
     limits = _limits(auction)
     prices, comment = _scaled_prices(auction)
     terms: dict[str, list[str]] = {row: [] for row in limits}

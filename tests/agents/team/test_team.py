@@ -1,33 +1,19 @@
 import functools
-import os
-import signal
 import threading
 
-import attrs
 import numpy as np
 import pytest
 import trio
 
 import bidboard
 from bidboard import Branch, Job, Report, Role, solve
-from bidboard.agents.policies import POLICIES
 from bidboard.agents.roles.clique import role as clique
 from bidboard.agents.roles.local.greedy import Greedy
 from bidboard.agents.roles.lp import relaxation
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.stream import Events
-from tests.helpers import auction_of
-
-
-@pytest.fixture(scope="module")
-def optimum(middling):
-    return solve(middling, roles="lp", agents=1).revenue
-
-
-def recorded(auction, **options):
-    events = []
-    return solve(auction, observers=[events.append], **options), events
+from tests.helpers import Always, auction_of, recorded
 
 
 def test_one_seed_gives_one_run_event_for_event(endless):
@@ -36,31 +22,6 @@ def test_one_seed_gives_one_run_event_for_event(endless):
     assert (first.to_dict(), events) == (again.to_dict(), same_events)
     assert first.switches > 0
     assert recorded(endless, seed=2, **options)[1] != events
-
-
-def test_the_executor_does_not_change_a_simulated_run(middling):
-    options = {"clock": "simulated", "policy": "fixed", "roles": "ad3,lp"}
-    assert (
-        solve(middling, pool="wait", **options).to_dict()
-        == solve(middling, pool="off", **options).to_dict()
-    )
-
-
-def test_ad3_runs_in_other_processes_and_its_bounds_are_used(endless):
-    """The auction is large, so that the simplex method cannot win the race for the root."""
-    result = solve(endless, policy="fixed", roles="ad3,lp", agents=2, gap=0.15)
-    ad3 = result.roles["ad3"]
-    assert result.status == "gap"
-    assert min(ad3.pool_jobs, ad3.tightenings) > 0
-    assert os.getpid() not in ad3.processes
-
-
-def test_a_killed_pool_worker_costs_no_answer(middling, optimum):
-    options = {"policy": "fixed", "roles": "ad3,lp", "agents": 2}
-    for process in solve(middling, **options).roles["ad3"].processes:
-        os.kill(process, signal.SIGKILL)
-    result = solve(middling, **options)
-    assert (result.status, result.revenue) == ("optimal", optimum)
 
 
 @pytest.mark.parametrize(
@@ -79,77 +40,10 @@ def test_statuses(endless, options, status):
     assert result.seconds <= options.get("time_limit", 9)
 
 
-@pytest.mark.parametrize("role", ["ghc", "bhc", "sa", "casanova", "zurel", "core"])
-def test_finders_beat_greedy(role):
-    auction = bidboard.generate("L3", goods=100, bids=1000, seed=1)
-    greedy = solve(auction, roles="greedy")
-    assert (
-        solve(auction, roles=role, clock="simulated", time_limit=0.1).revenue
-        > 1.01 * greedy.revenue
-    )
-
-
-def test_greedy_on_many_bids_is_the_plain_greedy_allocation():
-    auction = bidboard.generate("L6", goods=300, bids=30_000, dominated=True)
-    sold, revenue = set(), 0
-    for bid in sorted(auction, key=lambda bid: -bid.price / len(bid.goods) ** 0.5):
-        if sold.isdisjoint(bid.goods):
-            sold, revenue = sold | set(bid.goods), revenue + bid.price
-    assert solve(auction, roles="greedy:0.5").revenue == pytest.approx(revenue)
-
-
-def test_naggers_reach_all_three_endings_and_are_nagged_in_turn():
-    auction = bidboard.generate("L3", goods=110, bids=550, seed=1)
-    roles = ["lp"] + ["nag"] * 7
-    result, events = recorded(auction, policy="fixed", roles=roles, agents=8, clock="simulated")
-    assert set(result.races) == {"abort", "prune", "solve"}
-    assert any(event.kind == "race" and event.data["nested"] for event in events)
-    assert result.revenue == solve(auction).revenue
-
-
-def test_tighteners_prune_what_others_search_below():
-    auction = bidboard.generate("L6", goods=60, bids=200, seed=1)
-    options = {"policy": "fixed", "clock": "simulated", "time_limit": 0.5, "agents": 2}
-    helped = solve(auction, roles="trv,tighten", **options)
-    assert helped.roles["tighten"].closed > 0.01
-    assert helped.gap < solve(auction, roles="trv", **options).gap or helped.status == "optimal"
-
-
-@pytest.mark.parametrize(
-    ("name", "goods", "bids", "best"), [("uniform", 70, 2500, "clique"), ("L3", 110, 550, "lp")]
-)
-@pytest.mark.parametrize("policy", ["adaptive", "adaptive-blind"])
-def test_the_adaptive_team_settles_on_the_search_that_prunes_best(policy, name, goods, bids, best):
-    result = solve(
-        bidboard.generate(name, goods=goods, bids=bids), policy=policy, clock="simulated"
-    )
-    assert max(result.roles, key=lambda role: result.roles[role].closed) == best
-
-
-@pytest.mark.parametrize("policy", sorted(set(POLICIES) - {"fixed"}))
-def test_every_switch_has_its_reason_and_figures(middling, optimum, policy):
-    result, events = recorded(middling, policy=policy, clock="simulated", agents=5)
-    switches = [event.data for event in events if event.kind == "switch" and event.data["previous"]]
-    assert result.revenue == optimum
-    assert len(switches) == result.switches > 0
-    assert all(switch["reason"] and switch["figures"] for switch in switches)
-
-
 def test_latency_costs_time_and_no_revenue(middling, optimum):
     near, far = (solve(middling, clock="simulated", latency=latency) for latency in (0, 0.02))
     assert far.seconds > 0.08 > near.seconds
     assert far.revenue == optimum
-
-
-@attrs.define
-class Always:
-    role: object
-
-    def choose(self, view):
-        return self.role
-
-    def learn(self, outcome):
-        pass
 
 
 class Enumerate(Role):
@@ -278,13 +172,6 @@ def test_what_a_role_hands_back_is_checked(middling, optimum, nonsense):
     assert (result.status, result.revenue, len(result.faults)) == ("optimal", optimum, 1)
 
 
-@pytest.mark.parametrize("answer", ["simplex", None, ["lp"]])
-def test_a_policy_that_talks_nonsense_is_replaced(middling, optimum, answer):
-    result = solve(middling, policy=Always(answer))
-    assert (result.status, result.revenue) == ("optimal", optimum)
-    assert "policy raised" in result.faults[0]
-
-
 def test_observers_that_hang_or_raise_do_not_stop_a_run(middling, caplog):
     never = threading.Event()
     assert (
@@ -325,15 +212,6 @@ async def test_async_solves_run_side_by_side_and_can_be_stopped(middling, endles
 def test_bad_options(middling, options, message):
     with pytest.raises(bidboard.InputError, match=message):
         solve(middling, **options)
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_ad3_and_the_simplex_method_agree(threads):
-    auction = bidboard.generate("regions", goods=256, bids=4000, dominated=True)
-    exact, found = bidboard.bound(auction, method="lp"), bidboard.bound(auction, threads=threads)
-    assert max(exact.gap, found.gap) <= 1e-4
-    assert found.lower_bound <= exact.upper_bound
-    assert exact.lower_bound <= found.upper_bound
 
 
 def test_different_roles_with_one_name_both_play(middling):

@@ -44,11 +44,6 @@ def cuts_of(*cliques):
     return Demand(offsets(np.array([len(c) for c in cliques])), ints(*itertools.chain(*cliques)))
 
 
-@pytest.fixture(scope="module")
-def optimum(middling):
-    return bidboard.solve(middling).revenue
-
-
 @given(auctions(), st.randoms(), st.floats(0, 1))
 def test_any_certificate_gives_a_true_bound(auction, random, share):
     assume(len(auction))

@@ -86,6 +86,12 @@ def test_every_solver_finds_the_same_optimum(tmp_path, solver, name, kind):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
+def test_an_auction_with_no_bids_is_a_program_too(tmp_path, solver):
+    bidboard.write(auction_of(), tmp_path / "a.lp")
+    assert solver(tmp_path / "a.lp")[0] == 0
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("name", ["a.lp", "a.mps"])
 @pytest.mark.parametrize("highest", [1e-300, 1e-9, 1e-2, 9e12, 1e21, 1e250])
 def test_prices_that_solvers_cannot_take_are_written_in_another_unit(
