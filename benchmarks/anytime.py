@@ -32,7 +32,7 @@ def run(arguments: argparse.Namespace) -> None:
             for method, options in METHODS.items()
             for limit in LIMITS
         }
-        best = case.known("value") or max(revenues.values())
+        best = case.known_revenue or max(revenues.values())
         for key, revenue in revenues.items():
             shares.setdefault(key, []).append(revenue / best)
     heading("method", *(f"{1000 * limit:,.0f} ms" for limit in LIMITS))

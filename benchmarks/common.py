@@ -33,6 +33,11 @@ class Case:
     def known(self, column: str) -> float | None:
         return float(self.reference[column]) if self.reference.get(column) else None
 
+    @property
+    def known_revenue(self) -> float | None:
+        """Some allocation earns this. A value of the kind "lp" is a relaxation's, which none need."""
+        return None if self.reference.get("kind", "").startswith("lp") else self.known("value")
+
 
 @attrs.frozen
 class Answer:
@@ -131,7 +136,7 @@ def peer_output(case: Case, solver: str, limit: float) -> Any:
 
 def _checked(case: Case, winners: list[int], bound: float, seconds: float, proved: bool) -> Answer:
     revenue = bidboard.Allocation(case.auction, winners).revenue
-    known = case.known("value")
+    known = case.known_revenue
     if known is not None and bound < known * (1 - 1e-6):
         raise AssertionError(f"{case.name}: the bound {bound} is below the known revenue {known}")
     return Answer(revenue, bound, seconds, proved)

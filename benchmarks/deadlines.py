@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
             bidboard.solve(case.auction, roles="greedy").revenue,
             *(a.revenue for a in answers),
         ]
-        table.append([revenue / (case.known("value") or max(revenues)) for revenue in revenues])
+        table.append([revenue / (case.known_revenue or max(revenues)) for revenue in revenues])
         row(case.name, *(f"{share:.2%}" for share in table[-1]))
     row("mean", *(f"{statistics.mean(column):.2%}" for column in zip(*table, strict=True)))
     print(

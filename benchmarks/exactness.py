@@ -118,7 +118,7 @@ def check_file(path: Path, seed: int) -> Tally:
     except bidboard.InputError as error:
         print(f"skipped: {error}", flush=True)
         return Tally()
-    return audit(case.name, case.auction, None, seed, max(SECONDS), case.known("value") or 0.0)
+    return audit(case.name, case.auction, None, seed, max(SECONDS), case.known_revenue or 0.0)
 
 
 def _check_small(seed: int) -> Tally:
@@ -156,7 +156,8 @@ def run(arguments: argparse.Namespace) -> None:
             row(kind, auctions, total.solves, total.proved, len(total.wrong))
             errors += len(total.wrong)
     print(f"\n{errors} wrong")
-    raise SystemExit(errors > 0)
+    if errors:
+        raise SystemExit(1)
 
 
 def _in_time(end: float, one_check: Callable[[], Tally]) -> Tally:
