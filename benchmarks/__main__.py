@@ -4,6 +4,7 @@ import argparse
 import importlib
 import os
 import platform
+from collections.abc import Sequence
 
 COMMANDS = {
     "proofs": "time to a proof, beside HiGHS, SCIP and CP-SAT",
@@ -22,7 +23,7 @@ COMMANDS = {
 }
 
 
-def main() -> None:
+def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, summary in COMMANDS.items():
@@ -30,7 +31,7 @@ def main() -> None:
         command = commands.add_parser(name, help=summary, description=summary)
         module.add_arguments(command)
         command.set_defaults(run=module.run)
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(argv)
     print(f"{arguments.command}: {os.cpu_count()} cores, {platform.machine()}\n", flush=True)
     arguments.run(arguments)
 

@@ -1,3 +1,4 @@
+import gc
 import signal
 import subprocess
 import sys
@@ -20,6 +21,11 @@ settings.load_profile("seeded")
 
 # Started in the background, pytest ignores Ctrl-C, and so would the commands that tests send it to.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_finish():
+    """Collecting garbage among numba's objects, over and over, would take much of the run."""
+    gc.freeze()
 
 
 def pytest_terminal_summary(terminalreporter):

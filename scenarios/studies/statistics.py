@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 Row = Mapping[str, Any]
 Pair = tuple[Row, Row]
@@ -43,7 +43,7 @@ def mean_of(values: Sequence[float]) -> Estimate:
     if len(values) < 2:
         return Estimate(mean, math.nan, math.nan)
     half = float(
-        stats.t.ppf(0.975, len(values) - 1) * np.std(values, ddof=1) / math.sqrt(len(values))
+        special.stdtrit(len(values) - 1, 0.975) * np.std(values, ddof=1) / math.sqrt(len(values))
     )
     return Estimate(mean, mean - half, mean + half)
 
@@ -77,11 +77,11 @@ def speed_up(pairs: Sequence[Pair]) -> SpeedUp | None:
 def wilcoxon(differences: Sequence[float]) -> float:
     """The two-sided p of the signed-rank test. Ties at zero are dropped."""
     moved = [difference for difference in differences if abs(difference) > 1e-12]
-    return (
-        float(stats.wilcoxon(moved, method="exact" if len(moved) < 30 else "auto").pvalue)
-        if moved
-        else 1.0
-    )
+    if not moved:
+        return 1.0
+    from scipy import stats  # It takes a second, and a study of one team has no use for it.
+
+    return float(stats.wilcoxon(moved, method="exact" if len(moved) < 30 else "auto").pvalue)
 
 
 def log_time_ratios(pairs: Sequence[Pair]) -> list[float]:

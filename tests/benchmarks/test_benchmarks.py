@@ -7,7 +7,8 @@ import sys
 import pytest
 
 import bidboard
-from benchmarks.__main__ import COMMANDS
+from benchmarks.__main__ import COMMANDS, main
+from benchmarks.common import cases
 from tests.helpers import ROOT
 
 SMALL = {
@@ -33,16 +34,23 @@ def test_the_docs_name_every_benchmark():
 
 
 @pytest.mark.parametrize("name", SMALL)
-def test_a_benchmark_prints_its_figures(name, tmp_path):
+def test_a_benchmark_prints_its_figures(name, tmp_path, monkeypatch, capsys):
     path = tmp_path / "L6-20-60.txt"
     bidboard.write(bidboard.generate("L6", goods=20, bids=60), path)
-    command = [
-        sys.executable,
-        "-m",
-        "benchmarks",
-        name,
-        *(w.format(path) for w in SMALL[name].split()),
-    ]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=600)
-    assert done.returncode == 0, done.stderr
-    assert re.search(r"\| [\d.]+|0 wrong", done.stdout)
+    monkeypatch.chdir(ROOT)
+    main([name, *(word.format(path) for word in SMALL[name].split())])
+    assert re.search(r"\| [\d.]+|0 wrong", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(("kind", "revenue"), [("best known", 7.5), ("lp to 1e-4", None)])
+def test_a_relaxations_value_is_no_known_revenue(tmp_path, kind, revenue):
+    (tmp_path / "set").mkdir()
+    bidboard.write(bidboard.generate("L6", goods=20, bids=60), tmp_path / "set" / "a.txt")
+    (tmp_path / "reference.csv").write_text(f"file,kind,value\nset/a.txt,{kind},7.5\n")
+    assert [case.known_revenue for case in cases([tmp_path / "set"], ())] == [revenue]
+
+
+def test_the_benchmarks_run_as_a_module():
+    command = [sys.executable, "-m", "benchmarks", "--help"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+    assert all(name in done.stdout for name in COMMANDS)
