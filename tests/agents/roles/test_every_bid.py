@@ -12,6 +12,7 @@ from bidboard.blackboard.tree import Subproblem
 from bidboard.market.arrays import NO_BIDS
 from bidboard.market.jit.meter import new_meter
 from bidboard.market.problem import all_bids, price_bound, problem_of
+from tests.helpers import auction_of
 
 
 @pytest.fixture(scope="module")
@@ -60,3 +61,17 @@ def test_a_core_bounds_every_bid_that_it_leaves_out(auction, size):
     core, outside = known.core(problem, size, new_meter())
     assert len(core) >= size
     assert (bound + np.delete(reduced, core).clip(max=0.0) <= outside).all()
+
+
+def test_presolve_has_a_replacement_for_every_bid_that_it_drops():
+    """Many bundles are nested, at prices within a few percent of each other or of their goods'."""
+    rng = np.random.default_rng(0)
+    sizes = rng.integers(1, 5, 300)
+    prices = np.where(rng.random(300) < 0.5, 1, sizes) * rng.uniform(0.97, 1.03, 300)
+    bundles = [rng.choice(40, size, replace=False).tolist() for size in sizes]
+    auction = auction_of(*zip(prices.tolist(), bundles, strict=True))
+    for bid in range(len(auction)):
+        result = bidboard.solve(
+            auction, roles="greedy:0.5", presolve=True, clock="simulated", witness=[bid]
+        )
+        assert result.revenue > prices[bid]
