@@ -153,3 +153,12 @@ def test_ctrl_c_ends_a_command_whose_policy_is_stuck(files, tmp_path):
     with Session(*COMMAND, "solve", files["endless"], *options, cwd=tmp_path) as session:
         session.wait_until((tmp_path / "stuck").exists)
         assert session.end_with(signal.SIGINT) == 130
+
+
+def test_the_first_worker_of_a_process_has_ctrl_c_blocked(files):
+    solve = f"bidboard.solve({str(files['middling'])!r}, roles='ad3', pool='wait')"
+    show = "print(open(f'/proc/{result.roles[\"ad3\"].processes[0]}/status').read())"
+    with Session(sys.executable, "-c", f"import bidboard; result = {solve}; {show}") as session:
+        assert session.process.wait(200) == 0
+        blocked = int(session.stdout.split("SigBlk:")[1].split()[0], 16)
+    assert blocked >> (signal.SIGINT - 1) & 1

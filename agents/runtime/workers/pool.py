@@ -139,9 +139,11 @@ def start_worker(modules: tuple[str, ...]) -> tuple[Any, Future[None]]:
     that, so the signal cannot reach it even while it starts.
     """
     from loky import ProcessPoolExecutor
+    from loky.backend import resource_tracker as lokys_tracker
 
     if hasattr(signal, "pthread_sigmask"):
-        resource_tracker.ensure_running()  # Starting it later would unblock the signal.
+        for tracker in resource_tracker, lokys_tracker:
+            tracker.ensure_running()  # Starting it later would unblock the signal.
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     executor = ProcessPoolExecutor(
         1, initializer=exit_with, initargs=(os.getpid(),), env=_ONE_THREAD
