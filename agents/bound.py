@@ -111,8 +111,8 @@ async def _bound(
     began, meter = time.perf_counter(), new_meter()
 
     def compute() -> tuple[float, float, int]:
-        _, parts = unreduced(problem_of(auction), meter)
-        return method(parts[0].problem, meter) if parts else (0.0, 0.0, 0)
+        _, left = unreduced(problem_of(auction), meter)
+        return method(left.problem, meter) if len(left.bids) else (0.0, 0.0, 0)
 
     def halt() -> None:
         meter.stop[0] = 1

@@ -14,7 +14,7 @@ import numpy as np
 import trio
 
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.roles import DEFAULT_ROLES
+from bidboard.agents.roles import BASIC_ROLES
 from bidboard.agents.solve import solve_async
 from bidboard.agents.team.result import Result
 from bidboard.blackboard.report import Outcome
@@ -64,7 +64,7 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         self,
         auctions: Auction | Sequence[Auction] | Callable[[np.random.Generator], Auction],
         *,
-        roles: Sequence[str] = DEFAULT_ROLES,
+        roles: Sequence[str] = BASIC_ROLES,
         agents: int = 1,
         time_limit: float = 1.0,
     ) -> None:

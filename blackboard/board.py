@@ -5,7 +5,7 @@ changed, so a job on another thread may hold on to them.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 from bidboard.blackboard.checks.doubt import Doubt, Refutation
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.races import Race, Races
-from bidboard.blackboard.report import Outcome, Report
+from bidboard.blackboard.report import Branch, Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS, RoleStats
-from bidboard.blackboard.tolerance import ROUNDING, cutoff_of, price_step
+from bidboard.blackboard.tolerance import ROUNDING, TOLERANCE, cutoff_of, price_step
 from bidboard.blackboard.tree import Node, Subproblem, Tree
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.errors import AuditError
@@ -31,7 +31,8 @@ class Board:
 
     Attributes:
         winners, revenue: The incumbent.
-        cutoff: A bound this low proves that a node holds nothing better than the incumbent.
+        to_beat: That revenue, or more if the other parts leave no use for so little.
+        cutoff: A bound this low proves that a node holds nothing better than that.
         alive: The bids that reduced prices have not ruled out of every better allocation.
         prices: The good prices with the lowest bound so far, if any were posted.
         priced: Whether a role has called its prices final.
@@ -40,10 +41,12 @@ class Board:
         reduced: The reduced price of each alive bid at those prices.
         notes: Whatever roles want to share. Touch it only on the trio thread.
         emit: If set, is told of every split, closure and race.
-        refutations: The false claims that it has caught.
+        refutations: The false claims that it has caught, until `Parts` takes them.
     """
 
-    def __init__(self, problem: Problem, witness: Witness | None = None) -> None:
+    def __init__(
+        self, problem: Problem, witness: Witness | None = None, bound: float = math.inf
+    ) -> None:
         """With a witness, the first change that wrongly cuts it off raises `AuditError`."""
         self.problem = problem
         self._witness = witness
@@ -51,7 +54,7 @@ class Board:
         self.refutations: list[Refutation] = []
         self.step = price_step(problem.prices)
         self.winners: Ints = NO_BIDS
-        self.revenue = 0.0
+        self.revenue = self.to_beat = 0.0
         self.cutoff = cutoff_of(0.0, self.step)
         self.alive = all_bids(problem)
         self.prices: Floats | None = None
@@ -64,14 +67,15 @@ class Board:
         self.emit: Callable[..., None] | None = None
         self._starts: dict[tuple[Node, str], object] = {}
         self._first_bound = float(ratio_prices(problem, self.alive).sum())
-        self.tree = Tree(Subproblem(bound=self._first_bound), announce=self._announce_node)
+        top = Subproblem(bound=min(bound, self._first_bound))
+        self.tree = Tree(top, announce=self._announce_node)
         self.tree.prune(self.cutoff)
         self._audit()
 
     @property
     def bound(self) -> float:
         """No allocation earns more."""
-        return max(self.revenue, self.tree.bound)
+        return max(self.to_beat, self.tree.bound)
 
     @property
     def optimal(self) -> bool:
@@ -97,7 +101,7 @@ class Board:
     def witness_in(self, node: Node) -> Witness | None:
         """For the audit of a job's own steps: the witness, if the job must not cut it off."""
         witness = self._witness
-        return witness if witness and witness.beats(self.revenue) and witness.within(node) else None
+        return witness if witness and witness.beats(self.to_beat) and witness.within(node) else None
 
     def offer(self, winners: ArrayLike) -> float:
         """Check an allocation, and keep it if it is the best. Returns the revenue gained."""
@@ -107,12 +111,53 @@ class Board:
         if gain <= 0:
             return 0.0
         self.winners, self.revenue = bids, revenue
-        self.cutoff = cutoff_of(revenue, self.step)
-        for tree in (self.tree, *(race.tree for race in self.races)):
-            tree.prune(self.cutoff)
-        self._fix_by_reduced_price()
-        self._audit()
+        self._prune(revenue)
         return gain
+
+    def raise_floor(self, revenue: float) -> None:
+        """From now on, look only for allocations that earn more than this one would."""
+        if revenue > self.to_beat:
+            self._prune(revenue)
+            self._settle()
+
+    def aim_above(self, amount: float) -> bool:
+        """The same for an amount that may lie between two revenues. True if that changes anything."""
+        floor = math.floor(amount / self.step) * self.step if self.step else amount
+        if raised := floor > self.to_beat * (1 + TOLERANCE):
+            self.raise_floor(floor)
+        return raised
+
+    def set_apart(self, node: Node, branches: Sequence[Branch]) -> list[Node]:
+        """Replace all below a node by these branches, as leaves that are split into parts.
+
+        A single branch stands for the node itself. Some leaves may come back closed.
+        """
+        self.tree.clear(node)
+        leaves = self.tree.split(node, branches) if len(branches) > 1 else [node]
+        for leaf in leaves:
+            if not leaf.closed:
+                self.tree.set_apart(leaf)
+        self._settle()
+        return leaves
+
+    def bound_node(self, node: Node, bound: float) -> None:
+        """Take a bound that the board's own parts add up to."""
+        if bound < node.bound:
+            self.tree.tighten(node, bound)
+            self._settle()
+
+    def start_again(self) -> None:
+        """Keep only what the board worked out itself."""
+        self.doubt.forget()
+        self.tree.reset(min(self._first_bound, self.price_bound))
+        self.races.settle()
+
+    def abandon(self) -> None:
+        """End every lease and race. The board says nothing true after this."""
+        self.emit = self._witness = None
+        self.doubt.forget()
+        self.tree.close(self.tree.root)
+        self.races.settle()
 
     def offer_prices(self, prices: ArrayLike) -> float:
         """Bound the problem by good prices, and keep the best. Returns the share of gap removed."""
@@ -184,6 +229,14 @@ class Board:
             self._start_again(refutation)
         return refutation is None
 
+    def _prune(self, to_beat: float) -> None:
+        self.to_beat = max(self.to_beat, to_beat)
+        self.cutoff = cutoff_of(self.to_beat, self.step)
+        for tree in (self.tree, *(race.tree for race in self.races)):
+            tree.prune(self.cutoff)
+        self._fix_by_reduced_price()
+        self._audit()
+
     def _settle(self) -> None:
         self.races.settle()
         self._audit()
@@ -192,16 +245,14 @@ class Board:
 
     def _audit(self) -> None:
         witness = self._witness
-        at_stake = witness is not None and witness.beats(self.revenue)
+        at_stake = witness is not None and witness.beats(self.to_beat)
         if witness and at_stake and (flaw := witness.flaw_on(self.tree, self.alive)):
             raise AuditError(flaw)
 
     def _start_again(self, refutation: Refutation) -> None:
-        """Earlier claims may be false too, so only what the board worked out itself is kept."""
+        """Earlier claims may be false too."""
         self.refutations.append(refutation)
-        self.doubt.forget()
-        self.tree.reset(min(self._first_bound, self.price_bound))
-        self.races.settle()
+        self.start_again()
         if refutation.witness is not None:
             self.offer(refutation.witness.bids)
 
@@ -233,8 +284,8 @@ class Board:
         changed = node.tree.tighten(node, bound)
         if node.tree is not self.tree:
             return 0.0
-        floor = max(bound, self.revenue)
-        return sum(leaf.weight * (old - floor) / (old - self.revenue) for leaf, old in changed)
+        floor = max(bound, self.to_beat)
+        return sum(leaf.weight * (old - floor) / (old - self.to_beat) for leaf, old in changed)
 
     def _fix_by_reduced_price(self) -> None:
         if self.reduced is not None:

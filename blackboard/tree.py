@@ -1,7 +1,8 @@
 """The top of the search tree. Only the trio thread touches it.
 
 Invariants:
-- The leaves cover every allocation that beats the incumbent. A leaf is open or leased.
+- The leaves cover every allocation that beats the incumbent. A leaf is open, leased, or
+  apart: split into parts, which have trees of their own.
 - No node's bound is above its parent's.
 - The leaves' weights and `closed_weight` add up to the root's first weight, 1.
 - A closed node is dropped at once, and so is a parent that has no child left.
@@ -108,6 +109,7 @@ class Tree:
         self._by_bound: list[tuple[float, int, Node]] = []
         self._cutoff = -math.inf
         self.leased: dict[Node, None] = {}
+        self.apart: dict[Node, None] = {}
         self.size = 0
         self.closed_weight = 0.0
         self.just_closed = 0.0  # Like `closed_weight`, but the board resets it for each job.
@@ -125,7 +127,8 @@ class Tree:
     def bound(self) -> float:
         """The highest bound of any leaf."""
         best = self.best_open()
-        return max([-math.inf if best is None else best.bound, *(n.bound for n in self.leased)])
+        held = (node.bound for node in (*self.leased, *self.apart))
+        return max([-math.inf if best is None else best.bound, *held])
 
     def best_open(self) -> Node | None:
         """The open leaf with the highest bound; the newest of those, in a tie."""
@@ -150,6 +153,11 @@ class Tree:
             del self.leased[node]
             node.holder = None
             self._reopen(node)
+
+    def set_apart(self, leaf: Node) -> None:
+        """No agent may take this leaf. Its parts' bounds will close it."""
+        self._forget_leaf(leaf)
+        self.apart[leaf] = None
 
     def shrink(self, leaf: Node, share: float) -> None:
         """Count a share of a leaf's weight as closed."""
@@ -195,21 +203,29 @@ class Tree:
     def prune(self, cutoff: float) -> int:
         """Close every leaf whose bound is at most `cutoff`, now and from now on. Returns how many."""
         self._cutoff = cutoff
-        beaten = [leaf for leaf in (*self._open, *self.leased) if leaf.bound <= cutoff]
+        leaves = (*self._open, *self.leased, *self.apart)
+        beaten = [leaf for leaf in leaves if leaf.bound <= cutoff]
         for leaf in beaten:
             self.close(leaf)
         return len(beaten)
 
     def restart(self) -> None:
-        """Forget every branching, and keep the bound. Leases below the root lapse."""
-        root, bound = self.root, self.bound
-        if root.children:
-            self._announce("restart", root)
-            for child in root.children:
+        """Forget every branching, unless one has made parts."""
+        if not self.apart:
+            self.clear(self.root)
+
+    def clear(self, node: Node) -> None:
+        """Forget the branchings below a node, and keep their bound. Leases below it lapse."""
+        if node.children:
+            self._announce("restart", node)
+            leaves = list(node.leaves())
+            bound, closed = max(leaf.bound for leaf in leaves), self.closed_weight
+            weight = 1.0 if node is self.root else sum(leaf.weight for leaf in leaves)
+            for child in node.children:
                 self._drop(child)
-            root.children, root.bound, root.weight = [], bound, 1.0
-            self.closed_weight = 0.0
-            self._reopen(root)
+            node.children, node.bound, node.weight = [], bound, weight
+            self.closed_weight = 0.0 if node is self.root else closed
+            self._reopen(node)
 
     def reset(self, bound: float) -> None:
         """Start again from a new root with this bound, even if the tree is closed."""
@@ -269,6 +285,7 @@ class Tree:
     def _forget_leaf(self, leaf: Node) -> None:
         self._open.pop(leaf, None)
         self.leased.pop(leaf, None)
+        self.apart.pop(leaf, None)
         leaf.holder = None
 
     def _count_closed(self, weight: float) -> None:

@@ -14,9 +14,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bidboard.market.allocation import checked_winners
-from bidboard.market.arrays import Flags, Floats, Ints, Longs
+from bidboard.market.arrays import Flags, Floats, Ints, Longs, offsets, segments
 from bidboard.market.auction import Auction
 from bidboard.market.jit import by_reference, inline, kernel, view
+
+FEW = 50  # With this many goods for each edge that is kept, sorting the edges beats a pass over goods.
 
 
 @by_reference
@@ -58,6 +60,8 @@ def restrict(problem: Problem, bids: Ints, goods: Ints | None = None) -> tuple[P
 
     Only `goods` are kept; by default, all that the bids ask for.
     """
+    if goods is None and FEW * _count_edges(problem, bids) < problem.n_goods:
+        return _restrict_to_few(problem, bids)
     if goods is None:
         goods = demand_counts(problem, bids).nonzero()[0].astype(np.int32)
     starts = np.empty(len(bids) + 1, np.int64)
@@ -67,6 +71,15 @@ def restrict(problem: Problem, bids: Ints, goods: Ints | None = None) -> tuple[P
     )
     sizes = problem.sizes[bids]
     return Problem(problem.prices[bids], starts, edges[:n_edges], sizes, len(goods)), goods
+
+
+def _restrict_to_few(problem: Problem, bids: Ints) -> tuple[Problem, Ints]:
+    """The same, in a time that does not grow with the rest of the problem."""
+    edges = problem.goods[segments(problem.starts, bids)]
+    goods = np.unique(edges)
+    starts = offsets(problem.starts[bids + 1] - problem.starts[bids])
+    renumbered = np.searchsorted(goods, edges).astype(np.int32)
+    return Problem(problem.prices[bids], starts, renumbered, problem.sizes[bids], len(goods)), goods
 
 
 def all_bids(problem: Problem) -> Ints:

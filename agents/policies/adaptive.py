@@ -1,9 +1,10 @@
-"""The default policy. An agent asks three questions, and takes the first role that comes up.
+"""The default policy. An agent asks four questions, and takes the first role that comes up.
 
 1. Is the opening over? Greedy gives an allocation, and on a large auction AD3 gives good prices.
-2. Are the finders owed time? Their share of the team's time is large while they gain, or while
+2. Is the part narrow? Then a sweep gets half of the time, since it is sure to finish.
+3. Are the finders owed time? Their share of the team's time is large while they gain, or while
    the pruning seen so far promises no proof, and small otherwise.
-3. Which search leads? The one that closes the most of the tree per second. The auction's features
+4. Which search leads? The one that closes the most of the tree per second. The auction's features
    name only the first leader. Each rival gets a slice of time in which to show that it is better.
 """
 
@@ -21,13 +22,15 @@ DENSE = 0.55  # The share of conflicting pairs above which a clique search goes 
 TIGHT, LOOSE = 0.15, 0.25  # Gaps that say that the relaxation will prune well, and badly.
 LIKELY_TRIAL = 0.03  # The leader's expected time that goes to a rival which the features favour,
 UNLIKELY_TRIAL = 0.005  # and to any other.
+MEASURING = 0.02  # The share of the time that goes to seeing whether a sweep would fit.
 PATIENCE = 30.0  # With no deadline, a proof is promised if it is due within this many seconds more.
 
 
 class Adaptive:
     def choose(self, view: View) -> Choice:
         leader = _leader(view)
-        return _opening(view) or _finding(view, leader) or _proving(view, leader) or _other(view)
+        choice = _opening(view) or _sweeping(view, leader) or _finding(view, leader)
+        return choice or _proving(view, leader) or _other(view)
 
     def learn(self, outcome: Outcome) -> None:
         """The board's statistics already hold all that this policy goes by."""
@@ -116,6 +119,23 @@ def _opening(view: View) -> Choice | None:
             "greedy", "a greedy allocation costs almost nothing", {"revenue": view.revenue}
         )
     return None
+
+
+def _sweeping(view: View, leader: str | None) -> Choice | None:
+    if "sweep" not in view.ready:
+        return None
+    total, swept = sum(stats.seconds for stats in view.roles.values()), view.roles["sweep"]
+    if swept.nodes:  # The table fits, but the search may yet be faster.
+        due = swept.seconds < total / 2
+    else:
+        cost = 1.5e-4 + 2e-8 * view.alive * (view.features.bundle_size if view.features.bids else 5)
+        to_go = math.inf if leader is None else _time_to_proof(view, leader)
+        due = swept.seconds + cost < MEASURING * min(total, 10 * to_go)
+    return (
+        Choice("sweep", "a narrow part needs no search", {"seconds": swept.seconds})
+        if due
+        else None
+    )
 
 
 def _finding(view: View, leader: str | None) -> Choice | None:

@@ -22,13 +22,16 @@ ROLES = {
     "clique": "clique.role.Clique",
     "ad3": "ad3.role.Ad3",
     "tighten": "lp.tighten.Tighten",
+    "sweep": "sweep.role.Sweep",
     "nag": "nag.Nag",
 }
 _WEIGHTED = ("greedy", "ghc", "bhc")
 MAX_WEIGHTINGS = 1001
 
-# In the order in which the fixed policy deals them out.
-DEFAULT_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
+# In the order in which the fixed policy deals them out. A user's policy gets the basic roles unless
+# it asks for others, and they never change: it may hold a table or trained weights for each.
+BASIC_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
+DEFAULT_ROLES = (*BASIC_ROLES, "sweep")
 
 
 def role_named(name: str) -> Callable[[], Role]:

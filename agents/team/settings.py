@@ -8,11 +8,11 @@ import attrs
 
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policies.contract import Policy
-from bidboard.agents.roles import DEFAULT_ROLES, role_named
+from bidboard.agents.roles import BASIC_ROLES, DEFAULT_ROLES, role_named
 from bidboard.agents.roles.contract import Role
 from bidboard.agents.runtime.cores import usable_cores
 from bidboard.agents.runtime.executor import PoolMode
-from bidboard.agents.runtime.plugins import distinct_names, make, maker_of
+from bidboard.agents.runtime.plugins import distinct_names, is_plugin, make, maker_of
 from bidboard.market.checks import check_number, within
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.settings import checked
@@ -57,7 +57,9 @@ class TeamSettings:
 
     def lineup(self) -> list[tuple[str, str | RoleMaker]]:
         """The roles with their names, as listed. A role may stand twice, to be dealt out twice."""
-        roles = DEFAULT_ROLES if self.roles is None else self.roles
+        ready = isinstance(self.policy, str) and not is_plugin(self.policy)
+        default = DEFAULT_ROLES if ready else BASIC_ROLES
+        roles = default if self.roles is None else self.roles
         if isinstance(roles, str):
             roles = [name.strip() for name in roles.split(",") if name.strip()]
         if not isinstance(roles, Mapping | Sequence) or not roles:

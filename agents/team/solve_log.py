@@ -11,6 +11,7 @@ from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import Done
 from bidboard.agents.team.result import RoleTotals
 from bidboard.blackboard.events.stream import Events
+from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.report import Outcome
 
 
@@ -36,6 +37,7 @@ class SolveLog:
         self._events = events
         self._sums: defaultdict[str, _Sums] = defaultdict(_Sums)
         self._progress = (-1.0, -1.0)
+        self._part: Part | None = None
         self.nodes = 0
         self.switches = 0
         self.faults: list[str] = []
@@ -47,11 +49,23 @@ class SolveLog:
     def emit(self, kind: str, /, **data: Any) -> None:
         self._events.emit(self._clock.now(), kind, **data)
 
-    def switch(self, agent: int, previous: str | None, choice: Choice) -> None:
+    def turn_to(self, part: Part) -> None:
+        """The events that follow are about this part's board."""
+        if part is not self._part and self.observed:
+            self._part = part
+            self.emit("part", part=part.number, bids=len(part.bids), goods=part.n_goods)
+
+    def emit_for(self, part: Part, kind: str, /, **data: Any) -> None:
+        if self.observed:
+            self.turn_to(part)
+            self.emit(kind, part=part.number, **data)
+
+    def switch(self, agent: int, part: Part, previous: str | None, choice: Choice) -> None:
         """An agent's first role is announced too, but is not counted as a switch."""
         self.switches += previous is not None
         reason, figures = choice.reason, dict(choice.figures)
-        self.emit(
+        self.emit_for(
+            part,
             "switch",
             agent=agent,
             previous=previous,
@@ -60,11 +74,9 @@ class SolveLog:
             figures=figures,
         )
 
-    def job(self, agent: int, outcome: Outcome, done: Done) -> None:
+    def job(self, agent: int, part: Part, outcome: Outcome, done: Done) -> None:
         if done.fault is not None:
-            message = f"agent {agent}: {done.fault}, so its {outcome.role} job was run again"
-            logging.getLogger("bidboard").warning(message)
-            self.fault(agent, message)
+            self.fault(agent, f"{done.fault}, so its {outcome.role} job was run again")
         sums = self._sums[outcome.role]
         sums.jobs += 1
         sums.seconds += outcome.seconds
@@ -78,14 +90,16 @@ class SolveLog:
             sums.processes.add(done.process)
         self.nodes += outcome.nodes
         if self.observed:
-            self.emit("job", agent=agent, **attrs.asdict(outcome))
+            self.emit_for(part, "job", agent=agent, **attrs.asdict(outcome))
 
     def progress(self, revenue: float, upper_bound: float) -> None:
         if (revenue, upper_bound) != self._progress:
             self._progress = (revenue, upper_bound)
             self.emit("progress", revenue=revenue, upper_bound=upper_bound)
 
-    def fault(self, agent: int, message: str) -> None:
+    def fault(self, agent: int, fault: str) -> None:
+        message, logger = f"agent {agent}: {fault}", logging.getLogger("bidboard")
+        logger.warning(message, exc_info=logger.isEnabledFor(logging.DEBUG))
         self.faults.append(message)
         self.emit("fault", agent=agent, message=message)
 

@@ -1,10 +1,9 @@
-"""The solver team: presolve, then the agents at each part's board, then the answer."""
+"""The solver team: presolve, then the agents at the parts' boards, then the answer."""
 
 import contextlib
 import functools
 import gc
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 import attrs
@@ -14,13 +13,14 @@ from bidboard.agents.policies.contract import Policy
 from bidboard.agents.runtime.clocks.clock import Clock, Group
 from bidboard.agents.runtime.executor import Executor
 from bidboard.agents.runtime.workers.cluster import Cluster
-from bidboard.agents.team.agent import AgentLoop, Pinned, SolverAgent
-from bidboard.agents.team.board_run import BoardRun
+from bidboard.agents.team.agent import AgentLoop
+from bidboard.agents.team.member import Pinned, SolverAgent
 from bidboard.agents.team.monotone import finishing_seconds, make_monotone
-from bidboard.agents.team.parts import Parts, WarmStart
+from bidboard.agents.team.presolved import Presolved, WarmStart
 from bidboard.agents.team.result import Result, Status
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.agents.team.solve_log import SolveLog
+from bidboard.agents.team.solve_run import SolveRun
 from bidboard.blackboard.events.stream import Events
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
@@ -52,7 +52,7 @@ class Team:
         )
         self.settings, self._seed = settings, seed
         self.agents: list[SolverAgent] = []
-        self._run: BoardRun | None = None
+        self._run: SolveRun | None = None
         self._loops: Group | None = None
         for _ in range(size):
             self.add_agent()
@@ -71,7 +71,7 @@ class Team:
         """It starts work at once, if the team is at a board."""
         rng = np.random.default_rng(self._seed.spawn(1)[0])
         self.agents.append(SolverAgent(len(self.agents), self.settings.new_policy(), rng))
-        if self._run is not None and self._loops is not None and not self._run.jobs.stopped:
+        if self._run is not None and self._loops is not None and not self._run.stopped:
             self._run.agents += 1
             self._loops.start(AgentLoop(self.agents[-1], self._run, self._roles).work)
 
@@ -100,8 +100,8 @@ class Team:
             self._run.executor = self.executor
 
     def _review(self) -> None:
-        if self._run is not None and not self._run.jobs.stopped:
-            self._run.review()
+        if self._run is not None and not self._run.stopped:
+            self._run.review_team()
 
     def forget(self) -> None:
         """Give every agent that is not pinned a new policy."""
@@ -136,55 +136,48 @@ class Team:
                 PORTABLE, lambda: self.interrupted or self.clock.now() > deadline
             )
             warm = WarmStart(None if start is None else Allocation(auction, start), good_prices)
-            prepare = functools.partial(Parts, auction, warm, self._presolve, witness, log)
+            prepare = functools.partial(Presolved, auction, warm, self._presolve, witness)
             budget = min(PRESOLVE_SHARE * time_limit, PRESOLVE_SECONDS)
-            parts = await self.executor.call(prepare, new_meter(budget, self._halt))
-            status = await self._clear(parts, log, deadline, gap)
+            presolved = await self.executor.call(prepare, new_meter(budget, self._halt))
+            status = await self._clear(presolved, log, deadline, gap)
             allocation = Allocation(
-                auction, make_monotone(parts.whole, auction.n_goods, parts.winners())
+                auction, make_monotone(presolved.whole, auction.n_goods, presolved.winners())
             )
-            return self._result(status, allocation, parts, log, began)
+            return self._result(status, allocation, presolved, log, began)
 
-    async def _clear(self, parts: Parts, log: SolveLog, deadline: float, gap: float) -> Status:
-        """Give each open part a share of the time, smallest first, and go round again."""
-
+    async def _clear(
+        self, presolved: Presolved, log: SolveLog, deadline: float, gap: float
+    ) -> Status:
         def close_enough() -> bool:
-            revenue, bound = parts.totals()
+            revenue, bound = presolved.totals()
             log.progress(revenue, bound)
             return bound - revenue <= gap * bound and gap > 0
 
-        pending = [number for number, board in enumerate(parts.boards) if not board.optimal]
-        while pending:
-            left = sum(parts.features[number].bids for number in pending)
-            for number in list(pending):
-                if self.interrupted:
-                    return "interrupted"
-                if close_enough():
-                    return "gap"
-                now, bids = self.clock.now(), parts.features[number].bids
-                if now >= deadline:
-                    return "time_limit"
-                until = deadline if bids == left else now + (deadline - now) * bids / left
-                left -= bids
-                board = parts.focus(number)
-                log.emit("part", part=number, bids=bids, goods=board.problem.n_goods)
-                run = BoardRun(
-                    board,
-                    parts.features[number],
-                    self._lineup,
-                    len(self.agents),
-                    self.clock,
-                    self.executor,
-                    log,
-                    until,
-                    close_enough,
-                )
-                await self._work_at(run)
-                if board.optimal or run.stalled:
-                    pending.remove(number)
-        return "optimal" if parts.optimal else "gap" if close_enough() else "stalled"
+        parts = presolved.parts
+        if log.observed:
+            parts.tell(log.emit_for)
+        presolved.begin()
+        run = SolveRun(
+            parts,
+            self._presolve,
+            self._lineup,
+            len(self.agents),
+            self.clock,
+            self.executor,
+            log,
+            deadline,
+            close_enough,
+        )
+        run.review_team()
+        if not (run.stopped or self.interrupted):
+            await self._work_at(run)
+        if parts.board.optimal:
+            return "optimal"
+        if self.interrupted:
+            return "interrupted"
+        return "gap" if close_enough() else "stalled" if run.stalled else "time_limit"
 
-    async def _work_at(self, run: BoardRun) -> None:
+    async def _work_at(self, run: SolveRun) -> None:
         self._run = run
         try:
             async with self.clock.group() as self._loops:
@@ -198,10 +191,15 @@ class Team:
             raise run.audit_error
 
     def _result(
-        self, status: Status, allocation: Allocation, parts: Parts, log: SolveLog, began: float
+        self,
+        status: Status,
+        allocation: Allocation,
+        presolved: Presolved,
+        log: SolveLog,
+        began: float,
     ) -> Result:
         revenue = allocation.revenue
-        bound = revenue if status == "optimal" else max(parts.totals()[1], revenue)
+        bound = revenue if status == "optimal" else max(presolved.totals()[1], revenue)
         log.progress(revenue, bound)
         result = Result(
             status=status,
@@ -210,9 +208,9 @@ class Team:
             nodes=log.nodes,
             switches=log.switches,
             roles={name: log.totals(name) for name in self._roles},
-            races=dict(sum((board.races.endings for board in parts.boards), Counter())),
+            races=dict(presolved.parts.race_endings()),
             faults=tuple(log.faults),
-            good_prices=parts.good_prices(allocation.auction.n_goods),
+            good_prices=presolved.good_prices(allocation.auction.n_goods),
             seconds=self.clock.now() - began,
         )
         log.emit(

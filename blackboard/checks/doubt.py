@@ -44,7 +44,7 @@ class Facts(Protocol):
     problem: Problem
     alive: Ints
     reduced: Floats | None
-    revenue: float
+    to_beat: float
     cutoff: float
     stats: dict[str, RoleStats]
 
@@ -127,7 +127,7 @@ class Doubt:
     def of_tree(self, facts: Facts, tree: Tree) -> Refutation | None:
         """Asked after every change to the tree."""
         pending = self._pending
-        if pending and pending.witness and pending.witness.beats(max(facts.revenue, tree.bound)):
+        if pending and pending.witness and pending.witness.beats(max(facts.to_beat, tree.bound)):
             return pending
         if not (tree.closed and self._believed):
             return None
@@ -148,7 +148,7 @@ class Doubt:
 
     def _still_unexplained(self, facts: Facts) -> Witness | None:
         witness = self._unexplained
-        return witness if witness and witness.beats(facts.revenue) else None
+        return witness if witness and witness.beats(facts.to_beat) else None
 
     def _look_in(
         self, facts: Facts, node: Node, seconds: float, suspicious: bool
@@ -213,10 +213,10 @@ def _look(facts: Facts, node: Subproblem, work: float) -> Witness | None:
         except InputError:
             return None
     bids = best_found(facts.problem, facts.alive, facts.reduced, node, min(work, LONGEST))
-    if facts.problem.prices[bids].sum() <= facts.revenue:
+    if facts.problem.prices[bids].sum() <= facts.to_beat:
         return None
     witness = Witness.of(facts.problem, bids)
-    return witness if witness.beats(facts.revenue) else None
+    return witness if witness.beats(facts.to_beat) else None
 
 
 def _plainly_cover(branches: Sequence[Branch]) -> bool:

@@ -42,6 +42,11 @@ def new_meter(seconds: float = 1e9, stop: Longs | None = None) -> Meter:
     return Meter(int(seconds * WORK_PER_SECOND), used, new_flag() if stop is None else stop)
 
 
+def unbudgeted(meter: Meter) -> Meter:
+    """A meter that counts into this one, and runs out only if it is stopped."""
+    return Meter(1 << 62, meter.used, meter.stop)
+
+
 def new_flag() -> Longs:
     return np.zeros(16, np.int64)[8:9]
 

@@ -28,7 +28,7 @@ class Root:
             root.agent = None  # The agent is back, so its job is over.
             # If the job's report was lost, so was an allocation that the builder has pruned against.
             if root.builder and (
-                root.builder.failed or root.builder.revenue > turn.board.revenue * (1 + 1e-12)
+                root.builder.failed or root.builder.revenue > turn.board.to_beat * (1 + 1e-12)
             ):
                 root.builder = None
             if root.builder is not None and root.builder.relaxation is not None:
@@ -59,7 +59,7 @@ class Root:
             witness = board.witness_in(board.tree.root)
             self.builder = Builder(board.alive, self.relaxation, self._wants_cuts(turn), witness)
         self.agent = turn.agent
-        return Job(self.builder.run, (board.revenue, board.step), board.tree.root)
+        return Job(self.builder.run, (board.to_beat, board.step), board.tree.root)
 
     def _wants_cuts(self, turn: Turn) -> bool:
         if self.relaxation is None or self.relaxation.tried_cuts:

@@ -40,7 +40,7 @@ class Tighten(Role):
         task = SearchTask(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,
-            revenue=board.revenue,
+            revenue=board.to_beat,
             step=board.step,
             note=root.relaxation,
             witness=board.witness_in(node),

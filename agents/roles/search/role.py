@@ -57,7 +57,7 @@ class SearchRole(Role):
         task = SearchTask(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,
-            revenue=board.revenue,
+            revenue=board.to_beat,
             step=board.step,
             bound=node.bound,
             prices=board.prices,

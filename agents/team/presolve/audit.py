@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bidboard.agents.team.presolve.part import Part
+from bidboard.agents.team.presolve.restriction import Restriction
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.tolerance import SLACK
 from bidboard.market.allocation import checked_winners
@@ -22,12 +22,12 @@ from bidboard.market.problem import Problem, numbers
 class Audit:
     """What presolve tells an audit. This one has no witness."""
 
-    def keeps(self, part: Part, kept: Ints, reduction: str) -> None:
-        """All other bids of the part are about to be dropped."""
+    def keeps(self, left: Restriction, kept: Ints, reduction: str) -> None:
+        """All other bids are about to be dropped."""
 
-    def witnesses(self, fixed: Ints, parts: Sequence[Part]) -> list[Witness | None]:
-        """Presolve has ended with these sure winners and parts. Returns each part's witness."""
-        return [None] * len(parts)
+    def witness(self, fixed: Ints, left: Restriction) -> Witness | None:
+        """Presolve has ended with these sure winners. Returns the witness in what is left."""
+        return None
 
 
 NO_AUDIT = Audit()
@@ -40,31 +40,33 @@ class WitnessAudit(Audit):
         self._holds[list(winners)] = True
         self._holds &= whole.prices > 0
 
-    def keeps(self, part: Part, kept: Ints, reduction: str) -> None:
-        dropped = np.setdiff1d(numbers(self._holds[part.bids]), kept).astype(np.int32)
+    def keeps(self, left: Restriction, kept: Ints, reduction: str) -> None:
+        dropped = np.setdiff1d(numbers(self._holds[left.bids]), kept).astype(np.int32)
         if not len(dropped):
             return
-        problem = part.problem
+        problem = left.problem
         outer = _outer_bids(problem, dropped, kept)
         for bid in dropped.tolist():
             heirs = _best_within(problem, kept[outer == bid])
             if problem.prices[heirs].sum() < problem.prices[bid] * (1 - SLACK):
-                cause = f"among the {reduction} is the auction's bid {part.bids[bid]}"
+                cause = f"among the {reduction} is the auction's bid {left.bids[bid]}"
                 raise AuditError(f"{cause}, and no kept bids earn as much on its goods", "presolve")
-            self._holds[part.bids[bid]], self._holds[part.bids[heirs]] = False, True
+            self._holds[left.bids[bid]], self._holds[left.bids[heirs]] = False, True
 
-    def witnesses(self, fixed: Ints, parts: Sequence[Part]) -> list[Witness | None]:
-        shares = [numbers(self._holds[part.bids]) for part in parts]
-        left = np.concatenate([fixed, *(p.bids[s] for p, s in zip(parts, shares, strict=True))])
+    def witness(self, fixed: Ints, left: Restriction) -> Witness | None:
+        share = numbers(self._holds[left.bids])
+        winners = np.concatenate([fixed, left.bids[share]])
         try:
-            checked_winners(self._whole.starts, self._whole.goods, left)
+            checked_winners(self._whole.starts, self._whole.goods, winners)
         except InputError as error:
-            raise AuditError(f"its parts are not independent: {error}", "presolve") from None
-        before, after = (math.fsum(self._whole.prices[bids]) for bids in (self._holds, left))
+            raise AuditError(
+                f"the sure winners conflict with the rest: {error}", "presolve"
+            ) from None
+        before, after = (math.fsum(self._whole.prices[bids]) for bids in (self._holds, winners))
         if after < before * (1 - SLACK):
             cause = f"with the sure winners it earns {after:.15g}, and not {before:.15g}"
             raise AuditError(cause, "presolve")
-        return [Witness.of(p.problem, share) for p, share in zip(parts, shares, strict=True)]
+        return Witness.of(left.problem, share)
 
 
 def _outer_bids(problem: Problem, disjoint: Ints, bids: Ints) -> Ints:

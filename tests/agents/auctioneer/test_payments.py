@@ -113,7 +113,7 @@ def test_payments_from_unproved_solves_say_so(endless):
 @pytest.mark.parametrize("rule", ["vcg", "core"])
 def test_a_winner_pays_though_no_time_is_left_for_its_solve(rule):
     pairs = [(price + good, [good]) for good in range(200) for price in (5, 2)]
-    result = paid(auction_of(*pairs), rule, time_limit=0.005)
+    result = paid(auction_of(*pairs), rule, time_limit=0.0005)
     assert not result.payments_proved
     assert [winner.payment for winner in result.winners] == pytest.approx(range(2, 202))
 

@@ -163,7 +163,7 @@ def test_a_bid_that_the_board_wrongly_rules_out_is_named(monkeypatch, middling, 
     [
         ("undominated_bids", "among the dominated bids is the auction's bid 1,"),
         ("beats_single_goods", "single goods outbid is the auction's bid 1,"),
-        ("needed_goods", "its parts are not independent"),
+        ("needed_goods", "the sure winners conflict with the rest"),
     ],
 )
 def test_a_false_reduction_is_named(monkeypatch, step, cause):

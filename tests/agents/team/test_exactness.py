@@ -147,4 +147,4 @@ def test_independent_markets_are_solved_apart(known):
     events = []
     result = bidboard.solve(bidboard.Auction.from_bids(bids), observers=[events.append])
     assert result.revenue == pytest.approx(sum(optimum for _, optimum in known))
-    assert sum(event.kind == "part" for event in events) == 3
+    assert len(next(event for event in events if event.kind == "parts").data["parts"]) == 3

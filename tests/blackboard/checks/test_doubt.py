@@ -14,7 +14,7 @@ from benchmarks.families import degenerate
 from bidboard import Branch, Report
 from bidboard.agents.roles.clique import role as clique
 from bidboard.agents.roles.lp import relaxation, root, searcher
-from bidboard.agents.team import board_run
+from bidboard.agents.team import solve_run
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.checks import doubt
 from bidboard.blackboard.checks.certificate import (
@@ -182,7 +182,7 @@ def test_a_whole_proof_can_be_certified(monkeypatch, middling, optimum, roles, c
 def test_a_true_claim_stands_wherever_its_jobs_end(monkeypatch, roles):
     """On these auctions a relaxation's bound can rise a little between a pause and its end."""
     monkeypatch.setattr(doubt, "TOP_LEVELS", 8)
-    monkeypatch.setattr(board_run, "LONGEST_JOB", 5e-4)
+    monkeypatch.setattr(solve_run, "LONGEST_JOB", 5e-4)
     for seed in range(25):
         auction, _ = degenerate(np.random.default_rng(seed), 900)
         assert solve(auction, roles=roles, agents=3, time_limit=0.06).faults == ()

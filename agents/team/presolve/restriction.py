@@ -1,4 +1,4 @@
-"""What presolve has left of an auction, or one independent piece of that."""
+"""What presolve has left of an auction."""
 
 import attrs
 
@@ -8,16 +8,16 @@ from bidboard.market.problem import Problem, restrict
 
 
 @attrs.frozen(eq=False)
-class Part:
+class Restriction:
     """A problem, with the numbers that its bids and goods have in the whole."""
 
     problem: Problem
     bids: Ints
     goods: Ints
 
-    def only(self, bids: Ints, meter: Meter, goods: Ints | None = None) -> "Part":
+    def only(self, bids: Ints, meter: Meter, goods: Ints | None = None) -> "Restriction":
         if len(bids) == len(self.bids) and (goods is None or len(goods) == len(self.goods)):
             return self
         problem, goods = restrict(self.problem, bids, goods)
         meter.spend(3 * len(problem.goods) + 20 * len(bids))
-        return Part(problem, self.bids[bids], self.goods[goods])
+        return Restriction(problem, self.bids[bids], self.goods[goods])

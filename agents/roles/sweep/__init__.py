@@ -1,0 +1,1 @@
+"""Dynamic programming over an elimination order, for narrow problems."""

@@ -1,0 +1,74 @@
+"""Which part an agent should go to next. It says nothing of roles: that is the policy's job."""
+
+import numpy as np
+
+from bidboard.blackboard.parts.part import Part
+from bidboard.market.arrays import Flags
+
+SECONDS_PER_BID = 2e-5  # What a part counts as having had, before its first job.
+
+
+def urgency(part: Part, seconds: float, agents: int) -> float:
+    """The gap that is open for the time spent on it, and far less if others are there already."""
+    to_beat = part.revenue if part.board is None else max(part.revenue, part.board.to_beat)
+    gap = max(part.bound - to_beat, 1e-12 * part.bound)
+    return gap / (seconds + SECONDS_PER_BID * len(part.bids)) / (1 + agents) ** 3
+
+
+class Agenda:
+    """The parts that have work. `bids` is their size in all."""
+
+    def __init__(self) -> None:
+        self.bids = 0
+        self._places: dict[Part, int] = {}
+        self._parts: list[Part] = []
+        self._urgency = np.zeros(16)
+        self._passed: dict[int, Flags] = {}  # By agent: where it has found no work for itself.
+
+    def __contains__(self, part: Part) -> bool:
+        return part in self._places
+
+    def put(self, part: Part, urgency: float) -> None:
+        if part not in self._places:
+            if len(self._parts) == len(self._urgency):
+                size = 2 * len(self._parts)
+                self._urgency = np.resize(self._urgency, size)
+                self._passed = {agent: np.resize(f, size) for agent, f in self._passed.items()}
+            self._places[part] = len(self._parts)
+            self._parts.append(part)
+            self.bids += len(part.bids)
+            self.renew(part)
+        self._urgency[self._places[part]] = urgency
+
+    def remove(self, part: Part) -> None:
+        if (place := self._places.pop(part, None)) is None:
+            return
+        self.bids -= len(part.bids)
+        if (last := self._parts.pop()) is not part:
+            self._parts[place], self._places[last] = last, place
+            for values in (self._urgency, *self._passed.values()):
+                values[place] = values[len(self._parts)]
+
+    def best(self, agent: int) -> tuple[Part, float] | None:
+        """The most urgent part that the agent has not passed over, and its urgency."""
+        values = self._urgency[: len(self._parts)]
+        if agent in self._passed:
+            values = np.where(self._passed[agent][: len(values)], -1.0, values)
+        if not len(values) or values[place := int(values.argmax())] < 0:
+            return None
+        return self._parts[place], float(values[place])
+
+    def pass_over(self, agent: int, part: Part) -> None:
+        """The agent has no work there until the part is renewed."""
+        if part in self._places:
+            if agent not in self._passed:
+                self._passed[agent] = np.zeros(len(self._urgency), np.bool_)
+            self._passed[agent][self._places[part]] = True
+
+    def renew(self, part: Part | None = None) -> None:
+        """One part has changed; or the team has, so that any may have work."""
+        if part is None:
+            self._passed.clear()
+        elif part in self._places:
+            for flags in self._passed.values():
+                flags[self._places[part]] = False

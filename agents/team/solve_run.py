@@ -1,0 +1,188 @@
+"""The team's run through one auction: which parts have work, who waits, and when it is over."""
+
+from collections.abc import Callable
+
+from bidboard.agents.runtime.clocks.clock import Clock
+from bidboard.agents.runtime.executor import Done, Executor, Work
+from bidboard.agents.team.agenda import Agenda, urgency
+from bidboard.agents.team.board_run import BoardRun
+from bidboard.agents.team.solve_log import SolveLog
+from bidboard.agents.team.splitting.splitter import Splitter
+from bidboard.blackboard.parts.part import Part
+from bidboard.blackboard.parts.parts import Parts
+from bidboard.market.errors import AuditError
+
+SHORTEST_JOB = 1e-3
+LONGEST_JOB = 30e-3
+LEAST_SHARE = 0.05  # Seconds: a part is never told that it has less, while the solve has as much.
+
+
+class SolveRun:
+    """`finished` is asked after every change to a board, and ends the run.
+
+    `refuted` holds the roles that the whole team has given up.
+    """
+
+    def __init__(
+        self,
+        parts: Parts,
+        splits: bool,
+        lineup: tuple[str, ...],
+        agents: int,
+        clock: Clock,
+        executor: Executor,
+        log: SolveLog,
+        deadline: float,
+        finished: Callable[[], bool],
+    ) -> None:
+        self.parts, self.agenda = parts, Agenda()
+        self.lineup = lineup
+        self.agents = agents
+        self.clock = clock
+        self.executor = executor
+        self.log = log
+        self.refuted: set[str] = set()
+        self.idle_agents = 0
+        self.stalled = self.stopped = False
+        self.audit_error: AuditError | None = None
+        self._splits = splits
+        self._deadline = deadline
+        self._finished = finished
+        self._runs: dict[Part, BoardRun] = {}
+        self._seated = 0
+        self._changed, self._stopping = clock.signal(), clock.signal()
+        self._update()
+
+    @property
+    def time_left(self) -> float:
+        return self._deadline - self.clock.now()
+
+    def time_for(self, at: BoardRun) -> float:
+        """A part's share of the time left, by its size."""
+        left, share = self.time_left, self.agents * len(at.part.bids) / max(self.agenda.bids, 1)
+        return left if share >= 1 else max(left * share, min(left, LEAST_SHARE))
+
+    def agents_for(self, at: BoardRun) -> int:
+        """Those that are at this board or at none."""
+        return self.agents - (self._seated - at.agents)
+
+    def job_seconds(self, at: BoardRun) -> float:
+        """Jobs start short and grow with a board's time, but stay short while an agent has no work."""
+        grown = at.elapsed / (32 if self.idle_agents else 6)
+        far = 2 * self.executor.distance  # A job must be worth its journey.
+        seconds = min(max(grown, SHORTEST_JOB, far), max(LONGEST_JOB, 5 * far))
+        return min(seconds, max(0.8 * self.time_left, 0.1 * SHORTEST_JOB))
+
+    async def execute(self, at: BoardRun, job: Work) -> Done | None:
+        self._rank(at.part)
+        done = await self.executor.run(job, at.jobs, self.job_seconds(at))
+        at.seconds += 0.0 if done is None else done.seconds
+        return done
+
+    def arrive(self, agent: int, part: Part) -> BoardRun | None:
+        """Seat an agent at a part's board. None if it turns out to need no more work."""
+        board = self.parts.visit(part)
+        self._update(agent)
+        if board is None or part.board is not board or part not in self.agenda:
+            self._carry_on()
+            return None
+        if part not in self._runs:
+            splitter = Splitter(self.parts, part, board) if self._splits else None
+            self._runs[part] = BoardRun(part, board, splitter, self.clock)
+        at = self._runs[part]
+        at.arrive(self._deadline)
+        self._seated += 1
+        self.log.turn_to(part)
+        self._rank(part)
+        return at
+
+    def depart(self, at: BoardRun) -> None:
+        at.depart()
+        self._seated -= 1
+        self._rank(at.part)
+
+    def has_work(self, at: BoardRun) -> bool:
+        return self._runs.get(at.part) is at and at.part in self.agenda
+
+    def review(self, agent: int, at: BoardRun) -> None:
+        """An agent has changed a board: end the run, or wake those who wait."""
+        if self.audit_error is None and at.part.board is at.board:
+            self.parts.review(at.part)
+        self._update(agent)
+        self.agenda.renew(at.part)
+        self._carry_on()
+
+    def review_team(self) -> None:
+        """An agent has come, gone or changed its policy."""
+        self.agenda.renew()
+        self._carry_on()
+
+    async def wait_for_change(self) -> None:
+        self.idle_agents += 1
+        if self.idle_agents == self.agents:
+            self.stalled = not self.stopped
+            self.stop()
+        elif not self.stopped:
+            await self._changed.wait()
+
+    async def keep_time(self) -> None:
+        """Wait for the run to end, and end it at the deadline."""
+        if not self.stopped:
+            await self._stopping.wait(self._deadline)
+        self.stop()
+
+    def fail(self, error: AuditError) -> None:
+        """End the run. Only the first error counts: later ones may follow from it."""
+        self.audit_error = self.audit_error or error
+        self.stop()
+
+    def stop(self) -> None:
+        self.stopped = True
+        self._stopping.fire()
+        for at in self._runs.values():
+            if at.agents:
+                at.jobs.stop()
+        self._wake()
+
+    def _carry_on(self) -> None:
+        if self._finished() or self.parts.board.optimal or self.time_left <= 0:
+            self.stop()
+        else:
+            self._wake()
+
+    def _wake(self) -> None:
+        if self.idle_agents:
+            self.idle_agents = 0
+            self._changed.fire()
+
+    def _update(self, agent: int = 0) -> None:
+        """Take in what has happened to the parts."""
+        parts = self.parts
+        for refutation in parts.refutations:
+            self.log.fault(agent, refutation.describe())
+            self.refuted.update(refutation.roles if refutation.decided else ())
+            self.agenda.renew()
+            if self._splits and parts.root in self._runs:
+                self._runs[parts.root].splitter = Splitter(parts, parts.root, parts.board)
+        parts.refutations.clear()
+        touched, parts.touched = parts.touched, {}
+        for part in touched:
+            at = self._runs.get(part)
+            if at is not None and part.board is not at.board:
+                del self._runs[part]
+                at.jobs.stop()
+                self.agenda.renew(part)
+            self._rank(part)
+
+    def _rank(self, part: Part) -> None:
+        board, at = part.board, self._runs.get(part)
+        if board is None:
+            has_work = bool(part.uses) and not part.solved
+        else:
+            has_work = bool(board.tree.n_open or board.tree.leased)
+        if not has_work:
+            self.agenda.remove(part)
+        elif at is None:
+            self.agenda.put(part, urgency(part, 0.0, 0))
+        else:
+            self.agenda.put(part, urgency(part, at.seconds, at.agents))

@@ -1,0 +1,55 @@
+"""Finds a part again by its set of bids."""
+
+from collections.abc import Iterator
+
+from bidboard.blackboard.parts.part import Part
+from bidboard.market.arrays import Ints
+
+MAX_BYTES = 256 << 20
+OVERHEAD = 1000  # Bytes for a part, besides its arrays.
+
+
+class Memory:
+    """Parts in use are always kept. Past the cap, those that have been unused longest are dropped."""
+
+    def __init__(self) -> None:
+        self._parts: dict[bytes, Part] = {}
+        self._unused: dict[Part, None] = {}
+        self._bytes = 0
+
+    def __iter__(self) -> Iterator[Part]:
+        return iter(self._parts.values())
+
+    @property
+    def full(self) -> bool:
+        """Parts in use take all the room, so no more should be made."""
+        return self._bytes > MAX_BYTES
+
+    def recall(self, bids: Ints) -> Part | None:
+        """The part counts as in use again."""
+        part = self._parts.get(bids.tobytes())
+        if part is not None:
+            self._unused.pop(part, None)
+        return part
+
+    def add(self, part: Part) -> None:
+        self._parts[part.bids.tobytes()] = part
+        self._bytes += _size(part)
+        self._make_room()
+
+    def set_aside(self, part: Part) -> None:
+        """No open split holds it."""
+        if self._parts.get(part.bids.tobytes()) is part:
+            self._unused[part] = None
+            self._make_room()
+
+    def _make_room(self) -> None:
+        while self.full and self._unused:
+            part = next(iter(self._unused))
+            del self._unused[part], self._parts[part.bids.tobytes()]
+            self._bytes -= _size(part)
+
+
+def _size(part: Part) -> int:
+    """Its bids, its key, and at most as many winners."""
+    return OVERHEAD + 3 * part.bids.nbytes
