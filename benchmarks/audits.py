@@ -10,14 +10,18 @@ searching role runs with no finder, in three ways:
 The witness is found without presolve, or it would never hold a bid that presolve wrongly drops.
 """
 
+import contextlib
 import functools
 from collections.abc import Iterator, Sequence
 from typing import Any
+from unittest import mock
 
 import attrs
 import numpy as np
 
 import bidboard
+from bidboard.agents.team import solve_run
+from bidboard.agents.team.splitting import components, regions, splitter
 
 SEARCHING = ("lp", "lp-reordered", "clique", "trv")
 MIXED: tuple[dict[str, Any], ...] = (
@@ -26,8 +30,25 @@ MIXED: tuple[dict[str, Any], ...] = (
     {"roles": "clique,tighten,ad3", "policy": "fixed", "agents": 3},
     {"roles": "trv,lp,clique,tighten", "policy": "fixed", "agents": 4},
     {"roles": "core,ad3", "policy": "fixed", "agents": 2},
-    {"roles": "lp,clique,trv,nag,tighten,ad3", "policy": lambda: Restless(), "agents": 3},
+    {"roles": "sweep,trv", "policy": "fixed", "agents": 2},
+    {"roles": "lp,clique,trv,nag,tighten,ad3,sweep", "policy": lambda: Restless(), "agents": 3},
 )
+
+
+@contextlib.contextmanager
+def eager_splitting(small: int = 3, job_seconds: float = 2e-5) -> Iterator[None]:
+    """Split wherever it can be done, so that a small auction gets the tree of a large one.
+
+    Only parts of up to `small` bids are solved outright, and jobs start at `job_seconds`.
+    """
+    free = {"PARTS_COST": (1e-12, 0), "SEPARATOR_COST": (0, 0), "WORTH_DIVIDING": 0}
+    with (
+        mock.patch.multiple(splitter, SHARE=3.0, BRANCH_SECONDS=1e-5, LARGE=10, **free),
+        mock.patch.multiple(regions, FEWEST_APART=2, LEAST_SHARE_APART=0.02),
+        mock.patch.multiple(components, SMALL=small),
+        mock.patch.multiple(solve_run, SHORTEST_JOB=job_seconds, LONGEST_JOB=30 * job_seconds),
+    ):
+        yield
 
 
 class Restless:

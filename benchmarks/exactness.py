@@ -1,6 +1,7 @@
 """Checks optima and bounds: on small auctions against SciPy's MILP solver, on large ones by audit."""
 
 import argparse
+import contextlib
 import functools
 import math
 import time
@@ -14,7 +15,8 @@ import numpy as np
 from scipy import optimize, sparse
 
 import bidboard
-from benchmarks.audits import Restless, Tally, audit
+from benchmarks.audits import Restless, Tally, audit, eager_splitting
+from benchmarks.buildings import any_building
 from benchmarks.common import cases, files_in, heading, row
 from benchmarks.families import FAMILIES
 
@@ -29,7 +31,9 @@ TEAMS: tuple[dict[str, Any], ...] = (
     {"roles": "lp,nag,nag,nag,nag,nag", "policy": "fixed", "agents": 6},
     {"roles": "trv,lp,clique,tighten", "policy": "fixed", "agents": 4},
     {"roles": "core,ad3,greedy"},
-    {"roles": "lp,clique,trv,core,nag,tighten,ad3", "policy": Restless, "agents": 3},
+    {"roles": "lp,clique,trv,core,nag,tighten,ad3,sweep", "policy": Restless, "agents": 3},
+    {"roles": "trv", "agents": 1},
+    {"roles": "sweep,clique", "policy": "fixed"},
 )
 
 
@@ -63,8 +67,8 @@ def random_auction(seed: int) -> bidboard.Auction:
     return bidboard.Auction.from_bids(bids)
 
 
-def oracle(auction: bidboard.Auction, seconds: float = 5.0) -> tuple[float, float]:
-    """The revenue of HiGHS's allocation, and its bound."""
+def oracle(auction: bidboard.Auction, seconds: float = 5.0) -> tuple[bidboard.Allocation, float]:
+    """HiGHS's allocation, and its bound."""
     matrix = sparse.csc_array((np.ones(len(auction.goods)), auction.goods, auction.starts))
     scale = auction.prices.max() / 1e4
     found = optimize.milp(
@@ -75,31 +79,51 @@ def oracle(auction: bidboard.Auction, seconds: float = 5.0) -> tuple[float, floa
         options={"mip_rel_gap": 0, "time_limit": seconds},
     )
     if found.x is None or found.mip_dual_bound is None:
-        return 0.0, math.inf
-    revenue = bidboard.Allocation(auction, np.flatnonzero(found.x > 0.5)).revenue
-    return revenue, -found.mip_dual_bound * scale
+        return bidboard.Allocation(auction, []), math.inf
+    allocation = bidboard.Allocation(auction, np.flatnonzero(found.x > 0.5))
+    return allocation, -found.mip_dual_bound * scale
 
 
-def check(seed: int) -> tuple[int, list[str]]:
-    """How many of two teams proved this seed's auction, and what was wrong."""
+def check(seed: int) -> Tally:
     auction = random_auction(seed)
-    revenue, bound = oracle(auction)
-    proved, wrong = 0, []
-    for team, clock in ({}, "wall"), (TEAMS[seed % len(TEAMS)], "simulated"):
+    best, bound = oracle(auction)
+    tally = _check_teams(auction, best, bound, seed)
+    for method in "ad3", "lp", "trv":
+        if bidboard.bound(auction, method=method).upper_bound < best.revenue * (1 - 1e-12):
+            tally.wrong.append(f"seed {seed}: the {method} bound is below {best.revenue}")
+    return tally
+
+
+def check_building(seed: int) -> Tally:
+    """30 to 200 bids. Three times in four, the teams split wherever they can."""
+    rng = np.random.default_rng(seed)
+    auction = any_building(rng, int(rng.integers(30, 200)), int(rng.integers(8, 50)))
+    eager = eager_splitting(int(rng.choice([0, 3, 20])), float(rng.choice([3e-6, 2e-5])))
+    with eager if seed % 4 else contextlib.nullcontext():
+        return _check_teams(auction, *oracle(auction), seed)
+
+
+def _check_teams(
+    auction: bidboard.Auction, best: bidboard.Allocation, bound: float, seed: int
+) -> Tally:
+    """The default team, and another that is audited with the oracle's allocation."""
+    tally, audited = Tally(2), {**TEAMS[seed % len(TEAMS)], "witness": best.winners}
+    for team, clock in ({}, "wall"), (audited, "simulated"):
         options: dict[str, Any] = {"clock": clock, "time_limit": 0.3, "seed": seed, **team}
-        result = bidboard.solve(auction, **options)
-        proved += result.status == "optimal"
+        try:
+            result = bidboard.solve(auction, **options)
+        except bidboard.AuditError as error:
+            tally.wrong.append(f"seed {seed}, {options}: {error}")
+            continue
+        tally.proved += result.status == "optimal"
         if (
             result.faults
-            or result.upper_bound < revenue * (1 - 2e-9)
+            or result.upper_bound < best.revenue * (1 - 2e-9)
             or result.revenue > bound * (1 + 1e-6)
         ):
             found = f"{result.status} {result.revenue} <= {result.upper_bound} {result.faults}"
-            wrong.append(f"seed {seed}, {options}: {found}; HiGHS {revenue} <= {bound}")
-    for method in "ad3", "lp", "trv":
-        if bidboard.bound(auction, method=method).upper_bound < revenue * (1 - 1e-12):
-            wrong.append(f"seed {seed}: the {method} bound is below {revenue}")
-    return proved, wrong
+            tally.wrong.append(f"seed {seed}, {options}: {found}; HiGHS {best.revenue} <= {bound}")
+    return tally
 
 
 def check_large(seed: int, n_bids: int | None = None, seconds: float | None = None) -> Tally:
@@ -121,14 +145,11 @@ def check_file(path: Path, seed: int) -> Tally:
     return audit(case.name, case.auction, None, seed, max(SECONDS), case.known_revenue or 0.0)
 
 
-def _check_small(seed: int) -> Tally:
-    return Tally(2, *check(seed))
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("paths", nargs="*", type=Path, help="auction files or folders to audit as well")
     add("--count", type=int, default=3000, help="small auctions, against the MILP solver")
+    add("--buildings", type=int, default=3000, help="small buildings and corridors, likewise")
     add("--large", type=int, default=200, help="auctions of 500 to 20,000 bids, audited")
     add("--minutes", type=float, default=math.inf, help="start no auction after this long")
     add("--first-seed", type=int, default=0)
@@ -140,7 +161,10 @@ def run(arguments: argparse.Namespace) -> None:
     paths = [p for given in arguments.paths for p in files_in(given)]
     kinds = {
         "files": [functools.partial(check_file, path, first) for path in paths],
-        "small": [functools.partial(_check_small, first + n) for n in range(arguments.count)],
+        "small": [functools.partial(check, first + n) for n in range(arguments.count)],
+        "buildings": [
+            functools.partial(check_building, first + n) for n in range(arguments.buildings)
+        ],
         "large": [functools.partial(check_large, first + n) for n in range(arguments.large)],
     }
     heading("kind", "auctions", "solves", "proved optimal", "wrong")

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 import bidboard
+from benchmarks.buildings import any_building
 
 # An auction, and its optimal winners if they were planted.
 Drawn = tuple[bidboard.Auction, Sequence[int] | None]
@@ -90,9 +91,14 @@ def cats(rng: Generator, n_bids: int) -> Drawn:
     return bidboard.generate(name, goods=goods, bids=n_bids, seed=seed, dominated=True), None
 
 
+def rooms(rng: Generator, n_bids: int) -> Drawn:
+    """A building whose rooms are each too large to solve outright, or a corridor."""
+    return any_building(rng, n_bids, int(rng.integers(70, 200))), None
+
+
 FAMILIES: dict[str, Callable[[Generator, int], Drawn]] = {
     family.__name__: family
-    for family in (planted, hidden, weak, wide, ties, crowded, wild, cats, degenerate)
+    for family in (planted, hidden, weak, wide, ties, crowded, wild, cats, degenerate, rooms)
 }
 
 

@@ -13,6 +13,7 @@ from tests.helpers import ROOT
 
 SMALL = {
     "proofs": "{} --peers highs --repeats 1",
+    "parts": "{} --kinds cycles-20 --seeds 1",
     "gaps": "{} --peers highs",
     "deadlines": "{} --peers highs --repeats 1",
     "anytime": "{}",
@@ -24,7 +25,7 @@ SMALL = {
     "market": "--length 0.0001",
     "switching": "{} --fresh 0",
     "generators": "{} --bids 100",
-    "exactness": "{} --count 1 --large 0",
+    "exactness": "{} --count 1 --buildings 1 --large 0",
 }
 
 

@@ -86,7 +86,7 @@ def test_any_role_alone_keeps_winner_price_monotonicity_and_a_true_bound(role, a
 
 @pytest.mark.parametrize("seed", range(45))
 def test_mid_sized_auctions_agree_with_highs(seed):
-    assert exactness.check(seed)[1] == []
+    assert exactness.check(seed).wrong == []
 
 
 @pytest.mark.parametrize("seed", range(2 * len(FAMILIES)))
@@ -105,7 +105,7 @@ def known():
     auctions = [
         bidboard.generate(name, goods=45, bids=260, seed=3) for name in ("L3", "regions", "L6")
     ]
-    return [(auction, exactness.oracle(auction, 60)[0]) for auction in auctions]
+    return [(auction, exactness.oracle(auction, 60)[0].revenue) for auction in auctions]
 
 
 @pytest.mark.parametrize(
