@@ -1,7 +1,7 @@
 """The default policy. An agent asks four questions, and takes the first role that comes up.
 
 1. Is the opening over? Greedy gives an allocation, and on a large auction AD3 gives good prices.
-2. Is the part narrow? Then a sweep gets half of the time, since it is sure to finish.
+2. Is the part narrow? Then a sweep gets half of the time, if it will finish in time.
 3. Are the finders owed time? Their share of the team's time is large while they gain, or while
    the pruning seen so far promises no proof, and small otherwise.
 4. Which search leads? The one that closes the most of the tree per second. The auction's features
@@ -126,16 +126,14 @@ def _sweeping(view: View, leader: str | None) -> Choice | None:
         return None
     total, swept = sum(stats.seconds for stats in view.roles.values()), view.roles["sweep"]
     if swept.nodes:  # The table fits, but the search may yet be faster.
-        due = swept.seconds < total / 2
+        to_go = swept.seconds * ((view.alive + view.features.goods) / swept.nodes - 1)
+        due = swept.seconds < total / 2 and to_go < view.time_left
     else:
         cost = 1.5e-4 + 2e-8 * view.alive * (view.features.bundle_size if view.features.bids else 5)
         to_go = math.inf if leader is None else _time_to_proof(view, leader)
         due = swept.seconds + cost < MEASURING * min(total, 10 * to_go)
-    return (
-        Choice("sweep", "a narrow part needs no search", {"seconds": swept.seconds})
-        if due
-        else None
-    )
+    figures = {"seconds": swept.seconds}
+    return Choice("sweep", "a narrow part needs no search", figures) if due else None
 
 
 def _finding(view: View, leader: str | None) -> Choice | None:

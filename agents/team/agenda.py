@@ -9,10 +9,14 @@ SECONDS_PER_BID = 2e-5  # What a part counts as having had, before its first job
 
 
 def urgency(part: Part, seconds: float, agents: int) -> float:
-    """The gap that is open for the time spent on it, and far less if others are there already."""
+    """The gap that is open for the time spent on it.
+
+    It is far less if others are there already, or if the part is out of the best allocation's way.
+    """
     to_beat = part.revenue if part.board is None else max(part.revenue, part.board.to_beat)
     gap = max(part.bound - to_beat, 1e-12 * part.bound)
-    return gap / (seconds + SECONDS_PER_BID * len(part.bids)) / (1 + agents) ** 3
+    crowd = (1 + agents) * (1 + part.discrepancy)
+    return gap / (seconds + SECONDS_PER_BID * len(part.bids)) / crowd**3
 
 
 class Agenda:

@@ -51,6 +51,7 @@ class Part:
         uses: Each open split that holds it, and its place there.
         splits: The open splits on its own board.
         openings: How many boards it has had.
+        discrepancy: The fewest choices above it that went against their best allocation.
     """
 
     number: int
@@ -67,6 +68,7 @@ class Part:
     uses: "dict[Split, int]" = attrs.Factory(dict)
     splits: "list[Split]" = attrs.Factory(list)
     openings: int = 0
+    discrepancy: int = 0
 
     @property
     def solved(self) -> bool:

@@ -80,15 +80,21 @@ class Parts:
         assert board is not None
         changed = [part]
         leaves = board.set_apart(node, [division.branch for division in divisions])
+        splits = []
         for leaf, division in zip(leaves, divisions, strict=True):
             if leaf.closed:
                 continue
             parts = [self._part_for(piece, changed) for piece in division.pieces]
             sure = division.sure
-            split = Split(part, leaf, sure, math.fsum(problem.prices[sure].tolist()), parts)
+            splits.append(Split(part, leaf, sure, math.fsum(problem.prices[sure].tolist()), parts))
+        best = max(splits, key=lambda split: split.revenue, default=None)
+        for split in splits:
             part.splits.append(split)
             self._announce(split)
-            for place, member in enumerate(parts):
+            discrepancy = part.discrepancy + (split is not best)
+            for place, member in enumerate(split.parts):
+                if not member.uses or discrepancy < member.discrepancy:
+                    member.discrepancy = discrepancy
                 member.uses[split] = place
                 self.touched[member] = None
         self._settle(changed)

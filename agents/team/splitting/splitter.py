@@ -23,10 +23,9 @@ SHARE = 0.02
 BRANCH_SECONDS = 1e-3  # The roles' time that pays for one branch. The first two are free,
 LARGE = 200  # in a part of this many bids.
 WORTH_DIVIDING = 0.01  # Seconds that a node must be expected to take still.
-SHRUNK, LATER = (
-    0.7,
-    8.0,
-)  # The root gets another look with so few bids alive, or so much time spent.
+SECONDS_PER_BID = 2e-5  # With less time left, finders gain more than branching on a separator.
+# The root gets another look with this share of its bids alive, or this many times the time spent.
+SHRUNK, LATER = 0.7, 8.0
 # Seconds for one look, and for each edge.
 PARTS_COST, SEPARATOR_COST = (1.5e-4, 1e-8), (4e-4, 6e-8)
 
@@ -63,7 +62,11 @@ class Splitter:
             return None
         board = self._board
         seconds = sum(stats.seconds for stats in board.stats.values())
-        job = self._on_region(seconds) if self._region else self._on_budget(seconds, time_left)
+        hurried = time_left < SECONDS_PER_BID * len(board.alive)
+        if self._region is None:
+            job = self._on_budget(seconds, time_left, hurried)
+        else:
+            job = None if hurried else self._on_region(seconds)
         self._looking = job is not None
         return job
 
@@ -90,12 +93,12 @@ class Splitter:
         args = (self._parts.board.problem, region, self._known(), most)
         return LookJob(look_for_separator, args, board.tree.root)
 
-    def _on_budget(self, seconds: float, time_left: float) -> LookJob | None:
+    def _on_budget(self, seconds: float, time_left: float, hurried: bool) -> LookJob | None:
         board, saved = self._board, min(SHARE * seconds - self._spent, time_left / 4)
         if saved < PARTS_COST[0]:
             return None
         alive = len(board.alive)
-        if alive < SHRUNK * self._alive or seconds > LATER * self._seconds:
+        if not hurried and (alive < SHRUNK * self._alive or seconds > LATER * self._seconds):
             left = 1 - board.tree.closed_weight
             if saved < self._cost(SEPARATOR_COST) or not self._lasts(left, WORTH_DIVIDING):
                 return None
