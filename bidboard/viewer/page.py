@@ -12,6 +12,7 @@ from bidboard.viewer.log import line_of, to_json
 # They share one scope, and each uses only those before it.
 SCRIPTS = (
     "common",
+    "nodes",
     "model",
     "surface",
     "floor",

@@ -9,16 +9,16 @@ from bidboard.scenarios.scenario import Scenario
 
 CLASSROOM = {"display": 7, "camera": 7, "microphone": 7, "speaker": 7, "sensor": 7}
 WITH_RADIO = (3, 10)
-WIDTH, DEPTH, AISLE, APART = 9, 7, 3, 50
+WIDTH, DEPTH, AISLE, APART = 7, 9, 3, 50
 
 
-def _building(name: str, y: float) -> list[Room]:
-    aisle = Room(name=name, x=AISLE, y=y + DEPTH, width=6 * WIDTH, height=AISLE, corridor=True)
+def _building(name: str, x: float) -> list[Room]:
+    aisle = Room(name=name, x=x + WIDTH, y=AISLE, width=AISLE, height=6 * DEPTH, corridor=True)
     return [aisle] + [
         Room(
             name=f"{name}{room + 1}",
-            x=AISLE + room // 2 * WIDTH,
-            y=y + room % 2 * (DEPTH + AISLE),
+            x=x + room % 2 * (WIDTH + AISLE),
+            y=AISLE + room // 2 * DEPTH,
             width=WIDTH,
             height=DEPTH,
             devices={**CLASSROOM, "radio": 1} if room + 1 in WITH_RADIO else CLASSROOM,
@@ -30,7 +30,7 @@ def _building(name: str, y: float) -> list[Room]:
 scenario = Scenario(
     name="campus",
     rooms=(
-        Room(name="path", x=0, y=0, width=AISLE, height=3 * APART + 17, corridor=True),
+        Room(name="path", x=0, y=0, width=3 * APART + 17, height=AISLE, corridor=True),
         *(room for place, name in enumerate("ABCD") for room in _building(name, place * APART)),
     ),
     goals=tuple(

@@ -17,6 +17,7 @@ const ROLE_NOTES = new Map([
   ["core", "looks for better winners among the most promising bids"],
   ["greedy", "takes the best bids that fit"],
   ["ad3", "finds prices for the goods, which lower the bound"],
+  ["sweep", "solves a narrow part from one end to the other, with no search"],
   ["tighten", "lowers one node's bound"],
   ["nag", "races another agent on its node"],
 ]);

@@ -1,50 +1,12 @@
 // What one run's events add up to. It is the same live and in a replay, and it draws nothing.
 
-const FULL_TREE = 5000; // Past this many nodes, a closed subtree keeps only its size.
 const MOST_MARKS = 4000; // Of jobs, switches or progress points in one solve.
 const MOST_ROUNDS = 500;
-
-class Tree {
-  constructor() {
-    this.nodes = new Map();
-    this.root = this.add(null, { node: 0, bound: null, weight: 1 });
-    this.pruned = 0;
-  }
-
-  add(parent, { node: number, bound, weight }) {
-    const depth = parent ? parent.depth + 1 : 0;
-    const node = { number, parent, bound, weight, depth, children: [], size: 1, closed: false };
-    this.nodes.set(number, node);
-    return node;
-  }
-
-  split(node, children) {
-    node.children = children.map((child) => this.add(node, child));
-    for (let above = node; above; above = above.parent) above.size += children.length;
-  }
-
-  // Returns the nodes that this closes.
-  close(top) {
-    const closed = [];
-    for (const pending = [top]; pending.length; ) {
-      const node = pending.pop();
-      if (node.closed) continue;
-      node.closed = true;
-      this.nodes.delete(node.number);
-      this.pruned += node.size === 1;
-      closed.push(node);
-      for (const child of node.children) pending.push(child);
-    }
-    if (this.root.size > FULL_TREE && top.size < this.root.size / 50) top.children = [];
-    return closed;
-  }
-}
 
 class Solve {
   constructor(time, { bids, goods }, agents) {
     Object.assign(this, { began: time, bids, goods, result: null, visited: 0, switched: 0 });
     this.firstRoles = agents.map((agent) => agent.role);
-    this.trees = new Map();
     this.tree = new Tree();
     this.jobs = [];
     this.switches = [];
@@ -150,11 +112,7 @@ class Model {
   }
 
   on_part({ part }) {
-    const solve = this.solve;
-    if (!solve) return;
-    if (!solve.trees.has(part)) solve.trees.set(part, new Tree());
-    solve.tree = solve.trees.get(part);
-    solve.part = part;
+    this.solve?.tree.turnTo(part);
   }
 
   on_solved(result) {
@@ -162,9 +120,7 @@ class Model {
     if (!solve) return;
     this.credit(solve.jobs.at(-1)?.role);
     solve.result = result;
-    for (const tree of solve.trees.values()) {
-      if (tree.root.size > solve.tree.root.size) solve.tree = tree;
-    }
+    solve.tree.turnToLargest();
   }
 
   on_progress({ revenue, upper_bound: bound }, time) {
@@ -205,21 +161,27 @@ class Model {
   }
 
   on_split({ node: number, children }) {
-    const node = this.solve?.tree.nodes.get(number);
+    const node = this.solve?.tree.find(number);
     if (!node) return;
-    this.solve.tree.split(node, children);
+    this.solve.tree.branch(node, children);
     this.uncredited.push([node, "splitBy"]);
   }
 
+  on_parts({ node: number, parts }) {
+    const node = this.solve?.tree.find(number);
+    if (!node) return;
+    this.solve.tree.split(node, parts);
+    this.uncredited = []; // No role branched on the separator.
+  }
+
   on_close({ node: number }) {
-    const top = this.solve?.tree.nodes.get(number);
+    const top = this.solve?.tree.find(number);
     if (!top) return;
     for (const node of this.solve.tree.close(top)) this.uncredited.push([node, "closedBy"]);
   }
 
-  on_restart() {
-    const solve = this.solve;
-    if (solve) solve.trees.set(solve.part, (solve.tree = new Tree()));
+  on_restart({ node = 0 }) {
+    this.solve?.tree.restart(node);
   }
 
   // The board announces a change first, and the job or the switch that caused it straight after.

@@ -7,9 +7,10 @@ function drawTree(s, model) {
   s.legend([
     ...[...(solve?.roles.keys() ?? [])].map((role) => ["■", roleColour(role), role]),
     ["●", INK, "split"], ["✕", INK, "pruned"], ["○", INK, "open"], ["▲", INK, "many nodes"],
+    ...(solve?.tree.parts.size > 1 ? [["⊞", INK, "parts"], ["◇", INK, "remembered"]] : []),
   ]);
   if (!solve) return s.empty("The tree appears when the first round closes.");
-  const { root, pruned } = solve.tree;
+  const { root, pruned, parts } = solve.tree;
   const opened = nodesToOpen(root, Math.floor(s.width / (0.55 * s.em)));
   const { shown, leaves, depth } = layOut(root, opened);
   const gap = (s.width - 2 * s.em) / Math.max(leaves, 6);
@@ -22,27 +23,34 @@ function drawTree(s, model) {
     const { parent, x, y } = node, middle = (parent.y + y) / 2;
     s.faded(node.closed && !root.closed ? 0.3 : 0.7, () => {
       s.trace([[parent.x, parent.y]]);
-      s.pen.bezierCurveTo(parent.x, middle, x, middle, x, y);
-      s.finish(null, roleColour(parent.splitBy), 1 + 0.2 * s.em * Math.sqrt(node.weight));
+      if (parent.apart) [[parent.x, middle], [x, middle], [x, y]].forEach((corner) => s.pen.lineTo(...corner));
+      else s.pen.bezierCurveTo(parent.x, middle, x, middle, x, y);
+      s.finish(null, parent.apart ? INK : roleColour(parent.splitBy), parent.apart ? 1 : 1 + 0.2 * s.em * Math.sqrt(node.weight));
     });
   }
   for (const node of shown) drawNode(s, node, radius, opened.has(node));
   if (root.size === 1) s.empty(root.closed ? "Proved at the root, with no split." : `The root ${solve.result ? "was never" : "is not yet"} split.`);
   const summed = shown.length < root.size ? ` (${shown.length} drawn)` : "";
-  return `${counted(root.size, "node")}${summed} · ${whole(pruned)} pruned · ${whole(solve.visited)} visited`;
+  const inParts = parts.size > 1 ? ` · ${counted(parts.size - 1, "part")}` : "";
+  return `${counted(root.size, "node")}${summed}${inParts} · ${whole(pruned)} pruned · ${whole(solve.visited)} visited`;
 }
 
-// Opens the largest subtree again and again, while the leaves still fit.
+// Opens the largest subtree again and again, while the leaves still fit. Gives the children to show of each.
 function nodesToOpen(root, mostLeaves) {
-  const [opened, frontier] = [new Set(), [root]];
+  const [opened, frontier] = [new Map(), [root]];
+  root.depth = 0;
   for (let leaves = 1; frontier.length; ) {
     let largest = 0;
     frontier.forEach((node, place) => (largest = node.size > frontier[largest].size ? place : largest));
     const [node] = frontier.splice(largest, 1), more = node.children.length - 1;
     if (more < 0 || node.depth >= DEEPEST_SHOWN || (node !== root && leaves + more > mostLeaves)) continue;
-    opened.add(node);
-    leaves += more;
-    for (const child of node.children) if (child.children.length) frontier.push(child);
+    const children = more < mostLeaves ? node.children : [...node.children].sort((a, b) => b.size - a.size).slice(0, Math.max(mostLeaves, 1));
+    opened.set(node, children);
+    leaves += children.length - 1;
+    for (const child of children) {
+      child.depth = node.depth + 1;
+      if (child.children.length) frontier.push(child);
+    }
   }
   return opened;
 }
@@ -52,9 +60,10 @@ function layOut(root, opened) {
   (function visit(node) {
     layout.shown.push(node);
     layout.depth = Math.max(layout.depth, node.depth);
-    if (opened.has(node)) {
-      node.children.forEach(visit);
-      node.column = (node.children[0].column + node.children.at(-1).column) / 2;
+    const children = opened.get(node);
+    if (children) {
+      children.forEach(visit);
+      node.column = (children[0].column + children.at(-1).column) / 2;
     } else node.column = layout.leaves++;
   })(root);
   return layout;
@@ -74,21 +83,32 @@ function glide(node, x, y) {
 
 function drawNode(s, node, radius, opened) {
   const { x, y } = node;
-  if (opened) s.circle(x, y, radius, roleColour(node.splitBy), "#fff");
+  if (node.remembered) s.diamond(x, y, radius, "#fff", INK, 1.2);
+  else if (opened && node.apart) {
+    s.box(x - radius, y - radius, 2 * radius, 2 * radius, "#fff", INK, 1.2);
+    s.line([[x - radius, y], [x + radius, y]], INK);
+    s.line([[x, y - radius], [x, y + radius]], INK);
+  } else if (opened) s.circle(x, y, radius, roleColour(node.splitBy), "#fff");
   else if (node.size > 1) {
     const [half, tall] = [1.1 * radius, s.em * Math.min(0.5 + 0.4 * Math.log10(node.size), 2)];
     const colour = roleColour(node.closedBy ?? node.splitBy);
     s.polygon([[x, y], [x + half, y + tall], [x - half, y + tall]], node.closed ? colour : "#fff", colour, 1.2);
-  } else if (node.closed) s.cross(x, y, 0.8 * radius, roleColour(node.closedBy), 0.5 * radius);
+  } else if (node.closed || node.parent?.closed) s.cross(x, y, 0.8 * radius, roleColour(node.closedBy), 0.5 * radius);
   else s.circle(x, y, radius, "#fff", INK, 1.5);
-  s.targets.push({ x, y, key: node.number, tell: () => describeNode(node) });
+  s.targets.push({ x, y, key: `${node.part.number}:${node.number}`, tell: () => describeNode(node) });
 }
 
 function describeNode(node) {
+  const { part, parent } = node;
+  if (node.remembered) return `Part ${part.number}: ${counted(part.bids, "bid")}\nRemembered from another branch, so it is solved only once`;
+  const within = part.number ? `part ${part.number}` : "the tree";
+  const below = `${counted(node.size - 1, "node")} below`;
   return [
-    node.parent ? `Node ${node.number}: ${percent(node.weight)} of the tree` : "The root: every possible set of winners",
+    !parent ? "The root: every possible set of winners"
+      : node === part.root ? `Part ${part.number}: ${counted(part.bids, "bid")}`
+      : `Node ${node.number}: ${percent(node.weight)} of ${within}`,
     node.bound !== null && `Nothing below it earns more than ${amount(node.bound)}`,
-    node.size > 1 && `Split by ${node.splitBy ?? "an agent"}; ${counted(node.size - 1, "node")} below`,
-    node.closed ? `Closed by ${node.closedBy ?? "an agent"}` : "Still open",
+    node.size > 1 && (node.apart ? `It falls into parts that share no good; ${below}` : `Split by ${node.splitBy ?? "an agent"}; ${below}`),
+    node.closed ? `Closed by ${node.closedBy ?? "an agent"}` : parent?.closed ? "Settled with no search" : "Still open",
   ].filter(Boolean).join("\n");
 }

@@ -5,9 +5,11 @@ import functools
 import re
 
 import attrs
+import numpy as np
 import pytest
 
 import bidboard
+from benchmarks.buildings import OFFICE, building, priced
 from bidboard.viewer.log import Log
 from tests.bidboard.viewer.support import SMALL, eventually, serving
 
@@ -59,6 +61,23 @@ def test_a_large_tree_is_summarised(page, endless):
         expect(page.locator(".tree .note")).to_contain_text("drawn")
         expect(page.locator(".floor")).to_be_hidden()
         assert page.locator(".tree canvas").evaluate("(canvas) => canvas.targets.length") < 200
+
+
+def test_the_tree_shows_a_buildings_parts(page, tmp_path):
+    rng = np.random.default_rng(0)
+    auction, events = priced(rng, building(rng, [OFFICE] * 4)), []
+    record = tmp_path / "solve.jsonl"
+    bidboard.solve(auction, clock="simulated", record=record, observers=[events.append])
+    parts = {p["part"]: p["bids"] for e in events if e.kind == "parts" for p in e.data["parts"]}
+    with watching(page, record, live=False):
+        page.press("#scrub", "End")
+        expect(page.locator(".tree .note")).to_contain_text(f"· {len(parts)} parts ·")
+        drawn = "(canvas) => canvas.targets.map((target) => target.tell())"
+        nodes = "\n".join(page.locator(".tree canvas").evaluate(drawn))
+    shown = {int(part): int(bids) for part, bids in re.findall(r"Part (\d+): (\d+) bids", nodes)}
+    assert len(shown) > 4
+    assert shown.items() <= parts.items()
+    assert all(words in nodes for words in ("The root", "falls into parts", "Remembered"))
 
 
 def test_rush_hour_answers_its_controls_in_the_middle_of_a_solve(page):
