@@ -14,7 +14,16 @@ from bidboard.scenarios.studies.statistics import proved, time_of
 from bidboard.scenarios.studies.trial import Entry
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
-COLOURS: tuple[str, ...] = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#555555")
+COLOURS: tuple[str, ...] = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+    "#F0E442",
+    "#555555",
+)
 COLOURS += ("#332288",)  # And one of Tol's.
 ROLES = ("lp", "clique", "core", "ad3", "greedy", "trv", "nag", "tighten", "sweep")
 Teams = Mapping[str, Sequence[Entry]]

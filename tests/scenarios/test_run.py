@@ -21,6 +21,13 @@ def test_every_ready_scenario_clears_its_rounds(name):
     assert result.summary["missed_deadlines"] == 0
 
 
+def test_the_campus_is_proved_in_every_round():
+    rounds = run("campus", rounds=4, seed=1).rounds
+    assert {(one.status, one.people, one.missed_deadline) for one in rounds} == {
+        ("optimal", 600, False)
+    }
+
+
 def test_rush_hour_has_the_size_of_the_paper(tmp_path):
     one = run("rush-hour", rounds=1, clock="simulated", dump_auctions=tmp_path).rounds[0]
     auction = bidboard.read(tmp_path / "round-00000.txt")
