@@ -41,7 +41,8 @@ def eager_splitting(small: int = 3, job_seconds: float = 2e-5) -> Iterator[None]
 
     Only parts of up to `small` bids are solved outright, and jobs start at `job_seconds`.
     """
-    free = {"PARTS_COST": (1e-12, 0), "SEPARATOR_COST": (0, 0), "WORTH_DIVIDING": 0}
+    free: dict[str, Any] = {"PARTS_COST": (1e-12, 0), "SEPARATOR_COST": (0, 0), "WORTH_DIVIDING": 0}
+    free["SECONDS_PER_BID"] = 1e-9
     with (
         mock.patch.multiple(splitter, SHARE=3.0, BRANCH_SECONDS=1e-5, LARGE=10, **free),
         mock.patch.multiple(regions, FEWEST_APART=2, LEAST_SHARE_APART=0.02),

@@ -159,6 +159,10 @@ class Board:
         self.tree.close(self.tree.root)
         self.races.settle()
 
+    def drop_warm_state(self) -> None:
+        """No role will work here again."""
+        self.notes, self._starts = {}, {}
+
     def offer_prices(self, prices: ArrayLike) -> float:
         """Bound the problem by good prices, and keep the best. Returns the share of gap removed."""
         values = np.asarray(prices, np.float64)

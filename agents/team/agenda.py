@@ -8,7 +8,7 @@ from bidboard.market.arrays import Flags
 SECONDS_PER_BID = 2e-5  # What a part counts as having had, before its first job.
 
 
-def urgency(part: Part, seconds: float, agents: int) -> float:
+def urgency(part: Part, agents: int) -> float:
     """The gap that is open for the time spent on it.
 
     It is far less if others are there already, or if the part is out of the best allocation's way.
@@ -16,7 +16,7 @@ def urgency(part: Part, seconds: float, agents: int) -> float:
     to_beat = part.revenue if part.board is None else max(part.revenue, part.board.to_beat)
     gap = max(part.bound - to_beat, 1e-12 * part.bound)
     crowd = (1 + agents) * (1 + part.discrepancy)
-    return gap / (seconds + SECONDS_PER_BID * len(part.bids)) / crowd**3
+    return gap / (part.seconds + SECONDS_PER_BID * len(part.bids)) / crowd**3
 
 
 class Agenda:

@@ -9,7 +9,7 @@ from bidboard.agents.team.solve_run import SolveRun
 from bidboard.agents.team.visit import Visit
 from bidboard.market.errors import AuditError
 
-SHORTEST_STAY = 0.02  # Seconds. A stay is also half as long as the board has been worked on.
+SHORTEST_STAY = 0.02  # Seconds. A stay is also half as long as the part has been worked on.
 MORE_URGENT = 2.0  # Moving loses warm state, so another part must be this much more urgent.
 
 
@@ -43,7 +43,7 @@ class AgentLoop:
         elif await self._visit.take_job():
             if self._visit.at.elapsed > self._until and run.has_work(at := self._visit.at):
                 self._stay()
-                self._move(MORE_URGENT * urgency(at.part, at.seconds, at.agents - 1))
+                self._move(MORE_URGENT * urgency(at.part, at.agents - 1))
         else:
             run.agenda.pass_over(number, self._visit.at.part)
             if self._agent.up and self._move():
@@ -65,11 +65,11 @@ class AgentLoop:
 
     def _stay(self) -> None:
         assert self._visit is not None
-        elapsed = self._visit.at.elapsed
-        self._until = elapsed + max(SHORTEST_STAY, elapsed / 2)
+        at = self._visit.at
+        self._until = at.elapsed + max(SHORTEST_STAY, at.part.seconds / 2)
 
     def _depart(self) -> None:
         visit, self._visit = self._visit, None
         if visit is not None:
             visit.leave()
-            self._run.depart(visit.at)
+            self._run.depart(self._agent.number, visit.at)

@@ -17,14 +17,12 @@ class BoardRun:
         splitter: None, if the board is never to be split.
         agents: How many are at the board.
         working: The role of each running job, by its agent.
-        seconds: The length of all jobs so far.
     """
 
     def __init__(self, part: Part, board: Board, splitter: Splitter | None, clock: Clock) -> None:
         self.part, self.board, self.splitter = part, board, splitter
         self.agents = 0
         self.working: dict[int, str] = {}
-        self.seconds = 0.0
         self.jobs: JobGroup
         self._clock = clock
         self._before = self._since = 0.0

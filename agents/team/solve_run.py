@@ -1,5 +1,6 @@
 """The team's run through one auction: which parts have work, who waits, and when it is over."""
 
+import gc
 from collections.abc import Callable
 
 from bidboard.agents.runtime.clocks.clock import Clock
@@ -15,6 +16,10 @@ from bidboard.market.errors import AuditError
 SHORTEST_JOB = 1e-3
 LONGEST_JOB = 30e-3
 LEAST_SHARE = 0.05  # Seconds: a part is never told that it has less, while the solve has as much.
+# Boards that wait for an agent keep their trees and tableaus, up to this many bids or boards.
+WAITING_BIDS, WAITING_BOARDS = 50_000, 8
+# Closed boards are garbage in cycles, so a solve with time to spare collects it after this many.
+COLLECT_AFTER, SPARE_SECONDS = 2000, 2.0
 
 
 class SolveRun:
@@ -49,7 +54,8 @@ class SolveRun:
         self._deadline = deadline
         self._finished = finished
         self._runs: dict[Part, BoardRun] = {}
-        self._seated = 0
+        self._waiting: dict[BoardRun, None] = {}
+        self._seated = self._waiting_bids = self._closed = 0
         self._changed, self._stopping = clock.signal(), clock.signal()
         self._update()
 
@@ -76,7 +82,7 @@ class SolveRun:
     async def execute(self, at: BoardRun, job: Work) -> Done | None:
         self._rank(at.part)
         done = await self.executor.run(job, at.jobs, self.job_seconds(at))
-        at.seconds += 0.0 if done is None else done.seconds
+        at.part.seconds += 0.0 if done is None else done.seconds
         return done
 
     def arrive(self, agent: int, part: Part) -> BoardRun | None:
@@ -90,16 +96,25 @@ class SolveRun:
             splitter = Splitter(self.parts, part, board) if self._splits else None
             self._runs[part] = BoardRun(part, board, splitter, self.clock)
         at = self._runs[part]
+        self._stop_waiting(at)
         at.arrive(self._deadline)
         self._seated += 1
         self.log.turn_to(part)
         self._rank(part)
         return at
 
-    def depart(self, at: BoardRun) -> None:
+    def depart(self, agent: int, at: BoardRun) -> None:
         at.depart()
         self._seated -= 1
         self._rank(at.part)
+        if at.agents or self.stopped or at.part is self.parts.root:
+            return
+        if self.has_work(at):
+            self._waiting[at] = None
+            self._waiting_bids += len(at.part.bids)
+            self._make_room(agent)
+        else:
+            at.board.drop_warm_state()
 
     def has_work(self, at: BoardRun) -> bool:
         return self._runs.get(at.part) is at and at.part in self.agenda
@@ -144,6 +159,31 @@ class SolveRun:
                 at.jobs.stop()
         self._wake()
 
+    def _make_room(self, agent: int) -> None:
+        """The boards that have had least time go first, so that the others' work is kept."""
+        while self._waiting_bids > WAITING_BIDS and len(self._waiting) > WAITING_BOARDS:
+            self.parts.put_away(min(self._waiting, key=lambda at: at.elapsed).part)
+            self._update(agent)
+            self._carry_on()
+
+    def _stop_waiting(self, at: BoardRun) -> None:
+        if at in self._waiting:
+            del self._waiting[at]
+            self._waiting_bids -= len(at.part.bids)
+
+    def _end(self, at: BoardRun) -> None:
+        """Its board is closed."""
+        del self._runs[at.part]
+        self._stop_waiting(at)
+        self.agenda.renew(at.part)
+        at.jobs.stop()
+        if not at.agents:
+            at.board.drop_warm_state()
+        self._closed += 1
+        if self._closed >= COLLECT_AFTER and self.time_left > SPARE_SECONDS:
+            self._closed = 0
+            gc.collect()
+
     def _carry_on(self) -> None:
         if self._finished() or self.parts.board.optimal or self.time_left <= 0:
             self.stop()
@@ -169,9 +209,7 @@ class SolveRun:
         for part in touched:
             at = self._runs.get(part)
             if at is not None and part.board is not at.board:
-                del self._runs[part]
-                at.jobs.stop()
-                self.agenda.renew(part)
+                self._end(at)
             self._rank(part)
 
     def _rank(self, part: Part) -> None:
@@ -182,7 +220,5 @@ class SolveRun:
             has_work = bool(board.tree.n_open or board.tree.leased)
         if not has_work:
             self.agenda.remove(part)
-        elif at is None:
-            self.agenda.put(part, urgency(part, 0.0, 0))
         else:
-            self.agenda.put(part, urgency(part, at.seconds, at.agents))
+            self.agenda.put(part, urgency(part, 0 if at is None else at.agents))

@@ -6,7 +6,7 @@ from bidboard.blackboard.parts.part import Part
 from bidboard.market.arrays import Ints
 
 MAX_BYTES = 256 << 20
-OVERHEAD = 1000  # Bytes for a part, besides its arrays.
+OVERHEAD = 4000  # Bytes for a part, besides its arrays.
 
 
 class Memory:
@@ -51,5 +51,5 @@ class Memory:
 
 
 def _size(part: Part) -> int:
-    """Its bids, its key, and at most as many winners."""
-    return OVERHEAD + 3 * part.bids.nbytes
+    """Its bids, its key, its winners, and about what a board of them takes once it is divided."""
+    return OVERHEAD + 12 * part.bids.nbytes

@@ -50,7 +50,7 @@ class Part:
         goods: The root's number for each good of the board.
         uses: Each open split that holds it, and its place there.
         splits: The open splits on its own board.
-        openings: How many boards it has had.
+        openings, seconds: How many boards it has had, and the length of all jobs on them.
         discrepancy: The fewest choices above it that went against their best allocation.
     """
 
@@ -68,6 +68,7 @@ class Part:
     uses: "dict[Split, int]" = attrs.Factory(dict)
     splits: "list[Split]" = attrs.Factory(list)
     openings: int = 0
+    seconds: float = 0.0
     discrepancy: int = 0
 
     @property

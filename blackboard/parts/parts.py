@@ -99,6 +99,12 @@ class Parts:
                 self.touched[member] = None
         self._settle(changed)
 
+    def put_away(self, part: Part) -> None:
+        """Close a part's board to make room. The part keeps its allocation and its bound."""
+        assert part.board is not None
+        part.board.raise_floor(part.board.bound)
+        self._settle([part])
+
     def good_prices(self) -> Floats | None:
         """The latest price of each good, on whichever board it was posted."""
         if self._prices is None and not self._open:

@@ -1,8 +1,10 @@
 """Decides when a board is looked at for parts. Any agent does the looking, whatever its role.
 
 Most auctions have no parts, so looks take a small share of the time that roles have spent on the
-board. A separator is branched on once the roles have spent a share of what its branches would cost.
-A part that came from a separator is likely to hold another, and does not wait.
+board. A separator is branched on once the roles have spent a share of what its branches would cost,
+if there is time for them. A part that came from a separator is likely to hold another, and waits less.
+
+With b branches at each of its two ends, a room comes up in b * b versions. So that is how the cost grows.
 """
 
 import math
@@ -23,7 +25,8 @@ SHARE = 0.02
 BRANCH_SECONDS = 1e-3  # The roles' time that pays for one branch. The first two are free,
 LARGE = 200  # in a part of this many bids.
 WORTH_DIVIDING = 0.01  # Seconds that a node must be expected to take still.
-SECONDS_PER_BID = 2e-5  # With less time left, finders gain more than branching on a separator.
+SECONDS_PER_BID = 5e-6  # For each version.
+DOWN_PAYMENT = 0.05  # The share of that which roles spend before a board's first separator.
 # The root gets another look with this share of its bids alive, or this many times the time spent.
 SHRUNK, LATER = 0.7, 8.0
 # Seconds for one look, and for each edge.
@@ -62,11 +65,7 @@ class Splitter:
             return None
         board = self._board
         seconds = sum(stats.seconds for stats in board.stats.values())
-        hurried = time_left < SECONDS_PER_BID * len(board.alive)
-        if self._region is None:
-            job = self._on_budget(seconds, time_left, hurried)
-        else:
-            job = None if hurried else self._on_region(seconds)
+        job = (self._on_region if self._region else self._on_budget)(seconds, time_left)
         self._looking = job is not None
         return job
 
@@ -80,10 +79,13 @@ class Splitter:
         elif not node.closed and self._part.board is self._board:
             self._parts.divide(self._part, node, look.divisions)
 
-    def _on_region(self, seconds: float) -> LookJob | None:
+    def _on_region(self, seconds: float, time_left: float) -> LookJob | None:
         region, board = self._region, self._board
         assert region is not None
-        most = 2 * (len(self._part.bids) >= LARGE) + seconds / BRANCH_SECONDS
+        free = 2 * (len(self._part.bids) >= LARGE)
+        most = min(free + seconds / BRANCH_SECONDS, self._branches_in(time_left))
+        if self._surveys:
+            most = min(most, max(self._branches_in(seconds / DOWN_PAYMENT), free))
         if region.surveyed and region.halves is None:
             self._region = None
         if self._region is None or most < max(region.branches, 2):
@@ -93,18 +95,18 @@ class Splitter:
         args = (self._parts.board.problem, region, self._known(), most)
         return LookJob(look_for_separator, args, board.tree.root)
 
-    def _on_budget(self, seconds: float, time_left: float, hurried: bool) -> LookJob | None:
+    def _on_budget(self, seconds: float, time_left: float) -> LookJob | None:
         board, saved = self._board, min(SHARE * seconds - self._spent, time_left / 4)
         if saved < PARTS_COST[0]:
             return None
         alive = len(board.alive)
-        if not hurried and (alive < SHRUNK * self._alive or seconds > LATER * self._seconds):
+        if alive < SHRUNK * self._alive or seconds > LATER * self._seconds:
             left = 1 - board.tree.closed_weight
             if saved < self._cost(SEPARATOR_COST) or not self._lasts(left, WORTH_DIVIDING):
                 return None
             self._alive, self._seconds, self._surveys = alive, seconds, self._surveys + 1
             self._region = Region(self._part.bids[board.alive], self._surveys)
-            return self._on_region(seconds)
+            return self._on_region(seconds, time_left)
         node = board.tree.best_open()
         if node is None or node.number in self._seen or saved < self._cost(PARTS_COST):
             return None
@@ -112,6 +114,9 @@ class Splitter:
             return None
         self._seen.add(node.number)
         return LookJob(look_for_parts, (node.subproblem(), board.alive, self._known()), node)
+
+    def _branches_in(self, seconds: float) -> float:
+        return math.sqrt(max(seconds, 0.0) / (SECONDS_PER_BID * max(len(self._board.alive), 1)))
 
     def _cost(self, cost: tuple[float, float]) -> float:
         board = self._board
