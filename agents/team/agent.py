@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 
 from bidboard.agents.roles.contract import Role
-from bidboard.agents.team.agenda import urgency
 from bidboard.agents.team.member import SolverAgent
 from bidboard.agents.team.solve_run import SolveRun
 from bidboard.agents.team.visit import Visit
@@ -43,7 +42,7 @@ class AgentLoop:
         elif await self._visit.take_job():
             if self._visit.at.elapsed > self._until and run.has_work(at := self._visit.at):
                 self._stay()
-                self._move(MORE_URGENT * urgency(at.part, at.agents - 1))
+                self._move(MORE_URGENT * run.urgency(at.part, at.agents - 1))
         else:
             run.agenda.pass_over(number, self._visit.at.part)
             if self._agent.up and self._move():

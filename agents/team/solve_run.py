@@ -72,6 +72,11 @@ class SolveRun:
         """Those that are at this board or at none."""
         return self.agents - (self._seated - at.agents)
 
+    def urgency(self, part: Part, agents: int) -> float:
+        """Short of memory, the team goes depth-first: that frees parts faster than it makes them."""
+        smallness = len(self.parts.root.bids) / len(part.bids) if self.parts.memory.tight else 1.0
+        return smallness**2 * urgency(part, agents)
+
     def job_seconds(self, at: BoardRun) -> float:
         """Jobs start short and grow with a board's time, but stay short while an agent has no work."""
         grown = at.elapsed / (32 if self.idle_agents else 6)
@@ -221,4 +226,4 @@ class SolveRun:
         if not has_work:
             self.agenda.remove(part)
         else:
-            self.agenda.put(part, urgency(part, 0 if at is None else at.agents))
+            self.agenda.put(part, self.urgency(part, 0 if at is None else at.agents))

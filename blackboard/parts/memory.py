@@ -15,7 +15,7 @@ class Memory:
     def __init__(self) -> None:
         self._parts: dict[bytes, Part] = {}
         self._unused: dict[Part, None] = {}
-        self._bytes = 0
+        self._bytes = self._unused_bytes = 0
 
     def __iter__(self) -> Iterator[Part]:
         return iter(self._parts.values())
@@ -25,11 +25,17 @@ class Memory:
         """Parts in use take all the room, so no more should be made."""
         return self._bytes > MAX_BYTES
 
+    @property
+    def tight(self) -> bool:
+        """Parts in use take a third of the room, so small ones should be finished first."""
+        return 3 * (self._bytes - self._unused_bytes) > MAX_BYTES
+
     def recall(self, bids: Ints) -> Part | None:
         """The part counts as in use again."""
         part = self._parts.get(bids.tobytes())
-        if part is not None:
-            self._unused.pop(part, None)
+        if part in self._unused:
+            del self._unused[part]
+            self._unused_bytes -= _size(part)
         return part
 
     def add(self, part: Part) -> None:
@@ -39,8 +45,9 @@ class Memory:
 
     def set_aside(self, part: Part) -> None:
         """No open split holds it."""
-        if self._parts.get(part.bids.tobytes()) is part:
+        if part not in self._unused and self._parts.get(part.bids.tobytes()) is part:
             self._unused[part] = None
+            self._unused_bytes += _size(part)
             self._make_room()
 
     def _make_room(self) -> None:
@@ -48,6 +55,7 @@ class Memory:
             part = next(iter(self._unused))
             del self._unused[part], self._parts[part.bids.tobytes()]
             self._bytes -= _size(part)
+            self._unused_bytes -= _size(part)
 
 
 def _size(part: Part) -> int:
