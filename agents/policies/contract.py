@@ -25,7 +25,7 @@ class Features:
 
 @attrs.frozen(kw_only=True)
 class View:
-    """A frozen look at the board, from one agent's place.
+    """A frozen look at one part's board, from one agent's place.
 
     Attributes:
         role: The agent's present role, or None before its first job.
@@ -33,12 +33,12 @@ class View:
         lineup: Those roles as the user listed them, repeats included.
         kinds: Each role's kind: "find", "search", "tighten" or "race".
         ready: The roles that have work for the agent. Choosing another makes it wait.
-        working: The roles of the other agents' running jobs.
+        working: The roles of the other agents' running jobs at this board.
         alive: How many bids reduced prices have not yet ruled out.
         priced: Whether the good prices on the board are about as good as they will get.
         closed: The weight of the tree that is closed, from 0 to 1.
-        elapsed: Seconds since the team began on this board.
-        time_left: Seconds to the deadline; infinite if there is none.
+        elapsed: Seconds for which the team has been at this board.
+        time_left: This part's share of the seconds to the deadline; infinite if there is none.
         job_seconds: About how long the next job will be.
         rng: The agent's own seeded generator.
     """

@@ -36,11 +36,12 @@ class Turn:
     """An agent's place at the board. A role reads it only on the trio thread.
 
     Attributes:
+        agents: How many are at this board, or at none.
         remote: Whether portable jobs go to a cluster, so that a role should make its jobs portable.
         role: The name under which the agent plays its present role.
         lease: The node that the agent holds, if any.
         idle_agents: How many other agents wait for work.
-        time_left: Seconds to the deadline; infinite if there is none.
+        time_left: This part's share of the seconds to the deadline; infinite if there is none.
     """
 
     board: Board

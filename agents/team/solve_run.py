@@ -13,8 +13,9 @@ from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.parts.parts import Parts
 from bidboard.market.errors import AuditError
 
-SHORTEST_JOB = 1e-3
+SHORTEST_JOB = 1.5e-3
 LONGEST_JOB = 30e-3
+GROWTH, GROWTH_IF_IDLE = 1 / 3, 1 / 32  # A job's share of the time so far.
 LEAST_SHARE = 0.05  # Seconds: a part is never told that it has less, while the solve has as much.
 # Boards that wait for an agent keep their trees and tableaus, up to this many bids or boards.
 WAITING_BIDS, WAITING_BOARDS = 50_000, 8
@@ -79,7 +80,7 @@ class SolveRun:
 
     def job_seconds(self, at: BoardRun) -> float:
         """Jobs start short and grow with a board's time, but stay short while an agent has no work."""
-        grown = at.elapsed / (32 if self.idle_agents else 6)
+        grown = at.elapsed * (GROWTH_IF_IDLE if self.idle_agents else GROWTH)
         far = 2 * self.executor.distance  # A job must be worth its journey.
         seconds = min(max(grown, SHORTEST_JOB, far), max(LONGEST_JOB, 5 * far))
         return min(seconds, max(0.8 * self.time_left, 0.1 * SHORTEST_JOB))

@@ -25,6 +25,7 @@ from benchmarks.buildings import (
 from bidboard import AuditError, Report
 from bidboard.agents.roles import BASIC_ROLES
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
+from bidboard.agents.team import agent, solve_run
 from bidboard.agents.team.splitting import division, pieces
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.checks import doubt
@@ -171,10 +172,10 @@ def test_agents_may_be_killed_in_the_middle_of_a_split(small, seed):
 
     async def kill(team, solved):
         while not solved:
-            await team.clock.sleep_until(team.clock.now() + rng.exponential(3e-4))
+            await team.clock.sleep_until(team.clock.now() + rng.exponential(1e-4))
             kills.append(victim := int(rng.integers(3)))
-            for agent in range(3):
-                team.set_up(agent, agent != victim)
+            for number in range(3):
+                team.set_up(number, number != victim)
 
     async def main():
         roles = ["trv", "lp", "clique,nag", "trv,sweep"][seed % 4]
@@ -187,6 +188,18 @@ def test_agents_may_be_killed_in_the_middle_of_a_split(small, seed):
 
     assert_best(trio.run(main), best)
     assert len(kills) > 3
+
+
+def test_boards_that_are_put_away_lose_only_their_trees(monkeypatch):
+    auction = drawn([Room(70, 350, 3, 3)] * 4)
+    best = solve(auction).allocation
+    monkeypatch.setattr(solve_run, "WAITING_BIDS", 0)
+    monkeypatch.setattr(solve_run, "WAITING_BOARDS", 1)
+    monkeypatch.setattr(agent, "SHORTEST_STAY", 1e-3)
+    result, events = recorded(auction, clock="simulated", witness=best, time_limit=20)
+    assert_best(result, best)
+    closed = Counter(e.data["part"] for e in events if e.kind == "close" and not e.data["node"])
+    assert max(closed.values()) > 2
 
 
 def test_one_seed_gives_the_same_events():
@@ -221,13 +234,10 @@ def test_a_gap_stops_an_auction_with_two_hard_parts(layout):
 
 
 def test_a_deadline_gains_from_the_parts():
-    """Sixteen branches for each separator leave far too many parts for a proof."""
-    auction = drawn([OFFICE] * 10, doors=4)
-    result, events = recorded(auction, clock="simulated", time_limit=0.4)
-    assert result.status == "time_limit"
-    first = next(place for place, event in enumerate(events) if event.kind == "parts")
-    before = max(event.data["revenue"] for event in events[:first] if event.kind == "progress")
-    assert result.revenue > 1.01 * before
+    auction = drawn([OFFICE] * 80)
+    apart, whole = (solve(auction, time_limit=0.55, presolve=on) for on in (True, False))
+    assert apart.status == "time_limit"
+    assert apart.revenue > whole.revenue
 
 
 def test_the_work_for_each_booth_does_not_grow_with_their_number():
