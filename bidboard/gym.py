@@ -137,7 +137,7 @@ class _Episode:
 
     def __init__(self, auction: Auction, options: dict[str, Any]) -> None:
         self.answers: queue.SimpleQueue[str | None] = queue.SimpleQueue()
-        self.time = 0.0
+        self.time = self._busy = 0.0
         self._states: queue.SimpleQueue[View | Result | BaseException] = queue.SimpleQueue()
         self._stop = trio.Event()
         self._thread = threading.Thread(target=self._solve, args=(auction, options), daemon=True)
@@ -156,7 +156,8 @@ class _Episode:
     def choose(self, view: View) -> Choice:
         role = None
         if not self._stop.is_set():
-            self.time = max(self.time, view.elapsed)
+            # The view's time is that of one part's board.
+            self.time = max(self.time, view.elapsed, self._busy / view.agents)
             self._states.put(view)
             role = self.answers.get()
         if role is None:
@@ -164,7 +165,7 @@ class _Episode:
         return Choice(role or view.ready[0], "the environment's action")
 
     def learn(self, outcome: Outcome) -> None:
-        pass
+        self._busy += outcome.seconds
 
     def _solve(self, auction: Auction, options: dict[str, Any]) -> None:
         async def solve() -> Result:

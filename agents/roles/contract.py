@@ -36,11 +36,11 @@ class Turn:
     """An agent's place at the board. A role reads it only on the trio thread.
 
     Attributes:
-        agents: How many are at this board, or at none.
         remote: Whether portable jobs go to a cluster, so that a role should make its jobs portable.
         role: The name under which the agent plays its present role.
         lease: The node that the agent holds, if any.
         idle_agents: How many other agents wait for work.
+        agents_elsewhere: How many are at other parts' boards.
         time_left: This part's share of the seconds to the deadline; infinite if there is none.
     """
 
@@ -53,6 +53,7 @@ class Turn:
     lease: Node | None = None
     idle_agents: int = 0
     time_left: float = math.inf
+    agents_elsewhere: int = 0
 
     @property
     def mending(self) -> bool:

@@ -8,7 +8,9 @@ from bidboard.agents.team.solve_run import SolveRun
 from bidboard.agents.team.visit import Visit
 from bidboard.market.errors import AuditError
 
-SHORTEST_STAY = 0.02  # Seconds. A stay is also half as long as the part has been worked on.
+# A stay is half as long as the part has been worked on. At first it is this many seconds, or this
+# much of the part's share of the time.
+FIRST_STAY, FIRST_SHARE = 0.02, 0.3
 MORE_URGENT = 2.0  # Moving loses warm state, so another part must be this much more urgent.
 
 
@@ -56,6 +58,8 @@ class AgentLoop:
         best = run.agenda.best(number)
         if best is None or best[1] <= least or (self._visit and self._visit.at.part is best[0]):
             return False
+        if self._visit is not None and least >= 0:
+            self._visit.at.left_unfinished = True
         self._depart()
         if not run.stopped and best[0] in run.agenda and (at := run.arrive(number, best[0])):
             self._visit = Visit(self._agent, run, at, self._makers, self._broken)
@@ -65,7 +69,8 @@ class AgentLoop:
     def _stay(self) -> None:
         assert self._visit is not None
         at = self._visit.at
-        self._until = at.elapsed + max(SHORTEST_STAY, at.part.seconds / 2)
+        first = min(FIRST_STAY, FIRST_SHARE * self._run.time_for(at, 0.0))
+        self._until = at.elapsed + max(first, at.part.seconds / 2)
 
     def _depart(self) -> None:
         visit, self._visit = self._visit, None

@@ -3,6 +3,7 @@
 import functools
 
 from bidboard.agents.policies.contract import Features
+from bidboard.agents.roles.contract import Role
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import JobGroup
 from bidboard.agents.team.features import features_of
@@ -17,12 +18,16 @@ class BoardRun:
         splitter: None, if the board is never to be split.
         agents: How many are at the board.
         working: The role of each running job, by its agent.
+        users_roles: By agent and name. They keep their state between visits, and ours do not.
+        left_unfinished: Whether an agent has ever left for a more urgent part.
     """
 
     def __init__(self, part: Part, board: Board, splitter: Splitter | None, clock: Clock) -> None:
         self.part, self.board, self.splitter = part, board, splitter
         self.agents = 0
         self.working: dict[int, str] = {}
+        self.users_roles: dict[int, dict[str, Role]] = {}
+        self.left_unfinished = False
         self.jobs: JobGroup
         self._clock = clock
         self._before = self._since = 0.0
@@ -47,3 +52,7 @@ class BoardRun:
             self._before = self.elapsed
             self.jobs.stop()
         self.agents -= 1
+
+    def drop_warm_state(self) -> None:
+        self.users_roles.clear()
+        self.board.drop_warm_state()

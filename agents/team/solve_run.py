@@ -9,6 +9,7 @@ from bidboard.agents.team.agenda import Agenda, urgency
 from bidboard.agents.team.board_run import BoardRun
 from bidboard.agents.team.solve_log import SolveLog
 from bidboard.agents.team.splitting.splitter import Splitter
+from bidboard.agents.team.waiting import Waiting
 from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.parts.parts import Parts
 from bidboard.market.errors import AuditError
@@ -17,8 +18,6 @@ SHORTEST_JOB = 1.5e-3
 LONGEST_JOB = 30e-3
 GROWTH, GROWTH_IF_IDLE = 1 / 3, 1 / 32  # A job's share of the time so far.
 LEAST_SHARE = 0.05  # Seconds: a part is never told that it has less, while the solve has as much.
-# Boards that wait for an agent keep their trees and tableaus, up to this many bids or boards.
-WAITING_BIDS, WAITING_BOARDS = 50_000, 8
 # Closed boards are garbage in cycles, so a solve with time to spare collects it after this many.
 COLLECT_AFTER, SPARE_SECONDS = 2000, 2.0
 
@@ -55,8 +54,8 @@ class SolveRun:
         self._deadline = deadline
         self._finished = finished
         self._runs: dict[Part, BoardRun] = {}
-        self._waiting: dict[BoardRun, None] = {}
-        self._seated = self._waiting_bids = self._closed = 0
+        self._waiting = Waiting()
+        self._seated = self._closed = 0
         self._changed, self._stopping = clock.signal(), clock.signal()
         self._update()
 
@@ -64,14 +63,13 @@ class SolveRun:
     def time_left(self) -> float:
         return self._deadline - self.clock.now()
 
-    def time_for(self, at: BoardRun) -> float:
+    def time_for(self, at: BoardRun, least: float = LEAST_SHARE) -> float:
         """A part's share of the time left, by its size."""
         left, share = self.time_left, self.agents * len(at.part.bids) / max(self.agenda.bids, 1)
-        return left if share >= 1 else max(left * share, min(left, LEAST_SHARE))
+        return left if share >= 1 else max(left * share, min(left, least))
 
-    def agents_for(self, at: BoardRun) -> int:
-        """Those that are at this board or at none."""
-        return self.agents - (self._seated - at.agents)
+    def agents_elsewhere(self, at: BoardRun) -> int:
+        return self._seated - at.agents
 
     def urgency(self, part: Part, agents: int) -> float:
         """Short of memory, the team goes depth-first: that frees parts faster than it makes them."""
@@ -102,7 +100,7 @@ class SolveRun:
             splitter = Splitter(self.parts, part, board) if self._splits else None
             self._runs[part] = BoardRun(part, board, splitter, self.clock)
         at = self._runs[part]
-        self._stop_waiting(at)
+        self._waiting.discard(at)
         at.arrive(self._deadline)
         self._seated += 1
         self.log.turn_to(part)
@@ -115,12 +113,14 @@ class SolveRun:
         self._rank(at.part)
         if at.agents or self.stopped or at.part is self.parts.root:
             return
-        if self.has_work(at):
-            self._waiting[at] = None
-            self._waiting_bids += len(at.part.bids)
-            self._make_room(agent)
-        else:
-            at.board.drop_warm_state()
+        if not self.has_work(at):
+            at.drop_warm_state()
+        elif at.left_unfinished:
+            self._waiting.add(at)
+            while (surplus := self._waiting.surplus()) is not None:
+                self.parts.put_away(surplus.part)
+                self._update(agent)
+                self._carry_on()
 
     def has_work(self, at: BoardRun) -> bool:
         return self._runs.get(at.part) is at and at.part in self.agenda
@@ -165,26 +165,14 @@ class SolveRun:
                 at.jobs.stop()
         self._wake()
 
-    def _make_room(self, agent: int) -> None:
-        """The boards that have had least time go first, so that the others' work is kept."""
-        while self._waiting_bids > WAITING_BIDS and len(self._waiting) > WAITING_BOARDS:
-            self.parts.put_away(min(self._waiting, key=lambda at: at.elapsed).part)
-            self._update(agent)
-            self._carry_on()
-
-    def _stop_waiting(self, at: BoardRun) -> None:
-        if at in self._waiting:
-            del self._waiting[at]
-            self._waiting_bids -= len(at.part.bids)
-
     def _end(self, at: BoardRun) -> None:
         """Its board is closed."""
         del self._runs[at.part]
-        self._stop_waiting(at)
+        self._waiting.discard(at)
         self.agenda.renew(at.part)
         at.jobs.stop()
         if not at.agents:
-            at.board.drop_warm_state()
+            at.drop_warm_state()
         self._closed += 1
         if self._closed >= COLLECT_AFTER and self.time_left > SPARE_SECONDS:
             self._closed = 0

@@ -37,11 +37,8 @@ class Visit:
 
     @functools.cached_property
     def _roles(self) -> dict[str, Role]:
-        roles = {name: self._made(name, make) for name, make in self._makers.items()}
-        self.at.board.doubt.users_roles.update(
-            name for name, role in roles.items() if not is_ours(type(role))
-        )
-        return roles
+        kept = self.at.users_roles.get(self._agent.number, {})
+        return {name: kept[name] if name in kept else self._made(name) for name in self._makers}
 
     @functools.cached_property
     def _kinds(self) -> dict[str, str]:
@@ -50,8 +47,8 @@ class Visit:
     async def take_job(self) -> bool:
         """False if the agent has no work here, until the board changes."""
         run, at, turn = self._run, self.at, self._turn
-        turn.agents, turn.idle_agents = run.agents_for(at), run.idle_agents
-        turn.time_left = run.time_for(at)
+        turn.agents, turn.idle_agents = run.agents, run.idle_agents
+        turn.agents_elsewhere, turn.time_left = run.agents_elsewhere(at), run.time_for(at)
         for name in run.refuted - self._broken:
             self._give_up(name)
         if turn.lease is not None and (turn.lease.closed or turn.lease.holder != turn.agent):
@@ -95,20 +92,30 @@ class Visit:
         return node is not None
 
     async def _look(self, splitter: Splitter, job: LookJob) -> None:
-        done = await self._run.execute(self.at, job)
+        try:
+            done = await self._run.execute(self.at, job)
+        except FAULTS as error:
+            self._report_fault(
+                f"a look for parts raised {described(error)}, so the board stays whole"
+            )
+            done = self.at.splitter = None
         if done is None or not self._agent.up:
             splitter.post(job.node, None, 0.0)
         else:
             splitter.post(job.node, done.report, done.seconds)
         self._run.review(self._agent.number, self.at)
 
-    def _made(self, name: str, make: Callable[[], Role]) -> Role:
+    def _made(self, name: str) -> Role:
         try:
-            return make()
+            role = self._makers[name]()
         except FAULTS as error:
             if name not in self._broken:
                 self._role_failed(name, error)
             return Role()
+        if not is_ours(type(role)):
+            self.at.users_roles.setdefault(self._agent.number, {})[name] = role
+            self.at.board.doubt.users_roles.add(name)
+        return role
 
     def _is_ready(self, name: str) -> bool:
         try:
@@ -185,7 +192,7 @@ class Visit:
             if done is None or not self._agent.up:
                 # The role may have pruned against an allocation that the board will now never see.
                 self._discard(name)
-                self._roles[name] = self._makers[name]()
+                self._roles[name] = self._made(name)
             else:
                 outcome, turn.lease = at.board.post(
                     turn.agent, name, node, done.report, done.seconds

@@ -13,8 +13,8 @@ from matplotlib.patches import Patch
 from bidboard.scenarios.studies.statistics import proved, time_of
 from bidboard.scenarios.studies.trial import Entry
 
-# Okabe and Ito's colours, which stay apart under colour blindness.
-COLOURS: tuple[str, ...] = (
+# Okabe and Ito's colours and one of Tol's, which stay apart under colour blindness.
+COLOURS = (
     "#0072B2",
     "#E69F00",
     "#009E73",
@@ -23,8 +23,8 @@ COLOURS: tuple[str, ...] = (
     "#D55E00",
     "#F0E442",
     "#555555",
+    "#332288",
 )
-COLOURS += ("#332288",)  # And one of Tol's.
 ROLES = ("lp", "clique", "core", "ad3", "greedy", "trv", "nag", "tighten", "sweep")
 Teams = Mapping[str, Sequence[Entry]]
 

@@ -64,7 +64,7 @@ class SearchRole(Role):
             note=board.notes.get(name),
             start=board.start_for(node, name) if fresh else None,
             give=give,
-            wanted=tree is board.tree and tree.n_open < turn.agents - 1,
+            wanted=tree is board.tree and tree.n_open < turn.agents - turn.agents_elsewhere - 1,
             starts=tree.n_open < FEW_OPEN,
             shuffle=shuffle,
             certify=board.doubt.top_levels(board) - node.depth,

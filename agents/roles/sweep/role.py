@@ -28,6 +28,11 @@ class _Sweep:
     measured: float = math.inf  # How many bids were alive then.
     under_way: tuple[Ints, Problem, Table] | None = None
 
+    @property
+    def nbytes(self) -> int:
+        table = self.under_way and self.under_way[2]
+        return table.best.nbytes + table.wins.nbytes if table else 0
+
     def run(self, problem: Problem, meter: Meter, alive: Ints) -> Report:
         if self.under_way is None:
             self.measured = len(alive)

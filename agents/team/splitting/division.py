@@ -51,24 +51,30 @@ def look_for_parts(
 
 
 def look_for_separator(
-    problem: Problem, meter: Meter, whole: Problem, region: Region, known: Known, most: float
+    problem: Problem,
+    meter: Meter,
+    whole: Problem,
+    region: Region,
+    alive: Ints,
+    known: Known,
+    most: float,
 ) -> Look:
-    """Divide a board's root in at most `most` branches. Its bids outside the region are ruled out."""
+    """Divide a board's root in at most `most` branches. Every bid that is alive is in some part."""
     meter = unbudgeted(meter)
     live = np.zeros(len(known.names), np.bool_)
-    live[_among(region.bids, known.names)] = True
+    live[alive] = live[_among(region.bids, known.names)] = True
     while True:
         if not region.surveyed:
             survey(whole, region, meter)
-        if region.halves is None:
+        if (halves := region.halves) is None:
             return Look()
         sides = np.full(len(live), SPANNING, np.int32)
-        for side, half in enumerate(region.halves):
+        for side, half in enumerate(halves):
             sides[_among(half.bids, known.names)] = side
         side = sides[live.argmax()]
         if side == SPANNING or (sides[live] != side).any():
             break
-        region = region.halves[side]  # This part has no bid in the other half.
+        region = halves[side]  # This part has no bid in the other half.
     if region.branches > most:
         return Look(dear=region)
     divisions = []
@@ -77,7 +83,7 @@ def look_for_separator(
             return Look()
         sure, groups = components(problem, numbers(left), meter)
         pieces: list[Piece] = [
-            attrs.evolve(piece, hint=region.halves[sides[group[0]]])
+            attrs.evolve(piece, hint=halves[sides[group[0]]])
             for piece, group in zip(pieces_of(problem, groups, known, meter), groups, strict=True)
         ]
         divisions.append(Division(branch, known.names[np.append(branch.accepted, sure)], pieces))

@@ -38,7 +38,10 @@ class Region:
 
 
 def survey(whole: Problem, region: Region, meter: Meter) -> None:
-    """Halve a region where that promises less work. It comes out the same whoever does it."""
+    """Halve a region where that promises less work. Two threads may do it at once.
+
+    It comes out the same whoever does it, since one that was stopped part-way writes nothing.
+    """
     problem, _ = restrict(whole, region.bids)
     meter.spend(30_000 + 5 * len(problem.goods))
     best = _Cut.by(problem, NO_BIDS, NO_BIDS, meter)
@@ -46,10 +49,12 @@ def survey(whole: Problem, region: Region, meter: Meter) -> None:
         starts = np.random.default_rng(region.seed).integers(len(region.bids), size=SEARCHES)
         for bids, goods in separators(problem, starts.tolist(), meter):
             best = max(best, _Cut.by(problem, bids, goods, meter), key=lambda cut: cut.merit)
+    if meter.exhausted:
+        return
     if best.merit:
         sides = _sides(best.labels)
         first, second = (Region(region.bids[best.bids[sides == s]], region.seed) for s in (0, 1))
-        region.halves, region.branches = (first, second), best.branches
+        region.branches, region.halves = best.branches, (first, second)
     region.surveyed = True
 
 

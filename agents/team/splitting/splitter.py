@@ -92,7 +92,7 @@ class Splitter:
             return None
         if not self._lasts(1 - board.tree.closed_weight, region.branches * BRANCH_SECONDS):
             return None
-        args = (self._parts.board.problem, region, self._known(), most)
+        args = (self._parts.board.problem, region, board.alive, self._known(), most)
         return LookJob(look_for_separator, args, board.tree.root)
 
     def _on_budget(self, seconds: float, time_left: float) -> LookJob | None:

@@ -25,7 +25,7 @@ from benchmarks.buildings import (
 from bidboard import AuditError, Report
 from bidboard.agents.roles import BASIC_ROLES
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
-from bidboard.agents.team import agent, solve_run
+from bidboard.agents.team import agent, waiting
 from bidboard.agents.team.splitting import division, pieces
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.checks import doubt
@@ -190,12 +190,27 @@ def test_agents_may_be_killed_in_the_middle_of_a_split(small, seed):
     assert len(kills) > 3
 
 
-def test_boards_that_are_put_away_lose_only_their_trees(monkeypatch):
+@pytest.fixture
+def cramped(monkeypatch):
+    """Only one board may wait for an agent."""
+    monkeypatch.setattr(waiting, "MAX_BYTES", 0)
+    monkeypatch.setattr(waiting, "FEWEST_BOARDS", 1)
+    monkeypatch.setattr(agent, "FIRST_STAY", 1e-4)
+
+
+@pytest.mark.usefixtures("cramped")
+@pytest.mark.parametrize(
+    ("roles", "status"), [("lp,nag", "optimal"), ("greedy", "stalled"), ("ad3,bhc", "stalled")]
+)
+def test_a_solve_ends_though_its_boards_are_put_away(roles, status):
+    auction = drawn([OFFICE] * 6, layout="apart")
+    assert solve(auction, roles=roles, policy="fixed", presolve=True).status == status
+
+
+@pytest.mark.usefixtures("cramped")
+def test_boards_that_are_put_away_lose_only_their_trees():
     auction = drawn([Room(70, 350, 3, 3)] * 4)
     best = solve(auction).allocation
-    monkeypatch.setattr(solve_run, "WAITING_BIDS", 0)
-    monkeypatch.setattr(solve_run, "WAITING_BOARDS", 1)
-    monkeypatch.setattr(agent, "SHORTEST_STAY", 1e-3)
     result, events = recorded(auction, clock="simulated", witness=best, time_limit=20)
     assert_best(result, best)
     closed = Counter(e.data["part"] for e in events if e.kind == "close" and not e.data["node"])
@@ -238,6 +253,12 @@ def test_a_deadline_gains_from_the_parts():
     apart, whole = (solve(auction, time_limit=0.55, presolve=on) for on in (True, False))
     assert apart.status == "time_limit"
     assert apart.revenue > whole.revenue
+
+
+def test_a_short_deadline_is_shared_among_all_the_rooms():
+    auction = drawn([Room(75, 400, 3, 3)] * 30, layout="apart")
+    events = recorded(auction, clock="simulated", time_limit=0.2)[1]
+    assert len({event.data["part"] for event in events if event.kind == "job"}) == 30
 
 
 def test_the_work_for_each_booth_does_not_grow_with_their_number():
@@ -292,6 +313,30 @@ def test_a_users_role_and_policy_see_each_part_as_a_board(small):
     auction, best = small
     assert_best(solve(auction, roles=[Highs, "trv"], policy=Prefer("Highs")), best)
     assert len(sizes) > 2
+
+
+def test_a_users_role_keeps_its_state_at_each_board_and_knows_the_whole_team():
+    class Once(bidboard.Role):
+        done = False
+
+        def ready(self, turn):
+            assert turn.agents == 3
+            return not self.done
+
+        def claim(self, turn):
+            self.done = True
+            return bidboard.Job(lambda *_: Report(winners=[0]))
+
+    result = solve(drawn([OFFICE] * 4, layout="apart"), roles=[Once], presolve=True, agents=3)
+    assert (result.status, result.faults, result.roles["Once"].jobs) == ("stalled", (), 12)
+
+
+@pytest.mark.usefixtures("eager")
+def test_a_look_that_raises_costs_only_time(monkeypatch, small):
+    monkeypatch.setattr(division, "survey", lambda *_: 1 / 0)
+    result = solve(small[0], roles="lp")
+    assert (result.status, result.revenue) == ("optimal", pytest.approx(small[1].revenue))
+    assert "a look for parts raised ZeroDivisionError" in result.faults[0]
 
 
 def test_a_users_policy_gets_the_same_roles_in_every_release(middling):

@@ -70,3 +70,12 @@ def test_bids_that_span_everything_are_a_separator():
 
 def test_an_auction_with_no_rooms_has_no_separator(middling):
     assert surveyed(middling).halves is None
+
+
+def test_a_survey_that_is_stopped_leaves_the_region_to_others():
+    rng = np.random.default_rng(0)
+    problem = problem_of(priced(rng, building(rng, [OFFICE] * 8)))
+    region, whole = Region(all_bids(problem)), new_meter()
+    survey(problem, Region(region.bids), whole)
+    survey(problem, region, new_meter(0.8e-9 * whole.used[0]))
+    assert (region.surveyed, region.halves) == (False, None)
