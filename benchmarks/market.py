@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Literal
 
 import bidboard
 from benchmarks.common import heading, row
@@ -16,6 +17,7 @@ SIZES: list[tuple[str, dict[str, float], float]] = [
     ("100,000 bids, 1 s", {}, 0.995),
     ("20,000 bids, 0.1 s", {"people.alternatives": 200, "period": 0.1}, 0.985),
 ]
+CLOCKS: tuple[Literal["wall", "simulated"], ...] = ("wall", "simulated")
 MEMORY_ROUNDS = (100, 1000, 2500, 5000, 7500, 10_000)
 
 
@@ -24,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all"
     )
     parser.add_argument("--length", type=float, default=1.0, help="scales every number of rounds")
-    parser.add_argument("--seeds", type=int, default=1, help="runs of each size of rush-hour")
+    parser.add_argument("--seeds", type=int, default=1, help="runs of rush-hour and campus")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -139,6 +141,25 @@ def _crowd(arguments: argparse.Namespace) -> None:
     row("1,000 bidders", f"{summary['bids']:,.0f}", time.perf_counter() - began)
 
 
+def _campus(arguments: argparse.Namespace) -> None:
+    heading("campus", "seed", "mean bids", "proved within the period", "median (s)", "longest (s)")
+    for clock, seed in itertools.product(CLOCKS, range(arguments.seeds)):
+        rounds = bidboard.run(
+            "campus", clock=clock, seed=seed, rounds=_rounds(arguments, 40)
+        ).rounds
+        proved = sum(one.status == "optimal" and not one.missed_deadline for one in rounds)
+        seconds = [one.seconds for one in rounds]
+        bids = f"{statistics.mean(one.bids for one in rounds):,.0f}"
+        row(
+            clock,
+            seed,
+            bids,
+            f"{proved} of {len(rounds)}",
+            statistics.median(seconds),
+            max(seconds),
+        )
+
+
 # Memory goes first, since its figure is the process's peak.
 PARTS = {
     "memory": _memory,
@@ -146,4 +167,5 @@ PARTS = {
     "warm": _warm_starts,
     "periods": _periods,
     "crowd": _crowd,
+    "campus": _campus,
 }
