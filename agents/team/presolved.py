@@ -100,7 +100,7 @@ class Presolved:
         sure, groups = components(problem, all_bids(problem), meter)
         self._fixed = np.append(self._fixed, self._left.bids[sure])
         if len(sure):
-            kept = np.sort(np.concatenate(groups))
+            kept = np.sort(np.concatenate([NO_BIDS, *groups]))
             self._left = self._left.only(kept, meter)
             groups = [np.searchsorted(kept, group).astype(np.int32) for group in groups]
         return groups

@@ -25,6 +25,9 @@ class Audit:
     def keeps(self, left: Restriction, kept: Ints, reduction: str) -> None:
         """All other bids are about to be dropped."""
 
+    def replaces(self, left: Restriction, bid: int, heirs: Ints) -> None:
+        """A bid is about to be dropped, since these bids earn as much on its goods."""
+
     def witness(self, fixed: Ints, left: Restriction) -> Witness | None:
         """Presolve has ended with these sure winners. Returns the witness in what is left."""
         return None
@@ -52,6 +55,17 @@ class WitnessAudit(Audit):
                 cause = f"among the {reduction} is the auction's bid {left.bids[bid]}"
                 raise AuditError(f"{cause}, and no kept bids earn as much on its goods", "presolve")
             self._holds[left.bids[bid]], self._holds[left.bids[heirs]] = False, True
+
+    def replaces(self, left: Restriction, bid: int, heirs: Ints) -> None:
+        problem, name = left.problem, left.bids[bid]
+        if not self._holds[name]:
+            return
+        goods = problem.goods[segments(problem.starts, heirs)].tolist()
+        own = set(problem.goods[problem.starts[bid] : problem.starts[bid + 1]].tolist())
+        earned = problem.prices[heirs].sum()
+        if len(own.intersection(goods)) < len(goods) or earned < problem.prices[bid] * (1 - SLACK):
+            raise AuditError(f"the bids that replace the auction's bid {name} cannot", "presolve")
+        self._holds[name], self._holds[left.bids[heirs]] = False, True
 
     def witness(self, fixed: Ints, left: Restriction) -> Witness | None:
         share = numbers(self._holds[left.bids])

@@ -8,6 +8,7 @@ import numpy as np
 
 from bidboard.agents.team.presolve.audit import NO_AUDIT, Audit
 from bidboard.agents.team.presolve.restriction import Restriction
+from bidboard.agents.team.presolve.spanning import without_spanning_losers
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.dominance import beats_single_goods, needed_goods, undominated_bids
 from bidboard.market.jit.meter import Meter
@@ -32,7 +33,7 @@ def unreduced(whole: Problem, meter: Meter, audit: Audit = NO_AUDIT) -> tuple[In
 def presolve(whole: Problem, meter: Meter, audit: Audit = NO_AUDIT) -> tuple[Ints, Restriction]:
     """The sure winners, and what is left. Does what the meter allows."""
     _, left = unreduced(whole, meter, audit)
-    winners = [NO_BIDS]
+    left, winners = without_spanning_losers(left, meter, audit), [NO_BIDS]
     if (left.problem.sizes == 1).any():
         kept = numbers(beats_single_goods(left.problem, meter))
         audit.keeps(left, kept, "bids that single goods outbid")

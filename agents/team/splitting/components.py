@@ -16,6 +16,7 @@ from bidboard.market.problem import Problem, bundle, numbers
 
 SMALL = 62  # Bids: they fit one word.
 TINY = 16  # So few are solved even when the meter has run out.
+MANY = 8  # Groups.
 MOST_STEPS = 30_000  # For one group. A board of its own would cost about as much.
 STEP_WORK = 5
 
@@ -35,7 +36,8 @@ class _Scratch(NamedTuple):
 def components(problem: Problem, bids: Ints, meter: Meter) -> tuple[Ints, list[Ints]]:
     """The winners of the groups that were solved, and the bids of each other one, smallest first.
 
-    Every bid must have goods. The largest group is left to the agents, however small it is.
+    Every bid must have goods. The largest group is left to the agents, unless it is one of many
+    tiny ones.
     """
     labels = labels_of(problem, bids, meter)
     sizes = np.bincount(labels)
@@ -43,7 +45,7 @@ def components(problem: Problem, bids: Ints, meter: Meter) -> tuple[Ints, list[I
         return NO_BIDS, [bids] * len(sizes)
     grouped, starts = bids[np.argsort(labels, kind="stable")], offsets(sizes)
     solved = sizes <= SMALL
-    solved[sizes.argmax()] = False
+    solved[sizes.argmax()] = len(sizes) >= MANY and sizes.max() <= TINY
     won = np.zeros(len(bids), np.bool_)
     words, amounts = np.zeros((3, SMALL + 2), np.int64), np.zeros((2, SMALL + 2))
     askers = np.zeros(problem.n_goods, np.int64)

@@ -26,6 +26,7 @@ from bidboard import AuditError, Report
 from bidboard.agents.roles import BASIC_ROLES
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
 from bidboard.agents.team import agent, waiting
+from bidboard.agents.team.presolve import spanning
 from bidboard.agents.team.splitting import division, pieces
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.checks import doubt
@@ -267,12 +268,21 @@ def test_the_work_for_each_booth_does_not_grow_with_their_number():
     assert many.seconds < 15 * few.seconds
 
 
-def test_a_bid_that_cannot_win_does_not_hold_cycles_together():
+@pytest.mark.parametrize("share", [0.9, 0.9999, 1.0001, 1.1])
+def test_a_bid_for_everything_does_not_hold_cycles_together(share):
     auction = cycles(np.random.default_rng(0), 20)
     prices = auction.prices[:100].reshape(20, 5)
-    result = solve(auction, time_limit=0.05)
-    assert result.status == "optimal"
-    assert result.revenue == pytest.approx((prices + np.roll(prices, 2, 1)).max(axis=1).sum())
+    apart = (prices + np.roll(prices, 2, 1)).max(axis=1).sum()
+    auction = auction.with_prices(np.append(prices, share * apart))
+    result = solve(auction, time_limit=0.05, witness=[100])
+    assert (result.status, result.revenue) == ("optimal", pytest.approx(apart * max(share, 1)))
+    assert (result.nodes == 0) == (share < 1)
+
+
+def test_the_audit_catches_a_spanning_bid_that_is_wrongly_dropped(monkeypatch):
+    monkeypatch.setattr(spanning, "_allocation_within", lambda *_: np.arange(100, dtype=np.int32))
+    with pytest.raises(AuditError, match="replace the auction's bid 100"):
+        solve(cycles(np.random.default_rng(0), 20), witness=[100])
 
 
 def test_a_long_corridor_is_swept():
