@@ -16,7 +16,7 @@ from bidboard.market.errors import AuditError
 
 SHORTEST_JOB = 1.5e-3
 LONGEST_JOB = 30e-3
-GROWTH, GROWTH_IF_IDLE = 1 / 3, 1 / 32  # A job's share of the time so far.
+GROWTH, GROWTH_IF_IDLE = 1 / 2, 1 / 32  # A job's share of the time so far.
 LEAST_SHARE = 0.01  # Seconds: a part is never told that it has less, while the solve has as much.
 # Closed boards are garbage in cycles, so a solve with time to spare collects it after this many.
 COLLECT_AFTER, SPARE_SECONDS = 2000, 2.0
