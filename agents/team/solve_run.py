@@ -16,7 +16,8 @@ from bidboard.market.errors import AuditError
 
 SHORTEST_JOB = 1.5e-3
 LONGEST_JOB = 30e-3
-GROWTH, GROWTH_IF_IDLE = 1 / 2, 1 / 32  # A job's share of the time so far.
+# A job's share of the time so far. Nodes are handed over between jobs, and a large team needs many.
+PAIR_GROWTH, TEAM_GROWTH, IDLE_GROWTH = 1 / 2, 1 / 6, 1 / 32
 LEAST_SHARE = 0.01  # Seconds: a part is never told that it has less, while the solve has as much.
 # Closed boards are garbage in cycles, so a solve with time to spare collects it after this many.
 COLLECT_AFTER, SPARE_SECONDS = 2000, 2.0
@@ -78,7 +79,8 @@ class SolveRun:
 
     def job_seconds(self, at: BoardRun) -> float:
         """Jobs start short and grow with a board's time, but stay short while an agent has no work."""
-        grown = at.elapsed * (GROWTH_IF_IDLE if self.idle_agents else GROWTH)
+        growth = PAIR_GROWTH if self.agents <= 2 else TEAM_GROWTH
+        grown = at.elapsed * (IDLE_GROWTH if self.idle_agents else growth)
         far = 2 * self.executor.distance  # A job must be worth its journey.
         seconds = min(max(grown, SHORTEST_JOB, far), max(LONGEST_JOB, 5 * far))
         return min(seconds, max(0.8 * self.time_left, 0.1 * SHORTEST_JOB))
