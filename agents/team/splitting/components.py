@@ -45,7 +45,7 @@ def components(problem: Problem, bids: Ints, meter: Meter) -> tuple[Ints, list[I
         return NO_BIDS, [bids] * len(sizes)
     grouped, starts = bids[np.argsort(labels, kind="stable")], offsets(sizes)
     solved = sizes <= SMALL
-    solved[sizes.argmax()] = len(sizes) >= MANY and sizes.max() <= TINY
+    solved[sizes.argmax()] &= len(sizes) >= MANY and sizes.max() <= TINY
     won = np.zeros(len(bids), np.bool_)
     words, amounts = np.zeros((3, SMALL + 2), np.int64), np.zeros((2, SMALL + 2))
     askers = np.zeros(problem.n_goods, np.int64)

@@ -68,6 +68,14 @@ def test_bids_that_span_everything_are_a_separator():
     assert sum(map(len, halves)) == 6 * OFFICE.bids
 
 
+def test_no_group_is_solved_outright_that_is_too_large_for_the_scratch_arrays(monkeypatch):
+    monkeypatch.setattr("bidboard.agents.team.splitting.components.SMALL", 2)
+    bids = [bidboard.Bid(1, [good]) for good in range(10) for _ in range(3)]
+    problem = problem_of(bidboard.Auction.from_bids(bids))
+    sure, groups = components(problem, all_bids(problem), new_meter())
+    assert (len(sure), len(groups)) == (0, 10)
+
+
 def test_an_auction_with_no_rooms_has_no_separator(middling):
     assert surveyed(middling).halves is None
 
