@@ -33,9 +33,9 @@ def segments(starts: Longs, chosen: NDArray[np.integer]) -> Longs:
     return positions
 
 
-def aligned(size: int, dtype: type[Scalar]) -> NDArray[Scalar]:
-    """Zeros that start on a cache line, so that no vector load straddles two."""
+def aligned(size: int, dtype: type[Scalar], zeros: bool = True) -> NDArray[Scalar]:
+    """An array that starts on a cache line, so that no vector load straddles two."""
     width = np.dtype(dtype).itemsize
-    block = np.zeros(size + 64 // width, dtype)
+    block = (np.zeros if zeros else np.empty)(size + 64 // width, dtype)
     skip = -block.__array_interface__["data"][0] % 64 // width
     return block[skip : skip + size]

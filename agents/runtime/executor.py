@@ -132,9 +132,11 @@ class Executor:
             while POOL.starting and not POOL.ready and not hurried():  # noqa: ASYNC110
                 await trio.sleep(0.005)
 
-    async def call(self, function: Callable[[Meter], Value], meter: Meter) -> Value:
-        """Run work that is no agent's job, such as presolve."""
-        value = await trio.to_thread.run_sync(function, meter)
+    async def call(
+        self, function: Callable[[Meter], Value], meter: Meter, brief: bool = False
+    ) -> Value:
+        """Run work that is no agent's job, such as presolve. If `brief`, it is not worth a thread."""
+        value = function(meter) if brief else await trio.to_thread.run_sync(function, meter)
         if self._clock.simulated:
             await self._clock.sleep_until(self._clock.now() + int(meter.used[0]) / WORK_PER_SECOND)
         return value

@@ -40,7 +40,7 @@ class Presolved:
         witness: Allocation | None,
         meter: Meter,
     ) -> None:
-        """Runs on a thread, before any agent has seen a board."""
+        """Runs before any agent has seen a board."""
         self.whole = problem_of(auction)
         self._warm = warm
         # Last round's prices say more about which bids matter than a hurried presolve can.

@@ -30,6 +30,7 @@ from bidboard.market.jit.meter import new_flag, new_meter
 
 PRESOLVE_SHARE = 0.08  # Of the time limit.
 PRESOLVE_SECONDS = 1.0
+FEW_EDGES = 20_000  # Presolve then takes about a millisecond.
 PORTABLE = ("bidboard.agents.roles.ad3.job",)
 
 
@@ -138,7 +139,8 @@ class Team:
             warm = WarmStart(None if start is None else Allocation(auction, start), good_prices)
             prepare = functools.partial(Presolved, auction, warm, self._presolve, witness)
             budget = min(PRESOLVE_SHARE * time_limit, PRESOLVE_SECONDS)
-            presolved = await self.executor.call(prepare, new_meter(budget, self._halt))
+            brief = len(auction.goods) + auction.n_goods <= FEW_EDGES
+            presolved = await self.executor.call(prepare, new_meter(budget, self._halt), brief)
             status = await self._clear(presolved, log, deadline, gap)
             allocation = Allocation(
                 auction, make_monotone(presolved.whole, auction.n_goods, presolved.winners())

@@ -8,6 +8,8 @@ kernel's door, and passed on as one pointer.
 import functools
 import typing
 import zlib
+from collections.abc import Callable
+from operator import call
 from typing import Any, Self, TypeVar, cast
 
 import numba
@@ -27,6 +29,8 @@ from numba.extending import (
 Struct = TypeVar("Struct", bound=type)
 
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
+# Whether a tuple is as its class declares. numba's own look at a new class takes up to a millisecond.
+_as_declared: dict[Any, Callable[[Any], bool]] = {}
 
 
 class Record:
@@ -37,16 +41,31 @@ class Record:
         return cast(Self, np.zeros(1, _record_dtype(cast(Any, cls)))[0])
 
 
+class _Numbers(np.void):  # type: ignore[misc]
+    """A record's fields as attributes, several times faster than with `np.record`."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except (IndexError, KeyError, ValueError):
+            raise AttributeError(name) from None
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
 @functools.cache
 def _record_dtype(record: Any) -> np.dtype[np.void]:
     fields = np.dtype(list(typing.get_type_hints(record).items()), align=True)
-    return np.dtype((np.record, fields))
+    return np.dtype((_Numbers, fields))
 
 
 def by_reference(struct: Struct) -> Struct:
     """Let kernels take this named tuple. They can read its fields, but not make one."""
 
     def type_of(value: Any, context: Any) -> Any:
+        if struct in _as_declared and _as_declared[struct](value):
+            return numba_type(struct)
         return _Reference(struct, tuple(typeof_impl(field, context) for field in value))
 
     typeof_impl.register(struct)(type_of)
@@ -63,10 +82,36 @@ def numba_type(hint: Any) -> Any:
         return numba.typeof(hint.new())
     if hasattr(hint, "_fields"):
         fields = typing.get_type_hints(hint, include_extras=True).values()
-        return _Reference(hint, tuple(numba_type(field) for field in fields))
-    element = typing.get_args(hint)[-1]  # NDArray[x] is ndarray[shape, dtype[x]].
-    element = (typing.get_args(element) or (element,))[0]
-    return numba.from_dtype(np.dtype(element))[::1]
+        members = tuple(numba_type(field) for field in fields)
+        tests = [_test_for(field) for field in fields]
+        _as_declared[hint] = lambda value: type(value) is hint and all(map(call, tests, value))
+        return _Reference(hint, members)
+    return numba.from_dtype(_element(hint))[::1]
+
+
+def _element(array_hint: Any) -> np.dtype[Any]:
+    element = typing.get_args(array_hint)[-1]  # NDArray[x] is ndarray[shape, dtype[x]].
+    dtype: np.dtype[Any] = np.dtype((typing.get_args(element) or (element,))[0])
+    return dtype
+
+
+def _test_for(hint: Any) -> Callable[[Any], bool]:
+    """True only of values that numba would give the hint's type. It need not know all of them."""
+    if hint in _as_declared:
+        return _as_declared[hint]
+    if hint in _SCALARS:
+        return lambda value: type(value) is hint and abs(value) < 1 << 63
+    if Record in getattr(hint, "__bases__", ()):
+        return lambda value: isinstance(value, np.void) and value.dtype == _record_dtype(hint)
+    if typing.get_origin(hint) is typing.Annotated:
+        return lambda value: False
+    dtype = _element(hint)
+    return lambda value: (
+        type(value) is np.ndarray
+        and value.dtype == dtype
+        and value.ndim == 1
+        and value.flags.carray
+    )
 
 
 class _Reference(numba.types.Type):  # type: ignore[misc]

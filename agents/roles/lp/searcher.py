@@ -47,6 +47,10 @@ class LpSearcher(Searcher):
         return certified(report, self._certificate(level))
 
     @property
+    def nbytes(self) -> int:
+        return self._state.frames.nbytes + self._lp.inverse.nbytes
+
+    @property
     def bounded(self) -> bool:
         """With `bound_only`: the node's relaxation is solved."""
         return bool(self._state.progress.bounded)
@@ -86,7 +90,9 @@ class LpSearcher(Searcher):
         branching = state.branching._replace(falls=relaxation.falls, counts=relaxation.counts)
         state = state._replace(branching=branching)
         self._state, self._relaxation = state, relaxation
-        self._grow_frames(4 * len(relaxation.frame))
+        self._grow_frames(
+            max(4 * len(relaxation.frame), min(32 * len(relaxation.frame), MAX_FRAMES))
+        )
         meter.spend(100_000)
 
     def _advance(self, meter: Meter, task: SearchTask) -> None:
@@ -126,7 +132,7 @@ class LpSearcher(Searcher):
         return [Branch(accepted=kept.accepted, bound=rest.bound, share=kept.share), rest]
 
     def _grow_frames(self, size: int) -> None:
-        frames = aligned(size, np.float64)
+        frames = aligned(size, np.float64, zeros=False)  # Pages cost nothing until they are used.
         frames[: len(self._state.frames)] = self._state.frames
         self._state = self._state._replace(frames=frames)
 
