@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from bidboard.agents.bound import bound as bound
     from bidboard.agents.bound import bound_async as bound_async
     from bidboard.agents.policies.contract import Choice as Choice
-    from bidboard.agents.policies.contract import Features as Features
     from bidboard.agents.policies.contract import Policy as Policy
     from bidboard.agents.policies.contract import View as View
+    from bidboard.agents.roles.contract import Features as Features
     from bidboard.agents.roles.contract import Job as Job
     from bidboard.agents.roles.contract import Role as Role
     from bidboard.agents.roles.contract import Turn as Turn

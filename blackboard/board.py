@@ -13,11 +13,13 @@ from numpy.typing import ArrayLike
 
 from bidboard.blackboard.checks.doubt import Doubt, Refutation
 from bidboard.blackboard.checks.witness import Witness
+from bidboard.blackboard.credit import Before, Credit
 from bidboard.blackboard.races import Race, Races
 from bidboard.blackboard.report import Branch, Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS, RoleStats
 from bidboard.blackboard.tolerance import ROUNDING, TOLERANCE, cutoff_of, price_step
 from bidboard.blackboard.tree import Node, Subproblem, Tree
+from bidboard.blackboard.trials import Trials
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.errors import AuditError
 from bidboard.market.problem import Problem, all_bids, as_winners, price_bound, ratio_prices
@@ -30,6 +32,7 @@ class Board:
     """The shared state of one problem, in which every bid has goods and a positive price.
 
     Attributes:
+        tree: The leader's; but while a role on trial is asked for work, that role's own.
         winners, revenue: The incumbent.
         to_beat: That revenue, or more if the other parts leave no use for so little.
         cutoff: A bound this low proves that a node holds nothing better than that.
@@ -70,12 +73,14 @@ class Board:
         top = Subproblem(bound=min(bound, self._first_bound))
         self.tree = Tree(top, announce=self._announce_node)
         self.tree.prune(self.cutoff)
+        self.trials = Trials(self.tree, top.bound)
+        self._credit = Credit(self._first_bound)
         self._audit()
 
     @property
     def bound(self) -> float:
         """No allocation earns more."""
-        return max(self.to_beat, self.tree.bound)
+        return max(self.to_beat, self.trials.shared.bound)
 
     @property
     def optimal(self) -> bool:
@@ -132,6 +137,7 @@ class Board:
 
         A single branch stands for the node itself. Some leaves may come back closed.
         """
+        self.tree = self.trials.lead_with(node.tree)
         self.tree.clear(node)
         leaves = self.tree.split(node, branches) if len(branches) > 1 else [node]
         for leaf in leaves:
@@ -149,6 +155,7 @@ class Board:
     def start_again(self) -> None:
         """Keep only what the board worked out itself."""
         self.doubt.forget()
+        self.trials.end()
         self.tree.reset(min(self._first_bound, self.price_bound))
         self.races.settle()
 
@@ -156,12 +163,14 @@ class Board:
         """End every lease and race. The board says nothing true after this."""
         self.emit = self._witness = None
         self.doubt.forget()
+        self.trials.end()
         self.tree.close(self.tree.root)
         self.races.settle()
 
     def drop_warm_state(self) -> None:
         """No role will work here again."""
         self.notes, self._starts = {}, {}
+        self.trials.end()
 
     def offer_prices(self, prices: ArrayLike) -> float:
         """Bound the problem by good prices, and keep the best. Returns the share of gap removed."""
@@ -181,7 +190,9 @@ class Board:
         self, agent: int, role: str, node: Node | None, report: Report, seconds: float
     ) -> tuple[Outcome, Node | None]:
         """Apply a job's report. Returns what came of it, and the node that the agent now leases."""
-        self.tree.just_closed = 0.0
+        tree = self.tree if node is None or node.tree.role is None else node.tree
+        tree.just_closed = 0.0
+        before = Before(tree, tree.bound, self.to_beat, node is not None and node.holder == agent)
         was_open = node is not None and not node.closed
         gain, gap_gained = self._post_allocation(report.winners)
         gap_removed = 0.0 if report.prices is None else self.offer_prices(report.prices)
@@ -196,18 +207,20 @@ class Board:
             self.races.end(agent, "solve")
         self._settle()
         pruned = was_open and node is not None and node.closed
+        estimate = self._credit.after(role, report, seconds, before, self.to_beat)
         outcome = Outcome(
             role=role,
             seconds=seconds,
             depth=None if node is None else node.depth,
-            closed=self.tree.just_closed,
+            closed=tree.just_closed,
             gap_removed=1 - (1 - gap_gained) * (1 - min(gap_removed, 1.0)),
             tightened=gap_removed > 0,
             gain=gain and gain / self.revenue,
             nodes=report.nodes,
             prunes=max(report.prunes, int(pruned)),
+            seconds_to_proof=0.0 if self.optimal else estimate.seconds_to_proof,
         )
-        self.stats[role] = self.stats.get(role, NO_JOBS).after(outcome)
+        self.stats[role] = self.stats.get(role, NO_JOBS).after(outcome, estimate)
         return outcome, None if lease is None or lease.closed else lease
 
     def hand_back(self, agent: int, role: str, node: Node, report: Report | None) -> None:
@@ -236,12 +249,14 @@ class Board:
     def _prune(self, to_beat: float) -> None:
         self.to_beat = max(self.to_beat, to_beat)
         self.cutoff = cutoff_of(self.to_beat, self.step)
-        for tree in (self.tree, *(race.tree for race in self.races)):
+        for tree in (*self.trials, *(race.tree for race in self.races)):
             tree.prune(self.cutoff)
         self._fix_by_reduced_price()
         self._audit()
 
     def _settle(self) -> None:
+        self.races.settle()
+        self.tree = self.trials.review(self.stats)
         self.races.settle()
         self._audit()
         if refutation := self.doubt.of_tree(self, self.tree):
@@ -250,8 +265,9 @@ class Board:
     def _audit(self) -> None:
         witness = self._witness
         at_stake = witness is not None and witness.beats(self.to_beat)
-        if witness and at_stake and (flaw := witness.flaw_on(self.tree, self.alive)):
-            raise AuditError(flaw)
+        for tree in self.trials if at_stake else ():
+            if witness and (flaw := witness.flaw_on(tree, self.alive)):
+                raise AuditError(flaw)
 
     def _start_again(self, refutation: Refutation) -> None:
         """Earlier claims may be false too."""
@@ -286,7 +302,7 @@ class Board:
 
     def _tighten(self, node: Node, bound: float) -> float:
         changed = node.tree.tighten(node, bound)
-        if node.tree is not self.tree:
+        if node.tree is not self.tree and node.tree.role is None:
             return 0.0
         floor = max(bound, self.to_beat)
         return sum(leaf.weight * (old - floor) / (old - self.to_beat) for leaf, old in changed)
@@ -320,5 +336,5 @@ class Board:
 
     def _announce_race(self, race: Race) -> None:
         if self.emit is not None:
-            nested = race.nagpoint.tree is not self.tree
+            nested = race.nagpoint.tree not in self.trials
             self.emit("race", agent=race.agent, ending=race.ending, nested=nested)

@@ -53,6 +53,7 @@ class Report:
         branches: What is left to search of the leased node. Empty, if nothing is.
         keep: The agent keeps its lease: on the first branch, if there are branches.
         closed: The share of the node's weight that this job ruled out, short of closing it.
+            With no lease, the share that it did of all the work towards a bound that will.
         start: A warm start for this role at the job's node and below.
         nodes: How many nodes the job visited.
         prunes: How many subtrees it cut off.
@@ -80,6 +81,7 @@ class Outcome:
         gap_removed: The share of the gap that it removed, a node's gap counting by its weight.
         tightened: Whether it lowered a bound on the board.
         gain: The revenue that it added to the incumbent, as a share of the new revenue.
+        seconds_to_proof: The role's, after this job. See `RoleStats`.
     """
 
     role: str
@@ -91,3 +93,4 @@ class Outcome:
     gain: float = 0.0
     nodes: int = 0
     prunes: int = 0
+    seconds_to_proof: float = 0.0

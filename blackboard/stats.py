@@ -1,19 +1,28 @@
-"""Each role's success, as share of the tree and of the gap per second of work."""
+"""What each role has done on a board, and how long it would need for a proof."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
 
 import attrs
 
+from bidboard.blackboard.estimates import Estimate
 from bidboard.blackboard.report import Outcome
 
 FADE = 0.75  # What is left of an observation after each later job in the same role.
 DEEPEST = 16  # Jobs at greater depths count as this deep.
+_UNTRIED = Estimate()
 
 
 @attrs.frozen
 class RoleStats:
-    """A snapshot of what one role has done on one board. In the rates, old jobs fade."""
+    """A snapshot of what one role has done on one board. In the rates, old jobs fade.
+
+    Attributes:
+        seconds_to_proof: The work that the role would still need for a proof, as the board
+            estimates it for every kind of role alike. It is always finite.
+        gap_rate: How fast the role is closing the board's gap: the fall of its logarithm per second.
+        proof_doubt, gap_doubt: About the standard deviation of each one's logarithm.
+    """
 
     jobs: int = 0
     seconds: float = 0.0
@@ -28,6 +37,10 @@ class RoleStats:
     _recent_closed: float = attrs.field(default=0.0, repr=False)
     _recent_gap: float = attrs.field(default=0.0, repr=False)
     _recent_gain: float = attrs.field(default=0.0, repr=False)
+    seconds_to_proof: float = _UNTRIED.seconds_to_proof
+    proof_doubt: float = _UNTRIED.proof_doubt
+    gap_rate: float = _UNTRIED.gap_rate
+    gap_doubt: float = _UNTRIED.gap_doubt
 
     @property
     def closed_per_second(self) -> float:
@@ -44,19 +57,21 @@ class RoleStats:
         """The relative growth of the revenue per second."""
         return self._rate(self._recent_gain)
 
-    def after(self, outcome: Outcome) -> "RoleStats":
+    def after(self, outcome: Outcome, estimate: Estimate = _UNTRIED) -> "RoleStats":
         """These statistics with one more job."""
         by_depth = self.by_depth
         if outcome.depth is not None:
             depth = min(outcome.depth, DEEPEST)
-            at_depth = by_depth.get(depth, NO_JOBS)._add(outcome, NO_JOBS.by_depth)
+            at_depth = by_depth.get(depth, NO_JOBS)._add(outcome, NO_JOBS.by_depth, estimate)
             by_depth = MappingProxyType({**by_depth, depth: at_depth})
-        return self._add(outcome, by_depth)
+        return self._add(outcome, by_depth, estimate)
 
     def _rate(self, amount: float) -> float:
         return amount / self._recent_seconds if self._recent_seconds else 0.0
 
-    def _add(self, outcome: Outcome, by_depth: Mapping[int, "RoleStats"]) -> "RoleStats":
+    def _add(
+        self, outcome: Outcome, by_depth: Mapping[int, "RoleStats"], estimate: Estimate
+    ) -> "RoleStats":
         return RoleStats(
             self.jobs + 1,
             self.seconds + outcome.seconds,
@@ -71,6 +86,7 @@ class RoleStats:
             self._recent_closed * FADE + outcome.closed,
             self._recent_gap * FADE + outcome.gap_removed,
             self._recent_gain * FADE + outcome.gain,
+            *estimate,
         )
 
 

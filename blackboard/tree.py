@@ -95,7 +95,10 @@ class Node:
 
 
 class Tree:
-    """Nodes with bounds, weights and leases. `announce` hears of every split and closure."""
+    """Nodes with bounds, weights and leases. `announce` hears of every split and closure.
+
+    `role` is the searching role on trial whose own tree this is, if it is one's.
+    """
 
     def __init__(
         self,
@@ -103,6 +106,7 @@ class Tree:
         depth: int = 0,
         announce: Callable[[str, Node], None] = lambda kind, node: None,
     ) -> None:
+        self.role: str | None = None
         self._announce = announce
         self._numbers = itertools.count()
         self._open: dict[Node, None] = {}
@@ -129,6 +133,24 @@ class Tree:
         best = self.best_open()
         held = (node.bound for node in (*self.leased, *self.apart))
         return max([-math.inf if best is None else best.bound, *held])
+
+    def rival(self, bound: float) -> "Tree":
+        """A new tree for the same allocations. Below the root, no two nodes share a number."""
+        tree = Tree(Subproblem(bound=bound))
+        tree._numbers = self._numbers
+        tree.prune(self._cutoff)
+        return tree
+
+    def hand_over_to(self, rival: "Tree") -> None:
+        """Whoever hears of this tree hears of the rival in its place."""
+        self._announce, rival._announce = rival._announce, self._announce
+        rival._announce("restart", rival.root)
+        for node in rival.root.subtree():
+            if node.children:
+                rival._announce("split", node)
+
+    def is_open(self, node: Node) -> bool:
+        return node in self._open
 
     def best_open(self) -> Node | None:
         """The open leaf with the highest bound; the newest of those, in a tie."""

@@ -6,21 +6,9 @@ from typing import Protocol
 import attrs
 import numpy as np
 
+from bidboard.agents.roles.contract import Features
 from bidboard.blackboard.report import Outcome
 from bidboard.blackboard.stats import RoleStats
-
-
-@attrs.frozen
-class Features:
-    """Cheap facts about the problem on the board.
-
-    `conflict` is the share of pairs of bids that have a good in common, from a sample.
-    """
-
-    bids: int
-    goods: int
-    bundle_size: float
-    conflict: float
 
 
 @attrs.frozen(kw_only=True)
@@ -41,6 +29,7 @@ class View:
         time_left: This part's share of the seconds to the deadline; infinite if there is none.
         job_seconds: About how long the next job will be.
         rng: The agent's own seeded generator.
+        guesses: The seconds to a proof that roles expect of themselves from the features, if they say.
     """
 
     agent: int
@@ -61,6 +50,7 @@ class View:
     time_left: float
     job_seconds: float
     rng: np.random.Generator
+    guesses: Mapping[str, float] = attrs.Factory(dict)
 
     def of_kind(self, kind: str) -> tuple[str, ...]:
         return tuple(name for name in self.roles if self.kinds[name] == kind)
@@ -80,7 +70,11 @@ class Choice:
 
 
 class Policy(Protocol):
-    """Each agent has a policy of its own, which it keeps from one auction to the next."""
+    """Each agent has a policy of its own, which it keeps from one auction to the next.
+
+    If it has an attribute `own_trees` that is true, each searching role that it picks works in a tree
+    of that role's own. Otherwise all of them share one tree.
+    """
 
     def choose(self, view: View) -> str | Choice: ...
 

@@ -1,27 +1,41 @@
-"""One number for what a job achieved, and a reward from 0 to 1 for the bandits."""
+"""How the ready policies read the board's measure of success."""
 
 import math
 
-from bidboard.blackboard.report import Outcome
+from bidboard.agents.policies.contract import Choice, View
+from bidboard.blackboard.estimates import FIRST_JOB, UNTRIED
+
+HEAD_START = 3  # Jobs.
 
 
-def success_rate(outcome: Outcome) -> float:
-    """The share of the tree closed plus the share of the gap removed, per second."""
-    return (outcome.closed + outcome.gap_removed) / max(outcome.seconds, 1e-6)
+def options(view: View) -> tuple[str, ...]:
+    """The roles with work, and the searches of others that are worth waiting for.
+
+    One that is under way will soon hand over a node. One that has only begun may be done before a
+    rival has set up, and both would need the interpreter for that.
+    """
+    searches = {n: view.roles[n] for n in view.working if view.kinds[n] == "search"}
+    soon = (name for name, stats in searches.items() if stats.nodes or stats.jobs < HEAD_START)
+    return (*view.ready, *(name for name in soon if name not in view.ready))
 
 
-class Rewards:
-    """Rates differ a millionfold between auctions, so each is set against the recent ones."""
+def untried_need(view: View) -> float:
+    """The seconds to a proof of a role that has had no job: as if it had had one, to no avail."""
+    searches = (stats for name, stats in view.roles.items() if view.kinds[name] == "search")
+    return UNTRIED * min((s.seconds / s.jobs for s in searches if s.jobs), default=FIRST_JOB)
 
-    def __init__(self) -> None:
-        self._usual: float | None = None  # A fading mean of logarithms.
 
-    def of(self, outcome: Outcome) -> float:
-        rate = success_rate(outcome)
-        if rate <= 0:
-            return 0.0
-        if self._usual is None:
-            self._usual = math.log(rate)
-        reward = rate / (rate + math.exp(self._usual))
-        self._usual += 0.2 * (max(math.log(rate), self._usual - 3) - self._usual)
-        return reward
+def needs(view: View) -> dict[str, float]:
+    """The logarithm of each option's seconds to a proof."""
+    untried, roles = untried_need(view), {name: view.roles[name] for name in options(view)}
+    return {
+        n: math.log(1e-6 + (s.seconds_to_proof if s.jobs else untried)) for n, s in roles.items()
+    }
+
+
+def first_trial(view: View) -> Choice | None:
+    """Only a search can be counted on for a proof, so each is tried once."""
+    for name in view.ready:
+        if view.kinds[name] == "search" and not view.roles[name].jobs and name not in view.working:
+            return Choice(name, "it has not been tried", {"jobs": 0})
+    return None

@@ -1,33 +1,28 @@
-"""Thompson sampling, with beta posteriors that fade."""
+"""Thompson sampling, with the board's estimates and their doubts as log-normal posteriors."""
 
-from collections import defaultdict
+import math
+
+import attrs
 
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.policies.success import Rewards
+from bidboard.agents.policies.success import first_trial, needs
 from bidboard.blackboard.report import Outcome
 
 
+@attrs.frozen
 class Thompson:
-    """Draws a plausible mean reward for each role, and takes the highest."""
+    """Draws a plausible time to a proof for each role, and takes the shortest."""
 
-    def __init__(self, discount: float = 0.98) -> None:
-        self._discount = discount
-        self._rewards = Rewards()
-        self._wins: defaultdict[str, float] = defaultdict(float)
-        self._losses: defaultdict[str, float] = defaultdict(float)
+    own_trees = True
+    exploration: float = 0.5
 
     def choose(self, view: View) -> Choice:
         draws = {
-            n: float(view.rng.beta(1 + self._wins[n], 1 + self._losses[n])) for n in view.ready
+            name: math.exp(view.rng.normal(need, self.exploration * view.roles[name].proof_doubt))
+            for name, need in needs(view).items()
         }
-        return Choice(
-            max(draws, key=lambda name: draws[name]), "the highest draw from its posterior", draws
-        )
+        best = min(draws, key=draws.__getitem__)
+        return first_trial(view) or Choice(best, "the shortest draw from its posterior", draws)
 
     def learn(self, outcome: Outcome) -> None:
-        for name in self._wins:
-            self._wins[name] *= self._discount
-            self._losses[name] *= self._discount
-        reward = self._rewards.of(outcome)
-        self._wins[outcome.role] += reward
-        self._losses[outcome.role] += 1 - reward
+        """The board keeps the estimates, so an agent learns from the others' jobs too."""

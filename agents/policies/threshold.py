@@ -1,38 +1,34 @@
 """Leave a role when its success falls."""
 
+import math
+
 import attrs
 
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.policies.success import success_rate
+from bidboard.agents.policies.success import first_trial, needs
 from bidboard.blackboard.report import Outcome
 
 
-@attrs.define
+@attrs.frozen
 class Threshold:
-    """Stays while its own recent success is at least `share` of the best that the team has seen lately.
+    """Stays while its role's speed towards a proof is at least `share` of the best role's.
 
-    Otherwise, or if it has had no success at all, it goes on to the next role with work.
+    Otherwise it goes on to the next role in the list that is that fast.
     """
 
+    own_trees = True
     share: float = 0.25
-    least_jobs: int = 3
-    _jobs: int = attrs.field(default=0, init=False)
-    _rate: float = attrs.field(default=0.0, init=False)
 
     def choose(self, view: View) -> Choice:
-        stats = [view.roles[name] for name in view.ready]
-        threshold = self.share * max(s.closed_per_second + s.gap_per_second for s in stats)
-        figures = {"success": self._rate, "threshold": threshold}
-        if view.role in view.ready and (self._jobs < self.least_jobs or self._rate > threshold):
-            return Choice(str(view.role), "it still succeeds", figures)
+        speeds = {name: math.exp(-need) for name, need in needs(view).items()}
+        threshold = self.share * max(speeds.values())
         names = list(view.roles)
-        after = names.index(view.role) + 1 if view.role in names else view.agent
-        role = next(
-            n for k in range(len(names)) if (n := names[(after + k) % len(names)]) in view.ready
-        )
-        self._jobs, self._rate = 0, 0.0
-        return Choice(role, "the last role's success fell, or it has no work", figures)
+        here = names.index(view.role) if view.role in names else 0
+        role = next(n for n in names[here:] + names[:here] if speeds.get(n, 0.0) >= threshold)
+        stays = role == view.role
+        reason = "it still succeeds" if stays else "the last role's success fell, or it has no work"
+        figures = {"success": speeds[role], "threshold": threshold}
+        return first_trial(view) or Choice(role, reason, figures)
 
     def learn(self, outcome: Outcome) -> None:
-        self._jobs += 1
-        self._rate += (success_rate(outcome) - self._rate) / min(self._jobs, 4)
+        """The board keeps the estimates."""

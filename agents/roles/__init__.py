@@ -16,6 +16,8 @@ ROLES = {
     "casanova": "local.casanova.Casanova",
     "zurel": "local.zurel.Zurel",
     "core": "core.role.Core",
+    "exact": "core.role.Exact",
+    "tabu": "core.role.Tabu",
     "trv": "trv.role.Trv",
     "lp": "lp.role.Lp",
     "lp-reordered": "lp.role.ReorderedLp",
@@ -31,7 +33,7 @@ MAX_WEIGHTINGS = 1001
 # In the order in which the fixed policy deals them out. A user's policy gets the basic roles unless
 # it asks for others, and they never change: it may hold a table or trained weights for each.
 BASIC_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
-DEFAULT_ROLES = (*BASIC_ROLES, "sweep")
+DEFAULT_ROLES = (*BASIC_ROLES, "sweep", "exact", "tabu", "ghc", "sa")
 
 
 def role_named(name: str) -> Callable[[], Role]:

@@ -16,6 +16,19 @@ HURRIED = 0.25  # Seconds.
 Kind = Literal["find", "search", "tighten", "race"]
 
 
+@attrs.frozen
+class Features:
+    """Cheap facts about the problem on the board.
+
+    `conflict` is the share of pairs of bids that have a good in common, from a sample.
+    """
+
+    bids: int
+    goods: int
+    bundle_size: float
+    conflict: float
+
+
 @attrs.frozen(eq=False)
 class Job:
     """A plain value: `function(problem, meter, *args)` will return a `Report`.
@@ -75,6 +88,14 @@ class Role:
     """One agent's way of working on one board. It may keep warm state between its jobs."""
 
     kind: ClassVar[Kind] = "find"
+
+    def first_guess(self, features: Features) -> float | None:
+        """The seconds that it expects to need for a proof, before it has had a job.
+
+        A role that proves nothing gives the time in which it would close the gap, if it kept up its
+        first pace. A few observations overrule a guess, so a factor of ten is good enough.
+        """
+        return None
 
     def ready(self, turn: Turn) -> bool:
         """Whether there is work for this role now. Asked before every job, so keep it quick."""

@@ -12,8 +12,8 @@ from bidboard.blackboard.tree import Node
 NEAREST = 12  # Ancestors considered above each leaf.
 
 
-def best_target(turn: Turn, role: str) -> Node | None:
-    """The best node that `role` has not yet bounded."""
+def best_target(turn: Turn, method: str, role: str) -> Node | None:
+    """The best node that `method` has not yet bounded. It is played under the name `role`."""
     tree, stats = turn.board.tree, turn.board.stats.get(role, NO_JOBS)
     usual_cost = stats.seconds / stats.jobs if stats.jobs else 1.0
     best, best_score = None, -1.0
@@ -24,7 +24,7 @@ def best_target(turn: Turn, role: str) -> Node | None:
                 child.weight for child in node.children if child is not below and not child.children
             )
             below = node
-            if role in node.tightened_by:
+            if method in node.tightened_by:
                 continue
             seen = stats.by_depth.get(min(node.depth, DEEPEST), NO_JOBS)
             chance = (seen.prunes + 0.5) / (seen.jobs + 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bidboard.agents.policies.contract import Features
+from bidboard.agents.roles.contract import Features
 from bidboard.market.arrays import Flags
 from bidboard.market.jit import kernel
 from bidboard.market.problem import Problem, mark, touches

@@ -1,6 +1,7 @@
 """The team's run through one auction: which parts have work, who waits, and when it is over."""
 
 import gc
+import math
 from collections.abc import Callable
 
 from bidboard.agents.runtime.clocks.clock import Clock
@@ -77,17 +78,21 @@ class SolveRun:
         smallness = len(self.parts.root.bids) / len(part.bids) if self.parts.memory.tight else 1.0
         return smallness**2 * urgency(part, agents)
 
-    def job_seconds(self, at: BoardRun) -> float:
-        """Jobs start short and grow with a board's time, but stay short while an agent has no work."""
+    def job_seconds(self, at: BoardRun, had: float = math.inf) -> float:
+        """Jobs start short and grow with a board's time, but stay short while an agent has no work.
+
+        A role's grow only with the time that it has `had`, so a trial is cheap whenever it comes.
+        """
         growth = PAIR_GROWTH if self.agents <= 2 else TEAM_GROWTH
-        grown = at.elapsed * (IDLE_GROWTH if self.idle_agents else growth)
+        grown = min(at.elapsed * (IDLE_GROWTH if self.idle_agents else growth), had)
         far = 2 * self.executor.distance  # A job must be worth its journey.
         seconds = min(max(grown, SHORTEST_JOB, far), max(LONGEST_JOB, 5 * far))
         return min(seconds, max(0.8 * self.time_left, 0.1 * SHORTEST_JOB))
 
-    async def execute(self, at: BoardRun, job: Work) -> Done | None:
+    async def execute(self, at: BoardRun, job: Work, had: float = math.inf) -> Done | None:
+        """`had` is the time of the job's role on this board."""
         self._rank(at.part)
-        done = await self.executor.run(job, at.jobs, self.job_seconds(at))
+        done = await self.executor.run(job, at.jobs, self.job_seconds(at, had))
         at.part.seconds += 0.0 if done is None else done.seconds
         return done
 

@@ -3,11 +3,14 @@
 import contextlib
 import functools
 from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+import attrs
 
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.roles.contract import Role, Turn
-from bidboard.agents.runtime.executor import Done, is_ours
+from bidboard.agents.roles.contract import Features, Role, Turn
+from bidboard.agents.runtime.executor import is_ours
 from bidboard.agents.runtime.plugins import FAULTS, described
 from bidboard.agents.team.board_run import BoardRun
 from bidboard.agents.team.member import SolverAgent
@@ -17,6 +20,8 @@ from bidboard.blackboard.checks.shape import check_report
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS
 from bidboard.market.errors import AuditError, unknown
+
+Answer = TypeVar("Answer")
 
 
 class Visit:
@@ -119,10 +124,43 @@ class Visit:
 
     def _is_ready(self, name: str) -> bool:
         try:
-            return name not in self._broken and bool(self._roles[name].ready(self._turn))
+            return name not in self._broken and bool(self._ask(name, self._roles[name].ready))
         except FAULTS as error:
             self._role_failed(name, error)
             return False
+
+    def _ask(self, name: str, question: Callable[[Turn], Answer], starting: bool = False) -> Answer:
+        """A searching role on trial sees its own tree as the board's, and no lease in another."""
+        turn, board = self._turn, self.at.board
+        if self._kinds[name] != "search" or not getattr(self._agent.policy, "own_trees", False):
+            return question(turn)
+        board.tree, hidden = board.trials.tree_for(name, starting), None
+        if name != turn.role:
+            hidden, turn.lease = turn.lease, None
+        try:
+            return question(turn)
+        finally:
+            board.tree, turn.lease = board.trials.shared, hidden or turn.lease
+
+    def _guesses(self) -> dict[str, float]:
+        """Roles guess again once reduced prices have ruled out half of the bids."""
+        at, alive = self.at, len(self.at.board.alive)
+        if 2 * alive <= at.guessed_at:
+            features = attrs.evolve(at.features, bids=alive)
+            guesses = ((name, self._guess(name, features)) for name in self._roles)
+            at.guesses = {name: guess for name, guess in guesses if guess is not None}
+            at.guessed_at = alive
+        return at.guesses
+
+    def _guess(self, name: str, features: Features) -> float | None:
+        try:
+            seconds = self._roles[name].first_guess(features)
+            if seconds is not None and not seconds >= 0:
+                raise ValueError(f"a guess must be 0 seconds or more, not {seconds}")
+            return None if seconds is None else float(seconds)
+        except FAULTS as error:
+            self._report_fault(f"role {name}'s guess raised {described(error)}, so it is left out")
+            return None
 
     def _view(self, ready: tuple[str, ...]) -> View:
         run, at, board, agent = self._run, self.at, self.at.board, self._agent
@@ -145,6 +183,7 @@ class Visit:
             time_left=self._turn.time_left,
             job_seconds=run.job_seconds(at),
             rng=agent.rng,
+            guesses=self._guesses(),
         )
 
     def _choose(self, ready: tuple[str, ...]) -> Choice:
@@ -183,10 +222,10 @@ class Visit:
         run, at, turn = self._run, self.at, self._turn
         at.working[turn.agent], number, outcome = name, None, None
         try:
-            job = self._roles[name].claim(turn)
+            job = self._ask(name, self._roles[name].claim, starting=True)
             node = job.node or turn.lease
             number = at.board.number_of(node)
-            done: Done | None = await run.execute(at, job)
+            done = await run.execute(at, job, at.board.stats.get(name, NO_JOBS).seconds)
             if done is not None and not is_ours(job.function):
                 check_report(at.board.problem, done.report)
             if done is None or not self._agent.up:

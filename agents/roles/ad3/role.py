@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from bidboard.agents.roles.ad3.job import Progress, bound_node
 from bidboard.agents.roles.ad3.relax import Point
-from bidboard.agents.roles.contract import Job, Kind, Role, Turn
+from bidboard.agents.roles.contract import Features, Job, Kind, Role, Turn
 from bidboard.agents.roles.targets import best_target
 from bidboard.blackboard.tree import Node
 
@@ -16,10 +16,19 @@ class Ad3(Role):
 
     def __init__(self) -> None:
         self._node: Node | None = None
-        self._name = "ad3"
+        self._name = ""
+
+    def first_guess(self, features: Features) -> float:
+        """Good prices close much of the gap, unless most bids conflict."""
+        return (0.03 + 2e-7 * features.bids * features.bundle_size) / max(
+            1 - features.conflict, 0.1
+        )
 
     def ready(self, turn: Turn) -> bool:
-        return self._target(turn) is not None
+        tree = turn.board.tree
+        leaves = (tree.root, *tree.leased, tree.best_open())
+        quick = any(leaf and "ad3" not in leaf.tightened_by for leaf in leaves)
+        return quick or self._target(turn) is not None
 
     def claim(self, turn: Turn) -> Job:
         board, self._name = turn.board, turn.role
@@ -48,4 +57,4 @@ class Ad3(Role):
         if self._unfinished(turn):
             return self._node
         root = turn.board.tree.root
-        return root if "ad3" not in root.tightened_by else best_target(turn, "ad3")
+        return root if "ad3" not in root.tightened_by else best_target(turn, "ad3", self._name)

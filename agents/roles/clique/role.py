@@ -1,10 +1,12 @@
 """The clique agent: for auctions in which most bids conflict, and the relaxation says little."""
 
+import math
+
 import attrs
 import numpy as np
 
 from bidboard.agents.roles.clique.kernel import Cursor, Graph, index_bids, search
-from bidboard.agents.roles.contract import Turn
+from bidboard.agents.roles.contract import Features, Turn
 from bidboard.agents.roles.local.packing import ranked
 from bidboard.agents.roles.search.role import SearchRole
 from bidboard.agents.roles.search.searcher import Searcher, SearchTask
@@ -154,6 +156,12 @@ def _new_graph(problem: Problem, levels: int) -> Graph:
 
 class Clique(SearchRole):
     make_searcher = CliqueSearcher
+
+    def first_guess(self, features: Features) -> float:
+        """From the number of cliques, as in `_efforts`."""
+        density = min(max(1 - features.conflict, 0.01), 0.99)
+        logs = 0.25 * math.log1p(features.bids) ** 2 / (-2 * math.log(density))
+        return 1e-6 * features.bids * math.exp(min(logs, 30))
 
     def ready(self, turn: Turn) -> bool:
         board = turn.board

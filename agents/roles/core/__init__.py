@@ -1,1 +1,1 @@
-"""The `core` role: price-guided search on a few promising bids."""
+"""Finders that search the core: a few bids with the best reduced prices."""

@@ -2,78 +2,22 @@
 
 import math
 
-import attrs
 import numpy as np
 
 from bidboard.agents.roles.core.annealer import Annealer
 from bidboard.agents.roles.core.exact import ExactSearch
 from bidboard.agents.roles.core.neighbourhood import neighbourhood
-from bidboard.blackboard.checks.witness import Witness
+from bidboard.agents.roles.favoured import CoreInput
 from bidboard.blackboard.report import Report
-from bidboard.blackboard.tolerance import ROUNDING
-from bidboard.market.arrays import Flags, Floats, Ints
-from bidboard.market.jit import kernel
+from bidboard.market.arrays import Ints
 from bidboard.market.jit.meter import Meter
 from bidboard.market.jit.rng import new_random_state
-from bidboard.market.problem import Problem, all_bids, bundle, demand_of, restrict
+from bidboard.market.problem import Problem, all_bids, demand_of, restrict
 
 MAX_WALK_BIDS = 4096
 POOL_PER_GOOD = (4.0, 16.0)  # Bids that neighbourhoods draw on per priced good: first, and most.
 FRUITLESS = 12  # Neighbourhoods in a row without a gain, after which they get more bids and effort.
 STRETCH = 60_000_000  # Work without a gain, after which a walk starts again.
-COVER = 2  # Each priced good is in at least this many of a core's bids.
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class CoreInput:
-    """What a core job knows of the board."""
-
-    alive: Ints
-    reduced: Floats
-    prices: Floats
-    price_bound: float
-    winners: Ints
-    revenue: float
-    step: float
-    witness: Witness | None  # Only for the audit.
-
-    @property
-    def n_priced(self) -> int:
-        return max(int(np.count_nonzero(self.prices)), 16)
-
-    def core(self, problem: Problem, size: int, meter: Meter) -> tuple[Ints, float]:
-        """The winners and the best `size` bids, and a bound on allocations with any other bid."""
-        meter.spend(30_000 + 12 * len(self.alive))
-        if size >= len(self.alive):
-            return np.union1d(self.alive, self.winners), 0.0
-        count = min(4 * size, len(self.alive) - 1)
-        nearest = np.argpartition(-self.reduced, count)[: count + 1]
-        nearest = nearest[np.argsort(-self.reduced[nearest], kind="stable")]
-        chosen = np.arange(len(nearest)) < size
-        _cover(
-            problem,
-            self.alive[nearest],
-            np.where(self.prices > 0, COVER, 0).astype(np.int32),
-            chosen,
-        )
-        meter.spend(100 * count)
-        outside = self.price_bound * (1 + ROUNDING) + min(float(self.reduced[nearest[size]]), 0.0)
-        return np.union1d(self.alive[nearest[chosen]], self.winners), outside
-
-    def outdated_by(self, later: "CoreInput") -> bool:
-        """Whether the later prices are so much better that a core should be picked again."""
-        return self.price_bound - later.price_bound > 0.2 * (later.price_bound - later.revenue)
-
-
-@kernel
-def _cover(problem: Problem, ranked: Ints, needs: Ints, chosen: Flags) -> None:
-    """With many ties, the best bids can all ask for the same few goods."""
-    for place, bid in enumerate(ranked):
-        for good in bundle(problem, bid):
-            chosen[place] |= needs[good] > 0
-        if chosen[place]:
-            for good in bundle(problem, bid):
-                needs[good] -= 1
 
 
 class ExactCore:
@@ -153,8 +97,7 @@ class AnnealedCore:
         if self._left <= 0 or self._known is None or self._known.outdated_by(known):
             self._restart(problem, meter, known)
         used = int(meter.used[0])
-        loss = (known.price_bound - known.revenue) / max(len(known.winners), 1)
-        winners = self._annealer.run(self._heat * loss, known.revenue, meter)
+        winners = self._annealer.run(self._heat * known.loss, known.revenue, meter)
         self._left = STRETCH if winners is not None else self._left - int(meter.used[0]) + used
         return Report(winners=winners)
 

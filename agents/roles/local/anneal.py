@@ -1,14 +1,17 @@
 """Simulated annealing over the moves of `moves`: section 3.3 of Fukuta and Ito.
 
 The paper gives no schedule. Ours cools in a straight line to zero, then starts again from the
-incumbent with twice as many moves, so that it suits any deadline.
+incumbent with twice as many moves, so that it suits any deadline. Once the board has prices, it
+keeps to the bids that they favour, and takes its temperature from the gap.
 """
 
 import numpy as np
 
 from bidboard.agents.roles.contract import Job, Turn
+from bidboard.agents.roles.favoured import CoreInput
 from bidboard.agents.roles.local.moves import (
     Packing,
+    favoured_packing,
     is_winner,
     move,
     new_packing,
@@ -36,20 +39,42 @@ class Schedule(Record):
 class Anneal(PatientRole):
     def __init__(self) -> None:
         self._schedule = Schedule.new()
+        self._known: CoreInput | None = None
 
     def job(self, turn: Turn) -> Job:
-        return Job(self._run, (turn.board.winners, new_random_state(turn.rng)))
+        board = turn.board
+        return Job(self._run, (board.winners, CoreInput.of(board), new_random_state(turn.rng)))
 
-    def _run(self, problem: Problem, meter: Meter, incumbent: Ints, random: RandomState) -> Report:
-        at = self._schedule
+    def _run(
+        self,
+        problem: Problem,
+        meter: Meter,
+        incumbent: Ints,
+        known: CoreInput | None,
+        random: RandomState,
+    ) -> Report:
+        at, used = self._schedule, self._known
+        if known is not None and (used is None or used.outdated_by(known)):
+            at.length = at.left = 0
         if at.left == 0:
-            self._packing, self._names = new_packing(problem, 0.5, meter, incumbent)
-            self._best = self._packing.owner.copy()
-            at.best_revenue = self._packing.at.revenue
-            at.heat = HEAT * at.best_revenue / len(winners_of(self._best, self._names))
-            at.length = at.left = max(2 * int(at.length), 4 * len(problem.prices), 4000)
+            self._heat_up(problem, meter, incumbent, known)
         _anneal(self._packing, at, self._best, random, meter)
         return Report(winners=winners_of(self._best, self._names))
+
+    def _heat_up(
+        self, problem: Problem, meter: Meter, incumbent: Ints, known: CoreInput | None
+    ) -> None:
+        at, self._known = self._schedule, known
+        if known is None:
+            self._packing, self._names = new_packing(problem, 0.5, meter, incumbent)
+        else:
+            self._packing, self._names = favoured_packing(problem, known, meter)
+        self._best = self._packing.owner.copy()
+        at.best_revenue = self._packing.at.revenue
+        at.heat = HEAT * at.best_revenue / len(winners_of(self._best, self._names))
+        if known is not None:
+            at.heat = min(2 * at.heat, known.loss)
+        at.length = at.left = max(2 * int(at.length), 4 * len(self._names), 4000)
 
 
 @kernel

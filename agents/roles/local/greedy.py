@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bidboard.agents.roles.contract import Job, Role, Turn
+from bidboard.agents.roles.contract import Features, Job, Role, Turn
 from bidboard.agents.roles.local.packing import pack, weighted_scores
 from bidboard.blackboard.report import Report
 from bidboard.market.arrays import Ints
@@ -19,6 +19,9 @@ class Greedy(Role):
 
     def __init__(self, weightings: tuple[float, ...] = THREE) -> None:
         self._weightings = weightings
+
+    def first_guess(self, features: Features) -> float:
+        return 0.02 + 1e-7 * features.bids
 
     def ready(self, turn: Turn) -> bool:
         if turn.mending:

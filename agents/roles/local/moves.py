@@ -11,11 +11,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bidboard.agents.roles.favoured import CoreInput
 from bidboard.agents.roles.local.packing import pack, ranked, weighted_scores
-from bidboard.market.arrays import NO_BIDS, Ints, Longs
+from bidboard.market.arrays import NO_BIDS, Floats, Ints, Longs
 from bidboard.market.jit import Record, by_reference, helper, inline, kernel
 from bidboard.market.jit.meter import Meter, spend
-from bidboard.market.problem import Demand, Problem, all_bids, bundle, demand_of, restrict
+from bidboard.market.problem import (
+    Demand,
+    Problem,
+    all_bids,
+    bundle,
+    demand_of,
+    price_bound,
+    restrict,
+)
+
+CORE_PER_GOOD = 5  # Bids for each priced good.
 
 
 class Tally(Record):
@@ -38,8 +49,23 @@ def new_packing(
     problem: Problem, weighting: float, meter: Meter, first: Ints = NO_BIDS
 ) -> tuple[Packing, Ints]:
     """The greedy allocation that starts with `first`, and the board's number for each bid."""
-    scores = weighted_scores(problem, all_bids(problem), weighting)
-    names = ranked(all_bids(problem), scores)
+    bids = all_bids(problem)
+    return _packing_of(problem, bids, weighted_scores(problem, bids, weighting), meter, first)
+
+
+def favoured_packing(problem: Problem, known: CoreInput, meter: Meter) -> tuple[Packing, Ints]:
+    """The same from the incumbent, on the bids that the board's prices favour most."""
+    bids, _ = known.core(problem, CORE_PER_GOOD * known.n_priced, meter)
+    _, reduced = price_bound(problem, bids, known.prices)
+    # The wider the gap, the less a reduced price says, and the more a bid's own price counts.
+    scores = reduced + 2 * problem.prices[bids] * (1 - known.revenue / known.price_bound)
+    return _packing_of(problem, bids, scores, meter, known.winners)
+
+
+def _packing_of(
+    problem: Problem, bids: Ints, scores: Floats, meter: Meter, first: Ints
+) -> tuple[Packing, Ints]:
+    names = ranked(bids, scores)
     local, _ = restrict(problem, names)
     packing = Packing(
         at=Tally.new(),
@@ -50,9 +76,9 @@ def new_packing(
         freed=np.empty(local.n_goods, np.int32),
         cursors=np.empty(local.n_goods, np.int64),
     )
-    places = np.empty_like(names)
-    places[names] = all_bids(problem)
-    _place(packing, places[pack(problem, meter, all_bids(problem), scores, first)])
+    places = np.empty(len(problem.prices), np.int32)
+    places[names] = all_bids(local)
+    _place(packing, places[pack(problem, meter, bids, scores, first)])
     meter.spend(120 * len(names) + 8 * len(local.goods))
     return packing, names
 

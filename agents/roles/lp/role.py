@@ -1,6 +1,8 @@
 """The LP agent of Qiao and colleagues: a strong bound, kept cheap by warm starts."""
 
-from bidboard.agents.roles.contract import Job, Turn
+import math
+
+from bidboard.agents.roles.contract import Features, Job, Turn
 from bidboard.agents.roles.lp.root import Root
 from bidboard.agents.roles.lp.searcher import LpSearcher
 from bidboard.agents.roles.search.role import SearchRole
@@ -12,12 +14,18 @@ class Lp(SearchRole):
 
     make_searcher = LpSearcher
 
+    def first_guess(self, features: Features) -> float:
+        """Its tableau is dense, and its bound is weak where most bids conflict."""
+        size = features.bids * max(features.bids / 3000, 1) ** 2
+        return 1e-5 * size * math.exp(7 * features.conflict**2)
+
     def ready(self, turn: Turn) -> bool:
         root = Root.of(turn)
         return root.needs_work(turn) or (root.relaxation is not None and super().ready(turn))
 
     def claim(self, turn: Turn) -> Job:
         root = Root.of(turn)
+        root.players[turn.role] = None
         return root.job(turn) if root.needs_work(turn) else self._search(turn)
 
     def _search(self, turn: Turn) -> Job:

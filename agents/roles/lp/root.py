@@ -20,6 +20,7 @@ class Root:
     relaxation: Relaxation | None = None
     builder: Builder | None = None
     agent: int | None = None  # Whose job the builder is in.
+    players: dict[str, None] = attrs.Factory(dict)  # The names under which it has been searched.
 
     @staticmethod
     def of(turn: Turn) -> "Root":
@@ -64,7 +65,8 @@ class Root:
     def _wants_cuts(self, turn: Turn) -> bool:
         if self.relaxation is None or self.relaxation.tried_cuts:
             return self.relaxation is not None
-        stats = turn.board.stats.get("lp", NO_JOBS)
+        played = [turn.board.stats.get(name, NO_JOBS) for name in self.players]
+        seconds, closed = sum(s.seconds for s in played), sum(s.closed for s in played)
         enough = CUTS_AFTER * max(self.relaxation.work / WORK_PER_SECOND, 0.02)
         to_come = 1 - turn.board.tree.closed_weight
-        return stats.seconds > enough and to_come * stats.seconds > 3 * enough * stats.closed
+        return seconds > enough and to_come * seconds > 3 * enough * closed

@@ -21,20 +21,21 @@ class Tighten(Role):
     def __init__(self) -> None:
         self._searcher = LpSearcher(bound_only=True)
         self._node: Node | None = None
+        self._name = ""
 
     def ready(self, turn: Turn) -> bool:
         root = Root.of(turn)
         if root.relaxation is None:
             return root.needs_work(turn)
-        return self._unfinished() or best_target(turn, "tighten") is not None
+        return self._unfinished() or best_target(turn, "tighten", self._name) is not None
 
     def claim(self, turn: Turn) -> Job:
-        root, board = Root.of(turn), turn.board
+        root, board, self._name = Root.of(turn), turn.board, turn.role
         if root.relaxation is None:
             board.tree.root.tightened_by |= {"tighten"}
             return root.job(turn)
         fresh = not self._unfinished()
-        node = self._node = best_target(turn, "tighten") if fresh else self._node
+        node = self._node = best_target(turn, "tighten", turn.role) if fresh else self._node
         assert node is not None
         node.tightened_by |= {"tighten"}
         task = SearchTask(

@@ -12,7 +12,16 @@ from bidboard.blackboard.tree import Node, Tree
 
 FEW_OPEN = 32  # With fewer open nodes than this, each is soon taken, so a warm start pays.
 BARELY_BEGUN = 0.9  # A node with this much left goes back whole, not in many small pieces.
-TRIAL = 0.1  # A role with less of the team's time than this does not shape the tree yet.
+GUEST = 0.1  # A role with less of the team's time than this does not shape a shared tree yet.
+SUSPENDED = "suspended searches"
+
+
+class _Suspended(dict[Node, Searcher]):
+    """Searches in roles' own trees that an agent has left. Any agent may go on with them."""
+
+    @property
+    def nbytes(self) -> int:
+        return sum(searcher.nbytes for searcher in self.values())
 
 
 class SearchRole(Role):
@@ -36,24 +45,29 @@ class SearchRole(Role):
         node = turn.lease
         if node is None:
             return None
+        if node.tree.role == turn.role:
+            turn.board.notes.setdefault(SUSPENDED, _Suspended())[node] = self._searcher
+            self._searcher = self.make_searcher()
+            return None
         if node is self._taken and node.weight > BARELY_BEGUN * self._weight and not node.restarted:
             node.restarted = True  # Only once, so that agents who keep switching still get on.
             return None
         return self._searcher.hand_back(turn.board.tree.n_open < FEW_OPEN)
 
     def search(self, turn: Turn, tree: Tree, name: str, shuffle: int = 0) -> Job:
-        """The next job in `tree`, with the notes and warm starts of the role called `name`."""
+        """The next job in `tree`, with the note of the role called `name`."""
         board = turn.board
-        fresh = turn.lease is None
+        player = turn.role if tree is board.tree else name
+        fresh = turn.lease is None and not self._resumes(turn, tree)
         node = turn.lease or turn.take(tree)
         if fresh:
             self._taken, self._weight = node, node.weight
         # One level a job keeps the search close to best-first. More feed the agents that wait.
         hungry = max(turn.idle_agents - tree.n_open, 0) if tree is board.tree else 0
-        on_trial = board.stats.get(name, NO_JOBS).seconds < TRIAL * sum(
-            s.seconds for s in board.stats.values()
+        guest = tree.role != player and board.stats.get(player, NO_JOBS).seconds < GUEST * sum(
+            stats.seconds for stats in board.stats.values()
         )
-        give = hungry + (not board.full and not on_trial)
+        give = hungry + (not board.full and not guest)
         task = SearchTask(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,
@@ -62,7 +76,7 @@ class SearchRole(Role):
             bound=node.bound,
             prices=board.prices,
             note=board.notes.get(name),
-            start=board.start_for(node, name) if fresh else None,
+            start=board.start_for(node, player) if fresh else None,
             give=give,
             wanted=tree is board.tree and tree.n_open < turn.agents - turn.agents_elsewhere - 1,
             starts=tree.n_open < FEW_OPEN,
@@ -74,3 +88,14 @@ class SearchRole(Role):
         if turn.remote:
             return Job(search_once, (self.make_searcher, task), node, portable=True)
         return Job(self._searcher.run, (task,), node)
+
+    def _resumes(self, turn: Turn, tree: Tree) -> bool:
+        """Lease a suspended search's node, if there is one that nobody has taken meanwhile."""
+        suspended = turn.board.notes.get(SUSPENDED, {})
+        for node in [node for node in suspended if node.tree is tree or node.closed]:
+            searcher = suspended.pop(node)
+            if tree.role == turn.role and tree.is_open(node):
+                tree.lease(node, turn.agent, turn.role)
+                turn.lease, self._searcher = node, searcher
+                return True
+        return False

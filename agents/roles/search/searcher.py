@@ -60,6 +60,11 @@ class Searcher:
         self._handed = 0  # How many of the trail's rejections the board knows.
         self._open_share = 1.0
 
+    @property
+    def nbytes(self) -> int:
+        """Of what may be far larger than the problem."""
+        return 0
+
     def run(self, problem: Problem, meter: Meter, task: SearchTask) -> Report:
         """One job."""
         if task.subproblem is not None:

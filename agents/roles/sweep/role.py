@@ -6,7 +6,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from bidboard.agents.roles.contract import Job, Kind, Role, Turn
+from bidboard.agents.roles.contract import Features, Job, Kind, Role, Turn
 from bidboard.agents.roles.sweep.order import plan
 from bidboard.agents.roles.sweep.table import Table, fill, new_table, trace_back
 from bidboard.blackboard.report import Report
@@ -47,7 +47,8 @@ class _Sweep:
         before = table.at.step
         fill(local, table, meter)
         if table.at.step < len(table.steps.bids):
-            return Report(nodes=table.at.step - before)
+            done = table.at.step - before
+            return Report(nodes=done, closed=done / len(table.steps.bids))
         won = np.zeros(len(names), np.bool_)
         trace_back(table, won)
         meter.spend(30 * len(names))
@@ -61,6 +62,11 @@ class Sweep(Role):
     """
 
     kind: ClassVar[Kind] = "tighten"
+
+    def first_guess(self, features: Features) -> float:
+        """A part is seldom narrow if a bid has many rivals."""
+        rivals = features.conflict * features.bids
+        return 0.01 + 1e-5 * features.bids * (rivals / 50) ** 2
 
     def ready(self, turn: Turn) -> bool:
         sweep = _shared(turn)

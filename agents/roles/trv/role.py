@@ -1,7 +1,10 @@
 """The TRV agent of Qiao and colleagues: a weak bound that costs almost nothing."""
 
+import math
+
 import numpy as np
 
+from bidboard.agents.roles.contract import Features
 from bidboard.agents.roles.local.packing import ranked
 from bidboard.agents.roles.search.role import SearchRole
 from bidboard.agents.roles.search.searcher import Searcher, SearchTask
@@ -44,3 +47,8 @@ class TrvSearcher(Searcher):
 
 class Trv(SearchRole):
     make_searcher = TrvSearcher
+
+    def first_guess(self, features: Features) -> float:
+        """It visits a good share of all allocations."""
+        fitting = 1 + features.bids * (1 - features.conflict)
+        return 1e-5 * features.bids * math.exp(min(fitting / 20, 30))

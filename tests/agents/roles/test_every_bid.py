@@ -5,7 +5,7 @@ import pytest
 
 import bidboard
 from bidboard.agents.roles.clique.role import CliqueSearcher
-from bidboard.agents.roles.core.methods import CoreInput
+from bidboard.agents.roles.favoured import CoreInput
 from bidboard.agents.roles.search.searcher import SearchTask
 from bidboard.agents.roles.trv.role import TrvSearcher
 from bidboard.blackboard.tree import Subproblem

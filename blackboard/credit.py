@@ -1,0 +1,44 @@
+"""What a job is credited with, and so what its role's estimate rests on."""
+
+from typing import NamedTuple
+
+from bidboard.blackboard.estimates import Estimate, Estimator, Progress, fall
+from bidboard.blackboard.report import Report
+from bidboard.blackboard.tree import Tree
+
+
+class Before(NamedTuple):
+    """A job's tree, with its bound and the revenue to beat just before the job was posted."""
+
+    tree: Tree
+    bound: float
+    revenue: float
+    leased: bool
+
+
+class Credit:
+    """For one board."""
+
+    def __init__(self, first_bound: float) -> None:
+        self._first_bound = first_bound
+        self._estimators: dict[str, Estimator] = {}
+        self._root_bounds: dict[str, float] = {}  # The lowest that each search has given itself.
+
+    def after(
+        self, role: str, report: Report, seconds: float, before: Before, revenue: float
+    ) -> Estimate:
+        if role not in self._estimators:
+            self._estimators[role] = Estimator()
+        tree, estimator = before.tree, self._estimators[role]
+        gained, lowered = 0.0, fall(before.bound - revenue, tree.bound - revenue)
+        if before.leased:  # Any search finds allocations, however badly it prunes.
+            weights = tree.just_closed, 1 - tree.closed_weight
+            return estimator.add(Progress(seconds, gained, lowered, *weights, report.nodes))
+        if tree.role != role and before.revenue:  # Any finder would have found the first.
+            gained = fall(before.bound - before.revenue, before.bound - revenue)
+        elif tree.role == role and report.prices is not None:
+            # A search's first bounds say how it will prune, even if another role got there first.
+            last = self._root_bounds.get(role, self._first_bound)
+            lowered = max(lowered, fall(last - revenue, report.bound - revenue))
+            self._root_bounds[role] = min(last, report.bound)
+        return estimator.add(Progress(seconds, gained, lowered, min(max(report.closed, 0.0), 1.0)))

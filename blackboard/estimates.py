@@ -1,0 +1,111 @@
+"""How long a role would need for a proof, from what its jobs on one board have done.
+
+There are two ways to a proof, and the estimate is that of the shorter.
+
+- Closing the gap. A job is credited with the fall in the gap's logarithm that it brought. Bounds
+  fall steadily, so old falls are soon forgotten. Better allocations come by luck, and count longer.
+- Closing the tree. The weight that a role has closed is taken to grow as a power of its time, since
+  some searches begin with their hardest branches and others with their easiest. One that is long
+  overdue by its own first half is not believed, however little weight is left.
+
+A role that has achieved nothing in its first t seconds is taken to need `UNTRIED` times t, and that
+grows as t ** 1.5. A doubt is about the standard deviation of an estimate's logarithm.
+"""
+
+import math
+from typing import NamedTuple
+
+PROOF_FALL = 10.0  # The fall in the gap's logarithm that counts as closing it.
+LARGEST_FALL = 3.0  # In one job.
+UNTRIED = 100.0
+FIRST_JOB = 1e-3  # About its seconds.
+POWERS = (0.6, 1.5, 2.0)  # The least, the first guess, and the most.
+LOOK_BACK = 2.5  # The power is measured from when the role had had this many times less time.
+# After this many nodes, a tree that is hardly touched makes an estimate up to this many times worse.
+MANY_NODES, HOPELESS = 30, 10.0
+
+
+class Estimate(NamedTuple):
+    """See `RoleStats`."""
+
+    seconds_to_proof: float = UNTRIED * FIRST_JOB
+    proof_doubt: float = 2.0
+    gap_rate: float = 0.0
+    gap_doubt: float = 2.0
+
+
+class Progress(NamedTuple):
+    """What one job did.
+
+    Attributes:
+        gained, lowered: The fall in the gap's logarithm by the revenue, and by the bound.
+        closed, still_open: Weights of the tree. By default, all that the role has not closed is open.
+        nodes: Those that it searched.
+    """
+
+    seconds: float
+    gained: float = 0.0
+    lowered: float = 0.0
+    closed: float = 0.0
+    still_open: float | None = None
+    nodes: int = 0
+
+
+class Estimator:
+    """For one role on one board."""
+
+    def __init__(self) -> None:
+        self._seconds = self._first_job = self._closed = 0.0
+        self._recent_seconds = self._lowered = self._gained = self._falls = 0.0  # These fade.
+        self._nodes = 0
+        self._half_at = math.inf
+        self._history = [(0.0, 0.0)]  # Seconds, and the weight closed by then.
+
+    def add(self, job: Progress) -> Estimate:
+        seconds = max(job.seconds, 1e-6)
+        self._first_job = self._first_job or seconds
+        self._seconds += seconds
+        self._nodes += job.nodes
+        now, rate = self._seconds, self._gap_rate(job, seconds)
+        in_vain = UNTRIED * now * math.sqrt(now / self._first_job)
+        by_gap, by_tree = 1 / (rate / PROOF_FALL + 1 / in_vain), self._by_tree(job)
+        left = min(by_gap, by_tree)
+        if self._nodes >= MANY_NODES and by_tree > by_gap:
+            left *= min((by_tree / by_gap) ** 0.15, HOPELESS)
+        # The further an estimate reaches beyond what was seen, the less sure it is.
+        doubt = 0.5 + 0.3 * math.log1p(left / now)
+        return Estimate(left, doubt, rate, 2 / math.sqrt(1 + self._falls))
+
+    def _gap_rate(self, job: Progress, seconds: float) -> float:
+        kept = 1 - seconds / self._seconds
+        self._recent_seconds = kept**3 * self._recent_seconds + seconds
+        self._lowered = kept**3 * self._lowered + min(job.lowered, LARGEST_FALL)
+        self._gained = kept * self._gained + min(job.gained, LARGEST_FALL)
+        self._falls = kept * self._falls + (job.gained + job.lowered > 0)
+        return self._lowered / self._recent_seconds + self._gained / self._seconds
+
+    def _by_tree(self, job: Progress) -> float:
+        self._closed += job.closed
+        now, closed, history = self._seconds, self._closed, self._history
+        still_open = max(1 - closed if job.still_open is None else job.still_open, 0.0)
+        while len(history) > 1 and LOOK_BACK * history[1][0] <= now:
+            del history[0]
+        then, closed_then = history[0]
+        if now > 1.1 * history[-1][0]:
+            history.append((now, closed))
+        if closed < 1e-100:
+            return math.inf
+        if closed >= still_open:
+            self._half_at = min(self._half_at, now)
+        least, power, most = POWERS
+        if closed_then > 0:
+            power = min(max(math.log(closed / closed_then) / math.log(now / then), least), most)
+        overdue = now / (2 * self._half_at) - 1
+        return now * max(float((1 + still_open / closed) ** (1 / power)) - 1, overdue)
+
+
+def fall(before: float, after: float) -> float:
+    """Of a gap's logarithm."""
+    if not after < before or before <= 0:
+        return 0.0
+    return math.log(before / after) if after > 0 else math.inf
