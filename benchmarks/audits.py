@@ -29,9 +29,10 @@ MIXED: tuple[dict[str, Any], ...] = (
     {"roles": "lp,nag,nag", "policy": "fixed", "agents": 3},
     {"roles": "clique,tighten,ad3", "policy": "fixed", "agents": 3},
     {"roles": "trv,lp,clique,tighten", "policy": "fixed", "agents": 4},
-    {"roles": "core,ad3", "policy": "fixed", "agents": 2},
+    {"roles": "exact,ad3", "policy": "fixed", "agents": 2},
     {"roles": "sweep,trv", "policy": "fixed", "agents": 2},
     {"roles": "lp,clique,trv,nag,tighten,ad3,sweep", "policy": lambda: Restless(), "agents": 3},
+    {"roles": "trv,clique,lp,nag,ad3,exact", "policy": lambda: Racing(), "agents": 3},
 )
 
 
@@ -60,6 +61,12 @@ class Restless:
 
     def learn(self, outcome: bidboard.Outcome) -> None:
         pass
+
+
+class Racing(Restless):
+    """The same with a tree for each search, so that the lead changes often."""
+
+    own_trees = True
 
 
 class Narrow(bidboard.Role):

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 import bidboard
-from benchmarks.audits import Restless, Tally, audit, eager_splitting
+from benchmarks.audits import Racing, Restless, Tally, audit, eager_splitting
 from benchmarks.buildings import any_building
 from benchmarks.common import cases, files_in, heading, row
 from benchmarks.families import FAMILIES
@@ -26,14 +26,16 @@ TEAMS: tuple[dict[str, Any], ...] = (
     {},
     {"agents": 5},
     {"roles": "lp", "agents": 3, "presolve": False},
-    {"roles": "lp,core,ad3", "policy": "fixed", "agents": 4},
+    {"roles": "lp,exact,ad3", "policy": "fixed", "agents": 4},
     {"roles": "clique,tighten,ad3", "policy": "fixed", "agents": 4},
     {"roles": "lp,nag,nag,nag,nag,nag", "policy": "fixed", "agents": 6},
     {"roles": "trv,lp,clique,tighten", "policy": "fixed", "agents": 4},
-    {"roles": "core,ad3,greedy"},
+    {"roles": "core,exact,tabu,sa,ghc,ad3", "time_limit": 0.01},
     {"roles": "lp,clique,trv,core,nag,tighten,ad3,sweep", "policy": Restless, "agents": 3},
     {"roles": "trv", "agents": 1},
     {"roles": "sweep,clique", "policy": "fixed"},
+    {"roles": "trv,clique,lp,nag,tighten,ad3,exact,ghc", "policy": Racing, "agents": 3},
+    {"policy": "adaptive-blind", "roles": "trv,clique,lp"},
 )
 
 
@@ -94,10 +96,10 @@ def check(seed: int) -> Tally:
     return tally
 
 
-def check_building(seed: int) -> Tally:
-    """30 to 200 bids. Three times in four, the teams split wherever they can."""
+def check_building(seed: int, most_bids: int = 200) -> Tally:
+    """Three times in four, the teams split wherever they can."""
     rng = np.random.default_rng(seed)
-    auction = any_building(rng, int(rng.integers(30, 200)), int(rng.integers(8, 50)))
+    auction = any_building(rng, *rng.integers((most_bids // 4, 4), (most_bids, most_bids // 4)))
     eager = eager_splitting(int(rng.choice([0, 3, 20])), float(rng.choice([3e-6, 2e-5])))
     with eager if seed % 4 else contextlib.nullcontext():
         return _check_teams(auction, *oracle(auction), seed)
@@ -150,6 +152,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("paths", nargs="*", type=Path, help="auction files or folders to audit as well")
     add("--count", type=int, default=3000, help="small auctions, against the MILP solver")
     add("--buildings", type=int, default=3000, help="small buildings and corridors, likewise")
+    add("--building-bids", type=int, default=200, help="the most bids in one, 20 or more")
     add("--large", type=int, default=200, help="auctions of 500 to 20,000 bids, audited")
     add("--minutes", type=float, default=math.inf, help="start no auction after this long")
     add("--first-seed", type=int, default=0)
@@ -163,7 +166,8 @@ def run(arguments: argparse.Namespace) -> None:
         "files": [functools.partial(check_file, path, first) for path in paths],
         "small": [functools.partial(check, first + n) for n in range(arguments.count)],
         "buildings": [
-            functools.partial(check_building, first + n) for n in range(arguments.buildings)
+            functools.partial(check_building, first + n, arguments.building_bids)
+            for n in range(arguments.buildings)
         ],
         "large": [functools.partial(check_large, first + n) for n in range(arguments.large)],
     }

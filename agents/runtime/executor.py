@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -65,14 +66,18 @@ class JobGroup:
         self.flag = new_flag()
         self.stopped = False
         self.stopping: Signal = clock.signal()
+        self._simulated = clock.simulated
         self._shared: SharedArrays | None = None
         self._waits: dict[trio.CancelScope, float] = {}
 
-    def stop(self) -> None:
+    def stop(self, needless: bool = False) -> None:
+        """Nobody waits for jobs that are `needless`, and nobody may touch their state again."""
         self.flag[0] = 1
         self.stopped = True
         self.stopping.fire()
         for scope, patience in self._waits.items():
+            if needless and not self._simulated:
+                scope.cancel()
             scope.deadline = min(scope.deadline, trio.current_time() + patience)
         if self._shared is not None:
             self._shared.close()
@@ -181,9 +186,8 @@ class Executor:
     async def _run_here(self, job: Work, group: JobGroup, meter: Meter) -> tuple[Any, None] | None:
         """A user's job that ignores its meter is left behind. Ours share state with their roles."""
         work = functools.partial(job.function, group.subject, meter, *job.args)
-        ours = is_ours(job.function)
-        with contextlib.nullcontext() if ours else group.until_stopped(PATIENCE):
-            report = await trio.to_thread.run_sync(work, abandon_on_cancel=not ours)
+        with group.until_stopped(math.inf if is_ours(job.function) else PATIENCE):
+            report = await trio.to_thread.run_sync(work, abandon_on_cancel=True)
             if job.portable:
                 self._portable_seconds += int(meter.used[0]) / WORK_PER_SECOND
             return report, None

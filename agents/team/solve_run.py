@@ -169,7 +169,7 @@ class SolveRun:
         self._stopping.fire()
         for at in self._runs.values():
             if at.agents:
-                at.jobs.stop()
+                at.jobs.stop(needless=at.board.optimal)
         self._wake()
 
     def _end(self, at: BoardRun) -> None:
@@ -177,7 +177,7 @@ class SolveRun:
         del self._runs[at.part]
         self._waiting.discard(at)
         self.agenda.renew(at.part)
-        at.jobs.stop()
+        at.jobs.stop(needless=at.board.optimal)
         if not at.agents:
             at.drop_warm_state()
         self._closed += 1

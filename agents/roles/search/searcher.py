@@ -69,6 +69,8 @@ class Searcher:
         """One job."""
         if task.subproblem is not None:
             self._open(problem, meter, task, task.subproblem)
+            # A job that only set up would tell a policy nothing.
+            meter = meter._replace(budget=max(meter.budget, int(1.5 * meter.used[0])))
         if task.subproblem is not None or task.witness is None:
             watch(self.trail, task.witness, self._names, self._prefix)
         at = self.trail.at
