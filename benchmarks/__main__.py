@@ -18,7 +18,9 @@ COMMANDS = {
     "scale": "reading and solving 100,000 to 1,000,000 bids",
     "memory": "memory over a long solve",
     "market": "the living market: deadlines, warm starts, periods and scale",
-    "switching": "the adaptive team against fixed ones, and simulated time against real",
+    "switching": "switching teams against fixed ones, and simulated time against real",
+    "estimates": "how well the board foretells each search's time to a proof",
+    "roles": "the default team without each of its roles",
     "generators": "our generators beside real CATS files",
     "exactness": "optima and bounds against SciPy's MILP solver, and audits at real sizes",
 }

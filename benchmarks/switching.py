@@ -1,17 +1,28 @@
-"""The adaptive team against fixed teams, with two agents on the wall clock."""
+"""Switching teams against fixed ones, with two agents on the wall clock."""
 
 import argparse
 import math
 import statistics
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 import bidboard
 from benchmarks.common import add_paths, cases, heading, row
-from bidboard.scenarios.studies.statistics import wilcoxon
+from benchmarks.parts import KINDS
+from bidboard.agents.roles import DEFAULT_ROLES
 
-FIXED = ("lp", "clique", "trv", "lp,clique", "lp,core", "lp,ad3", "lp,trv", "clique,core")
-SWITCHING = ("adaptive", "adaptive-blind")
+FIXED = ("clique", "lp", "trv", "lp,clique", "lp,core", "lp,ad3", "lp,trv", "clique,core")
+SWITCHING: dict[str, dict[str, Any]] = {
+    "adaptive": {},
+    "adaptive-blind": {"policy": "adaptive-blind"},
+    "blind, roles reversed": {"policy": "adaptive-blind", "roles": DEFAULT_ROLES[::-1]},
+    "ucb": {"policy": "ucb"},
+    "thompson": {"policy": "thompson"},
+}
+LIMIT = 60.0
 FRESH = [  # One of each distribution.
     ("L1", 128, 100),
     ("L2", 128, 1000),
@@ -33,66 +44,66 @@ FRESH = [  # One of each distribution.
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_paths(parser)
-    parser.add_argument("--fresh", type=int, default=len(FRESH), help="generated auctions to add")
-    parser.add_argument("--seed", type=int, default=101, help="of the generated auctions")
-    parser.add_argument(
-        "--cap",
-        type=float,
-        default=2.5,
-        help="a team is stopped at this many times adaptive's time",
-    )
+    add = parser.add_argument
+    add("--fresh", type=int, default=len(FRESH), help="generated auctions to add")
+    add("--buildings", type=int, default=0, help="of each kind that mixes crowded and roomy parts")
+    add("--seed", type=int, default=101, help="of the generated auctions")
+    add("--repeats", type=int, default=5, help="the most solves by one team, for their median")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    """Stopping a slower team early flatters it, and does not change which fixed team is best."""
-    auctions = [case.auction for case in cases(arguments.paths, [])]
-    auctions += [
-        bidboard.generate(name, goods=goods, bids=bids, seed=arguments.seed)
-        for name, goods, bids in FRESH[: arguments.fresh]
-    ]
-    times: defaultdict[str, list[float]] = defaultdict(list)
     spent: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
-    for auction in auctions:
-        limit = 60.0
-        for team in (*SWITCHING, *FIXED):
-            options: dict[str, Any] = (
-                {"policy": team} if team in SWITCHING else {"policy": "fixed", "roles": team}
-            )
-            results: list[bidboard.Result] = []
-            while sum(result.seconds for result in results) < 0.15 and len(results) < 5:
-                results.append(
-                    bidboard.solve(
-                        auction, agents=2, time_limit=limit, seed=len(results), **options
-                    )
-                )
-            times[team].append(
-                statistics.median(r.seconds if r.status == "optimal" else limit for r in results)
-            )
-            limit = max(arguments.cap * times["adaptive"][-1], 0.06)
-            for name, role in (item for result in results for item in result.roles.items()):
-                spent[name][0] += role.seconds
-                spent[name][1] += role.counted_seconds
-    _compare(times)
+    groups: defaultdict[str, list[dict[str, float]]] = defaultdict(list)
+    for group, auction in _auctions(arguments):
+        groups[group].append(_times(auction, arguments.repeats, spent))
+    groups["all"] = [times for group in groups.values() for times in group]
+    print("Geometric mean of the time, over that of the best fixed team for each auction.\n")
+    heading("team", *(f"{name} ({len(group)})" for name, group in groups.items()))
+    for team in (*SWITCHING, *FIXED):
+        row(team, *(_ratio(team, group) for group in groups.values()))
     print()
     heading("role", "wall (s)", "simulated (s)", "ratio")
     for name, (wall, counted) in spent.items():
         row(name, wall, counted, counted / wall if wall else "")
 
 
-def _compare(times: dict[str, list[float]]) -> None:
-    best = [min(column) for column in zip(*(times[team] for team in FIXED), strict=True)]
-    print(f"{len(best)} auctions\n")
-    heading(
-        "team",
-        "geometric mean (s)",
-        "over the best fixed team in hindsight",
-        *(f"p against {s}" for s in SWITCHING),
-    )
-    for team, own in times.items():
-        ratio = statistics.geometric_mean(
-            time / least for time, least in zip(own, best, strict=True)
-        )
-        tests = (
-            [math.log(a / b) for a, b in zip(own, times[name], strict=True)] for name in SWITCHING
-        )
-        row(team, statistics.geometric_mean(own), ratio, *map(wilcoxon, tests))
+def _auctions(arguments: argparse.Namespace) -> Iterator[tuple[str, bidboard.Auction]]:
+    for case in cases(arguments.paths, []):
+        yield case.path.resolve().parent.name, case.auction
+    for name, goods, bids in FRESH[: arguments.fresh]:
+        yield "fresh", bidboard.generate(name, goods=goods, bids=bids, seed=arguments.seed)
+    for number in range(arguments.buildings):
+        for kind in "hall-and-lounge", "mixed-campus":
+            yield "buildings", KINDS[kind](np.random.default_rng(arguments.seed + number))
+
+
+def _times(
+    auction: bidboard.Auction, repeats: int, spent: defaultdict[str, list[float]]
+) -> dict[str, float]:
+    """Each team's median. Teams take turns, so that a change in the machine's speed hits them all.
+
+    A fixed team that is well behind is stopped, and counts as having taken that long. That flatters
+    it, so no switching team's ratio is too low.
+    """
+    teams = {**SWITCHING, **{roles: {"policy": "fixed", "roles": roles} for roles in FIXED}}
+    times: dict[str, list[float]] = {team: [] for team in teams}
+    limit, elapsed = LIMIT, 0.0
+    for seed in range(repeats):
+        for team, options in teams.items():
+            allowed = LIMIT if team in SWITCHING else limit
+            result = bidboard.solve(auction, agents=2, time_limit=allowed, seed=seed, **options)
+            times[team].append(result.seconds if result.status == "optimal" else allowed)
+            if result.status == "optimal" and (team in FIXED or team == "adaptive-blind"):
+                limit = min(limit, 1.1 * result.seconds + min(4 * result.seconds, 1.0))
+            elapsed += result.seconds
+            for name, role in result.roles.items():
+                spent[name][0] += role.seconds
+                spent[name][1] += role.counted_seconds
+        if elapsed > 3:
+            break
+    return {team: statistics.median(own) for team, own in times.items()}
+
+
+def _ratio(team: str, group: list[dict[str, float]]) -> float:
+    ratios = (times[team] / min(times[fixed] for fixed in FIXED) for times in group)
+    return statistics.geometric_mean(ratios) if group else math.nan

@@ -221,6 +221,7 @@ class Board:
             seconds_to_proof=0.0 if self.optimal else estimate.seconds_to_proof,
         )
         self.stats[role] = self.stats.get(role, NO_JOBS).after(outcome, estimate)
+        self.tree = self.trials.change_leader(self.stats)
         return outcome, None if lease is None or lease.closed else lease
 
     def hand_back(self, agent: int, role: str, node: Node, report: Report | None) -> None:
@@ -256,7 +257,7 @@ class Board:
 
     def _settle(self) -> None:
         self.races.settle()
-        self.tree = self.trials.review(self.stats)
+        self.trials.share_bounds()
         self.races.settle()
         self._audit()
         if refutation := self.doubt.of_tree(self, self.tree):

@@ -37,15 +37,17 @@ class Trials:
         tree.role = role
         return tree
 
-    def review(self, stats: Mapping[str, RoleStats]) -> Tree:
-        """Pass the rivals' bounds on, and change the leader if that is due. Returns its tree."""
+    def share_bounds(self) -> None:
+        for tree in self._rivals.values():
+            self._bound_by(tree)
+
+    def change_leader(self, stats: Mapping[str, RoleStats]) -> Tree:
+        """If that is due. Returns the leader's tree."""
         for role, tree in list(self._rivals.items()):
             led = stats.get(str(self.shared.role), NO_JOBS).seconds
             due = stats.get(role, NO_JOBS).seconds > TAKE_OVER * led
             if due and not (self.shared.apart or self.shared.closed or tree.closed):
                 self.lead_with(tree)
-            else:
-                self._bound_by(tree)
         return self.shared
 
     def lead_with(self, tree: Tree) -> Tree:

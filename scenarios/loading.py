@@ -15,7 +15,7 @@ from bidboard.market.settings import override, structure
 from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.toml_settings import line_of, read_toml
 
-READY = ("smart-building", "conference", "outage", "rush-hour", "campus")
+READY = ("smart-building", "conference", "outage", "rush-hour", "campus", "lightning-talks")
 VERSION = 1
 
 ScenarioSource = Scenario | str | os.PathLike[str]

@@ -31,7 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "scenario",
         metavar="SCENARIO",
-        help="smart-building, conference, outage, rush-hour, campus, or a .toml or .py file",
+        help="smart-building, conference, outage, rush-hour, campus, lightning-talks, "
+        "or a .toml or .py file",
     )
     add("--rounds", type=int, metavar="N")
     add_overrides(parser)

@@ -198,10 +198,10 @@ def _market_sections(plan: Plan, entries: Sequence[Entry]) -> Iterator[str]:
         first = next(iter(rows))
         lines = []
         for name, runs in rows.items():
-            gains = [b["revenue"] - a["revenue"] for a, b in paired(rows[first], runs)]
-            test = "" if name == first else wilcoxon(gains)
+            gains = ([b[m] - a[m] for a, b in paired(rows[first], runs)] for m in measures[:2])
+            tests = ["" if name == first else wilcoxon(gain) for gain in gains]
             lines.append(
-                [name, *(mean_of([row[measure] for row in runs]) for measure in measures), test]
+                [name, *(mean_of([row[measure] for row in runs]) for measure in measures), *tests]
             )
         yield f"<h2>{html.escape(subject)}</h2>"
         yield _table(
@@ -213,6 +213,7 @@ def _market_sections(plan: Plan, entries: Sequence[Entry]) -> Iterator[str]:
                 "deadlines missed",
                 "fairness",
                 f"p, revenue against {first}",
+                f"p, welfare against {first}",
             ],
             lines,
         )

@@ -23,7 +23,9 @@ SMALL = {
     "scale": "--goods 20 --bids 100",
     "memory": "{} --limit 0.1",
     "market": "--length 0.0001",
-    "switching": "{} --fresh 0",
+    "switching": "{} --fresh 0 --repeats 1",
+    "estimates": "{} --seeds",
+    "roles": "--seeds 1 --roles sweep --only corridor",
     "generators": "{} --bids 100",
     "exactness": "{} --count 1 --buildings 1 --large 0",
 }

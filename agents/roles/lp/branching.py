@@ -18,6 +18,7 @@ from bidboard.market.jit.meter import Meter, spend
 
 FRACTIONAL = 1e-6
 PROBE_PIVOTS = 30
+TAIL = 60.0  # Fitted to the sizes of whole trees. See `accept_share`.
 
 
 class Decision(Record):
@@ -186,12 +187,15 @@ def _dearest_live_bid(lp: Tableau) -> int:
 
 
 @inline
-def accept_share(decision: Decision) -> float:
+def accept_share(decision: Decision, weakness: float) -> float:
     """The accepting child's part of the subtree, if the same falls repeated all the way down.
 
-    That is s, where s = (1 - s) ** (accept fall / reject fall).
+    That is s, where s = (1 - s) ** (accept fall / reject fall). They do not repeat where the bound
+    is weak: the bids whose rejection lowers it most go first, and a long tail of others follows.
+    `weakness` is the node's gap as a share of its bound.
     """
-    ratio = min(max((decision.accept_fall + 1e-12) / (decision.reject_fall + 1e-12), 1e-3), 1e4)
+    ratio = (decision.accept_fall + 1e-12) / (decision.reject_fall + 1e-12)
+    ratio = min(max(ratio * (1 + TAIL * weakness**2), 1e-3), 1e4)
     low, high = 0.0, 1.0
     for _ in range(14):
         share = (low + high) / 2

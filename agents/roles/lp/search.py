@@ -254,7 +254,7 @@ def _branch(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
     bid, before = decision.bid, at.revenue
     state.level_value[level] = decision.value
     state.level_objective[level] = lp.at.objective + before / lp.at.scale
-    share = accept_share(decision)
+    share = accept_share(decision, 1 - at.cutoff / at.bound)
     descend(trail, bid, lp.problem.prices[bid], share, before + decision.reject_bound)
     at.bound = min(at.bound, before + decision.accept_bound)
     if at.bound > at.cutoff:

@@ -5,7 +5,7 @@ from bidboard import solve
 from tests.helpers import recorded
 
 
-@pytest.mark.parametrize("role", ["ghc", "bhc", "sa", "casanova", "zurel", "core"])
+@pytest.mark.parametrize("role", ["ghc", "bhc", "sa", "casanova", "zurel", "core", "exact", "tabu"])
 def test_finders_beat_greedy(role):
     auction = bidboard.generate("L3", goods=100, bids=1000, seed=1)
     greedy = solve(auction, roles="greedy")
@@ -39,3 +39,23 @@ def test_tighteners_prune_what_others_search_below():
     helped = solve(auction, roles="trv,tighten", **options)
     assert helped.roles["tighten"].closed > 0.01
     assert helped.gap < solve(auction, roles="trv", **options).gap or helped.status == "optimal"
+
+
+class PricesThen:
+    """Gets an allocation and good prices, then plays the last role while it has work."""
+
+    def choose(self, view):
+        return "greedy" if "greedy" in view.ready else view.lineup[-1] if view.priced else "ad3"
+
+    def learn(self, outcome):
+        pass
+
+
+@pytest.mark.parametrize("role", ["ghc", "sa"])
+def test_a_finder_does_better_with_the_boards_prices_and_incumbent(role):
+    auction = bidboard.generate("L3", goods=1000, bids=10_000)
+    options = {"agents": 1, "clock": "simulated", "time_limit": 0.06}
+    alone = solve(auction, roles=role, policy="fixed", **options)
+    helped = solve(auction, roles=["greedy", "ad3", role], policy=PricesThen, **options)
+    assert helped.roles[role].improvements > 0
+    assert helped.revenue > alone.revenue

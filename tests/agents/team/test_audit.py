@@ -40,7 +40,7 @@ def witness(middling):
     "team",
     [
         {"policy": "adaptive", "agents": 2},
-        {"roles": "lp,nag,tighten,core", "agents": 4},
+        {"roles": "lp,nag,tighten,exact", "agents": 4},
         {"roles": "clique,trv,ad3", "agents": 3},
     ],
 )

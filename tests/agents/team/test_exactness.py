@@ -112,7 +112,7 @@ def known():
     ("module", "name", "value", "roles"),
     [
         (root, "CUTS_AFTER", 0.0, "lp"),
-        (searcher, "MAX_FRAMES", 1, "lp,core"),
+        (searcher, "MAX_FRAMES", 1, "lp,exact"),
         (board, "MAX_NODES", 3, "lp"),
         (clique, "MAX_MEMBERS", 40, "lp,clique"),
         (clique, "MAX_BRANCHES", 300, "lp,clique"),

@@ -78,7 +78,7 @@ def test_any_auction_split_eagerly_agrees_with_brute_force(auction, agents):
     assert result.revenue == pytest.approx(brute_force(auction), rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("roles", ["trv", "lp", "clique", "trv,nag,tighten,ad3,core,sweep"])
+@pytest.mark.parametrize("roles", ["trv", "lp", "clique", "trv,nag,tighten,ad3,exact,sweep"])
 def test_small_buildings_agree_with_brute_force(roles):
     nested = 0
     for seed in range(30):

@@ -1,0 +1,137 @@
+"""The default policy goes by what it observes, whatever a role is called and whoever wrote it."""
+
+import numpy as np
+import pytest
+
+import bidboard
+from benchmarks.buildings import OFFICE, building, priced
+from bidboard import Job, Report, Role, generate, solve
+from bidboard.agents.roles import DEFAULT_ROLES
+from bidboard.agents.roles.clique.role import Clique
+from bidboard.agents.roles.lp.role import Lp
+from tests.helpers import recorded
+
+BOTH = pytest.mark.parametrize("policy", ["adaptive", "adaptive-blind"])
+
+
+def share(result, role):
+    return result.roles[role].seconds / sum(own.seconds for own in result.roles.values())
+
+
+def burner(kind, **claims):
+    """A role that uses all of every job, and achieves nothing."""
+
+    def burn(problem, meter):
+        meter.spend(meter.budget)
+        return Report(keep=True, **claims)
+
+    class Burn(Role):
+        def ready(self, turn):
+            return kind != "search" or turn.lease is not None or turn.board.tree.n_open > 0
+
+        def claim(self, turn):
+            return Job(burn, node=(turn.lease or turn.take()) if kind == "search" else None)
+
+    Burn.kind = kind
+    return Burn
+
+
+@BOTH
+@pytest.mark.parametrize(
+    ("name", "goods", "bids"), [("L6", 150, 800), ("uniform", 70, 900), ("L3", 256, 5000)]
+)
+def test_roles_under_other_names_make_the_same_switches(policy, name, goods, bids):
+    auction = generate(name, goods=goods, bids=bids)
+    names = {f"role {len(DEFAULT_ROLES) - n}": role for n, role in enumerate(DEFAULT_ROLES)}
+
+    def switches(roles):
+        _, events = recorded(auction, policy=policy, roles=roles, clock="simulated", time_limit=0.2)
+        return [(e.time, e.data["agent"], e.data["role"]) for e in events if e.kind == "switch"]
+
+    usual = switches(DEFAULT_ROLES)
+    assert len(usual) >= 2
+    assert [(time, agent, names[role]) for time, agent, role in switches(names)] == usual
+
+
+@BOTH
+def test_a_users_far_better_role_takes_over(policy):
+    class Mine(Role):
+        """The team has no other search that suits a dense auction."""
+
+        kind = "search"
+
+        def __init__(self):
+            inner = Clique()
+            self.ready, self.claim, self.leave = inner.ready, inner.claim, inner.leave
+
+    roles = [*(role for role in DEFAULT_ROLES if role != "clique"), Mine]
+    auction = generate("L7", goods=100, bids=6000)
+    result = solve(auction, policy=policy, roles=roles, clock="simulated")
+    assert (result.status, result.faults) == ("optimal", ())
+    assert share(result, "Mine") > 0.7
+
+
+@BOTH
+@pytest.mark.parametrize(
+    "role",
+    [burner("find"), burner("tighten"), burner("search"), burner("search", nodes=1000)],
+    ids=["find", "tighten", "search", "busy search"],
+)
+def test_a_role_that_only_burns_time_gets_little_of_a_long_solve(policy, role):
+    auction = generate("L3", goods=130, bids=600)
+    result = solve(auction, policy=policy, roles=[role, *DEFAULT_ROLES], clock="simulated")
+    assert result.status == "optimal"
+    assert result.seconds > 0.15
+    assert 0 <= share(result, "Burn") < 0.05
+
+
+@pytest.mark.parametrize("kind", ["search", "tighten"])
+def test_a_role_that_is_always_nearly_done_is_not_believed_for_long(kind):
+    auction, flatterer = generate("L3", goods=130, bids=600), burner(kind, closed=0.5)
+    result = solve(auction, roles=[flatterer, *DEFAULT_ROLES], clock="simulated")
+    assert result.status == "optimal"
+    assert share(result, "Burn") < 0.15
+
+
+def test_observations_overrule_a_wrong_guess():
+    class Boastful(Clique):
+        def first_guess(self, features):
+            return 1e-4
+
+    class Modest(Lp):
+        def first_guess(self, features):
+            return 1e9
+
+    result = solve(generate("L3", goods=130, bids=600), roles=[Boastful, Modest], clock="simulated")
+    assert result.status == "optimal"
+    assert share(result, "Modest") > 0.8
+
+
+@pytest.mark.parametrize("guess", [-1.0, float("nan"), "soon"])
+def test_a_guess_that_is_no_time_is_reported_and_left_out(middling, optimum, guess):
+    class Odd(Lp):
+        def first_guess(self, features):
+            return guess
+
+    result = solve(middling, roles=[Odd])
+    assert (result.status, result.revenue) == ("optimal", optimum)
+    assert len(result.faults) == 1
+    assert "Odd's guess" in result.faults[0]
+
+
+def test_what_an_agent_learns_carries_over_to_similar_parts():
+    rng = np.random.default_rng(0)
+    auction = priced(rng, building(rng, [OFFICE] * 30, "apart"))
+    roles = [burner("search"), "lp"]
+    result = solve(auction, policy="adaptive-blind", roles=roles, agents=1, clock="simulated")
+    assert result.status == "optimal"
+    assert result.roles["lp"].jobs >= 30
+    assert 1 <= result.roles["Burn"].jobs <= 5
+
+
+def test_what_an_agent_learns_carries_over_to_the_next_round():
+    """The first four rounds are one talk."""
+    run = bidboard.run("lightning-talks", rounds=4, policy="adaptive-blind", agents=1)
+    tried = [{role for role, seconds in r.role_seconds.items() if seconds} for r in run.rounds]
+    assert {"lp", "clique", "trv"} <= tried[0]
+    assert tried[-1] < tried[0]
