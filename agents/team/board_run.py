@@ -1,12 +1,12 @@
 """The team at one part's board: who is there, their jobs, and for how long."""
 
 import functools
-import math
 
 from bidboard.agents.roles.contract import Features, Role
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import JobGroup
 from bidboard.agents.team.features import features_of
+from bidboard.agents.team.guesses import Guesses
 from bidboard.agents.team.splitting.splitter import Splitter
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.parts.part import Part
@@ -20,7 +20,6 @@ class BoardRun:
         working: The role of each running job, by its agent.
         users_roles: By agent and name. They keep their state between visits, and ours do not.
         left_unfinished: Whether an agent has ever left for a more urgent part.
-        guesses, guessed_at: The roles' own, and how many bids were alive then.
     """
 
     def __init__(self, part: Part, board: Board, splitter: Splitter | None, clock: Clock) -> None:
@@ -29,8 +28,7 @@ class BoardRun:
         self.working: dict[int, str] = {}
         self.users_roles: dict[int, dict[str, Role]] = {}
         self.left_unfinished = False
-        self.guesses: dict[str, float] = {}
-        self.guessed_at = math.inf
+        self.guesses = Guesses()
         self.jobs: JobGroup
         self._clock = clock
         self._before = self._since = 0.0

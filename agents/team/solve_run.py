@@ -27,7 +27,8 @@ COLLECT_AFTER, SPARE_SECONDS = 2000, 2.0
 class SolveRun:
     """`finished` is asked after every change to a board, and ends the run.
 
-    `refuted` holds the roles that the whole team has given up.
+    `refuted` holds the roles that the whole team has given up, and `bad_guessers` those whose
+    faulty guess has been reported.
     """
 
     def __init__(
@@ -49,6 +50,7 @@ class SolveRun:
         self.executor = executor
         self.log = log
         self.refuted: set[str] = set()
+        self.bad_guessers: set[str] = set()
         self.idle_agents = 0
         self.stalled = self.stopped = False
         self.audit_error: AuditError | None = None

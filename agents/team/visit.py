@@ -5,11 +5,9 @@ import functools
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-import attrs
-
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.roles.contract import Features, Role, Turn
+from bidboard.agents.roles.contract import Role, Turn
 from bidboard.agents.runtime.executor import is_ours
 from bidboard.agents.runtime.plugins import FAULTS, described
 from bidboard.agents.team.board_run import BoardRun
@@ -142,25 +140,10 @@ class Visit:
         finally:
             board.tree, turn.lease = board.trials.shared, hidden or turn.lease
 
-    def _guesses(self) -> dict[str, float]:
-        """Roles guess again once reduced prices have ruled out half of the bids."""
-        at, alive = self.at, len(self.at.board.alive)
-        if 2 * alive <= at.guessed_at:
-            features = attrs.evolve(at.features, bids=alive)
-            guesses = ((name, self._guess(name, features)) for name in self._roles)
-            at.guesses = {name: guess for name, guess in guesses if guess is not None}
-            at.guessed_at = alive
-        return at.guesses
-
-    def _guess(self, name: str, features: Features) -> float | None:
-        try:
-            seconds = self._roles[name].first_guess(features)
-            if seconds is not None and not seconds >= 0:
-                raise ValueError(f"a guess must be 0 seconds or more, not {seconds}")
-            return None if seconds is None else float(seconds)
-        except FAULTS as error:
-            self._report_fault(f"role {name}'s guess raised {described(error)}, so it is left out")
-            return None
+    def _guess_failed(self, name: str, fault: str) -> None:
+        if name not in self._run.bad_guessers:
+            self._run.bad_guessers.add(name)
+            self._report_fault(fault)
 
     def _view(self, ready: tuple[str, ...]) -> View:
         run, at, board, agent = self._run, self.at, self.at.board, self._agent
@@ -183,7 +166,7 @@ class Visit:
             time_left=self._turn.time_left,
             job_seconds=run.job_seconds(at),
             rng=agent.rng,
-            guesses=self._guesses(),
+            guesses=at.guesses.of(self._roles, at.features, len(board.alive), self._guess_failed),
         )
 
     def _choose(self, ready: tuple[str, ...]) -> Choice:
