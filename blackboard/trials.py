@@ -46,7 +46,8 @@ class Trials:
         for role, tree in list(self._rivals.items()):
             led = stats.get(str(self.shared.role), NO_JOBS).seconds
             due = stats.get(role, NO_JOBS).seconds > TAKE_OVER * led
-            if due and not (self.shared.apart or self.shared.closed or tree.closed):
+            begun = tree.root.children or tree.leased
+            if due and begun and not (self.shared.apart or self.shared.closed):
                 self.lead_with(tree)
         return self.shared
 

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from bidboard.agents.roles.contract import Role
 from bidboard.agents.runtime.plugins import find, is_plugin
@@ -36,8 +36,10 @@ BASIC_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
 DEFAULT_ROLES = (*BASIC_ROLES, "sweep", "exact", "tabu", "ghc", "sa")
 
 
-def role_named(name: str) -> Callable[[], Role]:
+def role_named(name: str, team: Collection[object] = ()) -> Callable[[], Role]:
     """`greedy`, `ghc` and `bhc` also come as `ghc:0.5`, for one c, and `ghc-11`, for eleven."""
+    if name == "core" and "exact" not in team and "tabu" not in team:
+        return find("role", name, __name__, {name: "core.role.CoreAlone"})
     if is_plugin(name) or name in ROLES:
         return find("role", name, __name__, ROLES)
     base, colon, weighting = name.partition(":")

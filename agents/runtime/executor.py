@@ -71,12 +71,12 @@ class JobGroup:
         self._waits: dict[trio.CancelScope, float] = {}
 
     def stop(self, needless: bool = False) -> None:
-        """Nobody waits for jobs that are `needless`, and nobody may touch their state again."""
+        """If they are `needless`, nobody waits for ours, whose state is then never used again."""
         self.flag[0] = 1
         self.stopped = True
         self.stopping.fire()
         for scope, patience in self._waits.items():
-            if needless and not self._simulated:
+            if needless and patience == math.inf and not self._simulated:
                 scope.cancel()
             scope.deadline = min(scope.deadline, trio.current_time() + patience)
         if self._shared is not None:

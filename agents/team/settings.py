@@ -70,8 +70,10 @@ class TeamSettings:
 
     def role_makers(self) -> dict[str, RoleMaker]:
         makers: dict[str, RoleMaker] = {}
-        for name, role in self.lineup():
-            maker = role_named(role) if isinstance(role, str) else role
+        lineup = self.lineup()
+        team = {role for _, role in lineup if isinstance(role, str)}
+        for name, role in lineup:
+            maker = role_named(role, team) if isinstance(role, str) else role
             makers[name] = maker_of(maker)
             if not isinstance(make("role", makers[name]), Role):
                 raise InputError(f"the role {name} must be a subclass of bidboard.Role")

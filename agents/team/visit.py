@@ -3,7 +3,6 @@
 import contextlib
 import functools
 from collections.abc import Callable, Mapping
-from typing import TypeVar
 
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policies.contract import Choice, View
@@ -12,14 +11,13 @@ from bidboard.agents.runtime.executor import is_ours
 from bidboard.agents.runtime.plugins import FAULTS, described
 from bidboard.agents.team.board_run import BoardRun
 from bidboard.agents.team.member import SolverAgent
+from bidboard.agents.team.own_trees import OwnTrees
 from bidboard.agents.team.solve_run import SolveRun
 from bidboard.agents.team.splitting.splitter import LookJob, Splitter
 from bidboard.blackboard.checks.shape import check_report
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS
 from bidboard.market.errors import AuditError, unknown
-
-Answer = TypeVar("Answer")
 
 
 class Visit:
@@ -37,6 +35,7 @@ class Visit:
         self._agent, self._run, self._makers, self._broken = agent, run, roles, broken
         remote = run.executor.cluster is not None
         self._turn = Turn(at.board, agent.number, run.agents, agent.rng, remote)
+        self._trees = OwnTrees(self._turn)
 
     @functools.cached_property
     def _roles(self) -> dict[str, Role]:
@@ -62,10 +61,18 @@ class Visit:
             if (look := at.splitter.claim(run.time_left)) is not None:
                 await self._look(at.splitter, look)
                 return True
+        self._trees.wanted = (
+            self._agent.up and getattr(self._agent.policy, "own_trees", False) is True
+        )
+        if not self._trees.wanted and self._trees.release():
+            run.review(turn.agent, at)
+            return True
         ready = tuple(name for name in self._roles if self._agent.up and self._is_ready(name))
         choice = self._choose(ready) if ready else None
         leaving = turn.role and (choice is None or choice.role != turn.role)
-        if leaving and self.leave() and (choice is None or not self._is_ready(choice.role)):
+        if leaving and choice is not None and self._trees.park(self._roles[turn.role]):
+            leaving = False
+        if leaving and self._leave_role() and (choice is None or not self._is_ready(choice.role)):
             return True  # What went back to the board may be work for another role.
         if choice is None or choice.role not in ready:
             return False
@@ -75,7 +82,13 @@ class Visit:
                 self._learn(outcome)
         return True
 
-    def leave(self) -> bool:
+    def leave(self) -> None:
+        """The agent is going."""
+        self._leave_role()
+        if self._trees.release():
+            self._run.review(self._turn.agent, self.at)
+
+    def _leave_role(self) -> bool:
         """Give up the present role, and any lease with it. True if there was a lease."""
         turn, name = self._turn, self._turn.role
         if turn.lease is not None and turn.lease.holder != turn.agent:
@@ -83,7 +96,8 @@ class Visit:
         node = turn.lease
         if name and name not in self._broken:
             try:
-                if (report := self._roles[name].leave(turn)) is not None:
+                role = self._roles[name]
+                if (report := self._trees.ask(name, role, role.leave)) is not None:
                     check_report(turn.board.problem, report)
                 self._hand_back(report)
             except FAULTS as error:
@@ -122,23 +136,11 @@ class Visit:
 
     def _is_ready(self, name: str) -> bool:
         try:
-            return name not in self._broken and bool(self._ask(name, self._roles[name].ready))
+            users = name in self.at.board.doubt.users_roles
+            return name not in self._broken and self._trees.is_ready(name, self._roles[name], users)
         except FAULTS as error:
             self._role_failed(name, error)
             return False
-
-    def _ask(self, name: str, question: Callable[[Turn], Answer], starting: bool = False) -> Answer:
-        """A searching role on trial sees its own tree as the board's, and no lease in another."""
-        turn, board = self._turn, self.at.board
-        if self._kinds[name] != "search" or not getattr(self._agent.policy, "own_trees", False):
-            return question(turn)
-        board.tree, hidden = board.trials.tree_for(name, starting), None
-        if name != turn.role:
-            hidden, turn.lease = turn.lease, None
-        try:
-            return question(turn)
-        finally:
-            board.tree, turn.lease = board.trials.shared, hidden or turn.lease
 
     def _guess_failed(self, name: str, fault: str) -> None:
         if name not in self._run.bad_guessers:
@@ -200,12 +202,14 @@ class Visit:
         if choice.role != agent.role:
             self._run.log.switch(agent.number, self.at.part, agent.role, choice)
         agent.role = self._turn.role = choice.role
+        self._trees.resume(choice.role)
 
     async def _run_job(self, name: str) -> Outcome | None:
         run, at, turn = self._run, self.at, self._turn
         at.working[turn.agent], number, outcome = name, None, None
         try:
-            job = self._ask(name, self._roles[name].claim, starting=True)
+            role = self._roles[name]
+            job = self._trees.ask(name, role, role.claim, starting=True)
             node = job.node or turn.lease
             number = at.board.number_of(node)
             done = await run.execute(at, job, at.board.stats.get(name, NO_JOBS).seconds)
@@ -238,10 +242,11 @@ class Visit:
         """The node goes back whole, and the role lets go of whatever it shares."""
         self._hand_back(None)
         with contextlib.suppress(*FAULTS):
-            self._roles[name].leave(self._turn)
+            self._trees.ask(name, self._roles[name], self._roles[name].leave)
 
     def _give_up(self, name: str) -> None:
         self._broken.add(name)
+        self._trees.release()
         if name == self._turn.role:
             self._discard(name)
 

@@ -12,6 +12,7 @@ from bidboard.agents.roles.favoured import CoreInput
 from bidboard.agents.roles.patience import PatientRole
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Subproblem
+from bidboard.market.arrays import Floats
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem
 
@@ -42,9 +43,7 @@ class Core(_CoreRole):
 
 class _WholeCoreRole(_CoreRole):
     def ready(self, turn: Turn) -> bool:
-        prices = turn.board.prices
-        few = prices is None or len(prices) <= MANY_GOODS or np.count_nonzero(prices) <= MANY_GOODS
-        return bool(few) and super().ready(turn)
+        return _few_goods(turn.board.prices) and super().ready(turn)
 
 
 class Exact(_WholeCoreRole):
@@ -53,3 +52,29 @@ class Exact(_WholeCoreRole):
 
 class Tabu(_WholeCoreRole):
     make_method = AnnealedCore
+
+
+class _InTurn:
+    def __init__(self, rng: np.random.Generator) -> None:
+        methods = ExactCore(rng), AnnealedCore(rng), Neighbourhoods(rng)
+        self._work: dict[_Method, int] = dict.fromkeys(methods, 0)
+        self._for_any_size = methods[-1]
+
+    def run(self, problem: Problem, meter: Meter, known: CoreInput) -> Report:
+        least = min(self._work, key=self._work.__getitem__)
+        method = least if _few_goods(known.prices) else self._for_any_size
+        report = method.run(problem, meter, known)
+        self._work[method] += int(meter.used[0])
+        return report
+
+
+class CoreAlone(_CoreRole):
+    """`core` in a team with neither `exact` nor `tabu`. It gives all three methods equal work."""
+
+    make_method = _InTurn
+
+
+def _few_goods(prices: Floats | None) -> bool:
+    return (
+        prices is None or len(prices) <= MANY_GOODS or bool(np.count_nonzero(prices) <= MANY_GOODS)
+    )

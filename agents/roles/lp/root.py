@@ -38,6 +38,7 @@ class Root:
                 # The first branchings were made blind, and every later node would pay for them.
                 if (
                     was_plain
+                    and turn.board.tree.role in (None, *root.players)
                     and root.relaxation.tried_cuts
                     and turn.board.tree.closed_weight < EARLY
                 ):

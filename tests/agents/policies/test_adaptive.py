@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 import bidboard
+from benchmarks.audits import Restless
 from benchmarks.buildings import OFFICE, building, priced
-from bidboard import Job, Report, Role, generate, solve
+from bidboard import Branch, Job, Report, Role, generate, solve
 from bidboard.agents.roles import DEFAULT_ROLES
 from bidboard.agents.roles.clique.role import Clique
 from bidboard.agents.roles.lp.role import Lp
-from tests.helpers import recorded
+from tests.helpers import auction_of, recorded
 
 BOTH = pytest.mark.parametrize("policy", ["adaptive", "adaptive-blind"])
 
@@ -135,3 +136,71 @@ def test_what_an_agent_learns_carries_over_to_the_next_round():
     tried = [{role for role, seconds in r.role_seconds.items() if seconds} for r in run.rounds]
     assert {"lp", "clique", "trv"} <= tried[0]
     assert tried[-1] < tried[0]
+
+
+class Slow(Role):
+    """It needs twelve jobs on one lease, shows nothing until then, and has no `leave`."""
+
+    kind = "search"
+
+    def ready(self, turn):
+        return turn.lease is not None or turn.board.tree.n_open > 0
+
+    def claim(self, turn):
+        self.jobs = self.jobs + 1 if turn.lease else 1
+        best = optimum_of(turn.board.problem) if self.jobs == 12 else None
+        report = Report(keep=True, nodes=100) if best is None else Report(winners=best, branches=())
+
+        def work(problem, meter):
+            meter.spend(meter.budget)
+            return report
+
+        return Job(work, node=turn.lease or turn.take())
+
+
+def optimum_of(problem):
+    """For a board of bids that all conflict."""
+    return [int(problem.prices.argmax())]
+
+
+def test_a_users_search_with_no_leave_keeps_its_work_through_switches():
+    auction = auction_of((5, "ab"), (6, "bc"), (7, "ca"))
+    roles = [Slow, burner("tighten")]
+    result = solve(auction, roles=roles, agents=1, clock="simulated", presolve=False, time_limit=9)
+    assert result.switches > 2
+    assert (result.status, result.revenue, result.roles["Slow"].jobs) == ("optimal", 7, 12)
+
+
+def test_a_users_search_may_wait_for_another_roles_branches(middling, optimum):
+    class Brancher(Role):
+        kind = "search"
+
+        def ready(self, turn):
+            return turn.board.tree.n_open == 1 and not turn.board.notes.get("branched")
+
+        def claim(self, turn):
+            turn.board.notes["branched"] = True
+            report = Report(branches=[Branch(accepted=[0]), Branch(rejected=[0])])
+            return Job(lambda *_: report, node=turn.take())
+
+    class Finisher(Lp):
+        def ready(self, turn):
+            return bool(turn.board.tree.root.children) and super().ready(turn)
+
+    result = solve(middling, roles=[Brancher, Finisher], agents=1, presolve=False)
+    assert (result.status, result.revenue, result.faults) == ("optimal", optimum, ())
+
+
+@pytest.mark.parametrize("after", range(3, 30, 5))
+def test_no_role_is_blamed_when_adaptive_takes_over_from_a_policy(after):
+    choices = iter(range(10**6))
+
+    class Failing(Restless):
+        def choose(self, view):
+            assert next(choices) < after
+            return super().choose(view)
+
+    auction = generate("L3", goods=70, bids=350)
+    result = solve(auction, policy=Failing, agents=8, clock="simulated", seed=after)
+    assert result.status == "optimal"
+    assert all("policy raised" in fault for fault in result.faults)

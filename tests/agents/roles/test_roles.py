@@ -59,3 +59,8 @@ def test_a_finder_does_better_with_the_boards_prices_and_incumbent(role):
     helped = solve(auction, roles=["greedy", "ad3", role], policy=PricesThen, **options)
     assert helped.roles[role].improvements > 0
     assert helped.revenue > alone.revenue
+
+
+def test_core_without_exact_and_tabu_has_their_methods_and_can_prove():
+    auction = bidboard.generate("L3", goods=50, bids=200, seed=1)
+    assert solve(auction, roles="core", policy="fixed", clock="simulated").status == "optimal"
