@@ -69,7 +69,9 @@ def random_auction(seed: int) -> bidboard.Auction:
     return bidboard.Auction.from_bids(bids)
 
 
-def oracle(auction: bidboard.Auction, seconds: float = 5.0) -> tuple[bidboard.Allocation, float]:
+def oracle(
+    auction: bidboard.Auction, seconds: float = 5.0, presolve: bool = True
+) -> tuple[bidboard.Allocation, float]:
     """HiGHS's allocation, and its bound."""
     matrix = sparse.csc_array((np.ones(len(auction.goods)), auction.goods, auction.starts))
     scale = auction.prices.max() / 1e4
@@ -78,7 +80,7 @@ def oracle(auction: bidboard.Auction, seconds: float = 5.0) -> tuple[bidboard.Al
         integrality=np.ones(auction.n_bids, np.int32),
         bounds=optimize.Bounds(0, 1),
         constraints=optimize.LinearConstraint(matrix.copy(), ub=1),
-        options={"mip_rel_gap": 0, "time_limit": seconds},
+        options={"mip_rel_gap": 0, "time_limit": seconds, "presolve": presolve},
     )
     if found.x is None or found.mip_dual_bound is None:
         return bidboard.Allocation(auction, []), math.inf
@@ -118,6 +120,8 @@ def _check_teams(
             tally.wrong.append(f"seed {seed}, {options}: {error}")
             continue
         tally.proved += result.status == "optimal"
+        if result.revenue > bound * (1 + 1e-6):  # HiGHS's presolve can lose the optimum.
+            best, bound = oracle(auction, presolve=False)
         if (
             result.faults
             or result.upper_bound < best.revenue * (1 - 2e-9)

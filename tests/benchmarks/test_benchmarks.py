@@ -25,7 +25,7 @@ SMALL = {
     "market": "--length 0.0001",
     "switching": "{} --fresh 0 --repeats 1",
     "estimates": "{} --seeds",
-    "roles": "--seeds 1 --roles sweep --only corridor",
+    "roles": "--seeds 1 --roles trv --only corridor",
     "generators": "{} --bids 100",
     "exactness": "{} --count 1 --buildings 1 --large 0",
 }

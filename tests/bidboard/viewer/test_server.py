@@ -32,11 +32,12 @@ def test_two_sides_with_one_policy_stay_alike_through_interventions(demo):
     demo.do("crowd", count=5, room=2)
     demo.do("devices", devices=[0, 1], working=False)
     demo.do("bid", devices=[2], price=50)
+    before = len(demo.events("award"))
     demo.step(3)
     events = demo.news()["events"]
     left, right = ([event[1:] for event in events if event[0] == side] for side in (0, 1))
     assert left == right
-    assert len(demo.events("award")) == 3
+    assert len(demo.events("award")) == before + 3
 
 
 @pytest.mark.parametrize("payments", ["vcg", "critical"])
