@@ -29,7 +29,7 @@ class Estimate(NamedTuple):
     """See `RoleStats`."""
 
     seconds_to_proof: float = UNTRIED * FIRST_JOB
-    proof_doubt: float = 2.0
+    proof_doubt: float = 2.5
     gap_rate: float = 0.0
     gap_doubt: float = 2.0
 
@@ -73,7 +73,7 @@ class Estimator:
         if self._nodes >= MANY_NODES and by_tree > by_gap:
             left *= min((by_tree / by_gap) ** 0.15, HOPELESS)
         # The further an estimate reaches beyond what was seen, the less sure it is.
-        doubt = 0.5 + 0.3 * math.log1p(left / now)
+        doubt = 1.1 + 0.3 * math.log1p(left / now)
         return Estimate(left, doubt, rate, 2 / math.sqrt(1 + self._falls))
 
     def _gap_rate(self, job: Progress, seconds: float) -> float:

@@ -22,6 +22,7 @@ from bidboard.blackboard.report import Outcome
 
 TRUST = 0.6  # What is left of a prior's weight after each job.
 WORST = 10.0  # A prior makes a role look at most this many times worse than it has been seen to be.
+OPTIMISM = 0.8  # The share of its doubt that a search gets the benefit of.
 PATIENCE = 30.0  # Seconds. With no deadline, a proof is in time if it is due within this many.
 FINDING = 0.2  # With a proof in time, the most that finders get for each second of search.
 REVENUE = 3.0  # Without, how much more a rise in the revenue counts than a fall in the bound.
@@ -40,7 +41,7 @@ class Adaptive:
         needs = {name: _need(view, name, priors.get(name), untried) for name in options(view)}
         searches = [name for name in needs if view.kinds[name] == "search"]
         finders = [name for name in needs if view.kinds[name] == "find"]
-        luck = {name: math.exp(-view.roles[name].proof_doubt) for name in searches}
+        luck = {name: math.exp(-OPTIMISM * view.roles[name].proof_doubt) for name in searches}
         # An untried search is judged here by its whole prior, however bad.
         due = (needs[n] if view.roles[n].jobs else priors.get(n, 0.0) for n in searches)
         horizon = view.agents * min(view.time_left, PATIENCE + 10 * view.elapsed)

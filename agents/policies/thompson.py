@@ -14,7 +14,7 @@ class Thompson:
     """Draws a plausible time to a proof for each role, and takes the shortest."""
 
     own_trees = True
-    exploration: float = 0.5
+    exploration: float = 0.4
 
     def choose(self, view: View) -> Choice:
         draws = {
