@@ -3,6 +3,7 @@
 import attrs
 import numpy as np
 
+from bidboard.agents.roles.contract import Features
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.tolerance import ROUNDING
@@ -74,6 +75,11 @@ class CoreInput:
     def outdated_by(self, later: "CoreInput | Board") -> bool:
         """Whether the later prices are so much better that a core should be picked again."""
         return self.price_bound - later.price_bound > 0.2 * (later.price_bound - later.revenue)
+
+
+def guess_for_a_finder(features: Features) -> float:
+    """It needs prices and an incumbent first, and those take longer the more bids there are."""
+    return 0.1 + 3e-5 * features.bids
 
 
 @kernel

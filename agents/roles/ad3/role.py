@@ -20,7 +20,7 @@ class Ad3(Role):
 
     def first_guess(self, features: Features) -> float:
         """Good prices close much of the gap, unless most bids conflict."""
-        return (0.03 + 2e-7 * features.bids * features.bundle_size) / max(
+        return (0.02 + 2e-8 * features.bids * features.bundle_size) / max(
             1 - features.conflict, 0.1
         )
 

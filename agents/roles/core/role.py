@@ -6,9 +6,9 @@ from typing import Protocol
 import numpy as np
 
 from bidboard.agents.roles.ad3.job import bound_node
-from bidboard.agents.roles.contract import Job, Turn
+from bidboard.agents.roles.contract import Features, Job, Turn
 from bidboard.agents.roles.core.methods import AnnealedCore, ExactCore, Neighbourhoods
-from bidboard.agents.roles.favoured import CoreInput
+from bidboard.agents.roles.favoured import CoreInput, guess_for_a_finder
 from bidboard.agents.roles.patience import PatientRole
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Subproblem
@@ -27,10 +27,19 @@ class _CoreRole(PatientRole):
     make_method: Callable[[np.random.Generator], _Method]
     _method: _Method | None = None
 
+    def first_guess(self, features: Features) -> float:
+        return guess_for_a_finder(features)
+
     def job(self, turn: Turn) -> Job:
         board = turn.board
         if (known := CoreInput.of(board)) is None:
-            args = (0, Subproblem(), board.alive, board.cutoff, None)
+            args = (
+                0,
+                Subproblem(),
+                board.alive,
+                board.cutoff,
+                board.start_for(board.tree.root, turn.role),
+            )
             return Job(bound_node, args, board.tree.root)
         # Jobs draw from the method's generator, and only one runs at a time.
         self._method = self._method or self.make_method(turn.rng.spawn(1)[0])

@@ -7,8 +7,8 @@ keeps to the bids that they favour, and takes its temperature from the gap.
 
 import numpy as np
 
-from bidboard.agents.roles.contract import Job, Turn
-from bidboard.agents.roles.favoured import CoreInput
+from bidboard.agents.roles.contract import Features, Job, Turn
+from bidboard.agents.roles.favoured import CoreInput, guess_for_a_finder
 from bidboard.agents.roles.local.moves import (
     Packing,
     favoured_packing,
@@ -40,6 +40,9 @@ class Anneal(PatientRole):
     def __init__(self) -> None:
         self._schedule = Schedule.new()
         self._known: CoreInput | None = None
+
+    def first_guess(self, features: Features) -> float:
+        return 2 * guess_for_a_finder(features)
 
     def job(self, turn: Turn) -> Job:
         board = turn.board

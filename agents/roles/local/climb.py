@@ -6,8 +6,8 @@ prices favour.
 
 import attrs
 
-from bidboard.agents.roles.contract import Job, Role, Turn
-from bidboard.agents.roles.favoured import CoreInput
+from bidboard.agents.roles.contract import Features, Job, Role, Turn
+from bidboard.agents.roles.favoured import CoreInput, guess_for_a_finder
 from bidboard.agents.roles.local.climb_kernel import Climb, climb
 from bidboard.agents.roles.local.greedy import THREE
 from bidboard.agents.roles.local.moves import Packing, favoured_packing, new_packing, winners_of
@@ -51,6 +51,9 @@ class GreedyClimb(Role):
     def __init__(self, weightings: tuple[float, ...] = THREE) -> None:
         self._weightings = weightings
         self._mine: _Climber | None = None
+
+    def first_guess(self, features: Features) -> float:
+        return 2 * guess_for_a_finder(features)
 
     def ready(self, turn: Turn) -> bool:
         return bool(self._waiting(turn))

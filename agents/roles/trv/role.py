@@ -50,5 +50,5 @@ class Trv(SearchRole):
 
     def first_guess(self, features: Features) -> float:
         """It visits a good share of all allocations."""
-        fitting = 1 + features.bids * (1 - features.conflict)
+        fitting = 1 + features.bids * max(1 - features.conflict, 0.01)
         return 1e-5 * features.bids * math.exp(min(fitting / 20, 30))
