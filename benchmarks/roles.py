@@ -20,7 +20,8 @@ DEADLINES: dict[str, tuple[Shape, float]] = {
     "small bundles": (("L3", 256, 20_000), 0.15),
     "large bundles": (("arbitrary", 256, 20_000), 0.15),
     "many goods": (("L6", 5000, 20_000), 0.15),
-    "tight": (("L6", 256, 20_000), 0.15),
+    "regions": (("regions", 1000, 10_000), 0.15),
+    "many small": (("L3", 5000, 20_000), 0.15),
     "hurried": (("L3", 256, 100_000), 0.015),
 }
 PROOF_LIMIT = 0.5

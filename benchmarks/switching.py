@@ -93,8 +93,10 @@ def _times(
             allowed = LIMIT if team in SWITCHING else limit
             result = bidboard.solve(auction, agents=2, time_limit=allowed, seed=seed, **options)
             times[team].append(result.seconds if result.status == "optimal" else allowed)
-            if result.status == "optimal" and (team in FIXED or team == "adaptive-blind"):
+            if result.status == "optimal" and team in FIXED:
                 limit = min(limit, 1.1 * result.seconds + min(4 * result.seconds, 1.0))
+            elif result.status == "optimal" and team == "adaptive-blind":
+                limit = min(limit, 3 * result.seconds + min(2 * result.seconds, 1.0))
             elapsed += result.seconds
             for name, role in result.roles.items():
                 spent[name][0] += role.seconds

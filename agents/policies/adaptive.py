@@ -30,6 +30,7 @@ REVENUE = 3.0  # Without, how much more a rise in the revenue counts than a fall
 
 class Adaptive:
     own_trees = True
+    _longest_prior = math.inf
 
     def __init__(self) -> None:
         self._seen: dict[Hashable, dict[str, float]] = {}  # Priors for each sort of part.
@@ -61,11 +62,16 @@ class Adaptive:
             before = view.roles[outcome.role]
             if view.kinds[outcome.role] == "search" or not before.jobs:
                 needed = before.seconds + outcome.seconds + outcome.seconds_to_proof
-                self._seen.setdefault(_sort(view), {})[outcome.role] = needed
+                self._seen.setdefault(_sort(view), {})[outcome.role] = min(
+                    needed, self._longest_prior
+                )
 
 
 class BlindAdaptive(Adaptive):
     """The same without the auction's features or any guess, to show what observation alone does."""
+
+    # It cannot tell which parts are similar, so it skips trials only on those that were quick.
+    _longest_prior = 0.1
 
     def choose(self, view: View) -> Choice:
         blind = Features(0, 0, math.nan, math.nan)

@@ -6,6 +6,7 @@ import pytest
 import bidboard
 from benchmarks.audits import Restless
 from benchmarks.buildings import OFFICE, building, priced
+from benchmarks.parts import KINDS
 from bidboard import Branch, Job, Report, Role, generate, solve
 from bidboard.agents.roles import DEFAULT_ROLES
 from bidboard.agents.roles.clique.role import Clique
@@ -204,3 +205,13 @@ def test_no_role_is_blamed_when_adaptive_takes_over_from_a_policy(after):
     result = solve(auction, policy=Failing, agents=8, clock="simulated", seed=after)
     assert result.status == "optimal"
     assert all("policy raised" in fault for fault in result.faults)
+
+
+def test_a_blind_agent_is_not_misled_by_parts_of_another_sort():
+    auction = KINDS["mixed-campus"](np.random.default_rng(0))
+    blind, seeing = (
+        solve(auction, policy=policy, clock="simulated")
+        for policy in ("adaptive-blind", "adaptive")
+    )
+    assert blind.status == seeing.status == "optimal"
+    assert blind.seconds < 1.6 * seeing.seconds
