@@ -39,6 +39,7 @@ class Adaptive:
     def choose(self, view: View) -> Choice:
         self._view, untried = view, untried_need(view)
         priors = {**view.guesses, **self._seen.get(_sort(view), {})}
+        priors |= {n: min(p, self._longest_prior) for n, p in priors.items() if _untried(view, n)}
         needs = {name: _need(view, name, priors.get(name), untried) for name in options(view)}
         searches = [name for name in needs if view.kinds[name] == "search"]
         finders = [name for name in needs if view.kinds[name] == "find"]
@@ -62,9 +63,7 @@ class Adaptive:
             before = view.roles[outcome.role]
             if view.kinds[outcome.role] == "search" or not before.jobs:
                 needed = before.seconds + outcome.seconds + outcome.seconds_to_proof
-                self._seen.setdefault(_sort(view), {})[outcome.role] = min(
-                    needed, self._longest_prior
-                )
+                self._seen.setdefault(_sort(view), {})[outcome.role] = needed
 
 
 class BlindAdaptive(Adaptive):
@@ -93,6 +92,10 @@ def _need(view: View, name: str, prior: float | None, untried: float) -> float:
         return seen if jobs or view.kinds[name] != "search" else 0.0
     expected = min(max(prior - stats.seconds, stats.seconds), WORST * seen)
     return float(expected ** (trust := TRUST**jobs) * seen ** (1 - trust))
+
+
+def _untried(view: View, name: str) -> bool:
+    return name in view.roles and not view.roles[name].jobs
 
 
 def _seconds(view: View, kind: str) -> float:

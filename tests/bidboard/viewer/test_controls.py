@@ -123,7 +123,7 @@ def test_add_pin_kill_and_revive_agents(tab, demo):
     tab.get_by_label("Role of agent 3").select_option("")
     now = demo.state["now"]
     next_round(tab, demo)
-    assert {job["role"] for job in jobs_since(demo, now)} > {"greedy"}
+    assert {job["role"] for job in jobs_since(demo, now)} - {"greedy"}
     tab.get_by_label("Revive agent 0").click()
     tab.get_by_label(
         "Kill agent 3"

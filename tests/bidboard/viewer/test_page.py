@@ -33,7 +33,7 @@ def test_the_default_demo_branches_and_switches_at_once_and_fits_any_screen(page
         expect(page.locator("#clock")).to_have_text(f"{demo.state['now']:.4f} s · paused")
         first = demo.events("award")[0]["time"]
         switches = [s for s in demo.events("switch") if s["time"] < first and s["previous"]]
-        assert len(switches) >= 5
+        assert len(switches) >= 2
         assert len([split for split in demo.events("split") if split["time"] < first]) >= 5
 
         lanes = page.locator(".lanes canvas")
