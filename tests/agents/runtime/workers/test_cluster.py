@@ -24,7 +24,7 @@ def test_a_solve_on_dask_sends_the_auction_once_and_survives_a_worker(cluster, m
     assert len(set(sent)) == len(sent) <= 4 < result.roles["lp"].pool_jobs
 
     def kill(event):
-        if event.kind == "split" and event.data["node"] > 0:
+        if event.kind == "job" and event.data["nodes"] > 1:
             workers[0].kill()
 
     result = bidboard.solve(auction, scheduler=address, observers=[kill])
