@@ -7,7 +7,7 @@ only when the others look as bad.
 - For its first few jobs, a role's estimate leans on a prior: what the agent saw of it on a similar
   part, or else the role's own guess. A search with no prior is tried at once.
 - While a proof may come in time, searches get the benefit of the doubt, and finders little time.
-- Once none can, a better allocation is worth more than a lower bound.
+- Once none can, good prices come first, and then a better allocation before a lower bound.
 """
 
 import math
@@ -26,6 +26,8 @@ OPTIMISM = 0.8  # The share of its doubt that a search gets the benefit of.
 PATIENCE = 30.0  # Seconds. With no deadline, a proof is in time if it is due within this many.
 FINDING = 0.2  # With a proof in time, the most that finders get for each second of search.
 REVENUE = 3.0  # Without, how much more a rise in the revenue counts than a fall in the bound.
+PRICES = 10.0  # And how much more a fall counts until the prices are settled: finders need them.
+DRY = 1.0  # Seconds. Finders that have found nothing for longer share the time with the searches.
 
 
 class Adaptive:
@@ -50,11 +52,14 @@ class Adaptive:
         if any(need * luck[name] < horizon for name, need in zip(searches, due, strict=True)):
             reason = "it promises the soonest proof"
             needs.update({name: needs[name] * luck[name] for name in searches})
-            if _seconds(view, "find") > FINDING * _seconds(view, "search"):
-                needs = {name: need for name, need in needs.items() if name not in finders}
+            enough_finding = _seconds(view, "find") > FINDING * _seconds(view, "search")
         else:
             reason = "no proof is in time, and it closes the gap fastest"
-            needs.update({name: needs[name] / REVENUE for name in finders})
+            needs = {name: need / _worth(view, name) for name, need in needs.items()}
+            dry = sum(view.roles[name].seconds_since_gain for name in finders)
+            enough_finding = dry > max(DRY, _seconds(view, "search"), _seconds(view, "find") / 2)
+        if enough_finding and searches:
+            needs = {name: need for name, need in needs.items() if name not in finders}
         return Choice(min(needs, key=lambda n: (needs[n], priors.get(n, 0.0))), reason, needs)
 
     def learn(self, outcome: Outcome) -> None:
@@ -92,6 +97,11 @@ def _need(view: View, name: str, prior: float | None, untried: float) -> float:
         return seen if jobs or view.kinds[name] != "search" else 0.0
     expected = min(max(prior - stats.seconds, stats.seconds), WORST * seen)
     return float(expected ** (trust := TRUST**jobs) * seen ** (1 - trust))
+
+
+def _worth(view: View, name: str) -> float:
+    pricing = view.kinds[name] == "tighten" and view.roles[name].jobs and not view.priced
+    return PRICES if pricing else REVENUE if view.kinds[name] == "find" else 1.0
 
 
 def _untried(view: View, name: str) -> bool:

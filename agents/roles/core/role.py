@@ -30,6 +30,11 @@ class _CoreRole(PatientRole):
     def first_guess(self, features: Features) -> float:
         return guess_for_a_finder(features)
 
+    def ready(self, turn: Turn) -> bool:
+        board = turn.board
+        prices_coming = board.prices is None and "ad3" in board.tree.root.tightened_by
+        return not prices_coming and super().ready(turn)
+
     def job(self, turn: Turn) -> Job:
         board = turn.board
         if (known := CoreInput.of(board)) is None:

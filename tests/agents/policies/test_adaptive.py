@@ -215,3 +215,20 @@ def test_a_blind_agent_is_not_misled_by_parts_of_another_sort():
     )
     assert blind.status == seeing.status == "optimal"
     assert blind.seconds < 1.6 * seeing.seconds
+
+
+def test_nobody_repeats_the_pricing_that_is_under_way():
+    auction = generate("arbitrary", goods=256, bids=8000)
+    _, events = recorded(
+        auction, policy="fixed", roles="ad3,core", clock="simulated", time_limit=0.03
+    )
+    jobs = [e for e in events if e.kind == "job"]
+    priced = next(e.time for e in jobs if e.data["role"] == "ad3")
+    starts = [e.time - e.data["seconds"] for e in jobs if e.data["role"] == "core"]
+    assert min(starts) >= priced - 1e-9
+
+
+def test_finders_that_have_long_found_nothing_leave_time_to_the_searches():
+    result = solve(generate("L3", goods=256, bids=1000), clock="simulated", time_limit=2.5)
+    assert result.status == "time_limit"
+    assert share(result, "lp") > 0.3
