@@ -41,11 +41,12 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
             default for a fixed team with "ad3" and no time limit. "off" uses only threads.
         latency: Seconds that a job takes to reach its agent, and its result to reach the board.
         scheduler: The address of a Dask cluster, whose workers then run search and AD3 jobs.
-        payments: "bid", "critical", "vcg" or "core". The time limit covers their solves too.
+        payments: "bid", "critical", "vcg", "core" or a user's own. The time limit covers their solves.
         start: The positions of bids that can all win, to start from.
         witness: An allocation, or the positions of bids that can all win. No agent sees it, and
             the first step that wrongly cuts it off raises `AuditError`.
         observers: Functions that are called with every event, on threads of their own.
+        wait_for_observers: Let no observer miss an event, however slow it is.
     """
 
     time_limit: float | None
@@ -59,6 +60,7 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
     start: Sequence[int] | None
     witness: Allocation | Sequence[int] | None
     observers: Iterable[Observer]
+    wait_for_observers: bool
 
 
 def solve(auction: Auction | Source, **options: Unpack[SolveOptions]) -> Result:
@@ -97,12 +99,16 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
             "a solve on a cluster runs on the wall clock; a study can be simulated there"
         )
     settings.load()
-    prepare(options.get("payments"))
+    _payments(options)
     check_clock(options.get("clock", "wall"))
     seed_sequence(options.get("seed", 0))
     auction = as_auction(source, **read_options(options))
     load_kernels()
     return auction, settings
+
+
+def _payments(options: SolveOptions) -> PaymentRule | None:
+    return None if (rule := options.get("payments")) is None else prepare(rule)
 
 
 def _pool_mode(options: SolveOptions) -> PoolMode:
@@ -150,14 +156,15 @@ async def _solve(
     recorded = {key: value for key, value in options.items() if key not in unrecorded}
     record, observers = options.get("record"), options.get("observers", ())
     with recording_to(record, observers, "solve", seed, recorded) as observers:
-        async with Events(observers) as events, _connected(options.get("scheduler")) as cluster:
+        events = Events(observers, options.get("wait_for_observers", False), stop)
+        async with events, _connected(options.get("scheduler")) as cluster:
             clock = new_clock(options.get("clock", "wall"))
             team = Team(settings, clock, events, seed_sequence(seed), cluster)
             async with stopping_on(stop, team.interrupt):
                 return await clear(
                     team,
                     auction,
-                    options.get("payments"),
+                    _payments(options),
                     time_limit=math.inf if time_limit is None else time_limit,
                     gap=options.get("gap", 0.0),
                     start=start,

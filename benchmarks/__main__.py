@@ -18,6 +18,7 @@ COMMANDS = {
     "scale": "reading and solving 100,000 to 1,000,000 bids",
     "memory": "memory over a long solve",
     "market": "the living market: deadlines, warm starts, periods and scale",
+    "crowds": "wall time per round as a crowd grows, and the cost of few alternatives",
     "switching": "switching teams against fixed ones, and simulated time against real",
     "estimates": "how well the board foretells each search's time to a proof",
     "roles": "the default team without each of its roles",

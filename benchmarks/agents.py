@@ -10,6 +10,7 @@ from typing import Any
 
 import bidboard
 from benchmarks.common import add_paths, cases, heading, row
+from bidboard.market.jit import _Kernel
 
 SHAPES = [("L3", 130, 650), ("L6", 220, 1200)]
 
@@ -55,7 +56,7 @@ def _timing_kernels() -> Iterator[list[float]]:
         for module_name, module in list(sys.modules.items())
         if module_name.startswith("bidboard.")
         for name, value in vars(module).items()
-        if getattr(value, "targetoptions", {}).get("nogil")
+        if isinstance(value, _Kernel)
     ]
     for module, name, kernel in kernels:
         setattr(module, name, timed(kernel))

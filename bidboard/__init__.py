@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bidboard.agents.bidders.agent import Agent as Agent
     from bidboard.agents.bidders.strategy import Award as Award
     from bidboard.agents.bidders.strategy import Bidder as Bidder
     from bidboard.agents.bidders.strategy import Want as Want
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from bidboard.agents.roles.contract import Role as Role
     from bidboard.agents.roles.contract import Turn as Turn
     from bidboard.agents.runtime.blocking import Interrupted as Interrupted
+    from bidboard.agents.solve import SolveOptions as SolveOptions
     from bidboard.agents.solve import solve as solve
     from bidboard.agents.solve import solve_async as solve_async
     from bidboard.agents.team.result import Result as Result
@@ -54,14 +56,17 @@ if TYPE_CHECKING:
     from bidboard.market.world.settings import People as People
     from bidboard.market.world.settings import Phase as Phase
     from bidboard.market.world.settings import Room as Room
+    from bidboard.scenarios.live.scene import Scene as Scene
     from bidboard.scenarios.loading import load_scenario as load_scenario
     from bidboard.scenarios.rounds import BidderTotals as BidderTotals
     from bidboard.scenarios.rounds import Run as Run
+    from bidboard.scenarios.run import RunOptions as RunOptions
     from bidboard.scenarios.run import run as run
     from bidboard.scenarios.run import run_async as run_async
     from bidboard.scenarios.scenario import Faults as Faults
     from bidboard.scenarios.scenario import Mail as Mail
     from bidboard.scenarios.scenario import Scenario as Scenario
+    from bidboard.scenarios.simulation import Simulation as Simulation
     from bidboard.scenarios.studies.study import Study as Study
     from bidboard.scenarios.studies.study import study as study
     from bidboard.viewer.demo import demo as demo
@@ -70,12 +75,13 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "agents.bidders.agent": ("Agent",),
     "agents.bidders.strategy": ("Award", "Bidder", "Want", "Win"),
     "agents.bound": ("Bound", "bound", "bound_async"),
     "agents.policies.contract": ("Choice", "Features", "Policy", "View"),
     "agents.roles.contract": ("Job", "Role", "Turn"),
     "agents.runtime.blocking": ("Interrupted",),
-    "agents.solve": ("solve", "solve_async"),
+    "agents.solve": ("SolveOptions", "solve", "solve_async"),
     "agents.team.result": ("Result", "RoleTotals", "Winner"),
     "agents.team.settings": ("TeamSettings",),
     "blackboard.events.recording": ("Recording", "read_recording"),
@@ -92,10 +98,12 @@ _HOMES = {
     "market.jit.meter": ("Meter",),
     "market.problem": ("Problem",),
     "market.world.settings": ("Devices", "Goal", "People", "Phase", "Room"),
+    "scenarios.live.scene": ("Scene",),
     "scenarios.loading": ("load_scenario",),
     "scenarios.rounds": ("BidderTotals", "Run"),
-    "scenarios.run": ("run", "run_async"),
+    "scenarios.run": ("RunOptions", "run", "run_async"),
     "scenarios.scenario": ("Faults", "Mail", "Scenario"),
+    "scenarios.simulation": ("Simulation",),
     "scenarios.studies.study": ("Study", "study"),
     "viewer.demo": ("demo", "demo_async"),
 }

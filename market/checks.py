@@ -20,6 +20,19 @@ def check_number(
         raise InputError(f"{name} must be a {'whole ' * whole}number, {limits}, not {value!r}")
 
 
+def one_of(what: str, name: object, known: Iterable[str]) -> str:
+    names = list(known)
+    if not isinstance(name, str) or name not in names:
+        raise unknown(what, str(name)[:60], names)
+    return name
+
+
+def flag(what: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{what} must be true or false, not {value!r:.60}")
+    return value
+
+
 def as_tuple(items: Iterable[Any]) -> tuple[Any, ...]:
     """A converter for an attrs field, with a type that mypy can follow."""
     return tuple(items)

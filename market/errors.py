@@ -33,6 +33,9 @@ class AuditError(Exception):
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a mistyped name, with the nearest right one."""
     names = list(known)
+    by_case = {known.casefold(): known for known in names}
     nearest = difflib.get_close_matches(name, names, n=1)
+    if alike := difflib.get_close_matches(name.casefold(), by_case, n=1):
+        nearest = [by_case[alike[0]]] if not nearest or alike[0] == name.casefold() else nearest
     hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
     return InputError(f"unknown {what} {name!r}; {hint if names else 'there are none'}")

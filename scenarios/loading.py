@@ -3,15 +3,20 @@
 import difflib
 import importlib
 import os
+import shlex
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from bidboard.agents.runtime.plugins import load_script
+from bidboard.blackboard.events.recording import read_recording
 from bidboard.market.errors import InputError, InputWarning, unknown
+from bidboard.market.formats.files import read
 from bidboard.market.formats.limits import MAX_NESTING
 from bidboard.market.settings import override, structure
+from bidboard.scenarios.live.timeline import check_timeline
+from bidboard.scenarios.plugins import is_trace
 from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.toml_settings import line_of, read_toml
 
@@ -28,6 +33,7 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
     for key, value in (overrides or {}).items():
         scenario = override(scenario, key, value)
     _check_kinds(scenario, kinds)
+    check_timeline(scenario)
     return scenario
 
 
@@ -68,17 +74,39 @@ def _find(source: str, within: tuple[Path, ...]) -> Scenario:
         raise InputError(f"{path}: it extends itself")
     if len(within) > MAX_NESTING:
         raise InputError(f"{path}: scenarios extend each other past the limit of {MAX_NESTING}")
-    return _from_toml(path, within)
+    try:
+        return _from_toml(path, within)
+    except InputError:
+        if path.suffix.lower() != ".toml" and not within:
+            _refuse_other_kinds(path)
+        raise
+
+
+def _refuse_other_kinds(path: Path) -> None:
+    for reader, what, command in (
+        (read_recording, "a recording", "to watch it, type: bidboard demo"),
+        (read, "an auction", "to find its winners, type: bidboard solve"),
+    ):
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                reader(path)
+        except InputError:
+            continue
+        typed = shlex.quote(str(path))
+        raise InputError(f"{path}: this is {what}, not a scenario; {command} {typed}") from None
 
 
 def _from_toml(path: Path, within: tuple[Path, ...]) -> Scenario:
     table = {"name": path.stem, **read_toml(path, "scenario", VERSION)}
+    if is_trace(table.get("movement")):
+        table["movement"] = str(path.parent / table["movement"])
     try:
         extends = table.pop("extends", None)
         base = (
             None if extends is None else _find(structure(str, extends, "extends"), (*within, path))
         )
         scenario: Scenario = structure(Scenario, table, "", base)
+        check_timeline(scenario)
     except InputError as error:
         raise InputError(f"{line_of(path, error)}: {error}") from None
     return scenario

@@ -2,12 +2,16 @@
 
 import os
 import statistics
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from bidboard.blackboard.events.round import Round, write_rounds
+from bidboard.blackboard.events.round import Round, round_table, write_rounds
+from bidboard.market.formats.tables.frames import frame_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @attrs.frozen(kw_only=True)
@@ -21,9 +25,15 @@ class BidderTotals:
     wanting: float
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, repr=False)
 class Run:
-    """`summary` has the totals and means over all rounds, and `bidders` each bidder's totals."""
+    """
+    Attributes:
+        summary: The totals and means over all rounds.
+        bidders: Each person's totals, and then those of the scenario's own agents.
+        interrupted: Whether it ended early: it was stopped, or the first of `faults` ended it.
+        unread_events: The most events that a slow observer had not been given by the end.
+    """
 
     scenario: str
     clock: str
@@ -33,10 +43,19 @@ class Run:
     bidders: tuple[BidderTotals, ...]
     faults: tuple[str, ...]
     interrupted: bool
+    unread_events: int = attrs.field(default=0, eq=False)
+    _floor: Mapping[str, Any] = attrs.field(factory=dict, eq=False)
+    _actions: tuple[tuple[float, str], ...] = attrs.field(default=(), eq=False)
+
+    def __repr__(self) -> str:
+        facts = [f"{len(self.rounds):,} rounds", f"seed {self.seed}"]
+        facts += [f"{key} {self.summary.get(key, 0):,.2f}" for key in ("welfare", "paid")]
+        facts += [f"faults: {len(self.faults)}"] * bool(self.faults)
+        return f"<Run of {self.scenario}: {', '.join(facts + ['interrupted'] * self.interrupted)}>"
 
     def to_dict(self) -> dict[str, Any]:
         """What `bidboard run --json` prints."""
-        return attrs.asdict(self, recurse=False) | {
+        return attrs.asdict(self, recurse=False, filter=lambda field, _: field.name[0] != "_") | {
             "rounds": [attrs.asdict(one) for one in self.rounds],
             "bidders": [attrs.asdict(one) for one in self.bidders],
             "faults": list(self.faults),
@@ -46,13 +65,39 @@ class Run:
         """One row for each round."""
         write_rounds(self.rounds, path)
 
+    def to_frame(self) -> Any:
+        """A pandas data frame with one row for each round."""
+        return frame_of(*round_table(self.rounds))
 
-def summarise(rounds: Sequence[Round], duration: float) -> dict[str, Any]:
+    def plot(self, *columns: str) -> "Figure":
+        """Columns of `to_frame` over time, with a line at each action.
+
+        By default the welfare, the goals that are waiting, and the scenario's own measures.
+        """
+        from bidboard.scenarios.plots import plot_rounds
+
+        usual = "welfare", "waiting", *(self.rounds[0].measures if self.rounds else ())
+        return plot_rounds(self.scenario, self.rounds, self._actions, columns or usual)
+
+    def plot_floor(self) -> "Figure":
+        """The building at the end, with a line from each person to each device that they hold."""
+        from bidboard.scenarios.plots import plot_floor
+
+        return plot_floor(self._floor)
+
+
+def summarise(
+    rounds: Sequence[Round], duration: float, measures: Iterable[str] = ()
+) -> dict[str, Any]:
     def total(name: str) -> Any:
         return sum(getattr(one, name) for one in rounds)
 
     def mean(name: str) -> float:
         return statistics.fmean(getattr(one, name) for one in rounds) if rounds else 0.0
+
+    def own_mean(name: str) -> float | None:
+        values = [value for one in rounds if (value := one.measures[name]) is not None]
+        return statistics.fmean(values) if values else None
 
     return {
         "rounds": len(rounds),
@@ -63,4 +108,5 @@ def summarise(rounds: Sequence[Round], duration: float) -> dict[str, Any]:
         "proved": sum(one.status == "optimal" for one in rounds),
         "missed_deadlines": total("missed_deadline"),
         "unproved_payments": len(rounds) - total("payments_proved"),
+        **{name: own_mean(name) for name in measures},
     }

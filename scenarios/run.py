@@ -2,14 +2,13 @@
 
 import logging
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
 import trio
 
 from bidboard.agents.auctioneer.payments.rules import PaymentRule
-from bidboard.agents.bidders import load_bidders
 from bidboard.agents.runtime.blocking import run_blocking, stopping_on
 from bidboard.agents.runtime.clocks import ClockName, new_clock
 from bidboard.agents.team.settings import TeamOptions
@@ -19,17 +18,17 @@ from bidboard.market.auction import Auction
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError
 from bidboard.market.formats.files import write
-from bidboard.market.jit import load_kernels
-from bidboard.scenarios.live_market import Market
+from bidboard.scenarios.live.play import Play, prepare
 from bidboard.scenarios.loading import ScenarioSource, load_scenario
 from bidboard.scenarios.rounds import Run
-from bidboard.scenarios.scenario import Scenario
+from bidboard.scenarios.scenario import Plugin
 
 _SHORTCUTS = {
     "rounds": "rounds",
     "clock": "clock",
     "seed": "seed",
     "payments": "payments",
+    "mechanism": "mechanism",
     "agents": "team.agents",
     "policy": "team.policy",
     "roles": "team.roles",
@@ -49,18 +48,21 @@ class ScenarioOptions(TeamOptions, total=False):
 
 
 class RunOptions(ScenarioOptions, total=False):
-    """The keyword arguments of `run` and `run_async`, besides `ScenarioOptions`.
+    """The keyword arguments of `run`, `run_async` and `Simulation`, besides `ScenarioOptions`.
 
     Attributes:
         dump_auctions: A folder to write each round's auction to, as a CATS file.
         observers: Functions that are called with every event, on threads of their own.
+        wait_for_observers: Let no observer miss an event, however slow it is.
     """
 
     rounds: int
     clock: ClockName
     payments: PaymentRule
+    mechanism: Plugin
     dump_auctions: str | os.PathLike[str] | None
     observers: Iterable[Observer]
+    wait_for_observers: bool
 
 
 def run(scenario: ScenarioSource, **options: Unpack[RunOptions]) -> Run:
@@ -68,45 +70,45 @@ def run(scenario: ScenarioSource, **options: Unpack[RunOptions]) -> Run:
 
     Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that carries the rounds so far.
     """
-    loaded = _prepare(scenario, options)
-    return run_blocking(lambda stop: _run(loaded, options, stop))
+    prepared = Prepared("run", scenario, options)
+    return run_blocking(lambda stop: prepared.play(stop))
 
 
 async def run_async(
     scenario: ScenarioSource, *, stop: trio.Event | None = None, **options: Unpack[RunOptions]
 ) -> Run:
     """`run`, for trio programs. Setting `stop` ends it after the present round."""
-    loaded = await trio.to_thread.run_sync(_prepare, scenario, options)
-    return await _run(loaded, options, stop)
+    prepared = await trio.to_thread.run_sync(Prepared, "run", scenario, options)
+    return await prepared.play(stop)
 
 
-def _prepare(source: ScenarioSource, options: RunOptions) -> Scenario:
-    check_names("run", options, RunOptions.__annotations__)
-    given: Mapping[str, Any] = options
-    shortcuts = {
-        key: given[name] for name, key in _SHORTCUTS.items() if given.get(name) is not None
-    }
-    scenario = load_scenario(source, {**options.get("overrides", {}), **shortcuts})
-    scenario.team.load()
-    load_bidders(scenario.bidders)
-    if (folder := options.get("dump_auctions")) is not None:
-        try:
-            Path(folder).mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from None
-    load_kernels()
-    return scenario
+class Prepared:
+    """A scenario with its options, checked and ready to play once."""
 
+    def __init__(self, caller: str, source: ScenarioSource, options: RunOptions) -> None:
+        check_names(caller, options, RunOptions.__annotations__)
+        given: Mapping[str, Any] = options
+        shortcuts = {
+            key: given[name] for name, key in _SHORTCUTS.items() if given.get(name) is not None
+        }
+        self._scenario = load_scenario(source, {**options.get("overrides", {}), **shortcuts})
+        self._plugins, self._options = prepare(self._scenario), options
+        folder = options.get("dump_auctions")
+        self._dump = None if folder is None else _Dump(Path(folder), self._scenario.rounds)
 
-async def _run(scenario: Scenario, options: RunOptions, stop: trio.Event | None) -> Run:
-    folder = options.get("dump_auctions")
-    dump = None if folder is None else _Dump(Path(folder), scenario.rounds)
-    record, observers = options.get("record"), options.get("observers", ())
-    with recording_to(record, observers, "run", scenario.seed, scenario) as observers:
-        async with Events(observers) as events:
-            market = Market(scenario, new_clock(scenario.clock), events, dump)
-            async with stopping_on(stop, market.interrupt):
-                return await market.run()
+    async def play(
+        self, stop: trio.Event | None, hold: Callable[[Play], None] = lambda play: None
+    ) -> Run:
+        """`hold` is called at the start and after each round, and no agent runs until it returns."""
+        scenario, options = self._scenario, self._options
+        record, observers = options.get("record"), options.get("observers", ())
+        with recording_to(record, observers, "run", scenario.seed, scenario) as observers:
+            async with Events(observers, options.get("wait_for_observers", False), stop) as events:
+                play = Play(scenario, self._plugins, new_clock(scenario.clock), events)
+                play.market.on_auction, play.market.hold = self._dump, lambda: hold(play)
+                async with stopping_on(stop, play.market.interrupt):
+                    await play.run()
+        return play.result()
 
 
 class _Dump:
@@ -115,6 +117,10 @@ class _Dump:
     def __init__(self, folder: Path, rounds: int) -> None:
         self._folder, self._digits = folder, max(len(str(rounds - 1)), 5)
         self._failed = False
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from None
 
     async def __call__(self, number: int, auction: Auction) -> None:
         if self._failed:

@@ -1,18 +1,33 @@
 """What a scenario is. docs/scenarios.md describes every setting."""
 
-from collections.abc import Callable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, get_args
 
 import attrs
 
-from bidboard.agents.auctioneer.payments.rules import PaymentRule, prepare
-from bidboard.agents.bidders.strategy import Bidder
+from bidboard.agents.auctioneer.mechanisms import AUCTION, MECHANISMS
+from bidboard.agents.auctioneer.payments.rules import PaymentRule, ReadyRule
+from bidboard.agents.bidders.post import AUCTIONEER
 from bidboard.agents.runtime.clocks import ClockName, check_clock
+from bidboard.agents.runtime.plugins import distinct_names
 from bidboard.agents.team.settings import TeamSettings
-from bidboard.market.checks import as_tuple, check_shares, within
+from bidboard.blackboard.events.round import Round
+from bidboard.market.checks import as_tuple, check_number, check_shares, within
 from bidboard.market.errors import InputError, unknown
-from bidboard.market.settings import checked
+from bidboard.market.settings import checked, lower_case_keys
 from bidboard.market.world.floor import Floor
 from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
+
+Plugin = str | Callable[..., Any] | object  # "file.py:Name", a function, a class, or an object.
+
+# The other columns of a run's rounds, its summary and a study's rows.
+_TAKEN = {
+    *attrs.fields_dict(Round),
+    *("rounds", "duration", "proved", "missed_deadlines", "unproved_payments", "error"),
+    *("letters", "letters_lost", "subject", "family", "policy", "agents", "latency"),
+    *("time_limit", "replicate", "seed"),
+}
 
 
 @checked
@@ -39,6 +54,33 @@ class Faults:
     downtime: float = attrs.field(default=5.0, validator=within(1e-3))
 
 
+def _listed(given: Any) -> tuple[Plugin, ...]:
+    """One may stand alone."""
+    several = isinstance(given, Iterable) and not isinstance(given, str | Mapping)
+    return tuple(given) if several else (given,)
+
+
+def _by_name(given: Any) -> dict[str, Plugin]:
+    if isinstance(given, Mapping):
+        return dict(given)
+    listed = _listed(given)
+    names = distinct_names(listed)
+    for name in {name for name in names if names.count(name) > 1}:
+        raise InputError(f"{name} is listed twice; name each, as in {{'a': {name}, 'b': {name}}}")
+    return dict(zip(names, listed, strict=True))
+
+
+def _timeline(entries: Iterable[Mapping[str, Any]]) -> tuple[Mapping[str, Any], ...]:
+    timeline = tuple(lower_case_keys(entry, f"timeline.{n}.") for n, entry in enumerate(entries))
+    for number, entry in enumerate(timeline):
+        for key in (key for key in ("at", "action") if key not in entry):
+            raise InputError(f"timeline.{number}.{key} is missing")
+        check_number(f"timeline.{number}.at", entry["at"], 0, 1e12)
+        if isinstance(entry.get("values"), Mapping):  # As an `intervention` event has them.
+            entry.update(entry.pop("values"))
+    return timeline
+
+
 @checked
 @attrs.frozen(kw_only=True)
 class Scenario:
@@ -49,7 +91,12 @@ class Scenario:
         solve_share: The share of a period that the team may take.
         warm_start: Begin each round from the last one's allocation, prices and policies.
         tick: Seconds between the world's moves.
-        bidders: Each strategy's share of the people: a name, or what makes a `Bidder`.
+        bidders: Each strategy's share of the people: a name, what makes a `Bidder`, or an async
+            function of an `Agent`.
+        timeline: Dicts with `at` in seconds, an `action`, and its values. See docs/scripts.md.
+        scripts: Async functions of a `Scene`.
+        own_agents: Async functions of an `Agent` with no person. A dict also names them.
+        mechanism, payments, movement, valuation, measures: See docs/plugins.md.
     """
 
     name: str = "scenario"
@@ -58,7 +105,7 @@ class Scenario:
     phases: tuple[Phase, ...] = attrs.field(default=(), converter=as_tuple)
     people: People = attrs.Factory(People)
     devices: Devices = attrs.Factory(Devices)
-    bidders: Mapping[str | Callable[[], Bidder], float] = attrs.Factory(lambda: {"truthful": 1.0})
+    bidders: Mapping[Any, float] = attrs.Factory(lambda: {"truthful": 1.0})
     mail: Mail = attrs.Factory(Mail)
     faults: Faults = attrs.Factory(Faults)
     team: TeamSettings = attrs.Factory(TeamSettings)
@@ -70,10 +117,17 @@ class Scenario:
     tick: float = attrs.field(default=0.25, validator=within(1e-3, 1e5))
     clock: ClockName = "simulated"
     seed: int = attrs.field(default=0, validator=within(0, 2.0**128, whole=True))
+    timeline: tuple[Mapping[str, Any], ...] = attrs.field(default=(), converter=_timeline)
+    scripts: Sequence[Plugin] = attrs.field(default=(), converter=_listed)
+    own_agents: dict[str, Plugin] = attrs.field(default=(), converter=_by_name)
+    mechanism: Plugin = AUCTION
+    movement: Plugin | os.PathLike[str] | None = None
+    valuation: Plugin | None = None
+    measures: dict[str, Plugin] = attrs.field(default=(), converter=_by_name)
 
     def __attrs_post_init__(self) -> None:
         check_clock(self.clock)
-        prepare(self.payments)
+        self._check_plugins()
         check_shares("bidders", self.bidders)
         Floor(self.rooms)
         if not self.goals:
@@ -92,3 +146,24 @@ class Scenario:
             for what, used, known in ("room", phase.rooms, rooms), ("goal", phase.goals, goals):
                 for name in set(used) - set(known):
                     raise InputError(f"phase {phase.name!r}: {unknown(what, name, known)}")
+
+    def _check_plugins(self) -> None:
+        """As far as that needs no user's file."""
+        for what, given, ready in (
+            ("mechanism", self.mechanism, list(MECHANISMS)),
+            ("payment rule", self.payments, get_args(ReadyRule)),
+        ):
+            if isinstance(given, str) and given not in ready and ".py" not in given:
+                raise unknown(what, given, ready)
+        if self.mechanism != AUCTION and self.payments in ("critical", "vcg", "core"):
+            raise InputError(
+                f"the payments {self.payments!r} need the mechanism {AUCTION!r}; "
+                "with payments = 'bid', another mechanism sets its own"
+            )
+        for key, names, taken in (
+            ("own_agents", self.own_agents, {AUCTIONEER}),
+            ("measures", self.measures, _TAKEN),
+        ):
+            for name in names:
+                if not isinstance(name, str) or not name or name in taken:
+                    raise InputError(f"{key} cannot use the name {name!r}; choose another")

@@ -24,8 +24,10 @@ def read_toml(path: Path, what: str, version: int) -> dict[str, Any]:
 
 def line_of(path: Path, error: InputError) -> str:
     """The file, and the line that sets the key which an error is about, if there is just one."""
-    key = getattr(error, "key", "").rpartition(".")[2]
-    lines = toml_lines(path)
+    key, lines = getattr(error, "key", "").rpartition(".")[2], toml_lines(path)
+    if entry := re.match(r"timeline\.(\d+)", getattr(error, "key", "")):
+        heads = [n for n, line in enumerate(lines, 1) if re.match(r"(?i)\s*\[\[\s*timeline", line)]
+        return f"{path}:{heads[int(entry[1])]}" if int(entry[1]) < len(heads) else str(path)
     pattern = re.compile(rf"(^|[\s{{,.\[]){re.escape(key)}\s*(=|\])", re.IGNORECASE)
     found = [number for number, line in enumerate(lines, 1) if key and pattern.search(line)]
     return f"{path}:{found[0]}" if len(found) == 1 else str(path)

@@ -1,93 +1,133 @@
 """The bid book: every bidder's live offers, kept up to date by their batches."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import attrs
 import numpy as np
 
-from bidboard.agents.auctioneer.letters import Batch, Grant, Offer
-from bidboard.market.arrays import Flags, Floats, Ints, Longs, offsets
+from bidboard.agents.auctioneer.letters import NO_DEVICE, Batch, Grant, Offer
+from bidboard.market.arrays import Flags, Ints, Longs, offsets, segments
 from bidboard.market.auction import Auction
 
 EXPIRY = 8  # Rounds without a word, after which a bidder's bids lapse.
 TICK = 1e6  # Prices are rounded down to millionths.
 
 
-@attrs.frozen(eq=False)
-class _Entry:
-    """An offer as it goes into an auction: a row per bid, whose last place is for a dummy good."""
+class Entry(NamedTuple):
+    """`arrival` counts up with each need that the book hears of."""
 
-    rows: Ints
-    prices: Floats
+    bidder: int
+    need: int
+    offer: Offer
+    arrival: int
 
 
 @attrs.define
 class _Account:
     serial: int = 0
     heard: int = 0
-    entries: dict[int, _Entry] = attrs.Factory(dict)
+    entries: dict[int, Entry] = attrs.Factory(dict)
 
 
 class BookSnapshot:
-    """The book at one close, as an auction. Its bids come need by need."""
+    """The book at one close, as an auction. Its bids come need by need, each with its need's dummy.
 
-    def __init__(
-        self, needs: list[tuple[int, int, _Entry]], working: Flags, names: Sequence[str]
-    ) -> None:
-        self.needs = [(bidder, need) for bidder, need, _ in needs]
-        usable = np.append(working, True)
-        self._entries = [
-            entry if working.all() else _without(entry, usable) for _, _, entry in needs
-        ]
-        counts = np.array([len(entry.prices) for entry in self._entries], np.int64)
-        widths = np.array([entry.rows.shape[1] for entry in self._entries], np.int64)
-        self._firsts: Longs = offsets(counts)
-        starts = offsets(np.repeat(widths, counts))
-        goods = np.concatenate(
-            [np.empty(0, np.int32), *(e.rows.reshape(-1) for e in self._entries)]
+    A device that has failed is not for sale, whether or not its bidders know yet.
+    """
+
+    def __init__(self, entries: list[Entry], working: Flags, names: Sequence[str]) -> None:
+        self.needs = [(entry.bidder, entry.need) for entry in entries]
+        self._entries = entries
+        offers = [entry.offer for entry in entries]
+        counts, widths = np.array([o.bundles.shape for o in offers], np.int64).reshape(-1, 2).T
+        prices = np.floor(np.concatenate([np.empty(0), *(o.prices for o in offers)]) * TICK) / TICK
+        devices = np.concatenate([np.empty(0, np.int32), *(o.bundles.ravel() for o in offers)])
+        needs, starts = (
+            np.repeat(np.arange(len(offers)), counts),
+            offsets(np.repeat(widths, counts)),
         )
-        goods[starts[1:] - 1] = np.repeat(len(names) + np.arange(len(needs)), counts)
-        bidders = np.array([bidder for bidder, _ in self.needs], np.int64)
+        kept = prices > 0
+        if not working.all():
+            broken = np.flatnonzero(~np.append(working, [True] * -NO_DEVICE)[devices])
+            kept[np.searchsorted(starts, broken, "right") - 1] = False
+        if not kept.all():
+            devices = devices[segments(starts, np.flatnonzero(kept))]
+            prices, needs, starts = prices[kept], needs[kept], offsets(np.diff(starts)[kept])
+        if len(gaps := np.flatnonzero(devices == NO_DEVICE)):
+            devices, starts = np.delete(devices, gaps), starts - np.searchsorted(gaps, starts)
+        self._need_of: Longs = needs
+        self._firsts: Longs = np.searchsorted(needs, np.arange(len(offers) + 1))
+        bidders = np.array([entry.bidder for entry in entries], np.int64)
         self.auction = Auction(
-            np.concatenate([np.empty(0), *(entry.prices for entry in self._entries)]),
-            starts,
-            goods,
+            prices,
+            starts + np.arange(len(starts)),
+            np.insert(devices, starts[1:], len(names) + needs),
             len(names),
-            bidders=np.repeat(bidders - bidders.min(initial=0), counts),  # A guest is below 0.
+            bidders=_from_zero(bidders)[needs],
+            bidder_names=_names(bidders),
             good_names=names,
         )
 
-    def grant(self, bid: int, paid: float) -> Grant:
-        bidder, need = self.needs[int(np.searchsorted(self._firsts, bid, "right")) - 1]
-        devices = tuple(self.auction.bundle(bid)[:-1].tolist())
-        return Grant(bidder, need, devices, float(self.auction.prices[bid]), paid)
+    def grants(self, payments: Mapping[int, float]) -> tuple[Grant, ...]:
+        auction, bids = self.auction, np.array(list(payments), np.int64)
+        columns = self._need_of[bids], auction.starts[bids], auction.starts[bids + 1] - 1
+        grants = []
+        for place, first, end, price, paid in zip(
+            *(column.tolist() for column in (*columns, auction.prices[bids])),
+            payments.values(),
+            strict=True,
+        ):
+            bidder, need, offer, _ = self._entries[place]
+            devices = tuple(auction.goods[first:end].tolist())
+            grants.append(Grant(bidder, need, devices, price, paid, offer.person))
+        return tuple(grants)
 
-    def top_bids(self, most: int) -> list[tuple[int, list[Grant]]]:
+    def top_bids(self, most: int) -> list[tuple[int, tuple[Grant, ...]]]:
         """For each need that has bids: how many, and the highest of them."""
-        tops = []
-        for first, entry in zip(self._firsts.tolist(), self._entries, strict=False):
-            if best := np.argsort(-entry.prices, kind="stable")[:most].tolist():
-                tops.append((len(entry.prices), [self.grant(first + bid, 0.0) for bid in best]))
-        return tops
+        ranked = np.lexsort((-self.auction.prices, self._need_of))
+        best = ranked[np.arange(len(ranked)) - self._firsts[self._need_of] < most]
+        grants = iter(self.grants(dict.fromkeys(best.tolist(), 0.0)))
+        counts = filter(None, np.diff(self._firsts).tolist())
+        return [(count, tuple(itertools.islice(grants, min(count, most)))) for count in counts]
+
+    def in_order_of_arrival(self) -> tuple[range, ...]:
+        """The bids of each need that has any."""
+        order = sorted(range(len(self._entries)), key=lambda place: self._entries[place].arrival)
+        firsts = self._firsts.tolist()
+        return tuple(filter(None, (range(firsts[place], firsts[place + 1]) for place in order)))
 
     def still_bid(self, grants: Iterable[Grant]) -> list[int]:
         """The bids that are for the same need and devices as one of the grants."""
-        places = {need: place for place, need in enumerate(self.needs)}
-        found: list[int] = []
-        for grant in grants:
-            place = places.get((grant.bidder, grant.need))
-            if place is not None:
-                rows = self._entries[place].rows
-                alike = np.flatnonzero(rows[:, 0] == grant.devices[0])
-                same = alike[(rows[alike, :-1] == grant.devices).all(axis=1)]
-                found += (self._firsts[place] + same[:1]).tolist()
-        return found
+        held = {(grant.bidder, grant.need): grant.devices for grant in grants}
+        auction, wanted = self.auction, [held.get(need, ()) for need in self.needs]
+        first = np.array([devices[0] if devices else -1 for devices in wanted], np.int32)
+        last = np.array([devices[-1] if devices else -1 for devices in wanted], np.int32)
+        alike = auction.goods[auction.starts[:-1]] == first[self._need_of]
+        alike &= auction.goods[auction.starts[1:] - 2] == last[self._need_of]
+        found: dict[int, int] = {}
+        for bid, place in zip(
+            np.flatnonzero(alike).tolist(), self._need_of[alike].tolist(), strict=True
+        ):
+            if place not in found and tuple(auction.bundle(bid)[:-1].tolist()) == wanted[place]:
+                found[place] = bid
+        return list(found.values())
+
+
+def _from_zero(bidders: Longs) -> Ints:
+    return np.array(bidders - bidders.min(initial=0), np.int32)
+
+
+def _names(bidders: Longs) -> range:
+    """A guest, and an agent with no person, have numbers below 0."""
+    return range(bidders.min(initial=0), bidders.max(initial=0) + 1)
 
 
 class Book:
     def __init__(self) -> None:
         self._accounts: dict[int, _Account] = {}
+        self._arrivals = itertools.count()
 
     def acknowledged(self, bidder: int) -> int:
         return self._accounts[bidder].serial if bidder in self._accounts else 0
@@ -96,39 +136,22 @@ class Book:
         """A batch is dropped if a later one is in, or if it builds on bids that have lapsed."""
         if not batch.base <= self.acknowledged(batch.bidder) < batch.serial:
             return
-        account = self._accounts.setdefault(batch.bidder, _Account())
+        account = self._accounts.get(batch.bidder) or self._accounts.setdefault(
+            batch.bidder, _Account()
+        )
         account.serial, account.heard = batch.serial, round_number
-        entries = account.entries | {need: _entry(offer) for need, offer in batch.changed.items()}
-        account.entries = {need: entry for need, entry in entries.items() if need in batch.live}
+        entries = account.entries
+        for need, offer in batch.changed.items():
+            arrival = entries[need].arrival if need in entries else next(self._arrivals)
+            entries[need] = Entry(batch.bidder, need, offer, arrival)
+        for need in entries.keys() - batch.live:
+            del entries[need]
 
-    def close(self, round_number: int) -> list[tuple[int, int, _Entry]]:
+    def close(self, round_number: int) -> list[Entry]:
         """Let silent bidders' bids lapse, and list the rest for a `BookSnapshot`."""
         for bidder, account in list(self._accounts.items()):
             if account.entries and round_number - account.heard >= EXPIRY:
                 del self._accounts[bidder]
-        return list(
-            itertools.chain.from_iterable(
-                ((bidder, need, entry) for need, entry in account.entries.items())
-                for bidder, account in sorted(self._accounts.items())
-            )
-        )
-
-
-def _entry(offer: Offer) -> _Entry:
-    prices = np.floor(offer.prices * TICK) / TICK
-    rows = np.full((len(prices), offer.bundles.shape[1] + 1), -1, np.int32)
-    rows[:, :-1] = offer.bundles
-    return (
-        _Entry(rows, prices)
-        if prices.min(initial=1) > 0
-        else _Entry(rows[prices > 0], prices[prices > 0])
-    )
-
-
-def _without(entry: _Entry, usable: Flags) -> _Entry:
-    """A device that has failed is not for sale, whether or not its bidders know yet."""
-    flags = usable[entry.rows]
-    if flags.all():
-        return entry
-    kept = flags.all(axis=1)
-    return _Entry(entry.rows[kept], entry.prices[kept])
+        return [
+            e for _, account in sorted(self._accounts.items()) for e in account.entries.values()
+        ]

@@ -4,19 +4,22 @@ A batch holds every change since the last one that the auctioneer acknowledged. 
 arrives makes up for those that were lost or are still on their way.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import attrs
 
 from bidboard.market.arrays import Floats, Ints
 
+NO_DEVICE = -2  # Fills the row of a bundle that is smaller than others.
+
 
 @attrs.frozen(eq=False)
 class Offer:
-    """The bids for one need. They exclude each other."""
+    """The bids for one need. They exclude each other. `person` gets the devices, if anybody does."""
 
     bundles: Ints
     prices: Floats
+    person: int | None = None
 
 
 @attrs.frozen(eq=False)
@@ -32,19 +35,23 @@ class Batch:
 
 @attrs.frozen
 class Grant:
+    """A winning bid. `bidder` pays, and `person` gets the devices, if anybody does."""
+
     bidder: int
     need: int
     devices: tuple[int, ...]
     price: float
     paid: float
+    person: int | None = None
 
 
-@attrs.frozen
+@attrs.define(eq=False)
 class Notice:
     """`acknowledged` is the last batch in the book: 0, if the book holds nothing of this bidder's."""
 
     round: int
     acknowledged: int
-    grants: tuple[Grant, ...]
+    grants: Sequence[Grant]
     lost: int
     total_paid: float
+    good_prices: Floats

@@ -1,9 +1,12 @@
-"""Bidder agents. Each ready strategy is one file, written against the public interface."""
+"""Agents that bid. Each ready strategy is one file, written against the public interface."""
 
-from collections.abc import Callable, Iterable
+import functools
+from collections.abc import Awaitable, Callable
+from typing import Any
 
-from bidboard.agents.bidders.strategy import Bidder
-from bidboard.agents.runtime.plugins import find
+from bidboard.agents.bidders.agent import Agent
+from bidboard.agents.bidders.pricing import bid_by
+from bidboard.agents.runtime.plugins import find, is_async, make, maker_of
 
 _BIDDERS = {
     "truthful": "truthful.Truthful",
@@ -13,12 +16,12 @@ _BIDDERS = {
 }
 
 
-def bidder_named(name: str) -> Callable[[], Bidder]:
-    return find("bidder", name, __name__, _BIDDERS)
+def bidder_named(given: Any) -> Any:
+    """A strategy's class, or an async function that stands in for the whole bidder agent."""
+    return find("bidder", given, __name__, _BIDDERS) if isinstance(given, str) else given
 
 
-def load_bidders(strategies: Iterable[object]) -> None:
-    """Import the named ones now, so that a wrong name is an error before any clock runs."""
-    for strategy in strategies:
-        if isinstance(strategy, str):
-            bidder_named(strategy)
+def new_bidder(found: Any) -> Callable[[Agent], Awaitable[object]]:
+    if is_async(found):
+        return functools.partial(found)
+    return functools.partial(bid_by, make("bidder", maker_of(found), "bid", "learn"))

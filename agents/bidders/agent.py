@@ -1,121 +1,160 @@
-"""The bidder agent: once a period it reads its mail, looks around, and sends what has changed."""
+"""What an agent in the market can do. Ours and a user's are async functions of one of these."""
 
-import functools
-import logging
-from collections.abc import Callable
-from typing import Any
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 import trio
 
-from bidboard.agents.auctioneer.letters import Batch, Grant, Notice, Offer
-from bidboard.agents.auctioneer.timetable import Timetable
+from bidboard.agents.auctioneer.letters import Grant, Notice
+from bidboard.agents.bidders.post import AUCTIONEER, Address, Post
 from bidboard.agents.bidders.senses import Senses
-from bidboard.agents.bidders.strategy import Award, Bidder, Want, Win
-from bidboard.agents.runtime.clocks.clock import Clock
-from bidboard.agents.runtime.mail import Mailbox
-from bidboard.agents.runtime.plugins import FAULTS, described
-from bidboard.market.bids.bid import MAX_PRICE
+from bidboard.agents.bidders.standing import StandingBids
+from bidboard.agents.bidders.strategy import Award, Want, Win
+from bidboard.agents.runtime.mail import Letter, Mailbox
+from bidboard.market.arrays import Floats
+from bidboard.market.checks import check_number
+from bidboard.market.errors import InputError
 
-HEARTBEAT = 2  # Rounds of silence after which a bidder with live bids says that they still stand.
+Value = TypeVar("Value")
 
 
-class BidderAgent:
-    """`silent` is for faults: the agent lives on, but neither reads nor sends."""
+class Agent:
+    """An agent's place in the market: its mailbox, its clock, its bids and perhaps a person.
+
+    It must wait only through these methods, and only in the task that it was started in.
+    While it is down, it gets no mail and what it sends is dropped.
+
+    Attributes:
+        name: Its address: its person's number, or its name in the scenario's `own_agents`.
+        rng: Its own seeded generator.
+    """
 
     def __init__(
         self,
+        name: Address,
         number: int,
-        strategy: Bidder,
-        senses: Senses,
-        clock: Clock,
-        timetable: Timetable,
-        send: Callable[[Batch], None],
-        on_fault: Callable[[int, str], None],
+        post: Post,
+        rng: np.random.Generator,
+        senses: Senses | None,
     ) -> None:
-        self.number, self.silent = number, False
-        self.mailbox: Mailbox[Notice] = Mailbox(clock)
-        self._strategy, self._senses = strategy, senses
-        self._clock, self._timetable, self._send, self._on_fault = clock, timetable, send, on_fault
-        # A user's strategy may take any time, and in real time nobody must wait for it.
-        self._off_thread = not clock.simulated and not type(strategy).__module__.startswith(
-            "bidboard."
-        )
-        self._own_thread = trio.CapacityLimiter(1) if self._off_thread else None
-        self._wants: dict[int, Want] = {}
-        self._offers: dict[int, tuple[Offer, int]] = {}  # With the batch that first held each.
-        self._serial = self._acknowledged = self._last_change = self._quiet = 0
+        self.name, self.rng = name, rng
+        self._number, self._post, self._senses, self._clock = number, post, senses, post.clock
+        self._mailbox: Mailbox[Letter | Notice] = post.register(name, number)
+        self._bids = StandingBids(number, post.devices)
+        self._inbox: list[Letter] = []
         self._last_round = -1
+        self._held: dict[int, tuple[int, ...]] = {}
+        self._wants: list[Want] = []
+        self._good_prices: Floats = np.empty(0)
+        self._own_thread: trio.CapacityLimiter | None = None
 
-    async def work(self) -> None:
-        crashed = False  # Its mail is still taken in, and thrown away.
+    def __repr__(self) -> str:
+        return f"<Agent {self.name}>"
+
+    @property
+    def now(self) -> float:
+        """Seconds since the run began."""
+        return self._clock.now()
+
+    @property
+    def period(self) -> float:
+        return self._post.timetable.period
+
+    @property
+    def directory(self) -> Mapping[Address, str]:
+        """Every agent's address, with the name of its strategy or function."""
+        return self._post.directory
+
+    def wants(self) -> list[Want]:
+        """Its person's goals that some bundle can serve here and now. Without a person, none."""
+        if self._senses is not None:
+            self._take_in()
+            self._wants = self._senses.wants(self.now, self.period, self._good_prices, self._held)
+        return list(self._wants)
+
+    def bid(self, offers: Mapping[Any, Any]) -> None:
+        """Write to the auctioneer. These bids replace all of the agent's earlier ones.
+
+        Each key is a `Want`, perhaps one that another agent sent: its person then gets the
+        devices, and this agent pays. Any other key stands for a purchase that serves nobody. Each
+        value is a price for each of the want's bundles, or a dict from bundles to prices. At most
+        one bid of a key wins. Call it every round: that makes up for lost letters, and bids lapse
+        after 8 rounds of silence.
+        """
+        self._take_in()
+        if (batch := self._bids.revise(offers)) is not None:
+            self._post.send(self._number, AUCTIONEER, batch)
+
+    def send(self, to: Address, body: Any) -> None:
+        """Write to another agent. The body is not copied, so leave it unchanged afterwards."""
+        if to == AUCTIONEER:
+            raise InputError("the auctioneer reads only bids; send them with bid()")
+        self._post.send(self._number, to, Letter(self.name, body))
+
+    def collect(self) -> list[Letter]:
+        """Take the mail that has arrived. After each round, "auctioneer" sends an `Award`."""
+        self._take_in()
+        letters, self._inbox = self._inbox, []
+        return letters
+
+    async def receive(self, timeout: float = math.inf) -> list[Letter]:
+        """Wait for mail, and take all that has arrived: nothing, if `timeout` passes first."""
+        check_number("timeout", timeout, 0)
+        until = self.now + timeout
+        while not (letters := self.collect()) and self.now < until:
+            await self._mailbox.wait(until)
+        return letters
+
+    async def sleep(self, seconds: float) -> None:
+        check_number("seconds", seconds, 0)
+        await self._clock.sleep_until(self.now + seconds)
+
+    async def next_look(self) -> None:
+        """Wait until the agent is up, and it is a fifth of a period before a close."""
         while True:
-            notices = self.mailbox.collect()
-            if not (self.silent or crashed):
-                try:
-                    await self._take_turn(notices)
-                except FAULTS as error:
-                    message = f"bidder {self.number} raised {described(error)}, and bids no more"
-                    logging.getLogger("bidboard").warning(message)
-                    self._on_fault(self.number, message)
-                    crashed = True
-            await self._clock.sleep_until(self._timetable.next_look(self._clock.now()))
+            await self._clock.sleep_until(self._post.timetable.next_look(self._clock.now()))
+            if self._post.is_up(self._number):
+                return
 
-    async def _take_turn(self, notices: list[Notice]) -> None:
-        awards = [self._read(notice) for notice in notices if notice.round > self._last_round]
-        self._wants = self._senses.wants(self._timetable.period)
-        think = functools.partial(self._think, awards, self._wants)
-        if self._off_thread:
-            prices = await trio.to_thread.run_sync(
-                think, abandon_on_cancel=True, limiter=self._own_thread
-            )
-        else:
-            prices = think()
-        self._revise(prices)
-        self._quiet += 1
-        unheard = self._acknowledged < self._last_change
-        if unheard or (self._offers and self._quiet >= HEARTBEAT):
-            self._serial, self._quiet = self._serial + 1, 0
-            changed = {
-                n: offer for n, (offer, at) in self._offers.items() if at > self._acknowledged
-            }
-            self._send(
-                Batch(
-                    self.number, self._serial, self._acknowledged, changed, frozenset(self._offers)
-                )
-            )
+    async def think(self, function: Callable[..., Value], *args: Any) -> Value:
+        """Call a slow function: in real time on a thread, so that it holds up no other agent."""
+        if self._clock.simulated:
+            return function(*args)
+        self._own_thread = self._own_thread or trio.CapacityLimiter(1)
+        return await trio.to_thread.run_sync(
+            function, *args, abandon_on_cancel=True, limiter=self._own_thread
+        )
 
-    def _think(self, awards: list[Award], wants: dict[int, Want]) -> dict[int, Any]:
-        for award in awards:
-            self._strategy.learn(award)
-        return {need: self._strategy.bid(want) for need, want in wants.items()}
+    def _take_in(self) -> None:
+        for letter in self._mailbox.collect():
+            if isinstance(letter, Letter):
+                self._inbox.append(letter)
+            elif letter.round > self._last_round:
+                self._inbox.append(Letter(AUCTIONEER, self._read(letter)))
 
     def _read(self, notice: Notice) -> Award:
-        self._last_round, self._acknowledged = notice.round, notice.acknowledged
-        wins = tuple(self._win(grant) for grant in notice.grants)
-        return Award(round=notice.round, wins=wins, lost=notice.lost, total_paid=notice.total_paid)
-
-    def _win(self, grant: Grant) -> Win:
-        want, goal, value = self._wants.get(grant.need), "", 0.0
-        if want is not None:
-            goal = want.goal
-            value = float(want.values[(want.bundles == grant.devices).all(axis=1)].sum())
-        return Win(
-            goal=goal, devices=grant.devices, price=grant.price, paid=grant.paid, value=value
+        self._last_round, self._bids.acknowledged = notice.round, notice.acknowledged
+        self._held = {grant.need: grant.devices for grant in notice.grants}
+        self._good_prices = notice.good_prices
+        return Award(
+            round=notice.round,
+            wins=tuple(map(self._win, notice.grants)),
+            lost=notice.lost,
+            total_paid=notice.total_paid,
+            good_prices=notice.good_prices,
         )
 
-    def _revise(self, answers: dict[int, Any]) -> None:
-        offers = {}
-        for need, answer in answers.items():
-            want, prices = self._wants[need], np.array(answer, np.float64)
-            if prices.shape != want.values.shape or not np.abs(prices).max() <= MAX_PRICE:
-                raise ValueError(
-                    f"bid() must give {len(want.values)} finite prices, not {answer!r:.60}"
-                )
-            before = self._offers.get(need)
-            if before and before[0].bundles is want.bundles and (before[0].prices == prices).all():
-                offers[need] = before
-            else:
-                offers[need] = Offer(want.bundles, prices), self._serial + 1
-        if offers != self._offers:
-            self._offers, self._last_change = offers, self._serial + 1
+    def _win(self, grant: Grant) -> Win:
+        key = self._bids.keys.get(grant.need)
+        if key is None:
+            key = next((want for want in self._wants if want.need == grant.need), "")
+        return Win(
+            goal=key.goal if isinstance(key, Want) else str(key),
+            devices=grant.devices,
+            price=grant.price,
+            paid=grant.paid,
+            value=key.value_of(grant.devices) if isinstance(key, Want) else 0.0,
+            person=grant.person,
+        )

@@ -23,7 +23,7 @@ class Budget:
     def bid(self, want: Want) -> Floats:
         savings = max(self.income * want.period * self._rounds - self._paid, 0.0)
         limit = self.stake * savings / want.goals
-        return want.values * min(limit / float(want.values.max()), 1.0)
+        return want.values * min(limit / (float(want.values.max()) or 1.0), 1.0)
 
     def learn(self, award: Award) -> None:
         self._rounds, self._paid = award.round + 2, award.total_paid

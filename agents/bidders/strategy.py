@@ -1,12 +1,36 @@
 """What a bidder is: it puts prices on its person's alternatives, and learns how they fared."""
 
-from typing import Protocol
+import operator
+from collections.abc import Iterable, Mapping
+from typing import Any, Protocol
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bidboard.market.arrays import Floats, Ints
+from bidboard.market.errors import InputError
+
+
+def device_numbers(bundle: Any, count: int) -> list[int]:
+    """A user's bundle, sorted. One device may stand alone."""
+    try:
+        devices = sorted(
+            set(map(operator.index, bundle if isinstance(bundle, Iterable) else [bundle]))
+        )
+    except TypeError:
+        devices = []
+    if not devices or devices[0] < 0 or devices[-1] >= count:
+        raise InputError(
+            f"a bundle must be device numbers from 0 to {count - 1}, not {bundle!r:.60}"
+        )
+    return devices
+
+
+class _Sight(Protocol):
+    def value(self, bundle: object) -> float: ...
+
+    def devices(self) -> dict[str, list[int]]: ...
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -20,14 +44,45 @@ class Want:
         goals: How many goals the person has now.
         period: Seconds between rounds.
         rng: The bidder's own seeded generator.
+        person: The person's number.
+        need: A number that stays the same for as long as the person has this goal.
+        time, since: When the bidder looked, and when the goal began.
+        room, place: Where the person was: the room's name, and x and y.
+        good_prices: For each device, its share of the bid that won it in the last round that the
+            bidder has heard of. 0 if it was unsold.
     """
 
     goal: str
-    bundles: Ints
-    values: Floats
+    bundles: Ints = attrs.field(repr=False)
+    values: Floats = attrs.field(repr=False)
     goals: int
     period: float
-    rng: np.random.Generator
+    rng: np.random.Generator = attrs.field(repr=False)
+    person: int = 0
+    need: int = 0
+    time: float = 0.0
+    since: float = 0.0
+    room: str = ""
+    place: tuple[float, float] = (0.0, 0.0)
+    good_prices: Floats = attrs.field(default=np.empty(0), repr=False)
+    _sight: _Sight | None = attrs.field(default=None, repr=False)
+
+    @property
+    def devices(self) -> dict[str, list[int]]:
+        """For each kind that the goal needs, the devices within range, the most useful first."""
+        return self._sight.devices() if self._sight else {}
+
+    def value_of(self, bundle: Iterable[int]) -> float:
+        """What any bundle is worth to the person for one period, where they were."""
+        return self._sight.value(bundle) * self.period if self._sight else 0.0
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy leaves the world behind."""
+        return {f.name: getattr(self, f.name) for f in attrs.fields(Want)} | {"_sight": None}
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        for name, value in state.items():
+            object.__setattr__(self, name, value)
 
 
 @attrs.frozen(kw_only=True)
@@ -39,6 +94,7 @@ class Win:
     price: float
     paid: float
     value: float
+    person: int | None = None  # Who gets the devices.
 
 
 @attrs.frozen(kw_only=True)
@@ -49,12 +105,16 @@ class Award:
     wins: tuple[Win, ...]
     lost: int
     total_paid: float
+    good_prices: Floats = attrs.field(default=np.empty(0), repr=False, eq=False)  # As in `Want`.
 
 
 class Bidder(Protocol):
     """Each person has a bidder of their own."""
 
-    def bid(self, want: Want) -> ArrayLike:
-        """A price for each alternative, asked before every round. 0 is no bid."""
+    def bid(self, want: Want) -> ArrayLike | Mapping[Any, float]:
+        """A price for each alternative, asked before every round. 0 is no bid.
+
+        Or a dict from bundles of its own, as tuples of device numbers, to their prices.
+        """
 
     def learn(self, award: Award) -> None: ...

@@ -40,7 +40,7 @@ def role_named(name: str, team: Collection[object] = ()) -> Callable[[], Role]:
     """`greedy`, `ghc` and `bhc` also come as `ghc:0.5`, for one c, and `ghc-11`, for eleven."""
     if name == "core" and "exact" not in team and "tabu" not in team:
         return find("role", name, __name__, {name: "core.role.CoreAlone"})
-    if is_plugin(name) or name in ROLES:
+    if is_plugin(name) or name.endswith(".py") or name in ROLES:
         return find("role", name, __name__, ROLES)
     base, colon, weighting = name.partition(":")
     base, dash, count = (base, "", "") if colon else name.partition("-")

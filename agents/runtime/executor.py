@@ -25,6 +25,7 @@ JOB_OVERHEAD = 2e-4  # Simulated seconds to claim a job and post its result.
 CLUSTER_TRIP = 0.02  # About the seconds that a job takes to a Dask worker and back.
 POOL_AFTER = 0.2  # Seconds of portable work on threads, after which the pool is worth starting.
 POOL_START = 3.0  # With less time left than this, a starting worker would only take a core away.
+BRIEF = 0.02  # A simulated job with no more seconds than this is not worth a thread.
 PATIENCE = 0.3  # Seconds that a user's job may run on after it was told to stop.
 
 
@@ -159,7 +160,7 @@ class Executor:
             except WorkerLost as lost:
                 placed, fault = None, str(lost) or None
             if placed is None and not group.stopped:
-                placed = await self._run_here(job, group, meter)
+                placed = await self._run_here(job, group, meter, seconds)
             seconds = time.perf_counter() - began
         if placed is None:
             return None
@@ -183,9 +184,13 @@ class Executor:
         meter.spend(result[1])
         return result[0], result[2]
 
-    async def _run_here(self, job: Work, group: JobGroup, meter: Meter) -> tuple[Any, None] | None:
+    async def _run_here(
+        self, job: Work, group: JobGroup, meter: Meter, seconds: float
+    ) -> tuple[Any, None] | None:
         """A user's job that ignores its meter is left behind. Ours share state with their roles."""
         work = functools.partial(job.function, group.subject, meter, *job.args)
+        if self._clock.simulated and seconds <= BRIEF and is_ours(job.function):
+            return work(), None
         with group.until_stopped(math.inf if is_ours(job.function) else PATIENCE):
             report = await trio.to_thread.run_sync(work, abandon_on_cancel=True)
             if job.portable:

@@ -6,7 +6,7 @@ A letter's arrival time is drawn when it is sent, so a busy sender or receiver d
 import heapq
 import itertools
 import math
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import attrs
 import numpy as np
@@ -16,31 +16,54 @@ from bidboard.agents.runtime.clocks.clock import Clock
 Message = TypeVar("Message")
 
 
+@attrs.frozen
+class Letter:
+    """What an agent finds in its mail."""
+
+    sender: int | str
+    body: Any
+
+
 class Mailbox(Generic[Message]):
-    """One agent's incoming mail, in order of arrival."""
+    """One agent's incoming mail, in order of arrival. What arrives while it is not `open` is lost."""
 
     def __init__(self, clock: Clock) -> None:
+        self.open, self.abandoned = True, False
         self._clock = clock
         self._letters: list[tuple[float, int, Message]] = []
+        self._arrived: list[Message] = []
         self._sequence = itertools.count()
         self._posted = clock.signal()
 
     def put(self, message: Message, delay: float = 0.0) -> None:
-        heapq.heappush(self._letters, (self._clock.now() + delay, next(self._sequence), message))
+        if not self.abandoned:
+            heapq.heappush(
+                self._letters, (self._clock.now() + delay, next(self._sequence), message)
+            )
+            self._posted.fire()
+
+    def set_open(self, is_open: bool) -> None:
+        self._sort()
+        self.open = is_open
         self._posted.fire()
 
     def collect(self) -> list[Message]:
         """Take all that has arrived, without waiting."""
-        now, arrived = self._clock.now(), []
-        while self._letters and self._letters[0][0] <= now:
-            arrived.append(heapq.heappop(self._letters)[2])
+        self._sort()
+        if not self.open:
+            return []
+        arrived, self._arrived = self._arrived, []
         return arrived
 
-    async def receive(self, until: float = math.inf) -> list[Message]:
-        """Wait for mail and take all that has arrived: nothing, if `until` comes first."""
-        while not (arrived := self.collect()) and self._clock.now() < until:
-            await self._posted.wait(min(until, self._letters[0][0]) if self._letters else until)
-        return arrived
+    async def wait(self, until: float = math.inf) -> None:
+        """Until there may be something to collect."""
+        await self._posted.wait(min(until, self._letters[0][0]) if self._letters else until)
+
+    def _sort(self) -> None:
+        while self._letters and self._letters[0][0] <= self._clock.now():
+            message = heapq.heappop(self._letters)[2]
+            if self.open:
+                self._arrived.append(message)
 
 
 @attrs.define

@@ -1,14 +1,16 @@
-"""Finds a policy, role or bidder by name: a ready one, or `file.py:Name` from a user's own file."""
+"""Finds a policy or any other plug-in by name: a ready one, or `file.py:Name` from a user's own file."""
 
+import contextlib
 import copy
 import functools
 import hashlib
 import importlib
+import inspect
 import sys
 import traceback
 import types
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, cast
 
@@ -28,12 +30,14 @@ def is_plugin(name: object) -> bool:
     return isinstance(name, str) and name.rpartition(":")[0].endswith(".py")
 
 
-def _name_of(given: object) -> str:
-    """The short name of a role or strategy."""
+def name_of(given: object) -> str:
+    """The short name of a plug-in."""
     if isinstance(given, str):
         return given.rpartition(":")[2] if is_plugin(given) else given
     if isinstance(given, functools.partial):
-        return _name_of(given.func)
+        return name_of(given.func)
+    if inspect.ismethod(given):
+        return name_of(given.__self__)
     return str(getattr(given, "__name__", type(given).__name__))
 
 
@@ -42,7 +46,7 @@ def distinct_names(makers: Iterable[object]) -> list[str]:
     namesakes: defaultdict[str, list[object]] = defaultdict(list)
     names = []
     for maker in makers:
-        alike = namesakes[name := _name_of(maker)]
+        alike = namesakes[name := name_of(maker)]
         if maker not in alike:
             alike.append(maker)
         place = alike.index(maker)
@@ -52,21 +56,93 @@ def distinct_names(makers: Iterable[object]) -> list[str]:
 
 def find(what: str, name: str, package: str, ready: Mapping[str, str]) -> Callable[..., Any]:
     """`ready` maps names to `module.Attribute` within the package."""
-    if is_plugin(name):
-        path, _, attribute = name.rpartition(":")
-        names = vars(load_script(path))
-        if attribute not in names:
-            public = [key for key, value in names.items() if callable(value) and key[0] != "_"]
-            raise InputError(f"{path}: {unknown(what, attribute, public)}")
-        if not callable(names[attribute]):
-            raise InputError(f"{path}: {attribute} must be a class or function that makes a {what}")
-        return cast(Callable[..., Any], names[attribute])
     if name not in ready:
-        raise unknown(what, name, ready)
+        return cast(Callable[..., Any], plugin(what, name, ready))
     module, _, attribute = ready[name].rpartition(".")
     return cast(
         Callable[..., Any], getattr(importlib.import_module(f"{package}.{module}"), attribute)
     )
+
+
+def plugin(what: str, given: Any, ready: Iterable[str] = ()) -> Any:
+    """What `file.py:Name` stands for. Anything but text is returned as it is."""
+    if not isinstance(given, str):
+        return given
+    path, _, attribute = given.rpartition(":") if is_plugin(given) else (given, "", "")
+    if not path.endswith(".py"):
+        raise (
+            unknown(what, given, ready)
+            if ready
+            else InputError(
+                f"the {what} {given!r:.60} must be a file and a name in it, such as mine.py:{given:.30}"
+            )
+        )
+    if not attribute and not Path(path).is_file():
+        raise InputError(
+            f"{path}: there is no such file; a {what} of your own is given as {path}:Name"
+        )
+    module = load_script(path)
+    names = vars(module)
+    public = [key for key, value in names.items() if callable(value) and key[0] != "_"]
+    if not attribute:
+        own = [key for key in public if getattr(names[key], "__module__", "") == module.__name__]
+        choices = " or ".join(f"{path}:{key}" for key in own[-3:] or ["Name"])
+        raise InputError(f"say which {what} in {path} you mean, as in {choices}")
+    if attribute not in names:
+        raise InputError(f"{path}: {unknown(what, attribute, public)}")
+    if not callable(names[attribute]):
+        raise InputError(f"{path}: {attribute} must be a class or function that makes a {what}")
+    return names[attribute]
+
+
+def method_of(what: str, given: Any, method: str) -> Callable[..., Any]:
+    """A plug-in that is called: a function, or a class or object with this method.
+
+    Each run makes the class, or copies the object, so that none starts from what another left.
+    """
+    is_class = inspect.isclass(given.func if isinstance(given, functools.partial) else given)
+    if is_class or callable(getattr(given, method, None)):
+        given = getattr(
+            make(what, given if is_class else lambda: copy.deepcopy(given), method), method
+        )
+    if not callable(given) or is_async(given):
+        raise InputError(
+            f"a {what} must be a plain function, or a class with the method {method!r}, "
+            f"not {given!r:.60}"
+        )
+    return cast(Callable[..., Any], given)
+
+
+def is_async(given: Any) -> bool:
+    if inspect.isclass(given) or not callable(given):
+        return False
+    return inspect.iscoroutinefunction(given) or inspect.iscoroutinefunction(type(given).__call__)
+
+
+class PluginError(InputError):
+    """A plug-in has failed, and the work cannot go on without it. The cause has the traceback."""
+
+
+@contextlib.contextmanager
+def blaming(what: str, plugin: object) -> Iterator[None]:
+    try:
+        yield
+    except PluginError:
+        raise
+    except FAULTS as error:
+        raise PluginError(f"the {what} {name_of(plugin)} raised {described(error)}") from error
+
+
+def users_traceback(error: BaseException) -> str:
+    """The frames of a user's own code, each on lines of its own."""
+    steps = traceback.walk_tb(error.__traceback__)
+    frames = [(frame, line) for frame, line in steps if _is_users(frame)]
+    lines = traceback.StackSummary.extract(frames).format()
+    return "".join(["\nTraceback (most recent call last):\n", *lines]).rstrip() if lines else ""
+
+
+def _is_users(frame: types.FrameType) -> bool:
+    return frame.f_globals.get("__name__", "").partition(".")[0] not in _NOT_THE_USERS
 
 
 def make(what: str, maker: Callable[[], Any], *methods: str) -> Any:
@@ -99,7 +175,7 @@ def described(error: BaseException) -> str:
     frames = [
         (frame.f_code.co_filename, line)
         for frame, line in traceback.walk_tb(error.__traceback__)
-        if frame.f_globals.get("__name__", "").partition(".")[0] not in _NOT_THE_USERS
+        if _is_users(frame)
     ]
     lines = [f"{Path(file).name}:{line}" for file, line in frames if file == frames[0][0]]
     return f"{error!r} at {lines[-1]}" if lines else repr(error)

@@ -10,6 +10,7 @@ from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
 from bidboard.market.formats.records import plain_name
 from bidboard.market.formats.tables.csv_writer import write_csv
+from bidboard.market.formats.tables.frames import frame_of
 
 Status = Literal["optimal", "gap", "time_limit", "stalled", "interrupted"]
 
@@ -50,7 +51,7 @@ class RoleTotals:
     processes: tuple[int, ...]
 
 
-@attrs.frozen(kw_only=True, eq=False)
+@attrs.frozen(kw_only=True, eq=False, repr=False)
 class Result:
     """An allocation, and how much better any other can be.
 
@@ -75,6 +76,12 @@ class Result:
     payments: Mapping[int, float] | None = None
     payments_proved: bool | None = None
     good_prices: Floats | None = attrs.field(default=None, repr=False)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result {self.status}: revenue {self.revenue:.10g}, gap {self.gap:.3%}, "
+            f"{len(self.allocation):,} winners, {self.seconds:.3g} s>"
+        )
 
     @property
     def revenue(self) -> float:
@@ -126,6 +133,17 @@ class Result:
             "faults": list(self.faults),
             **({} if self.payments is None else {"payments_proved": self.payments_proved}),
         }
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with one row for each winner."""
+        columns = [
+            "index",
+            "bidder",
+            "price",
+            "goods",
+            *(() if self.payments is None else ["payment"]),
+        ]
+        return frame_of(columns, (attrs.asdict(winner, recurse=False) for winner in self.winners))
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
         """One row for each winner. A name such as "=A1" stays text in a spreadsheet."""

@@ -1,6 +1,7 @@
 """Who is on the solver team."""
 
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias, TypedDict, get_args
 
@@ -8,7 +9,7 @@ import attrs
 
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policies.contract import Policy
-from bidboard.agents.roles import BASIC_ROLES, DEFAULT_ROLES, role_named
+from bidboard.agents.roles import BASIC_ROLES, DEFAULT_ROLES, ROLES, role_named
 from bidboard.agents.roles.contract import Role
 from bidboard.agents.runtime.cores import usable_cores
 from bidboard.agents.runtime.executor import PoolMode
@@ -72,12 +73,24 @@ class TeamSettings:
         makers: dict[str, RoleMaker] = {}
         lineup = self.lineup()
         team = {role for _, role in lineup if isinstance(role, str)}
+        _check_case([role for _, role in lineup if isinstance(role, str)])
         for name, role in lineup:
             maker = role_named(role, team) if isinstance(role, str) else role
             makers[name] = maker_of(maker)
             if not isinstance(make("role", makers[name]), Role):
                 raise InputError(f"the role {name} must be a subclass of bidboard.Role")
         return makers
+
+
+def _check_case(roles: list[str]) -> None:
+    lowered = [
+        r.lower() if re.split("[:-]", r.lower())[0] in ROLES and ".py" not in r else r
+        for r in roles
+    ]
+    for role in (role for role in roles if role not in lowered):
+        raise InputError(
+            f"unknown role {role!r}; roles are in lower case, so type {','.join(lowered)}"
+        )
 
 
 class TeamOptions(TypedDict, total=False):

@@ -1,10 +1,8 @@
 """The solver team: presolve, then the agents at the parts' boards, then the answer."""
 
-import contextlib
 import functools
-import gc
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import attrs
 import numpy as np
@@ -12,6 +10,7 @@ import numpy as np
 from bidboard.agents.policies.contract import Policy
 from bidboard.agents.runtime.clocks.clock import Clock, Group
 from bidboard.agents.runtime.executor import Executor
+from bidboard.agents.runtime.garbage import no_full_collections
 from bidboard.agents.runtime.workers.cluster import Cluster
 from bidboard.agents.team.agent import AgentLoop
 from bidboard.agents.team.member import Pinned, SolverAgent
@@ -67,6 +66,10 @@ class Team:
         self.interrupted = False
         self._halt = new_flag()
         load_kernels()
+
+    @property
+    def roles(self) -> list[str]:
+        return list(self._roles)
 
     def add_agent(self) -> None:
         """It starts work at once, if the team is at a board."""
@@ -219,26 +222,3 @@ class Team:
             "solved", status=status, revenue=revenue, upper_bound=bound, seconds=result.seconds
         )
         return result
-
-
-_solving = 0
-_thresholds = gc.get_threshold()
-
-
-@contextlib.contextmanager
-def no_full_collections(wanted: bool = True) -> Iterator[None]:
-    """A full garbage collection walks all of numba's objects, which can outlast a deadline."""
-    global _solving, _thresholds
-    if not wanted:
-        yield
-        return
-    if not _solving:
-        _thresholds = gc.get_threshold()
-        gc.set_threshold(*_thresholds[:2], 1 << 30)
-    _solving += 1
-    try:
-        yield
-    finally:
-        _solving -= 1
-        if not _solving:
-            gc.set_threshold(*_thresholds)

@@ -24,6 +24,7 @@ Answer = TypeVar("Answer", bound=_Answer)
 TEAM = ("agents", "policy", "roles", "seed", "record")
 CLEARING = ("clock", "payments")
 READING = ("xor", "encoding", "decimal", "separator", "sheet")
+SCREEN = 80, 24  # The columns and lines that every terminal has.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
@@ -58,7 +59,7 @@ def add_team(parser: argparse.ArgumentParser) -> None:
 def add_clearing(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--clock", choices=("wall", "simulated"), help="real time, or repeatable counted time")
-    add("--payments", choices=("bid", "critical", "vcg", "core"), help="what winners pay")
+    add("--payments", metavar="RULE", help="bid, critical, vcg, core, or file.py:Name")
 
 
 def add_overrides(parser: argparse.ArgumentParser) -> None:
@@ -113,11 +114,13 @@ def _printable(text: str) -> str:
 
 
 def table(rows: Iterable[Sequence[object]], left: int = 1) -> str:
-    """Aligned columns; the first `left` of them to the left."""
+    """Aligned columns; the first `left` of them to the left. They close up if that makes them fit."""
     texts = [[_printable(str(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    tight = sum(widths) + len(widths) - 1
+    gap = " " if tight <= SCREEN[0] < tight + len(widths) - 1 else "  "
     return "\n".join(
-        "  ".join(
+        gap.join(
             cell.ljust(width) if place < left else cell.rjust(width)
             for place, (cell, width) in enumerate(zip(row, widths, strict=True))
         ).rstrip()

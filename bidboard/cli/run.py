@@ -38,6 +38,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_overrides(parser)
     add_team(parser)
     add_clearing(parser)
+    add(
+        "--mechanism",
+        metavar="NAME",
+        help="auction, first-come, item-by-item, posted-price or file.py:Name",
+    )
     add("--dump-auctions", metavar="DIR", help="write each round's auction as a CATS file")
     add("--csv", metavar="PATH", help="write the rounds as CSV")
     add_json(parser)
@@ -62,7 +67,7 @@ def execute(arguments: argparse.Namespace) -> None:
 
     def call() -> "Run":
         with live_display() as observers:
-            options = given(arguments, *TEAM, *CLEARING, "rounds", "dump_auctions")
+            options = given(arguments, *TEAM, *CLEARING, "rounds", "mechanism", "dump_auctions")
             options["overrides"] = overrides(arguments.set)
             return bidboard.run(arguments.scenario, observers=observers, **options)
 
@@ -80,10 +85,10 @@ def describe(run: "Run") -> str:
             one.people,
             f"{one.bids:,}",
             one.winners,
-            f"{one.revenue:.2f}",
+            _amount(one.revenue),
             f"{one.gap:.2%}",
-            f"{one.paid:.2f}",
-            f"{one.welfare:.2f}",
+            _amount(one.paid),
+            _amount(one.welfare),
             f"{one.seconds:.3f}",
             one.switches,
         )
@@ -108,16 +113,27 @@ def describe(run: "Run") -> str:
         f"{run.scenario}: {s['rounds']} rounds on the {run.clock} clock, seed {run.seed}"
         + (", interrupted" if run.interrupted else ""),
         f"welfare {s['welfare']:,.2f}, revenue {s['revenue']:,.2f}, paid {s['paid']:,.2f}",
-        f"{s['proved']} rounds proved optimal, mean gap {s['gap']:.2%}, "
+        f"{s['proved']} rounds proved optimal, mean gap {s['gap']:.2%}",
         f"{s['missed_deadlines']} deadlines missed, {s['switches']} role switches",
         f"devices {s['device_use']:.0%} in use, {s['stale_devices']:.1f} held but not needed, "
         f"{s['handovers']} hand-overs",
         f"{s['waiting']:.1f} goals waiting, for {s['waiting_time']:.1f} s; "
         f"fairness {s['fairness']:.2f}",
     ]
+    for name in run.rounds[0].measures if run.rounds else ():
+        lines.append(
+            f"{name} " + ("has no value" if s[name] is None else f"{s[name]:,.6g} on average")
+        )
     if s["unproved_payments"]:
         lines.append(f"the payments of {s['unproved_payments']} rounds rest on unproved solves")
     return "\n\n".join([table([titles, *rows], left=0), *_by_strategy(run), "\n".join(lines)])
+
+
+def _amount(value: float) -> str:
+    """In at most 9 characters, so that a row fits 80 columns."""
+    return next(
+        (text for text in (f"{value:.2f}", f"{value:.0f}") if len(text) <= 8), f"{value:.2e}"
+    )
 
 
 def _by_strategy(run: "Run") -> list[str]:

@@ -7,6 +7,7 @@ import bidboard
 from bidboard.cli.common import (
     CLEARING,
     READING,
+    SCREEN,
     TEAM,
     add_clearing,
     add_file,
@@ -76,7 +77,9 @@ def describe(result: "Result") -> str:
     if result.payments is not None:
         summary += f"\npayments {sum(result.payments.values()):.10g} in all"
         summary += "" if result.payments_proved else ", which rest on unproved solves"
-    return "\n\n".join(part for part in (summary, _roles(result), _winners(result)) if part)
+    text = "\n\n".join(part for part in (summary, _roles(result), _winners(result)) if part)
+    lines = sum(len(line) // SCREEN[0] + 1 for line in text.splitlines())
+    return f"{text}\n\n{summary}" if lines >= SCREEN[1] - 2 else text  # Or it scrolls out of sight.
 
 
 def _roles(result: "Result") -> str:

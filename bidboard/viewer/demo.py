@@ -11,7 +11,6 @@ from typing import Any, Unpack
 import attrs
 import trio
 
-from bidboard.agents.bidders import load_bidders
 from bidboard.agents.policies import POLICIES
 from bidboard.agents.runtime.blocking import run_blocking
 from bidboard.agents.runtime.clocks.clock import plain_nursery
@@ -22,6 +21,7 @@ from bidboard.market.checks import check_names, check_number, seed_sequence
 from bidboard.market.errors import InputError
 from bidboard.market.formats.encoding import write_text
 from bidboard.market.settings import plain
+from bidboard.scenarios.live.play import prepare
 from bidboard.scenarios.run import ScenarioOptions
 from bidboard.scenarios.scenario import Scenario
 from bidboard.viewer.live import LiveDemo
@@ -88,6 +88,10 @@ def _prepare(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, Li
     if "export" in given:
         raise InputError("only a recording can be exported; make one with --record")
     subject = _subject(name, content, given)
+    if isinstance(content, Scenario):
+        prepare(attrs.evolve(content, team=subject.team))
+    if isinstance(source, str | os.PathLike) and Path(source).suffix:
+        subject = attrs.evolve(subject, origin=Path(source).absolute())
     policy = subject.team.policy
     policies = {str(plain(policy)): policy} | {ready: ready for ready in POLICIES}
     record = Path(given["record"]) if "record" in given else None
@@ -100,7 +104,6 @@ def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -
         if "time_limit" in given:
             raise InputError("a scenario takes no time limit; its period and solve_share set one")
         team, seed = content.team, content.seed
-        load_bidders(content.bidders)
     changes = {key: given[key] for key in ("agents", "policy", "roles") if key in given}
     team = attrs.evolve(team, **{"agents": team.agents or AGENTS, "pool": "off", **changes})
     team.load()

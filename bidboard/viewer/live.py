@@ -13,10 +13,11 @@ import attrs
 import trio
 
 from bidboard.agents.runtime.clocks.clock import plain_nursery
-from bidboard.market.checks import check_number
+from bidboard.market.checks import check_number, flag, one_of
 from bidboard.market.errors import InputError
 from bidboard.market.jit import load_kernels
-from bidboard.scenarios.interventions import Policies, call_with, flag, one_of
+from bidboard.scenarios.live.interventions import check_call
+from bidboard.viewer.guard import Policies
 from bidboard.viewer.log import Log
 from bidboard.viewer.paced_run import PacedRun
 from bidboard.viewer.subject import Subject
@@ -77,12 +78,20 @@ class LiveDemo:
             if not self._sides:
                 raise InputError("the run has not begun yet")
             if isinstance(action, str) and action in self._controls:
-                call_with(self._controls[action], action, values)
+                check_call(action, self._controls[action], values)
+                self._controls[action](**values)
                 message = ""
             else:
                 message = self._intervene(str(action), values, side)
             self._announce()
             return message
+
+    async def saved(self) -> str:
+        """The first side, as a scenario."""
+        async with self._turn:
+            if not self._sides:
+                raise InputError("the run has not begun yet")
+            return self._sides[0].saved()
 
     async def run(self) -> None:
         await trio.to_thread.run_sync(load_kernels, abandon_on_cancel=True)

@@ -15,6 +15,7 @@ _LASTING = {
     "building": (),
     "team": (),
     "device": ("device",),
+    "new_device": ("device",),
     "outage": ("part", "number"),
     "switch": ("agent",),
 }

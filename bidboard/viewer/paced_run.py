@@ -7,7 +7,7 @@ pacer does nothing else, so a run's events do not depend on how it is paced.
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,33 +15,22 @@ import attrs
 import trio
 
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
+from bidboard.agents.team.settings import TeamSettings
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.recording import recording_to
-from bidboard.blackboard.events.stream import Event, Events, Observer
+from bidboard.blackboard.events.stream import Event, Events
 from bidboard.market.auction import Auction
 from bidboard.market.checks import seed_sequence
-from bidboard.scenarios.interventions import Interventions, Policies
-from bidboard.scenarios.live_market import Market
+from bidboard.market.errors import InputError
+from bidboard.scenarios.live.interventions import Interventions
+from bidboard.scenarios.live.market import Market, Rank
+from bidboard.scenarios.live.play import Play
+from bidboard.scenarios.plugins import load_plugins
+from bidboard.scenarios.saving import scenario_text
+from bidboard.scenarios.scenario import Scenario
+from bidboard.viewer.guard import Policies, allowed
 from bidboard.viewer.log import Log
-from bidboard.viewer.subject import Subject
-
-
-class _Tap(Events):
-    """Also writes to the log at once, so that the log is never behind the clock."""
-
-    def __init__(self, observers: Iterable[Observer], log: Log, side: int) -> None:
-        super().__init__(observers)
-        self._log, self._side = log, side
-        self.counts: Counter[str] = Counter()
-
-    @property
-    def observed(self) -> bool:
-        return True
-
-    def emit(self, time: float, kind: str, /, **data: Any) -> None:
-        self.counts[kind] += 1
-        self._log.add(self._side, Event(time, kind, data))
-        super().emit(time, kind, **data)
+from bidboard.viewer.subject import ENDLESS, Subject
 
 
 class PacedRun:
@@ -50,39 +39,60 @@ class PacedRun:
     def __init__(
         self, number: int, subject: Subject, policies: Policies, policy: str, log: Log
     ) -> None:
-        self.policy, self.finished = policy, False
+        self.finished = False
         self._number, self._subject, self._policies, self._log = number, subject, policies, log
+        team, content = attrs.evolve(subject.team, policy=policies[policy]), subject.content
+        self._settings: Scenario | TeamSettings = team
+        if isinstance(content, Scenario):
+            self._settings = attrs.evolve(content, team=team, seed=subject.seed, clock="simulated")
         self._clock = SimulatedClock()
         self._market: Market | None = None
+        self._counts: Counter[str] = Counter()
+        self._done: list[dict[str, Any]] = []  # By the page, as entries of a timeline.
         self._go, self._parked, self._until = trio.Event(), trio.Event(), 0.0
         self._scope, self._over = trio.CancelScope(), trio.Event()
 
     async def run(self, record: Path | None) -> None:
-        subject, clock = self._subject, self._clock
-        team = attrs.evolve(subject.team, policy=self._policies[self.policy])
-        content = subject.content
-        if not isinstance(content, Auction):
-            content = attrs.evolve(content, team=team, seed=subject.seed, clock="simulated")
-        command, settings = ("solve", team) if isinstance(content, Auction) else ("run", content)
-        with recording_to(record, (), command, subject.seed, settings) as observers, self._scope:
-            async with _Tap(observers, self._log, self._number) as self._events:
-                if isinstance(content, Auction):
-                    self._team = Team(team, clock, self._events, seed_sequence(subject.seed))
+        settings = self._settings
+        command = "run" if isinstance(settings, Scenario) else "solve"
+        recording = recording_to(record, (), command, self._subject.seed, settings)
+        with recording as observers, self._scope:
+            async with Events(observers) as events:
+                events.tap = self._note
+                if isinstance(settings, Scenario):
+                    await self._play(settings, events)
                 else:
-                    self._market = Market(content, clock, self._events)
-                    self._team = self._market.team
-                self._interventions = Interventions(self._team, self._market, self._policies)
-                self._announce_team()
-                async with clock.group() as group:
-                    group.start(self._keep_pace)
-                    if isinstance(content, Auction):
-                        await self._team.solve(content, time_limit=subject.time_limit)
-                    elif self._market is not None:
-                        await self._market.run()
-                    group.cancel()
+                    await self._solve(settings, events)
         self.finished = True
         self._parked.set()
         self._over.set()
+
+    async def _play(self, scenario: Scenario, events: Events) -> None:
+        play = Play(scenario, load_plugins(scenario), self._clock, events)
+        self._market, self._team, self._interventions = (
+            play.market,
+            play.market.team,
+            play.interventions,
+        )
+        self._interventions.announce_team()
+        play.market.start(self._keep_pace, Rank.DEMO)
+        await play.run()
+
+    async def _solve(self, settings: TeamSettings, events: Events) -> None:
+        subject = self._subject
+        assert isinstance(subject.content, Auction)
+        self._team = Team(settings, self._clock, events, seed_sequence(subject.seed))
+        self._interventions = Interventions(self._team, None, events)
+        self._interventions.announce_team()
+        async with self._clock.group() as group:
+            group.start(self._keep_pace)
+            await self._team.solve(subject.content, time_limit=subject.time_limit)
+            group.cancel()
+
+    def _note(self, event: Event) -> None:
+        """At once, so that the log is never behind the clock."""
+        self._counts[event.kind] += 1
+        self._log.add(self._number, event)
 
     async def end(self) -> None:
         self._scope.cancel()
@@ -119,25 +129,20 @@ class PacedRun:
 
     def count(self, *kinds: str) -> int:
         """How many events of these kinds there have been."""
-        return sum(self._events.counts[kind] for kind in kinds)
+        return sum(self._counts[kind] for kind in kinds)
 
     def intervene(self, action: str, values: Mapping[str, Any]) -> str:
-        message = self._interventions.intervene(action, values)
-        if action == "policy":
-            self.policy = values["policy"]
-        self._events.emit(self.now, "intervention", action=action, values=values, message=message)
-        self._announce_team()
+        visitors = sum(entry.get("count", 0) for entry in self._done)
+        values = allowed(action, values, self._policies, len(self._team.agents), visitors)
+        message = self._interventions.act(action, values)
+        self._done.append({"at": self.now, "action": action, **values})
         return message
 
-    def _announce_team(self) -> None:
-        team, market = self._team, self._market
-        self._events.emit(
-            self.now,
-            "team",
-            policy=self.policy,
-            roles=list(dict(team.settings.lineup())),
-            agents=[{"up": agent.up, "pinned": agent.pinned} for agent in team.agents],
-            solver_latency=team.settings.latency,
-            mail_latency=market and market.network.latency,
-            period=market and market.timetable.period,
-        )
+    def saved(self) -> str:
+        """A scenario in TOML that repeats this run. An endless one ends with the present round."""
+        scenario = self._settings
+        if not isinstance(scenario, Scenario):
+            raise InputError("only a scenario can be saved, and this is a single auction")
+        rounds = self.count("round") + 1 if scenario.rounds >= ENDLESS else scenario.rounds
+        scenario = attrs.evolve(scenario, rounds=rounds, timeline=[*scenario.timeline, *self._done])
+        return scenario_text(scenario, self._subject.origin)

@@ -115,6 +115,8 @@ class Site:
                 state = live.state()
                 page = replay_page(state["name"], max(state["sides"], 1), live.log.everything())
                 return Reply(200, page, "text/html; charset=utf-8")
+            case "GET", "/scenario" if live:
+                return await _scenario(live)
             case "POST", "/control" if live:
                 if headers.get("content-type", "").partition(";")[0] != "application/json":
                     return _refusal(415, "a control is sent as application/json")
@@ -148,6 +150,13 @@ async def _events(live: LiveDemo, query: Mapping[str, str]) -> Reply:
     }
     events = ",".join(live.log.everything() if lines is None else lines)
     return Reply(200, f'{to_json(about)[:-1]},"events":[{events}]}}'.encode())
+
+
+async def _scenario(live: LiveDemo) -> Reply:
+    try:
+        return Reply(200, (await live.saved()).encode(), "application/toml; charset=utf-8")
+    except InputError as error:
+        return _refusal(200, str(error)[:300])
 
 
 async def _control(live: LiveDemo, receive: Any) -> Reply:

@@ -18,6 +18,7 @@ from bidboard.scenarios.scenario import Scenario
 
 AGENTS = 4  # Unless the user or the scenario says. Two make a dull picture.
 TIME_LIMIT = 60.0
+ENDLESS = 10**9
 
 # The conference, with enough bids that the rounds of a talk branch, and without an end.
 DEFAULT = {
@@ -26,7 +27,7 @@ DEFAULT = {
     "people.stay": 12.0,
     "team.agents": 5,
     "period": 2.0,
-    "rounds": 10**9,
+    "rounds": ENDLESS,
 }
 
 DemoSource = ScenarioSource | Auction | Recording
@@ -34,13 +35,14 @@ DemoSource = ScenarioSource | Auction | Recording
 
 @attrs.frozen(kw_only=True)
 class Subject:
-    """Something to run live."""
+    """Something to run live. `origin` is its file, if it has one."""
 
     name: str
     content: Scenario | Auction
     team: TeamSettings
     seed: int
     time_limit: float
+    origin: Path | None = None
 
 
 def load(source: DemoSource | None, overrides: Mapping[str, Any]) -> Scenario | Auction | Recording:

@@ -20,7 +20,7 @@ from bidboard.market.settings import plain
 
 FORMAT = "bidboard-recording"
 VERSION = 1
-_ROUND_KEYS = frozenset(attrs.fields_dict(Round))
+_ROUND_KEYS = frozenset(attrs.fields_dict(Round)) - {"measures"}  # Those that every release wrote.
 _END = {"end": True}
 
 
@@ -30,14 +30,17 @@ class Recording:
 
     command: str
     seed: int
-    settings: Mapping[str, Any]
-    events: tuple[Event, ...]
+    settings: Mapping[str, Any] = attrs.field(repr=False)
+    events: tuple[Event, ...] = attrs.field(repr=lambda events: f"<{len(events):,} events>")
     complete: bool
 
     @property
     def rounds(self) -> tuple[Round, ...]:
         rounds = (event.data for event in self.events if event.kind == "round")
-        return tuple(Round(**{key: data[key] for key in _ROUND_KEYS}) for data in rounds)
+        return tuple(
+            Round(**{key: data[key] for key in _ROUND_KEYS}, measures=data.get("measures", {}))
+            for data in rounds
+        )
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
         """One row for each round."""

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 
@@ -35,13 +36,23 @@ class Round:
     waiting_time: float
     fairness: float
     handovers: int
+    measures: Mapping[str, float | None] = attrs.Factory(dict)
+
+
+def round_table(rounds: Sequence[Round]) -> tuple[list[str], list[dict[str, Any]]]:
+    """Columns and rows. Each role's seconds, and each of a user's measures, has a column."""
+    roles = sorted({role for one in rounds for role in one.role_seconds})
+    columns = [
+        name for name in attrs.fields_dict(Round) if name not in ("role_seconds", "measures")
+    ]
+    rows = [
+        {name: getattr(one, name) for name in columns}
+        | {f"{role}_seconds": one.role_seconds.get(role, 0.0) for role in roles}
+        | dict(one.measures)
+        for one in rounds
+    ]
+    return list(rows[0]) if rows else columns, rows
 
 
 def write_rounds(rounds: Sequence[Round], path: str | os.PathLike[str]) -> None:
-    roles = sorted({role for one in rounds for role in one.role_seconds})
-    columns = [field.name for field in attrs.fields(Round) if field.name != "role_seconds"]
-    rows = (
-        attrs.asdict(one) | {f"{role}_seconds": one.role_seconds.get(role, 0.0) for role in roles}
-        for one in rounds
-    )
-    write_csv(path, [*columns, *(f"{role}_seconds" for role in roles)], rows)
+    write_csv(path, *round_table(rounds))

@@ -12,6 +12,7 @@ import trio
 
 _BACKLOG = 200_000
 _PATIENCE = 2.0
+POLL = 0.002
 
 
 @attrs.frozen
@@ -27,60 +28,102 @@ Observer = Callable[[Event], object]
 
 
 class Events:
-    """Hands events to observers. One that is slow or raises never stalls or ends the run."""
+    """Hands events to observers. One that raises never ends the run.
 
-    def __init__(self, observers: Iterable[Observer] = ()) -> None:
-        self._feeds = [_Feed(observer) for observer in observers]
+    One that is slow never stalls it either, unless it is to `wait` for them, until `stop` is set.
+
+    Attributes:
+        tap: If set, it gets each event at once, on the caller's thread.
+        unread: After the end, the most events that an observer had not been given.
+    """
+
+    def __init__(
+        self, observers: Iterable[Observer] = (), wait: bool = False, stop: trio.Event | None = None
+    ) -> None:
+        self.tap: Observer | None = None
+        self.unread = 0
+        self.attach(observers, wait, stop)
+
+    def attach(self, observers: Iterable[Observer], wait: bool, stop: trio.Event | None) -> None:
+        self._feeds = [_Feed(observer, wait) for observer in observers]
+        self._wait, self._stop = wait, stop
 
     @property
     def observed(self) -> bool:
         """False if nobody listens, so that costly events need not be made."""
-        return bool(self._feeds)
+        return bool(self._feeds or self.tap)
 
     def emit(self, time: float, kind: str, /, **data: Any) -> None:
-        if self._feeds:
+        if self._feeds or self.tap:
             event = Event(time, kind, data)
             for feed in self._feeds:
                 feed.put(event)
+            if self.tap:
+                self.tap(event)
+
+    @property
+    def behind(self) -> bool:
+        """Whether an observer that is waited for has more to read."""
+        stopped = self._stop is not None and self._stop.is_set()
+        return self._wait and not stopped and any(feed.backlog for feed in self._feeds)
 
     async def __aenter__(self) -> Self:
         return self
 
     async def __aexit__(self, *_: object) -> None:
         """Give observers a moment to catch up. Those still behind read on in the background."""
-        feeds, self._feeds = self._feeds, []
-        until = time.monotonic() + _PATIENCE
-        with trio.CancelScope(shield=True):
-            for feed in feeds:
-                await trio.to_thread.run_sync(feed.close, until)
+        try:
+            while self.behind:  # noqa: ASYNC110
+                await trio.sleep(POLL)
+        finally:
+            feeds, self._feeds = self._feeds, []
+            until = time.monotonic() + _PATIENCE
+            with trio.CancelScope(shield=True):
+                for feed in feeds:
+                    self.unread = max(self.unread, await trio.to_thread.run_sync(feed.close, until))
 
 
 class _Feed:
-    def __init__(self, observer: Observer) -> None:
-        self._observer = observer
+    def __init__(self, observer: Observer, wait: bool) -> None:
+        self._observer, self._wait = observer, wait
         self._queue: queue.SimpleQueue[Event | None] = queue.SimpleQueue()
-        self._complained = False
+        self._given = self._read = self._dropped = 0
+        self._raised = False
         self._thread = threading.Thread(target=self._deliver, name="observer", daemon=True)
         self._thread.start()
 
+    @property
+    def backlog(self) -> int:
+        return self._given - self._read
+
     def put(self, event: Event) -> None:
-        if self._queue.qsize() < _BACKLOG:
+        while self._wait and self.backlog >= _BACKLOG:
+            time.sleep(POLL)
+        if self.backlog < _BACKLOG:
+            self._given += 1
             self._queue.put(event)
         else:
-            self._complain(f"is {_BACKLOG:,} events behind, and misses some")
+            self._dropped += 1
 
-    def close(self, until: float) -> None:
+    def close(self, until: float) -> int:
+        """Returns the events that the observer has missed, or has yet to read."""
         self._queue.put(None)
         self._thread.join(max(until - time.monotonic(), 0.0))
+        if unread := self.backlog + self._dropped:
+            total = self._given + self._dropped
+            remedy = "" if self._wait else "; with wait_for_observers=True it gets them all"
+            self._complain(f"is too slow, and has not seen {unread:,} of {total:,} events{remedy}")
+        return unread
 
     def _deliver(self) -> None:
         while (event := self._queue.get()) is not None:
             try:
                 self._observer(event)
             except (Exception, SystemExit) as error:
-                self._complain(f"raised {error!r}")
+                if not self._raised:
+                    self._raised = True
+                    self._complain(f"raised {error!r}")
+            self._read += 1
 
     def _complain(self, problem: str) -> None:
-        if not self._complained:
-            self._complained = True
-            logging.getLogger("bidboard").warning("the observer %r %s", self._observer, problem)
+        logging.getLogger("bidboard").warning("the observer %r %s", self._observer, problem)

@@ -1,7 +1,7 @@
 """Finds the header of a table of bids, and what each of its columns holds."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import attrs
@@ -9,6 +9,7 @@ import attrs
 from bidboard.market.errors import InputError
 
 Row: TypeAlias = tuple[int, list[Any]]  # Its line, and its cells. An empty cell is "".
+Score: TypeAlias = Callable[[Iterable[object]], tuple[int, int] | None]  # See `header_score`.
 
 HEADER_WITHIN = 50  # Rows that are not blank.
 NO_HEADER = "a header row with a 'price' column, and a 'goods' column or a column for each good"
@@ -39,12 +40,15 @@ class Columns:
     others: list[int]
 
 
+def bare_title(title: object) -> str:
+    """Without its case, punctuation, or a unit in brackets."""
+    return _NOISE.sub("", title.casefold()) if isinstance(title, str) and len(title) <= 80 else ""
+
+
 def _meaning(title: object) -> str | None:
-    if not isinstance(title, str) or len(title) > 80:
-        return None
-    if title.startswith("Unnamed: "):  # The index that pandas saved and read back.
-        return "remark"
-    return _MEANINGS.get(_NOISE.sub("", title.casefold()))
+    if isinstance(title, str) and title.startswith("Unnamed: "):
+        return "remark"  # The index that pandas saved and read back.
+    return _MEANINGS.get(bare_title(title))
 
 
 def header_score(cells: Iterable[object]) -> tuple[int, int] | None:
@@ -56,9 +60,9 @@ def header_score(cells: Iterable[object]) -> tuple[int, int] | None:
     return len(meanings & {"goods", "bidder"}), len(filled)
 
 
-def find_header(rows: Sequence[Row]) -> tuple[tuple[int, int], int] | None:
+def find_header(rows: Sequence[Row], score_of: Score) -> tuple[tuple[int, int], int] | None:
     """The best header's score, and its place among the first rows."""
-    scored = [(score, -at) for at, (_, cells) in enumerate(rows) if (score := header_score(cells))]
+    scored = [(score, -at) for at, (_, cells) in enumerate(rows) if (score := score_of(cells))]
     if not scored:
         return None
     score, at = max(scored)

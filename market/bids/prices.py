@@ -30,24 +30,31 @@ def read_prices(
     cells: Sequence[object],
     place_of: Callable[[int], str],
     decimal: str | None,
-    *,
     point_is_usual: bool,
+    what: str = "price",
 ) -> list[float]:
-    """With `point_is_usual`, 1.234 is a fraction unless another price shows a decimal comma."""
+    """With `point_is_usual`, 1.234 is a fraction unless another price shows a decimal comma.
+
+    Other numbers are read alike; errors then call them `what`.
+    """
     currencies: set[str] = set()
     readings, settled_by = [], ""
     for row, cell in enumerate(cells):
         reading = _readings(cell, currencies)
         if not reading:
             blank = cell is None or cell == ""
-            cause = "the bid has no price" if blank else f"the price {cell!r:.40} is not a number"
+            owner = "bid" if what == "price" else "row"
+            cause = f"the {what} {cell!r:.40} is not a number"
+            cause = f"the {owner} has no {what}" if blank else cause
             raise InputError(f"{place_of(row)}: {cause}")
         if len(currencies) > 1:
             raise InputError(f"{place_of(row)}: the prices mix {' and '.join(sorted(currencies))}")
         if decimal is None and len(reading) == 1:
             decimal, settled_by = next(iter(reading)), f", as in {cell!r:.40}"
         if decimal is not None and decimal not in reading:
-            cause = f"the price {cell!r:.40} does not have the decimal mark {decimal!r}{settled_by}"
+            cause = (
+                f"the {what} {cell!r:.40} does not have the decimal mark {decimal!r}{settled_by}"
+            )
             raise InputError(f"{place_of(row)}: {cause}")
         readings.append(reading)
     prices = [reading[decimal or "."] for reading in readings]
@@ -55,12 +62,13 @@ def read_prices(
         cell = cells[row]
         if not abs(price) <= MAX_PRICE:
             cause = "is not a number" if price != price else "is too large"
-            raise InputError(f"{place_of(row)}: the price {cell!r:.40} {cause}")
+            raise InputError(f"{place_of(row)}: the {what} {cell!r:.40} {cause}")
         in_doubt = decimal is None and price != readings[row][","]
         if in_doubt and not (point_is_usual and "," not in str(cell)):
+            remedy = "give the decimal mark with --decimal . or --decimal ,"
             raise InputError(
-                f"{place_of(row)}: the price {cell!r:.40} may be {price:g} or "
-                f"{readings[row][',']:g}; give the decimal mark with --decimal . or --decimal ,"
+                f"{place_of(row)}: the {what} {cell!r:.40} may be {price:g} or {readings[row][',']:g}; "
+                + (remedy if what == "price" else "write the one that you mean, with no comma")
             )
     return prices
 

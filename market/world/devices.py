@@ -1,14 +1,18 @@
 """The devices of a building. They are the goods, numbered from 0."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from bidboard.market.arrays import Floats, Ints
+from bidboard.market.arrays import Flags, Floats, Ints, Singles
+from bidboard.market.jit import by_reference, kernel
 from bidboard.market.world.floor import Floor, Point
 from bidboard.market.world.settings import RADIO, Devices
 
 RANGE = 3.0  # In reaches.
+RADIO_REACH = 3.0  # Times that of other devices.
 
 
 def lapse(rng: np.random.Generator, mean: float) -> float:
@@ -16,8 +20,25 @@ def lapse(rng: np.random.Generator, mean: float) -> float:
     return float(rng.exponential(mean)) if mean else math.inf
 
 
+@by_reference
+class _Layout(NamedTuple):
+    xs: Floats
+    ys: Floats
+    rooms: Ints
+    quality: Floats
+    reach: Floats
+    unwalled: Flags
+    working: Flags
+
+
 class Inventory:
-    """`changes` counts failures and returns, so that a reader can tell that nothing is new."""
+    """A device that is removed keeps its number, and never works again.
+
+    Attributes:
+        changes: For each room, a count of the changes to devices that may serve it, so that a
+            reader can tell that nothing is new.
+        version: Counts the changes of which devices those are.
+    """
 
     def __init__(self, floor: Floor, settings: Devices, rng: np.random.Generator) -> None:
         placed = [
@@ -32,23 +53,49 @@ class Inventory:
         self.places = np.array([floor.spot_in(room, rng) for _, room in placed]).reshape(-1, 2)
         self.quality = rng.uniform(0.5, 1.0, len(placed))
         self.working = np.ones(len(placed), np.bool_)
-        self.changes = 0
-        kinds = np.array(self.kinds, str)
-        self.of_kind: dict[str, Ints] = {
-            kind: np.flatnonzero(kinds == kind).astype(np.int32) for kind in self.kinds
-        }
-        self._reach = np.where(kinds == RADIO, 3.0, 1.0) * settings.reach
-        self._unwalled = (kinds == RADIO) | (not settings.walls)
-        self._settings, self._rng = settings, rng
+        self.removed: set[int] = set()
+        self.changes, self.version = np.zeros(len(floor.rooms), np.int64), 0
+        self._floor, self._settings, self._rng = floor, settings, rng
         self._due = np.array([lapse(rng, settings.uptime) for _ in placed])
+        self._kept_broken: set[int] = set()
+        self._lay_out()
 
-    def usefulness(self, place: Point | Floats, room: int | Ints, devices: Ints | slice) -> Floats:
+    def _lay_out(self) -> None:
+        radios = np.array([kind == RADIO for kind in self.kinds], np.bool_)
+        self._layout = _Layout(
+            xs=self.places[:, 0].copy(),
+            ys=self.places[:, 1].copy(),
+            rooms=self.rooms,
+            quality=self.quality,
+            reach=np.where(radios, RADIO_REACH, 1.0) * self._settings.reach,
+            unwalled=radios | (not self._settings.walls),
+            working=self.working,
+        )
+        self._unwalled = np.flatnonzero(self._layout.unwalled)
+        self._near: dict[int, dict[str, list[int]]] = {}
+        self.changes += 1
+        self.version += 1
+
+    def near(self, room: int) -> dict[str, list[int]]:
+        """By kind, the devices that may serve somebody in a room."""
+        if room not in self._near:
+            layout, others, place = self._layout, self._unwalled, self._floor.rooms[room]
+            xs, ys = layout.xs[others], layout.ys[others]
+            across = xs - xs.clip(place.x, place.x + place.width)
+            down = ys - ys.clip(place.y, place.y + place.height)
+            near = self.rooms == room
+            near[others[np.hypot(across, down) <= RANGE * layout.reach[others]]] = True
+            by_kind: dict[str, list[int]] = {}
+            for device in np.flatnonzero(near).tolist():
+                by_kind.setdefault(self.kinds[device], []).append(device)
+            self._near[room] = by_kind
+        return self._near[room]
+
+    def usefulness(self, place: Point, room: int, devices: Ints, taste: Singles) -> Floats:
         """From 0 to 1: what each device is worth to somebody at a place."""
-        offsets = self.places[devices] - place
-        reaches = np.hypot(offsets[:, 0], offsets[:, 1]) / self._reach[devices]
-        usable = self.working[devices] & (reaches < RANGE)
-        usable &= self._unwalled[devices] | (self.rooms[devices] == room)
-        return np.asarray(self.quality[devices] * np.exp(-reaches) * usable)
+        useful = np.empty(len(devices))
+        _usefulness(self._layout, *place, room, devices, taste, useful)
+        return useful
 
     def advance(self, now: float) -> list[int]:
         """Fail and repair the devices that are due. Returns them."""
@@ -58,12 +105,64 @@ class Inventory:
         return due
 
     def set_working(self, device: int, working: bool, now: float) -> None:
-        self.working[device] = working
-        mean = self._settings.uptime if working else self._settings.downtime
-        self._due[device] = now + lapse(self._rng, mean)
-        self.changes += 1
+        self._kept_broken.discard(device)
+        self._change(device, working, self._next_change(working, now))
 
     def put_out_of_order(self, device: int) -> None:
         """It stays so until `set_working`."""
-        self.working[device], self._due[device] = False, math.inf
-        self.changes += 1
+        self._kept_broken.add(device)
+        self._change(device, False, math.inf)
+
+    def remove(self, device: int) -> None:
+        self.put_out_of_order(device)
+        self.removed.add(device)
+
+    def add(
+        self, kind: str, room: int, place: Point | None, quality: float | None, now: float
+    ) -> int:
+        """The place and the quality are drawn, if they are None."""
+        device = len(self.kinds)
+        self.kinds.append(kind)
+        self.names += (f"{kind}-{device}",)
+        self.rooms = np.append(self.rooms, np.int32(room))
+        self.places = np.vstack([self.places, place or self._floor.spot_in(room, self._rng)])
+        self.quality = np.append(self.quality, quality or self._rng.uniform(0.5, 1.0))
+        self.working = np.append(self.working, True)
+        self._due = np.append(self._due, self._next_change(True, now))
+        self._lay_out()
+        return device
+
+    def configure(self, settings: Devices, now: float) -> None:
+        old, self._settings = self._settings, settings
+        if (old.uptime, old.downtime) != (settings.uptime, settings.downtime):
+            for device, working in enumerate(self.working.tolist()):
+                if device not in self._kept_broken:
+                    self._due[device] = self._next_change(working, now)
+        self._lay_out()
+
+    def named(self, devices: Sequence[int]) -> str:
+        return ", ".join(self.names[device] for device in devices)
+
+    def _next_change(self, working: bool, now: float) -> float:
+        return now + lapse(self._rng, self._settings.uptime if working else self._settings.downtime)
+
+    def _change(self, device: int, working: bool, due: float) -> None:
+        self.working[device], self._due[device] = working, due
+        self.changes[self.rooms[device]] += 1
+        if self._layout.unwalled[device]:
+            distances = self._floor.distances(self.places[device])
+            self.changes += distances <= RANGE * self._layout.reach[device]
+
+
+@kernel
+def _usefulness(
+    layout: _Layout, x: float, y: float, room: int, devices: Ints, taste: Singles, useful: Floats
+) -> None:
+    for place, device in enumerate(devices):
+        useful[place] = 0.0
+        if layout.working[device] and (layout.unwalled[device] or layout.rooms[device] == room):
+            across, down = layout.xs[device] - x, layout.ys[device] - y
+            reaches = math.sqrt(across * across + down * down) / layout.reach[device]
+            if reaches < RANGE:
+                liking = taste[device % len(taste)]
+                useful[place] = layout.quality[device] * math.exp(-reaches) * liking

@@ -23,7 +23,12 @@ class Need:
 
 @attrs.define(eq=False)
 class Person:
-    """`needs` has a place for each goal that a person can have; `need_changes`, its next change."""
+    """
+    Attributes:
+        needs, need_changes: A place for each goal that a person can have, and its next change.
+        stays_until, wants_until: Until then an action holds their place, and their goals.
+        heading: Where a user's movement last sent them.
+    """
 
     number: int
     rng: np.random.Generator
@@ -37,6 +42,9 @@ class Person:
     next_walk: float = math.inf
     next_visit_change: float = math.inf
     next_event: float = 0.0
+    stays_until: float = 0.0
+    wants_until: float = 0.0
+    heading: object = None
 
     def walk(self, distance: float) -> None:
         while self.route and distance > 0:
@@ -51,4 +59,7 @@ class Person:
             distance -= left
 
     def has(self, need: int) -> Need | None:
-        return next((mine for mine in self.needs if mine and mine.number == need), None)
+        for mine in self.needs:
+            if mine is not None and mine.number == need:
+                return mine
+        return None

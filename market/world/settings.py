@@ -14,6 +14,7 @@ from bidboard.market.settings import checked
 MAX_PEOPLE = 100_000
 MAX_ALTERNATIVES = 20_000
 RADIO = "radio"
+OUTSIDE = "outside"
 
 
 @checked
@@ -43,8 +44,8 @@ class Goal:
     """Something that people want to do, for `duration` on average.
 
     It `needs` one device of each listed kind at once. `worth` is its value per second with perfect
-    devices at arm's length. Bids go to the best bundles, or for a `flexible` goal to a random few of
-    all that would do.
+    devices at arm's length. If too many bundles would do, bids go to those that are likely to win, or
+    for a `flexible` goal to a random few.
     """
 
     name: str

@@ -1,25 +1,41 @@
-"""The world moves by itself. Nothing that the market does changes its course.
-
-Each person has a generator of their own, so two runs with one seed see the same crowd, whatever
-their policies, periods or payments.
-"""
+"""The world moves by itself. Scripts can change its course, but nothing that the market does."""
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 
+from bidboard.market.arrays import Floats, Ints
+from bidboard.market.checks import check_number
+from bidboard.market.errors import InputError
+from bidboard.market.world.alternatives import Chooser, Menu, menu_of
 from bidboard.market.world.devices import Inventory, lapse
-from bidboard.market.world.floor import Floor
+from bidboard.market.world.floor import Floor, Point
+from bidboard.market.world.habits import ENTRANCE, Habits
 from bidboard.market.world.person import Need, Person
-from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
+from bidboard.market.world.settings import OUTSIDE, Devices, Goal, People, Phase, Room
+from bidboard.market.world.valuation import Valuation, in_use, usual_values
+from bidboard.market.world.views import DeviceView, NeedView, PersonView
 
-ENTRANCE = 0  # People come and go through the first room.
-REACTION = 2.0  # Seconds within which people respond to a new phase.
+
+class Destination(NamedTuple):
+    """With no room, the outside. With no point, anywhere in the room."""
+
+    room: int | None
+    point: Point | None = None
 
 
 class World:
+    """
+    Attributes:
+        valuation: A user's, in place of the usual one.
+        names: Of the first people, if they have any.
+    """
+
     def __init__(
         self,
         rooms: Sequence[Room],
@@ -32,130 +48,187 @@ class World:
         self.floor = Floor(rooms)
         self.devices = Inventory(self.floor, devices, np.random.default_rng(seed.spawn(1)[0]))
         self.people: list[Person] = []
+        self.habits = Habits(self.floor, self.people, people, goals)
+        self.chooser = Chooser()
+        self.valuation: Valuation | None = None
+        self.names: Sequence[str] = ()
         self.time = 0.0
-        self.settings = people
-        self._goals, self._seed = tuple(goals), seed
-        self._need_numbers = itertools.count()
+        self._seed = seed
+        self._rivals: Counter[int] | None = None
+        self._menus: dict[tuple[int, tuple[str, ...]], tuple[int, Menu]] = {}
         self._phases = itertools.cycle(phases or [Phase(name="day", duration=1e12)])
         self._phase_ends = 0.0
         self._begin_phase()
         for _ in range(people.count):
-            self.add_person()
-
-    def add_person(self, room: int | None = None) -> Person:
-        rng = np.random.default_rng(self._seed.spawn(1)[0])
-        room = int(rng.choice(self._destinations)) if room is None else room
-        person = Person(len(self.people), rng, self.floor.spot_in(room, rng), room)
-        self.people.append(person)
-        self._arrive(person)
-        person.next_walk = self.time + lapse(rng, self.settings.stay)
-        self._attend_to(person)
-        return person
+            self._add_person()
 
     def send_in(self, room: int) -> Person:
         """A new person, who walks from the entrance to a room."""
-        person = self.add_person(ENTRANCE)
+        person = self._add_person(ENTRANCE)
         person.next_walk = math.inf
-        self._send(person, room)
+        self.habits.send(person, room)
         return person
 
     def advance(self, now: float) -> list[int]:
         """Move on to a later time. Returns the devices that failed or came back."""
-        distance, self.time = self.settings.speed * (now - self.time), now
+        distance, self.time = self.habits.settings.speed * (now - self.time), now
+        self._rivals = None
         if now >= self._phase_ends:
             self._begin_phase()
         for person in self.people:
             if person.route:
                 person.walk(distance)
                 if not person.route:
-                    self._end_walk(person)
+                    self.habits.end_walk(person, now)
             if now >= person.next_event:
-                self._attend_to(person)
+                self.habits.attend_to(person, now)
         return self.devices.advance(now)
 
-    def _begin_phase(self) -> None:
-        self.phase = phase = next(self._phases)
-        self._phase_ends += phase.duration
-        rooms = self.floor.rooms
-        named = [n for n, room in enumerate(rooms) if room.name in phase.rooms]
-        self._destinations = (
-            named or [n for n, room in enumerate(rooms) if not room.corridor] or [0]
-        )
-        weights = [phase.goals.get(goal.name, 0.0) if phase.goals else 1.0 for goal in self._goals]
-        self._goal_shares = np.cumsum(weights) / sum(weights)
-        for person in self.people:
-            if person.present and not person.leaving:
-                person.next_event = self.time + REACTION * person.rng.random()
-                person.next_walk = person.next_event
-                person.need_changes = [person.next_event] * len(person.needs)
+    def destination(self, where: Any, near: int = 0) -> Destination:
+        """From a room's name or number, a point, or "outside"."""
+        if isinstance(where, str) and where == OUTSIDE and not self.floor.has(where):
+            return Destination(None)
+        if not isinstance(where, list | tuple | np.ndarray):
+            return Destination(self.floor.number_of(where))
+        if len(where) != 2:
+            raise InputError(f"a point must be two numbers, x and y, not {where!r:.60}")
+        for name, value in zip("xy", where, strict=True):
+            check_number(name, value, -1e7, 1e7)
+        point = float(where[0]), float(where[1])
+        return Destination(self.floor.room_at(point, near), point)
 
-    def _attend_to(self, person: Person) -> None:
-        now = self.time
-        if now >= person.next_visit_change:
-            if person.present:
-                person.leaving, person.next_walk, person.next_visit_change = (
-                    True,
-                    math.inf,
-                    math.inf,
-                )
-                self._send(person, ENTRANCE)
-            else:
-                self._arrive(person)
-        if now >= person.next_walk:
-            person.next_walk = math.inf
-            self._choose_walk(person)
-        for slot, due in enumerate(person.need_changes):
-            if now >= due:
-                self._change_need(person, slot)
-        person.next_event = min(person.next_visit_change, person.next_walk, *person.need_changes)
-
-    def _arrive(self, person: Person) -> None:
-        person.present, person.next_walk = True, self.time
-        person.next_visit_change = self.time + lapse(person.rng, self.settings.visit)
-        person.needs = [None] * self.settings.goals
-        person.need_changes = [self.time] * self.settings.goals
-
-    def _end_walk(self, person: Person) -> None:
-        if person.leaving:
-            person.present = person.leaving = False
-            person.needs, person.need_changes = [], []
-            person.next_visit_change = self.time + lapse(person.rng, self.settings.away)
+    def move(self, person: Person, to: Destination, walk: bool) -> None:
+        """Somebody who is in the room already, and is given no point, stays where they are."""
+        habits, now, self._rivals = self.habits, self.time, None
+        if to.room is None:
+            if not person.present:
+                return
+            if not person.leaving:
+                habits.send_out(person)
         else:
-            stay = lapse(person.rng, self.settings.stay)
-            person.next_walk = min(person.next_walk, self.time + stay)
-        person.next_event = self.time
-
-    def _choose_walk(self, person: Person) -> None:
-        rng = person.rng
-        other = self.people[rng.integers(len(self.people))]
-        place, room = other.route[-1] if other.route else (other.place, other.room)
-        meeting = rng.random() < self.settings.meet and other is not person and other.present
-        if meeting and room in self._destinations:
-            # A few steps towards the middle of the room, so as to stand beside them and inside it.
-            spot, share = self.floor.spot_in(room, rng), 0.15
-            beside = (
-                place[0] + share * (spot[0] - place[0]),
-                place[1] + share * (spot[1] - place[1]),
+            if not person.present:
+                habits.arrive(person, now)
+            elif person.leaving:
+                person.next_visit_change = now + lapse(person.rng, habits.settings.visit)
+            person.leaving, person.next_walk = False, math.inf
+            inside = person.room == to.room and not person.route
+            point = to.point or (
+                person.place if inside else self.floor.spot_in(to.room, person.rng)
             )
-            person.route = self.floor.route(person.room, room, beside)
-        else:
-            self._send(person, self._destinations[rng.integers(len(self._destinations))])
+            person.route = self.floor.route(person.room if walk else to.room, to.room, point)
+        if not walk:
+            (person.place, person.room), person.route = person.route[-1], []
+            habits.end_walk(person, now)
+        habits.attend_to(person, now)
 
-    def _send(self, person: Person, room: int) -> None:
-        person.route = self.floor.route(person.room, room, self.floor.spot_in(room, person.rng))
+    def steer(self, movement: Callable[[PersonView, float, Any], Any], walk: bool) -> None:
+        """Ask where each person is to go, unless an action holds them."""
+        for person in self.people:
+            if self.time >= person.stays_until:
+                where = movement(self.view_of(person), self.time, person.rng)
+                if where is not None:
+                    to = self.destination(where, person.room)
+                    if to != person.heading:
+                        person.heading = to
+                        self.move(person, to, walk)
 
-    def _change_need(self, person: Person, slot: int) -> None:
-        rng = person.rng
-        if person.needs[slot] is not None and self.settings.idle:
-            person.needs[slot] = None
-            person.need_changes[slot] = self.time + lapse(rng, self.settings.idle)
-            return
-        goal = self._goals[int(np.searchsorted(self._goal_shares, rng.random(), "right"))]
-        person.needs[slot] = Need(
-            number=next(self._need_numbers),
-            goal=goal,
-            worth=goal.worth * float(rng.lognormal(0.0, 0.3)),
-            taste=rng.uniform(0.7, 1.0, len(self.devices.kinds)).astype(np.float32),
-            since=self.time,
+    def set_goal(
+        self, person: Person, goal: Goal | None, worth: float | None, until: float
+    ) -> None:
+        """Their only goal, or none. Their own come back at `until`."""
+        person.needs, self._rivals = [None] * len(person.needs), None
+        if goal is not None:
+            need = self.habits.new_need(person, goal, self.time)
+            person.needs[0] = attrs.evolve(need, worth=worth or need.worth)
+        person.need_changes = [until] * len(person.needs)
+        person.wants_until, person.next_event = until, self.time
+
+    @property
+    def no_prices(self) -> Floats:
+        return np.broadcast_to(0.0, len(self.devices.kinds))
+
+    def rivals(self, room: int) -> int:
+        """How many goals the people in a room have."""
+        if self._rivals is None:
+            self._rivals = Counter([p.room for p in self.people for need in p.needs if need])
+        return self._rivals[room]
+
+    def menu(self, room: int, goal: Goal) -> Menu:
+        key, version = (room, goal.needs), self.devices.version
+        if self._menus.get(key, (None,))[0] != version:
+            self._menus[key] = (
+                version,
+                menu_of(self.devices.near(room), self.devices.quality, goal.needs),
+            )
+        return self._menus[key][1]
+
+    def values(self, person: Person, need: Need, bundles: Ints, useful: Floats) -> Floats:
+        """Per second, of bundles whose devices are all of use."""
+        if self.valuation is None:
+            return usual_values(need.worth, useful)
+        view = NeedView(
+            person=self.view_of(person),
+            goal=need.goal.name,
+            worth=need.worth,
+            since=need.since,
+            time=self.time,
         )
-        person.need_changes[slot] = self.time + lapse(rng, goal.duration)
+        return np.asarray(self.valuation(view, bundles, useful))
+
+    def value(
+        self, person: Person, need: Need, bundle: Sequence[int], at: tuple[Point, int] | None = None
+    ) -> float:
+        """Per second, of any sorted bundle: where the person is, or else `at` a place in a room."""
+        used = in_use(self.devices, need, *(at or (person.place, person.room)), bundle)
+        if used is None:
+            return 0.0
+        if self.valuation is None:  # The same, without numpy's cost for a call.
+            useful: list[float] = used[1].tolist()
+            return (min(useful) + sum(useful) / len(useful)) * (need.worth / 2)
+        return float(self.values(person, need, used[0][None], used[1][None])[0])
+
+    def view_of(self, person: Person) -> PersonView:
+        number = person.number
+        return PersonView(
+            number=number,
+            name=self.names[number] if number < len(self.names) else str(number),
+            present=person.present,
+            room=self.floor.rooms[person.room].name if person.present else None,
+            place=person.place,
+            walking=bool(person.route),
+            goals=tuple(need.goal.name for need in person.needs if need),
+        )
+
+    def device_views(self) -> tuple[DeviceView, ...]:
+        devices = self.devices
+        columns = devices.rooms, devices.places, devices.quality, devices.working
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        return tuple(
+            DeviceView(
+                number=number,
+                name=devices.names[number],
+                kind=devices.kinds[number],
+                room=self.floor.rooms[room].name,
+                place=(x, y),
+                quality=quality,
+                working=working,
+                removed=number in devices.removed,
+            )
+            for number, (room, (x, y), quality, working) in enumerate(rows)
+        )
+
+    def _add_person(self, room: int | None = None) -> Person:
+        rng, habits = np.random.default_rng(self._seed.spawn(1)[0]), self.habits
+        if room is None:
+            room = habits.destinations[rng.integers(len(habits.destinations))]
+        person = Person(len(self.people), rng, self.floor.spot_in(room, rng), room)
+        self.people.append(person)
+        habits.arrive(person, self.time)
+        person.next_walk = self.time + lapse(rng, habits.settings.stay)
+        habits.attend_to(person, self.time)
+        return person
+
+    def _begin_phase(self) -> None:
+        self.phase = next(self._phases)
+        self._phase_ends += self.phase.duration
+        self.habits.begin(self.phase, self.time)

@@ -10,28 +10,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from bidboard.scenarios.plots import COLOURS, label
 from bidboard.scenarios.studies.statistics import proved, time_of
 from bidboard.scenarios.studies.trial import Entry
 
-# Okabe and Ito's colours and one of Tol's, which stay apart under colour blindness.
-COLOURS = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    "#56B4E9",
-    "#D55E00",
-    "#F0E442",
-    "#555555",
-    "#332288",
-)
 ROLES = ("lp", "clique", "core", "ad3", "greedy", "trv", "nag", "tighten", "sweep")
 Teams = Mapping[str, Sequence[Entry]]
-
-
-def _plain(text: str) -> str:
-    """Users' names are not formulas, and a legend hides those that start with an underscore."""
-    return "\u200b" + text.replace("$", r"\$")
 
 
 def _svg(figure: Figure) -> str:
@@ -48,7 +32,7 @@ def _curves(curves: Mapping[str, tuple[Sequence[float], Sequence[float]]], x: st
     axes = figure.subplots()
     styles = itertools.cycle(itertools.product(("-", "--", ":", "-."), COLOURS))
     for (name, points), (dashes, colour) in zip(curves.items(), styles, strict=False):
-        axes.step(*points, where="post", label=_plain(name), color=colour, linestyle=dashes)
+        axes.step(*points, where="post", label=label(name), color=colour, linestyle=dashes)
     axes.set(xscale="log", xlabel=x, ylabel=y, ylim=(0, None))
     axes.grid(alpha=0.3)
     figure.legend(loc="outside right upper", frameon=False)
@@ -113,9 +97,9 @@ def _role_panels(
     figure = Figure((9, 0.6 + height * len(runs)), layout="constrained")
     panels = list(figure.subplots(len(runs), squeeze=False)[:, 0])
     for axes, name in zip(panels, runs, strict=True):
-        axes.set_title(_plain(name), loc="left", fontsize=10)
+        axes.set_title(label(name), loc="left", fontsize=10)
     panels[-1].set_xlabel("seconds")
-    patches = [Patch(color=colour, label=_plain(role)) for role, colour in colours.items()]
+    patches = [Patch(color=colour, label=label(role)) for role, colour in colours.items()]
     figure.legend(handles=patches, loc="outside right upper", frameon=False)
     return figure, panels, colours
 
@@ -155,6 +139,6 @@ def roles_by_round(runs: Mapping[str, Entry]) -> str:
         for index, phase in enumerate(phases):
             if len(set(phases)) > 1 and (index == 0 or phase != phases[index - 1]):
                 axes.axvline(moments[index], color="black", linewidth=0.8)
-                axes.text(moments[index], 104, " " + _plain(phase), fontsize=9)
+                axes.text(moments[index], 104, " " + label(phase), fontsize=9)
         axes.set(ylabel="time (%)", ylim=(0, 125), yticks=(0, 50, 100))
     return _svg(figure)

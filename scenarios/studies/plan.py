@@ -13,8 +13,9 @@ from typing import Any
 import attrs
 import numpy as np
 
+from bidboard.agents.auctioneer.mechanisms import new_mechanism
 from bidboard.agents.runtime.clocks import ClockName, check_clock
-from bidboard.agents.runtime.plugins import is_plugin, read_script
+from bidboard.agents.runtime.plugins import is_plugin, name_of, read_script
 from bidboard.agents.team.settings import MAX_AGENTS, TeamSettings
 from bidboard.market.bids.options import ReadOptions
 from bidboard.market.checks import check_number, within
@@ -22,7 +23,8 @@ from bidboard.market.errors import InputError, unknown
 from bidboard.market.formats.files import read
 from bidboard.market.generators.generate import generate
 from bidboard.market.settings import plain, structure
-from bidboard.scenarios.loading import READY, load_scenario
+from bidboard.scenarios.scenario import Scenario
+from bidboard.scenarios.studies.markets import Markets, plugins_of
 from bidboard.scenarios.toml_settings import line_of, read_toml
 
 VERSION = 1
@@ -40,6 +42,7 @@ class Entrant:
     others: str | None = None  # The role of every agent beyond those that `roles` lists.
     presolve: bool | None = None
     method: str | None = None
+    mechanism: str | None = None  # In place of each scenario's own.
 
     def __attrs_post_init__(self) -> None:
         if self.method is not None and self.method not in METHODS:
@@ -47,11 +50,16 @@ class Entrant:
         if self.others and not self.roles:
             raise InputError("others needs roles too")
         self.team(MAX_AGENTS if self.others else 1, 0.0).load()
+        if self.mechanism is not None:
+            new_mechanism(self.mechanism)
 
     @property
     def label(self) -> str:
         policy = self.policy.rpartition(":")[2]
-        return self.name or self.method or (f"{policy} {self.roles}" if self.roles else policy)
+        team = f"{policy} {self.roles}" if self.roles else policy
+        if self.mechanism is not None:
+            team = name_of(self.mechanism) + f", {team}" * (team != "adaptive")
+        return self.name or self.method or team
 
     def team(self, agents: int, latency: float) -> TeamSettings:
         roles = None if self.roles is None else [name.strip() for name in self.roles.split(",")]
@@ -91,15 +99,6 @@ class Auctions:
 
 
 @attrs.frozen(kw_only=True)
-class Markets:
-    """A scenario, with settings changed by their dotted keys."""
-
-    scenario: str
-    set: Mapping[str, Any] = attrs.Factory(dict)
-    name: str = ""
-
-
-@attrs.frozen(kw_only=True)
 class Plan:
     title: str = ""
     policies: tuple[Entrant, ...]
@@ -126,6 +125,8 @@ class Plan:
             raise InputError("policies must list at least one, each under a name of its own")
         if not self.auctions and not self.scenarios:
             raise InputError("list some auctions or scenarios")
+        if self.auctions and any(entrant.mechanism for entrant in self.policies):
+            raise InputError("a mechanism is compared on scenarios, so list no auctions")
         if any(entrant.method for entrant in self.policies) and (
             self.clock != "wall" or self.scenarios
         ):
@@ -175,7 +176,10 @@ class Trial:
     def key(self) -> str:
         """Changes with anything that could change the result, so a resumed study runs it again."""
         scripts = [_digest(source) for source in self.scripts.values()]
-        facts = [self.labels(), plain(self.entrant), self.subject.digest, self.clock, scripts]
+        entrant = plain(self.entrant)
+        if entrant["mechanism"] is None:
+            del entrant["mechanism"]  # As in the keys that are stored.
+        facts = [self.labels(), entrant, self.subject.digest, self.clock, scripts]
         return _digest(json.dumps(facts).encode())
 
 
@@ -224,19 +228,9 @@ def _subjects(plan: Plan, folder: Path) -> Iterator[Subject]:
                 name=f"{family} #{index + 1}", family=family, digest=str(recipe), recipe=recipe
             )
     for markets in plan.scenarios:
-        source = markets.scenario if markets.scenario in READY else folder / markets.scenario
-        scenario = load_scenario(source, _dotted(markets.set))
-        name, digest = markets.name or scenario.name, _digest(json.dumps(plain(scenario)).encode())
-        yield Subject(name=name, family=name, digest=digest, content=scenario)
-
-
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """TOML reads `people.count = 5` as nested tables."""
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        nested = isinstance(value, Mapping) and key != "bidders"
-        flat |= _dotted(value, f"{prefix}{key}.") if nested else {prefix + key: value}
-    return flat
+        scenario, facts = markets.load(folder)
+        name = markets.name or scenario.name
+        yield Subject(name=name, family=name, digest=_digest(facts), content=scenario)
 
 
 def _files(pattern: str, auctions: Auctions, folder: Path) -> Iterator[Subject]:
@@ -260,13 +254,17 @@ def _trials(plan: Plan, subjects: list[Subject]) -> Iterator[Trial]:
     for name in {name for name in names if names.count(name) > 1}:
         raise InputError(f"two auctions or scenarios are called {name!r}")
     for subject, replicate in itertools.product(subjects, range(plan.seeds)):
-        bidders = getattr(subject.content, "bidders", None)
-        limits = plan.time_limits[:1] if isinstance(bidders, Mapping) else plan.time_limits
+        is_market = isinstance(subject.content, Scenario)
+        limits = plan.time_limits[:1] if is_market else plan.time_limits
         for entrant, agents, latency, limit in itertools.product(
             plan.policies, plan.agents, plan.latencies, limits
         ):
-            plugins = [entrant.policy, entrant.others, *(entrant.roles or "").split(",")]
-            plugins += list(bidders) if isinstance(bidders, Mapping) else []
+            plugins: list[object] = [
+                entrant.policy,
+                entrant.others,
+                *(entrant.roles or "").split(","),
+            ]
+            plugins += [entrant.mechanism, *plugins_of(subject.content)] if is_market else []
             paths = [str(name).strip().rpartition(":")[0] for name in plugins if is_plugin(name)]
             yield Trial(
                 subject=subject,

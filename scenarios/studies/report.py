@@ -192,17 +192,23 @@ def _first_runs(teams: Teams, family: str) -> dict[str, Entry]:
 
 def _market_sections(plan: Plan, entries: Sequence[Entry]) -> Iterator[str]:
     measures = ("revenue", "welfare", "proved", "missed_deadlines", "fairness")
-    for subject in dict.fromkeys(entry["row"]["subject"] for entry in entries):
-        teams = _by_team(plan, (entry for entry in entries if entry["row"]["subject"] == subject))
+    subjects = {
+        subject: _by_team(plan, (e for e in entries if e["row"]["subject"] == subject))
+        for subject in dict.fromkeys(entry["row"]["subject"] for entry in entries)
+    }
+    if len(subjects) > 1 and len(names := list(_by_team(plan, entries))) > 1:
+        yield f"<h2>Welfare, in % of that under {html.escape(names[0])}</h2>"
+        shares = ([name, *_welfare_shares(_rows(teams), names)] for name, teams in subjects.items())
+        yield _table(["scenario", *names[1:]], shares)
+    for subject, teams in subjects.items():
         rows = _rows(teams)
         first = next(iter(rows))
-        lines = []
+        own, lines = teams[first][0]["trace"].get("measures", []), []
         for name, runs in rows.items():
             gains = ([b[m] - a[m] for a, b in paired(rows[first], runs)] for m in measures[:2])
             tests = ["" if name == first else wilcoxon(gain) for gain in gains]
-            lines.append(
-                [name, *(mean_of([row[measure] for row in runs]) for measure in measures), *tests]
-            )
+            columns = ([row[m] for row in runs if row[m] is not None] for m in (*measures, *own))
+            lines.append([name, *(mean_of(values) if values else "" for values in columns), *tests])
         yield f"<h2>{html.escape(subject)}</h2>"
         yield _table(
             [
@@ -212,9 +218,20 @@ def _market_sections(plan: Plan, entries: Sequence[Entry]) -> Iterator[str]:
                 "rounds proved",
                 "deadlines missed",
                 "fairness",
+                *own,
                 f"p, revenue against {first}",
                 f"p, welfare against {first}",
             ],
             lines,
         )
-        yield "<h3>Roles by round</h3>" + figures.roles_by_round(_first_runs(teams, subject))
+        firsts = _first_runs(teams, subject).items()
+        if solved := {n: e for n, e in firsts if any(r[2] for r in e["trace"]["rounds"])}:
+            yield "<h3>Roles by round</h3>" + figures.roles_by_round(solved)
+
+
+def _welfare_shares(rows: dict[str, list[Row]], names: Sequence[str]) -> Iterator[Estimate | str]:
+    """Of each other team against the first, seed by seed."""
+    for name in names[1:]:
+        pairs = paired(rows.get(names[0], []), rows.get(name, []))
+        shares = [100 * b["welfare"] / a["welfare"] for a, b in pairs if a["welfare"]]
+        yield mean_of(shares) if shares else ""

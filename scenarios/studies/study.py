@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,14 @@ from bidboard.agents.runtime.cores import usable_cores
 from bidboard.market.checks import check_number
 from bidboard.market.formats.encoding import write_text
 from bidboard.market.formats.tables.csv_writer import write_csv
+from bidboard.market.formats.tables.frames import frame_of
 from bidboard.market.jit import load_kernels
 from bidboard.scenarios.studies.journal import Journal
 from bidboard.scenarios.studies.plan import load_plan
 from bidboard.scenarios.studies.workers import run_locally, run_on_cluster
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, repr=False)
 class Study:
     """`rows` has one row for each finished run, in the order of the plan."""
 
@@ -28,6 +29,14 @@ class Study:
     resumed: int
     csv: Path
     report: Path | None
+
+    def __repr__(self) -> str:
+        runs = f"{len(self.rows):,} of {self.planned:,} runs, {self.failed:,} failed"
+        return f"<Study of {runs}, in {self.csv.parent}>"
+
+    def to_frame(self) -> Any:
+        """A pandas data frame with one row for each run."""
+        return frame_of(_columns(self.rows), self.rows)
 
     @property
     def failed(self) -> int:
@@ -38,6 +47,10 @@ class Study:
         paths = {"csv": str(self.csv), "report": self.report and str(self.report)}
         counts = {"planned": self.planned, "resumed": self.resumed, "failed": self.failed}
         return {**counts, **paths, "rows": list(self.rows)}
+
+
+def _columns(rows: Iterable[Mapping[str, Any]]) -> list[str]:
+    return list({column: None for row in rows for column in row})
 
 
 def study(
@@ -65,9 +78,7 @@ def study(
 
     def results(report: Path | None) -> Study:
         rows = tuple(journal.entries[key]["row"] for key in keys if key in journal.entries)
-        write_csv(
-            folder / "results.csv", list({column: None for row in rows for column in row}), rows
-        )
+        write_csv(folder / "results.csv", _columns(rows), rows)
         return Study(
             rows=rows,
             planned=len(trials),

@@ -73,6 +73,7 @@ def _solve(trial: Trial, auction: Auction) -> tuple[Entry, Entry]:
         clock=trial.clock,
         seed=trial.seed,
         observers=[keep],
+        wait_for_observers=True,
         **team,
     )
     _refuse_faults(result.faults)
@@ -96,10 +97,14 @@ def _solve(trial: Trial, auction: Auction) -> tuple[Entry, Entry]:
 
 def _run_scenario(trial: Trial, scenario: Scenario) -> tuple[Entry, Entry]:
     team = trial.entrant.team(trial.agents, trial.latency)
-    result = run(attrs.evolve(scenario, team=team, clock=trial.clock, seed=trial.seed))
+    scenario = attrs.evolve(scenario, team=team, clock=trial.clock, seed=trial.seed)
+    result = run(scenario, mechanism=trial.entrant.mechanism)
     _refuse_faults(result.faults)
     rounds = [[one.time, one.phase, dict(one.role_seconds)] for one in result.rounds[:MOST_SPANS]]
-    return {"status": "finished", **result.summary}, {"rounds": rounds}
+    return {"status": "finished", **result.summary}, {
+        "rounds": rounds,
+        "measures": list(scenario.measures),
+    }
 
 
 def _relax(trial: Trial, auction: Auction) -> Entry:

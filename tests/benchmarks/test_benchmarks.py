@@ -23,6 +23,7 @@ SMALL = {
     "scale": "--goods 20 --bids 100",
     "memory": "{} --limit 0.1",
     "market": "--length 0.0001",
+    "crowds": "--people 4 --rounds 1 --rooms 1",
     "switching": "{} --fresh 0 --repeats 1",
     "estimates": "{} --seeds",
     "roles": "--seeds 1 --roles trv --only corridor",

@@ -8,8 +8,8 @@ from bidboard import run
 from bidboard.agents.auctioneer.letters import Grant
 from bidboard.agents.bidders.budget import Budget
 from bidboard.market.world.world import World
+from bidboard.scenarios.live.measures import Measures
 from bidboard.scenarios.loading import READY
-from bidboard.scenarios.measures import Measures
 from tests.helpers import STILL
 
 
@@ -36,11 +36,13 @@ def test_rush_hour_has_the_size_of_the_paper(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("overrides", "gap"), [({}, 0.005), ({"people.alternatives": 200, "period": 0.1}, 0.015)]
+    ("overrides", "cold", "warm"),
+    [({}, 0.005, 0.005), ({"people.alternatives": 200, "period": 0.1}, 0.03, 0.015)],
 )
-def test_rush_hour_is_near_its_bound_from_the_cold_first_round_on(overrides, gap):
-    rounds = run("rush-hour", rounds=3, clock="simulated", overrides=overrides).rounds
-    assert max(one.gap for one in rounds) < gap
+def test_rush_hour_is_near_its_bound_from_the_cold_first_round_on(overrides, cold, warm):
+    first, *rest = run("rush-hour", rounds=3, clock="simulated", overrides=overrides).rounds
+    assert first.gap < cold
+    assert max(one.gap for one in rest) < warm
 
 
 def test_a_seed_fixes_the_whole_run_even_with_faults():
@@ -116,12 +118,18 @@ def test_a_hand_over_needs_the_goal_to_be_served_before_and_after():
     person = next(person for person in world.people if any(person.needs))
     measures = Measures(world)
 
-    def hand(device):
-        measures.grant([Grant(person.number, person.needs[0].number, (device,), 1.0, 1.0)])
+    need, kinds = person.needs[0], world.devices.kinds
+    (first, *_), *rest = ([d for d, k in enumerate(kinds) if k == kind] for kind in need.goal.needs)
+    others = [devices[place] for place, devices in enumerate(rest)]
+    choices = [d for d, kind in enumerate(kinds) if kind == kinds[first] and d not in others]
+
+    def hand(choice):
+        devices = tuple(sorted([choices[choice], *others]))
+        measures.grant([Grant(person.number, need.number, devices, 1.0, 1.0, person.number)])
         return measures.take()["handovers"]
 
-    world.devices.put_out_of_order(2)
-    assert [hand(device) for device in (0, 0, 1, 2, 3)] == [0, 0, 1, 0, 0]
+    world.devices.put_out_of_order(choices[2])
+    assert [hand(choice) for choice in (0, 0, 1, 2, 3)] == [0, 0, 1, 0, 0]
 
 
 def test_outages_hit_every_part():

@@ -3,34 +3,38 @@
 import importlib
 import math
 from collections.abc import Sequence
-from typing import Literal, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 import attrs
 import numpy as np
 
 from bidboard.agents.auctioneer.payments.critical import greedy_mechanism
 from bidboard.agents.auctioneer.payments.solves import Solves
+from bidboard.agents.auctioneer.payments.users import UsersRule, payments_by
 from bidboard.agents.auctioneer.payments.vcg import vcg_payments, winning_totals
+from bidboard.agents.runtime.plugins import method_of, plugin
 from bidboard.agents.team.result import Result
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.tolerance import SLACK, TOLERANCE
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
 from bidboard.market.auction import Auction
-from bidboard.market.errors import AuditError, unknown
+from bidboard.market.errors import AuditError
 from bidboard.market.jit.meter import new_meter
 
-PaymentRule = Literal["bid", "critical", "vcg", "core"]
+ReadyRule = Literal["bid", "critical", "vcg", "core"]
+PaymentRule: TypeAlias = ReadyRule | str | UsersRule
 
 WINNERS_SHARE = 0.4  # Of the time limit, under rules that need more solves.
 
 
-def prepare(rule: str | None) -> None:
-    """Check a rule's name, and import what it needs before any clock runs."""
-    if rule is not None and rule not in get_args(PaymentRule):
-        raise unknown("payment rule", str(rule), get_args(PaymentRule))
+def prepare(rule: Any) -> PaymentRule:
+    """A ready rule's name, or a user's function. What it needs is imported before any clock runs."""
+    if not isinstance(rule, str) or rule not in get_args(ReadyRule):
+        return method_of("payment rule", plugin("payment rule", rule, get_args(ReadyRule)), "pay")
     if rule == "core":
         importlib.import_module("bidboard.agents.auctioneer.payments.core_selecting")
+    return rule
 
 
 async def clear(
@@ -48,7 +52,7 @@ async def clear(
     if rule == "critical":
         result = await _by_greedy_mechanism(team, auction)
     else:
-        limit = time_limit if rule in (None, "bid") else WINNERS_SHARE * time_limit
+        limit = WINNERS_SHARE * time_limit if rule in ("vcg", "core") else time_limit
         result = await team.solve(
             auction,
             time_limit=limit,
@@ -63,7 +67,12 @@ async def clear(
         return result
     winners = list(result.allocation.winners)
     paid, proved = auction.prices[winners], True
-    if rule != "bid":
+    if callable(rule):
+        by_rule = await team.executor.call(
+            lambda _: payments_by(rule, result.allocation), new_meter()
+        )
+        paid = np.array(list(by_rule.values()))
+    elif rule != "bid":
         solves = Solves(team, began + time_limit)
         bidders, totals = winning_totals(result.allocation)
         owed, proved = await _by_more_solves(rule, result.allocation, solves)
@@ -94,13 +103,18 @@ async def _by_greedy_mechanism(team: Team, auction: Auction) -> Result:
     payments, bound = await team.executor.call(
         lambda meter: greedy_mechanism(auction, meter), new_meter()
     )
-    allocation = Allocation(auction, list(payments))
+    result = result_of(Allocation(auction, list(payments)), payments, bound)
+    return attrs.evolve(result, seconds=team.clock.now() - began)
+
+
+def result_of(allocation: Allocation, payments: dict[int, float], bound: float) -> Result:
+    """For winners that were picked with no search."""
     optimal = bound <= allocation.revenue * (1 + TOLERANCE)
     return Result(
         status="optimal" if optimal else "stalled",
         allocation=allocation,
         upper_bound=allocation.revenue if optimal else bound,
-        seconds=team.clock.now() - began,
+        seconds=0.0,
         payments=payments,
         payments_proved=True,
     )

@@ -25,7 +25,8 @@ class Signal(Protocol):
 class Group(Protocol):
     """Agents that run side by side. Leaving the group's block waits for all of them."""
 
-    def start(self, agent: Callable[[], Awaitable[object]]) -> None: ...
+    def start(self, agent: Callable[[], Awaitable[object]], rank: int = 0) -> None:
+        """Of agents that are due at one simulated moment, those of the lowest rank go first."""
 
     def cancel(self) -> None:
         """Cancel the group's agents, but not the block that opened it."""
@@ -38,6 +39,9 @@ class Clock(Protocol):
     def simulated(self) -> bool: ...
 
     def now(self) -> float: ...
+
+    def set_back(self, moment: float) -> None:
+        """Leave out the real time that has passed since a moment. No agent may have run in it."""
 
     async def sleep_until(self, moment: float) -> None: ...
 
@@ -74,8 +78,13 @@ class WallClock:
     def now(self) -> float:
         return time.perf_counter() - self._origin
 
+    def set_back(self, moment: float) -> None:
+        self._origin += self.now() - moment
+
     async def sleep_until(self, moment: float) -> None:
         await trio.sleep(max(moment - self.now(), 0.0))
+        while (left := moment - self.now()) > 0:  # noqa: ASYNC110 - It was set back.
+            await trio.sleep(left)
 
     def signal(self) -> Signal:
         return _WallSignal(self)
@@ -90,15 +99,20 @@ class _WallSignal:
     def __init__(self, clock: WallClock) -> None:
         self._clock = clock
         self._lot = trio.lowlevel.ParkingLot()
+        self._firings = 0
 
     def fire(self) -> None:
+        self._firings += 1
         self._lot.unpark_all()
 
     async def wait(self, until: float = math.inf) -> bool:
-        with trio.move_on_after(max(until - self._clock.now(), 0.0)):
-            await self._lot.park()
-            return True
-        return False
+        firings = self._firings
+        while True:
+            with trio.move_on_after(max(until - self._clock.now(), 0.0)):
+                await self._lot.park()
+                return True
+            if self._clock.now() >= until or self._firings != firings:
+                return self._firings != firings
 
 
 class _WallGroup:
@@ -106,7 +120,7 @@ class _WallGroup:
         self._nursery = nursery
         self._scopes: set[trio.CancelScope] = set()
 
-    def start(self, agent: Callable[[], Awaitable[object]]) -> None:
+    def start(self, agent: Callable[[], Awaitable[object]], rank: int = 0) -> None:
         scope = trio.CancelScope()
         self._scopes.add(scope)
         self._nursery.start_soon(self._run, agent, scope)

@@ -20,9 +20,26 @@ from bidboard.agents.runtime.clocks.clock import Group, Signal, plain_nursery
 @attrs.define(eq=False)
 class _Sleeper:
     agent: int
-    alarm: trio.Event = attrs.Factory(trio.Event)
     waiting: bool = True
     fired: bool = False
+    _task: trio.lowlevel.Task | None = None
+
+    async def sleep(self) -> None:
+        """A `trio.Event` would do, but it takes twice as long, and every agent sleeps every round."""
+        if self.waiting:
+            self._task = trio.lowlevel.current_task()
+            await trio.lowlevel.wait_task_rescheduled(self._abort)
+        else:
+            await trio.lowlevel.checkpoint()
+
+    def wake(self) -> None:
+        self.waiting = False
+        if self._task is not None:
+            trio.lowlevel.reschedule(self._task)
+
+    def _abort(self, _: object) -> trio.lowlevel.Abort:
+        self._task = None
+        return trio.lowlevel.Abort.SUCCEEDED
 
 
 class SimulatedClock:
@@ -36,9 +53,13 @@ class SimulatedClock:
         self._sequence = itertools.count()
         self._agents = itertools.count(1)
         self._awake = 0
+        self._tasks: dict[int, trio.lowlevel.Task] = {}
 
     def now(self) -> float:
         return self._now
+
+    def set_back(self, moment: float) -> None:
+        """It has stood still anyway."""
 
     async def sleep_until(self, moment: float) -> None:
         await self._wait(_Sleeper(self._awake), moment)
@@ -67,17 +88,22 @@ class SimulatedClock:
             moment, _, _, sleeper = heapq.heappop(self._queue)
             if sleeper.waiting:
                 self._now, self._awake = moment, sleeper.agent
-                sleeper.waiting = False
-                sleeper.alarm.set()
+                sleeper.wake()
                 return
         raise RuntimeError("every agent waits, and nothing is due to wake one")
 
     async def _wait(self, sleeper: _Sleeper, until: float) -> None:
         try:
             await trio.lowlevel.checkpoint_if_cancelled()
+            task = trio.lowlevel.current_task()
+            if self._tasks.get(self._awake, task) is not task:
+                raise RuntimeError(
+                    "a script or agent can wait on the simulated clock only in its own task, and "
+                    "not under trio's timeouts; for work side by side, list several"
+                )
             self._schedule(sleeper, until)
             self._wake_next()
-            await sleeper.alarm.wait()
+            await sleeper.sleep()
         finally:
             sleeper.waiting = False
 
@@ -111,8 +137,8 @@ class _SimulatedGroup:
         self._cancelling = False
         self._change = clock.signal()
 
-    def start(self, agent: Callable[[], Awaitable[object]]) -> None:
-        sleeper = _Sleeper(next(self._clock._agents))
+    def start(self, agent: Callable[[], Awaitable[object]], rank: int = 0) -> None:
+        sleeper = _Sleeper((rank << 48) + next(self._clock._agents))
         self._clock._schedule(sleeper, self._clock.now())
         scope = trio.CancelScope()
         self._members[scope] = trio.Event()
@@ -133,12 +159,14 @@ class _SimulatedGroup:
     async def _run(
         self, agent: Callable[[], Awaitable[object]], sleeper: _Sleeper, scope: trio.CancelScope
     ) -> None:
+        self._clock._tasks[sleeper.agent] = trio.lowlevel.current_task()
         try:
             with scope:
-                await sleeper.alarm.wait()
+                await sleeper.sleep()
                 await agent()
         finally:
             sleeper.waiting = False
+            del self._clock._tasks[sleeper.agent]
             self._members.pop(scope).set()
         if not scope.cancel_called:
             if not self._members:

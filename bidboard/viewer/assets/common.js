@@ -38,7 +38,7 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 const whole = (value) => value.toLocaleString("en");
 const counted = (count, one, many = `${one}s`) => `${whole(count)} ${count === 1 ? one : many}`;
 const percent = (share) => `${(100 * share).toFixed(share > 0 && share < 0.1 ? 1 : 0)}%`;
-const personName = (number) => (number === GUEST ? "You" : `Person ${number}`);
+const personName = (number) => (number === GUEST ? "You" : number < 0 ? `Scenario agent ${GUEST - number}` : `Person ${number}`);
 
 function amount(value) {
   if (typeof value !== "number") return value === null ? "∞" : String(value);

@@ -66,6 +66,7 @@ function connectInterventions(player, chosen) {
   onSubmit("restart-form", restart);
   onChange(byId("policy"), (policy) => (player.state.finished ? restart() : player.control("policy", { policy, side: 0 })));
   onChange(byId("rival"), restart);
+  byId("save-scenario").onclick = saveScenario;
   byId("add-agent").onclick = () => player.control("add_agent");
   for (const [id, action, unit] of [
     ["period", "period", "seconds"],
@@ -83,6 +84,15 @@ function connectInterventions(player, chosen) {
     if (await player.control("bid", { devices: devices(), price: typed("price") })) chosen.person = GUEST;
     Surface.stale = true;
   });
+}
+
+async function saveScenario() {
+  const reply = await fetch("scenario").catch(() => null);
+  if (!reply?.headers.get("content-type").includes("toml")) {
+    return say(`Not saved: ${reply ? (await reply.json()).error : "the demo's server does not answer"}`, { error: true });
+  }
+  element("a", { href: URL.createObjectURL(await reply.blob()), download: "bidboard-demo.toml" }).click();
+  say("Saved. To repeat this run, type: bidboard demo bidboard-demo.toml");
 }
 
 function showInterventions(player, chosen) {

@@ -77,7 +77,8 @@ function peopleAt({ crowd, lastCrowd }, now, place) {
 }
 
 function drawDevices(s, model, place, radius, colourOf, chosen) {
-  return model.building.devices.map((device, number) => {
+  return model.building.devices.flatMap((device, number) => {
+    if (model.removed.has(number)) return [];
     const [x, y] = place(device);
     const [holder, broken] = [model.award?.holders.get(number), model.broken.has(number)];
     const [, shape] = DEVICE_SHAPES[model.building.kinds.indexOf(device.kind) % DEVICE_SHAPES.length];

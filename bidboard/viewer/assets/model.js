@@ -21,6 +21,7 @@ class Model {
     Object.assign(this, { crowd: null, lastCrowd: null, summary: null });
     this.agents = [];
     this.broken = new Set();
+    this.removed = new Set();
     this.goals = [];
     this.rounds = [];
     this.interventions = [];
@@ -53,7 +54,7 @@ class Model {
 
   on_building({ name, rooms, doors, devices }) {
     const kinds = [...new Set(devices.map((device) => device.kind))];
-    this.building = { name, rooms: [...rooms], doors: [...doors], devices, kinds };
+    this.building = { name, rooms: [...rooms], doors: [...doors], devices: [...devices], kinds };
   }
 
   on_team(team) {
@@ -70,8 +71,14 @@ class Model {
     this.crowd = { time, phase, people: places };
   }
 
-  on_device({ device, working }) {
-    this.broken[working ? "delete" : "add"](device);
+  on_new_device({ device, ...facts }) {
+    this.building.devices[device] = facts;
+    if (!this.building.kinds.includes(facts.kind)) this.building.kinds.push(facts.kind);
+  }
+
+  on_device({ device, working, removed }) {
+    if (removed) this.removed.add(device);
+    this.broken[working || removed ? "delete" : "add"](device);
   }
 
   on_outage({ part, number, up }) {
@@ -91,9 +98,13 @@ class Model {
     this.clearing = true;
   }
 
-  on_award({ round, winners, losers, offers = [] }) {
+  on_award({ round, winners, losers, offers = [], mechanism = "auction" }) {
+    // The page follows who gets the devices. Older recordings name only the bidder.
+    [winners, losers, offers] = [winners, losers, offers].map((list) =>
+      list.map((entry) => ({ ...entry, bidder: entry.person ?? entry.bidder })));
     const holders = new Map(winners.flatMap((win) => win.devices.map((device) => [device, win])));
-    this.award = { round, winners, losers, offers, holders };
+    this.award = { round, winners, losers, offers, holders, mechanism };
+    if (mechanism !== "auction") this.solve = null;
     this.clearing = false;
   }
 

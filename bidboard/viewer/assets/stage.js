@@ -40,7 +40,8 @@ function narrate(model, state) {
     return `${opening} ${counted((round ?? solve).bids, "bid")} for the best winners with ${agents}${elapsed}.`;
   }
   const result = solve?.result;
-  const ending = result ? `${ENDINGS.get(result.status) ?? result.status}, in ${duration(result.seconds)}` : "by the greedy rule";
+  const rule = award && award.mechanism !== "auction" ? award.mechanism : "greedy";
+  const ending = result ? `${ENDINGS.get(result.status) ?? result.status}, in ${duration(result.seconds)}` : `by the ${rule} rule`;
   if (award) {
     const revenue = amount(sum(award.winners.map((win) => win.price)));
     return `Round ${award.round}: ${counted(award.winners.length, "winner")} with a revenue of ${revenue}, ${ending}.`;

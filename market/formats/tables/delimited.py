@@ -8,7 +8,15 @@ from collections.abc import Iterator
 
 from bidboard.market.auction import Auction
 from bidboard.market.bids.bid import MAX_BIDS
-from bidboard.market.bids.columns import HEADER_WITHIN, Columns, Row, columns_of, find_header
+from bidboard.market.bids.columns import (
+    HEADER_WITHIN,
+    Columns,
+    Row,
+    Score,
+    columns_of,
+    find_header,
+    header_score,
+)
 from bidboard.market.bids.grid import grid_bids, tidy
 from bidboard.market.bids.oddities import warn
 from bidboard.market.bids.options import ReadOptions
@@ -23,10 +31,10 @@ _WORD = re.compile(r"[\w.-]*")
 
 
 def is_csv(text: bytes) -> bool:
-    return _layout(text) is not None
+    return _layout(text, header_score) is not None
 
 
-def _layout(text: bytes) -> tuple[str, int] | None:
+def _layout(text: bytes, score: Score) -> tuple[str, int] | None:
     """The delimiter under which the top of the file has the best header, and that header's line."""
     numbered = enumerate(io.BytesIO(text[:MIB]), 1)
     lines = list(itertools.islice(((n, s) for n, s in numbered if s.strip()), HEADER_WITHIN))
@@ -40,7 +48,7 @@ def _layout(text: bytes) -> tuple[str, int] | None:
             for number, line in lines
             if not line.startswith(b"%")
         ]
-        if (header := find_header(rows)) and not _is_comment(text, rows[header[1] :]):
+        if (header := find_header(rows, score)) and not _is_comment(text, rows[header[1] :]):
             found.append((header[0], delimiter, rows[header[1]][0]))
     return max(found, key=lambda layout: layout[0])[1:] if found else None
 
@@ -51,16 +59,24 @@ def _is_comment(text: bytes, rows: list[Row]) -> bool:
     return rows[0][1][0].startswith("#") and (is_alone or is_cats(text))
 
 
-def parse_csv(name: str, text: bytes, options: ReadOptions) -> Auction:
+def csv_rows(name: str, text: bytes, score: Score, remedy: str) -> tuple[str, list[Row]] | None:
+    """The delimiter, and the rows from the header on. `remedy` is for an unknown encoding."""
     check_size(name, len(text), MAX_TABLE_BYTES)
-    layout = _layout(text)
-    assert layout is not None
+    if (layout := _layout(text, score)) is None:
+        return None
     delimiter, first = layout
-    body = decode(name, text, "give its encoding with --encoding").split("\n", first - 1)[-1]
+    body = decode(name, text, remedy).split("\n", first - 1)[-1]
     rows = list(_rows(name, body, delimiter, first))
-    if not find_header(rows[:1]):
+    if not find_header(rows[:1], score):
         raise InputError(f"{name}:{first}: the quotes in the header do not pair up")
-    columns = columns_of(rows.pop(0)[1], f"{name}:{first}")
+    return delimiter, rows
+
+
+def parse_csv(name: str, text: bytes, options: ReadOptions) -> Auction:
+    found = csv_rows(name, text, header_score, "give its encoding with --encoding")
+    assert found is not None
+    delimiter, ((first, titles), *rows) = found
+    columns = columns_of(titles, f"{name}:{first}")
     _check_whole(name, columns, rows, text.endswith(b"\n"))
     _join_spilled_goods(name, columns, rows, delimiter, options.get("separator") or delimiter)
     bids = grid_bids(name, columns, rows, lambda line: f"{name}:{line}", options)
@@ -75,7 +91,7 @@ def _rows(name: str, body: str, delimiter: str, first: int) -> Iterator[Row]:
             tidied = [cell if cell in "01" else tidy(cell) for cell in cells]
             if any(tidied):
                 if (count := count + 1) > MAX_BIDS + 1:
-                    raise InputError(f"{name}:{line}: the bids pass the limit of {MAX_BIDS:,}")
+                    raise InputError(f"{name}:{line}: the rows pass the limit of {MAX_BIDS:,}")
                 yield line, tidied
             line = first + reader.line_num
     except csv.Error as error:

@@ -9,7 +9,15 @@ from collections.abc import Iterator
 from typing import Any
 
 from bidboard.market.auction import Auction
-from bidboard.market.bids.columns import HEADER_WITHIN, NO_HEADER, Row, columns_of, find_header
+from bidboard.market.bids.columns import (
+    HEADER_WITHIN,
+    NO_HEADER,
+    Row,
+    Score,
+    columns_of,
+    find_header,
+    header_score,
+)
 from bidboard.market.bids.grid import MAX_CELLS, grid_bids, tidy
 from bidboard.market.bids.oddities import warn
 from bidboard.market.bids.options import ReadOptions
@@ -25,14 +33,17 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", _OLD_OR_LOCKED))
 
 
-def parse_workbook(name: str, data: bytes, options: ReadOptions) -> Auction:
+def sheet_rows(
+    name: str, data: bytes, sheet: str | None, score: Score, header: str
+) -> tuple[str, list[Row]]:
+    """The title of the one sheet that has the `header`, and its rows from there on."""
     if data.startswith(_OLD_OR_LOCKED):
         raise InputError(f"{name}: this is an old or a locked workbook; save it as xlsx or CSV")
     try:
         has_blank_formulas = _inspect(name, data)
         with warnings.catch_warnings():  # openpyxl warns of styles and extensions that it drops.
             warnings.filterwarnings("ignore", module="openpyxl")
-            title, rows = _bids_sheet(name, data, options.get("sheet"))
+            title, rows = _find_sheet(name, data, sheet, score, header)
     except InputError:
         raise
     except Exception as error:  # A damaged workbook makes openpyxl raise almost anything.
@@ -40,6 +51,11 @@ def parse_workbook(name: str, data: bytes, options: ReadOptions) -> Auction:
         raise InputError(f"{name}: this is not a sound xlsx workbook: {cause}") from None
     if has_blank_formulas:
         warn(f"{name}: formulas that were never calculated count as empty; save it from Excel")
+    return title, rows
+
+
+def parse_workbook(name: str, data: bytes, options: ReadOptions) -> Auction:
+    title, rows = sheet_rows(name, data, options.get("sheet"), header_score, NO_HEADER)
 
     def locate(row: int) -> str:
         return f"{name}[{title}]:{row}"
@@ -77,8 +93,9 @@ def _inspect(name: str, data: bytes) -> bool:
     return has_blank_formulas
 
 
-def _bids_sheet(name: str, data: bytes, wanted: str | None) -> tuple[str, list[Row]]:
-    """The one sheet that has a header, and its rows from the header on."""
+def _find_sheet(
+    name: str, data: bytes, wanted: str | None, score: Score, header: str
+) -> tuple[str, list[Row]]:
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
@@ -89,13 +106,14 @@ def _bids_sheet(name: str, data: bytes, wanted: str | None) -> tuple[str, list[R
     for title, sheet in sheets.items():
         if title == wanted or (wanted is None and sheet.sheet_state == "visible"):
             top = list(itertools.islice(_rows(name, sheet), HEADER_WITHIN))
-            if header := find_header(top):
-                found[title] = header[1]
+            if best := find_header(top, score):
+                found[title] = best[1]
     if not found:
-        raise InputError(f"{name}: {'no sheet has' if wanted is None else 'it lacks'} {NO_HEADER}")
+        raise InputError(f"{name}: {'no sheet has' if wanted is None else 'it lacks'} {header}")
     if len(found) > 1:
         titles = ", ".join(map(repr, found))
-        raise InputError(f"{name}: the sheets {titles} all hold bids; choose one with --sheet")
+        remedy = "bids; choose one with --sheet" if score is header_score else "one table; keep one"
+        raise InputError(f"{name}: the sheets {titles} all hold {remedy}")
     title, header_at = found.popitem()
     return title, list(_rows(name, sheets[title]))[header_at:]
 

@@ -1,3 +1,4 @@
+import re
 import sys
 import threading
 
@@ -16,7 +17,8 @@ def test_a_crashing_bidder_holds_up_nothing(answer):
         bid, learn = staticmethod(answer), print
 
     result = run("smart-building", rounds=3, overrides={"bidders": {"truthful": 3, Broken: 1}})
-    assert len(result.faults) > 1
+    (fault,) = result.faults
+    assert re.search(r"; so did \d more$", fault)
     assert all(one.revenue > 0 for one in result.rounds)
 
 

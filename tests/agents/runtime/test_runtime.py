@@ -32,14 +32,16 @@ async def test_mail_comes_in_order_of_arrival_and_a_wait_can_time_out(make_clock
 
     async def read():
         while len(got) < 2:
-            got.extend(await mailbox.receive())
+            await mailbox.wait()
+            got.extend(mailbox.collect())
 
     async with clock.group() as group:
         group.start(read)
         mailbox.put("slow", 0.2)
         mailbox.put("quick", 0.001)
     assert got == ["quick", "slow"]
-    assert await mailbox.receive(until=clock.now() + 0.001) == []
+    await mailbox.wait(until=clock.now() + 0.001)
+    assert mailbox.collect() == []
 
 
 @pytest.mark.parametrize("make_clock", [WallClock, SimulatedClock])

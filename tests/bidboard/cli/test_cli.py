@@ -103,15 +103,34 @@ def test_sixteen_simulated_agents_print_the_same_on_one_core_and_on_all(files):
         (["run", "smart-bulding"], "did you mean 'smart-building'"),
         (["run", "outage", "--set", "period"], "--set takes KEY=VALUE"),
         (["run", "outage", "--record", "no/where"], "no/where: cannot write it"),
+        (["solve", "good.txt", "--roles", "GHC,SA"], "ghc,sa"),
+        (["solve", "good.txt", "--policy", "mine.py"], "as in mine.py:Mine"),
+        (["run", "good.txt"], "type: bidboard solve good.txt"),
         ([], "COMMAND"),
     ],
 )
 def test_bad_input_is_one_line_and_status_2(files, tmp_path, arguments, message):
     (tmp_path / "bad.txt").write_text("goods 2\nbids 1\n0 x 1 #\n")
+    (tmp_path / "good.txt").write_text("goods 2\nbids 1\n0 5 1 #\n")
+    (tmp_path / "mine.py").write_text("class Mine: pass")
     done = cli(*arguments, cwd=tmp_path)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr.splitlines()[-1]
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("worth", [10, 1e6])
+def test_a_run_fits_80_columns(worth):
+    changes = [f"--set=goals.{goal}.worth={worth}" for goal in range(5)]
+    done = cli("run", "smart-building", "--rounds", 2, "--set", "people.count=400", *changes)
+    assert 60 < max(map(len, done.stdout.splitlines())) <= 80
+
+
+def test_the_status_follows_a_long_list_of_winners(files):
+    lines = cli("solve", files["middling"]).stdout.splitlines()
+    assert len(lines) > 24
+    assert lines[0].startswith("optimal")
+    assert lines[0] in lines[-3:]
 
 
 @pytest.mark.parametrize("command", ["solve", "run"])

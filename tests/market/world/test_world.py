@@ -3,7 +3,6 @@ import pytest
 
 from bidboard import InputError, Room, load_scenario
 from bidboard.market.world.floor import Floor
-from bidboard.market.world.valuation import alternatives, held_value
 from bidboard.market.world.world import World
 
 
@@ -56,24 +55,16 @@ def test_rooms_must_touch():
         Floor(rooms)
 
 
-def test_alternatives_have_the_kinds_needed_and_are_worth_more_nearby():
-    world = world_of("rush-hour")
-    person, devices = world.people[0], world.devices
-    need = person.needs[0]
-    bundles, values = alternatives(devices, person, need, 1000)
-    assert len({tuple(bundle) for bundle in bundles}) == len(bundles) == 1000
-    assert all(
-        sorted(devices.kinds[d] for d in bundle) == sorted(need.goal.needs) for bundle in bundles
-    )
-    assert held_value(devices, person, need, bundles[0]) == pytest.approx(values.max())
-    person.place = (person.place[0] + 25, person.place[1])
-    assert held_value(devices, person, need, bundles[0]) < values.max()
+@pytest.mark.parametrize("corner", [(4, 0), (4.9, 4.9), (1, 1), (0, 0)])
+def test_rooms_must_not_overlap(corner):
+    rooms = [
+        Room(name="a", x=0, y=0, width=5, height=5),
+        Room(name="b", x=corner[0], y=corner[1], width=2, height=2),
+    ]
+    with pytest.raises(InputError, match="the rooms 'a' and 'b' overlap by"):
+        Floor(rooms)
 
 
-def test_a_bundle_with_a_broken_device_is_worthless():
-    world = world_of("rush-hour")
-    person = world.people[0]
-    bundle = alternatives(world.devices, person, person.needs[0], 5)[0][0]
-    world.devices.set_working(bundle[0], False, 0.0)
-    assert held_value(world.devices, person, person.needs[0], bundle) == 0
-    assert bundle[0] not in alternatives(world.devices, person, person.needs[0], 1000)[0]
+def test_walls_that_meet_but_for_rounding_do_not_overlap():
+    rooms = [Room(name=str(n), x=n * 1.1, y=0, width=1.1, height=5) for n in range(30)]
+    assert len(Floor(rooms).route(0, 29, (32, 1))) == 30

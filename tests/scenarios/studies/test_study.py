@@ -148,3 +148,24 @@ def test_speed_ups_keep_singly_censored_pairs_and_drop_doubly_censored_ones():
 def test_wilcoxon():
     assert wilcoxon([1, 2, 3, 4, 5, 6, 0]) == 2 / 2**6
     assert wilcoxon([0, 0]) == 1
+
+
+def test_a_study_compares_mechanisms_and_reruns_when_a_plugin_or_trace_changes(tmp_path):
+    (tmp_path / "own.py").write_text("def nobody(sale): return []\ndef one(scene): return 1")
+    (tmp_path / "day.csv").write_text("time,person,room\n0,a,lab\n0,b,lab")
+    (tmp_path / "plan.toml").write_text(
+        'policies = [{ mechanism = "auction" }, { mechanism = "own.py:nobody" }]\n'
+        '[[scenarios]]\nscenario = "smart-building"\n'
+        'set = { rounds = 2, movement = "day.csv", measures = ["own.py:one"] }'
+    )
+
+    def rows():
+        return study(tmp_path / "plan.toml", out=tmp_path / "out").to_frame().set_index("policy")
+
+    first = rows()
+    assert first["welfare"]["auction"] > first["welfare"]["nobody"] == 0
+    assert first["one"].tolist() == [1, 1]
+    (tmp_path / "own.py").write_text("def nobody(sale): return []\ndef one(scene): return 2")
+    assert rows()["one"].tolist() == [2, 2]
+    (tmp_path / "day.csv").write_text("time,person,room\n0,a,outside")
+    assert rows()["welfare"].tolist() == [0, 0]

@@ -4,35 +4,32 @@ from typing import Any
 
 import attrs
 
-from bidboard.agents.auctioneer.auctioneer import GUEST, Clearing
+from bidboard.agents.auctioneer.auctioneer import Clearing
 from bidboard.market.world.world import World
 
 LISTED_BIDS = 3
 
 
 def building(world: World) -> dict[str, Any]:
-    floor, devices = world.floor, world.devices
+    floor = world.floor
     return {
         "rooms": [attrs.asdict(room) for room in floor.rooms],
         "doors": [
             list(door) for i, doors in enumerate(floor.doors) for j, door in doors.items() if i < j
         ],
-        "devices": [
-            {
-                "name": name,
-                "kind": kind,
-                "x": round(x, 2),
-                "y": round(y, 2),
-                "quality": round(quality, 3),
-            }
-            for name, kind, (x, y), quality in zip(
-                devices.names,
-                devices.kinds,
-                devices.places.tolist(),
-                devices.quality.tolist(),
-                strict=True,
-            )
-        ],
+        "devices": [device(world, number) for number in range(len(world.devices.names))],
+    }
+
+
+def device(world: World, number: int) -> dict[str, Any]:
+    devices = world.devices
+    x, y = devices.places[number].tolist()
+    return {
+        "name": devices.names[number],
+        "kind": devices.kinds[number],
+        "x": round(x, 2),
+        "y": round(y, 2),
+        "quality": round(devices.quality.item(number), 3),
     }
 
 
@@ -52,11 +49,23 @@ def awards(clearing: Clearing, world: World) -> dict[str, Any]:
     losers, offers = [], []
     for count, bids in clearing.snapshot.top_bids(LISTED_BIDS):
         best = bids[0]
-        whose = {"bidder": best.bidder, "need": best.need}
+        whose = {"bidder": best.bidder, "need": best.need, "person": best.person}
         if (best.bidder, best.need) not in served:
             losers.append(whose | {"devices": list(best.devices), "price": best.price})
-        need = None if best.bidder == GUEST else world.people[best.bidder].has(best.need)
+        need = None if best.person is None else world.people[best.person].has(best.need)
         top = [[bid.price, list(bid.devices)] for bid in bids]
         offers.append(whose | {"goal": need.goal.name if need else None, "bids": count, "top": top})
     winners = [attrs.asdict(grant) | {"devices": list(grant.devices)} for grant in clearing.grants]
     return {"winners": winners, "losers": losers, "offers": offers}
+
+
+def floor(world: World, clearing: Clearing | None) -> dict[str, Any]:
+    """All that a plot of the floor shows."""
+    held: dict[int | None, tuple[int, ...]] = {}
+    for grant in clearing.grants if clearing else ():
+        held[grant.person] = held.get(grant.person, ()) + grant.devices
+    states = [
+        "working" if working else "removed" if number in world.devices.removed else "broken"
+        for number, working in enumerate(world.devices.working.tolist())
+    ]
+    return building(world) | crowd(world) | {"time": world.time, "held": held, "states": states}

@@ -1,0 +1,40 @@
+"""Makes Python collect its garbage less often while some work goes on, on any thread."""
+
+import contextlib
+import gc
+import threading
+from collections.abc import Iterator
+
+_lock = threading.RLock()
+_wishes: list[tuple[int, int, int]] = []
+_usual = gc.get_threshold()
+
+
+def no_full_collections() -> contextlib.AbstractContextManager[None]:
+    """A full collection walks all of numba's objects, which can outlast a deadline."""
+    return _at_least((0, 0, 1 << 30))
+
+
+def rare_collections() -> contextlib.AbstractContextManager[None]:
+    """For work with no deadline. A round's letters and bids then die before any collection."""
+    return _at_least((100_000, 0, 0))
+
+
+@contextlib.contextmanager
+def _at_least(thresholds: tuple[int, int, int]) -> Iterator[None]:
+    global _usual
+    with _lock:
+        if not _wishes:
+            _usual = gc.get_threshold()
+        _wishes.append(thresholds)
+        _apply()
+    try:
+        yield
+    finally:
+        with _lock:
+            _wishes.remove(thresholds)
+            _apply()
+
+
+def _apply() -> None:
+    gc.set_threshold(*map(max, zip(_usual, *_wishes, strict=True)))

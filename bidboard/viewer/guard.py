@@ -1,0 +1,44 @@
+"""What the page may do to a run. It comes from outside, so it names no file, and stays small."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from bidboard.agents.policies.contract import Policy
+from bidboard.market.checks import check_number, one_of
+from bidboard.market.errors import InputError
+from bidboard.scenarios.live.interventions import check_action
+
+MOST_AGENTS = 32
+MOST_VISITORS = 400
+LARGEST_BUNDLE = 32
+
+Policies = Mapping[str, str | Callable[[], Policy]]
+
+_UNLIMITED = ("policy", "add_agent", "agent", "pin", "devices", "bid", "withdraw")
+_RANGES = {
+    "solver_latency": ("milliseconds", "the solver latency in ms", 0, 1000),
+    "period": ("seconds", "the period in seconds", 0.05, 60),
+    "mail_latency": ("milliseconds", "the mail latency in ms", 0, 60_000),
+    "crowd": ("count", "the size of the crowd", 1, 100),
+}
+
+
+def allowed(
+    action: str, values: Mapping[str, Any], policies: Policies, agents: int, visitors: int
+) -> dict[str, Any]:
+    """The values to act with, in a run that has so many solver agents and visitors from the page."""
+    check_action(one_of("action", action, [*_UNLIMITED, *_RANGES]), values)
+    if action in _RANGES:
+        key, what, least, most = _RANGES[action]
+        check_number(what, values[key], least, most, whole=action == "crowd")
+    if action == "crowd" and visitors + values["count"] > MOST_VISITORS:
+        raise InputError(f"at most {MOST_VISITORS} people can be sent in during one run")
+    if action == "add_agent" and agents >= MOST_AGENTS:
+        raise InputError(f"no agent can join a team of {MOST_AGENTS} or more")
+    if not isinstance(devices := values.get("devices", [0]), list) or not (
+        1 <= len(devices) <= LARGEST_BUNDLE
+    ):
+        raise InputError(f"pick 1 to {LARGEST_BUNDLE} devices first")
+    if action == "policy":
+        return {"policy": policies[one_of("policy", values["policy"], policies)]}
+    return dict(values)

@@ -1,0 +1,177 @@
+"""Movement from a table of where each person was when. docs/plugins.md gives the format."""
+
+import bisect
+import datetime
+import os
+import re
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from bidboard.market.bids.columns import Row, bare_title
+from bidboard.market.bids.prices import read_prices
+from bidboard.market.errors import InputError, unknown
+from bidboard.market.formats.tables.rows import read_rows
+from bidboard.market.world.floor import Floor, Point
+from bidboard.market.world.settings import MAX_PEOPLE, OUTSIDE
+from bidboard.market.world.views import PersonView
+
+HEADER = "a header row with 'time', 'person', and 'room' or 'x' and 'y'"
+EPOCH = 1e8  # Seconds beyond this are dates.
+_TITLES = {
+    "time": "time t seconds second secs sec timestamp datetime when at zeit",
+    "person": "person personid people id user userid name who badge badgeid agent occupant tag",
+    "room": "room roomname roomid location place zone area where raum",
+    "x": "x posx xpos positionx",
+    "y": "y posy ypos positiony",
+    "date": "date day datum",
+}
+_MEANINGS = {title: meaning for meaning, titles in _TITLES.items() for title in titles.split()}
+_OUTSIDE = {OUTSIDE, "out", "away", "left", "exit", "-", ""}
+_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?", re.I)
+_UNIT = re.compile(r"[(\[] *(\w+) *[)\]]")
+_SECONDS_IN = {
+    unit: seconds
+    for seconds, units in ((1e-3, "ms milliseconds"), (60, "min mins minutes"), (3600, "h hours"))
+    for unit in units.split()
+}
+
+Locate = Callable[[int], str]
+
+
+class Trace:
+    """A movement, like a user's. A person is outside until their first row."""
+
+    walks = False
+
+    def __init__(self, path: str | os.PathLike[str], floor: Floor) -> None:
+        name = os.fspath(path)
+        (top, titles), *rows = read_rows(name, _score, HEADER)
+        if not rows:
+            raise InputError(f"{name}: the trace has no rows")
+        columns = _columns(f"{name}:{top}", titles, rows)
+
+        def locate(row: int) -> str:
+            return f"{name}:{rows[row][0]}"
+
+        people = [str(cell) for cell in columns["person"][1]]
+        if "" in people:
+            raise InputError(f"{locate(people.index(''))}: the row names no person")
+        times, places = _times(columns, locate), _places(columns, floor, locate)
+        self.names = list(dict.fromkeys(people))
+        if len(self.names) > MAX_PEOPLE:
+            raise InputError(f"{name}: the people pass the limit of {MAX_PEOPLE:,}")
+        if all(name.isdecimal() and len(name) < 40 for name in self.names):
+            self.names.sort(key=int)
+        self._stays: dict[str, tuple[list[float], list[Any]]] = {n: ([], []) for n in self.names}
+        for row in sorted(range(len(rows)), key=times.__getitem__):
+            self._stays[people[row]][0].append(times[row])
+            self._stays[people[row]][1].append(places[row])
+
+    def __deepcopy__(self, memo: object) -> "Trace":
+        return self  # It never changes.
+
+    def move(self, person: PersonView, time: float, rng: object) -> Any:
+        if person.number >= len(self.names):
+            return None
+        times, places = self._stays[self.names[person.number]]
+        rows = bisect.bisect_right(times, time + 1e-9)
+        return places[rows - 1] if rows else OUTSIDE
+
+
+def _score(cells: Iterable[object]) -> tuple[int, int] | None:
+    meanings = {_MEANINGS.get(bare_title(cell)) for cell in cells} - {None}
+    is_whole = {"time", "person"} <= meanings and ("room" in meanings or {"x", "y"} <= meanings)
+    return (len(meanings), 0) if is_whole else None
+
+
+def _columns(
+    place: str, titles: Sequence[Any], rows: Sequence[Row]
+) -> dict[str, tuple[str, list[Any]]]:
+    """Each meaning's title and cells. Its own word wins over others for it."""
+    columns = {}
+    for meaning in _TITLES:
+        found = [n for n, t in enumerate(titles) if _MEANINGS.get(bare_title(t)) == meaning]
+        found = [n for n in found if bare_title(titles[n]) == meaning] or found
+        if len(found) > 1:
+            first, second = (titles[n] for n in found[:2])
+            raise InputError(
+                f"{place}: both {first!r} and {second!r} could be the {meaning}; "
+                f"call just one of them {meaning!r}"
+            )
+        for column in found:
+            columns[meaning] = titles[column], [cells[column] for _, cells in rows]
+    return columns
+
+
+def _times(columns: dict[str, tuple[str, list[Any]]], locate: Locate) -> list[float]:
+    """Plain numbers count from the run's start. Times of day and dates count from the earliest."""
+    title, cells = columns["time"]
+    if not any(":" in str(cell) for cell in cells):
+        unit = _UNIT.search(title.lower())
+        scale = _SECONDS_IN.get(unit[1], 1) if unit else 1
+        times = [scale * t for t in read_prices(cells, locate, None, True, "time")]
+        if (first := min(times)) < 0:
+            raise InputError(f"{locate(times.index(first))}: the time is below 0")
+        if first < EPOCH:
+            return times
+    else:
+        days = columns["date"][1] if "date" in columns else [""] * len(cells)
+        times = [_moment(days[row], cell, locate(row)) for row, cell in enumerate(cells)]
+        if min(times) < EPOCH < max(times):
+            raise InputError(f"{locate(times.index(min(times)))}: only some times have a date")
+    first = min(times)
+    return [time - first for time in times]
+
+
+def _moment(day: object, cell: object, place: str) -> float:
+    try:
+        if not (clock := _CLOCK.fullmatch(str(cell))):
+            return _timestamp(cell)
+        hours, half = int(clock[1]), (clock[4] or "").lower()
+        hours = hours % 12 + 12 * (half == "p") if half else hours
+        seconds = 3600 * hours + 60 * int(clock[2]) + float((clock[3] or "0").replace(",", "."))
+        return seconds + (_timestamp(day) if day else 0.0)
+    except (ValueError, OverflowError):
+        given = f"{day} {cell}".strip()
+        examples = "write seconds, 09:30:15 or 2026-03-01 09:30:15, alike in every row"
+        raise InputError(f"{place}: the time {given!r:.40} cannot be read; {examples}") from None
+
+
+def _timestamp(cell: object) -> float:
+    moment = datetime.datetime.fromisoformat(str(cell))
+    return moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
+
+
+def _places(
+    columns: dict[str, tuple[str, list[Any]]], floor: Floor, locate: Locate
+) -> list[str | Point]:
+    blank = "", [""] * len(columns["time"][1])
+    rooms, xs, ys = (columns.get(meaning, blank)[1] for meaning in ("room", "x", "y"))
+    placed = [row for row, pair in enumerate(zip(xs, ys, strict=True)) if pair != ("", "")]
+    cells = [cell for row in placed for cell in (xs[row], ys[row])]
+    numbers = read_prices(cells, lambda n: locate(placed[n // 2]), None, True, "position")
+    points = dict(zip(placed, zip(numbers[::2], numbers[1::2], strict=True), strict=True))
+    names = {room.name: room.name for room in floor.rooms}
+    names = dict.fromkeys(_OUTSIDE, OUTSIDE) | {_folded(name): name for name in names} | names
+    places: list[str | Point] = []
+    likely = 0
+    for row, cell in enumerate(rooms):
+        try:
+            room = names.get(str(cell)) or names.get(_folded(str(cell)))
+            if room is None:
+                raise unknown("room", str(cell)[:60], [*(r.name for r in floor.rooms), OUTSIDE])
+            if row in points and cell != "":
+                if not floor.has(room):
+                    del points[row]
+                elif floor.room_at(points[row], own := floor.number_of(room)) != own:
+                    raise InputError(f"the position is not in the room {room!r}")
+            elif row in points:
+                likely = floor.room_at(points[row], likely)
+        except InputError as error:
+            raise InputError(f"{locate(row)}: {error}") from None
+        places.append(points.get(row, room))
+    return places
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s_-]+", " ", name.casefold()).strip()

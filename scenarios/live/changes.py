@@ -1,0 +1,53 @@
+"""Changes one setting of a market that is running."""
+
+import re
+from typing import Any
+
+import attrs
+
+from bidboard.market.errors import InputError
+from bidboard.market.settings import override
+from bidboard.scenarios.live.market import Market
+from bidboard.scenarios.plugins import terms_of
+
+_CHANGEABLE = re.compile(
+    r"rounds|period|solve_share|warm_start|payments|mechanism|team\.(policy|latency)"
+    r"|(mail|faults|devices)\.\w+|people\.(?!count|goals)\w+|goals\..+\.(needs|worth|duration|flexible)"
+)
+_INSTEAD = {
+    "people.count": "crowd or place",
+    "rooms": "add_device or remove_device",
+    "team.agents": "add_agent or agent",
+    "team.roles": "pin",
+}
+
+
+def change_setting(market: Market, key: object, value: Any) -> None:
+    if not isinstance(key, str):
+        raise InputError(f"key must be a setting's name, such as 'mail.loss', not {key!r:.60}")
+    old, name = market.scenario, key.lower()
+    new = override(old, key, value)
+    if not _CHANGEABLE.fullmatch(name):
+        instead = [f"; use the action {a}" for k, a in _INSTEAD.items() if name.startswith(k)]
+        raise InputError(f"{key} cannot change during a run{''.join(instead)}")
+    world, section = market.world, name.partition(".")[0]
+    if section == "period":
+        market.timetable.period = new.period
+    elif section in ("mechanism", "payments", "warm_start"):
+        changed = {section: getattr(terms_of(new), section)}  # The others keep their state.
+        market.auctioneer.terms = attrs.evolve(market.auctioneer.terms, **changed)
+    elif name == "team.policy":
+        new.team.new_policy()
+        market.team.set_policy(new.team.policy)
+    elif name == "team.latency":
+        market.team.set_latency(new.team.latency)
+    elif section == "mail":
+        for field, setting in attrs.asdict(new.mail).items():
+            setattr(market.network, field, setting)
+    elif section == "faults":
+        market.outages.configure(new.faults)
+    elif section == "devices":
+        world.devices.configure(new.devices, world.time)
+    elif section in ("people", "goals"):
+        world.habits.configure(new.people, new.goals, world.time)
+    market.scenario = new

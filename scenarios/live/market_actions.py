@@ -1,0 +1,152 @@
+"""The actions that need a market. Each public method is one, and its parameters are its values."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from bidboard.agents.auctioneer.letters import Offer
+from bidboard.market.checks import check_number, flag, one_of
+from bidboard.market.errors import InputError, unknown
+from bidboard.market.world.person import Person
+from bidboard.market.world.settings import MAX_PEOPLE
+from bidboard.scenarios.live import snapshots
+from bidboard.scenarios.live.changes import change_setting
+from bidboard.scenarios.live.market import Market
+
+EVERYBODY = "all"
+NO_GOAL = "none"
+
+
+@attrs.frozen
+class MarketActions:
+    _market: Market
+
+    def period(self, seconds: float) -> str:
+        check_number("the period in seconds", seconds, 1e-3, 1e5)
+        change_setting(self._market, "period", float(seconds))
+        return f"Rounds now close every {seconds:g} s."
+
+    def mail_latency(self, milliseconds: float) -> str:
+        check_number("the mail latency in ms", milliseconds, 0, 1e9)
+        change_setting(self._market, "mail.latency", milliseconds / 1000)
+        return f"Bids and awards now take {milliseconds:g} ms in the mail."
+
+    def set(self, key: str, value: Any) -> str:
+        change_setting(self._market, key, value)
+        return f"{key} is now {getattr(value, '__name__', value)!s:.60}."
+
+    def devices(self, devices: Any, working: bool) -> str:
+        world, chosen = self._market.world, self._bundle(devices)
+        flag("working", working)
+        for device in chosen:
+            if working:
+                world.devices.set_working(device, True, world.time)
+            else:
+                world.devices.put_out_of_order(device)
+            self._market.emit("device", device=device, working=working)
+        return f"{'Mended' if working else 'Broken'}: {world.devices.named(chosen)}."
+
+    def add_device(self, kind: str, room: Any, quality: float | None = None) -> str:
+        market, world = self._market, self._market.world
+        needed = {needed for goal in market.scenario.goals for needed in goal.needs}
+        one_of("kind of device", kind, sorted(needed | {*world.devices.kinds}))
+        if quality is not None:
+            check_number("quality", quality, 1e-6, 1)
+        if (to := world.destination(room)).room is None:
+            raise InputError("a device must be in a room")
+        device = world.devices.add(kind, to.room, to.point, quality, world.time)
+        market.emit("new_device", device=device, **snapshots.device(world, device))
+        return f"Added {world.devices.names[device]} to {world.floor.rooms[to.room].name}."
+
+    def remove_device(self, devices: Any) -> str:
+        inventory, chosen = self._market.world.devices, self._bundle(devices)
+        for device in chosen:
+            inventory.remove(device)
+            self._market.emit("device", device=device, working=False, removed=True)
+        return f"Removed: {inventory.named(chosen)}."
+
+    def crowd(self, count: int, room: int | str) -> str:
+        world = self._market.world
+        check_number("the size of the crowd", count, 1, MAX_PEOPLE - len(world.people), whole=True)
+        number = world.floor.number_of(room)
+        self._market.welcome([world.send_in(number) for _ in range(count)])
+        return f"A crowd of {count} heads for {world.floor.rooms[number].name}."
+
+    def goal(
+        self, person: Any, goal: str | None, worth: float | None = None, seconds: float = math.inf
+    ) -> str:
+        world, people, until = self._market.world, self._people(person), self._until(seconds)
+        goals = {NO_GOAL: None} | {one.name: one for one in self._market.scenario.goals}
+        chosen = None if goal is None else goals[one_of("goal", goal, goals)]
+        if worth is not None:
+            check_number("worth", worth, 1e-3, 1e6)
+        inside = [one for one in people if one.present]
+        for one in inside:
+            world.set_goal(one, chosen, worth, until)
+        missed = f" Outside, and so left out: {len(people) - len(inside)}." * (people != inside)
+        return f"The goal of {self._named(inside)} is now {goal or NO_GOAL}.{missed}"
+
+    def place(self, person: Any, room: Any, walk: bool = False, seconds: float = math.inf) -> str:
+        world, people, until = self._market.world, self._people(person), self._until(seconds)
+        to = world.destination(room)
+        flag("walk", walk)
+        for one in people:
+            one.stays_until, one.heading = until, None
+            world.move(one, to, walk)
+        where = "outside" if to.room is None else f"to {world.floor.rooms[to.room].name}"
+        return f"{'Sent' if walk else 'Moved'} {self._named(people)} {where}."
+
+    def bid(self, devices: Any, price: float) -> str:
+        chosen = self._bundle(devices)
+        check_number("the price", price, 0.01, 1e6)
+        offer = Offer(np.array([chosen], np.int32), np.array([price], np.float64))
+        self._market.auctioneer.guest_offer = offer
+        return f"You bid {price:g} a round for {self._market.world.devices.named(chosen)}."
+
+    def withdraw(self) -> str:
+        if self._market.auctioneer.guest_offer is None:
+            raise InputError("you have no bid to withdraw")
+        self._market.auctioneer.guest_offer = None
+        return "Your bid is withdrawn."
+
+    def _until(self, seconds: float) -> float:
+        check_number("seconds", seconds, 0)
+        return self._market.clock.now() + seconds
+
+    def _bundle(self, given: Any) -> list[int]:
+        devices = self._market.world.devices
+        if given == []:
+            raise InputError("devices must list at least one device")
+        chosen = _numbers("device", given, devices.names, len(devices.names))
+        for device in sorted(devices.removed.intersection(chosen)):
+            raise InputError(f"{devices.names[device]} has been removed")
+        return chosen
+
+    def _people(self, given: Any) -> list[Person]:
+        world = self._market.world
+        if given == EVERYBODY:
+            return list(world.people)
+        return [world.people[n] for n in _numbers("person", given, world.names, len(world.people))]
+
+    def _named(self, people: Sequence[Person]) -> str:
+        if len(people) != 1:
+            return f"{len(people)} people"
+        return f"person {self._market.world.view_of(people[0]).name}"
+
+
+def _numbers(what: str, given: Any, names: Sequence[str], count: int) -> list[int]:
+    """From a name or a number, or a list of them."""
+    numbers = set()
+    for one in given if isinstance(given, list) else [given]:
+        if isinstance(one, str) and one in names:
+            one = names.index(one)
+        elif isinstance(one, str) and one.isascii() and one.isdecimal() and what == "person":
+            one = int(one[:20])
+        elif isinstance(one, str) and names:
+            raise unknown(what, one[:60], names)
+        check_number(what, one, 0, count - 1, whole=True)
+        numbers.add(one)
+    return sorted(numbers)

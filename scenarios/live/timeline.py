@@ -1,0 +1,78 @@
+"""A scenario's timed actions: checked before the run, and then played as a script would be."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import attrs
+
+from bidboard.agents.runtime.clocks.simulated import SimulatedClock
+from bidboard.agents.runtime.plugins import PluginError
+from bidboard.blackboard.events.stream import Events
+from bidboard.market.errors import InputError
+from bidboard.market.settings import SettingError
+from bidboard.scenarios.live.interventions import Interventions, check_action
+from bidboard.scenarios.live.market import Market
+from bidboard.scenarios.plugins import Plugins
+from bidboard.scenarios.scenario import Scenario
+
+_MAY_BE_A_SCRIPTS = {"person", "devices", "agent"}
+
+
+class _Cue(NamedTuple):
+    at: float
+    number: int
+    action: str
+    values: Mapping[str, Any]
+
+    @contextlib.contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except PluginError:
+            raise
+        except InputError as error:
+            key = f"timeline.{self.number}"
+            raise SettingError(key, f"{key}, at {self.at:g} s: {error}") from None
+
+
+def _cues(scenario: Scenario) -> list[_Cue]:
+    cues = []
+    for number, entry in enumerate(scenario.timeline):
+        values = dict(entry)
+        cues.append(_Cue(values.pop("at"), number, values.pop("action"), values))
+    return sorted(cues)
+
+
+def check_timeline(scenario: Scenario) -> None:
+    """The names of its actions, and of their values."""
+    for cue in _cues(scenario):
+        with cue.named_in_errors():
+            check_action(cue.action, cue.values)
+
+
+def rehearse(scenario: Scenario, plugins: Plugins) -> None:
+    """Do it all at once to a market that never runs, so that no mistake waits for its time to come."""
+    if not scenario.timeline:
+        return
+    bare = Plugins(terms=plugins.terms, names=plugins.names)
+    market = Market(
+        attrs.evolve(scenario, bidders={"truthful": 1}), bare, SimulatedClock(), Events()
+    )
+    interventions = Interventions(market.team, market, market.events)
+    for cue in _cues(scenario):
+        unsure = cue.action == "withdraw" or _MAY_BE_A_SCRIPTS & cue.values.keys()
+        if not (scenario.scripts and unsure):
+            with cue.named_in_errors():
+                interventions.act(cue.action, cue.values)
+
+
+async def play_timeline(market: Market, interventions: Interventions) -> None:
+    for cue in _cues(market.scenario):
+        if cue.at > market.clock.now():
+            await market.clock.sleep_until(cue.at)
+        try:
+            with cue.named_in_errors():
+                interventions.act(cue.action, cue.values)
+        except SettingError as error:
+            raise PluginError(str(error)) from None

@@ -1,0 +1,108 @@
+"""Loads a scenario's plug-ins, so that a wrong one is known before any clock runs."""
+
+import os
+import re
+from collections.abc import Awaitable, Callable, Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from bidboard.agents.auctioneer.auctioneer import Terms
+from bidboard.agents.auctioneer.mechanisms import new_mechanism
+from bidboard.agents.auctioneer.payments.rules import prepare
+from bidboard.agents.bidders import bidder_named, new_bidder
+from bidboard.agents.runtime.plugins import blaming, is_async, method_of, plugin
+from bidboard.market.arrays import Floats, Ints
+from bidboard.market.bids.bid import MAX_PRICE
+from bidboard.market.errors import InputError
+from bidboard.market.world.floor import Floor
+from bidboard.market.world.trace import Trace
+from bidboard.market.world.valuation import Valuation
+from bidboard.market.world.views import NeedView
+from bidboard.scenarios.scenario import Scenario
+
+Program = Callable[[Any], Awaitable[object]]
+
+
+@attrs.frozen(kw_only=True)
+class Plugins:
+    """They are for one run, since each may keep a state.
+
+    Attributes:
+        walks: Whether people walk to where the movement sends them, or are there at once.
+        names: Of the people, if the movement brings its own.
+    """
+
+    terms: Terms
+    movement: Callable[..., Any] | None = None
+    walks: bool = True
+    names: Sequence[str] = ()
+    valuation: Valuation | None = None
+    measures: Mapping[str, Callable[..., Any]] = attrs.Factory(dict)
+    scripts: Sequence[Program] = ()
+    own_agents: Mapping[str, Program] = attrs.Factory(dict)
+
+
+def load_plugins(scenario: Scenario) -> Plugins:
+    for strategy in scenario.bidders:
+        new_bidder(bidder_named(strategy))
+    mover = movement_of(scenario)
+    return Plugins(
+        terms=terms_of(scenario),
+        movement=None if mover is None else method_of("movement", mover, "move"),
+        walks=bool(getattr(mover, "walks", True)),
+        names=mover.names if isinstance(mover, Trace) else (),
+        valuation=None if scenario.valuation is None else _valuation(scenario.valuation),
+        measures={
+            name: method_of("measure", plugin("measure", given), "measure")
+            for name, given in scenario.measures.items()
+        },
+        scripts=[_program("script", given) for given in scenario.scripts],
+        own_agents={name: _program("agent", given) for name, given in scenario.own_agents.items()},
+    )
+
+
+def terms_of(scenario: Scenario) -> Terms:
+    return Terms(new_mechanism(scenario.mechanism), prepare(scenario.payments), scenario.warm_start)
+
+
+def is_trace(movement: object) -> bool:
+    path = os.fspath(movement) if isinstance(movement, str | os.PathLike) else None
+    return path is not None and not re.search(r"\.py(:\w*)?$", path)
+
+
+def movement_of(scenario: Scenario) -> Any:
+    given: Any = scenario.movement
+    if is_trace(given):
+        return Trace(given, Floor(scenario.rooms))
+    return plugin("movement", os.fspath(given) if isinstance(given, os.PathLike) else given)
+
+
+def _program(what: str, given: object) -> Program:
+    found: Program = plugin(what, given)
+    if not is_async(found):
+        name = getattr(found, "__name__", f"{found!r:.60}")
+        raise InputError(
+            f"the {what} {name} must be a function written with `async def`; "
+            "to give it more arguments, use functools.partial"
+        )
+    return found
+
+
+def _valuation(given: object) -> Valuation:
+    value = method_of("valuation", plugin("valuation", given), "value")
+
+    def checked(need: NeedView, bundles: Ints, usefulness: Floats) -> Floats:
+        with blaming("valuation", value):
+            answer = value(need, bundles.copy(), usefulness.copy())
+            values = np.array(answer, np.float64)
+            if (
+                values.shape != (len(bundles),)
+                or not 0 <= values.min() <= values.max() <= MAX_PRICE
+            ):
+                wanted = f"{len(bundles)} finite values of 0 or more"
+                raise ValueError(f"it must give {wanted}, not {answer!r:.60}")
+        return values
+
+    return checked

@@ -1,0 +1,36 @@
+"""The scenario examples are short, use public names only, and end in what they promise."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+import bidboard
+from tests.helpers import ROOT
+
+ENDS = {
+    "fire_drill": (r"The building was empty [\d.]+ s after the alarm", ["fire_drill.png"]),
+    "ring": (r"vcg +collude +[\d.]+ +0\.\d ", []),
+    "broker": (r"with the broker: welfare \d+.*\n.*bidding 80%: welfare \d+", []),
+    "traced_day": (r"waited at \d+:\d\d", ["traced_day.png", "traced_day_floor.png"]),
+    "own_mechanism": (r"yields \d\d% of the auction's welfare", []),
+}
+
+
+@pytest.mark.parametrize("name", ENDS)
+def test_an_example_runs(name, tmp_path):
+    path, (finding, figures) = ROOT / "examples" / f"{name}.py", ENDS[name]
+    source = path.read_text()
+    assert len(source.splitlines()) < 60
+    assert set(re.findall(r"bidboard\.(\w+)", source)) <= set(bidboard.__all__)
+    assert not re.search(r"\._\w", source)
+    done = subprocess.run([sys.executable, path], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert re.search(finding, done.stdout), done.stdout
+    assert sorted(file.name for file in tmp_path.iterdir()) == figures
+
+
+def test_the_readme_shows_the_shortest():
+    sources = [(ROOT / "examples" / f"{name}.py").read_text() for name in ENDS]
+    assert min(sources, key=len) in (ROOT / "README.md").read_text()

@@ -1,0 +1,80 @@
+import datetime
+
+import openpyxl
+import pytest
+
+from bidboard import InputError, Simulation, load_scenario
+from bidboard.market.world.floor import Floor
+from bidboard.market.world.trace import Trace
+
+FLOOR = Floor(load_scenario("smart-building").rooms)
+
+
+class First:
+    number = 0
+
+
+def whereabouts(path):
+    trace = Trace(path, FLOOR)
+    return trace.names[0], [trace.move(First, time, None) for time in (0, 89, 90, 1e6)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,person,room\n0,Zoë,lab\n90,Zoë,office A",
+        "Badge;Zone;Time (min)\r\nZoë;OFFICE_A;1,5\r\nZoë; Lab ;0\r\n",
+        "A day's log\n\nwhen\twho\twhere\tnote\n9:59\tZoë\tlab\thi\n10:00:30\tZoë\toffice a\t\n",
+        "time,id,room\n11:59 am,Zoë,lab\n12:00:30 PM,Zoë,office A\n",
+        "timestamp,user,room\n2026-03-01T23:59:00,Zoë,lab\n2026-03-02 00:00:30,Zoë,office A\n",
+        "date,time,name,room\n2026-03-01,23:59,Zoë,lab\n2026-03-02,00:00:30,Zoë,office A\n",
+        "t,id,room\n1772400000,Zoë,lab\n1772400090,Zoë,office A\n",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.filterwarnings("ignore::bidboard.InputWarning")
+def test_a_trace_is_read_as_people_write_it(tmp_path, text, encoding):
+    (path := tmp_path / "trace.csv").write_bytes(text.encode(encoding))
+    assert whereabouts(path) == ("Zoë", ["lab", "lab", "office A", "office A"])
+
+
+def test_a_trace_may_be_a_workbook_of_positions(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Time", "Person", "X", "Y"])
+    book.active.append([datetime.time(9, 0), 7, 1.5, 2])
+    book.active.append([datetime.time(9, 1, 30), 7, None, None])
+    book.save(path := tmp_path / "trace.xlsx")
+    assert whereabouts(path) == ("7", [(1.5, 2), (1.5, 2), "outside", "outside"])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,person\n0,a", "a header row with 'time', 'person', and 'room'"),
+        ("time,person,room\n", "no rows"),
+        ("time,person,room\n0,a,lab\n1,a,labb", ":3: .*did you mean 'lab'"),
+        ("time,person,room\n0,,lab", ":2: the row names no person"),
+        ("time,person,room\nnoon,a,lab", ":2: .*noon"),
+        ("time,person,room\n-1,a,lab", ":2: .*below 0"),
+        ("time,person,x,y\n0,a,99,99", ":2: .*no room"),
+        ("time,person,room,x,y\n0,a,lab,1,1", ":2: the position is not in the room"),
+        ("time,id,name,room\n0,1,a,lab", "both 'id' and 'name' could be the person"),
+    ],
+)
+def test_a_wrong_trace_is_refused_with_its_line(tmp_path, text, message):
+    (path := tmp_path / "trace.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        Trace(path, FLOOR)
+
+
+def test_people_follow_the_trace_beside_their_scenario(tmp_path):
+    (tmp_path / "day.csv").write_text("time,person,room\n0,Ada,lab\n2.5,Ben,cafe\n3.5,Ada,out\n")
+    (tmp_path / "day.toml").write_text('extends = "smart-building"\nmovement = "day.csv"')
+    with Simulation(tmp_path / "day.toml", rounds=3) as sim:
+        seen = [{person.name: person.room for person in sim.people} for _ in sim]
+    assert seen == [
+        {"Ada": "lab", "Ben": None},
+        {"Ada": "lab", "Ben": "cafe"},
+        {"Ada": None, "Ben": "cafe"},
+    ]
+    assert sim.result.summary["welfare"] > 0
