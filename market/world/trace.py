@@ -1,22 +1,22 @@
 """Movement from a table of where each person was when. docs/plugins.md gives the format."""
 
 import bisect
-import datetime
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+import unicodedata
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from bidboard.market.bids.columns import Row, bare_title
 from bidboard.market.bids.prices import read_prices
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.formats.tables.rows import read_rows
+from bidboard.market.formats.tables.times import Locate, read_times
 from bidboard.market.world.floor import Floor, Point
 from bidboard.market.world.settings import MAX_PEOPLE, OUTSIDE
 from bidboard.market.world.views import PersonView
 
 HEADER = "a header row with 'time', 'person', and 'room' or 'x' and 'y'"
-EPOCH = 1e8  # Seconds beyond this are dates.
 _TITLES = {
     "time": "time t seconds second secs sec timestamp datetime when at zeit",
     "person": "person personid people id user userid name who badge badgeid agent occupant tag",
@@ -27,15 +27,6 @@ _TITLES = {
 }
 _MEANINGS = {title: meaning for meaning, titles in _TITLES.items() for title in titles.split()}
 _OUTSIDE = {OUTSIDE, "out", "away", "left", "exit", "-", ""}
-_CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?", re.I)
-_UNIT = re.compile(r"[(\[] *(\w+) *[)\]]")
-_SECONDS_IN = {
-    unit: seconds
-    for seconds, units in ((1e-3, "ms milliseconds"), (60, "min mins minutes"), (3600, "h hours"))
-    for unit in units.split()
-}
-
-Locate = Callable[[int], str]
 
 
 class Trace:
@@ -54,10 +45,9 @@ class Trace:
             return f"{name}:{rows[row][0]}"
 
         people = [str(cell) for cell in columns["person"][1]]
-        if "" in people:
-            raise InputError(f"{locate(people.index(''))}: the row names no person")
-        times, places = _times(columns, locate), _places(columns, floor, locate)
-        self.names = list(dict.fromkeys(people))
+        self.names = _names(people, locate)
+        times = read_times(*columns["time"], columns.get("date", ("", None))[1], locate)
+        places = _places(columns, floor, locate)
         if len(self.names) > MAX_PEOPLE:
             raise InputError(f"{name}: the people pass the limit of {MAX_PEOPLE:,}")
         if all(name.isdecimal() and len(name) < 40 for name in self.names):
@@ -103,43 +93,17 @@ def _columns(
     return columns
 
 
-def _times(columns: dict[str, tuple[str, list[Any]]], locate: Locate) -> list[float]:
-    """Plain numbers count from the run's start. Times of day and dates count from the earliest."""
-    title, cells = columns["time"]
-    if not any(":" in str(cell) for cell in cells):
-        unit = _UNIT.search(title.lower())
-        scale = _SECONDS_IN.get(unit[1], 1) if unit else 1
-        times = [scale * t for t in read_prices(cells, locate, None, True, "time")]
-        if (first := min(times)) < 0:
-            raise InputError(f"{locate(times.index(first))}: the time is below 0")
-        if first < EPOCH:
-            return times
-    else:
-        days = columns["date"][1] if "date" in columns else [""] * len(cells)
-        times = [_moment(days[row], cell, locate(row)) for row, cell in enumerate(cells)]
-        if min(times) < EPOCH < max(times):
-            raise InputError(f"{locate(times.index(min(times)))}: only some times have a date")
-    first = min(times)
-    return [time - first for time in times]
-
-
-def _moment(day: object, cell: object, place: str) -> float:
-    try:
-        if not (clock := _CLOCK.fullmatch(str(cell))):
-            return _timestamp(cell)
-        hours, half = int(clock[1]), (clock[4] or "").lower()
-        hours = hours % 12 + 12 * (half == "p") if half else hours
-        seconds = 3600 * hours + 60 * int(clock[2]) + float((clock[3] or "0").replace(",", "."))
-        return seconds + (_timestamp(day) if day else 0.0)
-    except (ValueError, OverflowError):
-        given = f"{day} {cell}".strip()
-        examples = "write seconds, 09:30:15 or 2026-03-01 09:30:15, alike in every row"
-        raise InputError(f"{place}: the time {given!r:.40} cannot be read; {examples}") from None
-
-
-def _timestamp(cell: object) -> float:
-    moment = datetime.datetime.fromisoformat(str(cell))
-    return moment.replace(tzinfo=moment.tzinfo or datetime.UTC).timestamp()
+def _names(people: list[str], locate: Locate) -> list[str]:
+    if "" in people:
+        raise InputError(f"{locate(people.index(''))}: the row names no person")
+    names: dict[str, str] = {}
+    for name in dict.fromkeys(people):
+        if (other := names.setdefault(_folded(name), name)) != name:
+            raise InputError(
+                f"{locate(people.index(name))}: {name!r:.40} and {other!r:.40} may be one person; "
+                "spell them alike, or tell them further apart"
+            )
+    return list(names.values())
 
 
 def _places(
@@ -174,4 +138,4 @@ def _places(
 
 
 def _folded(name: str) -> str:
-    return re.sub(r"[\s_-]+", " ", name.casefold()).strip()
+    return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip(" .")

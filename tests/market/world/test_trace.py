@@ -28,6 +28,11 @@ def whereabouts(path):
         "time,id,room\n11:59 am,Zoë,lab\n12:00:30 PM,Zoë,office A\n",
         "timestamp,user,room\n2026-03-01T23:59:00,Zoë,lab\n2026-03-02 00:00:30,Zoë,office A\n",
         "date,time,name,room\n2026-03-01,23:59,Zoë,lab\n2026-03-02,00:00:30,Zoë,office A\n",
+        "time,id,room\n31/03/2026 23:59,Zoë,lab\n01/04/2026 00:00:30,Zoë,office A\n",
+        "time,id,room\n3/31/26 11:59 PM,Zoë,lab\n4/1/26 12:00:30 AM,Zoë,office A\n",
+        "day;time;id;room\n01.03.2026;23:59;Zoë;lab\n02.03.2026;0:00:30,0;Zoë;office A\n",
+        "time,id,room\n01/02/2026 10:00,Zoë,lab\n01/02/2026 10:01:30,Zoë,office A\n",
+        "time,id,room\n2026-03-01T10:00Z,Zoë,lab\n2026-03-01T12:01:30+02:00,Zoë,office A\n",
         "t,id,room\n1772400000,Zoë,lab\n1772400090,Zoë,office A\n",
     ],
 )
@@ -47,6 +52,23 @@ def test_a_trace_may_be_a_workbook_of_positions(tmp_path):
     assert whereabouts(path) == ("7", [(1.5, 2), (1.5, 2), "outside", "outside"])
 
 
+def test_a_workbook_may_have_dates_beside_its_times_or_in_them(tmp_path):
+    moments = datetime.datetime(2026, 3, 1, 23, 58, 30), datetime.datetime(2026, 3, 2)
+    for cells in (lambda m: [m.date(), m.time()]), (lambda m: [None, m]):
+        book = openpyxl.Workbook()
+        book.active.append(["Date", "Time", "Person", "Room"])
+        for moment, room in zip(moments, ("lab", "cafe"), strict=True):
+            book.active.append([*cells(moment), "a", room])
+        book.save(path := tmp_path / "trace.xlsx")
+        assert whereabouts(path) == ("a", ["lab", "lab", "cafe", "cafe"])
+
+
+def test_numbered_days_add_to_times_within_a_day(tmp_path):
+    (path := tmp_path / "trace.csv").write_text("day,time (h),id,room\n2,1,a,cafe\n1,9,a,lab")
+    trace = Trace(path, FLOOR)
+    assert [trace.move(First, 3600 * h, None) for h in (8, 24, 25)] == ["outside", "lab", "cafe"]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -55,6 +77,10 @@ def test_a_trace_may_be_a_workbook_of_positions(tmp_path):
         ("time,person,room\n0,a,lab\n1,a,labb", ":3: .*did you mean 'lab'"),
         ("time,person,room\n0,,lab", ":2: the row names no person"),
         ("time,person,room\nnoon,a,lab", ":2: .*noon"),
+        ("time,person,room\n0,Ben,lab\n1,BEN.,lab", ":3: 'BEN.' and 'Ben' may be one person"),
+        ("time,id,room\n1/2/2026 9:00,a,lab\n2/2/2026 9:00,a,lab", ":3: .*day or its month first"),
+        ("time,id,room\n2026-02-01 9:00,a,lab\n2026-02-30 9:00,a,lab", ":3: .*cannot be read"),
+        ("time,id,room\n2026-02-01 9:00,a,lab\n9:00,a,lab", ":3: only some times have a date"),
         ("time,person,room\n-1,a,lab", ":2: .*below 0"),
         ("time,person,x,y\n0,a,99,99", ":2: .*no room"),
         ("time,person,room,x,y\n0,a,lab,1,1", ":2: the position is not in the room"),

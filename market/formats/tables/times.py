@@ -1,0 +1,125 @@
+"""A column of times as seconds: numbers in some unit, times of day, or dates with times."""
+
+import contextlib
+import datetime
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from bidboard.market.bids.prices import read_prices
+from bidboard.market.errors import InputError
+
+DAY = 86_400
+EPOCH = 1e8  # Seconds beyond this are dates.
+_MOMENT = re.compile(
+    r"(?:(?P<day>.+?)(?:T|,? +))?(?P<hours>\d{1,4}):(?P<minutes>[0-5]\d)"
+    r"(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.?m\.?|(?P<zone>Z|UTC|[+-][\d:]{2,5}))?",
+    re.I,
+)
+_DATES = [
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    *(
+        form + year
+        for form in (
+            "%d/%m/",
+            "%m/%d/",
+            "%d-%m-",
+            "%m-%d-",
+            "%d.%m.",
+            "%d %b ",
+            "%d-%b-",
+            "%b %d, ",
+        )
+        for year in ("%Y", "%y")
+    ),
+]
+_UNIT = re.compile(r"[(\[] *(\w+) *[)\]]")
+_SECONDS_IN = {
+    unit: seconds
+    for seconds, units in ((1e-3, "ms milliseconds"), (60, "min mins minutes"), (3600, "h hours"))
+    for unit in units.split()
+}
+_EXAMPLES = "write seconds, 09:30:15 or 2026-03-01 09:30:15, alike in every row"
+
+Locate = Callable[[int], str]
+
+
+def read_times(
+    title: str, cells: Sequence[Any], days: Sequence[Any] | None, locate: Locate
+) -> list[float]:
+    """Plain numbers count from 0. Times of day and dates count from the earliest."""
+    if any(":" in str(cell) for cell in cells):
+        times = _moments(cells, days or [""] * len(cells), locate)
+    else:
+        unit = _UNIT.search(title.lower())
+        scale = _SECONDS_IN.get(unit[1], 1) if unit else 1
+        times = [scale * t for t in read_prices(list(cells), locate, None, True, "time")]
+        if (first := min(times)) < 0:
+            raise InputError(f"{locate(times.index(first))}: the time is below 0")
+        if days and max(times) <= DAY:
+            times = _on_dates(times, list(map(_date, days)), locate)
+        if first < EPOCH:
+            return times
+    first = min(times)
+    return [time - first for time in times]
+
+
+def _moments(cells: Sequence[Any], days: Sequence[Any], locate: Locate) -> list[float]:
+    dates, times = [], []
+    for row, cell in enumerate(cells):
+        try:
+            if not (moment := _MOMENT.fullmatch(str(cell))):
+                raise ValueError
+            times.append(_time_of_day(moment))
+        except ValueError:
+            message = f"the time {str(cell)!r:.40} cannot be read; {_EXAMPLES}"
+            raise InputError(f"{locate(row)}: {message}") from None
+        dates.append(moment["day"] or _date(days[row]))
+    return _on_dates(times, dates, locate)
+
+
+def _date(cell: object) -> str:
+    return re.sub("[T ]00:00:00$", "", str(cell))
+
+
+def _on_dates(times: list[float], dates: list[str], locate: Locate) -> list[float]:
+    if "" in dates and any(dates):
+        raise InputError(f"{locate(dates.index(''))}: only some times have a date")
+    offsets = _days_apart(dates, locate)
+    first = min(offsets.values())
+    return [DAY * (offsets[date] - first) + time for date, time in zip(dates, times, strict=True)]
+
+
+def _time_of_day(moment: re.Match[str]) -> float:
+    hours, half = int(moment["hours"]), (moment["half"] or "").lower()
+    hours = hours % 12 + 12 * (half == "p") if half else hours
+    seconds = float((moment["seconds"] or "0").replace(",", "."))
+    if (zone := moment["zone"] or "Z")[0] in "+-":
+        offset = datetime.time.fromisoformat(f"00:00{zone}").utcoffset()
+        seconds -= offset.total_seconds() if offset else 0
+    return 3600 * hours + 60 * int(moment["minutes"]) + seconds
+
+
+def _days_apart(dates: list[str], locate: Locate) -> dict[str, int]:
+    """Only their distances matter, so day and month may stay in doubt if those are the same."""
+    distinct = list(dict.fromkeys(dates))
+    if len(distinct) == 1:
+        return {distinct[0]: 0}
+    if all(re.fullmatch("[0-9]{1,6}", date) for date in distinct):
+        return {date: int(date) for date in distinct}
+    readings, furthest = set(), 0
+    for form in _DATES:
+        days = []
+        with contextlib.suppress(ValueError):
+            for date in distinct:
+                days.append(datetime.datetime.strptime(date, form).toordinal())
+            readings.add(tuple(day - days[0] for day in days))
+        furthest = max(furthest, len(days))
+    if len(readings) != 1:
+        date = distinct[1 if readings else furthest]
+        problem = "may have its day or its month first" if readings else "cannot be read"
+        raise InputError(
+            f"{locate(dates.index(date))}: the date {date!r:.40} {problem}; {_EXAMPLES}"
+        )
+    return dict(zip(distinct, readings.pop(), strict=True))
