@@ -37,5 +37,6 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     nearest = difflib.get_close_matches(name, names, n=1)
     if alike := difflib.get_close_matches(name.casefold(), by_case, n=1):
         nearest = [by_case[alike[0]]] if not nearest or alike[0] == name.casefold() else nearest
-    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
+    listed = ", ".join(names if len(names) <= 30 else [*names[:10], f"and {len(names) - 10} more"])
+    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {listed}"
     return InputError(f"unknown {what} {name!r}; {hint if names else 'there are none'}")

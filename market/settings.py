@@ -67,7 +67,8 @@ def structure(kind: Any, value: Any, key: str = "", base: Any = None, *, toml: b
         return value if isinstance(value, kind) else _settings(kind, value, key, base)
     if origin is tuple:
         listed = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
-        _expect(listed, key, "a list", value)
+        brackets = f", with [[{key}]] above each entry" * (toml and isinstance(value, Mapping))
+        _expect(listed, key, f"a list{brackets}", value)
         items = enumerate(value)
         return tuple(structure(arguments[0], item, f"{key}.{n}", toml=toml) for n, item in items)
     if origin is Mapping:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Unpack
 
+import attrs
 import trio
 
 from bidboard.agents.auctioneer.payments.rules import PaymentRule
@@ -21,7 +22,7 @@ from bidboard.market.formats.files import write
 from bidboard.scenarios.live.play import Play, prepare
 from bidboard.scenarios.loading import ScenarioSource, load_scenario
 from bidboard.scenarios.rounds import Run
-from bidboard.scenarios.scenario import Plugin
+from bidboard.scenarios.scenario import Plugin, Scenario
 
 _SHORTCUTS = {
     "rounds": "rounds",
@@ -65,6 +66,9 @@ class RunOptions(ScenarioOptions, total=False):
     wait_for_observers: bool
 
 
+_OPTIONS = RunOptions.__annotations__.keys()
+
+
 def run(scenario: ScenarioSource, **options: Unpack[RunOptions]) -> Run:
     """Run a `Scenario`, a ready one by name, a TOML file or a Python script. See `RunOptions`.
 
@@ -86,7 +90,9 @@ class Prepared:
     """A scenario with its options, checked and ready to play once."""
 
     def __init__(self, caller: str, source: ScenarioSource, options: RunOptions) -> None:
-        check_names(caller, options, RunOptions.__annotations__)
+        for name in attrs.fields_dict(Scenario).keys() & options.keys() - _OPTIONS:
+            raise TypeError(f"{caller}() takes the setting {name} in overrides={{{name!r}: ...}}")
+        check_names(caller, options, _OPTIONS)
         given: Mapping[str, Any] = options
         shortcuts = {
             key: given[name] for name, key in _SHORTCUTS.items() if given.get(name) is not None

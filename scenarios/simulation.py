@@ -1,5 +1,6 @@
 """Step through a scenario, round by round."""
 
+import asyncio
 import threading
 import time
 import weakref
@@ -10,7 +11,7 @@ from typing import Any, Self, Unpack
 import trio
 
 from bidboard.blackboard.events.round import Round
-from bidboard.blackboard.events.stream import POLL
+from bidboard.blackboard.events.stream import POLL, Events
 from bidboard.scenarios.live.market import Market
 from bidboard.scenarios.live.play import Play
 from bidboard.scenarios.live.scene import Stage
@@ -23,8 +24,8 @@ class Simulation(Stage):
     """A run that moves only when it is told to. It takes what `run` takes; see `RunOptions`.
 
     Between steps time stands still, on either clock, and it can be read and acted on as a `Scene`
-    can. Iterating gives the rounds that are left. It works in plain Python, in a notebook and in
-    trio, which can also use `async with`, `async for` and `step_async`. Leaving the `with` block, or
+    can. Iterating gives the rounds that are left. It works in plain Python, in a notebook, and in
+    trio or asyncio, with `async with`, `async for` and `step_async`. Leaving the `with` block, or
     `close`, ends the run and its recording. A step that is interrupted or cancelled loses nothing:
     the next one returns its round.
     """
@@ -67,11 +68,11 @@ class Simulation(Stage):
         return self._market.rounds[self._given - 1]
 
     async def step_async(self) -> Round:
-        """`step`, while trio's other tasks go on. After the last, it raises `StopAsyncIteration`."""
-        await trio.to_thread.run_sync(self._engine.wait, abandon_on_cancel=True)
+        """`step`, while other tasks go on. After the last, it raises `StopAsyncIteration`."""
+        await _on_a_thread(self._engine.wait)
         if len(self._market.rounds) == self._given:
             self._engine.resume()
-            await trio.to_thread.run_sync(self._engine.wait, abandon_on_cancel=True)
+            await _on_a_thread(self._engine.wait)
         try:
             return self.step()
         except StopIteration as end:
@@ -107,8 +108,20 @@ class Simulation(Stage):
         return self
 
     async def __aexit__(self, *_: object) -> None:
-        with trio.CancelScope(shield=True):
-            await trio.to_thread.run_sync(self.close)
+        try:
+            await _on_a_thread(self.close)
+        finally:
+            self.close()  # If the task was cancelled before that began.
+
+
+async def _on_a_thread(function: Callable[[], None]) -> None:
+    try:
+        trio.lowlevel.current_task()
+    except RuntimeError:
+        work = asyncio.to_thread(function)
+    else:
+        work = trio.to_thread.run_sync(function, abandon_on_cancel=True)
+    await work
 
 
 class _Engine:
@@ -119,7 +132,7 @@ class _Engine:
 
     def __init__(self, prepared: Prepared) -> None:
         self.moment = 0.0
-        self._prepared = prepared
+        self._prepared, self._events = prepared, Events()
         self._change = threading.Condition()
         self._running, self._closing, self._over = True, False, False
         self._calls: list[tuple[Callable[[], str], Future[str]]] = []
@@ -130,6 +143,11 @@ class _Engine:
 
     def wait(self) -> None:
         """Until it stands still. What made the run fail is raised once."""
+        if self._events.is_observers(threading.current_thread()):
+            raise RuntimeError(
+                "an observer runs beside the simulation, so it cannot read or step it; "
+                "read it between steps, or in a script or a measure"
+            )
         if threading.current_thread() is not self._thread:
             with self._change:
                 self._change.wait_for(lambda: self._over or not self._running)
@@ -181,7 +199,7 @@ class _Engine:
 
     def _hold(self, play: Play) -> None:
         self.play, market = play, play.market
-        self.moment = market.clock.now()
+        self.moment, self._events = market.clock.now(), market.events
         while market.events.behind and not self._closing:
             time.sleep(POLL)
         with self._change:

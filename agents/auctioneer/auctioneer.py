@@ -19,6 +19,7 @@ from bidboard.agents.team.result import Result
 from bidboard.agents.team.team import Team
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
+from bidboard.market.auction import Auction
 from bidboard.market.jit.meter import Meter, new_meter
 from bidboard.market.world.devices import Inventory
 
@@ -113,16 +114,19 @@ class Auctioneer:
             meter.spend(200_000 + 200 * len(auction))
             with blaming("mechanism", mechanism):
                 answer: Any = mechanism(sale)
-                allocation = Allocation(auction, _winners_in(answer))
-                given = (
-                    answer
-                    if isinstance(answer, Mapping)
-                    else auction.prices[list(allocation.winners)]
-                )
+                allocation = Allocation(auction, _winners_in(answer, auction))
+                given = answer.payments if isinstance(answer, Result) else answer
+                if not isinstance(given, Mapping):
+                    given = auction.prices[list(allocation.winners)]
                 payments = checked_payments(allocation, given)
             bound = sum(float(auction.prices[bids.start : bids.stop].max()) for bids in sale.needs)
-            return result_of(
-                allocation, payments_by(rule, allocation) if callable(rule) else payments, bound
+            if isinstance(answer, Result) and answer.allocation.auction is auction:
+                bound = min(bound, answer.upper_bound)
+            paid = payments_by(rule, allocation) if callable(rule) else payments
+            return attrs.evolve(
+                result := result_of(allocation, paid, bound),
+                status="optimal" if result.status == "optimal" else "feasible",
+                payments_proved=getattr(answer, "payments_proved", None) is not False,
             )
 
         began = self._clock.now()
@@ -166,9 +170,14 @@ class Auctioneer:
         }
 
 
-def _winners_in(answer: Any) -> Any:
+def _winners_in(answer: Any, auction: Auction) -> Any:
     if isinstance(answer, Result | Allocation):
-        return (answer.allocation if isinstance(answer, Result) else answer).winners
+        allocation = answer.allocation if isinstance(answer, Result) else answer
+        if len(allocation.auction) != len(auction):
+            raise ValueError(
+                "those winners are another auction's; return positions in sale.auction"
+            )
+        return allocation.winners
     if not isinstance(answer, Iterable):
         raise TypeError(f"it must return winning bids, or a dict of payments, not {answer!r:.60}")
     return list(answer)

@@ -1,12 +1,14 @@
 """Agents that bid. Each ready strategy is one file, written against the public interface."""
 
 import functools
+import inspect
 from collections.abc import Awaitable, Callable
 from typing import Any
 
 from bidboard.agents.bidders.agent import Agent
 from bidboard.agents.bidders.pricing import bid_by
 from bidboard.agents.runtime.plugins import find, is_async, make, maker_of
+from bidboard.market.errors import InputError
 
 _BIDDERS = {
     "truthful": "truthful.Truthful",
@@ -24,4 +26,9 @@ def bidder_named(given: Any) -> Any:
 def new_bidder(found: Any) -> Callable[[Agent], Awaitable[object]]:
     if is_async(found):
         return functools.partial(found)
+    if inspect.isfunction(found) and found.__code__.co_argcount > len(found.__defaults__ or ()):
+        raise InputError(
+            f"the bidder {found.__name__} must be a class with the methods bid(want) and "
+            "learn(award), or an agent written with `async def`"
+        )
     return functools.partial(bid_by, make("bidder", maker_of(found), "bid", "learn"))

@@ -12,6 +12,7 @@ from bidboard.agents.bidders.post import AUCTIONEER, Address, Post
 from bidboard.agents.bidders.senses import Senses
 from bidboard.agents.bidders.standing import StandingBids
 from bidboard.agents.bidders.strategy import Award, Want, Win
+from bidboard.agents.runtime.clocks.watchdog import Watchdog
 from bidboard.agents.runtime.mail import Letter, Mailbox
 from bidboard.market.arrays import Floats
 from bidboard.market.checks import check_number
@@ -48,6 +49,9 @@ class Agent:
         self._held: dict[int, tuple[int, ...]] = {}
         self._wants: list[Want] = []
         self._good_prices: Floats = np.empty(0)
+        self._watchdog = Watchdog(
+            post.clock, 100_000
+        )  # It may get a letter from everybody at once.
         self._own_thread: trio.CapacityLimiter | None = None
 
     def __repr__(self) -> str:
@@ -102,6 +106,7 @@ class Agent:
     async def receive(self, timeout: float = math.inf) -> list[Letter]:
         """Wait for mail, and take all that has arrived: nothing, if `timeout` passes first."""
         check_number("timeout", timeout, 0)
+        await self._watchdog.before_waiting()
         until = self.now + timeout
         while not (letters := self.collect()) and self.now < until:
             await self._mailbox.wait(until)
@@ -109,6 +114,7 @@ class Agent:
 
     async def sleep(self, seconds: float) -> None:
         check_number("seconds", seconds, 0)
+        await self._watchdog.before_waiting()
         await self._clock.sleep_until(self.now + seconds)
 
     async def next_look(self) -> None:

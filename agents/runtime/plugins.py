@@ -70,12 +70,12 @@ def plugin(what: str, given: Any, ready: Iterable[str] = ()) -> Any:
         return given
     path, _, attribute = given.rpartition(":") if is_plugin(given) else (given, "", "")
     if not path.endswith(".py"):
-        raise (
-            unknown(what, given, ready)
-            if ready
-            else InputError(
-                f"the {what} {given!r:.60} must be a file and a name in it, such as mine.py:{given:.30}"
-            )
+        file, _, name = given.rpartition(":")
+        if ready and not file:
+            raise unknown(what, given, ready)
+        example = f"{file or 'mine'}.py:{name}"
+        raise InputError(
+            f"the {what} {given!r:.60} must be a file and a name in it, such as {example:.80}"
         )
     if not attribute and not Path(path).is_file():
         raise InputError(
@@ -86,6 +86,8 @@ def plugin(what: str, given: Any, ready: Iterable[str] = ()) -> Any:
     public = [key for key, value in names.items() if callable(value) and key[0] != "_"]
     if not attribute:
         own = [key for key in public if getattr(names[key], "__module__", "") == module.__name__]
+        if what != "bidder":
+            own = [key for key in own if is_async(names[key]) == (what in ("script", "agent"))]
         choices = " or ".join(f"{path}:{key}" for key in own[-3:] or ["Name"])
         raise InputError(f"say which {what} in {path} you mean, as in {choices}")
     if attribute not in names:
@@ -130,7 +132,10 @@ def blaming(what: str, plugin: object) -> Iterator[None]:
     except PluginError:
         raise
     except FAULTS as error:
-        raise PluginError(f"the {what} {name_of(plugin)} raised {described(error)}") from error
+        problem = f"raised {described(error)}"
+        if not users_traceback(error):  # It has returned, and we have refused its answer.
+            problem = f"gave a wrong answer: {error}"
+        raise PluginError(f"the {what} {name_of(plugin)} {problem}") from error
 
 
 def users_traceback(error: BaseException) -> str:
@@ -142,7 +147,11 @@ def users_traceback(error: BaseException) -> str:
 
 
 def _is_users(frame: types.FrameType) -> bool:
-    return frame.f_globals.get("__name__", "").partition(".")[0] not in _NOT_THE_USERS
+    return is_users_module(frame.f_globals.get("__name__", ""))
+
+
+def is_users_module(name: str) -> bool:
+    return name.partition(".")[0] not in _NOT_THE_USERS
 
 
 def make(what: str, maker: Callable[[], Any], *methods: str) -> Any:
@@ -205,8 +214,16 @@ def load_script(path: str | Path) -> types.ModuleType:
             raise InputError(_failure(path, place, error)) from error
         finally:
             sys.path.remove(folder)
-        cloudpickle.register_pickle_by_value(module)  # Other processes cannot import it.
+        for local in module, *_beside(folder):  # Other processes cannot import them.
+            cloudpickle.register_pickle_by_value(local)
     return sys.modules[name]
+
+
+def _beside(folder: str) -> Iterator[types.ModuleType]:
+    """The modules that were imported from the files in a folder."""
+    for name, module in list(sys.modules.items()):
+        if getattr(module, "__dict__", {}).get("__file__") == str(Path(folder, f"{name}.py")):
+            yield module
 
 
 def _failure(path: str | Path, place: str, error: Exception) -> str:

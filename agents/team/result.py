@@ -12,7 +12,7 @@ from bidboard.market.formats.records import plain_name
 from bidboard.market.formats.tables.csv_writer import write_csv
 from bidboard.market.formats.tables.frames import frame_of
 
-Status = Literal["optimal", "gap", "time_limit", "stalled", "interrupted"]
+Status = Literal["optimal", "gap", "time_limit", "stalled", "interrupted", "feasible"]
 
 
 @attrs.frozen(kw_only=True)

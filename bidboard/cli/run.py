@@ -113,7 +113,8 @@ def describe(run: "Run") -> str:
         f"{run.scenario}: {s['rounds']} rounds on the {run.clock} clock, seed {run.seed}"
         + (", interrupted" if run.interrupted else ""),
         f"welfare {s['welfare']:,.2f}, revenue {s['revenue']:,.2f}, paid {s['paid']:,.2f}",
-        f"{s['proved']} rounds proved optimal, mean gap {s['gap']:.2%}",
+        f"{s['proved']} rounds proved optimal, mean gap {s['gap']:.2%}"
+        + " to a rough bound" * any(one.status == "feasible" for one in run.rounds),
         f"{s['missed_deadlines']} deadlines missed, {s['switches']} role switches",
         f"devices {s['device_use']:.0%} in use, {s['stale_devices']:.1f} held but not needed, "
         f"{s['handovers']} hand-overs",

@@ -67,6 +67,9 @@ class Events:
         stopped = self._stop is not None and self._stop.is_set()
         return self._wait and not stopped and any(feed.backlog for feed in self._feeds)
 
+    def is_observers(self, thread: threading.Thread) -> bool:
+        return any(feed.thread is thread for feed in self._feeds)
+
     async def __aenter__(self) -> Self:
         return self
 
@@ -89,8 +92,8 @@ class _Feed:
         self._queue: queue.SimpleQueue[Event | None] = queue.SimpleQueue()
         self._given = self._read = self._dropped = 0
         self._raised = False
-        self._thread = threading.Thread(target=self._deliver, name="observer", daemon=True)
-        self._thread.start()
+        self.thread = threading.Thread(target=self._deliver, name="observer", daemon=True)
+        self.thread.start()
 
     @property
     def backlog(self) -> int:
@@ -108,7 +111,7 @@ class _Feed:
     def close(self, until: float) -> int:
         """Returns the events that the observer has missed, or has yet to read."""
         self._queue.put(None)
-        self._thread.join(max(until - time.monotonic(), 0.0))
+        self.thread.join(max(until - time.monotonic(), 0.0))
         if unread := self.backlog + self._dropped:
             total = self._given + self._dropped
             remedy = "" if self._wait else "; with wait_for_observers=True it gets them all"

@@ -87,11 +87,12 @@ class Habits:
         person.next_event = now
 
     def new_need(self, person: Person, goal: Goal, now: float) -> Need:
+        rng = self._goal_rng(person)
         return Need(
             number=next(self._need_numbers),
             goal=goal,
-            worth=goal.worth * float(person.rng.lognormal(0.0, 0.3)),
-            taste=person.rng.uniform(0.7, 1.0, self._tastes).astype(np.float32),
+            worth=goal.worth * float(rng.lognormal(0.0, 0.3)),
+            taste=rng.uniform(0.7, 1.0, self._tastes).astype(np.float32),
             since=now,
         )
 
@@ -133,8 +134,14 @@ class Habits:
         else:
             self.send(person, self.destinations[rng.integers(len(self.destinations))])
 
+    def _goal_rng(self, person: Person) -> np.random.Generator:
+        """So that two movements meet the same goals, whatever they draw."""
+        if not self.wander and person.goal_rng is None:
+            person.goal_rng = person.rng.spawn(1)[0]
+        return person.goal_rng or person.rng
+
     def _change_need(self, person: Person, slot: int, now: float) -> None:
-        rng = person.rng
+        rng = self._goal_rng(person)
         if person.needs[slot] is not None and self.settings.idle:
             person.needs[slot] = None
             person.need_changes[slot] = now + lapse(rng, self.settings.idle)

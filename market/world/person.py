@@ -45,6 +45,7 @@ class Person:
     stays_until: float = 0.0
     wants_until: float = 0.0
     heading: object = None
+    goal_rng: np.random.Generator | None = None
 
     def walk(self, distance: float) -> None:
         while self.route and distance > 0:

@@ -4,14 +4,14 @@ import bisect
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from bidboard.market.bids.columns import Row, bare_title
 from bidboard.market.bids.prices import read_prices
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.formats.tables.rows import read_rows
-from bidboard.market.formats.tables.times import Locate, read_times
+from bidboard.market.formats.tables.times import SECONDS_IN, Locate, read_times
 from bidboard.market.world.floor import Floor, Point
 from bidboard.market.world.settings import MAX_PEOPLE, OUTSIDE
 from bidboard.market.world.views import PersonView
@@ -27,6 +27,9 @@ _TITLES = {
 }
 _MEANINGS = {title: meaning for meaning, titles in _TITLES.items() for title in titles.split()}
 _OUTSIDE = {OUTSIDE, "out", "away", "left", "exit", "-", ""}
+_METRES_IN = {"mm": 1e-3, "cm": 0.01, "ft": 0.3048, "feet": 0.3048}
+_METRES_IN |= dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1)
+_UNIT = re.compile(rf"[(\[] *(.+?) *[)\]]|[\s_/-]({'|'.join(SECONDS_IN | _METRES_IN)})$")
 
 
 class Trace:
@@ -46,8 +49,10 @@ class Trace:
 
         people = [str(cell) for cell in columns["person"][1]]
         self.names = _names(people, locate)
-        times = read_times(*columns["time"], columns.get("date", ("", None))[1], locate)
-        places = _places(columns, floor, locate)
+        (title, cells), (_, days) = columns["time"], columns.get("date", ("", None))
+        times = read_times(cells, days, people, lambda: _unit(name, title, SECONDS_IN), locate)
+        units = [_unit(name, columns[axis][0], _METRES_IN) for axis in "xy" if axis in columns]
+        places = _places(columns, units, floor, locate)
         if len(self.names) > MAX_PEOPLE:
             raise InputError(f"{name}: the people pass the limit of {MAX_PEOPLE:,}")
         if all(name.isdecimal() and len(name) < 40 for name in self.names):
@@ -68,8 +73,22 @@ class Trace:
         return places[rows - 1] if rows else OUTSIDE
 
 
+def _meaning(title: object) -> str | None:
+    bare = _UNIT.sub("", title.lower()) if isinstance(title, str) and len(title) <= 80 else ""
+    return _MEANINGS.get(bare_title(title)) or _MEANINGS.get(bare_title(bare))
+
+
+def _unit(file: str, title: str, units: Mapping[str, float]) -> float:
+    """That of a title such as `time (min)` or `x_cm`."""
+    if not (found := _UNIT.search(title.lower())):
+        return 1.0
+    if (unit := found[1] or found[2]) not in units:
+        raise InputError(f"{file}: the column {title!r} has an {unknown('unit', unit, units)}")
+    return units[unit]
+
+
 def _score(cells: Iterable[object]) -> tuple[int, int] | None:
-    meanings = {_MEANINGS.get(bare_title(cell)) for cell in cells} - {None}
+    meanings = set(map(_meaning, cells)) - {None}
     is_whole = {"time", "person"} <= meanings and ("room" in meanings or {"x", "y"} <= meanings)
     return (len(meanings), 0) if is_whole else None
 
@@ -80,7 +99,7 @@ def _columns(
     """Each meaning's title and cells. Its own word wins over others for it."""
     columns = {}
     for meaning in _TITLES:
-        found = [n for n, t in enumerate(titles) if _MEANINGS.get(bare_title(t)) == meaning]
+        found = [n for n, t in enumerate(titles) if _meaning(t) == meaning]
         found = [n for n in found if bare_title(titles[n]) == meaning] or found
         if len(found) > 1:
             first, second = (titles[n] for n in found[:2])
@@ -107,13 +126,14 @@ def _names(people: list[str], locate: Locate) -> list[str]:
 
 
 def _places(
-    columns: dict[str, tuple[str, list[Any]]], floor: Floor, locate: Locate
+    columns: dict[str, tuple[str, list[Any]]], units: Sequence[float], floor: Floor, locate: Locate
 ) -> list[str | Point]:
     blank = "", [""] * len(columns["time"][1])
     rooms, xs, ys = (columns.get(meaning, blank)[1] for meaning in ("room", "x", "y"))
     placed = [row for row, pair in enumerate(zip(xs, ys, strict=True)) if pair != ("", "")]
     cells = [cell for row in placed for cell in (xs[row], ys[row])]
     numbers = read_prices(cells, lambda n: locate(placed[n // 2]), None, True, "position")
+    numbers = [number * units[n % 2] for n, number in enumerate(numbers)]
     points = dict(zip(placed, zip(numbers[::2], numbers[1::2], strict=True), strict=True))
     names = {room.name: room.name for room in floor.rooms}
     names = dict.fromkeys(_OUTSIDE, OUTSIDE) | {_folded(name): name for name in names} | names

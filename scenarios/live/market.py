@@ -130,8 +130,8 @@ class Market:
         except PluginError as error:
             if self.failure is None:
                 self.failure, traceback = str(error), users_traceback(error.__cause__ or error)
-                message = "error: %s; the run ends, and keeps its %d rounds so far%s"
-                logging.getLogger("bidboard").error(message, error, len(self.rounds), traceback)
+                message = "error: %s%s\nThe run ends, and keeps its %d rounds so far."
+                logging.getLogger("bidboard").error(message, error, traceback, len(self.rounds))
                 self.emit("fault", message=self.failure)
             self.interrupt()
 

@@ -15,7 +15,7 @@ from bidboard.scenarios.live import snapshots
 from bidboard.scenarios.live.interventions import Interventions
 from bidboard.scenarios.live.market import Market, Rank
 from bidboard.scenarios.live.scene import Scene
-from bidboard.scenarios.live.timeline import play_timeline, rehearse
+from bidboard.scenarios.live.timeline import play_timeline, rehearse, warn_of_the_rest
 from bidboard.scenarios.live.waits import follow
 from bidboard.scenarios.plugins import Plugins, Program, load_plugins
 from bidboard.scenarios.rounds import BidderTotals, Run, summarise
@@ -43,6 +43,8 @@ class Play:
 
     async def run(self) -> None:
         await self.market.run()
+        if not self.market.team.interrupted:
+            warn_of_the_rest(self.market)
         self.market.emit("summary", **self._summary())
 
     def result(self) -> Run:
@@ -78,7 +80,7 @@ class Play:
 
     async def _follow(self, script: Program) -> None:
         with blaming("script", script):
-            await follow(script, self._scene, self.market.clock)
+            await follow(script, Scene(self.market, self.interventions), self.market.clock)
 
     def _measure(self) -> dict[str, float | None]:
         values: dict[str, float | None] = dict.fromkeys(self._measures)

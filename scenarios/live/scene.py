@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import attrs
 
+from bidboard.agents.runtime.clocks.watchdog import Watchdog
 from bidboard.blackboard.events.round import Round
 from bidboard.market.auction import Auction
 from bidboard.market.checks import check_number
@@ -133,6 +134,10 @@ class Scene(Stage):
     It is cancelled when the run ends.
     """
 
+    def __init__(self, market: Market, interventions: Interventions) -> None:
+        super().__init__(market, interventions)
+        self._watchdog = Watchdog(market.clock, 10_000)
+
     def __repr__(self) -> str:
         return f"<Scene of {self.scenario.name} at {self.now:g} s>"
 
@@ -142,6 +147,7 @@ class Scene(Stage):
 
     async def sleep_until(self, time: float) -> None:
         check_number("time", time, 0)
+        await self._watchdog.before_waiting()
         await self._market.clock.sleep_until(time)
 
     async def wait_for_round(self, number: int | None = None) -> Round:
@@ -157,6 +163,7 @@ class Scene(Stage):
         if not callable(condition):
             raise InputError("wait_for takes a function, as in wait_for(lambda: scene.now > 3)")
         check_number("timeout", timeout, 0)
+        await self._watchdog.before_waiting()
         until = self.now + timeout
         while not condition():
             if self.now >= until:

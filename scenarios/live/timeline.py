@@ -1,6 +1,7 @@
 """A scenario's timed actions: checked before the run, and then played as a script would be."""
 
 import contextlib
+import logging
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ from bidboard.scenarios.live.market import Market
 from bidboard.scenarios.plugins import Plugins
 from bidboard.scenarios.scenario import Scenario
 
-_MAY_BE_A_SCRIPTS = {"person", "devices", "agent"}
+_MAY_BE_A_SCRIPTS = {"devices", "agent"}
 
 
 class _Cue(NamedTuple):
@@ -62,9 +63,20 @@ def rehearse(scenario: Scenario, plugins: Plugins) -> None:
     interventions = Interventions(market.team, market, market.events)
     for cue in _cues(scenario):
         unsure = cue.action == "withdraw" or _MAY_BE_A_SCRIPTS & cue.values.keys()
+        anybody = {"person": "all"} if scenario.scripts and "person" in cue.values else {}
         if not (scenario.scripts and unsure):
             with cue.named_in_errors():
-                interventions.act(cue.action, cue.values)
+                interventions.act(cue.action, {**cue.values, **anybody})
+
+
+def warn_of_the_rest(market: Market) -> None:
+    """After a run that came to its end."""
+    now = market.clock.now()
+    if late := [cue for cue in _cues(market.scenario) if cue.at > now]:
+        message = (
+            "the run ended at %.6g s, before %d of its timeline's actions; the next is at %g s"
+        )
+        logging.getLogger("bidboard").warning(message, now, len(late), late[0].at)
 
 
 async def play_timeline(market: Market, interventions: Interventions) -> None:

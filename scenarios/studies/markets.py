@@ -1,15 +1,19 @@
 """A study's scenarios: how they are loaded, what a worker needs of them, and when one has changed."""
 
+import contextlib
 import functools
+import hashlib
+import inspect
 import json
 import os
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from bidboard.agents.runtime.plugins import name_of, read_script
+from bidboard.agents.runtime.plugins import is_users_module, read_script
 from bidboard.market.settings import plain
 from bidboard.scenarios.live.play import prepare
 from bidboard.scenarios.loading import READY, load_scenario
@@ -65,19 +69,43 @@ def _facts(scenario: Scenario) -> bytes:
             facts[key] = plain(value)
         elif key == "payments" or value != getattr(bare, key):
             facts[key] = _identity(value)
+    if own := [_identity(one) for one in scenario.bidders if not isinstance(one, str)]:
+        facts["own bidders"] = own
     return json.dumps(facts).encode()
 
 
-def _identity(given: Any) -> Any:
-    """The name of a script's module changes with its source."""
-    if isinstance(given, Mapping):
-        return {str(key): _identity(value) for key, value in given.items()}
-    if isinstance(given, list | tuple):
-        return [_identity(item) for item in given]
+def _identity(given: Any, within: tuple[int, ...] = ()) -> Any:
+    """The same in every process, unless a plug-in's source, arguments or state have changed."""
     if given is None or isinstance(given, str | int | float | os.PathLike):
         return plain(given)
-    function = given.func if isinstance(given, functools.partial) else given
-    return f"{getattr(function, '__module__', '')}.{name_of(given)}"
+    if id(given) in within:
+        return "itself"
+    inner = functools.partial(_identity, within=(*within, id(given)))
+    if isinstance(given, Mapping):
+        return [[inner(key), inner(value)] for key, value in given.items()]
+    if isinstance(given, list | tuple):
+        return [inner(item) for item in given]
+    if isinstance(given, set | frozenset):
+        return sorted((inner(item) for item in given), key=repr)
+    if isinstance(given, bytes):
+        return hashlib.sha256(given).hexdigest()
+    if isinstance(given, functools.partial):
+        return inner([given.func, given.args, given.keywords])
+    if inspect.ismethod(given):
+        return inner([given.__func__, given.__self__])
+    is_code, state = inspect.isclass(given) or inspect.isroutine(given), None
+    with contextlib.suppress(TypeError, ValueError):  # It cannot be pickled, or a cell is empty.
+        cells = [cell.cell_contents for cell in getattr(given, "__closure__", None) or ()]
+        state = cells if is_code else given.__reduce_ex__(2)[1:3]
+    code = given if is_code else type(given)
+    return [code.__qualname__, _source_digest(code.__module__), inner(state)]
+
+
+def _source_digest(name: str | None) -> str:
+    file = str(getattr(sys.modules.get(name or ""), "__file__", ""))
+    if not (is_users_module(name or "") and file.endswith(".py")):
+        return str(name)
+    return hashlib.sha256(read_script(file)).hexdigest()
 
 
 def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Run a study."""
 
 import contextlib
+import logging
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -17,6 +18,7 @@ from bidboard.market.formats.tables.frames import frame_of
 from bidboard.market.jit import load_kernels
 from bidboard.scenarios.studies.journal import Journal
 from bidboard.scenarios.studies.plan import load_plan
+from bidboard.scenarios.studies.trial import MARKET
 from bidboard.scenarios.studies.workers import run_locally, run_on_cluster
 
 
@@ -75,6 +77,16 @@ def study(
     keys = [trial.key for trial in trials]
     waiting = [trial for trial, key in zip(trials, keys, strict=True) if key not in done]
     resumed = len(trials) - len(waiting)
+
+    stored = [journal.entries[key]["trace"] for key in keys if key in done]
+    older = sum("rounds" in trace and trace.get("market") != MARKET for trace in stored)
+    if older and (waiting or any(trace.get("market") == MARKET for trace in stored)):
+        logging.getLogger("bidboard").warning(
+            "%d runs in %s are from a release whose bidders chose other bundles, so they cannot "
+            "be compared with new ones; to run them all again, write to another folder",
+            older,
+            folder,
+        )
 
     def results(report: Path | None) -> Study:
         rows = tuple(journal.entries[key]["row"] for key in keys if key in journal.entries)

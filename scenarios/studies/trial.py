@@ -19,6 +19,7 @@ from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.studies.plan import Trial
 
 MOST_POINTS = 80
+MARKET = 2  # It goes up when one scenario and seed come to give other bids.
 MOST_SPANS = 400
 MOST_LANES = 8
 
@@ -104,6 +105,7 @@ def _run_scenario(trial: Trial, scenario: Scenario) -> tuple[Entry, Entry]:
     return {"status": "finished", **result.summary}, {
         "rounds": rounds,
         "measures": list(scenario.measures),
+        "market": MARKET,
     }
 
 

@@ -13,7 +13,7 @@ ENDS = {
     "fire_drill": (r"The building was empty [\d.]+ s after the alarm", ["fire_drill.png"]),
     "ring": (r"vcg +collude +[\d.]+ +0\.\d ", []),
     "broker": (r"with the broker: welfare \d+.*\n.*bidding 80%: welfare \d+", []),
-    "traced_day": (r"waited at \d+:\d\d", ["traced_day.png", "traced_day_floor.png"]),
+    "traced_day": (r"outbid at \d+:\d\d", ["traced_day.png", "traced_day_floor.png"]),
     "own_mechanism": (r"yields \d\d% of the auction's welfare", []),
 }
 

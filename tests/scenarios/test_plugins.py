@@ -48,6 +48,25 @@ def test_a_mechanism_may_call_the_solver():
     assert theirs.summary["revenue"] == pytest.approx(ours.summary["revenue"])
 
 
+def test_a_solves_payments_count_but_not_its_winners_in_another_auction(middling):
+    ours = run("smart-building", rounds=1, payments="vcg").rounds[0]
+    (theirs,) = run(
+        "smart-building", rounds=1, mechanism=lambda s: bidboard.solve(s.auction, payments="vcg")
+    ).rounds
+    assert (theirs.status, theirs.paid) == ("optimal", pytest.approx(ours.paid, rel=1e-3))
+    other = bidboard.Allocation(middling, [0])
+    assert "another auction's" in run("smart-building", mechanism=lambda _: other).faults[0]
+    assert run("smart-building", rounds=1, mechanism="first-come").rounds[0].status == "feasible"
+
+
+def test_two_movements_meet_the_same_goals():
+    def goals(movement):
+        with Simulation("smart-building", rounds=15, overrides={"movement": movement}) as sim:
+            return [[person.goals for person in sim.people] for _ in sim]
+
+    assert goals(lambda *_: None) == goals(lambda person, time, rng: rng.choice(["lab", "cafe"]))
+
+
 def test_a_sale_says_who_made_each_bid():
     sales = []
     with Simulation("smart-building", mechanism=lambda sale: sales.append(sale) or []) as sim:
@@ -122,6 +141,8 @@ def test_a_plugin_that_errs_ends_the_run_and_keeps_its_rounds(key, late, early, 
         ({"mechanism": "first-come", "payments": "vcg"}, "need the mechanism 'auction'"),
         ({"mechanism": int}, "has no method 'clear'"),
         ({"valuation": "flat"}, "such as mine.py:flat"),
+        ({"scripts": "mine:idle"}, "such as mine.py:idle"),
+        ({"bidders": {lambda want: 1: 1}}, "must be a class with the methods bid"),
         ({"measures": {"welfare": len}}, "cannot use the name 'welfare'"),
     ],
 )

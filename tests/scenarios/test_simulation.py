@@ -1,6 +1,8 @@
+import asyncio
 import gc
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import attrs
 import pytest
@@ -97,6 +99,26 @@ def test_two_step_side_by_side():
 def test_wrong_options_are_refused_at_once():
     with pytest.raises(TypeError, match="round"):
         Simulation("smart-building", round=3)
+    with pytest.raises(TypeError, match=r"in overrides=\{'timeline'"):
+        Simulation("smart-building", timeline=[])
+
+
+def test_it_steps_in_asyncio():
+    async def main():
+        async with Simulation("smart-building", rounds=2) as sim:
+            return [one.round async for one in sim]
+
+    with ThreadPoolExecutor() as pool:  # Playwright may have a loop in this thread.
+        assert pool.submit(asyncio.run, main()).result() == [0, 1]
+
+
+def test_an_observer_that_reads_the_simulation_is_told_not_to(caplog):
+    def nosy(event):
+        return event.kind == "round" and sim.people
+
+    with Simulation("smart-building", rounds=2, observers=[nosy], wait_for_observers=True) as sim:
+        assert len(list(sim)) == 2
+    assert "cannot read or step it" in caplog.text
 
 
 @pytest.mark.parametrize("wait", [True, False])

@@ -4,7 +4,7 @@ const MOST_LANES = 32;
 
 function drawLanes(s, model, now) {
   const solve = model.solve, agents = model.agents.slice(0, MOST_LANES);
-  if (!solve || !agents.length) return s.empty("The agents are waiting for bids.");
+  if (!solve || !agents.length) return s.empty(model.teamless ?? "The agents are waiting for bids.");
   const [left, top, bottom] = [8.2 * s.em, 0.3 * s.em, s.height - 1.3 * s.em];
   const { span, end } = timeSpan(model, now);
   const x = s.timeAxis(solve, span, left, s.width - 0.6 * s.em, bottom);

@@ -57,6 +57,12 @@ class Model {
     this.building = { name, rooms: [...rooms], doors: [...doors], devices: [...devices], kinds };
   }
 
+  /** What to say in place of a solve, if the team has none to do. */
+  get teamless() {
+    const mechanism = this.award?.mechanism ?? "auction";
+    return mechanism === "auction" ? null : `The ${mechanism} rule needs no search.`;
+  }
+
   on_team(team) {
     team.agents.forEach((agent, number) => Object.assign(this.agent(number), agent));
     this.team = team;

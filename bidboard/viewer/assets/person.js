@@ -31,7 +31,8 @@ function storyOf(model, number) {
   for (const loss of mine(award?.losers)) {
     const rivals = [...new Set(loss.devices.map((device) => award.holders.get(device)))].filter(Boolean);
     const opening = `Lost in round ${award.round}, with a best bid of ${amount(loss.price)}.`;
-    parts.push(["p", `${opening} ${rivals.length ? "Outbid by:" : "Its devices went unsold: the search ended first."}`]);
+    const [lost, unsold] = model.teamless ? ["Its devices went to:", "."] : ["Outbid by:", ": the search ended first."];
+    parts.push(["p", `${opening} ${rivals.length ? lost : `Its devices went unsold${unsold}`}`]);
     parts.push(["ul", rivals.map((rival) => {
       const taken = loss.devices.filter((device) => rival.devices.includes(device));
       return `${personName(rival.bidder)}, with ${amount(rival.price)} for a bundle that has ${names(taken)}`;

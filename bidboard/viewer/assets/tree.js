@@ -9,7 +9,7 @@ function drawTree(s, model) {
     ["●", INK, "split"], ["✕", INK, "pruned"], ["○", INK, "open"], ["▲", INK, "many nodes"],
     ...(solve?.tree.parts.size > 1 ? [["⊞", INK, "parts"], ["◇", INK, "remembered"]] : []),
   ]);
-  if (!solve) return s.empty("The tree appears when the first round closes.");
+  if (!solve) return s.empty(model.teamless ?? "The tree appears when the first round closes.");
   const { root, pruned, parts } = solve.tree;
   const opened = nodesToOpen(root, Math.floor(s.width / (0.55 * s.em)));
   const { shown, leaves, depth } = layOut(root, opened);

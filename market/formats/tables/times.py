@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import math
 import re
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -34,10 +35,15 @@ _DATES = [
         for year in ("%Y", "%y")
     ),
 ]
-_UNIT = re.compile(r"[(\[] *(\w+) *[)\]]")
-_SECONDS_IN = {
+SECONDS_IN = {
     unit: seconds
-    for seconds, units in ((1e-3, "ms milliseconds"), (60, "min mins minutes"), (3600, "h hours"))
+    for seconds, units in (
+        (1e-3, "ms millisecond milliseconds"),
+        (1, "s sec secs second seconds unix utc"),
+        (60, "m min mins minute minutes"),
+        (3600, "h hr hrs hour hours"),
+        (DAY, "d day days"),
+    )
     for unit in units.split()
 }
 _EXAMPLES = "write seconds, 09:30:15 or 2026-03-01 09:30:15, alike in every row"
@@ -46,14 +52,23 @@ Locate = Callable[[int], str]
 
 
 def read_times(
-    title: str, cells: Sequence[Any], days: Sequence[Any] | None, locate: Locate
+    cells: Sequence[Any],
+    days: Sequence[Any] | None,
+    series: Sequence[str],
+    unit: Callable[[], float],
+    locate: Locate,
 ) -> list[float]:
-    """Plain numbers count from 0. Times of day and dates count from the earliest."""
+    """Plain numbers, of `unit` seconds, count from 0. Times of day and dates count from the earliest.
+
+    `series` says whose each row is.
+    """
     if any(":" in str(cell) for cell in cells):
-        times = _moments(cells, days or [""] * len(cells), locate)
+        times, dates = _moments(cells, days or [""] * len(cells), locate)
+        if not any(dates):
+            _refuse_midnights(times, series, locate)
+        times = _on_dates(times, dates, locate)
     else:
-        unit = _UNIT.search(title.lower())
-        scale = _SECONDS_IN.get(unit[1], 1) if unit else 1
+        scale = unit()
         times = [scale * t for t in read_prices(list(cells), locate, None, True, "time")]
         if (first := min(times)) < 0:
             raise InputError(f"{locate(times.index(first))}: the time is below 0")
@@ -61,11 +76,26 @@ def read_times(
             times = _on_dates(times, list(map(_date, days)), locate)
         if first < EPOCH:
             return times
+        ticks = 1000 ** int(math.log(first / EPOCH, 1000))  # Unix time in ms, µs or ns.
+        times = [time / ticks for time in times]
     first = min(times)
     return [time - first for time in times]
 
 
-def _moments(cells: Sequence[Any], days: Sequence[Any], locate: Locate) -> list[float]:
+def _refuse_midnights(times: list[float], series: Sequence[str], locate: Locate) -> None:
+    last: dict[str, float] = {}
+    for row, (name, time) in enumerate(zip(series, times, strict=True)):
+        if time < last.get(name, time) - DAY / 2:
+            raise InputError(
+                f"{locate(row)}: the time goes back by over 12 hours; if midnight has passed, "
+                "add a column 'date', or else sort the rows"
+            )
+        last[name] = time
+
+
+def _moments(
+    cells: Sequence[Any], days: Sequence[Any], locate: Locate
+) -> tuple[list[float], list[str]]:
     dates, times = [], []
     for row, cell in enumerate(cells):
         try:
@@ -76,7 +106,7 @@ def _moments(cells: Sequence[Any], days: Sequence[Any], locate: Locate) -> list[
             message = f"the time {str(cell)!r:.40} cannot be read; {_EXAMPLES}"
             raise InputError(f"{locate(row)}: {message}") from None
         dates.append(moment["day"] or _date(days[row]))
-    return _on_dates(times, dates, locate)
+    return times, dates
 
 
 def _date(cell: object) -> str:

@@ -33,6 +33,9 @@ def whereabouts(path):
         "day;time;id;room\n01.03.2026;23:59;Zoë;lab\n02.03.2026;0:00:30,0;Zoë;office A\n",
         "time,id,room\n01/02/2026 10:00,Zoë,lab\n01/02/2026 10:01:30,Zoë,office A\n",
         "time,id,room\n2026-03-01T10:00Z,Zoë,lab\n2026-03-01T12:01:30+02:00,Zoë,office A\n",
+        "time_min,id,room\n0,Zoë,lab\n1.5,Zoë,office A\n",
+        "time [hr],id,room\n0,Zoë,lab\n0.025,Zoë,office A\n",
+        "t,id,room\n1772400000000,Zoë,lab\n1772400090000,Zoë,office A\n",
         "t,id,room\n1772400000,Zoë,lab\n1772400090,Zoë,office A\n",
     ],
 )
@@ -45,8 +48,8 @@ def test_a_trace_is_read_as_people_write_it(tmp_path, text, encoding):
 
 def test_a_trace_may_be_a_workbook_of_positions(tmp_path):
     book = openpyxl.Workbook()
-    book.active.append(["Time", "Person", "X", "Y"])
-    book.active.append([datetime.time(9, 0), 7, 1.5, 2])
+    book.active.append(["Time", "Person", "X (cm)", "y_m"])
+    book.active.append([datetime.time(9, 0), 7, 150, 2])
     book.active.append([datetime.time(9, 1, 30), 7, None, None])
     book.save(path := tmp_path / "trace.xlsx")
     assert whereabouts(path) == ("7", [(1.5, 2), (1.5, 2), "outside", "outside"])
@@ -81,6 +84,9 @@ def test_numbered_days_add_to_times_within_a_day(tmp_path):
         ("time,id,room\n1/2/2026 9:00,a,lab\n2/2/2026 9:00,a,lab", ":3: .*day or its month first"),
         ("time,id,room\n2026-02-01 9:00,a,lab\n2026-02-30 9:00,a,lab", ":3: .*cannot be read"),
         ("time,id,room\n2026-02-01 9:00,a,lab\n9:00,a,lab", ":3: only some times have a date"),
+        ("time (weeks),id,room\n0,a,lab", "unknown unit 'weeks'"),
+        ("time,id,x (yd),y\n0,a,1,1", "unknown unit 'yd'"),
+        ("time,id,room\n23:59,a,lab\n0:01,a,cafe", ":3: .*add a column 'date'"),
         ("time,person,room\n-1,a,lab", ":2: .*below 0"),
         ("time,person,x,y\n0,a,99,99", ":2: .*no room"),
         ("time,person,room,x,y\n0,a,lab,1,1", ":2: the position is not in the room"),

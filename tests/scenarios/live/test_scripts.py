@@ -78,6 +78,28 @@ def test_a_script_or_agent_that_sleeps_on_trios_clock_is_told_not_to():
         assert re.search("use the sleep of the Scene or Agent.* at test_scripts.py", message)
 
 
+async def eager(scene):
+    while True:
+        await scene.wait_for(lambda: scene.now >= 2.5)
+
+
+def test_a_loop_in_which_no_time_passes_is_reported():
+    async def restless(me):
+        while True:
+            await me.receive(0)
+
+    ended = scripted(eager)
+    assert len(ended.rounds) == 1
+    (fault,) = run("smart-building", rounds=1, overrides={"own_agents": restless}).faults
+    for message in fault, *ended.faults:
+        assert re.search("it loops while no time passes.* at test_scripts.py", message)
+
+
+def test_in_real_time_such_a_loop_holds_up_nothing():
+    overrides = {"scripts": eager, "period": 0.5, "people.count": 2}
+    assert len(run("smart-building", rounds=5, clock="wall", overrides=overrides).rounds) == 5
+
+
 def test_a_script_must_be_async():
     with pytest.raises(InputError, match="must be a function written with `async def`"):
         scripted(lambda scene: None)
@@ -126,3 +148,13 @@ def test_a_wrong_value_is_found_before_the_run(tmp_path):
     with pytest.raises(InputError, match=r"timeline\.0, at 3000 s: .*did you mean 'lab'"):
         run(path, observers=[events.append])
     assert events == []
+    path = timeline_file(tmp_path, 'at = 3\naction = "place"\nperson = 99\nroom = "labb"')
+    with pytest.raises(InputError, match="did you mean 'lab'"):
+        run(path, overrides={"scripts": eager})
+
+
+def test_actions_after_the_end_get_a_warning(tmp_path, caplog):
+    run(timeline_file(tmp_path, 'at = 5\naction = "add_agent"'))
+    assert caplog.text == ""
+    run(timeline_file(tmp_path, 'at = 30\naction = "add_agent"'))
+    assert "ended at 5 s, before 1 of its timeline's actions" in caplog.text

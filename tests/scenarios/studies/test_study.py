@@ -169,3 +169,33 @@ def test_a_study_compares_mechanisms_and_reruns_when_a_plugin_or_trace_changes(t
     assert rows()["one"].tolist() == [2, 2]
     (tmp_path / "day.csv").write_text("time,person,room\n0,a,outside")
     assert rows()["welfare"].tolist() == [0, 0]
+
+
+SCRIPT = """
+import functools, attrs, bidboard
+from beside_the_study import Charge
+scenario = attrs.evolve(bidboard.load_scenario("smart-building"), rounds=1, mechanism={})
+"""
+BESIDE = """
+class Charge:
+    def __init__(self, price): self.price = price
+    def clear(self, sale): return {0: self.price}
+"""
+
+
+def test_a_study_reruns_when_a_plugins_argument_changes_and_warns_of_older_bidders(
+    tmp_path, caplog
+):
+    (tmp_path / "beside_the_study.py").write_text(BESIDE)
+    (plan := tmp_path / "plan.toml").write_text('policies = ["ucb"]\nscenarios = ["script.py"]')
+    outcomes = []
+    for mechanism in "Charge(1)", "Charge(2)", "functools.partial(Charge, 3)", "Charge( 1 )":
+        (tmp_path / "script.py").write_text(SCRIPT.format(mechanism))
+        done = study(plan, out=tmp_path)
+        outcomes.append((done.rows[0]["paid"], done.resumed))
+    assert (outcomes, caplog.text) == ([(1, 0), (2, 0), (3, 0), (1, 1)], "")
+    journal = tmp_path / "runs.jsonl"
+    journal.write_text(re.sub(r', ?"market": ?\d', "", journal.read_text()))
+    plan.write_text("seeds = 2\n" + plan.read_text())
+    assert study(plan, out=tmp_path).resumed == 1
+    assert "from a release whose bidders chose other bundles" in caplog.text
