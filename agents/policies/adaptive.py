@@ -63,12 +63,18 @@ class Adaptive:
         return Choice(min(needs, key=lambda n: (needs[n], priors.get(n, 0.0))), reason, needs)
 
     def learn(self, outcome: Outcome) -> None:
-        """Remember a search by all that it needed, and any other role by its first pace."""
+        """Remember a search by all that it needed, and any other role by its first pace.
+
+        A tightener keeps its best, since it can show nothing on a board that began with good prices.
+        """
         if (view := self._view) is not None and outcome.role in view.roles:
             before = view.roles[outcome.role]
             if view.kinds[outcome.role] == "search" or not before.jobs:
                 needed = before.seconds + outcome.seconds + outcome.seconds_to_proof
-                self._seen.setdefault(_sort(view), {})[outcome.role] = needed
+                seen = self._seen.setdefault(_sort(view), {})
+                if view.kinds[outcome.role] == "tighten":
+                    needed = min(needed, seen.get(outcome.role, needed))
+                seen[outcome.role] = needed
 
 
 class BlindAdaptive(Adaptive):

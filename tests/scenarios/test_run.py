@@ -45,6 +45,13 @@ def test_rush_hour_is_near_its_bound_from_the_cold_first_round_on(overrides, col
     assert max(one.gap for one in rest) < warm
 
 
+def test_hurried_rounds_renew_prices_that_have_gone_stale():
+    """A round that is proved leaves prices that suit only the few bids that were still alive."""
+    overrides = {"people.alternatives": 200, "period": 0.03}
+    rounds = run("rush-hour", rounds=14, clock="simulated", overrides=overrides).rounds
+    assert max(one.gap for one in rounds[-3:]) < 0.05
+
+
 def test_a_seed_fixes_the_whole_run_even_with_faults():
     first, again, other = (run("outage", rounds=12, seed=seed).to_dict() for seed in (1, 1, 2))
     assert first == again
