@@ -16,8 +16,17 @@ def no_full_collections() -> contextlib.AbstractContextManager[None]:
 
 
 def rare_collections() -> contextlib.AbstractContextManager[None]:
-    """For work with no deadline. A round's letters and bids then die before any collection."""
+    """For work with no deadline, which calls `collect` itself at moments when little is alive."""
     return _at_least((100_000, 0, 0))
+
+
+def collect(times: int) -> None:
+    """By how many `times` it has been called for, and not by the number of objects as Python does.
+
+    A few objects in a cycle can hold a solve's large arrays.
+    """
+    if gc.isenabled():
+        gc.collect(0 if times % 10 else 1 if times % 500 else 2)
 
 
 @contextlib.contextmanager

@@ -13,7 +13,7 @@ from bidboard.agents.auctioneer.auctioneer import Auctioneer, Clearing
 from bidboard.agents.auctioneer.timetable import Timetable
 from bidboard.agents.bidders.post import Post
 from bidboard.agents.runtime.clocks.clock import Clock, Group
-from bidboard.agents.runtime.garbage import no_full_collections, rare_collections
+from bidboard.agents.runtime.garbage import collect, no_full_collections, rare_collections
 from bidboard.agents.runtime.mail import Network
 from bidboard.agents.runtime.plugins import PluginError, blaming, name_of, users_traceback
 from bidboard.agents.team.team import Team
@@ -218,6 +218,8 @@ class Market:
         if self.events.observed:
             self.emit("round", **attrs.asdict(self.rounds[-1]))
         self.changed.fire()
+        if self.clock.simulated:
+            collect(len(self.rounds))
 
     async def _clear(self, number: int) -> dict[str, Any]:
         close, period = self.timetable.close, self.timetable.period

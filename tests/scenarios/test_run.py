@@ -1,4 +1,5 @@
 import functools
+import gc
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ import bidboard
 from bidboard import run
 from bidboard.agents.auctioneer.letters import Grant
 from bidboard.agents.bidders.budget import Budget
+from bidboard.blackboard.board import Board
 from bidboard.market.world.world import World
 from bidboard.scenarios.live.measures import Measures
 from bidboard.scenarios.loading import READY
@@ -50,6 +52,15 @@ def test_hurried_rounds_renew_prices_that_have_gone_stale():
     overrides = {"people.alternatives": 200, "period": 0.03}
     rounds = run("rush-hour", rounds=14, clock="simulated", overrides=overrides).rounds
     assert max(one.gap for one in rounds[-3:]) < 0.05
+
+
+def test_the_boards_of_past_rounds_are_freed():
+    def boards(scene):
+        if len(scene.rounds) in (1, 80):
+            return sum(type(thing) is Board for thing in gc.get_objects())
+
+    rounds = run("smart-building", rounds=80, overrides={"measures": [boards]}).rounds
+    assert rounds[-1].measures["boards"] < rounds[0].measures["boards"] + 40
 
 
 def test_a_seed_fixes_the_whole_run_even_with_faults():
