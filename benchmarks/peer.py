@@ -1,4 +1,4 @@
-"""Runs one general solver on one auction, and prints its answer as JSON.
+"""Runs one other solver on one auction, and prints its answer as JSON.
 
 Each peer has a process of its own, may use every core, and is asked for a zero gap. Its time leaves
 out building the model.
@@ -24,6 +24,13 @@ def _rows(matrix: Any) -> list[list[int]]:
     by_good = matrix.tocsr()
     rows = np.split(by_good.indices, by_good.indptr[1:-1])
     return [bids.tolist() for bids in rows if len(bids) > 1]
+
+
+def _whole(prices: Any) -> tuple[list[int], int]:
+    """The prices as whole numbers, and what they were multiplied by."""
+    fractions = ((10**k, prices * 10**k % 1) for k in range(9))
+    scale = next((s for s, part in fractions if np.allclose(part * (1 - part), 0, atol=1e-6)), 10**9)
+    return np.rint(prices * scale).astype(int).tolist(), scale
 
 
 def _timed(call: Callable[[], Any]) -> tuple[Any, float]:
@@ -92,17 +99,8 @@ def cpsat(prices: Any, matrix: Any, limit: float) -> Found:
     wins = [model.new_bool_var("") for _ in prices]
     for bids in _rows(matrix):
         model.add_at_most_one(wins[bid] for bid in bids)
-    scale = next(
-        (
-            10**k
-            for k in range(9)
-            if np.allclose(prices * 10**k % 1 * (1 - prices * 10**k % 1), 0, atol=1e-6)
-        ),
-        10**9,
-    )
-    model.maximize(
-        cp_model.LinearExpr.weighted_sum(wins, np.rint(prices * scale).astype(int).tolist())
-    )
+    weights, scale = _whole(prices)
+    model.maximize(cp_model.LinearExpr.weighted_sum(wins, weights))
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = limit, CORES
     status, seconds = _timed(lambda: solver.solve(model))
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
@@ -114,11 +112,26 @@ def cpsat(prices: Any, matrix: Any, limit: float) -> Found:
     }
 
 
+def chils(prices: Any, matrix: Any, limit: float) -> Found:
+    """A local search on the conflict graph, with its own default of 16 solutions. It has no bound."""
+    from chils import CHILS
+
+    solver = CHILS()
+    for weight in _whole(prices)[0]:
+        solver.add_vertex(weight)
+    conflicts = sparse.triu(matrix.T @ matrix, 1).tocoo()
+    for bid, rival in zip(conflicts.row.tolist(), conflicts.col.tolist(), strict=True):
+        solver.add_edge(bid, rival)
+    _, seconds = _timed(lambda: solver.run_full(limit, 16, 1))
+    winners = [b for b in range(len(prices)) if solver.get_solution_vertex_configuration(b)]
+    return {"winners": winners, "bound": math.inf, "seconds": seconds, "proved": False}
+
+
 def main() -> None:
     name, path, limit = sys.argv[1:]
     data = np.load(path)
     matrix = sparse.csc_matrix((np.ones(len(data["goods"])), data["goods"], data["starts"]))
-    solvers: dict[str, Callable[..., Found]] = {"highs": highs, "scip": scip, "cpsat": cpsat}
+    solvers: dict[str, Callable[..., Found]] = {f.__name__: f for f in (highs, scip, cpsat, chils)}
     solve = solvers.get(name) or functools.partial(highs, method=name)
     print("\n" + json.dumps(solve(data["prices"], matrix, float(limit))))
 

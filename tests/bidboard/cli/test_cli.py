@@ -157,6 +157,7 @@ def test_ctrl_c_prints_the_best_so_far(files, tmp_path, command):
 def test_a_terminal_shows_revenue_bound_gap_and_roles(files):
     reader, writer = pty.openpty()
     command = [*COMMAND, "solve", files["endless"], "--time-limit", "1", "--agents", "2"]
+    command += ["--policy", "fixed", "--roles", "core,lp"]
     with subprocess.Popen(
         command, stdout=subprocess.DEVNULL, stderr=writer, env={**os.environ, "TERM": "xterm"}
     ):
