@@ -17,7 +17,8 @@ import numpy as np
 
 import bidboard
 
-PEERS = ("highs", "scip", "cpsat")
+PEERS = ("highs", "scip", "cpsat")  # They prove.
+FINDERS = (*PEERS, "chils")
 Shape = tuple[str, int, int]
 
 
@@ -60,8 +61,8 @@ def add_paths(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_peers(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--peers", nargs="*", choices=PEERS, default=PEERS)
+def add_peers(parser: argparse.ArgumentParser, default: Sequence[str] = FINDERS) -> None:
+    parser.add_argument("--peers", nargs="*", choices=FINDERS, default=default)
 
 
 def cases(paths: Sequence[Path], fallback: Iterable[Shape]) -> Iterator[Case]:

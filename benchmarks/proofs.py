@@ -4,6 +4,7 @@ import argparse
 import statistics
 
 from benchmarks.common import (
+    PEERS,
     add_paths,
     add_peers,
     cases,
@@ -20,7 +21,7 @@ SHAPES = [("L3", 100, 400), ("L4", 256, 1000), ("L6", 128, 1000), ("L7", 256, 10
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_paths(parser)
-    add_peers(parser)
+    add_peers(parser, PEERS)
     parser.add_argument("--limit", type=float, default=20.0, help="seconds for each solver")
     parser.add_argument("--repeats", type=int, default=3, help="bidboard's time is their median")
 
