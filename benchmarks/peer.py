@@ -29,7 +29,9 @@ def _rows(matrix: Any) -> list[list[int]]:
 def _whole(prices: Any) -> tuple[list[int], int]:
     """The prices as whole numbers, and what they were multiplied by."""
     fractions = ((10**k, prices * 10**k % 1) for k in range(9))
-    scale = next((s for s, part in fractions if np.allclose(part * (1 - part), 0, atol=1e-6)), 10**9)
+    scale = next(
+        (s for s, part in fractions if np.allclose(part * (1 - part), 0, atol=1e-6)), 10**9
+    )
     return np.rint(prices * scale).astype(int).tolist(), scale
 
 

@@ -14,8 +14,9 @@ from numpy.typing import ArrayLike
 from bidboard.blackboard.checks.doubt import Doubt, Refutation
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.credit import Before, Credit
+from bidboard.blackboard.merge import merged
 from bidboard.blackboard.races import Race, Races
-from bidboard.blackboard.report import Branch, Outcome, Report
+from bidboard.blackboard.report import Branch, MergingReport, Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS, RoleStats
 from bidboard.blackboard.tolerance import ROUNDING, TOLERANCE, cutoff_of, price_step
 from bidboard.blackboard.tree import Node, Subproblem, Tree
@@ -194,7 +195,7 @@ class Board:
         tree.just_closed = 0.0
         before = Before(tree, tree.bound, self.to_beat, node is not None and node.holder == agent)
         was_open = node is not None and not node.closed
-        gain, gap_gained = self._post_allocation(report.winners)
+        gain, gap_gained = self._post_allocation(report)
         gap_removed = 0.0 if report.prices is None else self.offer_prices(report.prices)
         self.priced |= report.priced
         lease = None
@@ -227,7 +228,7 @@ class Board:
     def hand_back(self, agent: int, role: str, node: Node, report: Report | None) -> None:
         """End a lease between jobs. Without a report, the node goes back whole."""
         if report is not None:
-            self._post_allocation(report.winners)  # The branches may leave it out.
+            self._post_allocation(report)  # The branches may leave it out.
             if node.holder == agent and self._believes(agent, role, node, report, 0.0):
                 self._post_search(agent, role, node, report)
         node.tree.release(node)
@@ -277,10 +278,12 @@ class Board:
         if refutation.witness is not None:
             self.offer(refutation.witness.bids)
 
-    def _post_allocation(self, winners: ArrayLike | None) -> tuple[float, float]:
+    def _post_allocation(self, report: Report) -> tuple[float, float]:
         """The revenue gained, and its share of the gap."""
-        if winners is None:
+        if (winners := report.winners) is None:
             return 0.0, 0.0
+        if isinstance(report, MergingReport):
+            winners = merged(self.problem, self.winners, as_winners(self.problem, winners))
         gap = self.bound - self.revenue
         gain = self.offer(winners)
         return gain, gain and gain / max(gap, gain)

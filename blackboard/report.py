@@ -71,6 +71,11 @@ class Report:
     prunes: int = attrs.field(default=0, converter=int)
 
 
+@attrs.frozen(kw_only=True, eq=False)
+class MergingReport(Report):
+    """The board takes from its allocation whichever regions earn more than the incumbent's."""
+
+
 @attrs.frozen(kw_only=True)
 class Outcome:
     """What came of one job.

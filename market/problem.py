@@ -91,6 +91,13 @@ def numbers(flags: Flags) -> Ints:
     return flags.nonzero()[0].astype(np.int32)
 
 
+def union(problem: Problem, *sets: Ints) -> Ints:
+    """The bids that are in any of the sets, in rising order."""
+    flags = np.zeros(len(problem.prices), np.bool_)
+    flags[np.concatenate(sets)] = True
+    return numbers(flags)
+
+
 def demand_counts(problem: Problem, bids: Ints) -> Longs:
     """How many of `bids` ask for each good."""
     counts = np.zeros(problem.n_goods, np.int64)

@@ -22,7 +22,8 @@ def options(view: View) -> tuple[str, ...]:
 def untried_need(view: View) -> float:
     """The seconds to a proof of a role that has had no job: as if it had had one, to no avail."""
     searches = (stats for name, stats in view.roles.items() if view.kinds[name] == "search")
-    return UNTRIED * min((s.seconds / s.jobs for s in searches if s.jobs), default=FIRST_JOB)
+    usual = max([FIRST_JOB, *(s.seconds / s.jobs for s in view.roles.values() if s.jobs)])
+    return UNTRIED * min((s.seconds / s.jobs for s in searches if s.jobs), default=usual)
 
 
 def needs(view: View) -> dict[str, float]:

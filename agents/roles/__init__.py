@@ -18,6 +18,7 @@ ROLES = {
     "core": "core.role.Core",
     "exact": "core.role.Exact",
     "tabu": "core.role.Tabu",
+    "swap": "swap.role.Swap",
     "trv": "trv.role.Trv",
     "lp": "lp.role.Lp",
     "lp-reordered": "lp.role.ReorderedLp",
@@ -33,7 +34,7 @@ MAX_WEIGHTINGS = 1001
 # In the order in which the fixed policy deals them out. A user's policy gets the basic roles unless
 # it asks for others, and they never change: it may hold a table or trained weights for each.
 BASIC_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
-DEFAULT_ROLES = (*BASIC_ROLES, "sweep", "exact", "tabu", "ghc", "sa")
+DEFAULT_ROLES = (*BASIC_ROLES, "sweep", "exact", "tabu", "ghc", "sa", "swap")
 
 
 def role_named(name: str, team: Collection[object] = ()) -> Callable[[], Role]:

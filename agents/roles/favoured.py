@@ -10,8 +10,9 @@ from bidboard.blackboard.tolerance import ROUNDING
 from bidboard.market.arrays import Flags, Floats, Ints
 from bidboard.market.jit import kernel
 from bidboard.market.jit.meter import Meter
-from bidboard.market.problem import Problem, bundle
+from bidboard.market.problem import Problem, bundle, union
 
+FEW_WINNERS = 150
 COVER = 2  # Each priced good is in at least this many of a core's bids.
 
 
@@ -57,7 +58,7 @@ class CoreInput:
         """The winners and the best `size` bids, and a bound on allocations with any other bid."""
         meter.spend(30_000 + 12 * len(self.alive))
         if size >= len(self.alive):
-            return np.union1d(self.alive, self.winners), 0.0
+            return union(problem, self.alive, self.winners), 0.0
         count = min(4 * size, len(self.alive) - 1)
         nearest = np.argpartition(-self.reduced, count)[: count + 1]
         nearest = nearest[np.argsort(-self.reduced[nearest], kind="stable")]
@@ -70,7 +71,7 @@ class CoreInput:
         )
         meter.spend(100 * count)
         outside = self.price_bound * (1 + ROUNDING) + min(float(self.reduced[nearest[size]]), 0.0)
-        return np.union1d(self.alive[nearest[chosen]], self.winners), outside
+        return union(problem, self.alive[nearest[chosen]], self.winners), outside
 
     def outdated_by(self, later: "CoreInput | Board") -> bool:
         """Whether the later prices are so much better that a core should be picked again."""
@@ -78,8 +79,12 @@ class CoreInput:
 
 
 def guess_for_a_finder(features: Features) -> float:
-    """It needs prices and an incumbent first, and those take longer the more bids there are."""
-    return 0.1 + 3e-5 * features.bids
+    """It needs prices and an incumbent first, and those take longer the more bids there are.
+
+    Each of its steps mends one place, and the more winners there are, the less of the gap is there.
+    """
+    places = features.goods / features.bundle_size / FEW_WINNERS
+    return (0.1 + 3e-5 * features.bids) * (places if places > 1 else 1.0)
 
 
 @kernel

@@ -8,15 +8,16 @@ from bidboard.agents.roles.core.annealer import Annealer
 from bidboard.agents.roles.core.exact import ExactSearch
 from bidboard.agents.roles.core.neighbourhood import neighbourhood
 from bidboard.agents.roles.favoured import CoreInput
-from bidboard.blackboard.report import Report
+from bidboard.blackboard.report import MergingReport, Report
 from bidboard.market.arrays import Ints
 from bidboard.market.jit.meter import Meter
 from bidboard.market.jit.rng import new_random_state
-from bidboard.market.problem import Problem, all_bids, demand_of, restrict
+from bidboard.market.problem import Demand, Problem, all_bids, demand_of, numbers, restrict
 
 MAX_WALK_BIDS = 4096
 POOL_PER_GOOD = (4.0, 16.0)  # Bids that neighbourhoods draw on per priced good: first, and most.
 FRUITLESS = 12  # Neighbourhoods in a row without a gain, after which they get more bids and effort.
+REGION = 10  # In a large auction a job keeps to one region, this many times a neighbourhood.
 STRETCH = 60_000_000  # Work without a gain, after which a walk starts again.
 
 
@@ -59,16 +60,31 @@ class Neighbourhoods:
             self._demand, self._known = demand_of(self._local, all_bids(self._local)), known
             meter.spend(8 * len(self._local.goods))
         winners = np.searchsorted(self._pool, known.winners).astype(np.int32)
-        while True:
-            winners = self._improve(winners, known.step, meter)
-            if meter.exhausted:
-                return Report(winners=self._pool[winners])
-
-    def _improve(self, winners: Ints, step: float, meter: Meter) -> Ints:
-        local = self._local
-        free, staying = neighbourhood(
-            local, self._demand, winners, int(self._size), self._rng, meter
+        size = int(REGION * self._size)
+        if len(self._pool) < 2 * size:
+            winners = self._improved(self._local, self._demand, winners, known.step, meter)
+            return MergingReport(winners=self._pool[winners])
+        bids, staying = neighbourhood(self._local, self._demand, winners, size, self._rng, meter)
+        region, _ = restrict(self._local, bids)
+        inside = numbers(np.isin(bids, winners))
+        inside = self._improved(
+            region, demand_of(region, all_bids(region)), inside, known.step, meter
         )
+        return MergingReport(winners=self._pool[np.append(staying, bids[inside])])
+
+    def _improved(
+        self, local: Problem, demand: Demand, winners: Ints, step: float, meter: Meter
+    ) -> Ints:
+        while len(local.prices):
+            winners = self._improve(local, demand, winners, step, meter)
+            if meter.exhausted:
+                break
+        return winners
+
+    def _improve(
+        self, local: Problem, demand: Demand, winners: Ints, step: float, meter: Meter
+    ) -> Ints:
+        free, staying = neighbourhood(local, demand, winners, int(self._size), self._rng, meter)
         if not len(free):
             return winners
         to_beat = max(float(local.prices[winners].sum() - local.prices[staying].sum()), 0.0)

@@ -1,17 +1,15 @@
-"""A role for each way of searching the core. On a board without prices, it first works some out."""
+"""A role for each way of searching the core."""
 
 from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
 
-from bidboard.agents.roles.ad3.job import bound_node
-from bidboard.agents.roles.contract import Features, Job, Turn
+from bidboard.agents.roles.contract import Job, Turn
 from bidboard.agents.roles.core.methods import AnnealedCore, ExactCore, Neighbourhoods
-from bidboard.agents.roles.favoured import CoreInput, guess_for_a_finder
-from bidboard.agents.roles.patience import PatientRole
+from bidboard.agents.roles.favoured import CoreInput
+from bidboard.agents.roles.priced import PricedFinder
 from bidboard.blackboard.report import Report
-from bidboard.blackboard.tree import Subproblem
 from bidboard.market.arrays import Floats
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem
@@ -23,32 +21,14 @@ class _Method(Protocol):
     def run(self, problem: Problem, meter: Meter, known: CoreInput) -> Report: ...
 
 
-class _CoreRole(PatientRole):
+class _CoreRole(PricedFinder):
     make_method: Callable[[np.random.Generator], _Method]
     _method: _Method | None = None
 
-    def first_guess(self, features: Features) -> float:
-        return guess_for_a_finder(features)
-
-    def ready(self, turn: Turn) -> bool:
-        board = turn.board
-        prices_coming = board.prices is None and "ad3" in board.tree.root.tightened_by
-        return not prices_coming and super().ready(turn)
-
-    def job(self, turn: Turn) -> Job:
-        board = turn.board
-        if (known := CoreInput.of(board)) is None:
-            args = (
-                0,
-                Subproblem(),
-                board.alive,
-                board.cutoff,
-                board.start_for(board.tree.root, turn.role),
-            )
-            return Job(bound_node, args, board.tree.root)
+    def priced_job(self, turn: Turn, known: CoreInput) -> Job:
         # Jobs draw from the method's generator, and only one runs at a time.
         self._method = self._method or self.make_method(turn.rng.spawn(1)[0])
-        return Job(self._method.run, (known,), board.tree.root)
+        return Job(self._method.run, (known,), turn.board.tree.root)
 
 
 class Core(_CoreRole):

@@ -1,0 +1,50 @@
+"""Merges two allocations, so that agents can improve different regions of one at the same time.
+
+The bids that win in only one of them fall into regions that share no good. Each region can be taken
+from either, whatever is done in the rest.
+"""
+
+import numpy as np
+
+from bidboard.market.arrays import Flags, Floats, Ints
+from bidboard.market.jit import inline, kernel
+from bidboard.market.problem import Problem, bundle
+
+
+def merged(problem: Problem, first: Ints, second: Ints) -> Ints:
+    """The best allocation of the bids that win in either. A tie goes to the second."""
+    both = np.concatenate([first, second])
+    taken, regions = np.empty(len(both), np.bool_), np.arange(len(both), dtype=np.int32)
+    owners = np.full(problem.n_goods, -1, np.int32)
+    _choose(problem, both, len(first), owners, regions, np.zeros(len(both)), taken)
+    return both[taken]
+
+
+@inline
+def _region(regions: Ints, place: int) -> int:
+    while regions[place] != place:
+        regions[place] = regions[regions[place]]
+        place = regions[place]
+    return place
+
+
+@kernel
+def _choose(
+    problem: Problem,
+    both: Ints,
+    n_first: int,
+    owners: Ints,
+    regions: Ints,
+    gains: Floats,
+    taken: Flags,
+) -> None:
+    """A bid that wins in both is a region of two places, with a gain of 0."""
+    for place, bid in enumerate(both):
+        for good in bundle(problem, bid):
+            if owners[good] >= 0:
+                regions[_region(regions, owners[good])] = _region(regions, place)
+            owners[good] = place
+    for place, bid in enumerate(both):
+        gains[_region(regions, place)] += problem.prices[bid] * (1 if place >= n_first else -1)
+    for place in range(len(both)):
+        taken[place] = (gains[_region(regions, place)] >= 0) == (place >= n_first)
