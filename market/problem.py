@@ -8,13 +8,14 @@ A bid's `price - y(bundle)` is its reduced price. An allocation that holds a bid
 reduced price falls short of the bound by at least that much.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bidboard.market.allocation import checked_winners
-from bidboard.market.arrays import Flags, Floats, Ints, Longs, offsets, segments
+from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, Longs, offsets, segments
 from bidboard.market.auction import Auction
 from bidboard.market.jit import by_reference, inline, kernel, view
 
@@ -112,6 +113,18 @@ def demand_of(problem: Problem, bids: Ints) -> Demand:
     listed = np.empty(starts[-1], np.int32)
     _list_demand(problem, bids, starts[1:], listed)
     return Demand(starts[:-1], listed)
+
+
+def lists_of(lists: Sequence[Ints]) -> Demand:
+    """Lists of numbers, laid out as a good's bids are."""
+    sizes = np.array([len(one) for one in lists], np.int64)
+    return Demand(offsets(sizes), np.concatenate([NO_BIDS, *lists]).astype(np.int32))
+
+
+def stacked(first: Demand, second: Demand) -> Demand:
+    """The second's goods are numbered on from the first's."""
+    starts = np.append(first.starts, first.starts[-1] + second.starts[1:])
+    return Demand(starts, np.append(first.bids, second.bids))
 
 
 def price_bound(problem: Problem, bids: Ints, good_prices: Floats) -> tuple[float, Floats]:

@@ -22,6 +22,7 @@ ROLES = {
     "trv": "trv.role.Trv",
     "lp": "lp.role.Lp",
     "lp-reordered": "lp.role.ReorderedLp",
+    "cut": "cut.role.Cut",
     "clique": "clique.role.Clique",
     "ad3": "ad3.role.Ad3",
     "tighten": "lp.tighten.Tighten",
@@ -34,7 +35,7 @@ MAX_WEIGHTINGS = 1001
 # In the order in which the fixed policy deals them out. A user's policy gets the basic roles unless
 # it asks for others, and they never change: it may hold a table or trained weights for each.
 BASIC_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
-DEFAULT_ROLES = (*BASIC_ROLES, "sweep", "exact", "tabu", "ghc", "sa", "swap")
+DEFAULT_ROLES = (*BASIC_ROLES, "sweep", "exact", "tabu", "ghc", "sa", "swap", "cut")
 
 
 def role_named(name: str, team: Collection[object] = ()) -> Callable[[], Role]:

@@ -3,6 +3,9 @@
 A certificate is a series of pricings. Each bounds the node's bids, as in `problem.py`, and rules
 out those whose reduced price is too low, so that the next need only price the rest. Any series
 gives a true bound. Its cuts are goods like any other, once they are known to be cliques.
+
+A half sum is any list of goods and cuts. Each is sold at most once, so adding them up, halving and
+rounding down gives a limit that every allocation keeps. The board does that sum itself.
 """
 
 import math
@@ -15,16 +18,29 @@ from bidboard.blackboard.tolerance import ROUNDING, SLACK
 from bidboard.blackboard.tree import Subproblem, candidates
 from bidboard.market.arrays import Flags, Floats, Ints, Words
 from bidboard.market.jit import kernel
-from bidboard.market.problem import Demand, Problem, bids_for, bundle, numbers, price_bound
+from bidboard.market.problem import (
+    Demand,
+    Problem,
+    bids_for,
+    bundle,
+    demand_of,
+    numbers,
+    price_bound,
+    stacked,
+)
 
 
 @attrs.frozen(eq=False)
 class Pricing:
-    """`prices` are those of `goods`, then those of the `cuts`. Other goods are free."""
+    """`prices` are those of `goods`, then of the `cuts`, then of the `halves`. Other goods are free.
+
+    In a half sum, the cuts are numbered on from the problem's goods.
+    """
 
     goods: Ints
     prices: Floats
     cuts: Demand | None = None
+    halves: Demand | None = None
 
 
 Certificate = tuple[Pricing, ...]
@@ -54,7 +70,7 @@ def certified_bound(
     accepted = math.fsum(problem.prices[node.accepted].tolist())
     bids, lowest = numbers(candidates(problem, alive, node)), math.inf
     for pricing in certificate:
-        bound, reduced = _bound(problem, bids, pricing)
+        bound, reduced = _bound(problem, bids, node.accepted, pricing)
         lowest = min(lowest, accepted + bound)
         # A kernel's sums round differently, so it is given the benefit of the doubt.
         bids = bids[~(reduced < cutoff * (1 + SLACK) - (accepted + bound) * (1 + ROUNDING / 2))]
@@ -70,7 +86,7 @@ def _are_alive(alive: Ints, bids: Ints) -> bool:
     return bool(len(alive) and (alive[np.searchsorted(alive, bids) % len(alive)] == bids).all())
 
 
-def _bound(problem: Problem, bids: Ints, pricing: Pricing) -> tuple[float, Floats]:
+def _bound(problem: Problem, bids: Ints, accepted: Ints, pricing: Pricing) -> tuple[float, Floats]:
     good_prices = np.zeros(problem.n_goods)
     good_prices[pricing.goods] = pricing.prices[: len(pricing.goods)]
     paid = 0.0
@@ -78,7 +94,14 @@ def _bound(problem: Problem, bids: Ints, pricing: Pricing) -> tuple[float, Float
         live = np.zeros(len(problem.prices), np.bool_)
         live[bids] = True
         problem = problem._replace(prices=problem.prices.copy())
-        paid = _charge(pricing.cuts, pricing.prices[len(pricing.goods) :], live, problem.prices)
+        cuts, cut_prices = pricing.cuts, pricing.prices[len(pricing.goods) :]
+        paid = _charge(cuts, cut_prices, live, problem.prices)
+        if pricing.halves is not None:
+            rows = stacked(demand_of(problem, np.append(bids, accepted)), cuts)
+            counts, half_prices = np.zeros(len(live), np.int32), cut_prices[len(cuts.starts) - 1 :]
+            won = np.zeros(len(live), np.bool_)
+            won[accepted] = True
+            paid += _charge_halves(rows, pricing.halves, half_prices, won, counts, problem.prices)
     bound, reduced = price_bound(problem, bids, good_prices)
     return bound + paid, reduced
 
@@ -94,6 +117,27 @@ def _charge(cuts: Demand, cut_prices: Floats, live: Flags, prices: Floats) -> fl
                 prices[bid] -= cut_prices[cut]
                 asked |= live[bid]
             total += cut_prices[cut] if asked else 0.0
+    return total
+
+
+@kernel
+def _charge_halves(
+    rows: Demand, halves: Demand, half_prices: Floats, won: Flags, counts: Ints, prices: Floats
+) -> float:
+    """A bid pays once for each two of a half sum's rows that hold it. Those that `won` use it up."""
+    total = 0.0
+    for half in range(len(halves.starts) - 1):
+        if half_prices[half] > 0:
+            limit = len(bids_for(halves, half)) // 2
+            for row in bids_for(halves, half):
+                for bid in bids_for(rows, row):
+                    counts[bid] += 1
+            for row in bids_for(halves, half):
+                for bid in bids_for(rows, row):
+                    prices[bid] -= half_prices[half] * (counts[bid] // 2)
+                    limit -= won[bid] * (counts[bid] // 2)
+                    counts[bid] = 0
+            total += half_prices[half] * max(limit, 0)
     return total
 
 

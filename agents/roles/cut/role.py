@@ -1,0 +1,65 @@
+"""Branch and cut, one node at a time on the board's tree."""
+
+from typing import ClassVar
+
+import attrs
+
+from bidboard.agents.roles.contract import Features, Job, Kind, Role, Turn
+from bidboard.agents.roles.cut.search import Cutter, Task, Top
+from bidboard.blackboard.tree import Node
+
+NOTE = "cutters"
+MOST_EDGES = 2_000_000  # HiGHS takes some 150 bytes for each.
+
+
+@attrs.define(eq=False)
+class _Shared:
+    """The cutters that no agent holds, each with its last node, and what the root has left."""
+
+    idle: list[tuple[Cutter, Node]] = attrs.Factory(list)
+    top: Top | None = None
+
+    @property
+    def nbytes(self) -> int:
+        return sum(cutter.nbytes for cutter, _ in self.idle)
+
+
+class Cut(Role):
+    kind: ClassVar[Kind] = "search"
+    _held: tuple[Cutter, Node] | None = None
+
+    def first_guess(self, features: Features) -> float:
+        """The factorisation stays sparse where a bid has few goods, or a good few bids."""
+        edges = features.bids * features.bundle_size
+        narrowest = max(min(features.bundle_size, edges / features.goods) / 2, 1.0)
+        return 0.2 + 2e-5 * edges * narrowest**6 * (1 + 1000 * features.conflict)
+
+    def ready(self, turn: Turn) -> bool:
+        board = turn.board
+        edges = len(board.problem.goods) * len(board.alive) / max(len(board.problem.prices), 1)
+        return turn.lease is not None or (board.tree.n_open > 0 and edges <= MOST_EDGES)
+
+    def claim(self, turn: Turn) -> Job:
+        self.leave(turn)
+        board, node = turn.board, turn.lease or turn.take()
+        shared: _Shared = board.notes.setdefault(NOTE, _Shared())
+        shared.idle.sort(key=lambda held: held[1] is node)
+        cutter, last = shared.idle.pop() if shared.idle else (Cutter(turn.rng.spawn(1)[0]), None)
+        self._held = cutter, node
+        task = Task(
+            node=node.subproblem(),
+            fresh=last is not node,
+            alive=board.alive,
+            revenue=board.to_beat,
+            step=board.step,
+            top=shared.top,
+            witness=board.witness_in(node),
+        )
+        return Job(cutter.run, (task,), node)
+
+    def leave(self, turn: Turn) -> None:
+        held, self._held = self._held, None
+        if held is not None and held[0].sound and NOTE in turn.board.notes:
+            shared = turn.board.notes[NOTE]
+            shared.idle.append(held)
+            shared.top = shared.top or held[0].top

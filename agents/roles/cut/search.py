@@ -1,0 +1,161 @@
+"""The work on one node: solve its relaxation, cut while that pays, and then branch on a bid."""
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from bidboard.agents.roles.cut.relaxation import Relaxation, Rows
+from bidboard.agents.roles.cut.separate import fractional
+from bidboard.agents.roles.local.packing import pack
+from bidboard.blackboard.checks.certificate import Certificate, CertifiedReport, Pricing
+from bidboard.blackboard.checks.witness import Witness
+from bidboard.blackboard.report import Branch, Report
+from bidboard.blackboard.tolerance import ROUNDING, cutoff_of
+from bidboard.blackboard.tree import Subproblem, candidates
+from bidboard.market.arrays import Flags, Floats, Ints
+from bidboard.market.errors import AuditError
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem, demand_counts, numbers, restrict
+
+# Cutting ends once so many rounds have together closed less than this share of the gap.
+AT_ROOT, BELOW = (5, 0.03), (1, 0.15)
+PLUNGE = 0.5  # It goes on with a child while the node has this share of the root's gap.
+
+
+@attrs.frozen(eq=False)
+class Top:
+    """What the root leaves to every node: its rows and basis, and prices that rule bids out."""
+
+    rows: Rows
+    basis: Any
+    pricing: Pricing
+    bound: float
+    reduced: Floats
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Task:
+    node: Subproblem
+    fresh: bool  # Or else it is the last job's node.
+    alive: Ints
+    revenue: float
+    step: float
+    top: Top | None
+    witness: Witness | None
+
+
+class Cutter:
+    """One agent at a time works with it. `top` is set once it has finished a root."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self.top: Top | None = None
+        self.sound = True  # No job has been cut short.
+        self._rng = rng
+        self._relaxation: Relaxation | None = None
+        self._bounds: list[float] = []  # After each round of cuts at the present node.
+
+    @property
+    def nbytes(self) -> int:
+        return 0 if self._relaxation is None else 200 * len(self._relaxation.rows.problem.goods)
+
+    def run(self, problem: Problem, meter: Meter, task: Task) -> Report:
+        self.sound = False
+        if self._relaxation is None:
+            top = task.top
+            self._relaxation = Relaxation(top.rows if top else Rows.of(problem, task.alive, meter))
+            if top:
+                self._relaxation.simplex.basis = top.basis
+        if task.fresh:
+            self._bounds = []
+        report = self._work(self._relaxation, problem, meter, task)
+        self.sound = True
+        return report
+
+    def _work(self, relaxation: Relaxation, problem: Problem, meter: Meter, task: Task) -> Report:
+        names, simplex, node = relaxation.rows.names, relaxation.simplex, task.node
+        accepted, free, earlier = _bids_of(problem, names, task)
+        if accepted.sum() < len(set(node.accepted.tolist())):  # The board has ruled one out.
+            return CertifiedReport(branches=(), nodes=1, certificate=())
+        if demand_counts(problem, names[accepted]).max() > 1:  # A user's branches may conflict.
+            return Report(branches=(), nodes=1)
+        simplex.restrict(accepted, free)
+        simplex.pivot(meter)
+        while not simplex.solved and not meter.exhausted:
+            simplex.pivot(meter)
+        worth, reduced = relaxation.reduced_prices(meter)
+        terms = np.append(reduced[accepted], reduced[free & (reduced > 0)])
+        bound, pricing = math.fsum([worth, *terms.tolist()]), relaxation.pricing(problem.n_goods)
+        scores = np.where(simplex.values > 1e-6, simplex.values, -1.0)
+        scores += 1e-3 * reduced / relaxation.rows.problem.prices.max()
+        winners = pack(problem, meter, names[free], scores[free], names[accepted])
+        cutoff = cutoff_of(
+            max(task.revenue, math.fsum(problem.prices[winners].tolist())), task.step
+        )
+        at_root = not len(node.accepted) and not len(node.rejected)
+        report = CertifiedReport(
+            winners=winners, bound=bound, keep=True, certificate=(*earlier, pricing)
+        )
+        if not free.any():
+            return attrs.evolve(report, bound=math.inf, branches=(), nodes=1)
+        if bound <= cutoff:
+            return attrs.evolve(report, branches=(), nodes=1)
+        if not simplex.solved:
+            return report
+        if at_root and pricing.halves is None:
+            prices = np.zeros(problem.n_goods)
+            prices[pricing.goods] = pricing.prices
+            report = attrs.evolve(report, prices=prices, priced=True)
+        self._bounds.append(bound)
+        if self._cuts_pay(AT_ROOT if at_root else BELOW, cutoff) and len(
+            fractional(simplex.values)
+        ):
+            if relaxation.add_cuts(reduced, self._rng, meter):
+                _audit(relaxation.rows, task.witness)
+                return report
+        if at_root:
+            self.top = Top(relaxation.rows, simplex.basis, pricing, bound, reduced)
+        bid = [names[_branching_bid(relaxation, free, reduced)]]
+        plunging = task.top is None or bound - cutoff > PLUNGE * (task.top.bound - cutoff)
+        branches = Branch(accepted=bid, bound=bound), Branch(rejected=bid, bound=bound)
+        return attrs.evolve(report, branches=branches, keep=plunging, nodes=1)
+
+    def _cuts_pay(self, rule: tuple[int, float], cutoff: float) -> bool:
+        (rounds, share), bounds = rule, self._bounds
+        if len(bounds) <= rounds:
+            return True
+        return bounds[-1 - rounds] - bounds[-1] > share * (bounds[-1 - rounds] - cutoff)
+
+
+def _bids_of(problem: Problem, names: Ints, task: Task) -> tuple[Flags, Flags, Certificate]:
+    """The accepted and the free among `names`, and the prices that have ruled others out."""
+    accepted = np.zeros(len(problem.prices), np.bool_)
+    accepted[task.node.accepted] = True
+    free, top = candidates(problem, task.alive, task.node), task.top
+    if top is None:
+        return accepted[names], free[names], ()
+    least = cutoff_of(task.revenue, task.step) - top.bound * (1 + ROUNDING)
+    free[top.rows.names[top.reduced < least]] = False
+    return accepted[names], free[names], (top.pricing,)
+
+
+def _branching_bid(relaxation: Relaxation, free: Flags, reduced: Floats) -> int:
+    """One that is far from whole, and whose goods carry much of the fractional revenue."""
+    problem, values = relaxation.rows.problem, relaxation.simplex.values
+    bids = fractional(np.where(free, values, 0.0))
+    if not len(bids):  # The prices are off by a tolerance. Take the bid that they misjudge most.
+        bids = numbers(free)
+        return int(bids[np.argmax((np.maximum(reduced, 0.0) - values * reduced)[bids])])
+    support, _ = restrict(problem, bids)
+    sizes, worth = np.diff(support.starts), support.prices * values[bids]
+    by_good = np.bincount(support.goods, np.repeat(worth, sizes))
+    rivalry = np.add.reduceat(by_good[support.goods], support.starts[:-1]) - sizes * worth
+    return int(bids[np.argmax(rivalry * worth * (1 - values[bids]))])
+
+
+def _audit(rows: Rows, witness: Witness | None) -> None:
+    if witness is not None:
+        holds = witness.holds[rows.names]
+        if any(cut.counts @ holds[cut.bids] > cut.limit for cut in rows.cuts):
+            raise AuditError(f"a cut rules out an allocation that earns {witness.revenue:.15g}")
