@@ -45,25 +45,28 @@ class Rows:
     problem: Problem
     demand: Demand
     goods: Ints
-    plain: Demand  # The goods' rows.
+    plain: Demand  # The goods' rows,
+    start: Floats  # and the prices that they start from.
     cliques: tuple[Ints, ...] = ()
     cuts: tuple[HalfSum, ...] = ()
 
     @staticmethod
-    def of(problem: Problem, bids: Ints, meter: Meter) -> "Rows":
+    def of(problem: Problem, bids: Ints, good_prices: Floats, meter: Meter) -> "Rows":
         local, good_names = restrict(problem, bids)
         demand = demand_of(local, all_bids(local))
         sizes = np.diff(demand.starts)
         goods = numbers(sizes > 1)
         plain = Demand(offsets(sizes[goods]), demand.bids[segments(demand.starts, goods)])
         meter.spend(500_000 + 60 * len(local.goods))
-        return Rows(bids, good_names, local, demand, goods, plain)
+        return Rows(bids, good_names, local, demand, goods, plain, good_prices[good_names[goods]])
 
 
 class Relaxation:
     def __init__(self, rows: Rows) -> None:
-        self.rows, self.simplex = attrs.evolve(rows, cuts=()), Simplex(rows.problem.prices)
-        self.simplex.add_rows(rows.plain, np.ones(len(rows.plain.bids)), np.ones(len(rows.goods)))
+        self.rows, self.simplex = (
+            attrs.evolve(rows, cuts=()),
+            Simplex(rows.problem.prices, rows.plain, rows.start),
+        )
         self._idle = np.zeros(0, np.int32)
         self._change_cuts(self._idle, list(rows.cuts))
 

@@ -52,6 +52,8 @@ class Cut(Role):
             alive=board.alive,
             revenue=board.to_beat,
             step=board.step,
+            prices=board.prices,
+            priced=board.priced,
             top=shared.top,
             witness=board.witness_in(node),
         )

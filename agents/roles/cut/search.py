@@ -1,11 +1,13 @@
 """The work on one node: solve its relaxation, cut while that pays, and then branch on a bid."""
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
 
+from bidboard.agents.roles.ad3.job import Progress, bound_node
+from bidboard.agents.roles.ad3.relax import Point
 from bidboard.agents.roles.cut.relaxation import Relaxation, Rows
 from bidboard.agents.roles.cut.separate import fractional
 from bidboard.agents.roles.local.packing import pack
@@ -42,6 +44,8 @@ class Task:
     alive: Ints
     revenue: float
     step: float
+    prices: Floats | None
+    priced: bool
     top: Top | None
     witness: Witness | None
 
@@ -53,6 +57,8 @@ class Cutter:
         self.top: Top | None = None
         self.sound = True  # No job has been cut short.
         self._rng = rng
+        self._progress: Progress | None = None
+        self._priced = False
         self._relaxation: Relaxation | None = None
         self._bounds: list[float] = []  # After each round of cuts at the present node.
 
@@ -62,16 +68,33 @@ class Cutter:
 
     def run(self, problem: Problem, meter: Meter, task: Task) -> Report:
         self.sound = False
+        if self._relaxation is None and not (task.top or task.priced or self._priced):
+            return self._price(problem, meter, task)
         if self._relaxation is None:
-            top = task.top
-            self._relaxation = Relaxation(top.rows if top else Rows.of(problem, task.alive, meter))
-            if top:
-                self._relaxation.simplex.basis = top.basis
+            self._relaxation = self._first_relaxation(problem, meter, task)
         if task.fresh:
             self._bounds = []
         report = self._work(self._relaxation, problem, meter, task)
         self.sound = True
         return report
+
+    def _price(self, problem: Problem, meter: Meter, task: Task) -> Report:
+        """AD3 gets near the root's prices far sooner than pivots do."""
+        if self._progress is None and task.prices is not None:
+            self._progress = Progress(-1, Point(task.prices), 0.0, False)
+        cutoff = cutoff_of(task.revenue, task.step)
+        report = bound_node(problem, meter, 0, Subproblem(), task.alive, cutoff, self._progress)
+        self._progress, self._priced = cast(Progress, report.start), report.priced
+        self.sound = True
+        return attrs.evolve(report, keep=True, start=None, nodes=0)
+
+    def _first_relaxation(self, problem: Problem, meter: Meter, task: Task) -> Relaxation:
+        if task.top is None:
+            prices = np.zeros(problem.n_goods) if task.prices is None else task.prices
+            return Relaxation(Rows.of(problem, task.alive, prices, meter))
+        relaxation = Relaxation(task.top.rows)
+        relaxation.simplex.basis = task.top.basis
+        return relaxation
 
     def _work(self, relaxation: Relaxation, problem: Problem, meter: Meter, task: Task) -> Report:
         names, simplex, node = relaxation.rows.names, relaxation.simplex, task.node

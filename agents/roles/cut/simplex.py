@@ -1,7 +1,8 @@
 """HiGHS's dual simplex method, a counted number of pivots at a time.
 
 Nothing that it returns is trusted: any prices give a safe bound, and `relaxation` works that out.
-It is never told the time, so a simulated run repeats.
+It starts from good prices, which saves most pivots: each bid offers only its reduced price, and each
+priced good gets a column that pays for leaving it unsold. It is never told the time, so a simulated run repeats.
 """
 
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 
 from bidboard.market.arrays import Flags, Floats, Ints
 from bidboard.market.jit.meter import Meter
-from bidboard.market.problem import Demand
+from bidboard.market.problem import Demand, numbers
 
 OPTIONS = {
     "output_flag": False,
@@ -22,23 +23,32 @@ OPTIONS = {
     "threads": 1,
     "dual_feasibility_tolerance": 1e-9,
 }
+NOISE = 1e-13
 FEWEST_PIVOTS, MOST_PIVOTS = 50, 1000  # In one call, which cannot be stopped.
 
 
 class Simplex:
-    """Maximises `prices` over values from 0 to 1, under rows that are added later."""
+    """Maximises `prices` over values from 0 to 1, under `goods` and the rows that are added later."""
 
-    def __init__(self, prices: Floats) -> None:
-        self._highs = highspy.Highs()
+    def __init__(self, prices: Floats, goods: Demand, start: Floats) -> None:
+        highs = self._highs = highspy.Highs()
         for name, value in OPTIONS.items():
-            self._highs.setOptionValue(name, value)
-        n_bids = len(prices)
+            highs.setOptionValue(name, value)
+        n_bids, ones = len(prices), np.ones(len(goods.bids))
         # Its tolerances are absolute. A power of two scales without rounding.
         self._scale = 2.0 ** float(np.ceil(np.log2(prices.max()))) / 128
-        self._lower, self._upper = np.zeros(n_bids), np.ones(n_bids)
-        self._highs.addVars(n_bids, self._lower, self._upper)
-        self._highs.changeColsCost(n_bids, np.arange(n_bids, dtype=np.int32), -prices / self._scale)
-        self.values, self.row_prices, self.row_sums = np.zeros(n_bids), np.empty(0), np.empty(0)
+        self._lower, self._upper, self._start = np.zeros(n_bids), np.ones(n_bids), start
+        paid = np.bincount(goods.bids, np.repeat(start, np.diff(goods.starts)), n_bids)
+        highs.addVars(n_bids, self._lower, self._upper)
+        highs.changeColsCost(
+            n_bids, np.arange(n_bids, dtype=np.int32), (paid - prices) / self._scale
+        )
+        self.add_rows(goods, ones, np.ones(len(start)), np.where(start > 0, 1.0, -np.inf))
+        priced = numbers(start > 0)
+        count, costs = len(priced), start[priced] / self._scale
+        places, ones = np.arange(count, dtype=np.int32), np.ones(count)
+        highs.addCols(count, costs, np.zeros(count), ones, count, places, priced, ones)
+        self.values, self.row_prices, self.row_sums = np.zeros(n_bids), start, np.empty(0)
         self.pivots = self._n_fractional = 0
         self.solved = False  # Or else it has failed, and more pivots would not help.
 
@@ -50,8 +60,11 @@ class Simplex:
     def basis(self, basis: Any) -> None:
         self._highs.setBasis(basis)
 
-    def add_rows(self, rows: Demand, counts: Floats, limits: Floats) -> None:
-        starts, floors = rows.starts[:-1].astype(np.int32), np.full(len(limits), -np.inf)
+    def add_rows(
+        self, rows: Demand, counts: Floats, limits: Floats, floors: Floats | None = None
+    ) -> None:
+        starts = rows.starts[:-1].astype(np.int32)
+        floors = np.full(len(limits), -np.inf) if floors is None else floors
         self._highs.addRows(len(limits), floors, limits, len(counts), starts, rows.bids, counts)
         self.solved = False
 
@@ -77,10 +90,12 @@ class Simplex:
         self.pivots += pivots
         self.solved = highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit
         n_rows = highs.getNumRow()
-        values = _sized(solution.col_value, len(self.values))
+        values = _sized(solution.col_value, highs.getNumCol())[: len(self.values)]
         self.values = values.clip(0.0, 1.0)
         self._n_fractional = int(np.count_nonzero(np.abs(values - np.rint(values)) > 1e-6))
-        self.row_prices = np.maximum(-_sized(solution.row_dual, n_rows), 0.0) * self._scale
+        row_prices = -_sized(solution.row_dual, n_rows) * self._scale
+        row_prices[: len(self._start)] += self._start
+        self.row_prices = np.where(row_prices > NOISE * self._scale, row_prices, 0.0)
         self.row_sums = _sized(solution.row_value, n_rows)
         setting_up = 100_000 + 200 * (n_rows + len(self.values)) + 20 * highs.getNumNz()
         meter.spend(setting_up + (pivots + 5) * (each + self._pivot_work()) / 2)
