@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 COMMANDS = {
     "proofs": "time to a proof, beside HiGHS, SCIP and CP-SAT",
+    "sparse": "time to a proof on thousands of goods with few conflicts",
     "parts": "time to a proof on buildings, corridors, booths and cycles",
     "gaps": "revenue and gap at a time limit, beside the peers",
     "deadlines": "revenue at 0.1 s and 1 s, beside the peers at 10 s",
