@@ -148,7 +148,7 @@ def just_under(
     prices[bid] = 0.0
     others = [winner for winner in witness if winner != bid]
     rival = bidboard.solve(auction.with_prices(prices), start=others, **settings)
-    whole = (auction.prices == auction.prices.round()).all() and rival.revenue < 1e8
+    whole = (auction.prices == auction.prices.round()).all() and rival.revenue < 1e15
     margin = 1.0 if whole else 1e-7 * (rival.revenue or auction.prices[bid])
     prices[bid] = max(rival.revenue - prices[others].sum(), 0.0) + margin
     return auction.with_prices(prices), [w for w in rival.allocation.winners if w != bid]

@@ -5,7 +5,7 @@ import contextlib
 import functools
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -18,7 +18,7 @@ import bidboard
 from benchmarks.audits import Racing, Restless, Tally, audit, eager_splitting
 from benchmarks.buildings import any_building
 from benchmarks.common import cases, files_in, heading, row
-from benchmarks.families import FAMILIES
+from benchmarks.families import FAMILIES, ranked_prices
 
 FEWEST_BIDS, MOST_BIDS = 500, 20_000
 SECONDS = (0.1, 0.3, 1.0)  # Simulated time for one audited solve.
@@ -107,6 +107,57 @@ def check_building(seed: int, most_bids: int = 200) -> Tally:
         return _check_teams(auction, *oracle(auction), seed)
 
 
+def whole_auction(seed: int) -> bidboard.Auction:
+    """One to three markets of up to 14 goods, whose revenue is from 10^9 to 4 * 10^15."""
+    rng = np.random.default_rng(seed)
+    markets, n_goods = int(rng.choice([1, 1, 3])), int(rng.integers(6, 15))
+    sizes = rng.integers(rng.integers(1, 3), 5, markets * int(rng.integers(15, 100)))
+    prices = ranked_prices(rng, sizes, range(9, 15 if markets == 1 else 14))
+    return bidboard.Auction.from_bids(
+        bidboard.Bid(price, (rng.choice(n_goods, size, False) + 14 * (bid % markets)).tolist())
+        for bid, (price, size) in enumerate(zip(prices, sizes, strict=True))
+    )
+
+
+def whole_optimum(auction: bidboard.Auction) -> tuple[int, tuple[int, ...]]:
+    """The revenue and the winners, in integers. The first good that is left is sold, or not."""
+    by_first: dict[int, list[tuple[int, int, int]]] = {}
+    for index, bid in enumerate(auction):
+        mask = sum(1 << good for good in bid.goods if isinstance(good, int))
+        by_first.setdefault(mask & -mask, []).append((index, int(bid.price), mask))
+
+    @functools.cache
+    def best(left: int) -> tuple[int, tuple[int, ...]]:
+        options = [best(left & left - 1) if left else (0, ())]
+        for index, price, mask in by_first.get(left & -left, ()):
+            if mask & left == mask:
+                revenue, winners = best(left & ~mask)
+                options.append((revenue + price, (*winners, index)))
+        return max(options)
+
+    return best((1 << 3 * 14) - 1)
+
+
+def check_whole(seed: int, teams: Sequence[dict[str, Any]] = ()) -> Tally:
+    """HiGHS has tolerances of its own, so the last digits are checked in integers."""
+    auction, tally = whole_auction(seed), Tally()
+    optimum, winners = whole_optimum(auction)
+    for team in teams or ({}, TEAMS[seed % len(TEAMS)]):
+        options = {"clock": "simulated", "time_limit": 1.0, "seed": seed, **team}
+        tally.solves += 1
+        try:
+            with eager_splitting() if seed % 3 == 0 else contextlib.nullcontext():
+                result = bidboard.solve(auction, witness=winners, **options)
+        except bidboard.AuditError as error:
+            tally.wrong.append(f"seed {seed}, {options}: {error}")
+            continue
+        tally.proved += result.status == "optimal"
+        if result.faults or not result.revenue <= optimum <= result.upper_bound + 0.25:
+            found = f"{result.status} {result.revenue} <= {result.upper_bound} {result.faults}"
+            tally.wrong.append(f"seed {seed}, {options}: {found}; the optimum is {optimum}")
+    return tally
+
+
 def _check_teams(
     auction: bidboard.Auction, best: bidboard.Allocation, bound: float, seed: int
 ) -> Tally:
@@ -157,6 +208,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--count", type=int, default=3000, help="small auctions, against the MILP solver")
     add("--buildings", type=int, default=3000, help="small buildings and corridors, likewise")
     add("--building-bids", type=int, default=200, help="the most bids in one, 20 or more")
+    add("--whole", type=int, default=1000, help="small auctions with huge whole prices")
     add("--large", type=int, default=200, help="auctions of 500 to 20,000 bids, audited")
     add("--minutes", type=float, default=math.inf, help="start no auction after this long")
     add("--first-seed", type=int, default=0)
@@ -173,6 +225,7 @@ def run(arguments: argparse.Namespace) -> None:
             functools.partial(check_building, first + n, arguments.building_bids)
             for n in range(arguments.buildings)
         ],
+        "whole": [functools.partial(check_whole, first + n) for n in range(arguments.whole)],
         "large": [functools.partial(check_large, first + n) for n in range(arguments.large)],
     }
     heading("kind", "auctions", "solves", "proved optimal", "wrong")

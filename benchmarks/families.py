@@ -84,6 +84,20 @@ def wild(rng: Generator, n_bids: int) -> Drawn:
     return _auction(prices[rng.integers(2)] * unit, _scattered(rng, n_goods, sizes)), None
 
 
+def priorities(rng: Generator, n_bids: int) -> Drawn:
+    """Whole prices whose first digits mostly tie, so that the last ones decide."""
+    n_goods = int(rng.integers(30, 90))
+    sizes = rng.integers(2, 5, n_bids)
+    return _auction(ranked_prices(rng, sizes), _scattered(rng, n_goods, sizes)), None
+
+
+def ranked_prices(rng: Generator, sizes: np.ndarray, powers: range = range(9, 13)) -> np.ndarray:
+    """A power of ten for each good or so, and a few units."""
+    first = sizes + (rng.random(len(sizes)) < rng.choice([0.0, 0.1]))
+    last = rng.integers(0, rng.choice([2, 10, 1000]), len(sizes))
+    return np.asarray(10 ** int(rng.choice(powers)) * first + last, np.float64)
+
+
 def cats(rng: Generator, n_bids: int) -> Drawn:
     """The usual distributions, with XOR groups and dominated bids."""
     name = str(rng.choice(["L3", "L4", "L6", "arbitrary", "paths", "regions", "scheduling"]))
@@ -98,7 +112,10 @@ def rooms(rng: Generator, n_bids: int) -> Drawn:
 
 FAMILIES: dict[str, Callable[[Generator, int], Drawn]] = {
     family.__name__: family
-    for family in (planted, hidden, weak, wide, ties, crowded, wild, cats, degenerate, rooms)
+    for family in (
+        *(planted, hidden, weak, wide, ties, crowded, wild, cats, degenerate, rooms),
+        priorities,
+    )
 }
 
 

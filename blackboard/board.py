@@ -18,12 +18,13 @@ from bidboard.blackboard.merge import merged
 from bidboard.blackboard.races import Race, Races
 from bidboard.blackboard.report import Branch, MergingReport, Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS, RoleStats
-from bidboard.blackboard.tolerance import ROUNDING, TOLERANCE, cutoff_of, price_step
+from bidboard.blackboard.tolerance import ROUNDING, beats_of, cutoff_of, price_step
 from bidboard.blackboard.tree import Node, Subproblem, Tree
 from bidboard.blackboard.trials import Trials
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.errors import AuditError
 from bidboard.market.problem import Problem, all_bids, as_winners, price_bound, ratio_prices
+from bidboard.market.rounding import as_bound_of
 
 MAX_NODES = 100_000
 MAX_STARTS = 48
@@ -70,7 +71,7 @@ class Board:
         self.races = Races(self._announce_race)
         self.emit: Callable[..., None] | None = None
         self._starts: dict[tuple[Node, str], object] = {}
-        self._first_bound = float(ratio_prices(problem, self.alive).sum())
+        self._first_bound = as_bound_of(ratio_prices(problem, self.alive).sum())
         top = Subproblem(bound=min(bound, self._first_bound))
         self.tree = Tree(top, announce=self._announce_node)
         self.tree.prune(self.cutoff)
@@ -129,7 +130,7 @@ class Board:
     def aim_above(self, amount: float) -> bool:
         """The same for an amount that may lie between two revenues. True if that changes anything."""
         floor = math.floor(amount / self.step) * self.step if self.step else amount
-        if raised := floor > self.to_beat * (1 + TOLERANCE):
+        if raised := beats_of(floor, self.to_beat, self.step):
             self.raise_floor(floor)
         return raised
 

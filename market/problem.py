@@ -18,6 +18,7 @@ from bidboard.market.allocation import checked_winners
 from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, Longs, offsets, segments
 from bidboard.market.auction import Auction
 from bidboard.market.jit import by_reference, inline, kernel, view
+from bidboard.market.rounding import added, as_bound
 
 FEW = 50  # With this many goods for each edge that is kept, sorting the edges beats a pass over goods.
 
@@ -234,18 +235,19 @@ def _list_demand(problem: Problem, bids: Ints, cursor: Longs, listed: Ints) -> N
 def _price_bound(
     problem: Problem, bids: Ints, good_prices: Floats, reduced: Floats, asked: Flags
 ) -> float:
-    total = 0.0
+    total = lost = 0.0
     for position, bid in enumerate(bids):
         cost = 0.0
         for good in bundle(problem, bid):
             cost += good_prices[good]
             asked[good] = True
         reduced[position] = problem.prices[bid] - cost
-        total += max(reduced[position], 0.0)
+        if not reduced[position] <= 0:
+            total, lost = added(total, lost, reduced[position])
     for good in range(problem.n_goods):
         if asked[good]:
-            total += good_prices[good]
-    return total
+            total, lost = added(total, lost, good_prices[good])
+    return as_bound(total, lost)
 
 
 @kernel

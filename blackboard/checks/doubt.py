@@ -21,11 +21,12 @@ from bidboard.blackboard.checks.counterexample import best_found
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.report import Branch, Report
 from bidboard.blackboard.stats import NO_JOBS, RoleStats
-from bidboard.blackboard.tolerance import SLACK
+from bidboard.blackboard.tolerance import SLACK, slack
 from bidboard.blackboard.tree import Node, Subproblem, Tree
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.errors import InputError
 from bidboard.market.problem import Demand, Problem, as_winners
+from bidboard.market.rounding import UNIT
 
 SHARE = 0.005  # Of the team's time: for counterexamples on the way, and as much at the end.
 LONGEST = 30e6
@@ -46,6 +47,7 @@ class Facts(Protocol):
     reduced: Floats | None
     to_beat: float
     cutoff: float
+    step: float
     stats: dict[str, RoleStats]
 
 
@@ -98,7 +100,7 @@ class Doubt:
     ) -> Refutation | None:
         """Asked once the report's allocation and prices are on the board, and before the rest."""
         branches = report.branches if leased else None
-        if branches is None and report.bound * (1 + SLACK) >= node.bound:
+        if branches is None and _with_slack(facts, report.bound) >= node.bound:
             return None
         users = role in self.users_roles
         at_top = node.depth < self.top_levels(facts) + MORE_LEVELS * users
@@ -172,7 +174,7 @@ class Doubt:
             if branches and not _plainly_cover(branches):
                 return "its branches may not cover the node"
             claimed = min(claimed, min((branch.bound for branch in branches), default=-math.inf))
-        claimed = max(claimed, facts.cutoff) * (1 + SLACK)
+        claimed = _with_slack(facts, max(claimed, facts.cutoff), len(facts.alive))
         if claimed >= node.bound:
             return None
         for pricing in report.certificate:
@@ -180,16 +182,29 @@ class Doubt:
                 if not are_cliques(facts.problem, pricing.cuts):
                     return "one of its cuts has two bids that can both win"
                 self._cliques = pricing.cuts
+        # It allows `SLACK` on the cutoff, which can be many steps.
+        cutoff = _with_slack(facts, facts.cutoff, len(facts.alive)) / (1 + SLACK)
         shown = certified_bound(
-            facts.problem, facts.alive, node.subproblem(), report.certificate, facts.cutoff
+            facts.problem, facts.alive, node.subproblem(), report.certificate, cutoff
         )
         if shown <= claimed:
             return None
-        return f"its prices bound node {node.number} by {shown:.15g}, not by {claimed:.10g}"
+        return f"its prices bound node {node.number} by {shown:.15g}, not by {claimed:.15g}"
 
 
 def _seconds(facts: Facts) -> float:
     return sum(stats.seconds for stats in facts.stats.values())
+
+
+def _with_slack(facts: Facts, bound: float, n_tied: int = 0) -> float:
+    """The most that another sum may make of it. Each tied bid adds its reduced price's rounding."""
+    if not 0 < bound < math.inf:
+        return bound
+    room = slack(bound, facts.step)
+    if n_tied and room < SLACK * bound:
+        tied = 2 * UNIT * n_tied * float(facts.problem.prices.mean())
+        room = min(max(room, tied), SLACK * bound)
+    return bound + room
 
 
 def _is_hasty(facts: Facts, role: str, node: Node, report: Report) -> bool:

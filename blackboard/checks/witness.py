@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from bidboard.blackboard.report import Branch, Report
-from bidboard.blackboard.tolerance import SLACK, TOLERANCE
+from bidboard.blackboard.tolerance import beats_of, price_step, slack
 from bidboard.blackboard.tree import Node, Tree
 from bidboard.market.arrays import Flags, Ints
 from bidboard.market.problem import Problem
@@ -14,32 +14,34 @@ from bidboard.market.problem import Problem
 
 @attrs.frozen(eq=False)
 class Witness:
-    """`holds` flags its `bids` among all those of one problem."""
+    """`holds` flags its `bids` among all those of one problem, whose price step is `step`."""
 
     bids: Ints
     holds: Flags
     revenue: float
+    step: float
 
     @staticmethod
     def of(problem: Problem, bids: Ints) -> "Witness":
         holds = np.zeros(len(problem.prices), np.bool_)
         holds[bids] = True
-        return Witness(bids, holds, math.fsum(problem.prices[bids].tolist()))
+        revenue = math.fsum(problem.prices[bids].tolist())
+        return Witness(bids, holds, revenue, price_step(problem.prices))
 
     @property
     def least(self) -> float:
         """The lowest bound that is true of it, up to rounding."""
-        return self.revenue * (1 - SLACK)
+        return self.revenue - slack(self.revenue, self.step)
 
     def beats(self, revenue: float) -> bool:
         """This does not go by the cutoff, since that may be what is wrong."""
-        return self.least > revenue * (1 + TOLERANCE)
+        return beats_of(self.revenue, revenue, self.step)
 
     def among(self, names: Ints) -> "Witness | None":
         """The same in the problem of the bids `names`, if all of its bids are among them."""
         holds = self.holds[names]
         bids = np.flatnonzero(holds).astype(np.int32)
-        return Witness(bids, holds, self.revenue) if len(bids) == len(self.bids) else None
+        return attrs.evolve(self, bids=bids, holds=holds) if len(bids) == len(self.bids) else None
 
     def within(self, node: Node) -> bool:
         return all(self._meets(above) for above in node.path())

@@ -4,8 +4,9 @@ A choice is worth the best of its children, and a split the sum of its parts, as
 AND/OR branch and bound. Only the trio thread touches it.
 
 Invariants:
-- No allocation of a part's bids earns more than `1 + TOLERANCE` times its bound. That holds
-  whatever floor its board had, so a wrong floor can cost time and never an allocation.
+- No allocation of a part's bids earns more than its bound, within `tolerance_at` that bound. That
+  holds whatever floor its board had, so a wrong floor can cost time and never an allocation.
+- A part's price step is a multiple of its owner's, so it is exact wherever its owner is.
 - A part has fewer bids than the owner of any split that holds it. So news goes up in order of size.
 - Only the root, and parts that an open split holds, have boards.
 """
@@ -24,7 +25,7 @@ from bidboard.blackboard.checks.doubt import Refutation
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.parts.memory import Memory
 from bidboard.blackboard.parts.part import Division, Part, Piece, Split
-from bidboard.blackboard.tolerance import ROUNDING, TOLERANCE
+from bidboard.blackboard.tolerance import ROUNDING, slack, tolerance_at
 from bidboard.blackboard.tree import Node
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.problem import Problem, all_bids, numbers, restrict
@@ -62,7 +63,7 @@ class Parts:
     def visit(self, part: Part) -> Board | None:
         """The part's board, with all that the others have learned. None, if that settles it."""
         board = part.board or self._open_board(part)
-        if part.revenue > board.revenue and part.revenue > board.revenue * (1 + ROUNDING):
+        if part.revenue > board.revenue + slack(board.revenue, board.step):
             board.offer(np.searchsorted(part.bids, part.winners()).astype(np.int32))
         if part.uses:
             self._settle([part, *self._raise_floors(part)])
@@ -188,7 +189,9 @@ class Parts:
                     part.best, part.revenue = split, split.revenue
             board.raise_floor(part.revenue)
             for split in part.splits:
-                board.bound_node(split.node, split.bound * (1 + TOLERANCE) / (1 + ROUNDING))
+                tolerance = tolerance_at(split.bound, board.step)
+                # Less a little, so that a split of solved parts is not left open by rounding.
+                board.bound_node(split.node, split.bound * (1 + max(tolerance - ROUNDING, 0.0)))
             if unused or part.solved:  # Closing the board has it look at what it believed.
                 board.raise_floor(board.bound)
             if board.revenue > part.revenue:
@@ -259,5 +262,6 @@ class Parts:
 
 def _excess(split: Split) -> float:
     """How far its parts' bounds must fall to close its node."""
-    assert split.owner.board is not None
-    return split.bound - split.owner.board.cutoff / (1 + TOLERANCE)
+    board = split.owner.board
+    assert board is not None
+    return split.bound - board.cutoff / (1 + tolerance_at(board.to_beat, board.step))

@@ -12,6 +12,7 @@ from bidboard.market.auction import Auction
 from bidboard.market.jit import kernel
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem, bundle, numbers, problem_of, ratio_prices
+from bidboard.market.rounding import as_bound_of
 
 
 def greedy_mechanism(auction: Auction, meter: Meter) -> tuple[dict[int, float], float]:
@@ -28,7 +29,7 @@ def greedy_mechanism(auction: Auction, meter: Meter) -> tuple[dict[int, float], 
     winners = numbers(won)
     critical = np.where(kept_out[winners] < 0, 0.0, scores[kept_out[winners]] * roots[winners])
     payments = np.minimum(critical, auction.prices[winners])
-    bound = float(ratio_prices(problem, bids).sum())
+    bound = as_bound_of(ratio_prices(problem, bids).sum())
     return dict(zip(winners.tolist(), payments.tolist(), strict=True)), bound
 
 

@@ -15,7 +15,7 @@ from bidboard.agents.auctioneer.payments.vcg import vcg_payments, winning_totals
 from bidboard.agents.runtime.plugins import method_of, plugin
 from bidboard.agents.team.result import Result
 from bidboard.agents.team.team import Team
-from bidboard.blackboard.tolerance import SLACK, TOLERANCE
+from bidboard.blackboard.tolerance import TOLERANCE, beats_of, price_step
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
 from bidboard.market.auction import Auction
@@ -61,7 +61,7 @@ async def clear(
             good_prices=good_prices,
             witness=witness,
         )
-    if witness is not None and witness.revenue > result.upper_bound * (1 + TOLERANCE + 2 * SLACK):
+    if witness is not None and _beats(auction, witness.revenue, result.upper_bound):
         raise AuditError(f"the last bound is {result.upper_bound:.15g}, not {witness.revenue:.15g}")
     if rule is None or rule == "critical":
         return result
@@ -109,7 +109,8 @@ async def _by_greedy_mechanism(team: Team, auction: Auction) -> Result:
 
 def result_of(allocation: Allocation, payments: dict[int, float], bound: float) -> Result:
     """For winners that were picked with no search."""
-    optimal = bound <= allocation.revenue * (1 + TOLERANCE)
+    close = bound <= allocation.revenue * (1 + TOLERANCE)
+    optimal = close and not _beats(allocation.auction, bound, allocation.revenue)
     return Result(
         status="optimal" if optimal else "stalled",
         allocation=allocation,
@@ -118,3 +119,7 @@ def result_of(allocation: Allocation, payments: dict[int, float], bound: float) 
         payments=payments,
         payments_proved=True,
     )
+
+
+def _beats(auction: Auction, amount: float, revenue: float) -> bool:
+    return amount > revenue and beats_of(amount, revenue, price_step(auction.prices.copy()))

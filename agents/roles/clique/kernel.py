@@ -32,6 +32,7 @@ from bidboard.market.jit import Record, by_reference, helper, inline, kernel
 from bidboard.market.jit.intrinsics import count_bits, lowest_bit
 from bidboard.market.jit.meter import Meter, exhausted, spend
 from bidboard.market.problem import Problem
+from bidboard.market.rounding import added, as_bound
 
 ONE = np.uint64(1)
 
@@ -71,16 +72,16 @@ class Graph(NamedTuple):
 @kernel
 def index_bids(graph: Graph, bids: Ints, best_ratios: Floats, fits: Floats, meter: Meter) -> None:
     """Fill in `askers` and `tail_bounds`, and count the later bids that fit each of the first few."""
-    problem, bound = graph.problem, 0.0
+    problem, bound, lost = graph.problem, 0.0, 0.0
     mark_askers(problem, bids, graph.askers, meter)
     for bid in range(len(bids) - 1, -1, -1):
         goods = problem.goods[problem.starts[bid] : problem.starts[bid + 1]]
         ratio = problem.prices[bid] / len(goods)
         for good in goods:
             if ratio > best_ratios[good]:
-                bound += ratio - best_ratios[good]
+                bound, lost = added(bound, lost, ratio - best_ratios[good])
                 best_ratios[good] = ratio
-        graph.tail_bounds[bid] = bound
+        graph.tail_bounds[bid] = as_bound(bound, lost)
     spend(meter, len(problem.goods))
     for bid in range(len(fits)):
         rivals_of(problem, bid, graph.askers, graph.row, meter)

@@ -4,7 +4,9 @@ import attrs
 
 from bidboard.agents.roles.contract import Job, Turn
 from bidboard.agents.roles.lp.relaxation import Builder, Relaxation
+from bidboard.blackboard.board import Board
 from bidboard.blackboard.stats import NO_JOBS
+from bidboard.blackboard.tolerance import ROUNDING, beats_of
 from bidboard.market.jit.meter import WORK_PER_SECOND
 
 NOTE = "lp root"
@@ -28,9 +30,7 @@ class Root:
         if root.agent == turn.agent:
             root.agent = None  # The agent is back, so its job is over.
             # If the job's report was lost, so was an allocation that the builder has pruned against.
-            if root.builder and (
-                root.builder.failed or root.builder.revenue > turn.board.to_beat * (1 + 1e-12)
-            ):
+            if root.builder and (root.builder.failed or _is_ahead(root.builder, turn.board)):
                 root.builder = None
             if root.builder is not None and root.builder.relaxation is not None:
                 was_plain = root.relaxation is not None and not root.relaxation.tried_cuts
@@ -71,3 +71,9 @@ class Root:
         enough = CUTS_AFTER * max(self.relaxation.work / WORK_PER_SECOND, 0.02)
         to_come = 1 - turn.board.tree.closed_weight
         return seconds > enough and to_come * seconds > 3 * enough * closed
+
+
+def _is_ahead(builder: Builder, board: Board) -> bool:
+    """By more than rounding, or by a step, which may be less."""
+    revenue, known = builder.revenue, board.to_beat
+    return revenue > known * (1 + ROUNDING) or beats_of(revenue, known, board.step)

@@ -27,6 +27,7 @@ from bidboard.market.jit.lanes import (
 )
 from bidboard.market.jit.meter import Meter, exhausted, spend
 from bidboard.market.problem import bids_for
+from bidboard.market.rounding import added, as_bound
 
 SOLVED, BELOW_TARGET, PAUSED, STUCK = range(4)
 FEASIBLE = 1 << 40  # In place of a leaving variable.
@@ -69,18 +70,18 @@ def safe_bound(lp: Tableau, meter: Meter) -> float:
     """A bound on the live bids' revenue. Leaves good prices in `by_good`, their sums in `row`."""
     at = lp.at
     fill(lp.by_good, 0, len(lp.by_good), 0.0)
-    bound = 0.0
+    bound = lost = 0.0
     for slot in range(at.n_slots):
         price = lp.reduced[at.first_slot + slot] * at.scale
         if 0 < price < np.inf:
             lp.by_good[lp.tight[slot]] = price
-            bound += price
+            bound, lost = added(bound, lost, price)
     price_columns(lp, meter)
     for column, bid in enumerate(lp.columns[: at.n_columns]):
-        if bid >= 0:
-            bound += max(lp.problem.prices[bid] - lp.row[column], 0.0)
+        if bid >= 0 and not lp.problem.prices[bid] <= lp.row[column]:
+            bound, lost = added(bound, lost, lp.problem.prices[bid] - lp.row[column])
     spend(meter, 2 * at.n_columns)
-    return bound
+    return as_bound(bound, lost)
 
 
 @inline

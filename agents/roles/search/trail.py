@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bidboard.blackboard.tolerance import TOLERANCE, cutoff
+from bidboard.blackboard.tolerance import beats, cutoff
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.jit import Record, by_reference, helper, inline, view
 
@@ -101,7 +101,7 @@ def awaited(trail: Trail) -> Ints:
 def cut_off(trail: Trail, bound: float, bid: int) -> None:
     """The witness is lost, which is a flaw if it beats the incumbent."""
     audit = trail.audit
-    if not audit.flawed and audit.least > trail.at.incumbent * (1 + TOLERANCE):
+    if not audit.flawed and beats(audit.revenue, trail.at.incumbent, trail.at.step):
         audit.flawed, audit.depth, audit.bound, audit.bid = True, trail.at.depth, bound, bid
 
 

@@ -13,6 +13,7 @@ from bidboard.agents.roles.trv.kernel import Counters, search
 from bidboard.blackboard.tree import Subproblem, candidates
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem, all_bids, demand_of, numbers, restrict
+from bidboard.market.rounding import UNIT
 
 
 class TrvSearcher(Searcher):
@@ -31,7 +32,8 @@ class TrvSearcher(Searcher):
         self._counters = Counters(
             problem=local,
             demand=demand,
-            ratios=ratios[names],
+            # Raised by all that their sum over the goods can lose to rounding.
+            ratios=ratios[names] * (1 + 2 * UNIT * (local.n_goods + 2)),
             urgency=urgency,
             blocks=np.zeros(len(names), np.int32),
             first=demand.starts[:-1].copy(),

@@ -12,7 +12,7 @@ import numpy as np
 
 from bidboard.agents.team.presolve.restriction import Restriction
 from bidboard.blackboard.checks.witness import Witness
-from bidboard.blackboard.tolerance import SLACK
+from bidboard.blackboard.tolerance import price_step, slack
 from bidboard.market.allocation import checked_winners
 from bidboard.market.arrays import Ints, offsets, segments
 from bidboard.market.errors import AuditError, InputError
@@ -38,7 +38,7 @@ NO_AUDIT = Audit()
 
 class WitnessAudit(Audit):
     def __init__(self, whole: Problem, winners: Sequence[int]) -> None:
-        self._whole = whole
+        self._whole, self._step = whole, price_step(whole.prices)
         self._holds = np.zeros(len(whole.prices), np.bool_)
         self._holds[list(winners)] = True
         self._holds &= whole.prices > 0
@@ -51,7 +51,7 @@ class WitnessAudit(Audit):
         outer = _outer_bids(problem, dropped, kept)
         for bid in dropped.tolist():
             heirs = _best_within(problem, kept[outer == bid])
-            if problem.prices[heirs].sum() < problem.prices[bid] * (1 - SLACK):
+            if self._loses(problem.prices[bid], problem.prices[heirs].sum()):
                 cause = f"among the {reduction} is the auction's bid {left.bids[bid]}"
                 raise AuditError(f"{cause}, and no kept bids earn as much on its goods", "presolve")
             self._holds[left.bids[bid]], self._holds[left.bids[heirs]] = False, True
@@ -63,7 +63,7 @@ class WitnessAudit(Audit):
         goods = problem.goods[segments(problem.starts, heirs)].tolist()
         own = set(problem.goods[problem.starts[bid] : problem.starts[bid + 1]].tolist())
         earned = problem.prices[heirs].sum()
-        if len(own.intersection(goods)) < len(goods) or earned < problem.prices[bid] * (1 - SLACK):
+        if len(own.intersection(goods)) < len(goods) or self._loses(problem.prices[bid], earned):
             raise AuditError(f"the bids that replace the auction's bid {name} cannot", "presolve")
         self._holds[name], self._holds[left.bids[heirs]] = False, True
 
@@ -77,10 +77,13 @@ class WitnessAudit(Audit):
                 f"the sure winners conflict with the rest: {error}", "presolve"
             ) from None
         before, after = (math.fsum(self._whole.prices[bids]) for bids in (self._holds, winners))
-        if after < before * (1 - SLACK):
+        if self._loses(before, after):
             cause = f"with the sure winners it earns {after:.15g}, and not {before:.15g}"
             raise AuditError(cause, "presolve")
         return Witness.of(left.problem, share)
+
+    def _loses(self, before: float, after: float) -> bool:
+        return after < before - slack(before, self._step)
 
 
 def _outer_bids(problem: Problem, disjoint: Ints, bids: Ints) -> Ints:

@@ -11,6 +11,7 @@ from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, offsets
 from bidboard.market.jit import kernel
 from bidboard.market.jit.meter import Meter, spend
 from bidboard.market.problem import Problem, bundle, ratio_prices
+from bidboard.market.rounding import added, as_bound
 
 
 @attrs.frozen(eq=False)
@@ -67,13 +68,17 @@ def _add_up(
     bounds: Floats,
     meter: Meter,
 ) -> None:
-    """`price_bound`, for each group."""
+    """`price_bound`, for each group. A group's bids must stand together."""
+    group, total, lost = -1, 0.0, 0.0
     for bid in bids:
+        if labels[bid] != group:
+            group, total, lost = labels[bid], 0.0, 0.0
         reduced = problem.prices[bid]
         for good in bundle(problem, bid):
             reduced -= prices[good]
             if not counted[good]:
                 counted[good] = True
-                bounds[labels[bid]] += prices[good]
-        bounds[labels[bid]] += max(reduced, 0.0)
+                total, lost = added(total, lost, prices[good])
+        total, lost = added(total, lost, max(reduced, 0.0))
+        bounds[group] = as_bound(total, lost)
         spend(meter, 10 + 4 * len(bundle(problem, bid)))
