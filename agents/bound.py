@@ -15,8 +15,9 @@ from bidboard.agents.roles.ad3.relax import Relaxer
 from bidboard.agents.roles.local.greedy import best_greedy
 from bidboard.agents.runtime.blocking import run_blocking, stopping_on
 from bidboard.agents.runtime.cores import usable_cores
-from bidboard.agents.team.presolve.reduce import unreduced
-from bidboard.market.arrays import NO_BIDS
+from bidboard.agents.team.presolve.reduce import presolve, unreduced
+from bidboard.agents.team.presolve.restriction import Restriction
+from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number
@@ -102,7 +103,8 @@ def _prepare(source: Auction | Source, options: BoundOptions) -> tuple[Auction, 
         raise unknown("method", str(name), methods)
     auction, method = as_auction(source, **read_options(options)), methods[name]()
     load_kernels()
-    return auction, method
+    as_published = name == "trv" or options.get("plain", False)
+    return auction, functools.partial(_reduced, unreduced if as_published else presolve, method)
 
 
 async def _bound(
@@ -111,8 +113,7 @@ async def _bound(
     began, meter = time.perf_counter(), new_meter()
 
     def compute() -> tuple[float, float, int]:
-        _, left = unreduced(problem_of(auction), meter)
-        return method(left.problem, meter) if len(left.bids) else (0.0, 0.0, 0)
+        return method(problem_of(auction), meter)
 
     def halt() -> None:
         meter.stop[0] = 1
@@ -123,6 +124,18 @@ async def _bound(
     return Bound(
         upper_bound=upper, lower_bound=min(lower, upper), iterations=iterations, seconds=seconds
     )
+
+
+def _reduced(
+    reduce: Callable[[Problem, Meter], tuple[Ints, Restriction]],
+    method: _Method,
+    whole: Problem,
+    meter: Meter,
+) -> tuple[float, float, int]:
+    winners, left = reduce(whole, meter)
+    sure = math.fsum(whole.prices[winners].tolist())
+    upper, lower, iterations = method(left.problem, meter) if len(left.bids) else (0.0, 0.0, 0)
+    return sure + upper, sure + lower, iterations
 
 
 def _by_ad3(
