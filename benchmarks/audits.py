@@ -21,6 +21,7 @@ import numpy as np
 
 import bidboard
 from bidboard.agents.team import solve_run
+from bidboard.agents.team.presolve import folding
 from bidboard.agents.team.splitting import components, regions, splitter
 
 SEARCHING = ("lp", "lp-reordered", "clique", "trv")
@@ -49,6 +50,16 @@ def eager_splitting(small: int = 3, job_seconds: float = 2e-5) -> Iterator[None]
         mock.patch.multiple(regions, FEWEST_APART=2, LEAST_SHARE_APART=0.02),
         mock.patch.multiple(components, SMALL=small),
         mock.patch.multiple(solve_run, SHORTEST_JOB=job_seconds, LONGEST_JOB=30 * job_seconds),
+    ):
+        yield
+
+
+@contextlib.contextmanager
+def eager_folding() -> Iterator[None]:
+    """Fold however few bids there are, and solve no small part outright."""
+    with (
+        mock.patch.multiple(folding, FEWEST_BIDS=1, FEW_RIVALS=1000, WORTHWHILE=1e-9),
+        mock.patch.multiple(components, SMALL=1),
     ):
         yield
 

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 import bidboard
-from benchmarks.audits import Racing, Restless, Tally, audit, eager_splitting
+from benchmarks.audits import Racing, Restless, Tally, audit, eager_folding, eager_splitting
 from benchmarks.buildings import any_building
 from benchmarks.common import cases, files_in, heading, row
 from benchmarks.families import FAMILIES, ranked_prices
@@ -107,6 +107,14 @@ def check_building(seed: int, most_bids: int = 200) -> Tally:
         return _check_teams(auction, *oracle(auction), seed)
 
 
+def check_sparse(seed: int) -> Tally:
+    """Small enough for the oracle, and folded like a large one."""
+    rng = np.random.default_rng(seed)
+    auction, _ = FAMILIES["sparse"](rng, int(rng.integers(10, 250)))
+    with eager_folding():
+        return _check_teams(auction, *oracle(auction), seed)
+
+
 def whole_auction(seed: int) -> bidboard.Auction:
     """One to three markets of up to 14 goods, whose revenue is from 10^9 to 4 * 10^15."""
     rng = np.random.default_rng(seed)
@@ -146,7 +154,7 @@ def check_whole(seed: int, teams: Sequence[dict[str, Any]] = ()) -> Tally:
         options = {"clock": "simulated", "time_limit": 1.0, "seed": seed, **team}
         tally.solves += 1
         try:
-            with eager_splitting() if seed % 3 == 0 else contextlib.nullcontext():
+            with (eager_splitting, eager_folding, contextlib.nullcontext)[seed % 3]():
                 result = bidboard.solve(auction, witness=winners, **options)
         except bidboard.AuditError as error:
             tally.wrong.append(f"seed {seed}, {options}: {error}")
@@ -208,6 +216,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--count", type=int, default=3000, help="small auctions, against the MILP solver")
     add("--buildings", type=int, default=3000, help="small buildings and corridors, likewise")
     add("--building-bids", type=int, default=200, help="the most bids in one, 20 or more")
+    add("--sparse", type=int, default=1000, help="small auctions that presolve folds, likewise")
     add("--whole", type=int, default=1000, help="small auctions with huge whole prices")
     add("--large", type=int, default=200, help="auctions of 500 to 20,000 bids, audited")
     add("--minutes", type=float, default=math.inf, help="start no auction after this long")
@@ -225,6 +234,7 @@ def run(arguments: argparse.Namespace) -> None:
             functools.partial(check_building, first + n, arguments.building_bids)
             for n in range(arguments.buildings)
         ],
+        "sparse": [functools.partial(check_sparse, first + n) for n in range(arguments.sparse)],
         "whole": [functools.partial(check_whole, first + n) for n in range(arguments.whole)],
         "large": [functools.partial(check_large, first + n) for n in range(arguments.large)],
     }

@@ -105,6 +105,31 @@ def cats(rng: Generator, n_bids: int) -> Drawn:
     return bidboard.generate(name, goods=goods, bids=n_bids, seed=seed, dominated=True), None
 
 
+def sparse(rng: Generator, n_bids: int) -> Drawn:
+    """Each bid has a few rivals, and some have twins, so that presolve folds much of it."""
+    n_first = n_bids - n_bids // 10
+    n_goods, most = int(n_first * rng.uniform(0.7, 2.2)), int(rng.choice([2, 2, 4]))
+    askers = [
+        rng.choice(n_first, rng.integers(2, most + 1), False).tolist()
+        for _ in range(2 * n_goods // most)
+    ]
+    twins = dict(zip(rng.permutation(n_first).tolist(), range(n_first, n_bids), strict=False))
+    askers += [
+        [twins[model] if bid == model else bid for bid in bids]
+        for bids in askers
+        for model in bids
+        if model in twins
+    ]
+    prices = [
+        rng.integers(1, 200, n_bids),
+        rng.integers(1, 3, n_bids),
+        rng.integers(5000, 10_000, n_bids) / 100,
+        rng.uniform(1, 2, n_bids),
+        ranked_prices(rng, rng.integers(1, 4, n_bids), range(9, 11)),
+    ][rng.integers(5)]
+    return _auction(prices, _bundles(n_bids, askers)), None
+
+
 def rooms(rng: Generator, n_bids: int) -> Drawn:
     """A building whose rooms are each too large to solve outright, or a corridor."""
     return any_building(rng, n_bids, int(rng.integers(70, 200))), None
@@ -114,7 +139,7 @@ FAMILIES: dict[str, Callable[[Generator, int], Drawn]] = {
     family.__name__: family
     for family in (
         *(planted, hidden, weak, wide, ties, crowded, wild, cats, degenerate, rooms),
-        priorities,
+        *(priorities, sparse),
     )
 }
 

@@ -28,7 +28,8 @@ class Problem(NamedTuple):
     """Weighted set packing. Shared between threads: never write to the arrays.
 
     Bid `b` offers `prices[b]` for `goods[starts[b]:starts[b + 1]]`. Dummy goods are goods like any
-    other. `sizes` are the bundle sizes in the user's auction, which presolve does not change.
+    other. `sizes` are the bundle sizes in the user's auction, which presolve does not change;
+    a bid that folding makes has the size that it was made with.
     """
 
     prices: Floats

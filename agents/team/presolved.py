@@ -7,8 +7,11 @@ import numpy as np
 
 from bidboard.agents.roles.local.greedy import best_greedy
 from bidboard.agents.roles.local.packing import pack, weighted_scores
-from bidboard.agents.team.presolve.audit import NO_AUDIT, WitnessAudit
+from bidboard.agents.team.presolve.audit import NO_AUDIT, Audit, WitnessAudit
+from bidboard.agents.team.presolve.folding import fold
 from bidboard.agents.team.presolve.reduce import SCAN_WORK, presolve, unreduced
+from bidboard.agents.team.presolve.restriction import Restriction
+from bidboard.agents.team.presolve.stage import Stage
 from bidboard.agents.team.splitting.components import components
 from bidboard.agents.team.splitting.pieces import Known, pieces_of
 from bidboard.blackboard.parts.part import Division
@@ -48,11 +51,15 @@ class Presolved:
         hurried = warm.good_prices is not None and meter.budget < thorough
         allowance = meter.capped(meter.budget / 4) if hurried else meter
         audit = NO_AUDIT if witness is None else WitnessAudit(self.whole, witness.winners)
-        reduction = presolve if reduce else unreduced
-        self._fixed, self._left = reduction(self.whole, allowance, audit)
-        groups = self._set_small_parts_aside(allowance) if reduce else []
-        self._fixed_revenue = math.fsum(self.whole.prices[self._fixed].tolist())
-        self.parts = Parts(self._left.problem, audit.witness(self._fixed, self._left))
+        self._stages: list[Stage] = []
+        groups: list[Ints] = []
+        if reduce:
+            audit, groups = self._reduce(allowance, audit)
+        else:
+            self._stages.append(Stage(self.whole, *unreduced(self.whole, allowance, audit)))
+        last = self._stages[-1]
+        self._offset = math.fsum(stage.offset() for stage in self._stages)
+        self.parts = Parts(last.left.problem, audit.witness(last.fixed, last.left))
         meter.spend(4 * len(self.whole.goods))
         board = self.parts.board
         if warm.allocation is not None and len(board.alive):
@@ -60,7 +67,7 @@ class Presolved:
         if warm.allocation and len(board.problem.prices):
             board.offer(self._repaired(warm.allocation, meter))
         if warm.good_prices is not None:
-            board.offer_prices(self._with_dummies(warm.good_prices)[self._left.goods])
+            board.offer_prices(self._with_dummies(warm.good_prices)[last.left.goods])
             board.warm = True
         known = Known(self.parts.root.bids, board.winners, board.prices)
         self._pieces = pieces_of(board.problem, groups, known, meter) if len(groups) > 1 else []
@@ -76,42 +83,45 @@ class Presolved:
     def totals(self) -> tuple[float, float]:
         """The revenue and the upper bound of the whole auction."""
         root = self.parts.root
-        return self._fixed_revenue + root.revenue, self._fixed_revenue + root.bound
+        return self._offset + root.revenue, self._offset + root.bound
 
     def winners(self) -> Ints:
         # Presolve may have dropped bids of the warm start, which can then still be the better.
         if self._warm.allocation and self._warm.allocation.revenue > self.totals()[0]:
             return np.array(self._warm.allocation.winners, np.int32)
-        return np.concatenate([self._fixed, self._left.bids[self.parts.root.winners()]])
+        winners = self.parts.root.winners()
+        for stage in reversed(self._stages):
+            winners = stage.winners(winners)
+        return winners
 
     def good_prices(self, n_goods: int) -> Floats | None:
-        if (known := self.parts.good_prices()) is None:
+        if (prices := self.parts.good_prices()) is None:
             return None
-        prices = np.zeros(self.whole.n_goods)
-        prices[self._left.goods] = known
+        for stage in reversed(self._stages):
+            prices = stage.good_prices(prices)
         return prices[:n_goods]
 
-    def _set_small_parts_aside(self, presolving: Meter) -> list[Ints]:
-        """Their winners are sure. Returns the bids of each part that is left."""
-        problem = self._left.problem
-        meter = unbudgeted(presolving).capped(SOLVING * presolving.budget)
-        if meter.exhausted or LABEL_WORK * len(problem.goods) > presolving.budget:
-            return []
-        sure, groups = components(problem, all_bids(problem), meter)
-        self._fixed = np.append(self._fixed, self._left.bids[sure])
-        if len(sure):
-            kept = np.sort(np.concatenate([NO_BIDS, *groups]))
-            self._left = self._left.only(kept, meter)
-            groups = [np.searchsorted(kept, group).astype(np.int32) for group in groups]
-        return groups
+    def _reduce(self, meter: Meter, audit: Audit) -> tuple[Audit, list[Ints]]:
+        """Add stages until one is not folded. Returns its audit, and the bids of its parts."""
+        problem = self.whole
+        while True:
+            fixed, left, groups = _set_small_parts_aside(*presolve(problem, meter, audit), meter)
+            # Last round's good prices would not fit a folded problem.
+            folding = fold(left.problem, meter) if self._warm.good_prices is None else None
+            self._stages.append(Stage(problem, fixed, left, folding))
+            if folding is None:
+                return audit, groups
+            problem, audit = folding.problem, audit.beyond(fixed, left, folding)
 
     def _repaired(self, allocation: Allocation, meter: Meter) -> Ints:
         """The allocation's bids that presolve has left, and greedy ones on the goods that they leave."""
         won = np.zeros(len(self.whole.prices), np.bool_)
         won[list(allocation.winners)] = True
-        bids = all_bids(self._left.problem)
-        scores = weighted_scores(self._left.problem, bids, 0.5)
-        return pack(self._left.problem, meter, bids, scores, numbers(won[self._left.bids]))
+        for stage in self._stages:
+            won = stage.share_of(won)
+        problem = self.parts.board.problem
+        bids = all_bids(problem)
+        return pack(problem, meter, bids, weighted_scores(problem, bids, 0.5), numbers(won))
 
     def _with_dummies(self, real_prices: Floats) -> Floats:
         """Given the real goods' prices, an XOR dummy is worth the best reduced price in its group."""
@@ -124,3 +134,19 @@ class Presolved:
         grouped = (last_goods >= len(real_prices)) & (reduced > 0)
         np.maximum.at(prices, last_goods[grouped], reduced[grouped])
         return prices
+
+
+def _set_small_parts_aside(
+    fixed: Ints, left: Restriction, presolving: Meter
+) -> tuple[Ints, Restriction, list[Ints]]:
+    """Their winners are sure. Also returns the bids of each part that is left."""
+    problem = left.problem
+    meter = unbudgeted(presolving).capped(SOLVING * presolving.budget)
+    if meter.exhausted or LABEL_WORK * len(problem.goods) > presolving.budget:
+        return fixed, left, []
+    sure, groups = components(problem, all_bids(problem), meter)
+    if not len(sure):
+        return fixed, left, groups
+    kept = np.sort(np.concatenate([NO_BIDS, *groups]))
+    groups = [np.searchsorted(kept, group).astype(np.int32) for group in groups]
+    return np.append(fixed, left.bids[sure]), left.only(kept, meter), groups

@@ -31,6 +31,9 @@ class Meter(NamedTuple):
     def exhausted(self) -> bool:
         return bool(self.used[0] >= self.budget or self.stop[0])
 
+    def affords(self, work: float) -> bool:
+        return not self.exhausted and int(self.used[0]) + work < self.budget
+
     def capped(self, work: float) -> "Meter":
         """A meter that counts into this one, and runs out after at most `work` more."""
         return Meter(min(self.budget, int(self.used[0] + work)), self.used, self.stop)

@@ -28,7 +28,7 @@ SMALL = {
     "estimates": "{} --seeds",
     "roles": "--seeds 1 --roles trv --only corridor",
     "generators": "{} --bids 100",
-    "exactness": "{} --count 1 --buildings 1 --whole 1 --large 0",
+    "exactness": "{} --count 1 --buildings 1 --sparse 1 --whole 1 --large 0",
 }
 
 

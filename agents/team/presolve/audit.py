@@ -10,6 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from bidboard.agents.team.presolve.folding import Folding
+from bidboard.agents.team.presolve.folding_audit import follow
 from bidboard.agents.team.presolve.restriction import Restriction
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.tolerance import price_step, slack
@@ -32,12 +34,17 @@ class Audit:
         """Presolve has ended with these sure winners. Returns the witness in what is left."""
         return None
 
+    def beyond(self, fixed: Ints, left: Restriction, folding: Folding) -> "Audit":
+        """What was left has been folded. Returns the audit of the folded problem."""
+        return self
+
 
 NO_AUDIT = Audit()
 
 
 class WitnessAudit(Audit):
-    def __init__(self, whole: Problem, winners: Sequence[int]) -> None:
+    def __init__(self, whole: Problem, winners: Sequence[int], whose: str = "auction") -> None:
+        self._whose = whose
         self._whole, self._step = whole, price_step(whole.prices)
         self._holds = np.zeros(len(whole.prices), np.bool_)
         self._holds[list(winners)] = True
@@ -52,7 +59,7 @@ class WitnessAudit(Audit):
         for bid in dropped.tolist():
             heirs = _best_within(problem, kept[outer == bid])
             if self._loses(problem.prices[bid], problem.prices[heirs].sum()):
-                cause = f"among the {reduction} is the auction's bid {left.bids[bid]}"
+                cause = f"among the {reduction} is the {self._whose}'s bid {left.bids[bid]}"
                 raise AuditError(f"{cause}, and no kept bids earn as much on its goods", "presolve")
             self._holds[left.bids[bid]], self._holds[left.bids[heirs]] = False, True
 
@@ -64,10 +71,11 @@ class WitnessAudit(Audit):
         own = set(problem.goods[problem.starts[bid] : problem.starts[bid + 1]].tolist())
         earned = problem.prices[heirs].sum()
         if len(own.intersection(goods)) < len(goods) or self._loses(problem.prices[bid], earned):
-            raise AuditError(f"the bids that replace the auction's bid {name} cannot", "presolve")
+            cause = f"the bids that replace the {self._whose}'s bid {name} cannot"
+            raise AuditError(cause, "presolve")
         self._holds[name], self._holds[left.bids[heirs]] = False, True
 
-    def witness(self, fixed: Ints, left: Restriction) -> Witness | None:
+    def witness(self, fixed: Ints, left: Restriction) -> Witness:
         share = numbers(self._holds[left.bids])
         winners = np.concatenate([fixed, left.bids[share]])
         try:
@@ -81,6 +89,10 @@ class WitnessAudit(Audit):
             cause = f"with the sure winners it earns {after:.15g}, and not {before:.15g}"
             raise AuditError(cause, "presolve")
         return Witness.of(left.problem, share)
+
+    def beyond(self, fixed: Ints, left: Restriction, folding: Folding) -> Audit:
+        share = follow(left.problem, self.witness(fixed, left), folding)
+        return WitnessAudit(folding.problem, share.tolist(), "folded auction")
 
     def _loses(self, before: float, after: float) -> bool:
         return after < before - slack(before, self._step)

@@ -1,7 +1,8 @@
 """Presolve: drop dominated bids and redundant goods.
 
 Every step keeps at least one optimal allocation, and an allocation of what is left is feasible in
-the whole. Fixing by reduced price needs prices and an incumbent, so the board does that.
+the whole. Every step keeps the value of the linear relaxation too, which `bound` relies on.
+Fixing by reduced price needs prices and an incumbent, so the board does that.
 """
 
 import numpy as np
@@ -38,7 +39,7 @@ def presolve(whole: Problem, meter: Meter, audit: Audit = NO_AUDIT) -> tuple[Int
         kept = numbers(beats_single_goods(left.problem, meter))
         audit.keeps(left, kept, "bids that single goods outbid")
         left = left.only(kept, meter)
-    while len(left.bids) and _affords(meter, ROUND_WORK * len(left.problem.goods)):
+    while len(left.bids) and meter.affords(ROUND_WORK * len(left.problem.goods)):
         edges = len(left.problem.goods)
         left = _drop_nested(left, meter, audit)
         alone = np.diff(left.problem.starts) == 0
@@ -47,10 +48,6 @@ def presolve(whole: Problem, meter: Meter, audit: Audit = NO_AUDIT) -> tuple[Int
         if len(left.problem.goods) >= (1 - WORTHWHILE) * edges:
             break
     return np.concatenate(winners), left
-
-
-def _affords(meter: Meter, work: int) -> bool:
-    return not meter.exhausted and int(meter.used[0]) + work < meter.budget
 
 
 def _drop_nested(left: Restriction, meter: Meter, audit: Audit) -> Restriction:

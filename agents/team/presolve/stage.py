@@ -1,0 +1,40 @@
+"""One pass of presolve over a problem, and the ways between that problem and what is left of it."""
+
+import math
+
+import attrs
+import numpy as np
+
+from bidboard.agents.team.presolve.folding import Folding
+from bidboard.agents.team.presolve.restriction import Restriction
+from bidboard.market.arrays import Flags, Floats, Ints
+from bidboard.market.problem import Problem
+
+
+@attrs.frozen(eq=False)
+class Stage:
+    """Of `whole`, the bids `fixed` are sure to win, and `left` is open. That may then be folded."""
+
+    whole: Problem
+    fixed: Ints
+    left: Restriction
+    folding: Folding | None = None
+
+    def offset(self) -> float:
+        """What an allocation of the whole earns above its share of what is left."""
+        folded = self.folding.offset if self.folding else 0.0
+        return math.fsum(self.whole.prices[self.fixed].tolist()) + folded
+
+    def winners(self, share: Ints) -> Ints:
+        bids = self.folding.unfolded(share) if self.folding else share
+        return np.concatenate([self.fixed, self.left.bids[bids]])
+
+    def share_of(self, won: Flags) -> Flags:
+        """As much of an allocation of the whole as is left."""
+        kept = won[self.left.bids]
+        return self.folding.folded(kept) if self.folding else kept
+
+    def good_prices(self, known: Floats) -> Floats:
+        prices = np.zeros(self.whole.n_goods)
+        prices[self.left.goods] = self.folding.unfolded_prices(known) if self.folding else known
+        return prices
