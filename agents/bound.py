@@ -163,10 +163,14 @@ def _by_trv(problem: Problem, meter: Meter) -> tuple[float, float, int]:
 
 def _simplex() -> _Method:
     """Its kernels are the slowest to compile, so they are imported only when asked for."""
+    from bidboard.agents.roles.cut.whole import solve_relaxation
     from bidboard.agents.roles.lp.relaxation import RootTableau
     from bidboard.agents.roles.lp.search import search
+    from bidboard.agents.roles.lp.tableau import MAX_TIGHT
 
     def by_simplex(problem: Problem, meter: Meter) -> tuple[float, float, int]:
+        if min(problem.n_goods, len(problem.prices)) > MAX_TIGHT:
+            return solve_relaxation(problem, meter)
         root = RootTableau(problem, NO_BIDS, NO_BIDS, meter)
         root.trail.at.incumbent, root.trail.at.cutoff = math.inf, -math.inf  # Prune nothing.
         search(root.lp, root.state, root.trail, meter)

@@ -24,16 +24,17 @@ from bidboard.agents.team import solve_run
 from bidboard.agents.team.presolve import folding
 from bidboard.agents.team.splitting import components, regions, splitter
 
-SEARCHING = ("lp", "lp-reordered", "clique", "trv")
+SEARCHING = ("lp", "lp-reordered", "clique", "trv", "cut")
 MIXED: tuple[dict[str, Any], ...] = (
     {},
     {"roles": "lp,nag,nag", "policy": "fixed", "agents": 3},
     {"roles": "clique,tighten,ad3", "policy": "fixed", "agents": 3},
     {"roles": "trv,lp,clique,tighten", "policy": "fixed", "agents": 4},
     {"roles": "exact,ad3", "policy": "fixed", "agents": 2},
+    {"roles": "cut,swap,ad3", "policy": "fixed", "agents": 4},
     {"roles": "sweep,trv", "policy": "fixed", "agents": 2},
-    {"roles": "lp,clique,trv,nag,tighten,ad3,sweep", "policy": lambda: Restless(), "agents": 3},
-    {"roles": "trv,clique,lp,nag,ad3,exact", "policy": lambda: Racing(), "agents": 3},
+    {"roles": "lp,clique,trv,cut,nag,tighten,ad3,sweep", "policy": lambda: Restless(), "agents": 3},
+    {"roles": "trv,clique,lp,cut,nag,ad3,exact", "policy": lambda: Racing(), "agents": 3},
 )
 
 

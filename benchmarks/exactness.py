@@ -36,6 +36,9 @@ TEAMS: tuple[dict[str, Any], ...] = (
     {"roles": "sweep,clique", "policy": "fixed"},
     {"roles": "trv,clique,lp,nag,tighten,ad3,exact,ghc", "policy": Racing, "agents": 3},
     {"policy": "adaptive-blind", "roles": "trv,clique,lp"},
+    {"roles": "cut", "agents": 1},
+    {"roles": "cut", "agents": 3, "presolve": False},
+    {"roles": "cut,swap,trv,tighten", "policy": Restless, "agents": 3},
 )
 
 

@@ -12,7 +12,7 @@ from bidboard.market.problem import Problem, bundle
 
 
 def merged(problem: Problem, first: Ints, second: Ints) -> Ints:
-    """The best allocation of the bids that win in either. A tie goes to the second."""
+    """Each region from whichever earns more there. A tie goes to the second."""
     both = np.concatenate([first, second])
     taken, regions = np.empty(len(both), np.bool_), np.arange(len(both), dtype=np.int32)
     owners = np.full(problem.n_goods, -1, np.int32)

@@ -13,7 +13,7 @@ import math
 import attrs
 import numpy as np
 
-from bidboard.agents.roles.cut.separate import HalfSum, broken_cliques, broken_half_sums
+from bidboard.agents.roles.cut.separate import HalfSum, broken_cliques, broken_half_sums, fractional
 from bidboard.agents.roles.cut.simplex import Simplex
 from bidboard.agents.roles.lp.cuts import with_cuts
 from bidboard.blackboard.checks.certificate import Pricing
@@ -105,6 +105,8 @@ class Relaxation:
     def add_cuts(self, reduced: Floats, rng: np.random.Generator, meter: Meter) -> bool:
         """False if the values break none. Cuts that have long been slack make way."""
         rows, values = self.rows, self.simplex.values
+        if not len(fractional(values)):
+            return False
         slack = self.simplex.row_sums[len(rows.goods) :] < self._limits - 1e-6
         idle = np.where(slack, self._idle + 1, 0)
         kept_entries = np.diff(self._cut_rows.starts)[idle < IDLE_ROUNDS].sum()

@@ -20,6 +20,7 @@ from bidboard.market.arrays import Flags, Floats, Ints
 from bidboard.market.errors import AuditError
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem, demand_counts, numbers, restrict
+from bidboard.market.rounding import LAST_PLACES, as_bound_of
 
 # Cutting ends once so many rounds have together closed less than this share of the gap.
 AT_ROOT, BELOW = (5, 0.03), (1, 0.15)
@@ -110,6 +111,7 @@ class Cutter:
         worth, reduced = relaxation.reduced_prices(meter)
         terms = np.append(reduced[accepted], reduced[free & (reduced > 0)])
         bound, pricing = math.fsum([worth, *terms.tolist()]), relaxation.pricing(problem.n_goods)
+        bound = as_bound_of(bound) + LAST_PLACES * max(worth - bound, 0.0)  # For what cancelled.
         scores = np.where(simplex.values > 1e-6, simplex.values, -1.0)
         scores += 1e-3 * reduced / relaxation.rows.problem.prices.max()
         winners = pack(problem, meter, names[free], scores[free], names[accepted])
@@ -131,12 +133,10 @@ class Cutter:
             prices[pricing.goods] = pricing.prices
             report = attrs.evolve(report, prices=prices, priced=True)
         self._bounds.append(bound)
-        if self._cuts_pay(AT_ROOT if at_root else BELOW, cutoff) and len(
-            fractional(simplex.values)
-        ):
-            if relaxation.add_cuts(reduced, self._rng, meter):
-                _audit(relaxation.rows, task.witness)
-                return report
+        cutting = self._cuts_pay(AT_ROOT if at_root else BELOW, cutoff)
+        if cutting and relaxation.add_cuts(reduced, self._rng, meter):
+            _audit(relaxation.rows, task.witness)
+            return report
         if at_root:
             self.top = Top(relaxation.rows, simplex.basis, pricing, bound, reduced)
         bid = [names[_branching_bid(relaxation, free, reduced)]]

@@ -2,7 +2,9 @@
 
 Nothing that it returns is trusted: any prices give a safe bound, and `relaxation` works that out.
 It starts from good prices, which saves most pivots: each bid offers only its reduced price, and each
-priced good gets a column that pays for leaving it unsold. It is never told the time, so a simulated run repeats.
+priced good gets a column that pays for leaving it unsold.
+
+It is never told the time, so a simulated run repeats.
 """
 
 from typing import Any

@@ -72,23 +72,20 @@ class Population:
 
     def take_back(self, run: Run) -> None:
         """Between two jobs. Any agent may go on with it."""
-        if run not in self._way_of:
+        way = self._way_of.pop(run, None)
+        if way is None or not run.sound or run.arena is None or run.cooling is None:
             return
-        if run.sound and run.cooling is None:
-            del self._way_of[run]
-            return
-        if run.sound and run.bids is None and run.arena is not None:
-            if self._arena is None or run.arena.known.price_bound < self._arena.known.price_bound:
-                self._arena, self._laid_out_at = run.arena, self._work
-        if run.sound and run.cooling is not None and not run.cooling.finished:
+        newer = self._arena is None or run.arena.known.price_bound < self._arena.known.price_bound
+        if newer and not way.crossing:
+            self._arena, self._laid_out_at = run.arena, self._work
+        if not run.cooling.finished:
             self._paused.append(run)
+            self._way_of[run] = way
             return
-        way = self._way_of.pop(run)
-        if run.sound:
-            way.highest = max(way.highest, run.revenue)
-            if not any(np.array_equal(run.winners, winners) for _, winners in self._members):
-                ranked = sorted([(run.revenue, run.winners), *self._members], key=lambda m: -m[0])
-                self._members = ranked[:SIZE]
+        way.highest = max(way.highest, run.revenue)
+        if not any(np.array_equal(run.winners, winners) for _, winners in self._members):
+            ranked = sorted([(run.revenue, run.winners), *self._members], key=lambda m: -m[0])
+            self._members = ranked[:SIZE]
 
     @property
     def _work(self) -> float:

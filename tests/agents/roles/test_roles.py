@@ -5,7 +5,9 @@ from bidboard import solve
 from tests.helpers import recorded
 
 
-@pytest.mark.parametrize("role", ["ghc", "bhc", "sa", "casanova", "zurel", "core", "exact", "tabu"])
+@pytest.mark.parametrize(
+    "role", ["ghc", "bhc", "sa", "casanova", "zurel", "core", "exact", "tabu", "swap"]
+)
 def test_finders_beat_greedy(role):
     auction = bidboard.generate("L3", goods=100, bids=1000, seed=1)
     greedy = solve(auction, roles="greedy")

@@ -21,6 +21,7 @@ SEARCHING = [
     "lp",
     "lp-reordered",
     "clique",
+    "cut",
     "lp,ad3",
     "trv,tighten",
     "trv,nag,nag",

@@ -19,7 +19,7 @@ BIG = 10**12
 CLOSE = auction_of((BIG, "ab"), (2 * BIG, "bc"), (BIG + 1, "cd"))
 
 
-@pytest.mark.parametrize("roles", [None, "lp", "trv", "clique", "sweep", "exact,ad3"])
+@pytest.mark.parametrize("roles", [None, "lp", "trv", "clique", "cut", "sweep", "exact,ad3"])
 @pytest.mark.parametrize("presolve", [False, True])
 def test_each_search_agrees_with_brute_force_in_integers(roles, presolve):
     team = {"presolve": presolve, "time_limit": 0.05}
