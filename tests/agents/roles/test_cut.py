@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import bidboard
 from benchmarks import exactness, sparse
+from bidboard.agents.roles.ad3 import job
 from bidboard.agents.roles.cut import relaxation, search, separate, simplex
 from bidboard.agents.roles.cut.odd_cycles import odd_cycles
 from bidboard.agents.roles.cut.zero_half import zero_half_sums
@@ -111,7 +112,8 @@ def too_strong(monkeypatch):
 
 def test_the_audit_catches_a_false_cut(monkeypatch):
     too_strong(monkeypatch)
-    monkeypatch.setattr(search, "pack", lambda *_: np.empty(0, np.int32))
+    for finder in search, job:
+        monkeypatch.setattr(finder, "pack", lambda *_: np.empty(0, np.int32))
     with pytest.raises(bidboard.AuditError, match="a cut rules out"):
         bidboard.solve(ring(9), witness=[0, 2, 4, 6], **ALONE)
 
