@@ -84,7 +84,7 @@ def guess_for_a_finder(features: Features) -> float:
     Each of its steps mends one place, and the more winners there are, the less of the gap is there.
     """
     places = features.goods / features.bundle_size / FEW_WINNERS
-    return (0.1 + 3e-5 * features.bids) * (places if places > 1 else 1.0)
+    return (0.1 + 3e-5 * features.bids) * max(places, 1.0) ** 2
 
 
 @kernel

@@ -5,6 +5,7 @@ import math
 from bidboard.agents.roles.contract import Features, Job, Turn
 from bidboard.agents.roles.lp.root import Root
 from bidboard.agents.roles.lp.searcher import LpSearcher
+from bidboard.agents.roles.lp.tableau import MAX_TIGHT
 from bidboard.agents.roles.search.role import SearchRole
 from bidboard.blackboard.report import Report
 
@@ -17,6 +18,7 @@ class Lp(SearchRole):
     def first_guess(self, features: Features) -> float:
         """Its tableau is dense, and its bound is weak where most bids conflict."""
         size = features.bids * max(features.bids / 3000, 1) ** 2
+        size *= max(min(features.goods, features.bids) / (2 * MAX_TIGHT), 1) ** 3
         return 1e-5 * size * math.exp(7 * features.conflict**2)
 
     def ready(self, turn: Turn) -> bool:

@@ -20,12 +20,16 @@ from bidboard.market.jit.lanes import padded
 from bidboard.market.jit.meter import Meter
 from bidboard.market.jit.rng import RandomState
 
-STAGES, STAGES_PER_DISCOUNT = 24, 6
+STAGES, STAGES_PER_DISCOUNT = 24, 4
+FREEZING = 0.25  # The share of the stages.
 
 
 @attrs.frozen(kw_only=True)
 class Schedule:
-    """The temperature falls from `heat`, which is a price, by the factor `fall` in `work`."""
+    """The temperature falls from `heat`, a share of a winner's price, by the factor `fall` in `work`.
+
+    In the last stages it falls to nothing, as the discount does all along.
+    """
 
     kicks: bool
     heat: float
@@ -59,6 +63,7 @@ class Cooling:
             best=wins.copy(),
         )
         self.swaps.at.best_revenue = float(graph.prices[wins].sum())
+        self._price = float((graph.prices[wins] if wins.any() else graph.prices).mean())
         self._stage, self._left = -1, 0.0
 
     @property
@@ -78,9 +83,9 @@ class Cooling:
     def _next_stage(self, meter: Meter) -> None:
         self._stage += 1
         plan, done, last = self.schedule, self._stage / STAGES, self._stage == STAGES
-        heat = 0.0 if last else plan.heat * plan.fall**-done
+        heat = self._price * plan.heat * plan.fall**-done * min((1 - done) / FREEZING, 1.0)
         self.swaps.noise[:] = _logistic() * min(heat / self.swaps.graph.unit, LARGEST / 16)
         meter.spend(8000)
         if self._stage % STAGES_PER_DISCOUNT == 0:
-            set_discount(self.swaps, 0.0 if last else plan.discount * (1 - 0.7 * done), meter)
+            set_discount(self.swaps, plan.discount * (1 - done), meter)
         self._left = min(plan.work / STAGES, 50 * len(self.swaps.wins) if last else np.inf)

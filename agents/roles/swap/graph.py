@@ -12,17 +12,15 @@ from bidboard.market.problem import (
     all_bids,
     bids_for,
     bundle,
-    demand_counts,
     demand_of,
     price_bound,
     restrict,
 )
 
 
-def meetings(problem: Problem, bids: Ints) -> int:
-    """How often two of `bids` meet on a good. That is the work of listing their rivals."""
-    counts = demand_counts(problem, bids)
-    return int(counts @ (counts - 1))
+def affordable(problem: Problem, ranked: Ints, most: float) -> Ints:
+    """The first bids, until two have met on a good `most` times. That is the work of a graph."""
+    return ranked[: _count_affordable(problem, ranked, np.zeros(problem.n_goods, np.int32), most)]
 
 
 def graph_of(problem: Problem, bids: Ints, good_prices: Floats, meter: Meter) -> Graph:
@@ -31,15 +29,29 @@ def graph_of(problem: Problem, bids: Ints, good_prices: Floats, meter: Meter) ->
     own = all_bids(local)
     _, reduced = price_bound(local, own, good_prices[goods])
     starts = np.zeros(len(bids) + 1, np.int64)
-    rivals = np.empty(min(meetings(local, own), len(bids) ** 2) + 1, np.int32)
+    demand = demand_of(local, own)
+    counts = np.diff(demand.starts)
+    rivals = np.empty(min(int(counts @ (counts - 1)), len(bids) ** 2) + 1, np.int32)
     seen = np.full(len(bids), -1, np.int32)
-    _list_rivals(local, demand_of(local, own), seen, starts, rivals, unbudgeted(meter))
+    _list_rivals(local, demand, seen, starts, rivals, unbudgeted(meter))
     meter.spend(100_000 + 12 * len(local.goods))
     # A bid has at most one winning rival on each of its goods.
     most = min(local.prices.max() * np.diff(local.starts).max(), local.prices.sum())
     costs = local.prices - reduced
     thrift = (np.maximum(np.maximum(costs, local.prices) / most, 1e-12) ** -0.5).astype(np.float32)
     return Graph(starts, rivals, local.prices, costs, thrift, float(most) / LARGEST)
+
+
+@kernel
+def _count_affordable(problem: Problem, ranked: Ints, counts: Ints, most: float) -> int:
+    meetings = 0
+    for place, bid in enumerate(ranked):
+        if meetings > most:
+            return place
+        for good in bundle(problem, bid):
+            meetings += 2 * counts[good]
+            counts[good] += 1
+    return len(ranked)
 
 
 @kernel

@@ -20,10 +20,11 @@ from bidboard.market.jit.rng import new_random_state
 from bidboard.market.problem import union
 
 SIZE = 6
-FIRST_WORK, GROWTH, LONGEST = 5000, 2.0, 1e6  # For each winner.
+FIRST_WORK, GROWTH, LONGEST = 8000, 2.0, 1e6  # For each winner.
 LEADER = 5.0  # Times any other way's work.
+CROSSING = 3.0  # And any other's times that among the population's bids, which are few.
 OF_TIME_LEFT = 0.3  # The longest that a cooling may be.
-MOST_MEETINGS, MEETINGS_PER_SECOND = 2e7, 1e7  # In an arena: ever, and for the time that is left.
+MOST_MEETINGS, MEETINGS_PER_SECOND = 2e7, 1.6e7  # In an arena: ever, and for the time that is left.
 
 
 @attrs.define(eq=False)
@@ -59,14 +60,15 @@ class Population:
         ways = self._ways if len(self._members) >= 3 else self._ways[:2]
         leader = max(self._ways[:2], key=lambda way: way.highest)
         way = min(ways, key=lambda way: way.work / (LEADER if way is leader else 1))
-        schedule = _schedule(way, turn, known)
-        run = Run(schedule=schedule, random=new_random_state(turn.rng))
+        schedule = _schedule(way, turn, len(known.winners))
+        run = Run(schedule=schedule, random=new_random_state(turn.rng), afresh=not self._work)
         if way.crossing:
             run.bids = union(turn.board.problem, known.winners, *(m[1] for m in self._members))
         elif not self._outdated(known):
             run.arena = self._arena
         run.most_meetings = min(MOST_MEETINGS, MEETINGS_PER_SECOND * max(turn.time_left, 1e-3))
-        way.work, way.length = way.work + schedule.work, min(GROWTH * way.length, LONGEST)
+        way.work += schedule.work * (CROSSING if way.crossing else 1)
+        way.length = min(GROWTH * way.length, LONGEST)
         self._way_of[run] = way
         return run
 
@@ -93,22 +95,19 @@ class Population:
 
     def _outdated(self, known: CoreInput) -> bool:
         arena = self._arena
-        paid_off = arena is not None and self._work - self._laid_out_at > 4 * arena.work
+        paid_off = arena is not None and self._work - self._laid_out_at > 2 * arena.work
         return arena is None or (paid_off and arena.known.outdated_by(known))
 
 
-def _schedule(way: _Way, turn: Turn, known: CoreInput) -> Schedule:
-    """Heats are shares of a winner's price. They are drawn, since the best differs by auction."""
-    n_winners = max(len(known.winners), 1)
-    price = max(known.revenue, 0.3 * known.price_bound) / n_winners
+def _schedule(way: _Way, turn: Turn, n_winners: int) -> Schedule:
+    """Its numbers are drawn, since the best differ from one auction to the next."""
     work = min(way.length * max(n_winners, 200), OF_TIME_LEFT * turn.time_left * WORK_PER_SECOND)
-    discount = turn.rng.uniform(0.2, 0.7) if way.kicks else turn.rng.uniform(0.0, 0.5)
-    least, most = (0.12, 0.33) if way.kicks else (0.15 * (1 - discount), 0.26 * (1 - discount))
-    heat = math.exp(turn.rng.uniform(math.log(least), math.log(most)))
+    discount = turn.rng.uniform(0.15, 0.5)
+    least, most = (0.12, 0.33) if way.kicks else (0.16 * (1 - discount), 0.28 * (1 - discount))
     return Schedule(
         kicks=way.kicks,
-        heat=price * heat,
-        fall=turn.rng.uniform(2.0, 3.0) + min(n_winners / 400, 4.0),
+        heat=math.exp(turn.rng.uniform(math.log(least), math.log(most))),
+        fall=turn.rng.uniform(1.5, 2.5) + min(n_winners / 400, 3.0),
         discount=discount,
         work=max(work, 1e5),
     )

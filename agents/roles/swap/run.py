@@ -4,8 +4,9 @@ import attrs
 import numpy as np
 
 from bidboard.agents.roles.favoured import CoreInput
+from bidboard.agents.roles.local.packing import pack
 from bidboard.agents.roles.swap.cooling import Cooling, Schedule
-from bidboard.agents.roles.swap.graph import graph_of, meetings
+from bidboard.agents.roles.swap.graph import affordable, graph_of
 from bidboard.agents.roles.swap.kernel import Graph
 from bidboard.blackboard.report import MergingReport, Report
 from bidboard.market.arrays import NO_BIDS, Ints
@@ -13,8 +14,8 @@ from bidboard.market.jit.meter import Meter
 from bidboard.market.jit.rng import RandomState
 from bidboard.market.problem import Problem, union
 
-BIDS_PER_WINNER = 24  # The core has at least as many,
-NEAR = 0.5  # and every bid whose reduced price is within this share of a winner's loss.
+NEAR = 0.55  # The core's reduced prices fall short of 0 by at most this share of a winner's price,
+FEWEST_BIDS = 2000  # unless that leaves fewer bids.
 
 
 @attrs.frozen(eq=False)
@@ -33,6 +34,7 @@ class Run:
 
     schedule: Schedule
     random: RandomState
+    afresh: bool  # It does not start from the incumbent.
     arena: Arena | None = None
     bids: Ints | None = None
     most_meetings: float = 0.0
@@ -43,36 +45,37 @@ class Run:
 
     def advance(self, problem: Problem, meter: Meter, known: CoreInput) -> Report:
         self.sound = False
-        arena = self.arena or self._lay_out(problem, meter, known)
-        if meter.stop[0]:
-            return Report()
-        if self.cooling is None:
-            wins = np.isin(arena.bids, known.winners)
-            self.arena, self.cooling = arena, Cooling(arena.graph, wins, self.schedule, self.random)
+        if self.arena is None or self.cooling is None:
+            start = _by_prices(problem, meter, known) if self.afresh else known.winners
+            self.arena = self.arena or self._lay_out(problem, meter, known, start)
+            if meter.stop[0]:
+                return Report()
+            wins = np.zeros(len(problem.prices), np.bool_)
+            wins[start] = True
+            graph, bids = self.arena.graph, self.arena.bids
+            self.cooling = Cooling(graph, wins[bids], self.schedule, self.random)
             # Setting up should not be most of a job.
-            meter = meter._replace(budget=max(meter.budget, 3 * int(meter.used[0])))
+            meter = meter._replace(budget=max(meter.budget, 2 * int(meter.used[0])))
         self.cooling.run(meter)
-        swaps = self.cooling.swaps
-        self.winners, self.revenue = arena.bids[swaps.wins], float(swaps.at.revenue)
-        meter.spend(40_000 + 3 * len(arena.bids) + 60 * len(self.winners))
+        swaps, bids = self.cooling.swaps, self.arena.bids
+        self.winners, self.revenue = bids[swaps.wins], float(swaps.at.revenue)
+        meter.spend(40_000 + 3 * len(bids) + 60 * len(self.winners))
         self.sound = True
         best = swaps.at.best_revenue > known.revenue * (1 + 1e-13)
-        return MergingReport(winners=arena.bids[swaps.best] if best else self.winners)
+        return MergingReport(winners=bids[swaps.best] if best else self.winners)
 
-    def _lay_out(self, problem: Problem, meter: Meter, known: CoreInput) -> Arena:
-        before = int(meter.used[0])
-        bids = self._core(problem, meter, known) if self.bids is None else self.bids
+    def _lay_out(self, problem: Problem, meter: Meter, known: CoreInput, start: Ints) -> Arena:
+        before, bids = int(meter.used[0]), self.bids
+        if bids is None:
+            price = problem.prices[start if len(start) else known.alive].mean()
+            size = max(int(np.count_nonzero(known.reduced > -NEAR * price)), FEWEST_BIDS)
+            ranked = known.alive[np.argsort(-known.reduced)[:size]]
+            bids = union(problem, affordable(problem, ranked, self.most_meetings), start)
+            meter.spend(30 * len(known.alive))
         graph = graph_of(problem, bids, known.prices, meter)
         return Arena(bids, graph, known, int(meter.used[0]) - before)
 
-    def _core(self, problem: Problem, meter: Meter, known: CoreInput) -> Ints:
-        near = int(np.count_nonzero(known.reduced > -NEAR * known.loss))
-        size = min(max(BIDS_PER_WINNER * len(known.winners), near, 1000), len(known.alive))
-        size = len(known.alive) if size > 0.8 * len(known.alive) else size
-        bids, _ = known.core(problem, size, meter)
-        while (excess := meetings(problem, bids) / self.most_meetings) > 1 and size > 1:
-            size = int(0.95 * size / excess**0.5)
-            best = known.alive[np.argpartition(-known.reduced, size)[:size]]
-            bids = union(problem, best, known.winners)
-            meter.spend(20_000 + 10 * len(known.alive) + 40 * size)
-        return bids
+
+def _by_prices(problem: Problem, meter: Meter, known: CoreInput) -> Ints:
+    """Large bundles are slow to leave, and a greedy incumbent has too many. Prices pick better."""
+    return pack(problem, meter, known.alive, known.reduced / problem.prices[known.alive])

@@ -49,7 +49,7 @@ def test_a_cooling_keeps_its_books_and_ends_where_no_swap_gains(kicks, auction, 
     problem, meter = problem_of(auction), new_meter()
     bids, top = all_bids(problem), auction.prices.max()
     graph = graph_of(problem, bids, ratio_prices(problem, bids), meter)
-    schedule = Schedule(kicks=kicks, heat=heat * top, fall=3, discount=0.5, work=1e5)
+    schedule = Schedule(kicks=kicks, heat=heat, fall=3, discount=0.5, work=1e5)
     random = new_random_state(np.random.default_rng(0))
     cooling = Cooling(graph, np.zeros(len(bids), bool), schedule, random)
     cooling.run(meter)
