@@ -155,7 +155,7 @@ def move(packing: Packing, bid: int, meter: Meter) -> float:
                 visits += 1 + cursor - packing.cursors[index]
                 packing.cursors[index] = cursor
         if best == len(packing.problem.prices):
-            spend(meter, 40 + 10 * n_freed + 5 * visits)
+            spend(meter, 80 + 20 * n_freed + 13 * visits)
             return packing.at.revenue - before
         _change(packing, best, True)
 
