@@ -16,6 +16,7 @@ from bidboard.agents.roles.local.greedy import best_greedy
 from bidboard.agents.runtime.blocking import run_blocking, stopping_on
 from bidboard.agents.runtime.cores import usable_cores
 from bidboard.agents.team.presolve.reduce import presolve, unreduced
+from bidboard.agents.team.presolve.repeats import presolve_if_repeated
 from bidboard.agents.team.presolve.restriction import Restriction
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.auction import Auction
@@ -67,6 +68,7 @@ class BoundOptions(ReadOptions, total=False):
 
 
 _Method = Callable[[Problem, Meter], tuple[float, float, int]]
+_Reduction = Callable[[Problem, Meter], tuple[Ints, Restriction]]
 
 
 def bound(auction: Auction | Source, **options: Unpack[BoundOptions]) -> Bound:
@@ -103,8 +105,10 @@ def _prepare(source: Auction | Source, options: BoundOptions) -> tuple[Auction, 
         raise unknown("method", str(name), methods)
     auction, method = as_auction(source, **read_options(options)), methods[name]()
     load_kernels()
-    as_published = name == "trv" or options.get("plain", False)
-    return auction, functools.partial(_reduced, unreduced if as_published else presolve, method)
+    reduce: _Reduction = presolve if name == "lp" else presolve_if_repeated
+    if name == "trv" or options.get("plain", False):
+        reduce = unreduced
+    return auction, functools.partial(_reduced, reduce, method)
 
 
 async def _bound(
@@ -127,10 +131,7 @@ async def _bound(
 
 
 def _reduced(
-    reduce: Callable[[Problem, Meter], tuple[Ints, Restriction]],
-    method: _Method,
-    whole: Problem,
-    meter: Meter,
+    reduce: _Reduction, method: _Method, whole: Problem, meter: Meter
 ) -> tuple[float, float, int]:
     winners, left = reduce(whole, meter)
     sure = math.fsum(whole.prices[winners].tolist())

@@ -28,8 +28,11 @@ def test_presolve_keeps_the_value_of_the_relaxation(method, seed):
     assert found.gap <= 1e-4
 
 
-def test_only_the_published_methods_see_repeated_bundles():
-    auction = auction_of(*((price, goods) for price in range(1, 50) for goods in ("ab", "cd")))
+@pytest.mark.parametrize("repeats", [50, 6000])
+def test_only_the_published_methods_see_repeated_bundles(repeats):
+    auction = auction_of(
+        *((price, goods) for price in np.linspace(1, 49, repeats) for goods in ("ab", "cd"))
+    )
     found = bidboard.bound(auction)
     assert (found.upper_bound, found.lower_bound, found.iterations) == (98, 98, 0)
     assert bidboard.bound(auction, plain=True).iterations > 0
