@@ -11,6 +11,7 @@ COMMANDS = {
     "sparse": "time to a proof on thousands of goods with few conflicts",
     "parts": "time to a proof on buildings, corridors, booths and cycles",
     "gaps": "revenue and gap at a time limit, beside the peers",
+    "large": "revenue at 1 s and the gap at 10 s on thousands of goods, beside the peers",
     "deadlines": "revenue at 0.1 s and 1 s, beside the peers at 10 s",
     "anytime": "the heuristics of Fukuta and Ito and the team, at 100, 333 and 1,000 ms",
     "relaxation": "time to a 1e-4 gap on the linear relaxation, beside HiGHS",

@@ -65,10 +65,10 @@ def add_peers(parser: argparse.ArgumentParser, default: Sequence[str] = FINDERS)
     parser.add_argument("--peers", nargs="*", choices=FINDERS, default=default)
 
 
-def cases(paths: Sequence[Path], fallback: Iterable[Shape]) -> Iterator[Case]:
+def cases(paths: Sequence[Path], fallback: Iterable[Shape], seed: int = 1) -> Iterator[Case]:
     with tempfile.TemporaryDirectory() as scratch:
         if not paths:
-            paths = [generated(Path(scratch), shape) for shape in fallback]
+            paths = [generated(Path(scratch), shape, seed) for shape in fallback]
         for given in paths:
             for path in files_in(given):
                 name = path.name.removesuffix(".gz").removesuffix(".txt")
