@@ -37,14 +37,15 @@ def pairs(rng: Generator, n_goods: int) -> bidboard.Auction:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_peers(parser, PEERS)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
-    parser.add_argument("--scale", type=int, default=1, help="times the usual sizes")
+    parser.add_argument("--bids", type=int, default=5000, help="in a `neighbours` auction")
+    parser.add_argument("--goods", type=int, default=3000, help="in a `pairs` auction")
     parser.add_argument("--limit", type=float, default=20.0, help="seconds for each solver")
     parser.add_argument("--repeats", type=int, default=3, help="bidboard's time is their median")
 
 
 def run(arguments: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        for draw, size in (neighbours, 5000 * arguments.scale), (pairs, 3000 * arguments.scale):
+        for draw, size in (neighbours, arguments.bids), (pairs, arguments.goods):
             for seed in arguments.seeds:
                 path = Path(scratch) / f"{draw.__name__}-{size}-s{seed}.txt"
                 bidboard.write(draw(np.random.default_rng(seed), size), path)

@@ -14,6 +14,8 @@ from tests.helpers import ROOT
 SMALL = {
     "proofs": "{} --peers highs --repeats 1",
     "parts": "{} --kinds cycles-20 --seeds 1",
+    "sparse": "--bids 50 --goods 30 --seeds 1 --peers highs --repeats 1",
+    "large": "{} --peers highs",
     "gaps": "{} --peers highs",
     "deadlines": "{} --peers highs --repeats 1",
     "anytime": "{}",
