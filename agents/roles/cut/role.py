@@ -6,9 +6,13 @@ import attrs
 
 from bidboard.agents.roles.contract import Features, Job, Kind, Role, Turn
 from bidboard.agents.roles.cut.search import Cutter, Task, Top
+from bidboard.blackboard.board import Board
+from bidboard.blackboard.stats import NO_JOBS
 from bidboard.blackboard.tree import Node
 
 NOTE = "cutters"
+STRONG = 0.2, 0.85  # The share of the root's gap that strong cuts close: on the way, and in the end.
+WEAK_SHARE = 0.02  # Of the team's time, if they do not.
 MOST_EDGES = 2_000_000  # HiGHS takes some 150 bytes for each.
 
 
@@ -18,6 +22,7 @@ class _Shared:
 
     idle: list[tuple[Cutter, Node]] = attrs.Factory(list)
     top: Top | None = None
+    root_bounds: list[float] = attrs.Factory(list)  # After each round of cuts.
 
     @property
     def nbytes(self) -> int:
@@ -35,12 +40,13 @@ class Cut(Role):
         return 0.2 + 2e-5 * edges * narrowest**6 * (1 + 1000 * features.conflict)
 
     def ready(self, turn: Turn) -> bool:
+        self.leave(turn)
         board = turn.board
         edges = len(board.problem.goods) * len(board.alive) / max(len(board.problem.prices), 1)
-        return turn.lease is not None or (board.tree.n_open > 0 and edges <= MOST_EDGES)
+        has_node = turn.lease is not None or (board.tree.n_open > 0 and edges <= MOST_EDGES)
+        return has_node and not _outrun(board)
 
     def claim(self, turn: Turn) -> Job:
-        self.leave(turn)
         board, node = turn.board, turn.lease or turn.take()
         shared: _Shared = board.notes.setdefault(NOTE, _Shared())
         shared.idle.sort(key=lambda held: held[1] is node)
@@ -65,3 +71,17 @@ class Cut(Role):
             shared = turn.board.notes[NOTE]
             shared.idle.append(held)
             shared.top = shared.top or held[0].top
+            if held[1].parent is None:
+                shared.root_bounds = list(held[0].bounds)
+
+
+def _outrun(board: Board) -> bool:
+    """On trial against a dense tableau, whose nodes are far cheaper, it needs strong cuts."""
+    shared = board.notes.get(NOTE)
+    if shared is None or board.tree.role is None or "lp" not in board.notes:
+        return False
+    bounds, strong = shared.root_bounds, STRONG[shared.top is not None]
+    if len(bounds) < 2 or bounds[0] - bounds[-1] > strong * (bounds[0] - board.cutoff):
+        return False
+    mine = board.stats.get(board.tree.role, NO_JOBS).seconds
+    return mine > WEAK_SHARE * sum(stats.seconds for stats in board.stats.values())

@@ -61,7 +61,7 @@ class Cutter:
         self._progress: Progress | None = None
         self._priced = False
         self._relaxation: Relaxation | None = None
-        self._bounds: list[float] = []  # After each round of cuts at the present node.
+        self.bounds: list[float] = []  # After each round of cuts at the present node.
 
     @property
     def nbytes(self) -> int:
@@ -74,7 +74,7 @@ class Cutter:
         if self._relaxation is None:
             self._relaxation = self._first_relaxation(problem, meter, task)
         if task.fresh:
-            self._bounds = []
+            self.bounds = []
         report = self._work(self._relaxation, problem, meter, task)
         self.sound = True
         return report
@@ -132,7 +132,7 @@ class Cutter:
             prices = np.zeros(problem.n_goods)
             prices[pricing.goods] = pricing.prices
             report = attrs.evolve(report, prices=prices, priced=True)
-        self._bounds.append(bound)
+        self.bounds.append(bound)
         cutting = self._cuts_pay(AT_ROOT if at_root else BELOW, cutoff)
         if cutting and relaxation.add_cuts(reduced, self._rng, meter):
             _audit(relaxation.rows, task.witness)
@@ -145,7 +145,7 @@ class Cutter:
         return attrs.evolve(report, branches=branches, keep=plunging, nodes=1)
 
     def _cuts_pay(self, rule: tuple[int, float], cutoff: float) -> bool:
-        (rounds, share), bounds = rule, self._bounds
+        (rounds, share), bounds = rule, self.bounds
         if len(bounds) <= rounds:
             return True
         return bounds[-1 - rounds] - bounds[-1] > share * (bounds[-1 - rounds] - cutoff)
