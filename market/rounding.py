@@ -11,6 +11,7 @@ from bidboard.market.jit import inline, kernel
 UNIT = 2.0**-53  # The share of its result that one operation may lose.
 # The share that a bound from good prices may lose, in its sums over bundles of up to 28 goods.
 LAST_PLACES = 32 * UNIT
+TIES_STAY_OPEN = 0.25 / LAST_PLACES  # Bounds above this are raised, so few close a tie.
 
 
 @inline

@@ -21,12 +21,15 @@ from bidboard.agents.team.settings import TeamSettings
 from bidboard.agents.team.solve_log import SolveLog
 from bidboard.agents.team.solve_run import SolveRun
 from bidboard.blackboard.events.stream import Events
+from bidboard.blackboard.tolerance import TOLERANCE
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
 from bidboard.market.auction import Auction
 from bidboard.market.jit import load_kernels
 from bidboard.market.jit.meter import new_flag, new_meter
+from bidboard.market.rounding import TIES_STAY_OPEN
 
+LAST_DIGITS_SECONDS = 3.0  # The least that a proof gets for those of a huge revenue.
 PRESOLVE_SHARE = 0.08  # Of the time limit.
 PRESOLVE_SECONDS = 1.0
 FEW_EDGES = 20_000  # Presolve then takes about a millisecond.
@@ -153,9 +156,17 @@ class Team:
     async def _clear(
         self, presolved: Presolved, log: SolveLog, deadline: float, gap: float
     ) -> Status:
+        began, patience_ends = self.clock.now(), math.inf
+
         def close_enough() -> bool:
+            nonlocal patience_ends
             revenue, bound = presolved.totals()
             log.progress(revenue, bound)
+            if revenue > TIES_STAY_OPEN and bound - revenue <= TOLERANCE * bound:
+                now = self.clock.now()
+                patience_ends = min(patience_ends, now + max(now - began, LAST_DIGITS_SECONDS))
+                if now >= patience_ends:
+                    return True
             return bound - revenue <= gap * bound and gap > 0
 
         parts = presolved.parts

@@ -9,9 +9,14 @@ from bidboard.agents.roles.cut.search import Cutter, Task, Top
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.stats import NO_JOBS
 from bidboard.blackboard.tree import Node
+from bidboard.market.jit.meter import WORK_PER_SECOND
 
 NOTE = "cutters"
-STRONG = 0.2, 0.85  # The share of the root's gap that strong cuts close: on the way, and in the end.
+STRONG = (
+    0.2,
+    0.85,
+)  # The share of the root's gap that strong cuts close: on the way, and in the end.
+LATE = 0.03  # Seconds by which a job may run past the deadline.
 WEAK_SHARE = 0.02  # Of the team's time, if they do not.
 MOST_EDGES = 2_000_000  # HiGHS takes some 150 bytes for each.
 
@@ -44,7 +49,10 @@ class Cut(Role):
         board = turn.board
         edges = len(board.problem.goods) * len(board.alive) / max(len(board.problem.prices), 1)
         has_node = turn.lease is not None or (board.tree.n_open > 0 and edges <= MOST_EDGES)
-        return has_node and not _outrun(board)
+        idle = board.notes[NOTE].idle if NOTE in board.notes else ()
+        least = max((cutter.least_work for cutter, _ in idle), default=0.0) / WORK_PER_SECOND
+        in_time = least < LATE or least < turn.time_left
+        return has_node and in_time and not _outrun(board)
 
     def claim(self, turn: Turn) -> Job:
         board, node = turn.board, turn.lease or turn.take()

@@ -57,6 +57,7 @@ class Cutter:
     def __init__(self, rng: np.random.Generator) -> None:
         self.top: Top | None = None
         self.sound = True  # No job has been cut short.
+        self.least_work = 0.0  # Of its next job, which cannot be stopped before that.
         self._rng = rng
         self._progress: Progress | None = None
         self._priced = False
@@ -76,7 +77,7 @@ class Cutter:
         if task.fresh:
             self.bounds = []
         report = self._work(self._relaxation, problem, meter, task)
-        self.sound = True
+        self.sound, self.least_work = True, self._relaxation.simplex.least_work
         return report
 
     def _price(self, problem: Problem, meter: Meter, task: Task) -> Report:

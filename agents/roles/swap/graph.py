@@ -39,7 +39,7 @@ def graph_of(problem: Problem, bids: Ints, good_prices: Floats, meter: Meter) ->
     most = min(local.prices.max() * np.diff(local.starts).max(), local.prices.sum())
     costs = local.prices - reduced
     thrift = (np.maximum(np.maximum(costs, local.prices) / most, 1e-12) ** -0.5).astype(np.float32)
-    return Graph(starts, rivals, local.prices, costs, thrift, float(most) / LARGEST)
+    return Graph(starts, rivals, local.prices, costs, thrift, max(float(most) / LARGEST, 1e-300))
 
 
 @kernel

@@ -159,3 +159,19 @@ def test_bound_solves_a_relaxation_of_any_size():
     exact, rough = bidboard.bound(auction, method="lp"), bidboard.bound(auction)
     assert exact.gap < 1e-9
     assert rough.lower_bound <= exact.upper_bound <= rough.upper_bound < math.inf
+
+
+def test_a_few_prices_a_million_times_the_rest_do_not_stall_the_pivots():
+    rng = np.random.default_rng(0)
+    auction = sparse.neighbours(rng, 4000)
+    prices = np.where(rng.random(4000) < 0.02, 1e8, rng.integers(50, 100, 4000))
+    found = bidboard.bound(auction.with_prices(prices), method="lp")
+    assert found.gap < 1e-9
+    assert found.iterations < 10_000
+
+
+def test_a_simplex_method_that_gains_nothing_gives_up():
+    lp = simplex.Simplex(np.array([2.0, 3.0]), lists_of([np.array([0, 1])]), np.zeros(1))
+    stalls = [lp._stalls(1001, -1.0) for _ in range(simplex.STALLS + 1)]
+    assert stalls == list(range(simplex.STALLS + 1))
+    assert lp._stalls(1001, -0.5) == 0

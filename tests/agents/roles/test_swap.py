@@ -82,3 +82,13 @@ def test_two_agents_mend_more_of_a_large_allocation_than_one():
         for agents, limit in ((1, 0.04), (1, 0.4), (2, 0.4))
     )
     assert two - start > 1.1 * (one - start) > 0
+
+
+@pytest.mark.parametrize("role", ["swap", "cut"])
+@pytest.mark.parametrize("unit", [1e-313, 1e246])
+def test_prices_at_the_ends_of_the_doubles_bring_no_fault(role, unit):
+    auction = bidboard.generate("L3", goods=30, bids=100)
+    scaled = auction.with_prices(auction.prices * unit)
+    result = bidboard.solve(scaled, roles=role, clock="simulated", time_limit=0.02)
+    assert result.faults == ()
+    assert result.revenue > 0

@@ -8,6 +8,7 @@ import pytest
 import bidboard
 from benchmarks import exactness
 from bidboard import Report
+from bidboard.agents.team import team
 from bidboard.agents.team.presolve import reduce
 from bidboard.blackboard.checks.certificate import CertifiedReport, Pricing
 from bidboard.blackboard.tolerance import TOLERANCE, cutoff_of
@@ -22,9 +23,9 @@ CLOSE = auction_of((BIG, "ab"), (2 * BIG, "bc"), (BIG + 1, "cd"))
 @pytest.mark.parametrize("roles", [None, "lp", "trv", "clique", "cut", "sweep", "exact,ad3"])
 @pytest.mark.parametrize("presolve", [False, True])
 def test_each_search_agrees_with_brute_force_in_integers(roles, presolve):
-    team = {"presolve": presolve, "time_limit": 0.05}
-    team |= {"roles": roles, "policy": "fixed"} if roles else {}
-    tallies = [exactness.check_whole(seed, [team]) for seed in range(20)]
+    options = {"presolve": presolve, "time_limit": 0.05}
+    options |= {"roles": roles, "policy": "fixed"} if roles else {}
+    tallies = [exactness.check_whole(seed, [options]) for seed in range(20)]
     assert [line for tally in tallies for line in tally.wrong] == []
     assert sum(tally.proved for tally in tallies) >= 12
 
@@ -97,3 +98,13 @@ def test_vcg_payments_are_exact(seed):
         without = auction.with_prices(np.where(np.arange(len(auction)) == bid, 0, auction.prices))
         owed = exactness.whole_optimum(without)[0] - (result.revenue - auction.prices[bid])
         assert math.isclose(payment, owed, rel_tol=0, abs_tol=0.25)
+
+
+def test_a_huge_revenues_last_digits_do_not_keep_a_solve_going_for_ever(monkeypatch):
+    """Very many matchings tie, and no bound at this size can close a tie."""
+    monkeypatch.setattr(team, "LAST_DIGITS_SECONDS", 0.05)
+    rng = np.random.default_rng(0)
+    bids = [(3 * 10**13 + 1, rng.choice(100, 2, False).tolist()) for _ in range(600)]
+    result = bidboard.solve(auction_of(*bids, (1, [0, 1, 100]), (1, [2, 100])), clock="simulated")
+    assert (result.status, result.revenue // 10**13) == ("gap", 150)
+    assert result.gap < TOLERANCE
