@@ -12,12 +12,10 @@ from bidboard.blackboard.tree import Node
 from bidboard.market.jit.meter import WORK_PER_SECOND
 
 NOTE = "cutters"
-STRONG = (
-    0.2,
-    0.85,
-)  # The share of the root's gap that strong cuts close: on the way, and in the end.
+STRONG = 0.2  # The share of the root's gap that strong cuts close.
+NARROW = 4.5  # Past this width they are mostly cliques, which a tableau has too.
+WEAK_SHARE = 0.02  # Of the team's time, without strong cuts.
 LATE = 0.03  # Seconds by which a job may run past the deadline.
-WEAK_SHARE = 0.02  # Of the team's time, if they do not.
 MOST_EDGES = 2_000_000  # HiGHS takes some 150 bytes for each.
 
 
@@ -39,10 +37,9 @@ class Cut(Role):
     _held: tuple[Cutter, Node] | None = None
 
     def first_guess(self, features: Features) -> float:
-        """The factorisation stays sparse where a bid has few goods, or a good few bids."""
         edges = features.bids * features.bundle_size
-        narrowest = max(min(features.bundle_size, edges / features.goods) / 2, 1.0)
-        return 0.2 + 2e-5 * edges * narrowest**6 * (1 + 1000 * features.conflict)
+        fill = (_width(features.bids, features.goods, edges) / 2) ** 6
+        return 0.2 + 2e-5 * edges * fill * (1 + 1000 * features.conflict)
 
     def ready(self, turn: Turn) -> bool:
         self.leave(turn)
@@ -83,13 +80,19 @@ class Cut(Role):
                 shared.root_bounds = list(held[0].bounds)
 
 
+def _width(bids: int, goods: int, edges: float) -> float:
+    """The factorisation stays sparse where a bid has few goods, or a good few bids."""
+    return max(edges / max(bids, goods), 2.0)
+
+
 def _outrun(board: Board) -> bool:
     """On trial against a dense tableau, whose nodes are far cheaper, it needs strong cuts."""
-    shared = board.notes.get(NOTE)
+    shared, problem = board.notes.get(NOTE), board.problem
     if shared is None or board.tree.role is None or "lp" not in board.notes:
         return False
-    bounds, strong = shared.root_bounds, STRONG[shared.top is not None]
-    if len(bounds) < 2 or bounds[0] - bounds[-1] > strong * (bounds[0] - board.cutoff):
+    bounds = shared.root_bounds
+    strong = len(bounds) < 2 or bounds[0] - bounds[-1] > STRONG * (bounds[0] - board.cutoff)
+    if strong and _width(len(problem.prices), problem.n_goods, len(problem.goods)) <= NARROW:
         return False
     mine = board.stats.get(board.tree.role, NO_JOBS).seconds
     return mine > WEAK_SHARE * sum(stats.seconds for stats in board.stats.values())

@@ -1,7 +1,7 @@
 """Agents share their coolings, and the allocations that those end in, through the board."""
 
 from bidboard.agents.roles.contract import Features, Job, Turn
-from bidboard.agents.roles.favoured import CoreInput
+from bidboard.agents.roles.favoured import FEW_WINNERS, CoreInput
 from bidboard.agents.roles.priced import PricedFinder
 from bidboard.agents.roles.swap.population import Population
 from bidboard.agents.roles.swap.run import Run
@@ -13,7 +13,9 @@ class Swap(PricedFinder):
     _run: Run | None = None
 
     def first_guess(self, features: Features) -> float:
-        return 0.1 + 2e-5 * features.bids
+        """Among few winners, the finders that search a whole core are quicker."""
+        few = features.goods < FEW_WINNERS * features.bundle_size
+        return (0.1 + 2e-5 * features.bids) * (4 if few else 1)
 
     def ready(self, turn: Turn) -> bool:
         self.leave(turn)
