@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from bidboard.agents.roles.contract import Job, Turn
+from bidboard.agents.roles.contract import Features, Job, Turn
 from bidboard.agents.roles.core.methods import AnnealedCore, ExactCore, Neighbourhoods
 from bidboard.agents.roles.favoured import CoreInput
 from bidboard.agents.roles.priced import PricedFinder
@@ -46,6 +46,10 @@ class Exact(_WholeCoreRole):
 
 class Tabu(_WholeCoreRole):
     make_method = AnnealedCore
+
+    def first_guess(self, features: Features) -> float:
+        """It gets going sooner than the exact methods."""
+        return 0.7 * super().first_guess(features)
 
 
 class _InTurn:
