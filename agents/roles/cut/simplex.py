@@ -95,7 +95,7 @@ class Simplex:
         """For about the work that the meter has left."""
         highs, each = self._highs, self._pivot_work()
         affordable = (meter.budget - int(meter.used[0])) / each
-        limit = int(min(max(affordable, FEWEST_PIVOTS), MOST_PIVOTS, 200 + self.pivots))
+        limit = int(min(max(affordable, FEWEST_PIVOTS), MOST_PIVOTS, 150 + self.pivots // 3))
         highs.setOptionValue("simplex_iteration_limit", limit)
         self._run()
         pivots, solution = max(highs.getInfo().simplex_iteration_count, 0), highs.getSolution()

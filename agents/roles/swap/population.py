@@ -21,9 +21,10 @@ from bidboard.market.problem import union
 
 SIZE = 6
 FIRST_WORK, GROWTH, LONGEST = 8000, 2.0, 1e6  # For each winner.
-LEADER = 5.0  # Times any other way's work.
-CROSSING = 3.0  # And any other's times that among the population's bids, which are few.
-OF_TIME_LEFT = 0.3  # The longest that a cooling may be.
+LEADER = 5.0  # Times any other way's work,
+BEHIND = 0.01  # and as much again for each such share of the revenue by which that ends lower.
+CROSSING = 3.0  # What work among the population's bids counts for, since they are few.
+OF_TIME_LEFT = 0.2  # The longest that a cooling may be.
 MOST_MEETINGS, MEETINGS_PER_SECOND = 2e7, 1.6e7  # In an arena: ever, and for the time that is left.
 
 
@@ -57,9 +58,9 @@ class Population:
     def next_run(self, turn: Turn, known: CoreInput) -> Run:
         if self._paused:
             return self._paused.pop()
-        ways = self._ways if len(self._members) >= 3 else self._ways[:2]
+        ways = self._ways if len(self._members) >= 4 else self._ways[:2]
         leader = max(self._ways[:2], key=lambda way: way.highest)
-        way = min(ways, key=lambda way: way.work / (LEADER if way is leader else 1))
+        way = min(ways, key=lambda way: way.work * _handicap(way, leader))
         schedule = _schedule(way, turn, len(known.winners))
         run = Run(schedule=schedule, random=new_random_state(turn.rng), afresh=not self._work)
         if way.crossing:
@@ -95,8 +96,16 @@ class Population:
 
     def _outdated(self, known: CoreInput) -> bool:
         arena = self._arena
-        paid_off = arena is not None and self._work - self._laid_out_at > 2 * arena.work
+        paid_off = arena is not None and self._work - self._laid_out_at > 0.5 * arena.work
         return arena is None or (paid_off and arena.known.outdated_by(known))
+
+
+def _handicap(way: _Way, leader: _Way) -> float:
+    if way is leader:
+        return 1.0
+    return LEADER * (
+        1 + (max(1 - way.highest / leader.highest, 0.0) / BEHIND if way.highest else 0)
+    )
 
 
 def _schedule(way: _Way, turn: Turn, n_winners: int) -> Schedule:
