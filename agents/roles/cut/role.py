@@ -15,6 +15,7 @@ NOTE = "cutters"
 STRONG = 0.2  # The share of the root's gap that strong cuts close.
 NARROW = 4.5  # Past this width they are mostly cliques, which a tableau has too.
 WEAK_SHARE = 0.02  # Of the team's time, without strong cuts.
+TRIAL = 0.15  # Seconds: with fewer left, its long jobs are not worth a trial.
 LATE = 0.03  # Seconds by which a job may run past the deadline.
 MOST_EDGES = 2_000_000  # HiGHS takes some 150 bytes for each.
 
@@ -48,6 +49,8 @@ class Cut(Role):
         has_node = turn.lease is not None or (board.tree.n_open > 0 and edges <= MOST_EDGES)
         idle = board.notes[NOTE].idle if NOTE in board.notes else ()
         least = max((cutter.least_work for cutter, _ in idle), default=0.0) / WORK_PER_SECOND
+        if board.tree is not board.trials.shared:
+            least = max(least, TRIAL)
         in_time = least < LATE or least < turn.time_left
         return has_node and in_time and not _outrun(board)
 

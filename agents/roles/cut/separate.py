@@ -15,6 +15,7 @@ FRACTIONAL = 1e-5
 CLIQUE_BIDS = 3000  # The most that cliques are grown among.
 VIOLATION = 0.02
 MOST_CUTS = 300  # Of one kind, in one round.
+MOST_ADDED = 300_000  # Entries that a round adds up, which is slow where a good has many bids.
 CYCLE_WORK = 2e7
 OVERLAP = 4  # A fractional bid is in at most this many of a round's half sums.
 
@@ -63,7 +64,9 @@ def broken_half_sums(
     found = odd_cycles(support, values[bids], seeds, unbudgeted(meter).capped(CYCLE_WORK))
     found = found[: 2 * MOST_CUTS] + zero_half_sums(support, values[bids], MOST_CUTS, meter)
     distinct = {(ranked := np.sort(goods[one])).tobytes(): ranked for one in found}
-    return _best(_half_sums(demand, list(distinct.values()), len(values), meter), values)
+    sums, sizes = sorted(distinct.values(), key=len), np.diff(demand.starts)
+    sums = sums[: np.searchsorted(np.cumsum([sizes[one].sum() for one in sums]), MOST_ADDED)]
+    return _best(_half_sums(demand, sums, len(values), meter), values)
 
 
 def _half_sums(demand: Demand, sums: list[Ints], n_bids: int, meter: Meter) -> list[HalfSum]:

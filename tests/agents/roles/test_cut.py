@@ -175,3 +175,9 @@ def test_a_simplex_method_that_gains_nothing_gives_up():
     stalls = [lp._stalls(1001, -1.0) for _ in range(simplex.STALLS + 1)]
     assert stalls == list(range(simplex.STALLS + 1))
     assert lp._stalls(1001, -0.5) == 0
+
+
+def test_a_round_of_cuts_is_brief_where_each_good_has_many_bids():
+    auction = bidboard.generate("L3", goods=100, bids=20_000, dominated=True)
+    _, events = recorded(auction, **ALONE, time_limit=0.6)
+    assert max(event.data["seconds"] for event in events if event.kind == "job") < 0.12
