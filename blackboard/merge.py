@@ -7,8 +7,9 @@ from either, whatever is done in the rest.
 import numpy as np
 
 from bidboard.market.arrays import Flags, Floats, Ints
-from bidboard.market.jit import inline, kernel
+from bidboard.market.jit import kernel
 from bidboard.market.problem import Problem, bundle
+from bidboard.market.union_find import leader_of
 
 
 def merged(problem: Problem, first: Ints, second: Ints) -> Ints:
@@ -18,14 +19,6 @@ def merged(problem: Problem, first: Ints, second: Ints) -> Ints:
     owners = np.full(problem.n_goods, -1, np.int32)
     _choose(problem, both, len(first), owners, regions, np.zeros(len(both)), taken)
     return both[taken]
-
-
-@inline
-def _region(regions: Ints, place: int) -> int:
-    while regions[place] != place:
-        regions[place] = regions[regions[place]]
-        place = regions[place]
-    return place
 
 
 @kernel
@@ -42,9 +35,9 @@ def _choose(
     for place, bid in enumerate(both):
         for good in bundle(problem, bid):
             if owners[good] >= 0:
-                regions[_region(regions, owners[good])] = _region(regions, place)
+                regions[leader_of(regions, owners[good])] = leader_of(regions, place)
             owners[good] = place
     for place, bid in enumerate(both):
-        gains[_region(regions, place)] += problem.prices[bid] * (1 if place >= n_first else -1)
+        gains[leader_of(regions, place)] += problem.prices[bid] * (1 if place >= n_first else -1)
     for place in range(len(both)):
-        taken[place] = (gains[_region(regions, place)] >= 0) == (place >= n_first)
+        taken[place] = (gains[leader_of(regions, place)] >= 0) == (place >= n_first)

@@ -15,6 +15,7 @@ from bidboard.agents.runtime.workers.cluster import Cluster
 from bidboard.agents.team.agent import AgentLoop
 from bidboard.agents.team.member import Pinned, SolverAgent
 from bidboard.agents.team.monotone import finishing_seconds, make_monotone
+from bidboard.agents.team.presolve.reduce import FEW_EDGES
 from bidboard.agents.team.presolved import Presolved, WarmStart
 from bidboard.agents.team.result import Result, Status
 from bidboard.agents.team.settings import TeamSettings
@@ -32,7 +33,6 @@ from bidboard.market.rounding import TIES_STAY_OPEN
 LAST_DIGITS_SECONDS = 3.0  # The least that a proof gets for those of a huge revenue.
 PRESOLVE_SHARE = 0.08  # Of the time limit.
 PRESOLVE_SECONDS = 1.0
-FEW_EDGES = 20_000  # Presolve then takes about a millisecond.
 PORTABLE = ("bidboard.agents.roles.ad3.job",)
 
 

@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from bidboard.blackboard.report import Report
-from bidboard.blackboard.tolerance import ROUNDING, SLACK
+from bidboard.blackboard.tolerance import ROUNDING
 from bidboard.blackboard.tree import Subproblem, candidates
 from bidboard.market.arrays import Flags, Floats, Ints, Words
 from bidboard.market.jit import kernel
@@ -73,7 +73,7 @@ def certified_bound(
         bound, reduced = _bound(problem, bids, node.accepted, pricing)
         lowest = min(lowest, accepted + bound)
         # A kernel's sums round differently, so it is given the benefit of the doubt.
-        bids = bids[~(reduced < cutoff * (1 + SLACK) - (accepted + bound) * (1 + ROUNDING / 2))]
+        bids = bids[~(reduced < cutoff - (accepted + bound) * (1 + ROUNDING / 2))]
     return lowest if len(bids) else accepted
 
 

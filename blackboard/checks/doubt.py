@@ -182,8 +182,7 @@ class Doubt:
                 if not are_cliques(facts.problem, pricing.cuts):
                     return "one of its cuts has two bids that can both win"
                 self._cliques = pricing.cuts
-        # It allows `SLACK` on the cutoff, which can be many steps.
-        cutoff = _with_slack(facts, facts.cutoff, len(facts.alive)) / (1 + SLACK)
+        cutoff = _with_slack(facts, facts.cutoff, len(facts.alive))
         shown = certified_bound(
             facts.problem, facts.alive, node.subproblem(), report.certificate, cutoff
         )

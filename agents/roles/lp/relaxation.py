@@ -16,10 +16,18 @@ from bidboard.blackboard.checks.certificate import Certificate, CertifiedReport,
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tolerance import cutoff_of
-from bidboard.market.arrays import NO_BIDS, Floats, Ints, offsets
+from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.errors import AuditError
 from bidboard.market.jit.meter import Meter
-from bidboard.market.problem import Demand, Problem, all_bids, demand_of, numbers, restrict
+from bidboard.market.problem import (
+    Demand,
+    Problem,
+    all_bids,
+    demand_of,
+    lists_of,
+    numbers,
+    restrict,
+)
 
 MAX_CUT_BIDS = 6000
 CUTS_PER_ROUND = 60
@@ -180,10 +188,11 @@ class Builder:
             yield
 
     def _as_cuts(self, cliques: list[Ints]) -> Demand:
-        starts = offsets(np.array([len(clique) for clique in cliques]))
-        cuts = Demand(starts, self._alive[np.concatenate(cliques)])
+        cuts = lists_of([self._alive[clique] for clique in cliques])
         if self._witness is not None:
-            held = np.add.reduceat(self._witness.holds[cuts.bids].astype(np.int64), starts[:-1])
+            held = np.add.reduceat(
+                self._witness.holds[cuts.bids].astype(np.int64), cuts.starts[:-1]
+            )
             if held.max() > 1:
                 raise AuditError(f"a cut lets only one of {held.max()} of the witness's bids win")
         return cuts

@@ -15,6 +15,7 @@ from bidboard.market.dominance import beats_single_goods, needed_goods, undomina
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem, all_bids, demand_of, numbers, restrict
 
+FEW_EDGES = 20_000  # Presolve then takes about a millisecond.
 WORTHWHILE = 0.03  # Go round again only after dropping this share of the edges.
 ROUND_WORK = 25  # What a round costs at the least, per edge.
 SCAN_WORK = 150  # The most that one search for subsets may cost, per edge.

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from bidboard.agents.team.presolve.reduce import presolve, unreduced
+from bidboard.agents.team.presolve.reduce import FEW_EDGES, presolve, unreduced
 from bidboard.agents.team.presolve.restriction import Restriction
 from bidboard.market.arrays import Ints
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem
 
-FEW_EDGES = 20_000  # Presolve then takes about a millisecond.
 REPEATED = 0.1  # The share of the bids that repeat a bundle.
 SAMPLE = 5000  # Bids.
 

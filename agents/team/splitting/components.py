@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, Longs, offsets
-from bidboard.market.jit import by_reference, helper, inline, kernel
+from bidboard.market.jit import by_reference, helper, kernel
 from bidboard.market.jit.intrinsics import lowest_bit
 from bidboard.market.jit.meter import Meter, exhausted, spend
 from bidboard.market.problem import Problem, bundle, numbers
+from bidboard.market.union_find import leader_of
 
 SMALL = 62  # Bids: they fit one word.
 TINY = 16  # So few are solved even when the meter has run out.
@@ -63,21 +64,13 @@ def labels_of(problem: Problem, bids: Ints, meter: Meter, ignored: Ints = NO_BID
     return labels
 
 
-@inline
-def _leader(parent: Ints, good: int) -> int:
-    while parent[good] != good:
-        parent[good] = parent[parent[good]]
-        good = parent[good]
-    return good
-
-
 @kernel
 def _label(problem: Problem, bids: Ints, parent: Ints, labels: Ints, meter: Meter) -> None:
     for place, bid in enumerate(bids):
         leader = -1
         for good in bundle(problem, bid):
             if parent[good] != leader and parent[good] >= 0:
-                other = _leader(parent, good)
+                other = leader_of(parent, good)
                 leader = other if leader < 0 else leader
                 parent[max(leader, other)] = min(leader, other)
                 leader = min(leader, other)
@@ -85,7 +78,7 @@ def _label(problem: Problem, bids: Ints, parent: Ints, labels: Ints, meter: Mete
         spend(meter, 10 + 3 * len(bundle(problem, bid)))
     for place in range(len(bids)):
         if labels[place] >= 0:
-            labels[place] = _leader(parent, labels[place])
+            labels[place] = leader_of(parent, labels[place])
     count = 0
     for place, leader in enumerate(labels):
         if leader >= 0:
