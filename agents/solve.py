@@ -13,6 +13,7 @@ from bidboard.agents.auctioneer.payments.critical import check_critical
 from bidboard.agents.auctioneer.payments.rules import PaymentRule, clear, prepare
 from bidboard.agents.auctioneer.ranks import Ranks, ranks_for
 from bidboard.agents.auctioneer.ties import TieRule
+from bidboard.agents.policies import by_name
 from bidboard.agents.runtime.blocking import run_blocking, stopping_on
 from bidboard.agents.runtime.clocks import ClockName, check_clock, new_clock
 from bidboard.agents.runtime.executor import PoolMode
@@ -142,7 +143,7 @@ def _payments(options: SolveOptions) -> PaymentRule | None:
 
 def _pool_mode(options: SolveOptions) -> PoolMode:
     """A team that was dealt AD3 for good, and has no deadline to lose, is there to use the pool."""
-    dealt = options.get("policy") == "fixed" and "ad3" in str(options.get("roles"))
+    dealt = by_name(options.get("policy")) == "fixed" and "ad3" in str(options.get("roles"))
     unhurried = options.get("time_limit") is None and options.get("clock", "wall") == "wall"
     return "wait" if dealt and unhurried else "auto"
 

@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from bidboard import policies as policies
     from bidboard.agents.bidders.agent import Agent as Agent
     from bidboard.agents.bidders.strategy import Award as Award
     from bidboard.agents.bidders.strategy import Bidder as Bidder
@@ -112,6 +113,8 @@ __all__ = sorted(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
+    if name == "policies":
+        return importlib.import_module("bidboard.policies")
     if name not in _MODULES:
         raise AttributeError(f"module 'bidboard' has no attribute {name!r}")
     value = globals()[name] = getattr(importlib.import_module(f"bidboard.{_MODULES[name]}"), name)
@@ -119,4 +122,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "policies", "__version__"]

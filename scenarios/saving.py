@@ -12,7 +12,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from bidboard.agents.runtime.plugins import is_plugin, name_of
+from bidboard.agents.runtime.plugins import name_of, relocated
 from bidboard.market.errors import InputError
 from bidboard.scenarios.loading import VERSION
 from bidboard.scenarios.plugins import is_trace
@@ -64,8 +64,7 @@ def _value(value: Any) -> str:
     if isinstance(value, bool | int | float):
         return repr(value).lower()
     if isinstance(value, str):
-        if ".py:" in value:  # Roles may be listed in one string.
-            value = ",".join(_absolute(name.strip()) for name in value.split(","))
+        value = relocated(value, os.path.abspath)
         return json.dumps(value, ensure_ascii=False).replace("\x7f", r"\u007f")
     if isinstance(value, Mapping):
         pairs = (f"{_key(key)} = {_value(item)}" for key, item in value.items() if item is not None)
@@ -73,10 +72,6 @@ def _value(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_value, value))}]"
     return _value(_file_and_name(value))
-
-
-def _absolute(name: str) -> str:
-    return os.path.abspath(name) if is_plugin(name) else name
 
 
 def _file_and_name(plugin: Any) -> str:

@@ -2,10 +2,11 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from bidboard.agents.runtime.plugins import is_plugin
+from bidboard.agents.runtime.plugins import relocated
 from bidboard.market.errors import InputError
 from bidboard.market.formats.toml_text import load_toml, toml_lines
 from bidboard.market.settings import lower_case_keys
@@ -13,13 +14,21 @@ from bidboard.market.settings import lower_case_keys
 
 def read_toml(path: Path, what: str, version: int) -> dict[str, Any]:
     """A settings file of ours. Paths of plug-ins in it are taken from its own folder."""
-    table = lower_case_keys(load_toml(path), f"{path}: ")
-    if (written := table.pop("version", version)) not in (version, str(version)):
-        raise InputError(
-            f"{path}: this is a {what} of version {written!r}, and bidboard reads version {version}"
-        )
+    table = of_version(load_toml(path), what, version, f"{path}: ")
     anchored: dict[str, Any] = _anchored(table, path.parent)
     return anchored
+
+
+def of_version(
+    given: Mapping[str, Any], what: str, version: int, place: str = ""
+) -> dict[str, Any]:
+    """The settings, without their `version`."""
+    table = lower_case_keys(given, place)
+    if (written := table.pop("version", version)) not in (version, str(version)):
+        raise InputError(
+            f"{place}this is a {what} of version {written!r}, and bidboard reads version {version}"
+        )
+    return table
 
 
 def line_of(path: Path, error: InputError) -> str:
@@ -38,10 +47,7 @@ def _anchored(value: Any, folder: Path) -> Any:
         return {_anchored(key, folder): _anchored(item, folder) for key, item in value.items()}
     if isinstance(value, list):
         return [_anchored(item, folder) for item in value]
-    if not isinstance(value, str) or ".py:" not in value:
-        return value
-    names = [name.strip() for name in value.split(",")]  # Roles may be listed in one string.
-    return ",".join(str(folder / name) if is_plugin(name) else name for name in names)
+    return relocated(value, folder.joinpath) if isinstance(value, str) else value
 
 
 def parse_value(text: str) -> Any:

@@ -19,43 +19,57 @@ from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.policies.success import options, untried_need
 from bidboard.agents.roles.contract import Features
 from bidboard.blackboard.report import Outcome
+from bidboard.market.checks import within
 
-TRUST = 0.6  # What is left of a prior's weight after each job.
 WORST = 10.0  # A prior makes a role look at most this many times worse than it has been seen to be.
-OPTIMISM = 0.8  # The share of its doubt that a search gets the benefit of.
-PATIENCE = 30.0  # Seconds. With no deadline, a proof is in time if it is due within this many.
-FINDING = 0.2  # With a proof in time, the most that finders get for each second of search.
-REVENUE = 3.0  # Without, how much more a rise in the revenue counts than a fall in the bound.
-PRICES = 10.0  # And how much more a fall counts until the prices are settled: finders need them.
+PRICES = 10.0  # How much more a fall in the bound counts until the prices are settled.
 DRY = 1.0  # Seconds. Finders that have found nothing for longer share the time with the searches.
 
 
+@attrs.define(kw_only=True, eq=False)
 class Adaptive:
+    """Takes the role that needs least time for a proof.
+
+    Attributes:
+        trust: What is left of a prior's weight after each job.
+        optimism: The share of its doubt that a search gets the benefit of.
+        patience: With no deadline, a proof is in time if it is due within this many seconds.
+        finding: With a proof in time, the most that finders get for each second of search.
+        greed: Without, how much more a rise in the revenue counts than a fall in the bound.
+    """
+
     own_trees = True
     _longest_prior = math.inf
 
-    def __init__(self) -> None:
-        self._seen: dict[Hashable, dict[str, float]] = {}  # Priors for each sort of part.
-        self._view: View | None = None
+    trust: float = attrs.field(default=0.6, validator=within(0, 1))
+    optimism: float = attrs.field(default=0.8, validator=within(0, 10))
+    patience: float = attrs.field(default=30.0, validator=within(0))
+    finding: float = attrs.field(default=0.2, validator=within(0))
+    greed: float = attrs.field(default=3.0, validator=within(1e-6))
+    # Priors for each sort of part.
+    _seen: dict[Hashable, dict[str, float]] = attrs.field(factory=dict, init=False, repr=False)
+    _view: View | None = attrs.field(default=None, init=False, repr=False)
 
     def choose(self, view: View) -> Choice:
         self._view, untried = view, untried_need(view)
         priors = {**view.guesses, **self._seen.get(_sort(view), {})}
         priors |= {n: min(p, self._longest_prior) for n, p in priors.items() if _untried(view, n)}
-        needs = {name: _need(view, name, priors.get(name), untried) for name in options(view)}
+        needs = {
+            name: _need(view, name, priors.get(name), untried, self.trust) for name in options(view)
+        }
         searches = [name for name in needs if view.kinds[name] == "search"]
         finders = [name for name in needs if view.kinds[name] == "find"]
-        luck = {name: math.exp(-OPTIMISM * view.roles[name].proof_doubt) for name in searches}
+        luck = {name: math.exp(-self.optimism * view.roles[name].proof_doubt) for name in searches}
         # An untried search is judged here by its whole prior, however bad.
         due = (needs[n] if view.roles[n].jobs else priors.get(n, 0.0) for n in searches)
-        horizon = view.agents * min(view.time_left, PATIENCE + 10 * view.elapsed)
+        horizon = view.agents * min(view.time_left, self.patience + 10 * view.elapsed)
         if any(need * luck[name] < horizon for name, need in zip(searches, due, strict=True)):
             reason = "it promises the soonest proof"
             needs.update({name: needs[name] * luck[name] for name in searches})
-            enough_finding = _seconds(view, "find") > FINDING * _seconds(view, "search")
+            enough_finding = _seconds(view, "find") > self.finding * _seconds(view, "search")
         else:
             reason = "no proof is in time, and it closes the gap fastest"
-            needs = {name: need / _worth(view, name) for name, need in needs.items()}
+            needs = {name: need / _worth(view, name, self.greed) for name, need in needs.items()}
             dry = sum(view.roles[name].seconds_since_gain for name in finders)
             enough_finding = dry > max(DRY, _seconds(view, "search"), _seconds(view, "find") / 2)
         if enough_finding and searches:
@@ -94,7 +108,7 @@ def _sort(view: View) -> Hashable:
     return features.bids and (round(math.log(features.bids, 3)), round(4 * features.conflict))
 
 
-def _need(view: View, name: str, prior: float | None, untried: float) -> float:
+def _need(view: View, name: str, prior: float | None, untried: float, trust: float) -> float:
     """The seconds to a proof, from what has been seen and from the prior."""
     stats = view.roles[name]
     jobs = stats.jobs + view.working.count(name)
@@ -102,12 +116,12 @@ def _need(view: View, name: str, prior: float | None, untried: float) -> float:
     if prior is None:
         return seen if jobs or view.kinds[name] != "search" else 0.0
     expected = min(max(prior - stats.seconds, stats.seconds), WORST * seen)
-    return float(expected ** (trust := TRUST**jobs) * seen ** (1 - trust))
+    return float(expected ** (weight := trust**jobs) * seen ** (1 - weight))
 
 
-def _worth(view: View, name: str) -> float:
+def _worth(view: View, name: str, greed: float) -> float:
     pricing = view.kinds[name] == "tighten" and view.roles[name].jobs and not view.priced
-    return PRICES if pricing else REVENUE if view.kinds[name] == "find" else 1.0
+    return PRICES if pricing else greed if view.kinds[name] == "find" else 1.0
 
 
 def _untried(view: View, name: str) -> bool:

@@ -4,20 +4,21 @@ import attrs
 
 from bidboard.agents.policies.contract import Choice, View
 from bidboard.blackboard.report import Outcome
+from bidboard.market.checks import within
 
 BY_COST = ("trv", "clique", "lp")
 
 
-@attrs.define
+@attrs.define(kw_only=True, eq=False)
 class Cascade:
     """Moves on to a dearer bound when one has had its turn without closing the tree.
 
-    After the dearest it starts again, with turns twice as long.
+    The first turns last `turn` seconds. After the dearest it starts again, with turns twice as long.
     """
 
-    turn: float = 0.004
-    _step: int = attrs.field(default=0, init=False)
-    _spent: float = attrs.field(default=0.0, init=False)
+    turn: float = attrs.field(default=0.004, validator=within(1e-6))
+    _step: int = attrs.field(default=0, init=False, repr=False)
+    _spent: float = attrs.field(default=0.0, init=False, repr=False)
 
     def choose(self, view: View) -> Choice:
         searches = sorted(view.of_kind("search"), key=lambda name: [*BY_COST, name].index(name))

@@ -7,14 +7,18 @@ import attrs
 from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.policies.success import first_trial, needs
 from bidboard.blackboard.report import Outcome
+from bidboard.market.checks import within
 
 
-@attrs.frozen
+@attrs.define(kw_only=True, eq=False)
 class Thompson:
-    """Draws a plausible time to a proof for each role, and takes the shortest."""
+    """Draws a plausible time to a proof for each role, and takes the shortest.
+
+    `exploration` scales the spread of the draws.
+    """
 
     own_trees = True
-    exploration: float = 0.4
+    exploration: float = attrs.field(default=0.4, validator=within(0, 10))
 
     def choose(self, view: View) -> Choice:
         draws = {

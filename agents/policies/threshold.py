@@ -7,9 +7,10 @@ import attrs
 from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.policies.success import first_trial, needs
 from bidboard.blackboard.report import Outcome
+from bidboard.market.checks import within
 
 
-@attrs.frozen
+@attrs.define(kw_only=True, eq=False)
 class Threshold:
     """Stays while its role's speed towards a proof is at least `share` of the best role's.
 
@@ -17,7 +18,7 @@ class Threshold:
     """
 
     own_trees = True
-    share: float = 0.25
+    share: float = attrs.field(default=0.25, validator=within(1e-9, 1))
 
     def choose(self, view: View) -> Choice:
         speeds = {name: math.exp(-need) for name, need in needs(view).items()}

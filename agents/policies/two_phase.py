@@ -4,13 +4,17 @@ import attrs
 
 from bidboard.agents.policies.contract import Choice, View
 from bidboard.blackboard.report import Outcome
+from bidboard.market.checks import within
 
 
-@attrs.define
+@attrs.define(kw_only=True, eq=False)
 class TwoPhase:
-    """Finds allocations until the gains level off, then searches with the bound that prunes best."""
+    """Finds allocations until the gains level off, then searches with the bound that prunes best.
 
-    patience: float = 0.02
+    Each finder gets at least `patience` seconds in vain, and each search as long a trial.
+    """
+
+    patience: float = attrs.field(default=0.02, validator=within(0))
 
     def choose(self, view: View) -> Choice:
         for name in view.of_kind("find"):

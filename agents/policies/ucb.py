@@ -7,14 +7,15 @@ import attrs
 from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.policies.success import first_trial, needs
 from bidboard.blackboard.report import Outcome
+from bidboard.market.checks import within
 
 
-@attrs.frozen
+@attrs.define(kw_only=True, eq=False)
 class Ucb:
-    """Takes the role with the highest logarithm of its speed, plus a bonus for doubt."""
+    """Takes the role with the highest logarithm of its speed, plus `exploration` times its doubt."""
 
     own_trees = True
-    exploration: float = 0.4
+    exploration: float = attrs.field(default=0.4, validator=within(0, 10))
 
     def choose(self, view: View) -> Choice:
         jobs = sum(stats.jobs for stats in view.roles.values())

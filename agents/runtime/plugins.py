@@ -6,6 +6,7 @@ import functools
 import hashlib
 import importlib
 import inspect
+import re
 import sys
 import traceback
 import types
@@ -24,16 +25,37 @@ SHIPPED: dict[str, bytes] = {}
 
 FAULTS = (Exception, SystemExit)  # A call of `sys.exit` in a role, policy or bidder is a fault too.
 _NOT_THE_USERS = {"bidboard", "trio", "outcome", *sys.stdlib_module_names}
+_CALL = re.compile(r"((?:.*\.py:)?[\w-]+) *(\((?!.*\.py:\w+$).*)", re.DOTALL)
+
+
+def split_call(name: str) -> tuple[str, str]:
+    """`mine.py:Name(a=1)` as `mine.py:Name` and `(a=1)`. Most names have no second part."""
+    call = _CALL.fullmatch(name) if "(" in name else None
+    return (call[1], call[2]) if call else (name, "")
 
 
 def is_plugin(name: object) -> bool:
-    return isinstance(name, str) and name.rpartition(":")[0].endswith(".py")
+    return file_of(name).endswith(".py")
+
+
+def file_of(name: object) -> str:
+    return split_call(name)[0].rpartition(":")[0] if isinstance(name, str) else ""
+
+
+def relocated(text: str, move: Callable[[str], object]) -> str:
+    """The text with the file of each plug-in moved. Roles may be listed in one string."""
+    if ".py:" not in text:
+        return text
+    names = [text] if split_call(text)[1] else [name.strip() for name in text.split(",")]
+    return ",".join(
+        f"{move(file_of(n))}{n[len(file_of(n)) :]}" if is_plugin(n) else n for n in names
+    )
 
 
 def name_of(given: object) -> str:
     """The short name of a plug-in."""
     if isinstance(given, str):
-        return given.rpartition(":")[2] if is_plugin(given) else given
+        return given[len(file_of(given)) + 1 :] if is_plugin(given) else given
     if isinstance(given, functools.partial):
         return name_of(given.func)
     if inspect.ismethod(given):
@@ -68,7 +90,7 @@ def plugin(what: str, given: Any, ready: Iterable[str] = ()) -> Any:
     """What `file.py:Name` stands for. Anything but text is returned as it is."""
     if not isinstance(given, str):
         return given
-    path, _, attribute = given.rpartition(":") if is_plugin(given) else (given, "", "")
+    path, attribute = (file_of(given), name_of(given)) if is_plugin(given) else (given, "")
     if not path.endswith(".py"):
         file, _, name = given.rpartition(":")
         if ready and not file:
@@ -156,11 +178,12 @@ def is_users_module(name: str) -> bool:
 
 def make(what: str, maker: Callable[[], Any], *methods: str) -> Any:
     """Call a user's class or function, and see that what it makes has the methods."""
-    name = getattr(maker, "__name__", repr(maker))
+    name = name_of(maker)
     try:
         made = maker()
     except FAULTS as error:
-        raise InputError(f"the {what} {name} cannot be made: {error!r}") from error
+        cause = str(error) if isinstance(error, InputError) else repr(error)
+        raise InputError(f"the {what} {name} cannot be made: {cause}") from error
     for method in methods:
         if not callable(getattr(made, method, None)):
             raise InputError(f"the {what} {name} has no method {method!r}")

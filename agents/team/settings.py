@@ -7,7 +7,7 @@ from typing import TypeAlias, TypedDict, get_args
 
 import attrs
 
-from bidboard.agents.policies import policy_named
+from bidboard.agents.policies import by_name, policy_named
 from bidboard.agents.policies.contract import Policy
 from bidboard.agents.roles import BASIC_ROLES, DEFAULT_ROLES, ROLES, role_named
 from bidboard.agents.roles.contract import ModelName, Role
@@ -31,7 +31,7 @@ class TeamSettings:
     """Who solves. See `SolveOptions` for the meaning of each setting."""
 
     agents: int | None = None
-    policy: str | Callable[[], Policy] = "adaptive"
+    policy: str | Callable[[], Policy] | Policy = attrs.field(default="adaptive", converter=by_name)
     roles: Roles | None = None
     latency: float = attrs.field(default=0.0, validator=within(0))
     presolve: bool | None = None
@@ -104,7 +104,8 @@ class TeamOptions(TypedDict, total=False):
 
     Attributes:
         agents: By default one per core; two on the simulated clock, and more in a demo.
-        policy: A name, or a class or function that makes one agent's policy.
+        policy: A name, such as "ucb" or "ucb(exploration=0.8)"; a class or function that makes one
+            agent's policy; or an object, which is copied for each agent.
         roles: The roles that agents may take: names, and classes or functions that make a role.
             As a mapping, it names them too.
         record: A file to write every event to; in a demo, interventions too.
@@ -112,6 +113,6 @@ class TeamOptions(TypedDict, total=False):
 
     seed: int
     agents: int | None
-    policy: str | Callable[[], Policy]
+    policy: str | Callable[[], Policy] | Policy
     roles: Roles | None
     record: str | os.PathLike[str] | None

@@ -98,7 +98,7 @@ class Team:
         self.agents[agent].policy = self.settings.new_policy() if role is None else Pinned(role)
         self._review()
 
-    def set_policy(self, policy: str | Callable[[], Policy]) -> None:
+    def set_policy(self, policy: str | Callable[[], Policy] | Policy) -> None:
         self.settings = attrs.evolve(self.settings, policy=policy)
         self.forget()
         self._review()

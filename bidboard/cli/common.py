@@ -60,7 +60,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 def add_team(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--agents", type=int, metavar="N", help="how many solver agents there are")
-    add("--policy", metavar="NAME", help="how agents choose roles (default: adaptive)")
+    add("--policy", metavar="NAME", help="such as adaptive (the default) or 'ucb(exploration=0.8)'")
     add("--roles", metavar="A,B,...", help="the roles that agents may take")
     add("--seed", type=int, metavar="N", help="(default: 0)")
     add("--record", metavar="PATH", help="write every event to a file")

@@ -12,7 +12,7 @@ MOST_AGENTS = 32
 MOST_VISITORS = 400
 LARGEST_BUNDLE = 32
 
-Policies = Mapping[str, str | Callable[[], Policy]]
+Policies = Mapping[str, str | Callable[[], Policy] | Policy]
 
 _UNLIMITED = ("policy", "add_agent", "agent", "pin", "devices", "bid", "withdraw")
 _RANGES = {
