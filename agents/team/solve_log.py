@@ -96,6 +96,11 @@ class SolveLog:
         if self.observed:
             self.emit_for(part, "job", agent=agent, **attrs.asdict(outcome))
 
+    def work(self, agent: int, part: Part, role: str | None, seconds: float) -> None:
+        """Time that no `job` event accounts for: a job that was cut off, or a look for parts."""
+        if seconds > 0:
+            self.emit_for(part, "work", agent=agent, role=role, seconds=seconds)
+
     def progress(self, revenue: float, upper_bound: float, **of_tender: float | None) -> None:
         if (revenue, upper_bound) != self._progress:
             self._progress = (revenue, upper_bound)

@@ -15,6 +15,7 @@ from bidboard.agents.team.waiting import Waiting
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.parts.parts import Parts
+from bidboard.blackboard.stats import NO_JOBS
 from bidboard.market.errors import AuditError
 
 SHORTEST_JOB = 1.5e-3
@@ -93,11 +94,17 @@ class SolveRun:
         seconds = min(max(grown, SHORTEST_JOB, far), max(LONGEST_JOB, 5 * far))
         return min(seconds, max(0.8 * self.time_left, 0.1 * SHORTEST_JOB))
 
-    async def execute(self, at: BoardRun, job: Work, had: float = math.inf) -> Done | None:
-        """`had` is the time of the job's role on this board."""
+    async def execute(
+        self, agent: int, at: BoardRun, job: Work, role: str | None = None
+    ) -> Done | None:
+        """Run a role's job, or with no role a look for parts."""
         self._rank(at.part)
+        had = math.inf if role is None else at.board.stats.get(role, NO_JOBS).seconds
+        began = self.clock.now() + self.executor.distance / 2
         done = await self.executor.run(job, at.jobs, self.job_seconds(at, had))
         at.part.seconds += 0.0 if done is None else done.seconds
+        if done is None or role is None:
+            self.log.work(agent, at.part, role, done.seconds if done else self.clock.now() - began)
         return done
 
     def arrive(self, agent: int, part: Part) -> BoardRun | None:

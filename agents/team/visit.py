@@ -120,7 +120,7 @@ class Visit:
 
     async def _look(self, splitter: Splitter, job: LookJob) -> None:
         try:
-            done = await self._run.execute(self.at, job)
+            done = await self._run.execute(self._agent.number, self.at, job)
         except FAULTS as error:
             self._report_fault(
                 f"a look for parts raised {described(error)}, so the board stays whole"
@@ -226,7 +226,7 @@ class Visit:
                 job = attrs.evolve(job, portable=False)
             node = job.node or turn.lease
             number = at.board.number_of(node)
-            done = await run.execute(at, job, at.board.stats.get(name, NO_JOBS).seconds)
+            done = await run.execute(turn.agent, at, job, name)
             if done is not None and not is_ours(job.function):
                 check_report(at.board.problem, done.report)
             if done is None or not self._agent.up:
