@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from importlib import resources
 
 from bidboard.blackboard.events.recording import Recording
+from bidboard.scenarios.colours import ROLE_COLOURS, SPARE_COLOURS
 from bidboard.viewer.live import PACE
 from bidboard.viewer.log import line_of, to_json
 
@@ -42,7 +43,8 @@ def recording_page(name: str, recording: Recording) -> bytes:
 
 def _page(recording: str) -> bytes:
     style = _asset("style.css")
-    script = '"use strict";\n' + "\n".join(_asset(f"{name}.js") for name in SCRIPTS)
+    palette = f"const PALETTE = {to_json({'roles': ROLE_COLOURS, 'spare': SPARE_COLOURS})};"
+    script = "\n".join(['"use strict";', palette, *(_asset(f"{name}.js") for name in SCRIPTS)])
     # Nothing but this script and this style may run, whatever a name in the events holds.
     policy = (
         f"default-src 'none'; connect-src 'self'; img-src data:; base-uri 'none'; "

@@ -3,11 +3,8 @@
 const INK = "#1c2430", SOFT = "#566070", FAINT = "#aab3c0", RULE = "#e3e7ed", ALARM = "#b3261e";
 const GUEST = -1;
 
-// Okabe and Ito's colours for roles and Tol's muted ones for goals: both suit colour-blind viewers.
-const ROLE_COLOURS = new Map([
-  ["lp", "#0072b2"], ["clique", "#d55e00"], ["core", "#009e73"],
-  ["ad3", "#cc79a7"], ["greedy", "#e69f00"], ["trv", "#56b4e9"],
-]);
+// Roles have the colours of scenarios/colours.py, as in reports. Goals have Tol's muted ones.
+const ROLE_COLOURS = new Map(Object.entries(PALETTE.roles));
 const MUTED = ["#332288", "#117733", "#882255", "#3d9c8c", "#8a8a2b", "#cc6677", "#aa4499", "#4f93b8"];
 
 const ROLE_NOTES = new Map([
@@ -30,7 +27,11 @@ const ROLE_NOTES = new Map([
 
 function roleColour(role) {
   if (!role) return FAINT;
-  if (!ROLE_COLOURS.has(role)) ROLE_COLOURS.set(role, MUTED[(ROLE_COLOURS.size - 6) % MUTED.length]);
+  if (!ROLE_COLOURS.has(role)) {
+    const start = sum([...role].map((letter) => letter.codePointAt(0))) % PALETTE.spare.length;
+    const turn = [...PALETTE.spare.slice(start), ...PALETTE.spare.slice(0, start)];
+    ROLE_COLOURS.set(role, turn.find((colour) => ![...ROLE_COLOURS.values()].includes(colour)) ?? turn[0]);
+  }
   return ROLE_COLOURS.get(role);
 }
 
