@@ -25,6 +25,7 @@ COMMANDS = {
     "switching": "switching teams against fixed ones, and simulated time against real",
     "estimates": "how well the board foretells each search's time to a proof",
     "roles": "the default team without each of its roles",
+    "chance": "how often a study tells two equal policies apart",
     "generators": "our generators beside real CATS files",
     "exactness": "optima and bounds against SciPy's MILP solver, and audits at real sizes",
 }

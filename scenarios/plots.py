@@ -41,7 +41,7 @@ class _Shown(Figure):
 
 def label(text: str) -> str:
     """Users' names are not formulas, and a legend hides those that start with an underscore."""
-    return "\u200b" + text.replace("$", r"\$")
+    return "\u200b" * text.startswith("_") + text.replace("$", r"\$")
 
 
 def plot_rounds(

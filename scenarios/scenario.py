@@ -22,11 +22,11 @@ from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
 Plugin = str | Callable[..., Any] | object  # "file.py:Name", a function, a class, or an object.
 
 # The other columns of a run's rounds, its summary and a study's rows.
-_TAKEN = {
+COLUMNS = {
     *attrs.fields_dict(Round),
     *("rounds", "duration", "proved", "missed_deadlines", "unproved_payments", "error"),
     *("letters", "letters_lost", "subject", "family", "policy", "agents", "latency"),
-    *("time_limit", "replicate", "seed"),
+    *("time_limit", "replicate", "seed", "release"),
 }
 
 
@@ -167,7 +167,7 @@ class Scenario:
             )
         for key, names, taken in (
             ("own_agents", self.own_agents, {AUCTIONEER}),
-            ("measures", self.measures, _TAKEN),
+            ("measures", self.measures, COLUMNS),
         ):
             for name in names:
                 if not isinstance(name, str) or not name or name in taken:

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import bidboard
-from bidboard.cli import bound, convert, demo, generate, inspect, run, solve, study
+from bidboard.cli import bound, convert, demo, generate, inspect, rank, run, solve, study
 from bidboard.cli.streams import guarded_streams
 from bidboard.market.errors import AuditError, InputError
 
-COMMANDS = (solve, bound, inspect, run, generate, convert, study, demo)
+COMMANDS = (solve, bound, inspect, run, generate, convert, study, rank, demo)
 FAILED_AUDIT = 1
 BAD_INPUT = 2
 INTERRUPTED = 130

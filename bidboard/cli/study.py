@@ -2,12 +2,14 @@
 
 import argparse
 import contextlib
+import textwrap
 from typing import TYPE_CHECKING
 
 import bidboard
-from bidboard.cli.common import add_json, answer, given
+from bidboard.cli.common import SCREEN, add_json, answer, given, printable
 
 if TYPE_CHECKING:
+    from bidboard.scenarios.studies.plan import PlanSource
     from bidboard.scenarios.studies.study import Study
 
 
@@ -15,36 +17,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("plan", metavar="FILE.toml", help="or a ready study's name; docs/studies.md lists them")
     add("--out", required=True, metavar="DIR", help="a study resumes from what is already there")
+    add_places(parser)
+
+
+def add_places(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--workers", type=int, metavar="N", help="local processes (default: one per core)")
     add_json(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
+    answer(lambda: run_study(arguments.plan, arguments), describe, arguments.json)
+
+
+def run_study(plan: "PlanSource", arguments: argparse.Namespace) -> "Study":
     from rich import progress
     from rich.console import Console
 
-    def call() -> "Study":
-        columns = (
-            progress.BarColumn(),
-            progress.MofNCompleteColumn(),
-            progress.TimeRemainingColumn(),
+    columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
+    console = Console(stderr=True)
+    bar = progress.Progress(*columns, console=console, redirect_stdout=False)
+    # Some releases of rich print a blank line even for a bar that is disabled.
+    with bar if console.is_terminal else contextlib.nullcontext():
+        task = bar.add_task("", total=None)
+        return bidboard.study(
+            plan,
+            progress=lambda done, planned: bar.update(task, completed=done, total=planned),
+            **given(arguments, "out", "scheduler", "workers"),
         )
-        console = Console(stderr=True)
-        bar = progress.Progress(*columns, console=console, redirect_stdout=False)
-        # Some releases of rich print a blank line even for a bar that is disabled.
-        with bar if console.is_terminal else contextlib.nullcontext():
-            task = bar.add_task("", total=None)
-            return bidboard.study(
-                arguments.plan,
-                progress=lambda done, planned: bar.update(task, completed=done, total=planned),
-                **given(arguments, "out", "scheduler", "workers"),
-            )
-
-    answer(call, describe, arguments.json)
 
 
 def describe(study: "Study") -> str:
     counts = f"{len(study.rows)} of {study.planned} runs, {study.resumed} of them from before"
     counts += f"; {study.failed} failed"
-    return f"{counts}\n{study.csv}\n{study.report or 'run it again to go on'}"
+    files = f"{counts}\n{study.csv}\n{study.report or 'run it again to go on'}"
+    found = (
+        textwrap.fill(printable(text), SCREEN[0], break_on_hyphens=False)
+        for text in study.finding.split("\n\n")
+    )
+    return "\n\n".join(filter(None, (*found, files)))

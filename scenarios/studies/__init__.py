@@ -1,1 +1,1 @@
-"""Studies: many runs from one TOML file, and their report."""
+"""Studies: many runs from one plan, and their report."""

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from bidboard.market.errors import InputError
+from bidboard.scenarios.studies.identity import FIRST_RELEASE
 from bidboard.scenarios.studies.trial import Entry
 
 HEADER = {"format": "bidboard-study", "version": 1}
@@ -40,7 +41,7 @@ class Journal:
                         f"of version {HEADER['version']}"
                     )
                 if number > 1:
-                    self.entries[entry["key"]] = entry
+                    self.entries[entry["key"]] = _checked(entry)
             except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError):
                 raise InputError(
                     f"{self._path}:{number}: this line is damaged; delete it to run its trial again"
@@ -54,3 +55,11 @@ class Journal:
             raise InputError(
                 f"{self._path}: cannot write it: {error.strerror}; finished runs are kept"
             ) from None
+
+
+def _checked(entry: Entry) -> Entry:
+    row = entry["row"]
+    if not (isinstance(row["status"], str) and isinstance(entry["trace"], dict)):
+        raise TypeError
+    row.setdefault("release", FIRST_RELEASE)
+    return entry

@@ -1,45 +1,69 @@
 """A study's scenarios: how they are loaded, what a worker needs of them, and when one has changed."""
 
-import contextlib
-import functools
-import hashlib
-import inspect
 import json
+import logging
 import os
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import attrs
 
-from bidboard.agents.runtime.plugins import is_users_module, read_script
+from bidboard.agents.runtime.plugins import read_script
+from bidboard.market.errors import InputError
 from bidboard.market.settings import plain
 from bidboard.scenarios.live.play import prepare
 from bidboard.scenarios.loading import READY, load_scenario
 from bidboard.scenarios.plugins import is_trace, movement_of
 from bidboard.scenarios.scenario import Scenario
+from bidboard.scenarios.studies.identity import identity
+from bidboard.scenarios.studies.sweeps import Point, dotted, points_of
 
 # While these have their defaults they are no part of a run's key, so stored studies still resume.
 _OPTIONAL = ("timeline", "scripts", "own_agents", "mechanism", "movement", "valuation", "measures")
+# The settings that a study decides for every scenario, and the keys by which it does.
+DECIDED = {
+    "seed": "seeds",
+    "clock": "clock",
+    "team.policy": "policies",
+    "team.agents": "agents",
+    "team.latency": "latencies",
+    "team.roles": "policies",
+    "team.presolve": "policies",
+}
+_NOT_SWEPT = ("seed", "clock", "team.policy")
 
 
 @attrs.frozen(kw_only=True)
 class Markets:
-    """A scenario, with settings changed by their dotted keys."""
+    """A scenario, with settings changed or swept by their dotted keys."""
 
-    scenario: str
+    scenario: str | Scenario
     set: Mapping[str, Any] = attrs.Factory(dict)
+    sweep: Mapping[str, Any] = attrs.Factory(dict)
     name: str = ""
 
-    def load(self, folder: Path) -> tuple[Scenario, bytes]:
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.scenario, str | Scenario):
+            raise InputError(f"scenario must be a name or a file, not {self.scenario!r:.60}")
+        for key in map(str.lower, self.points()[0]):
+            if key in _NOT_SWEPT or key == "team":
+                instead = DECIDED.get(key, "policies")
+                raise InputError(f"sweep.{key} is the study's own to set, by its key {instead}")
+        for key in DECIDED.keys() & map(str.lower, dotted(self.set)):
+            message = "set.%s has no effect in a study, which sets it by its key %s"
+            logging.getLogger("bidboard").warning(message, key, DECIDED[key])
+
+    def points(self) -> list[Point]:
+        return points_of(self.sweep, dotted(self.set, "bidders"))
+
+    def load(self, folder: Path, point: Point) -> tuple[Scenario, bytes]:
         """With its trace read, since a worker may lack the file; and all that its runs rest on."""
-        changes = _dotted(self.set)
+        changes, source = {**dotted(self.set, "bidders"), **point}, self.scenario
         if is_trace(changes.get("movement")):
             changes["movement"] = str(folder / changes["movement"])
-        scenario = load_scenario(
-            self.scenario if self.scenario in READY else folder / self.scenario, changes
-        )
+        is_file = isinstance(source, str) and source not in READY
+        scenario = load_scenario(folder / str(source) if is_file else source, changes)
         prepare(scenario)
         facts = _facts(scenario)
         if is_trace(trace := scenario.movement):
@@ -68,53 +92,10 @@ def _facts(scenario: Scenario) -> bytes:
         if key not in (*_OPTIONAL, "payments"):
             facts[key] = plain(value)
         elif key == "payments" or value != getattr(bare, key):
-            facts[key] = _identity(value)
+            facts[key] = identity(value)
     for table, key in (facts["devices"], "capacity"), *((g, "units") for g in facts["goals"]):
         if not table[key]:
             del table[key]  # As in the keys that are stored.
-    if own := [_identity(one) for one in scenario.bidders if not isinstance(one, str)]:
+    if own := [identity(one) for one in scenario.bidders if not isinstance(one, str)]:
         facts["own bidders"] = own
     return json.dumps(facts).encode()
-
-
-def _identity(given: Any, within: tuple[int, ...] = ()) -> Any:
-    """The same in every process, unless a plug-in's source, arguments or state have changed."""
-    if given is None or isinstance(given, str | int | float | os.PathLike):
-        return plain(given)
-    if id(given) in within:
-        return "itself"
-    inner = functools.partial(_identity, within=(*within, id(given)))
-    if isinstance(given, Mapping):
-        return [[inner(key), inner(value)] for key, value in given.items()]
-    if isinstance(given, list | tuple):
-        return [inner(item) for item in given]
-    if isinstance(given, set | frozenset):
-        return sorted((inner(item) for item in given), key=repr)
-    if isinstance(given, bytes):
-        return hashlib.sha256(given).hexdigest()
-    if isinstance(given, functools.partial):
-        return inner([given.func, given.args, given.keywords])
-    if inspect.ismethod(given):
-        return inner([given.__func__, given.__self__])
-    is_code, state = inspect.isclass(given) or inspect.isroutine(given), None
-    with contextlib.suppress(TypeError, ValueError):  # It cannot be pickled, or a cell is empty.
-        cells = [cell.cell_contents for cell in getattr(given, "__closure__", None) or ()]
-        state = cells if is_code else given.__reduce_ex__(2)[1:3]
-    code = given if is_code else type(given)
-    return [code.__qualname__, _source_digest(code.__module__), inner(state)]
-
-
-def _source_digest(name: str | None) -> str:
-    file = str(getattr(sys.modules.get(name or ""), "__file__", ""))
-    if not (is_users_module(name or "") and file.endswith(".py")):
-        return str(name)
-    return hashlib.sha256(read_script(file)).hexdigest()
-
-
-def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """TOML reads `people.count = 5` as nested tables."""
-    flat: dict[str, Any] = {}
-    for key, value in table.items():
-        nested = isinstance(value, Mapping) and key != "bidders"
-        flat |= _dotted(value, f"{prefix}{key}.") if nested else {prefix + key: value}
-    return flat

@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,21 +16,33 @@ from bidboard.market.formats.encoding import write_text
 from bidboard.market.formats.tables.csv_writer import write_csv
 from bidboard.market.formats.tables.frames import frame_of
 from bidboard.market.jit import load_kernels
+from bidboard.scenarios.studies.identity import release
 from bidboard.scenarios.studies.journal import Journal
-from bidboard.scenarios.studies.plan import load_plan
-from bidboard.scenarios.studies.trial import MARKET
+from bidboard.scenarios.studies.plan import PlanSource, Trial, load_plan
+from bidboard.scenarios.studies.report.axes import axes_of
+from bidboard.scenarios.studies.report.finding import finding
+from bidboard.scenarios.studies.report.standings import Standings
+from bidboard.scenarios.studies.settings import Plan
+from bidboard.scenarios.studies.trial import Entry
 from bidboard.scenarios.studies.workers import run_locally, run_on_cluster
 
 
 @attrs.frozen(kw_only=True, repr=False)
 class Study:
-    """`rows` has one row for each finished run, in the order of the plan."""
+    """
+    Attributes:
+        rows: One for each finished run, in the order of the plan.
+        finding: What the study found, as its report opens.
+        summary: The rows of summary.csv: each team's place, mean, effect, p and regret.
+    """
 
     rows: tuple[Mapping[str, Any], ...]
     planned: int
     resumed: int
     csv: Path
     report: Path | None
+    finding: str = ""
+    summary: tuple[Mapping[str, Any], ...] = ()
 
     def __repr__(self) -> str:
         runs = f"{len(self.rows):,} of {self.planned:,} runs, {self.failed:,} failed"
@@ -48,7 +60,8 @@ class Study:
         """What `bidboard study --json` prints."""
         paths = {"csv": str(self.csv), "report": self.report and str(self.report)}
         counts = {"planned": self.planned, "resumed": self.resumed, "failed": self.failed}
-        return {**counts, **paths, "rows": list(self.rows)}
+        found = {"finding": self.finding, "summary": list(self.summary)}
+        return {**counts, **paths, **found, "rows": list(self.rows)}
 
 
 def _columns(rows: Iterable[Mapping[str, Any]]) -> list[str]:
@@ -56,14 +69,14 @@ def _columns(rows: Iterable[Mapping[str, Any]]) -> list[str]:
 
 
 def study(
-    plan: str | os.PathLike[str],
+    plan: PlanSource,
     *,
     out: str | os.PathLike[str],
     scheduler: str | None = None,
     workers: int | None = None,
     progress: Callable[[int, int], object] = lambda done, planned: None,
 ) -> Study:
-    """Run a TOML file's study, or a ready one by name, and write results.csv and report.html.
+    """Run a study from a dict, a TOML file or a ready one's name, and write its tables and report.
 
     Runs that `out` already holds are kept; failed ones are tried again. There is one local worker
     per core, or just one on the wall clock. Ctrl-C raises `Interrupted` with the rows so far.
@@ -78,25 +91,13 @@ def study(
     waiting = [trial for trial, key in zip(trials, keys, strict=True) if key not in done]
     resumed = len(trials) - len(waiting)
 
-    stored = [journal.entries[key]["trace"] for key in keys if key in done]
-    older = sum("rounds" in trace and trace.get("market") != MARKET for trace in stored)
-    if older and (waiting or any(trace.get("market") == MARKET for trace in stored)):
-        logging.getLogger("bidboard").warning(
-            "%d runs in %s are from a release whose bidders chose other bundles, so they cannot "
-            "be compared with new ones; to run them all again, write to another folder",
-            older,
-            folder,
-        )
+    _warn_of_releases(folder, [journal.entries[key]["row"] for key in keys if key in done], waiting)
 
-    def results(report: Path | None) -> Study:
+    def results() -> Study:
         rows = tuple(journal.entries[key]["row"] for key in keys if key in journal.entries)
         write_csv(folder / "results.csv", _columns(rows), rows)
         return Study(
-            rows=rows,
-            planned=len(trials),
-            resumed=resumed,
-            csv=folder / "results.csv",
-            report=report,
+            rows=rows, planned=len(trials), resumed=resumed, csv=folder / "results.csv", report=None
         )
 
     try:
@@ -112,13 +113,35 @@ def study(
             for count, entry in enumerate(entries, resumed + 1):
                 journal.add(entry)
                 progress(count, len(trials))
-        finished = results(folder / "report.html")
-        from bidboard.scenarios.studies.report import render
-
-        write_text(
-            folder / "report.html",
-            render(settings, [journal.entries[key] for key in keys]).encode(),
-        )
+        return _reported(results(), settings, trials, [journal.entries[key] for key in keys])
     except KeyboardInterrupt:
-        raise Interrupted(results(None)) from None
-    return finished
+        raise Interrupted(results()) from None
+
+
+def _warn_of_releases(
+    folder: Path, stored: Sequence[Mapping[str, Any]], waiting: Sequence[Trial]
+) -> None:
+    makers = {str(row["release"]) for row in stored} | ({release()} if waiting else set())
+    if len(makers) > 1:
+        logging.getLogger("bidboard").warning(
+            "the runs in %s are from the releases %s, whose solvers or bidders may differ; "
+            "to run them all with this one, write to another folder",
+            folder,
+            " and ".join(sorted(makers)),
+        )
+
+
+def _reported(done: Study, plan: Plan, trials: Sequence[Trial], entries: Sequence[Entry]) -> Study:
+    from bidboard.scenarios.studies.report.page import render  # It loads matplotlib.
+
+    folder, standings = done.csv.parent, Standings(trials, entries)
+    axes, summary = list(axes_of(standings)), tuple(standings.rows())
+    paragraphs = finding(standings, axes)
+    write_csv(folder / "summary.csv", _columns(summary), summary)
+    with contextlib.suppress(OSError):  # Writing into it then says why.
+        (folder / "figures").mkdir(exist_ok=True)
+    for name, content in render(plan, standings, axes, paragraphs).items():
+        write_text(folder / name, content)
+    return attrs.evolve(
+        done, report=folder / "report.html", finding="\n\n".join(paragraphs), summary=summary
+    )

@@ -11,17 +11,15 @@ import numpy as np
 from bidboard.agents.bound import bound
 from bidboard.agents.runtime.plugins import SHIPPED
 from bidboard.agents.solve import solve
-from bidboard.blackboard.events.stream import Event
 from bidboard.market.auction import Auction
 from bidboard.market.generators.generate import generate
 from bidboard.scenarios.run import run
 from bidboard.scenarios.scenario import Scenario
+from bidboard.scenarios.studies.account import Account
+from bidboard.scenarios.studies.identity import release
 from bidboard.scenarios.studies.plan import Trial
 
-MOST_POINTS = 80
-MARKET = 2  # It goes up when one scenario and seed come to give other bids.
-MOST_SPANS = 400
-MOST_LANES = 8
+MOST_ROUNDS = 400
 
 Entry = dict[str, Any]  # "row" for the table, and "trace" for the report's figures.
 
@@ -38,15 +36,15 @@ def run_trial(trial: Trial) -> Entry:
             row, trace = _solve(trial, content)
     except Exception as error:
         return failure(trial, f"{type(error).__name__}: {error}")
-    return {"key": trial.key, "row": trial.labels() | row, "trace": trace}
+    return _entry(trial, row, trace)
 
 
 def failure(trial: Trial, error: str) -> Entry:
-    return {
-        "key": trial.key,
-        "row": trial.labels() | {"status": "failed", "error": error},
-        "trace": {},
-    }
+    return _entry(trial, {"status": "failed", "error": error}, {})
+
+
+def _entry(trial: Trial, row: Entry, trace: Entry) -> Entry:
+    return {"key": trial.key, "row": trial.labels() | {"release": release()} | row, "trace": trace}
 
 
 @functools.lru_cache(2)
@@ -61,53 +59,36 @@ def _refuse_faults(faults: tuple[str, ...]) -> None:
 
 
 def _solve(trial: Trial, auction: Auction) -> tuple[Entry, Entry]:
-    events: list[Event] = []
-
-    def keep(event: Event) -> None:
-        if event.kind in ("progress", "switch"):
-            events.append(event)
-
-    team = attrs.asdict(trial.entrant.team(trial.agents, trial.latency))
+    account = Account(team := trial.team())
     result = solve(
         auction,
         ties="any",
         time_limit=trial.time_limit,
         clock=trial.clock,
         seed=trial.seed,
-        observers=[keep],
+        observers=[account],
         wait_for_observers=True,
-        **team,
+        **attrs.asdict(team, recurse=False),
     )
     _refuse_faults(result.faults)
     names = ("status", "seconds", "revenue", "upper_bound", "gap", "nodes", "switches")
-    row = {name: getattr(result, name) for name in names}
+    row = {name: getattr(result, name) for name in names} | account.columns()
     row |= {f"{name}_seconds": role.seconds for name, role in result.roles.items()}
     row |= {f"races_{ending}": count for ending, count in result.races.items()}
-    progress = [
-        [e.time, e.data["revenue"], e.data["upper_bound"]] for e in events if e.kind == "progress"
-    ]
-    kept = np.unique(np.geomspace(1, len(progress), MOST_POINTS).round().astype(int)) - 1
-    switches = [[e.time, e.data["agent"], e.data["role"]] for e in events if e.kind == "switch"]
-    switches = [switch for switch in switches if switch[1] < MOST_LANES]
-    until = switches[MOST_SPANS][0] if len(switches) > MOST_SPANS else result.seconds
-    return row, {
-        "progress": [progress[k] for k in kept],
-        "switches": switches[:MOST_SPANS],
-        "until": until,
-    }
+    trace = account.trace() | {"progress": account.progress()}
+    return row, trace | ({} if trial.replicate else {"lanes": account.lanes(result.seconds)})
 
 
 def _run_scenario(trial: Trial, scenario: Scenario) -> tuple[Entry, Entry]:
-    team = trial.entrant.team(trial.agents, trial.latency)
+    account = Account(team := trial.team())
     scenario = attrs.evolve(scenario, team=team, clock=trial.clock, seed=trial.seed)
-    result = run(scenario, mechanism=trial.entrant.mechanism)
+    result = run(
+        scenario, mechanism=trial.entrant.mechanism, observers=[account], wait_for_observers=True
+    )
     _refuse_faults(result.faults)
-    rounds = [[one.time, one.phase, dict(one.role_seconds)] for one in result.rounds[:MOST_SPANS]]
-    return {"status": "finished", **result.summary}, {
-        "rounds": rounds,
-        "measures": list(scenario.measures),
-        "market": MARKET,
-    }
+    rounds = [[one.time, one.phase, dict(one.role_seconds)] for one in result.rounds[:MOST_ROUNDS]]
+    row = {"status": "finished", **account.columns(), **result.summary}
+    return row, account.trace() | {"rounds": rounds}
 
 
 def _relax(trial: Trial, auction: Auction) -> Entry:

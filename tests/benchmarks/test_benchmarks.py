@@ -30,6 +30,7 @@ SMALL = {
     "switching": "{} --fresh 0 --repeats 1",
     "estimates": "{} --seeds",
     "roles": "--seeds 1 --roles trv --only corridor",
+    "chance": "--auctions 6 --seeds 1 --studies 3 --limit 0.005",
     "generators": "{} --bids 100",
     "exactness": "{} --count 1 --buildings 1 --sparse 1 --whole 1 --large 0",
 }

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -67,3 +68,16 @@ def test_a_study_resumes_with_nothing_left_to_run(stored):
     assert lines_of(stored / "study/runs.jsonl") == runs
     for old, new in zip(rows, rows_of(stored / "study/results.csv"), strict=True):
         assert old.items() <= new.items()
+        assert new["release"] == "0.1.0"
+
+
+def test_a_report_says_which_release_made_which_rows(stored):
+    plan = stored / "study.toml"
+    plan.write_text(plan.read_text().replace("seeds = 2", "seeds = 3"))
+    done = bidboard.study(plan, out=stored / "study")
+    makers = {(row["replicate"], row["release"].partition("+")[0]) for row in done.rows}
+    assert makers == {(0, "0.1.0"), (1, "0.1.0"), (2, bidboard.__version__)}
+    assert "come from 2 releases" in done.finding
+    page = done.report.read_text()
+    assert re.search(r"0\.1\.0 \(commit 9e95833\)</th><td[^>]*>8<.*0 and 1<", page)
+    assert "Role timelines" in page and "waiting not recorded" in page

@@ -1,14 +1,13 @@
 import csv
-import math
 import re
 import subprocess
+import sys
 import time
 
 import pytest
 
 from bidboard import InputError, study
 from bidboard.scenarios.studies.plan import READY_STUDIES, load_plan
-from bidboard.scenarios.studies.statistics import speed_up, wilcoxon
 from tests.helpers import COMMAND
 
 PLAN = """
@@ -64,6 +63,8 @@ def test_the_report_stands_alone_and_names_stay_text(local):
         "Gap over time",
         "Role timelines",
         "Roles by round",
+        "Where the time went",
+        "Regret against the best team in hindsight",
     ):
         assert section in page
     assert not re.search(r'<b>|<i>|<script|(src|href)="(?!#)', page)
@@ -124,30 +125,26 @@ def test_ready_studies_load(name):
         ),
         ('policies = ["ucb"]\nauctions = ["*.nothing"]', "no file matches"),
         ('policies = ["ucb"]', "list some auctions or scenarios"),
+        ('policies = ["ucb", "ucb"]\nscenarios = ["outage"]', "lists 'ucb' twice"),
+        ('policies = [{ policy = "ucb", sweep = { explore = [1] } }]', "mean 'exploration'"),
+        ('policies = [{ policy = "ucb", sweep = { exploration = [1, -1] } }]', "not -1"),
+        ('policies = [{ policy = "ucb", sweep = { exploration = 1 } }]', "must be a list"),
+        ('policies = [{ policy = "ucb", sweep = { exploration = [1, 1.0] } }]', "lists 1 twice"),
+        ('policies = [{ policy = "exp3(rate=1)", sweep = { rate = [2] } }]', "also given one"),
+        ('scenarios = [{ scenario = "outage", sweep = { people.cont = [1] } }]', "people.count"),
+        ('scenarios = [{ scenario = "outage", sweep = { rounds = [] } }]', "must be a list"),
+        ('scenarios = [{ scenario = "outage", sweep = { seed = [1] } }]', "by its key seeds"),
+        (
+            'agents = [1, 2]\nscenarios = [{ scenario = "outage", sweep = { team.agents = [3] } }]',
+            "team.agents is swept, and also set under agents",
+        ),
+        ('auctions = [{ files = "*", sweep = { bids = [1] } }]', "of generated auctions"),
     ],
 )
 def test_bad_plans(tmp_path, text, message):
     (tmp_path / "bad.toml").write_text(text)
     with pytest.raises(InputError, match=message):
         study(tmp_path / "bad.toml", out=tmp_path)
-
-
-def test_speed_ups_keep_singly_censored_pairs_and_drop_doubly_censored_ones():
-    def row(seconds):
-        return {
-            "status": "optimal" if seconds else "time_limit",
-            "seconds": seconds,
-            "time_limit": 100,
-        }
-
-    found = speed_up([(row(4), row(2)), (row(None), row(2)), (row(None), row(None))])
-    assert (found.pairs, found.censored, found.least, found.most) == (2, 1, 2, 50)
-    assert (found.phi.mean, found.psi) == (pytest.approx(math.sqrt(2 * 50)), 104 / 4)
-
-
-def test_wilcoxon():
-    assert wilcoxon([1, 2, 3, 4, 5, 6, 0]) == 2 / 2**6
-    assert wilcoxon([0, 0]) == 1
 
 
 def test_a_study_compares_mechanisms_and_reruns_when_a_plugin_or_trace_changes(tmp_path):
@@ -183,7 +180,7 @@ class Charge:
 """
 
 
-def test_a_study_reruns_when_a_plugins_argument_changes_and_warns_of_older_bidders(
+def test_a_study_reruns_when_a_plugins_argument_changes_and_warns_of_another_release(
     tmp_path, caplog
 ):
     (tmp_path / "beside_the_study.py").write_text(BESIDE)
@@ -195,7 +192,30 @@ def test_a_study_reruns_when_a_plugins_argument_changes_and_warns_of_older_bidde
         outcomes.append((done.rows[0]["paid"], done.resumed))
     assert (outcomes, caplog.text) == ([(1, 0), (2, 0), (3, 0), (1, 1)], "")
     journal = tmp_path / "runs.jsonl"
-    journal.write_text(re.sub(r', ?"market": ?\d', "", journal.read_text()))
+    journal.write_text(re.sub(r', ?"release": ?"[^"]*"', "", journal.read_text()))
     plan.write_text("seeds = 2\n" + plan.read_text())
     assert study(plan, out=tmp_path).resumed == 1
-    assert "from a release whose bidders chose other bundles" in caplog.text
+    assert "are from the releases 0.1.0 and " in caplog.text
+
+
+NOTEBOOK = """
+import bidboard
+ROLE = "{}"
+class Mine:
+    def choose(self, view): return ROLE
+    def learn(self, outcome): {}
+plan = dict(policies=[Mine], auctions=[bidboard.generate("L3", goods=20, bids=50)])
+done = bidboard.study(plan, out="out")
+print(done.resumed, done.failed, done.rows[0]["lp_seconds"] > 0)
+"""
+
+
+def test_a_policy_with_no_file_runs_again_only_once_it_has_changed(tmp_path):
+    def printed(*parts):
+        code = NOTEBOOK.format(*parts)
+        return subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+
+    assert printed("lp", "pass") == "0 0 True\n"
+    assert printed("lp", "pass") == "1 0 True\n"
+    assert printed("clique", "pass") == "0 0 False\n"
+    assert printed("lp", "self.last = outcome") == "0 0 True\n"

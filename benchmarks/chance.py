@@ -1,0 +1,93 @@
+"""How often a study's test tells two equal policies apart, on real runs that are dealt out at random."""
+
+import argparse
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+import numpy as np
+
+import bidboard
+from benchmarks.common import heading, row
+from bidboard.scenarios.studies.journal import Journal
+from bidboard.scenarios.studies.plan import load_plan
+from bidboard.scenarios.studies.report.measures import (
+    TIME,
+    Finished,
+    compare,
+    correct_together,
+    grouped,
+)
+from bidboard.scenarios.studies.report.statistics import LEVEL, difference, wilcoxon
+
+SHAPES = [("L3", 50, 200), ("L6", 60, 300), ("uniform", 60, 300)]
+SIZES = (6, 10, 20)
+Pair = tuple[list[Finished], list[Finished]]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--auctions", type=int, default=30)
+    parser.add_argument("--seeds", type=int, default=4, help="replicates in each simulated study")
+    parser.add_argument("--studies", type=int, default=10_000)
+    parser.add_argument("--limit", type=float, default=0.05, help="simulated seconds for a run")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    rng, auctions = np.random.default_rng(0), _runs(arguments)
+    heading("the two teams", "auctions", "p < 0.05", "interval misses", "if each run counted")
+    for name, deal in (
+        ("one policy, other seeds", _other_seeds),
+        ("two, swapped by a coin", _swapped),
+    ):
+        for size in (size for size in SIZES if size <= len(auctions)):
+            found = []
+            for _ in range(arguments.studies):
+                pairs = [deal(auctions[n], rng) for n in rng.choice(len(auctions), size, False)]
+                found.append(_errors(*([r for pair in pairs for r in pair[n]] for n in (0, 1))))
+            row(name, size, *(f"{share:.1%}" for share in np.mean(found, axis=0)))
+
+
+def _runs(arguments: argparse.Namespace) -> list[dict[str, list[Finished]]]:
+    """By auction and policy."""
+    count = -(-arguments.auctions // len(SHAPES))
+    plan = {
+        "policies": ["thompson", "exp3"],
+        "auctions": [{"generate": d, "goods": g, "bids": b, "count": count} for d, g, b in SHAPES],
+        "seeds": 2 * arguments.seeds,
+        "time_limits": [arguments.limit],
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        bidboard.study(plan, out=folder)
+        entries = Journal(Path(folder, "runs.jsonl")).entries
+    runs = (Finished(trial, entries[trial.key]["row"], {}) for trial in load_plan(plan)[1])
+    by_auction = grouped(runs, lambda run: run.unit).values()
+    return [grouped(own, lambda run: str(run.row["policy"])) for own in by_auction]
+
+
+def _other_seeds(runs: dict[str, list[Finished]], rng: np.random.Generator) -> Pair:
+    shuffled = [runs["exp3"][n] for n in rng.permutation(len(runs["exp3"]))]
+    return list(_renumbered(shuffled[::2])), list(_renumbered(shuffled[1::2]))
+
+
+def _renumbered(runs: list[Finished]) -> Iterator[Finished]:
+    for replicate, one in enumerate(runs):
+        yield attrs.evolve(one, trial=attrs.evolve(one.trial, replicate=replicate))
+
+
+def _swapped(runs: dict[str, list[Finished]], rng: np.random.Generator) -> Pair:
+    """They differ on each auction, and are equal over auctions."""
+    one, other = (runs[name][: len(runs[name]) // 2] for name in rng.permutation(list(runs)))
+    return one, other
+
+
+def _errors(one: list[Finished], other: list[Finished]) -> tuple[bool, bool, bool]:
+    if (found := compare(TIME, one, other)) is None:
+        return False, False, False
+    correct_together([found])
+    each = [difference(*np.log([a.seconds, b.seconds])) for a, b in zip(one, other, strict=True)]
+    return (
+        bool(found.verdict),
+        found.effect.low > 1 or found.effect.high < 1,
+        wilcoxon(each) < LEVEL,
+    )

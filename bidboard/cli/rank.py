@@ -1,0 +1,76 @@
+"""Rank a policy against all the ready ones, on a standard suite of auctions."""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+import bidboard
+from bidboard.cli.common import answer, table
+from bidboard.cli.study import add_places, describe, run_study
+from bidboard.market.errors import InputError
+
+if TYPE_CHECKING:
+    from bidboard.scenarios.studies.study import Study
+
+SUITE = "policies"  # The ready study.
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("policy", metavar="POLICY", help="such as mine.py:Name, or 'ucb(exploration=0.8)'")
+    add("--roles", metavar="A,B,...", help="for every team that switches (default: each one's own)")
+    add("--out", default="ranking", metavar="DIR", help="runs there are kept (default: ranking)")
+    add_places(parser)
+
+
+def execute(arguments: argparse.Namespace) -> None:
+    def call() -> "Study":
+        _try_out(arguments.policy, arguments.roles)
+        return run_study(_plan(arguments.policy, arguments.roles), arguments)
+
+    answer(call, _describe, arguments.json)
+
+
+def _try_out(policy: str, roles: str | None) -> None:
+    """A policy that raises should say so at once, and not after the whole suite."""
+    auction = bidboard.generate("L3", goods=60, bids=300)
+    found = bidboard.solve(auction, policy=policy, roles=roles, clock="simulated", time_limit=0.05)
+    if found.faults:
+        raise InputError(f"{policy} cannot be ranked, since it failed on a small auction")
+
+
+def _plan(policy: str, roles: str | None) -> dict[str, Any]:
+    """The policy comes first, so that every other is compared with it."""
+    from bidboard.agents.runtime.plugins import name_of
+    from bidboard.market.formats.toml_text import load_toml
+    from bidboard.scenarios.studies.plan import ready_study
+
+    suite = load_toml(ready_study(SUITE))
+    switching = [
+        policy,
+        *(name for name in suite["policies"] if name not in (policy, "fixed-teams")),
+    ]
+    named = [{"policy": one, "roles": roles, "name": name_of(one)} for one in switching]
+    if name_of(policy) in switching[1:]:
+        named[0]["name"] = policy
+    title = f"{name_of(policy)} and the ready policies"
+    return {**suite, "title": title, "policies": [*named, "fixed-teams"]}
+
+
+def _describe(study: "Study") -> str:
+    from bidboard.scenarios.studies.report.words import number, p_value
+
+    rows = [row for row in study.summary if row["measure"] == study.summary[0]["measure"]]
+    lines = [["place", "policy", "ms to a proof", "proved", "regret", "speed-up", "p"]]
+    for row in sorted(rows, key=lambda row: row["place"] or len(rows) + 1):
+        runs = [run for run in study.rows if run["policy"] == row["policy"]]
+        lines.append(
+            [
+                row["place"] or "",
+                row["policy"] + " <" * (row["policy"] == study.rows[0]["policy"]),
+                number(1000 * row["mean"]),
+                f"{sum(run['status'] == 'optimal' for run in runs)} of {len(runs)}",
+                *("" if row[key] is None else number(row[key]) for key in ("regret", "effect")),
+                "" if row["p"] is None else p_value(row["p"]),
+            ]
+        )
+    return f"{table(lines, left=2)}\n\n{describe(study)}" if rows else describe(study)

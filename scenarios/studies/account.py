@@ -1,0 +1,124 @@
+"""Keeps account, from a run's events, of where the team's time went and why its agents switched."""
+
+import bisect
+import math
+import numbers
+from collections import Counter, defaultdict
+from typing import Any
+
+import numpy as np
+
+from bidboard.agents.team.settings import TeamSettings
+from bidboard.blackboard.events.stream import Event
+
+ACTIVITIES = ("presolve", "finding", "bounding", "searching", "trials", "waiting")
+_BY_KIND = {"find": "finding", "tighten": "bounding"}
+MOST_POINTS, MOST_LANES, LOOKS = 80, 8, 150
+MOST_REASONS, FIRST_SWITCHES, MOST_FIGURES = 20, 6, 4
+
+
+class Account:
+    """An observer of one solve, or of each round's.
+
+    The team's time is the solve's, times the agents. All of it until the first job counts as
+    presolve, and so do looks for parts. Where searches race in trees of their own, the one that
+    had the most time on a part was searching, and the others were on trial. The rest is waiting.
+    """
+
+    def __init__(self, team: TeamSettings) -> None:
+        self._kinds = {name: make().kind for name, make in team.role_makers().items()}
+        self._own_trees = getattr(team.new_policy(), "own_trees", False) is True
+        self._journey = 2 * team.latency
+        self._spent: defaultdict[tuple[str, str], float] = defaultdict(
+            float
+        )  # By activity and role.
+        self._reasons: Counter[tuple[str, str, str]] = Counter()
+        self._switches: list[list[Any]] = []
+        self._first_job = math.inf
+        self._begin(0.0, 0)
+
+    def __call__(self, event: Event) -> None:
+        data = event.data
+        if event.kind in ("job", "work"):
+            start = event.time - data["seconds"]
+            self._first_job = min(self._first_job, start - self._journey)
+            self._parts[data["part"]][data["role"]] += data["seconds"]
+            if data["agent"] < MOST_LANES:
+                self._lanes[data["agent"]].append((start, event.time, data["role"]))
+        elif event.kind == "switch" and data["previous"] is not None:
+            self._switch(event)
+        elif event.kind == "progress":
+            self._progress.append([event.time, data["revenue"], data["upper_bound"]])
+        elif event.kind == "solve":
+            self._begin(event.time, data["agents"])
+        elif event.kind == "solved":
+            self._end(event.time)
+
+    def columns(self) -> dict[str, float]:
+        """Agents' seconds, added up."""
+        spent = self._spent.items()
+        return {
+            f"time_{name}": sum((s for k, s in spent if k[0] == name), 0.0) for name in ACTIVITIES
+        }
+
+    def trace(self) -> dict[str, Any]:
+        return {
+            "spent": [[*key, seconds] for key, seconds in self._spent.items() if seconds],
+            "reasons": [[*key, count] for key, count in self._reasons.most_common(MOST_REASONS)],
+            "first_switches": self._switches,
+        }
+
+    def progress(self) -> list[list[float]]:
+        """Of the last solve, more closely at first."""
+        count = len(self._progress)
+        kept = np.unique(np.geomspace(1, count, MOST_POINTS).round()) if count else ()
+        return [self._progress[int(place) - 1] for place in kept]
+
+    def lanes(self, until: float) -> list[list[Any]]:
+        """Each agent's role in the last solve, or None while it has none, as seen at fixed moments."""
+        edges = until * np.union1d(np.linspace(0, 1, LOOKS), np.geomspace(1e-4, 1, LOOKS))
+        changes: list[list[Any]] = []
+        for agent in range(min(self._agents, MOST_LANES)):
+            jobs = self._lanes[agent]
+            last: str | None = ""
+            for edge, middle in zip(edges, (edges[:-1] + edges[1:]) / 2, strict=False):
+                place = bisect.bisect(jobs, middle, key=lambda job: job[0]) - 1
+                role = jobs[place][2] if place >= 0 and middle <= jobs[place][1] else None
+                if role != last:
+                    changes.append([float(f"{edge:.5g}"), agent, last := role])
+        return changes
+
+    def _begin(self, time: float, agents: int) -> None:
+        self._began, self._agents, self._first_job = time, agents, math.inf
+        self._parts: defaultdict[int, defaultdict[Any, float]]
+        self._parts = defaultdict(lambda: defaultdict(float))
+        self._lanes: defaultdict[int, list[tuple[float, float, Any]]] = defaultdict(list)
+        self._progress: list[list[float]] = []
+
+    def _end(self, time: float) -> None:
+        first_job = max(min(self._first_job, time), self._began)
+        self._spent["presolve", ""] += self._agents * (first_job - self._began)
+        for roles in self._parts.values():
+            searches = [role for role in roles if self._kinds.get(role) == "search"]
+            leader = max(searches, key=roles.__getitem__, default=None)
+            for role, seconds in roles.items():
+                activity = _BY_KIND.get(self._kinds.get(role, ""), "searching")
+                if self._own_trees and role in searches and role != leader:
+                    activity = "trials"
+                self._spent[(activity, role) if role else ("presolve", "")] += seconds
+        worked = sum(sum(roles.values()) for roles in self._parts.values())
+        self._spent["waiting", ""] += max(self._agents * (time - first_job) - worked, 0.0)
+
+    def _switch(self, event: Event) -> None:
+        data = event.data
+        key = data["previous"], data["role"], str(data["reason"])[:200]
+        self._reasons[key] += 1
+        if len(self._switches) < FIRST_SWITCHES:
+            figures = sorted(data["figures"].items(), key=lambda figure: figure[0] not in key[:2])
+            texts = (
+                f"{name}: {float(value):.3g}"
+                if isinstance(value, numbers.Real)
+                else f"{name}: {value}"
+                for name, value in figures[:MOST_FIGURES]
+            )
+            self._switches.append([event.time, data["agent"], *key, ", ".join(texts)[:200]])

@@ -1,0 +1,197 @@
+"""What runs are judged by, and how two teams' runs are compared.
+
+The unit of evidence is an auction, whose replicates are averaged first. In a scenario it is a seed,
+since each seed draws other people, and so other auctions.
+"""
+
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+import attrs
+
+from bidboard.scenarios.studies.plan import Trial
+from bidboard.scenarios.studies.report.statistics import (
+    LEVEL,
+    Estimate,
+    difference,
+    fewest_needed,
+    holm,
+    mean_of,
+    wilcoxon,
+)
+
+Key = TypeVar("Key")
+
+
+@attrs.frozen(eq=False)
+class Finished:
+    """A run, as the journal has it. `best` is the most revenue that any run found in its auction."""
+
+    trial: Trial
+    row: Mapping[str, Any]
+    trace: Mapping[str, Any]
+    best: float = 0.0
+
+    @property
+    def unit(self) -> Hashable:
+        """Two copies of a file are one auction."""
+        subject = self.trial.subject
+        return (subject.family, self.trial.replicate) if subject.is_market else subject.digest
+
+    @property
+    def place(self) -> Hashable:
+        """What it shares with the runs that it is paired with."""
+        return self.trial.subject.name, self.trial.replicate
+
+    @property
+    def proved(self) -> bool:
+        return bool(self.row["status"] == "optimal")
+
+    @property
+    def seconds(self) -> float:
+        """A run that ends unproved is censored: it counts as its time limit."""
+        return max(float(self.row["seconds" if self.proved else "time_limit"]), 1e-6)
+
+
+@attrs.frozen
+class Measure:
+    """A column of the rows, or one of the two below. A higher score is better."""
+
+    name: str
+
+    def score(self, run: Finished) -> float | None:
+        if self is TIME:
+            return -math.log(run.seconds)
+        if self is SHARE and "revenue" in run.row:
+            shortfall = difference(run.best, run.row["revenue"])
+            return 100 - 100 * shortfall / (abs(run.best) or shortfall or 1)
+        return run.row.get(self.name)
+
+    def scores(self, runs: Iterable[Finished]) -> dict[Hashable, float]:
+        scored = ((run, self.score(run)) for run in runs)
+        return _by_unit((run, score) for run, score in scored if score is not None)
+
+    def mean(self, runs: Iterable[Finished]) -> Estimate | None:
+        """Of times, the geometric mean."""
+        scores = list(self.scores(runs).values())
+        return self.shown(mean_of(scores)) if scores else None
+
+    def shown(self, score: Estimate) -> Estimate:
+        return score.negated().exp() if self is TIME else score
+
+
+TIME, SHARE = Measure("seconds to a proof"), Measure("revenue (% of best found)")
+WELFARE, REVENUE = Measure("welfare"), Measure("revenue")
+
+
+@attrs.define(kw_only=True)
+class Comparison:
+    """Of one team with another.
+
+    Attributes:
+        gains: For each unit, by how much the team's score is higher.
+        psi: Yang, Segre and Codenotti's ratio of the mean times. Their phi is the `effect`.
+        censored: The pairs of runs of which just one was proved.
+        p: None until it is tested, and if there are too few units for any test.
+    """
+
+    measure: Measure
+    gains: list[float]
+    psi: float | None = None
+    censored: int = 0
+    p: float | None = None
+
+    @property
+    def effect(self) -> Estimate:
+        """How many times as fast the team is, or how much more it earns."""
+        return mean_of(self.gains).exp() if self.measure is TIME else mean_of(self.gains)
+
+    @property
+    def regret(self) -> Estimate:
+        """How many times as long it takes, or how much less it earns."""
+        loss = mean_of(self.gains).negated()
+        return loss.exp() if self.measure is TIME else loss
+
+    @property
+    def worst(self) -> float:
+        """The greatest regret on one unit."""
+        return math.exp(-min(self.gains)) if self.measure is TIME else -min(self.gains)
+
+    @property
+    def wins(self) -> int:
+        return sum(gain > 0 for gain in self.gains)
+
+    @property
+    def losses(self) -> int:
+        return sum(gain < 0 for gain in self.gains)
+
+    @property
+    def verdict(self) -> int:
+        """1 if the team is reliably better, -1 if it is reliably worse, and otherwise 0."""
+        if self.p is None or self.p >= LEVEL:
+            return 0
+        by_size = sorted((gain for gain in self.gains if gain), key=abs)
+        return 1 if sum(math.copysign(n, gain) for n, gain in enumerate(by_size, 1)) > 0 else -1
+
+
+def compare(
+    measure: Measure, runs: Iterable[Finished], against: Iterable[Finished]
+) -> Comparison | None:
+    """Runs are paired by subject and seed. Two times that are both censored say nothing."""
+    others = {other.place: other for other in against}
+    pairs = [(run, others[run.place]) for run in runs if run.place in others]
+    if measure is TIME:
+        pairs = [(run, other) for run, other in pairs if run.proved or other.proved]
+    ours, theirs = (measure.scores(pair[side] for pair in pairs) for side in (0, 1))
+    if not (gains := [difference(ours[unit], theirs[unit]) for unit in ours if unit in theirs]):
+        return None
+    if measure is not TIME:
+        return Comparison(measure=measure, gains=gains)
+    return Comparison(
+        measure=measure,
+        gains=gains,
+        psi=sum(other.seconds for _, other in pairs) / sum(run.seconds for run, _ in pairs),
+        censored=sum(run.proved != other.proved for run, other in pairs),
+    )
+
+
+def correct_together(comparisons: Sequence[Comparison]) -> int:
+    """Give each its p, corrected for their number, which is returned.
+
+    Teams that tie on every unit need no test, and do not count.
+    """
+    testable = [one for one in comparisons if len(one.gains) >= fewest_needed()]
+    for one in testable:
+        one.p = 1.0
+    tests = [one for one in testable if any(one.gains)]
+    for one, p in zip(tests, holm([wilcoxon(one.gains) for one in tests]), strict=True):
+        one.p = p
+    return len(tests)
+
+
+def best_in_hindsight(measure: Measure, teams: Iterable[Sequence[Finished]]) -> list[Finished]:
+    """For each unit, the runs of the team that did best on it."""
+    best: dict[Hashable, tuple[float, list[Finished]]] = {}
+    for runs in teams:
+        for unit, own in grouped(runs, lambda run: run.unit).items():
+            score = measure.scores(own).get(unit)
+            if score is not None and (unit not in best or score > best[unit][0]):
+                best[unit] = score, own
+    return [run for _, runs in best.values() for run in runs]
+
+
+def grouped(runs: Iterable[Finished], key: Callable[[Finished], Key]) -> dict[Key, list[Finished]]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[key(run)].append(run)
+    return dict(groups)
+
+
+def _by_unit(scored: Iterable[tuple[Finished, float]]) -> dict[Hashable, float]:
+    scores = defaultdict(list)
+    for run, score in scored:
+        scores[run.unit].append(score)
+    return {unit: statistics.fmean(values) for unit, values in scores.items()}

@@ -1,0 +1,223 @@
+"""Sorts a study's runs into contests, in which policies meet on equal terms, and judges each."""
+
+import functools
+import math
+import statistics
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import attrs
+
+from bidboard.scenarios.studies.plan import Trial
+from bidboard.scenarios.studies.report.measures import (
+    REVENUE,
+    SHARE,
+    TIME,
+    WELFARE,
+    Comparison,
+    Finished,
+    Measure,
+    best_in_hindsight,
+    compare,
+    correct_together,
+    grouped,
+)
+from bidboard.scenarios.studies.report.statistics import Estimate, difference, fewest_needed
+from bidboard.scenarios.studies.trial import Entry
+
+ENOUGH_PROOFS = 0.25  # With a smaller share of the runs proved, auctions are judged by revenue.
+CONDITIONS = {"agents": "{} agents", "latency": "latency {:g} s", "time_limit": "limit {:g} s"}
+
+
+@attrs.define(kw_only=True, eq=False)
+class Team:
+    """One policy's runs in one contest.
+
+    Attributes:
+        name: The policy, with those of the contest's conditions that vary.
+        complete: Whether none of its runs failed. Otherwise it gets no place.
+        against_first: By measure. The first team has none.
+        against_best: Its comparison with the best in hindsight, by the main measure.
+    """
+
+    policy: str
+    name: str
+    runs: list[Finished]
+    complete: bool
+    against_first: dict[Measure, Comparison] = attrs.Factory(dict)
+    against_best: Comparison | None = None
+
+    @property
+    def fixed(self) -> bool:
+        return bool(self.runs[0].trial.entrant.policy == "fixed")
+
+
+@attrs.frozen(eq=False)
+class Contest:
+    """The teams of one size, latency and time limit, on all the auctions or in one scenario."""
+
+    conditions: str
+    teams: list[Team]
+    measures: tuple[Measure, ...]
+
+    @property
+    def units(self) -> int:
+        return len({run.unit for team in self.teams for run in team.runs})
+
+    @property
+    def in_hindsight(self) -> list[Team]:
+        """The fixed teams, or if there are none, all. There is no regret among mechanisms."""
+        entrants = [team.runs[0].trial.entrant for team in self.teams]
+        if len(entrants) < 2 or any(
+            e.method or e.mechanism != entrants[0].mechanism for e in entrants
+        ):
+            return []
+        return [team for team in self.teams if team.fixed] or self.teams
+
+    def ranking(self, measure: Measure | None = None) -> list[tuple[int, Team]]:
+        """The best first, each with its place. Equal teams share one."""
+        scored = ((team, (measure or self.measures[0]).scores(team.runs)) for team in self.teams)
+        means = {
+            t: statistics.fmean(scores.values()) for t, scores in scored if scores and t.complete
+        }
+        return [
+            (1 + sum(difference(other, means[team]) > 0 for other in means.values()), team)
+            for team in sorted(means, key=lambda team: -means[team])
+        ]
+
+
+@attrs.frozen(eq=False)
+class Field:
+    """All the auctions, or one scenario. The first of its measures is the main one."""
+
+    name: str
+    contests: list[Contest]
+
+    @property
+    def teams(self) -> list[Team]:
+        return [team for contest in self.contests for team in contest.teams]
+
+    @property
+    def runs(self) -> list[Finished]:
+        return [run for team in self.teams for run in team.runs]
+
+    @property
+    def measures(self) -> tuple[Measure, ...]:
+        return self.contests[0].measures
+
+    @property
+    def is_market(self) -> bool:
+        return WELFARE in self.measures
+
+    @property
+    def unit(self) -> str:
+        return "seed" if self.is_market else "auction"
+
+
+class Standings:
+    """
+    Attributes:
+        tests: How many comparisons each p is corrected for.
+        needed: The fewest units with which any of the comparisons could be told from chance.
+    """
+
+    def __init__(self, trials: Sequence[Trial], entries: Sequence[Entry]) -> None:
+        best: dict[str, float] = {}
+        for row in (entry["row"] for entry in entries if "revenue" in entry["row"]):
+            best[row["subject"]] = max(best.get(row["subject"], -math.inf), row["revenue"])
+        self.runs = [
+            Finished(trial, entry["row"], entry["trace"], best.get(trial.subject.name, 0.0))
+            for trial, entry in zip(trials, entries, strict=True)
+        ]
+        self.failed = [run for run in self.runs if _failed(run)]
+        by_field = grouped(self.runs, lambda r: r.trial.subject.name * r.trial.subject.is_market)
+        fields = (
+            Field(name or "Auctions", list(_contests(runs))) for name, runs in by_field.items()
+        )
+        self.fields = [field for field in fields if field.contests]
+        comparisons = [c for f in self.fields for t in f.teams for c in t.against_first.values()]
+        self.tests = correct_together(comparisons)
+        self.needed = fewest_needed(sum(any(one.gains) for one in comparisons))
+
+    @functools.cached_property
+    def releases(self) -> Counter[str]:
+        return Counter(str(run.row["release"]) for run in self.runs)
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """One for each team and measure. docs/studies.md describes the columns."""
+        for field in self.fields:
+            for contest in field.contests:
+                for measure in contest.measures:
+                    places = {team: place for place, team in contest.ranking(measure)}
+                    for team in contest.teams:
+                        yield _row(field, contest, measure, team, places.get(team))
+
+
+def _failed(run: Finished) -> bool:
+    return bool(run.row["status"] == "failed")
+
+
+def _contests(runs: Sequence[Finished]) -> Iterator[Contest]:
+    good = [run for run in runs if not _failed(run)]
+    measures: tuple[Measure, ...] = (WELFARE, REVENUE)
+    if not runs[0].trial.subject.is_market:
+        proofs = sum(run.proved for run in good)
+        measures = (TIME, SHARE) if proofs >= ENOUGH_PROOFS * len(good) else (SHARE, TIME)
+        if proofs == len(good) or not all("revenue" in run.row for run in good):
+            measures = (TIME,)
+    varied = [key for key in CONDITIONS if len({run.row[key] for run in runs}) > 1]
+    for values, met in grouped(runs, lambda run: tuple(run.row[key] for key in varied)).items():
+        words = (CONDITIONS[key].format(value) for key, value in zip(varied, values, strict=True))
+        conditions = ", ".join("1 agent" if word == "1 agents" else word for word in words)
+        teams = [
+            Team(
+                policy=policy,
+                name=", ".join(filter(None, (policy, conditions))),
+                runs=finished,
+                complete=len(finished) == len(all_runs),
+            )
+            for policy, all_runs in grouped(met, lambda run: str(run.row["policy"])).items()
+            if (finished := [run for run in all_runs if not _failed(run)])
+        ]
+        if teams:
+            yield _judged(Contest(conditions, teams, measures))
+
+
+def _judged(contest: Contest) -> Contest:
+    first, *others = contest.teams
+    for team in others:
+        for measure in contest.measures:
+            if (found := compare(measure, team.runs, first.runs)) is not None:
+                team.against_first[measure] = found
+    best = best_in_hindsight(contest.measures[0], (team.runs for team in contest.in_hindsight))
+    for team in contest.teams:
+        team.against_best = compare(contest.measures[0], team.runs, best)
+    return contest
+
+
+def _row(
+    field: Field, contest: Contest, measure: Measure, team: Team, place: int | None
+) -> dict[str, Any]:
+    trial, found = team.runs[0].trial, team.against_first.get(measure)
+    regret = team.against_best if measure is contest.measures[0] else None
+    return {
+        "subject": field.name if field.is_market else "auctions",
+        "policy": team.policy,
+        **(trial.subject.point if field.is_market else {}),
+        **trial.point,
+        **{key: team.runs[0].row[key] for key in CONDITIONS},
+        "measure": measure.name,
+        "place": place,
+        "units": len({run.unit for run in team.runs}),
+        **_columns("mean", measure.mean(team.runs)),
+        "against": found and contest.teams[0].policy,
+        **_columns("effect", found.effect if found else None),
+        **{key: found and getattr(found, key) for key in ("wins", "losses", "p")},
+        **_columns("regret", regret.regret if regret else None),
+    }
+
+
+def _columns(name: str, estimate: Estimate | None) -> dict[str, float | None]:
+    values = [None if math.isnan(value) else value for value in estimate or [math.nan] * 3]
+    return dict(zip((name, f"{name}_low", f"{name}_high"), values, strict=True))

@@ -1,0 +1,213 @@
+"""A study's plan, as a file or a dict gives it. docs/studies.md describes the keys."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from bidboard.agents.auctioneer.mechanisms import new_mechanism
+from bidboard.agents.policies import by_name
+from bidboard.agents.policies.parameters import call_text, parse_parameters, with_parameters
+from bidboard.agents.runtime.clocks import ClockName, check_clock
+from bidboard.agents.runtime.plugins import name_of, split_call
+from bidboard.agents.team.settings import MAX_AGENTS, TeamSettings
+from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions
+from bidboard.market.checks import check_number, within
+from bidboard.market.errors import InputError, unknown
+from bidboard.market.generators.generate import generate
+from bidboard.market.settings import structure
+from bidboard.scenarios.studies.markets import Markets
+from bidboard.scenarios.studies.sweeps import Point, cell_of, points_of, repeated
+
+METHODS = ("ad3", "ad3-plain", "lp", "highs-ds", "highs-ipm")
+FIXED_TEAMS = ("lp", "clique", "lp,clique", "lp,core", "clique,core")  # For "fixed-teams".
+
+
+@attrs.frozen(kw_only=True)
+class Entrant:
+    """One of the teams compared. With a `method`, it solves only the linear relaxation.
+
+    `set` and `sweep` are for the policy's parameters.
+    """
+
+    name: str = ""
+    policy: Any = attrs.field(default="adaptive", converter=by_name)
+    roles: Any = None
+    others: str | None = None  # The role of every agent beyond those that `roles` lists.
+    presolve: bool | None = None
+    method: str | None = None
+    mechanism: Any = None  # In place of each scenario's own.
+    set: Mapping[str, Any] = attrs.Factory(dict)
+    sweep: Mapping[str, Any] = attrs.Factory(dict)
+
+    def __attrs_post_init__(self) -> None:
+        if self.method is not None and self.method not in METHODS:
+            raise unknown("method", self.method, METHODS)
+        if self.others and not self.roles:
+            raise InputError("others needs roles too")
+        if not isinstance(self.roles, str | list | None):
+            raise InputError(f"roles must list the names of roles, not {self.roles!r:.60}")
+        if self.sweep:
+            self.variants()
+        else:
+            self.team(MAX_AGENTS if self.others else 1, 0.0).load()
+        if self.mechanism is not None:
+            new_mechanism(self.mechanism)
+
+    @property
+    def label(self) -> str:
+        policy, parameters = self._call()
+        team = call_text(name_of(policy), parameters)
+        if self.roles:
+            listed = isinstance(self.roles, list)
+            team += " " + (",".join(map(name_of, self.roles)) if listed else self.roles)
+        if self.mechanism is not None:
+            team = name_of(self.mechanism) + f", {team}" * (team != "adaptive")
+        return self.name or self.method or team
+
+    @property
+    def lineup(self) -> list[Any]:
+        if isinstance(self.roles, str):
+            return [name.strip() for name in self.roles.split(",")]
+        return list(self.roles or ())
+
+    def variants(self) -> list[tuple["Entrant", Point]]:
+        """One for each point of the sweep."""
+        if not self.sweep:
+            return [(self, {})]
+        variants = []
+        for point in points_of(self.sweep, self._call()[1]):
+            name = self.name and call_text(self.name, {k: cell_of(v) for k, v in point.items()})
+            variants.append(
+                (attrs.evolve(self, name=name, set={**self.set, **point}, sweep={}), point)
+            )
+        return variants
+
+    def team(self, agents: int, latency: float) -> TeamSettings:
+        roles = None if self.roles is None else self.lineup
+        if roles and self.others:
+            roles += [self.others] * min(agents - len(roles), 256)
+        policy, parameters = self._call()
+        if isinstance(policy, str):
+            policy = call_text(policy, parameters)
+        elif parameters:
+            policy = with_parameters(policy, parameters, policy)
+        return TeamSettings(
+            agents=agents,
+            policy=policy,
+            roles=roles,
+            latency=latency,
+            presolve=self.presolve,
+            pool="off",
+        )
+
+    def _call(self) -> tuple[Any, dict[str, Any]]:
+        if not isinstance(self.policy, str):
+            return self.policy, dict(self.set)
+        return split_call(self.policy)[0], {**parse_parameters(self.policy), **self.set}
+
+
+@attrs.frozen(kw_only=True)
+class Auctions:
+    """Files that match a pattern, `count` generated auctions of each size, or one in memory."""
+
+    files: str | None = None
+    generate: str | None = None
+    auction: Any = None
+    goods: int = 0
+    bids: int = 0
+    count: int = attrs.field(default=1, validator=within(1, 1e6, whole=True))
+    dominated: bool = False
+    sweep: Mapping[str, Any] = attrs.Factory(dict)
+    read: Mapping[str, Any] = attrs.Factory(dict)  # Options for reading the files.
+    name: str = ""
+
+    def __attrs_post_init__(self) -> None:
+        if sum(given is not None for given in (self.files, self.generate, self.auction)) != 1:
+            raise InputError("give either files or generate")
+        if not isinstance(self.auction, Auction | None):
+            raise InputError(f"auction must be a bidboard.Auction, not {self.auction!r:.60}")
+        for option in self.read.keys() - ReadOptions.__annotations__.keys():
+            raise unknown("option for reading", option, ReadOptions.__annotations__)
+        if self.sweep and (self.generate is None or self.sweep.keys() - {"goods", "bids"}):
+            raise InputError("sweep takes only the goods and bids of generated auctions")
+        for _, sizes in self.sizes() if self.generate is not None else ():
+            check_number("bids", sizes["bids"], 1, whole=True)
+            generate(self.generate or "", goods=sizes["goods"], bids=0)
+
+    def sizes(self) -> list[tuple[Point, dict[str, Any]]]:
+        """Each point of the sweep, with the arguments of `generate` there."""
+        sizes = {"goods": self.goods, "bids": self.bids, "dominated": self.dominated}
+        given = {key: size for key, size in sizes.items() if size}
+        return [(point, {**sizes, **point}) for point in points_of(self.sweep, given)]
+
+
+@attrs.frozen(kw_only=True)
+class Plan:
+    title: str = ""
+    policies: tuple[Entrant, ...] = attrs.Factory(lambda: (Entrant(),))
+    auctions: tuple[Auctions, ...] = ()
+    scenarios: tuple[Markets, ...] = ()
+    agents: tuple[int, ...] = (2,)
+    latencies: tuple[float, ...] = (0.0,)
+    time_limits: tuple[float, ...] = (10.0,)
+    seeds: int = attrs.field(default=1, validator=within(1, 1e6, whole=True))
+    seed: int = attrs.field(default=0, validator=within(0, 2.0**64, whole=True))
+    clock: ClockName = "simulated"
+
+    def __attrs_post_init__(self) -> None:
+        check_clock(self.clock)
+        for name, low, high in (
+            ("agents", 1, MAX_AGENTS),
+            ("latencies", 0, 1e6),
+            ("time_limits", 1e-6, 1e9),
+        ):
+            for value in getattr(self, name) or [None]:
+                check_number(name, value, low, high)
+        if not self.policies:
+            raise InputError("policies must list at least one")
+        for label in repeated(one.label for e in self.policies for one, _ in e.variants()):
+            raise InputError(f"policies lists {label!r} twice; give each a name of its own")
+        if not self.auctions and not self.scenarios:
+            raise InputError("list some auctions or scenarios")
+        if self.auctions and any(entrant.mechanism is not None for entrant in self.policies):
+            raise InputError("a mechanism is compared on scenarios, so list no auctions")
+        if any(entrant.method for entrant in self.policies) and (
+            self.clock != "wall" or self.scenarios
+        ):
+            raise InputError(
+                'a method is timed in real time, on auctions: set clock = "wall", and list no scenarios'
+            )
+
+
+def plan_of(given: Mapping[str, Any]) -> Plan:
+    """An item of a list may stand for a table with just its main key."""
+    table = _builtin(given)
+    for key, short in ("policies", "policy"), ("auctions", "files"), ("scenarios", "scenario"):
+        if isinstance(table.get(key), list):
+            table[key] = [one for item in table[key] for one in _tables(short, item, table[key])]
+    plan: Plan = structure(Plan, table)
+    return plan
+
+
+def _tables(key: str, item: Any, beside: Sequence[Any]) -> list[Any]:
+    if key == "policy" and isinstance(item, str) and item == "fixed-teams":
+        teams = ({"policy": "fixed", "roles": roles} for roles in FIXED_TEAMS)
+        return [team for team in teams if team not in beside]
+    if isinstance(item, Mapping | list | int | float):
+        return [item]
+    return [{"auction" if isinstance(item, Auction) else key: item}]
+
+
+def _builtin(value: Any) -> Any:
+    """A plan from Python may hold arrays, ranges and paths."""
+    if isinstance(value, Mapping):
+        return {key: _builtin(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_builtin(item) for item in value]
+    return os.fspath(value) if isinstance(value, os.PathLike) else value

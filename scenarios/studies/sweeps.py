@@ -1,0 +1,59 @@
+"""A sweep: lists of values by name, and the points of the grid that they span."""
+
+import itertools
+import json
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+from bidboard.agents.runtime.plugins import name_of
+from bidboard.market.errors import InputError
+from bidboard.market.settings import plain
+
+MOST_POINTS = 10_000
+
+Point = Mapping[str, Any]
+
+
+def dotted(table: Mapping[str, Any], whole: str = "", prefix: str = "") -> dict[str, Any]:
+    """TOML reads `people.count = 5` as nested tables. The table `whole` stays one value."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        nested = isinstance(value, Mapping) and key != whole
+        flat |= dotted(value, whole, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}
+    return flat
+
+
+def points_of(sweep: Mapping[str, Any], fixed: Mapping[str, Any]) -> list[Point]:
+    """Every combination of the values. An empty sweep has one point."""
+    axes = dotted(sweep)
+    for key, values in axes.items():
+        if key in fixed:
+            raise InputError(f"sweep.{key} is also given one value; leave out one of the two")
+        if not isinstance(values, list | tuple) or not values:
+            raise InputError(f"sweep.{key} must be a list of values, not {values!r:.60}")
+        for cell in repeated(map(cell_of, values)):
+            raise InputError(f"sweep.{key} lists {cell!r:.60} twice")
+    if math.prod(map(len, axes.values())) > MOST_POINTS:
+        raise InputError(f"sweep has more than {MOST_POINTS:,} combinations")
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def repeated(names: Iterable[Hashable]) -> list[Hashable]:
+    return [name for name, count in Counter(names).items() if count > 1]
+
+
+def cell_of(value: Any) -> Any:
+    """A value as it stands in a row: a number, a truth value or text."""
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)
+    if value is None or isinstance(value, int | float):
+        return value
+    if isinstance(value, Mapping | list | tuple):
+        return json.dumps(plain(value), ensure_ascii=False)
+    return name_of(value)
+
+
+def named(name: str, point: Point) -> str:
+    return ", ".join([name, *(f"{key}={cell_of(value)}" for key, value in point.items())])

@@ -1,0 +1,43 @@
+"""Studies whose runs are made up, so that the right verdict is known."""
+
+import functools
+
+from bidboard.scenarios.studies.plan import load_plan
+from bidboard.scenarios.studies.report.axes import axes_of
+from bidboard.scenarios.studies.report.finding import finding
+from bidboard.scenarios.studies.report.standings import Standings
+
+LIMIT = 100.0
+
+
+@functools.cache
+def trials_of(policies, auctions, seeds):
+    teams = [{"name": n, "policy": "fixed" if "fixed" in n else "random"} for n in policies]
+    generated = {"generate": "L3", "goods": 5, "bids": 5, "count": auctions}
+    plan = {"policies": teams, "auctions": [generated], "seeds": seeds, "time_limits": [LIMIT]}
+    return load_plan(plan)[1]
+
+
+def standings_of(seconds):
+    """`seconds` has each policy's by auction and replicate. None is a run that failed."""
+    first = next(iter(seconds.values()))
+    trials = trials_of(tuple(seconds), len(first), len(first[0]))
+    entries = []
+    for trial in trials:
+        auction = int(trial.subject.name.partition("#")[2]) - 1
+        time = seconds[trial.entrant.name][auction][trial.replicate]
+        row = {"status": "failed", "error": "it broke"}
+        if time is not None:
+            status = "optimal" if time < LIMIT else "time_limit"
+            row = {"status": status, "seconds": min(time, LIMIT), "revenue": 1.0}
+        entries.append({"row": trial.labels() | row | {"release": "1"}, "trace": {}})
+    return Standings(trials, entries)
+
+
+def summary_of(seconds):
+    return {r["policy"]: r for r in standings_of(seconds).rows() if "seconds" in r["measure"]}
+
+
+def finding_of(seconds):
+    standings = standings_of(seconds)
+    return " ".join(finding(standings, list(axes_of(standings))))
