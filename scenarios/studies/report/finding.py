@@ -105,6 +105,9 @@ def _ranking(field: Field, contest: Contest) -> Iterator[str]:
     text = f"{where}, {listed(leaders)} {did}: {figure}, against {_figure(measure, rest[0].runs)}"
     last = f" and {_figure(measure, rest[-1].runs)} for the last, {rest[-1].policy}"
     yield f"{text} for {rest[0].policy}{last * (len(rest) > 1)}."
+    for place, team in ranking:
+        if team is contest.teams[0] and team in rest[1:-1]:
+            yield f"{team.policy} has place {place} of {len(ranking)}."
 
 
 def _evidence(field: Field, contest: Contest, needed: int) -> Iterator[str]:
@@ -125,16 +128,14 @@ def _evidence(field: Field, contest: Contest, needed: int) -> Iterator[str]:
         )
         return
     better, worse = ("faster", "slower") if measure is TIME else ("better", "worse")
-    clauses = []
-    for verdict, word in (
-        (1, f"reliably {better}"),
-        (-1, f"reliably {worse}"),
-        (0, "not reliably different"),
+    for verdict, words in (
+        (1, f"reliably {better} than"),
+        (-1, f"reliably {worse} than"),
+        (0, "not reliably different from"),
     ):
         if names := [name for name, one in found.items() if one.verdict == verdict]:
             size = f" ({_effect(found[names[0]])})" if len(names) == 1 else ""
-            clauses.append(f"{listed(names)} {'is' if len(names) == 1 else 'are'} {word}{size}")
-    yield f"Compared with {first.policy}, {'; '.join(clauses)}."
+            yield f"{listed(names)} {'is' if len(names) == 1 else 'are'} {words} {first.policy}{size}."
 
 
 def _effect(found: Comparison) -> str:
@@ -181,21 +182,25 @@ def _doings(runs: Sequence[Finished]) -> str:
 
 
 def _regret(field: Field, contest: Contest) -> Iterator[str]:
-    switching = [team for _, team in contest.ranking() if not team.fixed]
+    """Of the best team that switches, and of the first."""
+    switching = [team for _, team in contest.ranking() if not team.fixed and team.against_best]
     if not (switching and any(team.fixed for team in contest.in_hindsight)):
         return
-    team = contest.teams[0] if contest.teams[0] in switching else switching[0]
-    if team.against_best is not None and not any(team.against_best.gains):
-        yield f"{team.policy} matched the best fixed team on every {field.unit}."
-    elif team.against_best is not None:
-        regret, against = team.against_best.regret, "the best fixed team"
-        against += f", picked for each {field.unit} in hindsight"
-        if contest.measures[0] is TIME:
-            yield f"{team.policy} took {number(regret.mean)} times as long as {against}."
-        else:
-            what = "points of revenue" if contest.measures[0] is SHARE else "in welfare"
-            side = "behind" if regret.mean > 0 else "ahead of"
-            yield f"{team.policy} was {number(abs(regret.mean))} {what} {side} {against}."
+    told = [team for team in switching if team in (switching[0], contest.teams[0])]
+    regrets = listed([f"{t.policy} {_behind(t.against_best)}" for t in told if t.against_best])
+    yield f"Against the best fixed team, picked for each {field.unit} in hindsight, {regrets}."
+
+
+def _behind(found: Comparison) -> str:
+    if not any(found.gains):
+        return "was level"
+    regret, what = (
+        found.regret.mean,
+        "points of revenue" if found.measure is SHARE else "in welfare",
+    )
+    if found.measure is TIME:
+        return f"took {regret:.2f} times as long"
+    return f"was {number(abs(regret))} {what} {'behind' if regret > 0 else 'ahead'}"
 
 
 def _trend(axis: Axis) -> str:

@@ -19,7 +19,10 @@ def test_p_is_corrected_for_the_comparisons_that_could_have_passed():
     assert [row["place"] for row in summary_of(seconds).values()] == [2, 1, 4, 2]
     text = finding_of(seconds)
     assert text.startswith("On 8 auctions, b was fastest: 1 s to a proof")
-    assert "b is reliably faster (4.95 times as fast, 95% interval 3.22 to 7.63, p = 0.016)" in text
+    assert (
+        "b is reliably faster than a (4.95 times as fast, 95% interval 3.22 to 7.63, p = 0.016)"
+        in text
+    )
     assert "c is reliably slower" in text
 
 
@@ -54,7 +57,7 @@ def test_regret_is_against_the_best_fixed_team_for_each_auction_and_not_for_each
     seconds = {"a": [[4, 4], [3, 3]], "fixed 1": [[1, 4], [9, 9]], "fixed 2": [[9, 1], [6, 6]]}
     regrets = [row["regret"] for row in summary_of(seconds).values()]
     assert regrets == pytest.approx([1, math.sqrt(1.5), math.sqrt(1.5)])
-    assert "a took 1 times as long as the best fixed team" in finding_of(seconds)
+    assert "in hindsight, a took 1.00 times as long" in finding_of(seconds)
 
 
 def test_a_policy_cannot_win_by_failing_on_the_hard_auctions():
