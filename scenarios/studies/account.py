@@ -12,6 +12,7 @@ from bidboard.agents.team.settings import TeamSettings
 from bidboard.blackboard.events.stream import Event
 
 ACTIVITIES = ("presolve", "finding", "bounding", "searching", "trials", "waiting")
+START = "(start)"  # Stands for the role before an agent's first.
 _BY_KIND = {"find": "finding", "tighten": "bounding"}
 MOST_POINTS, MOST_LANES, LOOKS = 80, 8, 150
 MOST_REASONS, FIRST_SWITCHES, MOST_FIGURES = 20, 6, 4
@@ -45,7 +46,7 @@ class Account:
             self._parts[data["part"]][data["role"]] += data["seconds"]
             if data["agent"] < MOST_LANES:
                 self._lanes[data["agent"]].append((start, event.time, data["role"]))
-        elif event.kind == "switch" and data["previous"] is not None:
+        elif event.kind == "switch":
             self._switch(event)
         elif event.kind == "progress":
             self._progress.append([event.time, data["revenue"], data["upper_bound"]])
@@ -111,7 +112,7 @@ class Account:
 
     def _switch(self, event: Event) -> None:
         data = event.data
-        key = data["previous"], data["role"], str(data["reason"])[:200]
+        key = data["previous"] or START, data["role"], str(data["reason"])[:200]
         self._reasons[key] += 1
         if len(self._switches) < FIRST_SWITCHES:
             figures = sorted(data["figures"].items(), key=lambda figure: figure[0] not in key[:2])

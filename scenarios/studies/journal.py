@@ -59,7 +59,7 @@ class Journal:
 
 def _checked(entry: Entry) -> Entry:
     row = entry["row"]
-    if not (isinstance(row["status"], str) and isinstance(entry["trace"], dict)):
+    texts = row["status"], row["subject"], row["policy"], row.setdefault("release", FIRST_RELEASE)
+    if not (all(isinstance(text, str) for text in texts) and isinstance(entry["trace"], dict)):
         raise TypeError
-    row.setdefault("release", FIRST_RELEASE)
     return entry

@@ -124,6 +124,13 @@ def ready_study(name: str) -> Path:
     return ready[name]
 
 
+def earlier_plans(source: PlanSource) -> Iterator[tuple[str, Path]]:
+    """Each release after which a ready study changed, and its file then."""
+    if not isinstance(source, Mapping) and not Path(source).exists():
+        for path in sorted(READY_STUDIES.glob(f"*/{glob.escape(os.fspath(source))}.toml")):
+            yield path.parent.name, path
+
+
 def _expanded(table: Mapping[str, Any], folder: Path) -> tuple[Plan, list[Trial]]:
     plan = plan_of(table)
     subjects = list(_auctions(plan, folder))

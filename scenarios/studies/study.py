@@ -18,7 +18,7 @@ from bidboard.market.formats.tables.frames import frame_of
 from bidboard.market.jit import load_kernels
 from bidboard.scenarios.studies.identity import release
 from bidboard.scenarios.studies.journal import Journal
-from bidboard.scenarios.studies.plan import PlanSource, Trial, load_plan
+from bidboard.scenarios.studies.plan import PlanSource, Trial, earlier_plans, load_plan
 from bidboard.scenarios.studies.report.axes import axes_of
 from bidboard.scenarios.studies.report.finding import finding
 from bidboard.scenarios.studies.report.standings import Standings
@@ -86,6 +86,7 @@ def study(
     settings, trials = load_plan(plan)
     folder = Path(out)
     journal = Journal(folder / "runs.jsonl")
+    settings, trials = _as_stored(plan, journal, folder) or (settings, trials)
     done = {key for key, entry in journal.entries.items() if entry["row"]["status"] != "failed"}
     keys = [trial.key for trial in trials]
     waiting = [trial for trial, key in zip(trials, keys, strict=True) if key not in done]
@@ -116,6 +117,18 @@ def study(
         return _reported(results(), settings, trials, [journal.entries[key] for key in keys])
     except KeyboardInterrupt:
         raise Interrupted(results()) from None
+
+
+def _as_stored(plan: PlanSource, journal: Journal, folder: Path) -> tuple[Plan, list[Trial]] | None:
+    """A ready study that has changed since these runs were stored opens as it was then."""
+    for version, path in earlier_plans(plan):
+        settings, trials = load_plan(path)
+        stored = (journal.entries[trial.key] for trial in trials if trial.key in journal.entries)
+        if any(entry["row"]["release"].partition("+")[0] == version for entry in stored):
+            message = "%s holds %s as release %s planned it; for today's, write to another folder"
+            logging.getLogger("bidboard").warning(message, folder, plan, version)
+            return settings, trials
+    return None
 
 
 def _warn_of_releases(

@@ -203,7 +203,9 @@ def _name(name: str) -> str:
 
 
 def _styles() -> Iterator[dict[str, Any]]:
-    for dashes, colour in itertools.cycle(itertools.product(("-", "-.", ":"), _LINE_COLOURS)):
+    """Equal teams' lines lie on each other, and show through the dashes."""
+    dashings = itertools.cycle(("-", "-.", ":"))
+    for dashes, colour in zip(dashings, itertools.cycle(_LINE_COLOURS), strict=False):
         yield {"color": colour, "linestyle": dashes}
 
 

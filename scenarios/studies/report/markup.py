@@ -70,7 +70,7 @@ def _table(
         f"{''.join(cell('td', title, row.get(title)) for title in columns)}</tr>\n"
         for row in rows
     )
-    names = min(max(_longest_word(str(row.get(first))) for row in rows), 2 * LONG_WORD + 2)
+    names = min(1 + max(_longest_word(str(row.get(first))) for row in rows), 2 * LONG_WORD + 2)
     wide = ' class="wide"' * (len(columns) > NARROW or bool(text))
     return f'<table{wide} style="--names: {names}ch"><thead><tr>{head}</thead><tbody>{body}</table>'
 

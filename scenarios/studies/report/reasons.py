@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Iterator, Sequence
 
+from bidboard.scenarios.studies.account import START
 from bidboard.scenarios.studies.report import figures
 from bidboard.scenarios.studies.report.gallery import Gallery, side_by_side
 from bidboard.scenarios.studies.report.markup import folded, note, table, tag
@@ -11,7 +12,7 @@ from bidboard.scenarios.studies.report.spending import by_activity, reasons_of, 
 from bidboard.scenarios.studies.report.standings import Field, Team
 from bidboard.scenarios.studies.report.words import counted, duration
 
-MOST_BARS, MOST_TIMELINES, MOST_PANELS, MOST_REASONS = 24, 4, 8, 6
+MOST_BARS, MOST_TIMELINES, MOST_PANELS, MOST_REASONS = 24, 4, 8, 8
 
 
 def regret(field: Field) -> Iterator[str]:
@@ -66,7 +67,11 @@ def spending(field: Field, gallery: Gallery | None) -> Iterator[str]:
 
 
 def switches(field: Field) -> Iterator[str]:
-    teams = {team: reasons for team in field.teams if (reasons := reasons_of(team.runs))}
+    teams = {
+        team: reasons
+        for team in field.teams
+        if (reasons := reasons_of(team.runs)) and not team.fixed
+    }
     if not teams:
         return
     yield tag("h3", "Switches, and their reasons")
@@ -79,7 +84,9 @@ def switches(field: Field) -> Iterator[str]:
                 "in each run": count / len(runs),
                 "reason": why or "none given",
             }
-            for (old, new, why), count in reasons.most_common(MOST_REASONS)
+            for (old, new, why), count in sorted(
+                reasons.most_common(MOST_REASONS), key=lambda one: one[0][0] == START
+            )
         ]
         mean = statistics.fmean(run.row["switches"] for run in runs)
         rows.append(

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import bidboard
+from bidboard.scenarios.studies.plan import earlier_plans, load_plan
 from tests.helpers import cli
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
@@ -81,3 +82,16 @@ def test_a_report_says_which_release_made_which_rows(stored):
     page = done.report.read_text()
     assert re.search(r"0\.1\.0 \(commit 9e95833\)</th><td[^>]*>8<.*0 and 1<", page)
     assert "Role timelines" in page and "waiting not recorded" in page
+
+
+def test_a_ready_study_that_has_changed_opens_as_it_was_planned(tmp_path, caplog):
+    ((_, path),) = earlier_plans("scaling")
+    trials = load_plan(path)[1]
+    assert trials[0].key == "77479ccc801180b97518"  # As that release worked it out.
+    rows = [trial.labels() | {"status": "optimal", "seconds": 1.0} for trial in trials]
+    entries = ({"key": t.key, "row": row, "trace": {}} for t, row in zip(trials, rows, strict=True))
+    lines = [{"format": "bidboard-study", "version": 1}, *entries]
+    (tmp_path / "runs.jsonl").write_text("".join(json.dumps(line) + "\n" for line in lines))
+    done = bidboard.study("scaling", out=tmp_path)
+    assert list(done.rows) == [row | {"release": "0.1.0"} for row in rows]
+    assert "holds scaling as release 0.1.0 planned it" in caplog.text

@@ -41,8 +41,8 @@ def test_a_jobs_journey_is_waiting():
     assert shares["waiting"] == pytest.approx(0.02 * result.roles["lp"].jobs / result.seconds)
 
 
-def test_every_switch_is_counted_under_its_reason():
+def test_every_switch_and_each_first_role_is_counted_under_its_reason():
     account, result, _ = accounted(policy="random", roles="lp,trv,sa", time_limit=0.05)
     reasons = account.trace()["reasons"]
-    assert sum(count for *_, count in reasons) == result.switches > 0
+    assert sum(count for *_, count in reasons) == result.switches + 2 > 2
     assert {reason for _, _, reason, _ in reasons} == {"drawn at random"}

@@ -110,7 +110,7 @@ def test_a_study_on_dask_gives_the_same_rows_though_a_worker_dies(plan, local, c
     assert result.rows == local.rows
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in READY_STUDIES.iterdir()))
+@pytest.mark.parametrize("name", sorted(path.stem for path in READY_STUDIES.glob("*.toml")))
 def test_ready_studies_load(name):
     assert len(load_plan(name)[1]) > 5
 
