@@ -26,6 +26,7 @@ COMMANDS = {
     "estimates": "how well the board foretells each search's time to a proof",
     "roles": "the default team without each of its roles",
     "chance": "how often a study tells two equal policies apart",
+    "training": "steps and episodes a second in the Gymnasium environment",
     "generators": "our generators beside real CATS files",
     "exactness": "optima and bounds against SciPy's MILP solver, and audits at real sizes",
 }

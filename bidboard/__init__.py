@@ -7,6 +7,8 @@ used, so that `bidboard --help` and pool workers start fast.
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from bidboard import _registration
+
 if TYPE_CHECKING:
     from bidboard import policies as policies
     from bidboard.agents.bidders.agent import Agent as Agent
@@ -110,6 +112,8 @@ _HOMES = {
 }
 _MODULES = {name: module for module, names in _HOMES.items() for name in names}
 __all__ = sorted(_MODULES)
+
+_registration.register_with_gymnasium()
 
 
 def __getattr__(name: str) -> Any:

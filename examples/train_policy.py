@@ -1,65 +1,132 @@
-"""Trains a linear policy by the cross-entropy method, then solves with it. Needs the gym extra."""
+"""Trains a linear policy by the cross-entropy method, and compares it with `adaptive` on unseen auctions.
 
+It needs the gym extra. Its arguments are the generations, and the unseen auctions of each family.
+"""
+
+import itertools
 import sys
+from collections.abc import Iterator
+from statistics import geometric_mean
+from typing import Any
 
+import gymnasium
 import numpy as np
 from numpy.typing import NDArray
 
 import bidboard
-from bidboard.gym import RoleEnv, observe, role_for
+from bidboard.gym import observe
 
-ROLES = ("trv", "clique", "lp")
-INPUTS = [0, 1]  # A constant, and the share of pairs of bids that conflict.
-Weights = NDArray[np.float64]
+ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
+FAMILIES = [("L3", 60, 250), ("L6", 80, 300), ("L7", 100, 600), ("regions", 60, 300)]
+SEEN = 50  # Training has the seeds below this, and the report those from it on.
+TIME_LIMIT = 0.05
+CANDIDATES, ELITE = 40, 8
+WEIGHTS = 6 * len(ROLES) + 5
+Numbers = NDArray[Any]
 
 
-def act(weights: Weights, observation: NDArray[np.float32]) -> int:
-    return int((weights @ observation[INPUTS]).argmax())
+def scores(weights: Numbers, observation: Numbers) -> Numbers:
+    """Each role has its own weights for the board's six numbers. All share those for their own five."""
+    board, roles = observation[:6], observation[6:].reshape(-1, 5)
+    return np.asarray(weights[5:].reshape(-1, 6) @ board + roles @ weights[:5])
+
+
+def act(weights: Numbers, observation: Numbers, mask: Numbers) -> int:
+    return int(np.where(mask, scores(weights, observation), -np.inf).argmax())
 
 
 class Trained:
-    def __init__(self, weights: Weights) -> None:
+    """The weights as a policy for `solve`, `run` or a study."""
+
+    def __init__(self, weights: Numbers) -> None:
         self.weights = weights
 
     def choose(self, view: bidboard.View) -> bidboard.Choice:
-        return bidboard.Choice(role_for(view, act(self.weights, observe(view))), "as trained")
+        mask = np.array([role in view.ready for role in ROLES])
+        return bidboard.Choice(ROLES[act(self.weights, observe(view), mask)], "as trained")
 
     def learn(self, outcome: bidboard.Outcome) -> None:
         pass
 
 
-def auctions(seed: int) -> list[bidboard.Auction]:
-    """One on which few bids conflict, and one on which nearly all do."""
-    return [bidboard.generate(name, goods=80, bids=300, seed=seed) for name in ("L6", "L7")]
+def auctions(family: tuple[str, int, int], seeds: range) -> list[bidboard.Auction]:
+    name, goods, bids = family
+    return [bidboard.generate(name, goods=goods, bids=bids, seed=seed) for seed in seeds]
 
 
-def episode(env: RoleEnv, weights: Weights) -> float:
-    observation, _ = env.reset(seed=0)
+def environments(**options: Any) -> list[gymnasium.Env[Any, Any]]:
+    options = {"roles": ROLES, "time_limit": TIME_LIMIT, **options}
+    return [
+        gymnasium.make("bidboard/Roles-v0", subject=auctions(family, range(SEEN)), **options)
+        for family in FAMILIES
+    ]
+
+
+def loss(env: gymnasium.Env[Any, Any], weights: Numbers, seed: int) -> float:
+    observation, info = env.reset(seed=seed)
     total, done = 0.0, False
     while not done:
-        observation, reward, done, _, _ = env.step(np.int64(act(weights, observation)))
-        total += reward
+        action = act(weights, observation, info["action_mask"])
+        observation, reward, done, _, info = env.step(action)
+        total -= float(reward)
     return total
 
 
-def train(generations: int) -> Weights:
-    rng = np.random.default_rng(0)
-    envs = [RoleEnv(auction, roles=ROLES, time_limit=0.05) for auction in auctions(1)]
-    mean, spread = np.zeros((len(ROLES), len(INPUTS))), np.ones((len(ROLES), len(INPUTS)))
-    for generation in range(generations):
-        candidates = rng.normal(mean, spread, (24, *mean.shape))
-        returns = np.array([sum(episode(env, weights) for env in envs) for weights in candidates])
-        elite = candidates[np.argsort(-returns)[:4]]
-        mean, spread = elite.mean(axis=0), elite.std(axis=0) + 0.1
-        print(
-            f"generation {generation}: mean return {returns.mean():.3f}, best {returns.max():.3f}"
-        )
-    return np.asarray(elite[0])
+def train(envs: list[gymnasium.Env[Any, Any]], seed: int = 0) -> Iterator[tuple[Numbers, float]]:
+    """Yields each generation's weights, and its candidates' typical loss."""
+    rng = np.random.default_rng(seed)
+    mean, spread = np.zeros(WEIGHTS), np.ones(WEIGHTS)
+    for generation in itertools.count():
+        candidates = rng.normal(mean, spread, (CANDIDATES, WEIGHTS))
+        shared = int(rng.integers(1 << 30))  # So that all candidates meet the same auctions.
+        # By the geometric mean, halving a short solve counts as much as halving a long one.
+        losses = [geometric_mean(loss(env, one, shared) for env in envs) for one in candidates]
+        elite = candidates[np.argsort(losses)[:ELITE]]
+        # The added noise keeps the search from settling on the first role that does well enough.
+        mean, spread = elite.mean(axis=0), np.sqrt(elite.var(axis=0) + 1 / (1 + generation / 4))
+        yield mean, geometric_mean(losses)
+
+
+def solves(policy: Any, unseen: list[bidboard.Auction]) -> list[bidboard.Result]:
+    """Ordinary solves, with more time than in training. `adaptive` has all of its roles."""
+    options: Any = {"agents": 1, "clock": "simulated", "time_limit": 1.0, "ties": "any"}
+    return [bidboard.solve(auction, policy=policy, **options) for auction in unseen]
+
+
+def milliseconds(results: list[bidboard.Result]) -> float:
+    """An unproved solve counts as the whole limit."""
+    return 1e3 * geometric_mean(one.seconds if one.status == "optimal" else 1.0 for one in results)
+
+
+def report(weights: Numbers, count: int) -> None:
+    rows = {}
+    for family in FAMILIES:
+        unseen = auctions(family, range(SEEN, SEEN + count))
+        rows["{} {} x {}".format(*family)] = [
+            solves(policy, unseen) for policy in (Trained(weights), "adaptive")
+        ]
+    rows["all"] = [[one for row in rows.values() for one in row[side]] for side in (0, 1)]
+    print("\nSimulated ms to a proof on unseen auctions (geometric mean), and how many were proved")
+    print(f"{'':18}{'trained':>18}{'adaptive':>18}")
+    for name, row in rows.items():
+        proved = [f"{sum(one.status == 'optimal' for one in side)}/{len(side)}" for side in row]
+        cells = [f"{milliseconds(side):10.2f}{n:>8}" for side, n in zip(row, proved, strict=True)]
+        print(f"{name:18}{''.join(cells)}")
+    ours, theirs = map(milliseconds, rows["all"])
+    ratio = max(ours / theirs, theirs / ours)
+    winner = "The trained policy" if ours < theirs else "adaptive"
+    print("It is a draw." if ratio < 1.02 else f"{winner} won: it is {ratio:.2f} times as fast.")
+
+
+def main(generations: int = 40, unseen: int = 20) -> None:
+    envs, weights = environments(), np.zeros(WEIGHTS)
+    for generation, (mean, typical) in zip(range(generations), train(envs), strict=False):
+        weights = mean
+        print(f"generation {generation + 1}: typical return {-typical:.3f}", flush=True)
+    for env in envs:
+        env.close()
+    report(weights, unseen)
 
 
 if __name__ == "__main__":
-    weights = train(int(sys.argv[1]) if len(sys.argv) > 1 else 4)
-    for auction in auctions(2):
-        result = bidboard.solve(auction, policy=lambda: Trained(weights), roles=ROLES, time_limit=5)
-        used = [name for name, role in result.roles.items() if role.jobs]
-        print(f"{result.status} in {result.seconds:.3f} s, with {', '.join(used)}")
+    main(*map(int, sys.argv[1:]))

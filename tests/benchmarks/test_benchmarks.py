@@ -31,6 +31,7 @@ SMALL = {
     "estimates": "{} --seeds",
     "roles": "--seeds 1 --roles trv --only corridor",
     "chance": "--auctions 6 --seeds 1 --studies 3 --limit 0.005",
+    "training": "{} --scenarios smart-building --seconds 0.01 --generations 0",
     "generators": "{} --bids 100",
     "exactness": "{} --count 1 --buildings 1 --sparse 1 --whole 1 --large 0",
 }
@@ -48,6 +49,14 @@ def test_a_benchmark_prints_its_figures(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     main([name, *(word.format(path) for word in SMALL[name].split())])
     assert re.search(r"\| [\d.]+|0 wrong", capsys.readouterr().out)
+
+
+def test_the_training_benchmark_trains(tmp_path, monkeypatch, capsys):
+    bidboard.write(bidboard.generate("L6", goods=20, bids=60), tmp_path / "a.txt")
+    for name, value in {"CANDIDATES": 2, "SEEN": 1, "FAMILIES": [("L6", 30, 100)]}.items():
+        monkeypatch.setattr(f"examples.train_policy.{name}", value)
+    main(["training", str(tmp_path), "--seconds", "0", "--scenarios", "--generations", "2"])
+    assert len(re.findall(r"\| [\d.]+ \|$", capsys.readouterr().out, re.MULTILINE)) == 5
 
 
 @pytest.mark.parametrize(("kind", "revenue"), [("best known", 7.5), ("lp to 1e-4", None)])

@@ -1,0 +1,61 @@
+"""Episodes that are each the solve of one auction, from nothing."""
+
+import itertools
+from collections.abc import Callable, Sequence
+
+import attrs
+import numpy as np
+
+from bidboard.agents.runtime.clocks.simulated import SimulatedClock
+from bidboard.agents.runtime.garbage import collect
+from bidboard.agents.runtime.plugins import blaming
+from bidboard.agents.team.cast import Cast, may_have_units
+from bidboard.agents.team.settings import TeamSettings
+from bidboard.agents.team.team import Team
+from bidboard.blackboard.events.stream import Events
+from bidboard.gym.pupil import Lesson, Order, Pupil, State
+from bidboard.gym.relay import Relay
+from bidboard.market.auction import Auction
+from bidboard.market.checks import seed_sequence
+from bidboard.market.formats.files import Source, as_auction
+from bidboard.market.jit import load_kernels
+
+Draw = Callable[[np.random.Generator], Auction | Source]
+
+
+class Auctions:
+    def __init__(
+        self, source: Sequence[Auction] | Draw, team: TeamSettings, time_limit: float
+    ) -> None:
+        self.team, self._source, self._time_limit = team, source, time_limit
+        self._repeatable = team.ready_made  # A user's role may depend on anything.
+        sample = [_drawn(source, np.random.default_rng(0))] if callable(source) else source
+        cast = Cast(team)
+        if any(map(may_have_units, sample)):
+            cast.check("multi-unit")
+        load_kernels()
+
+    def order(self, rng: np.random.Generator, seed: int | None) -> Order:
+        if callable(self._source):
+            auction, key = _drawn(self._source, rng), None
+        else:
+            auction = self._source[key := int(rng.integers(len(self._source)))]
+        return Order(int(rng.integers(1 << 62)), True, auction, key if self._repeatable else None)
+
+    async def play(self, relay: Relay[State]) -> None:
+        lesson, limit, episodes = Lesson(relay), self._time_limit, itertools.count(1)
+        settings = attrs.evolve(self.team, policy=lambda: Pupil(lesson))
+        order: Order | None = relay.receive()
+        while order is not None:
+            assert order.auction is not None
+            team = Team(settings, SimulatedClock(), Events(), seed_sequence(order.seed))
+            lesson.begin(team, 0.0, limit, remembered=order.key is not None)
+            result = await team.solve(order.auction, time_limit=limit)
+            # Python would hardly ever get to it: a solve puts off full collections.
+            collect(next(episodes))
+            order = lesson.end(result, result.status in ("optimal", "infeasible"))
+
+
+def _drawn(draw: Draw, rng: np.random.Generator) -> Auction:
+    with blaming("subject", draw):
+        return as_auction(draw(rng))

@@ -1,0 +1,55 @@
+"""Remembers where actions led, so that an episode that was played before costs no solve.
+
+A solve on the simulated clock depends only on its auction, the roles chosen and its seed; and not
+even on the seed until an agent draws a random number. So the states met so far form a tree. While an
+episode stays on it, the solve is not told. When it leaves, the solve catches up, which costs what
+those steps would have cost anyway.
+"""
+
+import itertools
+from collections.abc import Hashable
+
+from bidboard.gym.pupil import Order, State
+from bidboard.gym.relay import Relay
+
+MOST_STATES = 50_000  # About 40 MB. Then it forgets them all, and what is in use soon comes back.
+
+
+class Memory:
+    """Stands before a relay. States are known by the state before, the answer, and perhaps the seed."""
+
+    def __init__(self, relay: Relay[State]) -> None:
+        self.relay = relay
+        self._states: dict[tuple[int, Hashable, int | None], tuple[int, State]] = {}
+        self._numbers = itertools.count(1)
+        self._at: int | None = None  # The present state's number; 0 before an episode's first.
+        self._seed = 0
+        self._untold: list[Order | str] = []
+
+    def begin(self, order: Order) -> State:
+        self._at, self._seed, self._untold = None if order.key is None else 0, order.seed, [order]
+        return self._after(order.key)
+
+    def play(self, role: str) -> State:
+        self._untold.append(role)
+        return self._after(role)
+
+    def _after(self, answer: Hashable) -> State:
+        if (at := self._at) is None:
+            return self._catch_up()
+        states = self._states
+        known = states.get((at, answer, None)) or states.get((at, answer, self._seed))
+        if known is None:
+            state = self._catch_up()
+            known = next(self._numbers), state
+            states[at, answer, self._seed if state.by_chance else None] = known
+            if len(states) > MOST_STATES:
+                states.clear()
+        self._at = known[0]
+        return known[1]
+
+    def _catch_up(self) -> State:
+        for answer in self._untold:
+            state = self.relay.send(answer)
+        self._untold.clear()
+        return state

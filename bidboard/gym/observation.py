@@ -1,0 +1,43 @@
+"""From a policy's view to numbers, and from an action to a role. Trained weights rely on both."""
+
+import math
+
+import numpy as np
+
+from bidboard.agents.policies.contract import View
+from bidboard.market.arrays import Singles
+
+GENERAL, PER_ROLE = 6, 5
+
+
+def observe(view: View) -> Singles:
+    """Numbers from 0 to 1: six for the board, then five for each role. docs/training.md lists them."""
+    total = sum(stats.seconds for stats in view.roles.values()) or 1.0
+    time_used = view.elapsed / (view.elapsed + max(view.time_left, 1e-9))
+    numbers = [
+        1.0,
+        view.features.conflict,
+        math.log10(view.alive + 1) / 6,
+        view.gap,
+        view.closed,
+        time_used,
+    ]
+    for name, stats in view.roles.items():
+        closing, narrowing = stats.closed_per_second, stats.gap_per_second
+        numbers += (
+            name in view.ready,
+            name == view.role,
+            stats.seconds / total,
+            closing / (closing + 1),
+            narrowing / (narrowing + 1),
+        )
+    return np.array(numbers, np.float32).clip(0, 1)
+
+
+def role_for(view: View, action: int) -> str:
+    """The role that an action names; if that has no work, the next in the list that has."""
+    return ready_role(tuple(view.roles), view.ready, action)
+
+
+def ready_role(names: tuple[str, ...], ready: tuple[str, ...], action: int) -> str:
+    return next(name for name in names[action:] + names[:action] if name in ready)

@@ -1,0 +1,117 @@
+"""The policy that passes each choice on to the environment, and what the environment hears of a solve."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeAlias
+
+from bidboard.agents.policies import policy_named
+from bidboard.agents.policies.contract import Choice, View
+from bidboard.agents.team.result import Result
+from bidboard.agents.team.team import Team
+from bidboard.blackboard.events.round import Round
+from bidboard.blackboard.report import Outcome
+from bidboard.gym.observation import observe
+from bidboard.gym.relay import Relay
+from bidboard.market.arrays import Singles
+from bidboard.market.auction import Auction
+
+
+class Order(NamedTuple):
+    """For an episode. Unless it begins `anew`, it is the next round of the same run, if there is one.
+
+    Orders with the same `key` differ only in their seeds. With no key, nothing is remembered.
+    """
+
+    seed: int
+    anew: bool = True
+    auction: Auction | None = None
+    key: int | None = None
+
+
+class Asking(NamedTuple):
+    """An agent waits for its role. `loss` is the share of the time limit that has passed."""
+
+    observation: Singles
+    ready: tuple[str, ...]
+    agent: int
+    loss: float
+    by_chance: bool  # Whether another seed might have led elsewhere.
+
+
+class Ending(NamedTuple):
+    """`loss` is minus the episode's return, and `facts` go into the last step's info."""
+
+    facts: Mapping[str, Any]
+    loss: float
+    by_chance: bool
+
+
+State: TypeAlias = Asking | Ending
+
+
+class Lesson:
+    """What the pupils of one team share. Only the relay's thread touches it.
+
+    An answer that is no role's name is the order for another episode. It is kept in `next_order`,
+    and nobody asks again in this one: the solve ends, or if a run needs its winners, `adaptive`
+    finishes it.
+    """
+
+    def __init__(self, relay: Relay[State]) -> None:
+        self.relay = relay
+        self.next_order: Order | None = None
+
+    def begin(self, team: Team, began: float, limit: float, remembered: bool = False) -> None:
+        self._team, self._began, self._limit = team, began, limit
+        self._undrawn = _draws(team) if remembered else None
+        self.next_order = None
+
+    def role_for(self, view: View) -> str | None:
+        """None if the environment has left the episode."""
+        if self.next_order is None:
+            used = (self._team.clock.now() - self._began) / self._limit
+            asking = Asking(observe(view), view.ready, view.agent, used, self._by_chance())
+            if isinstance(answer := self.relay.ask(asking), str):
+                return answer
+            self.next_order = answer
+        if self.next_order is None or self.next_order.anew:
+            self._team.interrupt()
+        return None
+
+    def end(self, last: Result | Round, proved: bool, **more: float) -> Order | None:
+        """Wait for the next episode's order, unless it has come. None if there is to be none."""
+        # A vector environment batches each key with the type of the first that it sees.
+        facts = {key: float(getattr(last, key)) for key in ("revenue", "seconds", "gap")}
+        loss = (facts["seconds"] / self._limit if proved else 1.0) + facts["gap"]
+        ending = Ending({"status": last.status, **facts, **more}, loss, self._by_chance())
+        return self.next_order or self.relay.ask(ending)
+
+    def _by_chance(self) -> bool:
+        if self._undrawn is not None and self._undrawn != _draws(self._team):
+            self._undrawn = None
+        return self._undrawn is None
+
+
+def _draws(team: Team) -> list[object]:
+    """It changes when an agent draws from its generator, or spawns another."""
+    sources: list[Any] = [agent.rng.bit_generator for agent in team.agents]
+    return [(source.state, source.seed_seq.n_children_spawned) for source in sources]
+
+
+class Pupil:
+    """One agent's policy."""
+
+    def __init__(self, lesson: Lesson) -> None:
+        self._lesson = lesson
+        self._stand_in = policy_named("adaptive")()
+        self._standing_in = False
+
+    def choose(self, view: View) -> str | Choice:
+        role = self._lesson.role_for(view)
+        self._standing_in = role is None
+        if role is None:
+            return self._stand_in.choose(view)
+        return Choice(role, "the environment's action")
+
+    def learn(self, outcome: Outcome) -> None:
+        if self._standing_in:
+            self._stand_in.learn(outcome)

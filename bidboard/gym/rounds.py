@@ -1,0 +1,84 @@
+"""Episodes that are each the next round of a scenario, while its market runs on."""
+
+import attrs
+import numpy as np
+
+from bidboard.agents.auctioneer.mechanisms import AUCTION
+from bidboard.agents.runtime.plugins import name_of
+from bidboard.agents.team.settings import TeamSettings
+from bidboard.gym.pupil import Lesson, Order, Pupil, State
+from bidboard.gym.relay import Relay
+from bidboard.market.errors import InputError
+from bidboard.scenarios.live.play import Play, prepare
+from bidboard.scenarios.run import Prepared
+from bidboard.scenarios.scenario import Scenario
+
+LEAST_LIMIT = 1e-3
+
+
+class Rounds:
+    def __init__(self, scenario: Scenario, team: TeamSettings, time_limit: float | None) -> None:
+        if time_limit is not None and time_limit > scenario.period:
+            raise InputError(
+                f"time_limit must be at most the period of {scenario.name}, "
+                f"{scenario.period:g} s, not {time_limit:g}"
+            )
+        share = scenario.solve_share if time_limit is None else time_limit / scenario.period
+        self.team = team
+        self._scenario = attrs.evolve(scenario, team=team, solve_share=share, clock="simulated")
+        if cause := _why_no_choices(self._scenario):
+            raise InputError(f"no policy can be trained on {scenario.name}: {cause}")
+        prepare(self._scenario)
+
+    def order(self, rng: np.random.Generator, seed: int | None) -> Order:
+        return Order(int(rng.integers(1 << 62)), anew=False) if seed is None else Order(seed)
+
+    async def play(self, relay: Relay[State]) -> None:
+        lesson = Lesson(relay)
+        team = attrs.evolve(self.team, policy=lambda: Pupil(lesson))
+        order: Order | None = relay.receive()
+        while order is not None:
+            scenario = attrs.evolve(self._scenario, team=team, seed=order.seed)
+            run = _Run(lesson)
+            played = await Prepared("RoleEnv", scenario, {}).play(None, run.hold)
+            if not run.left:
+                raise InputError(f"{scenario.name} has ended early: {played.faults[0]}")
+            order = run.next_order
+
+
+class _Run:
+    """Only a failure ends it before it is `left`, for `next_order`."""
+
+    def __init__(self, lesson: Lesson) -> None:
+        self.next_order: Order | None = None
+        self._lesson, self.left = lesson, False
+
+    def hold(self, play: Play) -> None:
+        """Before the first round, and after each."""
+        market = play.market
+        if market.failure is not None or self.left:
+            return
+        if market.rounds:
+            last = market.rounds[-1]
+            proved = last.status == "optimal" and last.payments_proved
+            order = self._lesson.end(last, proved, round=last.round, welfare=float(last.welfare))
+            if order is None or order.anew or len(market.rounds) >= market.scenario.rounds:
+                self.next_order, self.left = order, True
+                market.interrupt()
+                return
+        timetable = market.timetable
+        limit = max(market.scenario.solve_share * timetable.period, LEAST_LIMIT)
+        self._lesson.begin(market.team, timetable.close, limit)
+
+
+def _why_no_choices(scenario: Scenario) -> str | None:
+    if scenario.mechanism != AUCTION:
+        return f"its mechanism {name_of(scenario.mechanism)} does not use the solver team"
+    if scenario.payments == "critical":
+        return "its payments 'critical' go with the greedy winners, and do not use the solver team"
+    if scenario.solve_share * scenario.period < LEAST_LIMIT:
+        return f"solve_share leaves the team less than {LEAST_LIMIT:g} s; give a time_limit"
+    for number, entry in enumerate(scenario.timeline):
+        if entry["action"] == "policy" or str(entry.get("key")).lower() == "team.policy":
+            return f"timeline.{number} gives the team another policy"
+    return None
