@@ -12,11 +12,11 @@ import numpy as np
 from bidboard.agents.runtime.plugins import name_of, split_call
 from bidboard.market.errors import InputError, unknown
 
-_WORDS = {"true": True, "false": False, "inf": math.inf}
+_WORDS = {"true": True, "false": False, "inf": math.inf, "-inf": -math.inf, "nan": math.nan}
 
 
 def parse_parameters(name: str) -> dict[str, Any]:
-    """Values are Python's literals. A bare word is text, but for TOML's true, false and inf."""
+    """Values are Python's literals. A bare word is text, but for TOML's true, false, inf and nan."""
     bare, text = split_call(name)
     try:
         call = ast.parse(f"policy{text or '()'}", mode="eval").body
@@ -35,7 +35,9 @@ def parse_parameters(name: str) -> dict[str, Any]:
 
 
 def _value(node: ast.expr) -> Any:
-    return _WORDS.get(node.id, node.id) if isinstance(node, ast.Name) else ast.literal_eval(node)
+    if (text := ast.unparse(node)) in _WORDS or isinstance(node, ast.Name):
+        return _WORDS.get(text, text)
+    return ast.literal_eval(node)
 
 
 def call_text(name: str, parameters: Mapping[str, Any]) -> str:

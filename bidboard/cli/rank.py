@@ -57,18 +57,20 @@ def _plan(policy: str, roles: str | None) -> dict[str, Any]:
 
 
 def _describe(study: "Study") -> str:
+    from bidboard.scenarios.studies.report.measures import TIME
     from bidboard.scenarios.studies.report.words import number, p_value
 
-    rows = [row for row in study.summary if row["measure"] == study.summary[0]["measure"]]
+    rows = [row for row in study.summary if row["measure"] == TIME.name]
     lines = [["place", "policy", "ms to a proof", "proved", "regret", "speed-up", "p"]]
     for row in sorted(rows, key=lambda row: row["place"] or len(rows) + 1):
         runs = [run for run in study.rows if run["policy"] == row["policy"]]
+        proved = sum(run["status"] == "optimal" for run in runs)
         lines.append(
             [
                 row["place"] or "",
                 row["policy"] + " <" * (row["policy"] == study.rows[0]["policy"]),
-                number(1000 * row["mean"]),
-                f"{sum(run['status'] == 'optimal' for run in runs)} of {len(runs)}",
+                "> " * (proved < len(runs)) + number(1000 * row["mean"]),
+                f"{proved} of {len(runs)}",
                 *("" if row[key] is None else number(row[key]) for key in ("regret", "effect")),
                 "" if row["p"] is None else p_value(row["p"]),
             ]

@@ -10,6 +10,7 @@ from bidboard.gym.pupil import Lesson, Order, Pupil, State
 from bidboard.gym.relay import Relay
 from bidboard.market.errors import InputError
 from bidboard.scenarios.live.play import Play, prepare
+from bidboard.scenarios.live.timeline import sets_policy
 from bidboard.scenarios.run import Prepared
 from bidboard.scenarios.scenario import Scenario
 
@@ -79,6 +80,6 @@ def _why_no_choices(scenario: Scenario) -> str | None:
     if scenario.solve_share * scenario.period < LEAST_LIMIT:
         return f"solve_share leaves the team less than {LEAST_LIMIT:g} s; give a time_limit"
     for number, entry in enumerate(scenario.timeline):
-        if entry["action"] == "policy" or str(entry.get("key")).lower() == "team.policy":
+        if sets_policy(entry):
             return f"timeline.{number} gives the team another policy"
     return None

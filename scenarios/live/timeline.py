@@ -88,3 +88,7 @@ async def play_timeline(market: Market, interventions: Interventions) -> None:
                 interventions.act(cue.action, cue.values)
         except SettingError as error:
             raise PluginError(str(error)) from None
+
+
+def sets_policy(entry: Mapping[str, Any]) -> bool:
+    return bool(entry["action"] == "policy" or str(entry.get("key")).lower() == "team.policy")

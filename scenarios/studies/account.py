@@ -1,6 +1,7 @@
 """Keeps account, from a run's events, of where the team's time went and why its agents switched."""
 
 import bisect
+import contextlib
 import math
 import numbers
 from collections import Counter, defaultdict
@@ -10,6 +11,7 @@ import numpy as np
 
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.blackboard.events.stream import Event
+from bidboard.market.errors import InputError
 
 ACTIVITIES = ("presolve", "finding", "bounding", "searching", "trials", "waiting")
 START = "(start)"  # Stands for the role before an agent's first.
@@ -28,7 +30,7 @@ class Account:
 
     def __init__(self, team: TeamSettings) -> None:
         self._kinds = {name: make().kind for name, make in team.role_makers().items()}
-        self._own_trees = getattr(team.new_policy(), "own_trees", False) is True
+        self._own_trees = _has_own_trees(team)
         self._journey = 2 * team.latency
         self._spent: defaultdict[tuple[str, str], float] = defaultdict(
             float
@@ -50,6 +52,9 @@ class Account:
             self._switch(event)
         elif event.kind == "progress":
             self._progress.append([event.time, data["revenue"], data["upper_bound"]])
+        elif event.kind == "team":  # A timeline or a script may have set another policy.
+            with contextlib.suppress(InputError):  # A class that only its name stands for.
+                self._own_trees = _has_own_trees(TeamSettings(policy=data["policy"]))
         elif event.kind == "solve":
             self._begin(event.time, data["agents"])
         elif event.kind == "solved":
@@ -123,3 +128,7 @@ class Account:
                 for name, value in figures[:MOST_FIGURES]
             )
             self._switches.append([event.time, data["agent"], *key, ", ".join(texts)[:200]])
+
+
+def _has_own_trees(team: TeamSettings) -> bool:
+    return getattr(team.new_policy(), "own_trees", False) is True

@@ -1,5 +1,6 @@
 """What tells a study that a plug-in, or bidboard itself, is no longer what it was."""
 
+import ast
 import contextlib
 import functools
 import hashlib
@@ -46,7 +47,7 @@ def identity(given: Any, within: tuple[int, ...] = ()) -> Any:
     if isinstance(given, types.CodeType):
         return inner([given.co_code, given.co_consts, given.co_names])
     if isinstance(given, types.ModuleType):
-        return given.__name__
+        return _source_digest(given.__name__)
     if isinstance(given, functools.partial):
         return inner([given.func, given.args, given.keywords])
     if inspect.ismethod(given):
@@ -63,13 +64,42 @@ def identity(given: Any, within: tuple[int, ...] = ()) -> Any:
 
 
 def _source_digest(name: str | None) -> str | None:
-    """None for code that has no file, as in a notebook."""
+    """None for a notebook's code, and a script's: its file also holds the plan, which may grow."""
     file = str(getattr(sys.modules.get(name or ""), "__file__", ""))
-    if name == "__main__" and not file.endswith(".py"):
+    if name == "__main__":
         return None
     if not (is_users_module(name or "") and file.endswith(".py")):
         return str(name)
-    return hashlib.sha256(read_script(file)).hexdigest()
+    root = Path(file).parents[str(name).count(".") + file.endswith("__init__.py")]
+    return hashlib.sha256(read_script(file)).hexdigest() + imports_digest(file, root)
+
+
+def imports_digest(file: str, root: Path | None = None) -> str:
+    """Of the files in `root`, by default its own folder, that a file imports, however indirectly."""
+    root, found, unread = root or Path(file).parent, {Path(file): b""}, [Path(file)]
+    if {"site-packages", "dist-packages"} & set(root.parts):
+        return ""
+    while unread:
+        for path in _imported(unread.pop(), root):
+            if path not in found and path.is_file():
+                found[path] = read_script(path)
+                unread.append(path)
+    return hashlib.sha256(b"".join(found.values())).hexdigest()[:20] if len(found) > 1 else ""
+
+
+def _imported(file: Path, root: Path) -> Iterator[Path]:
+    """Every file that its import statements might mean."""
+    try:
+        nodes = list(ast.walk(ast.parse(read_script(file))))
+    except (SyntaxError, ValueError):
+        return
+    for node in (node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)):
+        level, package = getattr(node, "level", 0), getattr(node, "module", None) or ""
+        for alias in node.names:
+            path = file.parent.joinpath(*[".."] * (level - 1)) if level else root
+            for part in filter(None, f"{package}.{alias.name}".split(".")):
+                path = Path(os.path.normpath(path / part))
+                yield from (path.with_name(f"{part}.py"), path / "__init__.py")
 
 
 def _definition(code: Any) -> list[Any]:
@@ -78,7 +108,7 @@ def _definition(code: Any) -> list[Any]:
         members = (
             (name, getattr(member, "fget", getattr(member, "__func__", member)))
             for name, member in vars(code).items()
-            if not name.startswith("__") or name in ("__init__", "__call__")
+            if not name.startswith("__") or name.endswith(("init__", "call__"))
         )
         return [code.__bases__, dict(members)]
     used = {n: code.__globals__[n] for n in _names(code.__code__) if n in code.__globals__}

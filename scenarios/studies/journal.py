@@ -6,6 +6,7 @@ from pathlib import Path
 
 from bidboard.market.errors import InputError
 from bidboard.scenarios.studies.identity import FIRST_RELEASE
+from bidboard.scenarios.studies.plan import Trial
 from bidboard.scenarios.studies.trial import Entry
 
 HEADER = {"format": "bidboard-study", "version": 1}
@@ -26,6 +27,13 @@ class Journal:
             raise InputError(f"{path}: cannot write it: {error.strerror}") from None
         if not whole:
             self._append(HEADER)
+
+    def has(self, trial: Trial) -> bool:
+        """Whether it has finished, and no file that its plug-ins import has changed since."""
+        entry = self.entries.get(trial.key)
+        if entry is None or entry["row"]["status"] == "failed":
+            return False
+        return bool(entry.get("imports", trial.imports) == trial.imports)
 
     def add(self, entry: Entry) -> None:
         self._append(entry)

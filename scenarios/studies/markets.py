@@ -47,6 +47,8 @@ class Markets:
         if not isinstance(self.scenario, str | Scenario):
             raise InputError(f"scenario must be a name or a file, not {self.scenario!r:.60}")
         for key in map(str.lower, self.points()[0]):
+            if key == "team.pool":
+                raise InputError("sweep.team.pool would change nothing: a study uses no pool")
             if key in _NOT_SWEPT or key == "team":
                 instead = DECIDED.get(key, "policies")
                 raise InputError(f"sweep.{key} is the study's own to set, by its key {instead}")

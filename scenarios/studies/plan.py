@@ -1,9 +1,11 @@
 """The runs that a study's plan stands for."""
 
+import functools
 import glob
 import hashlib
 import itertools
 import json
+import logging
 import os
 import zlib
 from collections import Counter
@@ -23,8 +25,9 @@ from bidboard.market.errors import InputError, unknown
 from bidboard.market.formats.files import read
 from bidboard.market.formats.json_bids import format_json
 from bidboard.market.settings import plain
+from bidboard.scenarios.live.timeline import sets_policy
 from bidboard.scenarios.scenario import COLUMNS, Scenario
-from bidboard.scenarios.studies.identity import identity
+from bidboard.scenarios.studies.identity import identity, imports_digest
 from bidboard.scenarios.studies.markets import DECIDED, Markets, plugins_of
 from bidboard.scenarios.studies.settings import Auctions, Entrant, Plan, plan_of
 from bidboard.scenarios.studies.sweeps import Point, cell_of, named, repeated
@@ -66,6 +69,7 @@ class Trial:
     Attributes:
         series: The entrant's label, without the swept parameters that `point` holds by column.
         scripts: The source of its plug-ins, for workers that lack the files.
+        imports: A digest of the user's files that those import. Stored keys do not cover it.
     """
 
     subject: Subject
@@ -79,6 +83,7 @@ class Trial:
     seed: int
     clock: ClockName
     scripts: Mapping[str, bytes]
+    imports: str
     key: str = (
         ""  # Changes with all that could change the result, so a resumed study runs it again.
     )
@@ -108,7 +113,7 @@ def load_plan(source: PlanSource) -> tuple[Plan, list[Trial]]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a plan must be a dict, a file or a name, not {source!r:.60}")
     path = Path(source).absolute() if Path(source).is_file() else Path(source)
-    if not path.suffix and not path.exists():
+    if not path.suffix and not path.is_file():
         path = ready_study(str(source))
     table = {"title": path.stem, **read_toml(path, "study", VERSION)}
     try:
@@ -126,7 +131,7 @@ def ready_study(name: str) -> Path:
 
 def earlier_plans(source: PlanSource) -> Iterator[tuple[str, Path]]:
     """Each release after which a ready study changed, and its file then."""
-    if not isinstance(source, Mapping) and not Path(source).exists():
+    if not isinstance(source, Mapping) and not Path(source).is_file():
         for path in sorted(READY_STUDIES.glob(f"*/{glob.escape(os.fspath(source))}.toml")):
             yield path.parent.name, path
 
@@ -214,6 +219,11 @@ def _markets(plan: Plan, markets: Markets, folder: Path) -> Iterator[Subject]:
         for key in (key for key in keys if varied.get(key)):
             raise InputError(f"{key} is swept, and also set under {DECIDED.get(key, 'policies')}")
         scenario, facts = markets.load(folder, point)
+        if len(plan.policies) > 1 and any(map(sets_policy, scenario.timeline)):
+            message = (
+                "the timeline of %s sets the policy, so from then on all teams follow that one"
+            )
+            logging.getLogger("bidboard").warning(message, scenario.name)
         family = markets.name or scenario.name
         fields = (key.removeprefix("team.") for key in keys if key in DECIDED)
         yield Subject(
@@ -234,6 +244,7 @@ def _trials(plan: Plan, subjects: list[Subject]) -> Iterator[Trial]:
     """
     taken = {*COLUMNS, "nodes", *(key for subject in subjects for key in subject.point)}
     taken |= {name for one in subjects if one.is_market for name in one.content.measures}
+    imported_by = functools.cache(imports_digest)
     entrants = [
         (one, entrant.label, _columns(point, taken), _facts(one))
         for entrant in plan.policies
@@ -256,7 +267,8 @@ def _trials(plan: Plan, subjects: list[Subject]) -> Iterator[Trial]:
                 replicate=replicate,
                 seed=_seed(plan, seeded_by, "run", replicate),
                 clock=plan.clock,
-                scripts=_scripts(entrant, subject),
+                scripts=(sources := _scripts(entrant, subject)),
+                imports="".join(map(imported_by, sources)),
             )
             scripts = [_digest(source) for source in trial.scripts.values()]
             rests_on = [trial.labels(), facts, subject.digest, plan.clock, scripts]

@@ -1,5 +1,6 @@
 """A study's plan, as a file or a dict gives it. docs/studies.md describes the keys."""
 
+import functools
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -60,7 +61,7 @@ class Entrant:
     @property
     def label(self) -> str:
         policy, parameters = self._call()
-        team = call_text(name_of(policy), parameters)
+        team = _called(name_of(policy), parameters)
         if self.roles:
             listed = isinstance(self.roles, list)
             team += " " + (",".join(map(name_of, self.roles)) if listed else self.roles)
@@ -80,7 +81,7 @@ class Entrant:
             return [(self, {})]
         variants = []
         for point in points_of(self.sweep, self._call()[1]):
-            name = self.name and call_text(self.name, {k: cell_of(v) for k, v in point.items()})
+            name = self.name and _called(self.name, point)
             variants.append(
                 (attrs.evolve(self, name=name, set={**self.set, **point}, sweep={}), point)
             )
@@ -183,9 +184,18 @@ class Plan:
             )
 
 
+def _called(name: str, parameters: Mapping[str, Any]) -> str:
+    shown = (
+        f"{k}={v!r}" if isinstance(v, str) else f"{k}={cell_of(v)}" for k, v in parameters.items()
+    )
+    return f"{name}({', '.join(shown)})" if parameters else name
+
+
 def plan_of(given: Mapping[str, Any]) -> Plan:
     """An item of a list may stand for a table with just its main key."""
     table = _builtin(given)
+    if "sweep" in table:
+        raise InputError("a sweep goes in the table of a policy, of a scenario or of auctions")
     for key, short in ("policies", "policy"), ("auctions", "files"), ("scenarios", "scenario"):
         if isinstance(table.get(key), list):
             table[key] = [one for item in table[key] for one in _tables(short, item, table[key])]
@@ -203,11 +213,20 @@ def _tables(key: str, item: Any, beside: Sequence[Any]) -> list[Any]:
 
 
 def _builtin(value: Any) -> Any:
-    """A plan from Python may hold arrays, ranges and paths."""
+    """A plan from Python may hold arrays, ranges and paths. Those in settings stay as they are."""
     if isinstance(value, Mapping):
-        return {key: _builtin(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        return value.tolist()
-    if isinstance(value, list | tuple | range):
+        kept = {"set": _scalars, "sweep": functools.partial(_scalars, listed=True)}
+        return {key: kept.get(key, _builtin)(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range | np.ndarray):
         return [_builtin(item) for item in value]
+    return _scalars(value)
+
+
+def _scalars(value: Any, listed: bool = False) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _scalars(item, listed) for key, item in value.items()}
+    if listed and isinstance(value, list | tuple | range | np.ndarray):
+        return [_scalars(item) for item in value]
+    if isinstance(value, np.generic):
+        return value.item()
     return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -12,7 +12,6 @@ import attrs
 from bidboard.agents.runtime.blocking import Interrupted
 from bidboard.agents.runtime.cores import usable_cores
 from bidboard.market.checks import check_number
-from bidboard.market.formats.encoding import write_text
 from bidboard.market.formats.tables.csv_writer import write_csv
 from bidboard.market.formats.tables.frames import frame_of
 from bidboard.market.jit import load_kernels
@@ -87,11 +86,10 @@ def study(
     folder = Path(out)
     journal = Journal(folder / "runs.jsonl")
     settings, trials = _as_stored(plan, journal, folder) or (settings, trials)
-    done = {key for key, entry in journal.entries.items() if entry["row"]["status"] != "failed"}
+    done = {trial.key for trial in trials if journal.has(trial)}
     keys = [trial.key for trial in trials]
     waiting = [trial for trial, key in zip(trials, keys, strict=True) if key not in done]
     resumed = len(trials) - len(waiting)
-
     _warn_of_releases(folder, [journal.entries[key]["row"] for key in keys if key in done], waiting)
 
     def results() -> Study:
@@ -145,16 +143,13 @@ def _warn_of_releases(
 
 
 def _reported(done: Study, plan: Plan, trials: Sequence[Trial], entries: Sequence[Entry]) -> Study:
-    from bidboard.scenarios.studies.report.page import render  # It loads matplotlib.
+    from bidboard.scenarios.studies.report.page import write_report  # It loads matplotlib.
 
     folder, standings = done.csv.parent, Standings(trials, entries)
-    axes, summary = list(axes_of(standings)), tuple(standings.rows())
+    axes, summary = axes_of(standings), tuple(standings.rows())
     paragraphs = finding(standings, axes)
     write_csv(folder / "summary.csv", _columns(summary), summary)
-    with contextlib.suppress(OSError):  # Writing into it then says why.
-        (folder / "figures").mkdir(exist_ok=True)
-    for name, content in render(plan, standings, axes, paragraphs).items():
-        write_text(folder / name, content)
+    write_report(folder / "report.html", plan, standings, axes, paragraphs)
     return attrs.evolve(
         done, report=folder / "report.html", finding="\n\n".join(paragraphs), summary=summary
     )

@@ -1,17 +1,23 @@
 """A sweep: lists of values by name, and the points of the grid that they span."""
 
+import inspect
 import itertools
 import json
 import math
+import zlib
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from bidboard.agents.runtime.plugins import name_of
 from bidboard.market.errors import InputError
 from bidboard.market.settings import plain
+from bidboard.scenarios.studies.identity import identity
 
 MOST_POINTS = 10_000
+LONGEST_CELL = 60
 
 Point = Mapping[str, Any]
 
@@ -45,14 +51,19 @@ def repeated(names: Iterable[Hashable]) -> list[Hashable]:
 
 
 def cell_of(value: Any) -> Any:
-    """A value as it stands in a row: a number, a truth value or text."""
+    """A value as it stands in a row: a number, a truth value, or text that tells it from others."""
     if isinstance(value, float) and not math.isfinite(value):
         return str(value)
     if value is None or isinstance(value, int | float):
         return value
-    if isinstance(value, Mapping | list | tuple):
-        return json.dumps(plain(value), ensure_ascii=False)
-    return name_of(value)
+    if isinstance(value, str) or inspect.isclass(value) or inspect.isfunction(value):
+        return name_of(value)
+    whole = value.tolist() if isinstance(value, np.ndarray) else value
+    listed = isinstance(whole, Mapping | list | tuple)
+    text = json.dumps(plain(whole), ensure_ascii=False) if listed else name_of(value)
+    if listed and len(text) <= LONGEST_CELL:
+        return text
+    return f"{text[: LONGEST_CELL // 2]} #{zlib.crc32(json.dumps(identity(value)).encode()):08x}"
 
 
 def named(name: str, point: Point) -> str:

@@ -27,7 +27,8 @@ Entry = dict[str, Any]  # "row" for the table, and "trace" for the report's figu
 def run_trial(trial: Trial) -> Entry:
     SHIPPED.update(trial.scripts)
     try:
-        content = trial.subject.content or _generated(json.dumps(trial.subject.recipe))
+        recipe = trial.subject.recipe
+        content = trial.subject.content if recipe is None else _generated(json.dumps(recipe))
         if isinstance(content, Scenario):
             row, trace = _run_scenario(trial, content)
         elif trial.entrant.method:
@@ -44,7 +45,8 @@ def failure(trial: Trial, error: str) -> Entry:
 
 
 def _entry(trial: Trial, row: Entry, trace: Entry) -> Entry:
-    return {"key": trial.key, "row": trial.labels() | {"release": release()} | row, "trace": trace}
+    row = trial.labels() | {"release": release()} | row
+    return {"key": trial.key, "imports": trial.imports, "row": row, "trace": trace}
 
 
 @functools.lru_cache(2)

@@ -3,12 +3,12 @@
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import attrs
 
-from bidboard.scenarios.studies.report.measures import Finished, Measure, grouped
+from bidboard.scenarios.studies.report.measures import SHARE, TIME, Finished, Measure, grouped
 from bidboard.scenarios.studies.report.standings import CONDITIONS, Standings
 from bidboard.scenarios.studies.report.statistics import Estimate, mean_of
 
@@ -35,6 +35,11 @@ class Axis:
     levels: dict[str, list[Finished]]
     held: str
 
+    @property
+    def is_parameter(self) -> bool:
+        line = next(iter(self.lines.values()))
+        return self.setting in next(iter(line.values()))[0].trial.point
+
     def estimates(self) -> dict[str, dict[Any, Estimate]]:
         """The intervals leave out what a unit adds at every point, after Cousineau and Morey."""
         cells = {
@@ -51,6 +56,7 @@ class Axis:
             mean = statistics.fmean(scores.values())
             spread = mean_of([_residual(score, by_unit[unit]) for unit, score in scores.items()])
             ends = Estimate(*(mean + end - spread.mean for end in spread))
+            ends = ends if len(set(scores.values())) > 1 else ends.alone()
             found[name][value] = self.measure.shown(ends)
         return found
 
@@ -66,20 +72,29 @@ def _residual(score: float, of_unit: Sequence[float]) -> float:
     return (score - statistics.fmean(of_unit)) * math.sqrt(count / (count - 1))
 
 
-def axes_of(standings: Standings) -> Iterator[Axis]:
-    measures = {run: f.measures[0] for f in standings.fields for run in f.runs}
-    whole = [
-        run for f in standings.fields for team in f.teams if team.complete for run in team.runs
-    ]
+def axes_of(standings: Standings) -> list[Axis]:
+    """Policies' parameters come first. Over time limits, it is revenue that is of interest."""
+    measures = {run: field.measures[0] for field in standings.fields for run in field.runs}
+    teams = (team for field in standings.fields for team in field.teams if team.complete)
+    whole, axes = [run for team in teams for run in team.runs], []
     for place, runs in grouped(whole, lambda run: run.trial.subject.series).items():
-        settings = [_settings(run) for run in runs]
-        values = {
-            key: list(dict.fromkeys(one[key] for one in settings if key in one))
-            for key in dict.fromkeys(key for one in settings for key in one)
-        }
-        varied = {key: values[key] for key in values if len(values[key]) > 1}
-        for setting in varied:
-            yield _axis(setting, place, measures[runs[0]], runs, varied)
+        for measure, own in grouped(runs, measures.__getitem__).items():
+            varied = _varied(own)
+            axes += [
+                _axis(key, place, measure, own, varied) for key in varied if key != "time_limit"
+            ]
+        sales = [run for run in runs if measures[run] in (TIME, SHARE) and "revenue" in run.row]
+        if "time_limit" in (varied := _varied(sales)):
+            axes.append(_axis("time_limit", place, SHARE, sales, varied))
+    return sorted(axes, key=lambda axis: not axis.is_parameter)
+
+
+def _varied(runs: Sequence[Finished]) -> dict[str, list[Any]]:
+    values: defaultdict[str, dict[Any, None]] = defaultdict(dict)
+    for run in runs:
+        for key, value in _settings(run).items():
+            values[key][value] = None
+    return {key: list(own) for key, own in values.items() if len(own) > 1}
 
 
 def _settings(run: Finished) -> dict[str, Any]:

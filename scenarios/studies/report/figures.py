@@ -10,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from bidboard.scenarios.colours import role_colours
 from bidboard.scenarios.plots import COLOURS, label
@@ -145,10 +145,11 @@ def role_timelines(runs: Mapping[str, Finished]) -> Figure:
         axes.set(yticks=[], ylim=(lanes - 0.5, -0.5))
     shortest, longest = max(min(ends.values()), 1e-6), max(*ends.values(), 1e-6)
     if longest > 10 * shortest:
+        panels[-1].set_xlim(max(shortest / 20, longest / 1e4), longest)
         _logarithmic(panels[-1], "x")
-    panels[-1].set_xlim(
-        max(shortest / 20, longest / 1e4) if longest > 10 * shortest else 0, longest
-    )
+    else:
+        panels[-1].set_xlim(0, longest)
+        panels[-1].xaxis.set_major_locator(MaxNLocator(5))
     panels[-1].set_xlabel("seconds" + ", on a logarithmic scale" * (longest > 10 * shortest))
     return _with_legend(figure, _patches({**colours, "waiting": WAITING}))
 
@@ -173,6 +174,8 @@ def roles_by_round(runs: Mapping[str, Finished]) -> Figure:
         panels[-1].set_xticks(
             starts, [f"{n}\n{label(phases[n][:room])}" for n in starts], ha="left"
         )
+    else:
+        panels[-1].xaxis.set_major_locator(MaxNLocator(integer=True))
     panels[-1].set_xlabel("round")
     return _with_legend(figure, _patches(colours))
 
@@ -215,7 +218,11 @@ def _logarithmic(axes: Axes, which: str) -> None:
     axis = axes.xaxis if which == "x" else axes.yaxis
     low, high = axis.get_view_interval()
     marks = (
-        (1.0,) if high > 100 * low else (1.0, 2.0, 5.0) if high > 4 * low else tuple(range(1, 10))
+        (1.0,)
+        if high > (50 if which == "x" else 100) * low
+        else (1.0, 2.0, 5.0)
+        if high > 4 * low
+        else tuple(range(1, 10))
     )
     axis.set_major_locator(LogLocator(subs=marks))
     axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))

@@ -51,5 +51,11 @@ class Gallery:
         return f"<figure>{drawing}<figcaption>{caption}</figcaption></figure>"
 
 
+def saved_by(page: str) -> set[str]:
+    """The files of a report's figures."""
+    stems = re.findall(r" Saved as (figures/[a-z0-9.-]+)\.pdf and \.svg\.</figcaption>", page)
+    return {stem + suffix for stem in stems for suffix in (".pdf", ".svg")}
+
+
 def side_by_side(figures: Iterable[str]) -> str:
     return f'<div class="figures">{"".join(figures)}</div>'

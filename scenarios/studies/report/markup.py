@@ -1,5 +1,6 @@
 """The HTML of a report. Every name reaches it as text, and no table is ever wider than the page."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib import resources
@@ -8,7 +9,7 @@ from bidboard.scenarios.studies.report.statistics import Estimate
 from bidboard.scenarios.studies.report.words import interval, number
 
 MOST_COLUMNS = 8  # Beside the first. A table with more goes on below.
-NARROW = 3  # On a phone, a table with more columns shows each row as a card.
+NARROW, NARROW_LETTERS = 3, 21  # On a phone, a table with more columns or digits becomes cards.
 LONG_WORD = 10  # Letters. A longer one may be broken, where room is short.
 
 
@@ -71,12 +72,14 @@ def _table(
         for row in rows
     )
     names = min(1 + max(_longest_word(str(row.get(first))) for row in rows), 2 * LONG_WORD + 2)
-    wide = ' class="wide"' * (len(columns) > NARROW or bool(text))
+    texts = ([re.sub("<.*?>", " ", _content(row.get(t))) for row in rows] for t in columns)
+    letters = sum(max(map(_longest_word, own)) for own in texts)
+    wide = ' class="wide"' * (len(columns) > NARROW or letters > NARROW_LETTERS or bool(text))
     return f'<table{wide} style="--names: {names}ch"><thead><tr>{head}</thead><tbody>{body}</table>'
 
 
 def _longest_word(text: str) -> int:
-    return max(map(len, text.split()), default=0)
+    return max(map(len, text.split(" ")), default=0)
 
 
 def _content(cell: object) -> str:

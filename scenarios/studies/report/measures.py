@@ -93,9 +93,9 @@ class Comparison:
 
     Attributes:
         gains: For each unit, by how much the team's score is higher.
-        psi: Yang, Segre and Codenotti's ratio of the mean times. Their phi is the `effect`.
-        censored: The pairs of runs of which just one was proved.
-        p: None until it is tested, and if there are too few units for any test.
+        psi: The ratio of the mean times.
+        censored: The pairs of runs of which one or both were not proved.
+        p: None until it is tested, and if too few units differ for any test.
     """
 
     measure: Measure
@@ -129,6 +129,10 @@ class Comparison:
         return sum(gain < 0 for gain in self.gains)
 
     @property
+    def differences(self) -> int:
+        return self.wins + self.losses
+
+    @property
     def verdict(self) -> int:
         """1 if the team is reliably better, -1 if it is reliably worse, and otherwise 0."""
         if self.p is None or self.p >= LEVEL:
@@ -140,11 +144,9 @@ class Comparison:
 def compare(
     measure: Measure, runs: Iterable[Finished], against: Iterable[Finished]
 ) -> Comparison | None:
-    """Runs are paired by subject and seed. Two times that are both censored say nothing."""
+    """Runs are paired by subject and seed. Two times that are both censored are a tie."""
     others = {other.place: other for other in against}
     pairs = [(run, others[run.place]) for run in runs if run.place in others]
-    if measure is TIME:
-        pairs = [(run, other) for run, other in pairs if run.proved or other.proved]
     ours, theirs = (measure.scores(pair[side] for pair in pairs) for side in (0, 1))
     if not (gains := [difference(ours[unit], theirs[unit]) for unit in ours if unit in theirs]):
         return None
@@ -154,7 +156,7 @@ def compare(
         measure=measure,
         gains=gains,
         psi=sum(other.seconds for _, other in pairs) / sum(run.seconds for run, _ in pairs),
-        censored=sum(run.proved != other.proved for run, other in pairs),
+        censored=sum(not (run.proved and other.proved) for run, other in pairs),
     )
 
 
@@ -163,12 +165,9 @@ def correct_together(comparisons: Sequence[Comparison]) -> int:
 
     Teams that tie on every unit need no test, and do not count.
     """
-    testable = [one for one in comparisons if len(one.gains) >= fewest_needed()]
-    for one in testable:
-        one.p = 1.0
-    tests = [one for one in testable if any(one.gains)]
+    tests = [one for one in comparisons if one.differences]
     for one, p in zip(tests, holm([wilcoxon(one.gains) for one in tests]), strict=True):
-        one.p = p
+        one.p = p if one.differences >= fewest_needed() else None
     return len(tests)
 
 

@@ -1,11 +1,14 @@
 """A study's report: one HTML file that needs nothing else, and its figures as files."""
 
+import contextlib
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
+from bidboard.market.formats.encoding import write_text
 from bidboard.scenarios.studies.identity import FIRST_RELEASE
 from bidboard.scenarios.studies.report import reasons, results
 from bidboard.scenarios.studies.report.axes import Axis
-from bidboard.scenarios.studies.report.gallery import Gallery
+from bidboard.scenarios.studies.report.gallery import Gallery, saved_by
 from bidboard.scenarios.studies.report.markup import document, folded, note, table, tag
 from bidboard.scenarios.studies.report.measures import Finished, grouped
 from bidboard.scenarios.studies.report.standings import Field, Standings
@@ -16,10 +19,10 @@ from bidboard.scenarios.studies.settings import Plan
 MOST_OPEN, MOST_DRAWN = 2, 4  # Of the scenarios. With more, each is folded, and has no figures.
 
 
-def render(
-    plan: Plan, standings: Standings, axes: Sequence[Axis], finding: Sequence[str]
-) -> dict[str, bytes]:
-    """The files, by their paths in the study's folder."""
+def write_report(
+    path: Path, plan: Plan, standings: Standings, axes: Sequence[Axis], finding: Sequence[str]
+) -> None:
+    """Figures that only the last report had are removed, lest they be taken for this one's."""
     gallery, markets = Gallery(), [field for field in standings.fields if field.is_market]
     runs = f"{counted(len(standings.runs), 'run')} on the {plan.clock} clock"
     parts = [
@@ -38,8 +41,13 @@ def render(
             else:
                 parts += [tag("h2", field.name), *sections]
     parts += [*_failures(standings), *_releases(standings), *_method(standings)]
-    page = document(plan.title, parts).encode(errors="backslashreplace")
-    return gallery.files | {"report.html": page}
+    with contextlib.suppress(OSError):  # Writing into it then says why.
+        (path.parent / "figures").mkdir(exist_ok=True)
+        for name in saved_by(path.read_text("utf-8", "replace")) - gallery.files.keys():
+            (path.parent / name).unlink(missing_ok=True)
+    for name, content in gallery.files.items():
+        write_text(path.parent / name, content)
+    write_text(path, document(plan.title, parts).encode(errors="backslashreplace"))
 
 
 def _sections(field: Field, gallery: Gallery | None) -> Iterator[str]:
@@ -92,11 +100,11 @@ def _method(standings: Standings) -> Iterator[str]:
         "scenario alone.",
         "Each team is compared with the first policy, on the same subjects and seeds, with the same "
         "agents, latency and time limit. Each p is from a two-sided Wilcoxon signed-rank test that "
-        f"allows for ties, with Holm's correction for the {counted(standings.tests, 'test')} here. "
-        f"Reliably means p < 0.05. Under {fewest_needed()} units there is no test. "
+        f"allows for ties, with Holm's correction for all the comparisons here ({standings.tests}). "
+        f"Reliably means p < 0.05. Teams that differ on under {fewest_needed()} units get no test. "
         "Intervals are Student's t, and are not corrected.",
-        "Times are geometric means. A run that ends unproved counts as its time limit, which understates "
-        "a difference, and a pair of two such runs is left out. \u03c6 is the geometric mean of the "
-        "speed-ups, and \u03c8 the ratio of the mean times.",
+        "Times are geometric means. A run that ends unproved counts as its time limit, and two such "
+        "runs tie, which understates a difference. \u03c6 is the geometric mean of the speed-ups, and "
+        "\u03c8 the ratio of the mean times.",
     ):
         yield tag("p", text)

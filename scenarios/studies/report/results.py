@@ -12,6 +12,7 @@ from bidboard.scenarios.studies.report.measures import (
     TIME,
     WELFARE,
     Comparison,
+    Finished,
     Measure,
     compare,
     correct_together,
@@ -19,7 +20,7 @@ from bidboard.scenarios.studies.report.measures import (
 )
 from bidboard.scenarios.studies.report.standings import Contest, Field, Team
 from bidboard.scenarios.studies.report.statistics import Estimate, fewest_needed
-from bidboard.scenarios.studies.report.words import counted, p_value
+from bidboard.scenarios.studies.report.words import counted, number, p_value
 
 MOST_CURVES, MOST_PAIRED = 20, 12
 _OF_MARKETS = {
@@ -47,13 +48,18 @@ def sweeps(axes: Sequence[Axis], gallery: Gallery) -> Iterator[str]:
     for axis in axes:
         if axis.setting == "agents" and axis.measure is TIME:
             yield tag("h3", f"Speed-up over {counted(axis.values[0], 'agent')}")
+            yield note(
+                "As Yang, Segre and Codenotti define it, this leaves out what neither proved."
+            )
             yield table(_speed_ups(axis))
 
 
 def _speed_ups(axis: Axis) -> Iterator[dict[str, object]]:
     for name, line in axis.lines.items():
         for agents, runs in list(line.items())[1:]:
-            if found := compare(TIME, runs, line.get(axis.values[0], [])):
+            first = line.get(axis.values[0], [])
+            places = {run.place for run in (*runs, *first) if run.proved}
+            if found := compare(TIME, (run for run in runs if run.place in places), first):
                 yield {"team": f"{name}, {agents} agents", **_effect(found)}
 
 
@@ -80,7 +86,9 @@ def _share(contest: Contest, team: Team) -> Estimate | None:
 
 def results(field: Field) -> Iterator[str]:
     units = counted(max(contest.units for contest in field.contests), field.unit)
-    yield tag("h3", f"Means over {units}" if field.is_market else f"Time to proof, on {units}")
+    yield tag(
+        "h3", f"Time to proof, on {units}" if field.measures[0] is TIME else f"Means over {units}"
+    )
     yield table(
         _means(field, contest, team) for contest in field.contests for team in _in_order(contest)
     )
@@ -135,12 +143,14 @@ def _effect(found: Comparison) -> dict[str, object]:
         _EFFECTS.get(found.measure, f"{found.measure.name} more"): found.effect,
         "ratio of mean times, \u03c8": found.psi,
         "better / same / worse": f"{found.wins} / {found.gains.count(0)} / {found.losses}",
-        "pairs with one unproved": found.censored or None,
+        "pairs not both proved": found.censored or None,
     }
 
 
 def _p(found: Comparison | None) -> str:
-    return "" if found is None else "too few" if found.p is None else p_value(found.p)
+    if found is None or not found.differences:
+        return ""
+    return "too few" if found.p is None else p_value(found.p)
 
 
 def _families(field: Field) -> Iterator[str]:
@@ -149,10 +159,16 @@ def _families(field: Field) -> Iterator[str]:
         for measure in _telling(field):
             yield tag("h3", f"{measure.name.capitalize()}, by family")
             yield table(
-                {"team": name}
-                | {f: (mean := measure.mean(runs)) and mean.alone() for f, runs in own.items()}
+                {"team": name} | {family: _bare(measure, runs) for family, runs in own.items()}
                 for name, own in by_team.items()
             )
+
+
+def _bare(measure: Measure, runs: Sequence[Finished]) -> Estimate | str | None:
+    if (mean := measure.mean(runs)) is None:
+        return None
+    censored = measure is TIME and not all(run.proved for run in runs)
+    return f">\u00a0{number(mean.mean)}" if censored else mean.alone()
 
 
 def _every_pair(field: Field) -> Iterator[str]:

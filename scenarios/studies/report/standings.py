@@ -89,7 +89,7 @@ class Contest:
 
 @attrs.frozen(eq=False)
 class Field:
-    """All the auctions, or one scenario. The first of its measures is the main one."""
+    """The auctions, or one scenario. The first of its measures is the main one."""
 
     name: str
     contests: list[Contest]
@@ -131,14 +131,10 @@ class Standings:
             for trial, entry in zip(trials, entries, strict=True)
         ]
         self.failed = [run for run in self.runs if _failed(run)]
-        by_field = grouped(self.runs, lambda r: r.trial.subject.name * r.trial.subject.is_market)
-        fields = (
-            Field(name or "Auctions", list(_contests(runs))) for name, runs in by_field.items()
-        )
-        self.fields = [field for field in fields if field.contests]
+        self.fields = [field for field in _fields(self.runs) if field.contests]
         comparisons = [c for f in self.fields for t in f.teams for c in t.against_first.values()]
         self.tests = correct_together(comparisons)
-        self.needed = fewest_needed(sum(any(one.gains) for one in comparisons))
+        self.needed = fewest_needed(self.tests)
 
     @functools.cached_property
     def releases(self) -> Counter[str]:
@@ -158,15 +154,36 @@ def _failed(run: Finished) -> bool:
     return bool(run.row["status"] == "failed")
 
 
-def _contests(runs: Sequence[Finished]) -> Iterator[Contest]:
+def _fields(runs: Sequence[Finished]) -> Iterator[Field]:
+    """Time limits at which little is proved are a field of their own."""
+    auctions = [run for run in runs if not run.trial.subject.is_market]
+    by_limit = grouped(auctions, lambda run: run.row["time_limit"])
+    main = {limit: _measures(own)[0] for limit, own in by_limit.items()}
+    by_measure = grouped(auctions, lambda run: main[run.row["time_limit"]])
+    for measure, own in by_measure.items():
+        name = "Auctions, by time" if measure is TIME else "Auctions, by revenue"
+        contests = _contests(own, _measures(own), _varied(auctions))
+        yield Field(name if len(by_measure) > 1 else "Auctions", list(contests))
+    markets = (run for run in runs if run.trial.subject.is_market)
+    for name, own in grouped(markets, lambda run: run.trial.subject.name).items():
+        yield Field(name, list(_contests(own, (WELFARE, REVENUE), _varied(own))))
+
+
+def _measures(runs: Sequence[Finished]) -> tuple[Measure, ...]:
     good = [run for run in runs if not _failed(run)]
-    measures: tuple[Measure, ...] = (WELFARE, REVENUE)
-    if not runs[0].trial.subject.is_market:
-        proofs = sum(run.proved for run in good)
-        measures = (TIME, SHARE) if proofs >= ENOUGH_PROOFS * len(good) else (SHARE, TIME)
-        if proofs == len(good) or not all("revenue" in run.row for run in good):
-            measures = (TIME,)
-    varied = [key for key in CONDITIONS if len({run.row[key] for run in runs}) > 1]
+    proofs = sum(run.proved for run in good)
+    if proofs == len(good) or not all("revenue" in run.row for run in good):
+        return (TIME,)
+    return (TIME, SHARE) if proofs >= ENOUGH_PROOFS * len(good) else (SHARE, TIME)
+
+
+def _varied(runs: Sequence[Finished]) -> list[str]:
+    return [key for key in CONDITIONS if len({run.row[key] for run in runs}) > 1]
+
+
+def _contests(
+    runs: Sequence[Finished], measures: tuple[Measure, ...], varied: Sequence[str]
+) -> Iterator[Contest]:
     for values, met in grouped(runs, lambda run: tuple(run.row[key] for key in varied)).items():
         words = (CONDITIONS[key].format(value) for key, value in zip(varied, values, strict=True))
         conditions = ", ".join("1 agent" if word == "1 agents" else word for word in words)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from bidboard.scenarios.studies.report.measures import SHARE, TIME, Finished, Measure
 from bidboard.scenarios.studies.report.statistics import Estimate
 
 MOST_NAMES = 4
@@ -25,6 +26,14 @@ def interval(estimate: Estimate, digits: int = 3) -> str:
 
 def duration(seconds: float) -> str:
     return f"{number(1000 * seconds)} ms" if seconds < 1 else f"{number(seconds)} s"
+
+
+def figure(measure: Measure, runs: Sequence[Finished]) -> str:
+    """The runs' mean, for a sentence."""
+    mean = estimate.mean if (estimate := measure.mean(runs)) else 0.0
+    if measure is TIME:
+        return duration(mean) if all(run.proved for run in runs) else f"at least {duration(mean)}"
+    return f"{number(mean, 5)}% of the best found" if measure is SHARE else number(mean, 5)
 
 
 def p_value(p: float) -> str:

@@ -40,4 +40,4 @@ def summary_of(seconds):
 
 def finding_of(seconds):
     standings = standings_of(seconds)
-    return " ".join(finding(standings, list(axes_of(standings))))
+    return " ".join(finding(standings, axes_of(standings)))

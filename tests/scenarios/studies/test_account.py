@@ -46,3 +46,14 @@ def test_every_switch_and_each_first_role_is_counted_under_its_reason():
     reasons = account.trace()["reasons"]
     assert sum(count for *_, count in reasons) == result.switches + 2 > 2
     assert {reason for _, _, reason, _ in reasons} == {"drawn at random"}
+
+
+def test_trials_follow_a_policy_that_a_timeline_sets():
+    def trials(policy):
+        account = Account(bidboard.TeamSettings(policy=policy))
+        timeline = {"timeline": [{"at": 0, "action": "policy", "policy": "ucb"}]}
+        options = {"observers": [account], "wait_for_observers": True, "overrides": timeline}
+        bidboard.run("smart-building", rounds=2, policy=policy, **options)
+        return account.columns()["time_trials"]
+
+    assert trials("random") == trials("adaptive") > 0

@@ -4,9 +4,11 @@ import subprocess
 import sys
 import time
 
+import attrs
 import pytest
 
-from bidboard import InputError, study
+from bidboard import InputError, generate, study
+from bidboard.scenarios.studies.journal import Journal
 from bidboard.scenarios.studies.plan import READY_STUDIES, load_plan
 from tests.helpers import COMMAND
 
@@ -219,3 +221,31 @@ def test_a_policy_with_no_file_runs_again_only_once_it_has_changed(tmp_path):
     assert printed("lp", "pass") == "1 0 True\n"
     assert printed("clique", "pass") == "0 0 False\n"
     assert printed("lp", "self.last = outcome") == "0 0 True\n"
+
+
+@pytest.mark.parametrize("policy", ['"child.py:Child"', "Child", "lambda: Child()"])
+def test_a_run_is_stale_once_a_file_that_its_policy_imports_has_changed(tmp_path, policy):
+    (tmp_path / "child.py").write_text("from base import OnlyLp\nclass Child(OnlyLp): pass")
+    (tmp_path / "base.py").write_text("import tools.knob\n" + OWN)
+    (tmp_path / "tools").mkdir()
+
+    def keys(knob, count):
+        (tmp_path / "tools" / "knob.py").write_text(f"KNOB = {knob}")
+        (tmp_path / "script.py").write_text(
+            "from child import Child\nfrom bidboard.scenarios.studies.plan import load_plan\n"
+            f"plan = dict(policies=[{policy}], scenarios=['outage'], seeds={count})\n"
+            "print((trial := load_plan(plan)[1][0]).key, trial.imports)"
+        )
+        return subprocess.check_output([sys.executable, "script.py"], cwd=tmp_path)
+
+    assert keys(1, 1) == keys(1, 2) != keys(22, 1)
+
+
+def test_an_empty_auction_and_a_folder_named_like_a_ready_study(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    done = study({"auctions": [generate("L3", goods=5, bids=0)]}, out="nagging")
+    assert (done.rows[0]["status"], done.rows[0]["revenue"]) == ("optimal", 0)
+    assert load_plan("nagging")[0].title.startswith("Nagging")
+    (trial,) = load_plan({"auctions": [generate("L3", goods=5, bids=0)]})[1]
+    journal = Journal(tmp_path / "nagging" / "runs.jsonl")
+    assert journal.has(trial) and not journal.has(attrs.evolve(trial, imports="others"))

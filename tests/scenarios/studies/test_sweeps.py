@@ -1,3 +1,5 @@
+import re
+
 import attrs
 import numpy as np
 import pytest
@@ -92,3 +94,33 @@ def test_sizes_of_generated_auctions_can_be_swept():
 def test_a_setting_that_a_study_overrules_gets_a_warning(caplog):
     load_plan({"scenarios": [{"scenario": "outage", "set": {"team": {"agents": 7}}}]})
     assert "set.team.agents has no effect in a study" in caplog.text
+
+
+def test_a_limit_at_which_nothing_is_proved_is_judged_by_revenue(tmp_path):
+    plan = {
+        "policies": [{"policy": "ucb", "sweep": {"exploration": [0.1, 5]}}],
+        "auctions": [{"generate": "L3", "goods": 60, "bids": 250, "count": 2}],
+        "time_limits": [0.003, 0.3],
+    }
+    done = bidboard.study(plan, out=tmp_path)
+    main = {(r["time_limit"], r["measure"][:7]) for r in done.summary if r["regret"] is not None}
+    assert main == {(0.003, "revenue"), (0.3, "seconds")}
+    assert re.search(
+        r"time to a proof was best with exploration at 0.1 .* may be chance", done.finding
+    )
+    (tmp_path / "figures" / "mine.pdf").touch()
+    assert (tmp_path / "figures" / "sweep-time-limit.pdf").exists()
+    bidboard.study(plan | {"time_limits": [0.3]}, out=tmp_path)
+    left = {path.name for path in (tmp_path / "figures").iterdir()}
+    assert "mine.pdf" in left and "sweep-time-limit.pdf" not in left
+
+
+def test_a_parameter_reaches_the_policy_as_it_was_given():
+    weights = [np.ones(99), np.arange(99.0)]
+    policy = {"policy": Only, "set": {"seconds": (1, 2)}, "sweep": {"role": weights}}
+    trials = load_plan({"policies": [policy], "scenarios": [SMALL]})[1]
+    assert [t.team().new_policy().role is w for t, w in zip(trials, weights, strict=True)] == [
+        True
+    ] * 2
+    assert trials[0].team().policy.keywords["seconds"] == (1, 2)
+    assert all(len(trial.labels()["policy"]) < 80 for trial in trials)

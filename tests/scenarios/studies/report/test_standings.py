@@ -15,7 +15,7 @@ def test_seeds_on_one_auction_are_no_evidence():
 def test_p_is_corrected_for_the_comparisons_that_could_have_passed():
     slow = [[2.0 + n] for n in range(8)]
     seconds = {"a": slow, "b": [[1]] * 8, "c": [[20]] * 8, "twin": slow}
-    assert [row["p"] for row in summary_of(seconds).values()] == [None, 2**-6, 2**-6, 1]
+    assert [row["p"] for row in summary_of(seconds).values()] == [None, 2**-6, 2**-6, None]
     assert [row["place"] for row in summary_of(seconds).values()] == [2, 1, 4, 2]
     text = finding_of(seconds)
     assert text.startswith("On 8 auctions, b was fastest: 1 s to a proof")
@@ -46,18 +46,29 @@ def test_equal_policies_differ_in_about_one_study_of_twenty(policies, coarse):
     assert 0.929 < covered / studies < 0.971
 
 
-def test_a_pair_with_one_run_censored_is_kept_and_one_with_both_is_not():
+def test_a_censored_run_counts_as_its_limit_and_two_of_them_tie():
     seconds = {"a": [[4], [LIMIT], [LIMIT]], "b": [[2], [2], [LIMIT]]}
     found = next(iter(standings_of(seconds).fields[0].teams[1].against_first.values()))
-    assert (found.wins, found.losses, found.censored, found.psi) == (2, 0, 1, 104 / 4)
-    assert found.effect.mean == pytest.approx(math.sqrt(2 * 50))
+    assert (found.wins, found.losses, found.censored, found.psi) == (2, 0, 2, 204 / 104)
+    means = [row["mean"] for row in summary_of(seconds).values()]
+    assert found.effect.mean == pytest.approx(100 ** (1 / 3)) == means[0] / means[1]
+
+
+def test_ties_leave_too_few_auctions_for_a_test():
+    seconds = {"a": [[1]] * 4 + [[LIMIT]] * 5, "b": [[9]] * 4 + [[LIMIT]] * 5}
+    assert "b is different from a on too few auctions for a test" in finding_of(seconds)
+
+
+def test_the_finding_says_when_the_ranks_and_the_mean_disagree():
+    seconds = {"a": [[10]] * 24, "b": [[9 - n / 99] for n in range(21)] + [[90]] * 3}
+    assert "b is usually faster than a, but slower in the mean" in finding_of(seconds)
 
 
 def test_regret_is_against_the_best_fixed_team_for_each_auction_and_not_for_each_seed():
     seconds = {"a": [[4, 4], [3, 3]], "fixed 1": [[1, 4], [9, 9]], "fixed 2": [[9, 1], [6, 6]]}
     regrets = [row["regret"] for row in summary_of(seconds).values()]
     assert regrets == pytest.approx([1, math.sqrt(1.5), math.sqrt(1.5)])
-    assert "in hindsight, a took 1.00 times as long" in finding_of(seconds)
+    assert "in hindsight, a was level" in finding_of(seconds)
 
 
 def test_a_policy_cannot_win_by_failing_on_the_hard_auctions():
