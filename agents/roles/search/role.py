@@ -59,7 +59,7 @@ class SearchRole(Role):
         board = turn.board
         player = turn.role if tree is board.tree else name
         fresh = turn.lease is None and not self._resumes(turn, tree)
-        node = turn.lease or turn.take(tree)
+        node = turn.lease or self._take(turn, tree)
         if fresh:
             self._taken, self._weight = node, node.weight
         # One level a job keeps the search close to best-first. More feed the agents that wait.
@@ -85,9 +85,16 @@ class SearchRole(Role):
             stepwise=board.doubt.alarmed and give > 0,
             witness=board.witness_in(node),
         )
+        task = self._adapted(turn, node, task)
         if turn.remote:
             return Job(search_once, (self.make_searcher, task), node, portable=True)
         return Job(self._searcher.run, (task,), node)
+
+    def _take(self, turn: Turn, tree: Tree) -> Node:
+        return turn.take(tree)
+
+    def _adapted(self, turn: Turn, node: Node, task: SearchTask) -> SearchTask:
+        return task
 
     def _resumes(self, turn: Turn, tree: Tree) -> bool:
         """Lease a suspended search's node, if there is one that nobody has taken meanwhile."""
