@@ -24,10 +24,11 @@ from bidboard.agents.team import solve_run
 from bidboard.agents.team.presolve import folding
 from bidboard.agents.team.splitting import components, regions, splitter
 
-SEARCHING = ("lp", "lp-reordered", "clique", "trv", "cut")
+SEARCHING = ("lp", "lp-reordered", "lp-plain", "clique", "trv", "cut")
 MIXED: tuple[dict[str, Any], ...] = (
     {},
     {"roles": "lp,nag,nag", "policy": "fixed", "agents": 3},
+    {"roles": "lp-plain,nag,nag", "policy": "fixed", "agents": 3},
     {"roles": "clique,tighten,ad3", "policy": "fixed", "agents": 3},
     {"roles": "trv,lp,clique,tighten", "policy": "fixed", "agents": 4},
     {"roles": "exact,ad3", "policy": "fixed", "agents": 2},

@@ -39,6 +39,9 @@ TEAMS: tuple[dict[str, Any], ...] = (
     {"roles": "cut", "agents": 1},
     {"roles": "cut", "agents": 3, "presolve": False},
     {"roles": "cut,swap,trv,tighten", "policy": Restless, "agents": 3},
+    {"roles": "lp-plain,nag,nag,nag,nag", "policy": "fixed", "agents": 5, "presolve": False},
+    {"roles": "lp-plain,lp,trv,nag,tighten,ad3", "policy": Restless, "agents": 3},
+    {"roles": "lp-plain,lp,clique,nag,ad3", "policy": Racing, "agents": 3},
 )
 
 

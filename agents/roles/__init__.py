@@ -22,6 +22,7 @@ ROLES = {
     "trv": "trv.role.Trv",
     "lp": "lp.role.Lp",
     "lp-reordered": "lp.role.ReorderedLp",
+    "lp-plain": "lp.plain.PlainLp",
     "cut": "cut.role.Cut",
     "clique": "clique.role.Clique",
     "ad3": "ad3.role.Ad3",

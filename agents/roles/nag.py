@@ -4,13 +4,15 @@ from typing import ClassVar
 
 from bidboard.agents.roles.clique.role import Clique
 from bidboard.agents.roles.contract import Job, Kind, Role, Turn
+from bidboard.agents.roles.lp.plain import PlainLp
 from bidboard.agents.roles.lp.role import Lp
+from bidboard.agents.roles.lp.root import PLAIN
 from bidboard.agents.roles.search.role import SearchRole
 from bidboard.agents.roles.trv.role import Trv
 from bidboard.blackboard.races import Race
 from bidboard.blackboard.tree import Node
 
-_ENGINES: dict[str, type[SearchRole]] = {"lp": Lp, "trv": Trv, "clique": Clique}
+_ENGINES: dict[str, type[SearchRole]] = {"lp": Lp, PLAIN: PlainLp, "trv": Trv, "clique": Clique}
 MAX_NAGGERS = 3  # For one master. Further naggers nag those.
 
 

@@ -41,7 +41,7 @@ class Branching(NamedTuple):
     decision: Decision
     falls: Floats
     counts: Floats
-    bias: Floats  # Scales each bid's score. A nagger's is random.
+    bias: Floats  # Scales each bid's score. A nagger's is random. It is a plain search's order.
     bids: Ints
     values: Floats
     scores: Floats
@@ -134,7 +134,7 @@ def choose(lp: Tableau, branching: Branching, frame: Floats, needed: float, mete
             count += 1
     spend(meter, 12 * at.n_basic)
     if count == 0:
-        decide_on(lp, branching, _dearest_live_bid(lp), 0.5)
+        decide_on(lp, branching, first_live_bid(lp, lp.problem.prices), 0.5)
         return
     # Probing pays off in a large tree, and the branchings so far are the best guess at its size.
     seen = int(branching.counts[len(branching.counts) - 1])
@@ -178,12 +178,13 @@ def decide_on(lp: Tableau, branching: Branching, bid: int, value: float) -> None
 
 
 @inline
-def _dearest_live_bid(lp: Tableau) -> int:
-    dearest = -1
+def first_live_bid(lp: Tableau, scores: Floats) -> int:
+    """In the order of falling scores."""
+    first = -1
     for bid in lp.columns[: lp.at.n_columns]:
-        if bid >= 0 and (dearest < 0 or lp.problem.prices[bid] > lp.problem.prices[dearest]):
-            dearest = bid
-    return dearest
+        if bid >= 0 and (first < 0 or scores[bid] > scores[first]):
+            first = bid
+    return first
 
 
 @inline

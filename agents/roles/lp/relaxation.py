@@ -41,7 +41,7 @@ class Relaxation(Bulky):
     """A solved linear program. Its bids are the `names` of the board's problem.
 
     `basic` and `tight` are its basis before any cuts, as the board numbers bids and goods.
-    `pricing` accounts for the bids that `frame` has ruled out.
+    `pricing` accounts for the bids that `frame` has ruled out. A `plain` one is for a plain search.
     """
 
     problem: Problem
@@ -55,6 +55,7 @@ class Relaxation(Bulky):
     counts: Floats
     bound: float
     tried_cuts: bool
+    plain: bool
     work: int
 
 
@@ -94,13 +95,21 @@ class RootTableau:
 
 
 class Builder:
-    """Solves the root over as many jobs as it takes. Any agent may run the next one."""
+    """Solves the root over as many jobs as it takes. Any agent may run the next one.
+
+    A `plain` one reports only the bound, since the board would rule out bids by its prices.
+    """
 
     def __init__(
-        self, alive: Ints, previous: Relaxation | None, cuts: bool, witness: Witness | None = None
+        self,
+        alive: Ints,
+        previous: Relaxation | None,
+        cuts: bool,
+        witness: Witness | None = None,
+        plain: bool = False,
     ) -> None:
         self.relaxation: Relaxation | None = None
-        self._alive, self._previous, self._cuts = alive, previous, cuts
+        self._alive, self._previous, self._cuts, self._plain = alive, previous, cuts, plain
         self._steps: Generator[None, None, None] | None = None
         self._bound, self._work, self._witness = math.inf, 0, witness
         self._certificate: Certificate = ()
@@ -120,8 +129,8 @@ class Builder:
         self._work += int(meter.used[0])
         return CertifiedReport(
             winners=self._winners,
-            prices=self._prices,
-            priced=self.relaxation is not None,
+            prices=None if self._plain else self._prices,
+            priced=self.relaxation is not None and not self._plain,
             bound=self._bound,
             certificate=self._certificate,
         )
@@ -133,6 +142,7 @@ class Builder:
             basic = numbers(np.isin(self._alive, self._previous.basic))
             tight = numbers(np.isin(goods, self._previous.tight))
         root = RootTableau(base, basic, tight, self._meter)
+        root.state.progress.plain = self._plain
         for _ in self._solve(root):
             self._prices = np.zeros(problem.n_goods)
             self._prices[goods] = root.lp.by_good[: len(goods)]
@@ -157,6 +167,7 @@ class Builder:
             counts=counts,
             bound=float(root.trail.at.bound),
             tried_cuts=self._cuts,
+            plain=self._plain,
             work=self._work + int(self._meter.used[0]),
         )
 

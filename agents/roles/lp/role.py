@@ -14,6 +14,7 @@ class Lp(SearchRole):
     """Its first jobs on a board solve the root. Later, if the search looks long, they add cuts."""
 
     make_searcher = LpSearcher
+    _root = "lp"
 
     def first_guess(self, features: Features) -> float:
         """Its tableau is dense, and its bound is weak where most bids conflict."""
@@ -22,11 +23,11 @@ class Lp(SearchRole):
         return 1e-5 * size * math.exp(7 * features.conflict**2)
 
     def ready(self, turn: Turn) -> bool:
-        root = Root.of(turn)
+        root = Root.of(turn, self._root)
         return root.needs_work(turn) or (root.relaxation is not None and super().ready(turn))
 
     def claim(self, turn: Turn) -> Job:
-        root = Root.of(turn)
+        root = Root.of(turn, self._root)
         root.players[turn.role] = None
         return root.job(turn) if root.needs_work(turn) else self._search(turn)
 
@@ -34,7 +35,7 @@ class Lp(SearchRole):
         return self.search(turn, turn.board.tree, "lp")
 
     def leave(self, turn: Turn) -> Report | None:
-        Root.of(turn)
+        Root.of(turn, self._root)
         return super().leave(turn)
 
 

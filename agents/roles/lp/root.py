@@ -9,7 +9,7 @@ from bidboard.blackboard.stats import NO_JOBS
 from bidboard.blackboard.tolerance import ROUNDING, beats_of
 from bidboard.market.jit.meter import WORK_PER_SECOND
 
-NOTE = "lp root"
+PLAIN = "lp-plain"
 SHRUNK = 0.4  # Build it again once only this share of its bids is alive.
 EARLY = 0.25  # With less than this closed, the search starts again once cuts have been tried.
 CUTS_AFTER = 8.0  # Times the root's own cost, spent in search and expected to be spent still.
@@ -17,16 +17,20 @@ CUTS_AFTER = 8.0  # Times the root's own cost, spent in search and expected to b
 
 @attrs.define(eq=False)
 class Root:
-    """One per board, touched only on the trio thread."""
+    """One per board and `name`, touched only on the trio thread.
 
+    Searches find its relaxation in the board's note of that name.
+    """
+
+    name: str
     relaxation: Relaxation | None = None
     builder: Builder | None = None
     agent: int | None = None  # Whose job the builder is in.
     players: dict[str, None] = attrs.Factory(dict)  # The names under which it has been searched.
 
     @staticmethod
-    def of(turn: Turn) -> "Root":
-        root: Root = turn.board.notes.setdefault(NOTE, Root())
+    def of(turn: Turn, name: str = "lp") -> "Root":
+        root: Root = turn.board.notes.setdefault(f"{name} root", Root(name))
         if root.agent == turn.agent:
             root.agent = None  # The agent is back, so its job is over.
             # If the job's report was lost, so was an allocation that the builder has pruned against.
@@ -44,7 +48,7 @@ class Root:
                 ):
                     turn.board.tree.restart()
                     turn.board.races.settle()
-                turn.board.notes["lp"] = root.relaxation
+                turn.board.notes[name] = root.relaxation
         return root
 
     def needs_work(self, turn: Turn) -> bool:
@@ -59,11 +63,14 @@ class Root:
         board = turn.board
         if self.builder is None:
             witness = board.witness_in(board.tree.root)
-            self.builder = Builder(board.alive, self.relaxation, self._wants_cuts(turn), witness)
+            cuts, plain = self._wants_cuts(turn), self.name == PLAIN
+            self.builder = Builder(board.alive, self.relaxation, cuts, witness, plain)
         self.agent = turn.agent
         return Job(self.builder.run, (board.to_beat, board.step), board.tree.root)
 
     def _wants_cuts(self, turn: Turn) -> bool:
+        if self.name == PLAIN:
+            return False
         if self.relaxation is None or self.relaxation.tried_cuts:
             return self.relaxation is not None
         played = [turn.board.stats.get(name, NO_JOBS) for name in self.players]

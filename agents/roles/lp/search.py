@@ -4,6 +4,8 @@ A node is solved from its parent's basis, rounded to an allocation, and cleared 
 its reduced prices rule out. Then it is saved, and a bid is accepted. Backtracking restores the
 saved node and rejects that bid, so there is one frame for each accepted bid and no more.
 
+A `plain` search neither rounds nor clears, and takes the bids in a fixed order.
+
 Invariants:
 - `frames[frame_starts[level]:]` holds the node of each level from `given` to `depth`.
 - The search has not come back to any of the first `n_certified` levels. `pricings` holds the good
@@ -28,6 +30,7 @@ from bidboard.agents.roles.lp.branching import (
     accept_share,
     choose,
     decide_on,
+    first_live_bid,
     new_branching,
     observe,
 )
@@ -68,6 +71,7 @@ class Progress(Record):
     parent_objective: float
     top_bound: float  # The bound of a root that is known to need a large tree, or else infinite.
     bound_only: bool  # Stop before the first branching.
+    plain: bool  # The relaxation gives a bound, and nothing else.
     n_certified: int  # See the invariants.
     stepwise: bool  # Stop after the branching of a certified level.
     bounded: bool  # The present node's relaxation is solved as far as it will be.
@@ -153,12 +157,16 @@ def _bound_node(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
         if status == BELOW_TARGET:
             target = -np.inf
             continue
-        _round(lp, state, trail, meter)
+        if progress.plain:
+            record(trail, state.chosen[:0], at.revenue)
+        else:
+            _round(lp, state, trail, meter)
         if at.cutoff < at.bound < at.cutoff * (1 + POLISH_WITHIN) and lp.at.noise:
             lp.at.noise = 0.0  # Only the perturbation may be keeping this node open.
             compute_prices(lp, meter)
             continue
-        _fix_by_reduced_price(lp, at.cutoff - bound * (1 + ROUNDING))
+        if not progress.plain:
+            _fix_by_reduced_price(lp, at.cutoff - bound * (1 + ROUNDING))
         break
     if holds_witness(trail):
         for bid in awaited(trail):
@@ -246,6 +254,9 @@ def _branch(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
             at.bound = -np.inf
             return True
         decide_on(lp, state.branching, wanted, 0.0)
+    elif state.progress.plain:
+        decide_on(lp, state.branching, first_live_bid(lp, state.branching.bias), 0.5)
+        spend(meter, 2 * lp.at.n_columns)
     else:
         decision.thorough = at.bound - at.cutoff > TOP * (state.progress.top_bound - at.cutoff)
         choose(lp, state.branching, frame, at.cutoff - at.revenue, meter)

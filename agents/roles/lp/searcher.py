@@ -85,7 +85,7 @@ class LpSearcher(Searcher):
         self._lp = new_tableau(local, relaxation.demand)
         self.trail = new_trail(len(local.prices), local.n_goods)
         state = new_search(self._lp, self.trail)
-        state.progress.bound_only = self._bound_only
+        state.progress.bound_only, state.progress.plain = self._bound_only, relaxation.plain
         state.progress.top_bound = relaxation.bound if relaxation.tried_cuts else math.inf
         branching = state.branching._replace(falls=relaxation.falls, counts=relaxation.counts)
         state = state._replace(branching=branching)

@@ -20,12 +20,14 @@ SEARCHING = [
     "trv",
     "lp",
     "lp-reordered",
+    "lp-plain",
     "clique",
     "cut",
     "lp,ad3",
     "trv,tighten",
     "trv,nag,nag",
     "lp,nag",
+    "lp-plain,nag,nag",
     "clique,nag",
 ]
 
