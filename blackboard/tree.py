@@ -114,6 +114,9 @@ class Tree:
         self._cutoff = -math.inf
         self.leased: dict[Node, None] = {}
         self.apart: dict[Node, None] = {}
+        self._held_bound: float | None = (
+            None  # The highest among those two, unless it may have gone.
+        )
         self.size = 0
         self.closed_weight = 0.0
         self.just_closed = 0.0  # Like `closed_weight`, but the board resets it for each job.
@@ -131,8 +134,10 @@ class Tree:
     def bound(self) -> float:
         """The highest bound of any leaf."""
         best = self.best_open()
-        held = (node.bound for node in (*self.leased, *self.apart))
-        return max([-math.inf if best is None else best.bound, *held])
+        if self._held_bound is None:
+            held = [node.bound for node in (*self.leased, *self.apart)]
+            self._held_bound = max(held, default=-math.inf)
+        return self._held_bound if best is None else max(best.bound, self._held_bound)
 
     def rival(self, bound: float) -> "Tree":
         """A new tree for the same allocations. Below the root, no two nodes share a number."""
@@ -166,20 +171,19 @@ class Tree:
 
     def lease(self, node: Node, agent: int, role: str) -> None:
         del self._open[node]
-        self.leased[node] = None
+        self._hold(node, self.leased)
         node.holder, node.role = agent, role
 
     def release(self, node: Node) -> None:
         """Put a leased leaf back, whole."""
         if node in self.leased:
-            del self.leased[node]
-            node.holder = None
+            self._forget_leaf(node)
             self._reopen(node)
 
     def set_apart(self, leaf: Node) -> None:
         """No agent may take this leaf. Its parts' bounds will close it."""
         self._forget_leaf(leaf)
-        self.apart[leaf] = None
+        self._hold(leaf, self.apart)
 
     def shrink(self, leaf: Node, share: float) -> None:
         """Count a share of a leaf's weight as closed."""
@@ -214,6 +218,7 @@ class Tree:
             if below.bound > bound:
                 if not below.children:
                     changed.append((below, below.bound))
+                    self._lose_bound(below)
                 below.bound = bound
                 pending.extend(below.children)
                 if below in self._open:
@@ -304,7 +309,17 @@ class Tree:
             self._by_bound = [(-leaf.bound, -leaf.number, leaf) for leaf in self._open]
             heapq.heapify(self._by_bound)
 
+    def _hold(self, leaf: Node, among: dict[Node, None]) -> None:
+        among[leaf] = None
+        if self._held_bound is not None:
+            self._held_bound = max(self._held_bound, leaf.bound)
+
+    def _lose_bound(self, leaf: Node) -> None:
+        if leaf.bound == self._held_bound:
+            self._held_bound = None
+
     def _forget_leaf(self, leaf: Node) -> None:
+        self._lose_bound(leaf)
         self._open.pop(leaf, None)
         self.leased.pop(leaf, None)
         self.apart.pop(leaf, None)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bidboard.blackboard.parts.part import Part
-from bidboard.market.arrays import Flags
+from bidboard.market.arrays import Longs
 
 SECONDS_PER_BID = 2e-5  # What a part counts as having had, before its first job.
 
@@ -27,7 +27,9 @@ class Agenda:
         self._places: dict[Part, int] = {}
         self._parts: list[Part] = []
         self._urgency = np.zeros(16)
-        self._passed: dict[int, Flags] = {}  # By agent: where it has found no work for itself.
+        self._renewals = 0
+        self._renewed = np.zeros(16, np.int64)  # Each part's last, by its number.
+        self._passed: dict[int, Longs] = {}  # By agent: the renewal at which it found no work.
 
     def __contains__(self, part: Part) -> bool:
         return part in self._places
@@ -37,6 +39,7 @@ class Agenda:
             if len(self._parts) == len(self._urgency):
                 size = 2 * len(self._parts)
                 self._urgency = np.resize(self._urgency, size)
+                self._renewed = np.resize(self._renewed, size)
                 self._passed = {agent: np.resize(f, size) for agent, f in self._passed.items()}
             self._places[part] = len(self._parts)
             self._parts.append(part)
@@ -50,29 +53,30 @@ class Agenda:
         self.bids -= len(part.bids)
         if (last := self._parts.pop()) is not part:
             self._parts[place], self._places[last] = last, place
-            for values in (self._urgency, *self._passed.values()):
+            for values in (self._urgency, self._renewed, *self._passed.values()):
                 values[place] = values[len(self._parts)]
 
     def best(self, agent: int) -> tuple[Part, float] | None:
         """The most urgent part that the agent has not passed over, and its urgency."""
         values = self._urgency[: len(self._parts)]
         if agent in self._passed:
-            values = np.where(self._passed[agent][: len(values)], -1.0, values)
+            passed = self._passed[agent][: len(values)] == self._renewed[: len(values)]
+            values = np.where(passed, -1.0, values)
         if not len(values) or values[place := int(values.argmax())] < 0:
             return None
         return self._parts[place], float(values[place])
 
     def pass_over(self, agent: int, part: Part) -> None:
         """The agent has no work there until the part is renewed."""
-        if part in self._places:
+        if (place := self._places.get(part)) is not None:
             if agent not in self._passed:
-                self._passed[agent] = np.zeros(len(self._urgency), np.bool_)
-            self._passed[agent][self._places[part]] = True
+                self._passed[agent] = np.zeros(len(self._urgency), np.int64)
+            self._passed[agent][place] = self._renewed[place]
 
     def renew(self, part: Part | None = None) -> None:
         """One part has changed; or the team has, so that any may have work."""
         if part is None:
             self._passed.clear()
         elif part in self._places:
-            for flags in self._passed.values():
-                flags[self._places[part]] = False
+            self._renewals += 1
+            self._renewed[self._places[part]] = self._renewals
