@@ -4,6 +4,7 @@ Only the trio thread calls it, so it has no locks. Arrays that it hands out are 
 changed, so a job on another thread may hold on to them.
 """
 
+import heapq
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -44,6 +45,7 @@ class Board:
         price_bound: Their bound.
         reduced: The reduced price of each alive bid at those prices.
         notes: Whatever roles want to share. Touch it only on the trio thread.
+        spare_starts: How many open nodes keep their warm starts, besides the newest few.
         emit: If set, is told of every split, closure and race.
         refutations: The false claims that it has caught, until `Parts` takes them.
     """
@@ -69,6 +71,7 @@ class Board:
         self.notes: dict[str, Any] = {}
         self.races = Races(self._announce_race)
         self.emit: Callable[..., None] | None = None
+        self.spare_starts = 0
         self._starts: dict[tuple[Node, str], object] = {}
         self._first_bound = ratio_bound(problem, self.alive)
         top = Subproblem(bound=min(bound, self._first_bound))
@@ -188,12 +191,23 @@ class Board:
         return removed
 
     def post(
-        self, agent: int, role: str, node: Node | None, report: Report, seconds: float
+        self,
+        agent: int,
+        role: str,
+        node: Node | None,
+        report: Report,
+        seconds: float,
+        leased: bool = False,
     ) -> tuple[Outcome, Node | None]:
-        """Apply a job's report. Returns what came of it, and the node that the agent now leases."""
+        """Apply a job's report. Returns what came of it, and the node that the agent now leases.
+
+        With `leased`, it is credited as a search of its node even if the lease has lapsed since.
+        Otherwise the share of that node which it closed would pass for a share of a whole proof.
+        """
+        leased = leased or (node is not None and node.holder == agent)
         tree = self.tree if node is None or node.tree.role is None else node.tree
         tree.just_closed = 0.0
-        before = Before(tree, tree.bound, self.to_beat, node is not None and node.holder == agent)
+        before = Before(tree, tree.bound, self.to_beat, leased)
         was_open = node is not None and not node.closed
         gain, gap_gained = self._post_allocation(report)
         gap_removed = 0.0 if report.prices is None else self.offer_prices(report.prices)
@@ -323,9 +337,11 @@ class Board:
         if start is None or node.closed:
             return
         self._starts[node, role] = start
-        if len(self._starts) > MAX_STARTS:
-            live = [item for item in self._starts.items() if not item[0][0].closed]
-            self._starts = dict(live[-MAX_STARTS:])
+        if len(self._starts) > MAX_STARTS + 1.25 * self.spare_starts:
+            live = [key for key in self._starts if not key[0].closed]
+            waiting = [key for key in live[:-MAX_STARTS] if key[0].tree.is_open(key[0])]
+            next_up = heapq.nlargest(self.spare_starts, waiting, key=lambda key: key[0].bound)
+            self._starts = {key: self._starts[key] for key in (*next_up, *live[-MAX_STARTS:])}
 
     def _announce_node(self, kind: str, node: Node) -> None:
         if self.emit is not None:

@@ -4,11 +4,12 @@ import gc
 import math
 from collections.abc import Callable
 
-from bidboard.agents.roles.contract import model_name
+from bidboard.agents.roles.contract import SMALL_TEAM, model_name
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import Done, Executor, Work
 from bidboard.agents.team.agenda import Agenda, urgency
 from bidboard.agents.team.board_run import BoardRun
+from bidboard.agents.team.idle import FIRST, Idle
 from bidboard.agents.team.solve_log import SolveLog
 from bidboard.agents.team.splitting.splitter import Splitter
 from bidboard.agents.team.waiting import Waiting
@@ -22,6 +23,7 @@ SHORTEST_JOB = 1.5e-3
 LONGEST_JOB = 30e-3
 # A job's share of the time so far. Nodes are handed over between jobs, and a large team needs many.
 PAIR_GROWTH, TEAM_GROWTH, IDLE_GROWTH = 1 / 2, 1 / 6, 1 / 32
+STARTS_EACH = 2  # Warm starts that the board keeps for each agent of a large team.
 LEAST_SHARE = 0.01  # Seconds: a part is never told that it has less, while the solve has as much.
 # Closed boards are garbage in cycles, so a solve with time to spare collects it after this many.
 COLLECT_AFTER, SPARE_SECONDS = 2000, 2.0
@@ -54,7 +56,7 @@ class SolveRun:
         self.log = log
         self.refuted: set[str] = set()
         self.bad_guessers: set[str] = set()
-        self.idle_agents = 0
+        self.idle = Idle(clock)
         self.stalled = self.stopped = False
         self.audit_error: AuditError | None = None
         self._splits = splits
@@ -63,12 +65,16 @@ class SolveRun:
         self._runs: dict[Part, BoardRun] = {}
         self._waiting = Waiting()
         self._seated = self._closed = 0
-        self._changed, self._stopping = clock.signal(), clock.signal()
+        self._stopping = clock.signal()
         self._update()
 
     @property
     def time_left(self) -> float:
         return self._deadline - self.clock.now()
+
+    @property
+    def large(self) -> bool:
+        return self.agents > SMALL_TEAM
 
     def time_for(self, at: BoardRun, least: float = LEAST_SHARE) -> float:
         """A part's share of the time left, by its size."""
@@ -86,22 +92,24 @@ class SolveRun:
     def job_seconds(self, at: BoardRun, had: float = math.inf) -> float:
         """Jobs start short and grow with a board's time, but stay short while an agent has no work.
 
+        So they do in a large team, which runs out of nodes sooner than a long job ends.
         A role's grow only with the time that it has `had`, so a trial is cheap whenever it comes.
         """
         growth = PAIR_GROWTH if self.agents <= 2 else TEAM_GROWTH
-        grown = min(at.elapsed * (IDLE_GROWTH if self.idle_agents else growth), had)
+        grown = min(at.elapsed * (IDLE_GROWTH if self.idle or self.large else growth), had)
         far = 2 * self.executor.distance  # A job must be worth its journey.
         seconds = min(max(grown, SHORTEST_JOB, far), max(LONGEST_JOB, 5 * far))
         return min(seconds, max(0.8 * self.time_left, 0.1 * SHORTEST_JOB))
 
     async def execute(
-        self, agent: int, at: BoardRun, job: Work, role: str | None = None
+        self, agent: int, at: BoardRun, job: Work, role: str | None = None, brief: bool = False
     ) -> Done | None:
-        """Run a role's job, or with no role a look for parts."""
+        """Run a role's job, or with no role a look for parts. A `brief` one does not grow."""
         self._rank(at.part)
+        self.idle.pass_on()
         had = math.inf if role is None else at.board.stats.get(role, NO_JOBS).seconds
         began = self.clock.now() + self.executor.distance / 2
-        done = await self.executor.run(job, at.jobs, self.job_seconds(at, had))
+        done = await self.executor.run(job, at.jobs, self.job_seconds(at, 0.0 if brief else had))
         at.part.seconds += 0.0 if done is None else done.seconds
         if done is None or role is None:
             self.log.work(agent, at.part, role, done.seconds if done else self.clock.now() - began)
@@ -119,6 +127,7 @@ class SolveRun:
         at = self._runs[part]
         self._waiting.discard(at)
         at.arrive(self._deadline)
+        board.spare_starts = STARTS_EACH * at.agents if self.large else 0
         self._seated += 1
         self.log.turn_to(part)
         self._rank(part)
@@ -154,14 +163,15 @@ class SolveRun:
         """An agent has come, gone or changed its policy."""
         self.agenda.renew()
         self._carry_on()
+        self.idle.pass_on(self.agents)
 
     async def wait_for_change(self) -> None:
-        self.idle_agents += 1
-        if self.idle_agents == self.agents:
+        """The run has stalled once every agent has seen the last change, and found no work."""
+        if len(self.idle) + 1 == self.agents and not self.idle.pass_on():
             self.stalled = not self.stopped
             self.stop()
         elif not self.stopped:
-            await self._changed.wait()
+            await self.idle.wait()
 
     async def keep_time(self) -> None:
         """Wait for the run to end, and end it at the deadline."""
@@ -180,7 +190,7 @@ class SolveRun:
         for at in self._runs.values():
             if at.agents:
                 at.jobs.stop(needless=at.board.optimal)
-        self._wake()
+        self.idle.announce(self.agents)
 
     def _splitter(self, part: Part, board: Board) -> Splitter | None:
         """A part is known by its bids alone, and below a multi-unit root it would have less supply."""
@@ -204,12 +214,7 @@ class SolveRun:
         if self._finished() or self.parts.board.optimal or self.time_left <= 0:
             self.stop()
         else:
-            self._wake()
-
-    def _wake(self) -> None:
-        if self.idle_agents:
-            self.idle_agents = 0
-            self._changed.fire()
+            self.idle.announce(FIRST if self.large else self.agents)
 
     def _update(self, agent: int = 0) -> None:
         """Take in what has happened to the parts."""

@@ -59,7 +59,7 @@ class Visit:
     async def take_job(self) -> bool:
         """False if the agent has no work here, until the board changes."""
         run, at, turn = self._run, self.at, self._turn
-        turn.agents, turn.idle_agents = run.agents, run.idle_agents
+        turn.agents, turn.idle_agents = run.agents, len(run.idle)
         turn.agents_elsewhere, turn.time_left = run.agents_elsewhere(at), run.time_for(at)
         for name in run.refuted - self._broken:
             self._give_up(name)
@@ -225,8 +225,12 @@ class Visit:
             if self._model == "multi-unit":  # Other processes are sent single units alone.
                 job = attrs.evolve(job, portable=False)
             node = job.node or turn.lease
+            brief = leased = False
+            if turn.large_team and node is not None and node.holder == turn.agent:
+                # It may lose many leases at once, to a restart or to a better allocation.
+                brief, leased = turn.holds_up(node), True
             number = at.board.number_of(node)
-            done = await run.execute(turn.agent, at, job, name)
+            done = await run.execute(turn.agent, at, job, name, brief)
             if done is not None and not is_ours(job.function):
                 check_report(at.board.problem, done.report)
             if done is None or not self._agent.up:
@@ -235,7 +239,7 @@ class Visit:
                 self._roles[name] = self._made(name)
             else:
                 outcome, turn.lease = at.board.post(
-                    turn.agent, name, node, done.report, done.seconds
+                    turn.agent, name, node, done.report, done.seconds, leased
                 )
                 run.log.job(turn.agent, at.part, outcome, done)
         except FAULTS as error:

@@ -63,11 +63,13 @@ class SearchRole(Role):
         if fresh:
             self._taken, self._weight = node, node.weight
         # One level a job keeps the search close to best-first. More feed the agents that wait.
-        hungry = max(turn.idle_agents - tree.n_open, 0) if tree is board.tree else 0
+        hungry = turn.shortfall(tree) if tree is board.tree else 0
         guest = tree.role != player and board.stats.get(player, NO_JOBS).seconds < GUEST * sum(
             stats.seconds for stats in board.stats.values()
         )
-        give = hungry + (not board.full and not guest)
+        # A large team's jobs are short, and a level from each would cost too many set-ups.
+        due = not turn.large_team or turn.holds_up(node)
+        give = hungry + (due and not board.full and not guest)
         task = SearchTask(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,
@@ -79,7 +81,7 @@ class SearchRole(Role):
             start=board.start_for(node, player) if fresh else None,
             give=give,
             wanted=tree is board.tree and tree.n_open < turn.agents - turn.agents_elsewhere - 1,
-            starts=tree.n_open < FEW_OPEN,
+            starts=tree.n_open < FEW_OPEN or turn.large_team,
             shuffle=shuffle,
             certify=board.doubt.top_levels(board) - node.depth,
             stepwise=board.doubt.alarmed and give > 0,
