@@ -16,8 +16,8 @@ from collections.abc import Hashable
 import attrs
 
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.policies.success import options, untried_need
-from bidboard.agents.roles.contract import Features
+from bidboard.agents.policies.success import crowding, options, untried_need
+from bidboard.agents.roles.contract import SMALL_TEAM, Features
 from bidboard.blackboard.report import Outcome
 from bidboard.market.checks import within
 
@@ -74,6 +74,8 @@ class Adaptive:
             enough_finding = dry > max(DRY, _seconds(view, "search"), _seconds(view, "find") / 2)
         if enough_finding and searches:
             needs = {name: need for name, need in needs.items() if name not in finders}
+        if view.agents > SMALL_TEAM:
+            needs = {name: need * crowding(view, name) for name, need in needs.items()}
         return Choice(min(needs, key=lambda n: (needs[n], priors.get(n, 0.0))), reason, needs)
 
     def learn(self, outcome: Outcome) -> None:

@@ -3,6 +3,7 @@
 import math
 
 from bidboard.agents.policies.contract import Choice, View
+from bidboard.agents.roles.contract import SMALL_TEAM
 from bidboard.blackboard.estimates import FIRST_JOB, UNTRIED
 
 HEAD_START = 3  # Jobs.
@@ -14,9 +15,21 @@ def options(view: View) -> tuple[str, ...]:
     One that is under way will soon hand over a node. One that has only begun may be done before a
     rival has set up, and both would need the interpreter for that.
     """
-    searches = {n: view.roles[n] for n in view.working if view.kinds[n] == "search"}
+    searches = {n: view.roles[n] for n in dict.fromkeys(view.working) if view.kinds[n] == "search"}
     soon = (name for name, stats in searches.items() if stats.nodes or stats.jobs < HEAD_START)
     return (*view.ready, *(name for name in soon if name not in view.ready))
+
+
+def crowding(view: View, name: str) -> float:
+    """How many times worse an option is for one more agent of a large team than its estimate says.
+
+    All see the same estimates, and would flock to one role. But a search with no node to spare goes
+    only at the pace of the agents that it has, and an estimate knows nothing of the running jobs.
+    """
+    working = view.working.count(name)
+    if name not in view.ready:
+        return 1 + (view.agents - SMALL_TEAM) / working
+    return 1 + max(working - SMALL_TEAM, 0) / max(view.roles[name].jobs, 1)
 
 
 def untried_need(view: View) -> float:
