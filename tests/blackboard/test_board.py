@@ -157,3 +157,30 @@ def test_any_good_prices_give_a_bound(auction, random):
 )
 def test_price_step(prices, step):
     assert price_step(np.array(prices, float)) == pytest.approx(step)
+
+
+def test_the_bound_follows_the_leases(board):
+    (high, low), _ = split(board, Branch(accepted=[0], bound=15), Branch(rejected=[0], bound=12))
+    for agent, node in enumerate((low, high)):
+        board.tree.lease(node, agent, "lp")
+        assert board.bound == 15
+    board.tree.tighten(high, 13)
+    assert board.bound == 13
+    board.tree.close(high)
+    assert board.bound == 12
+
+
+def test_a_lapsed_lease_is_not_credited_with_a_share_of_the_proof(board):
+    _, lease = split(board, Branch(accepted=[0]), Branch(rejected=[0]), keep=True)
+    board.tree.restart()
+    outcome, _ = board.post(0, "lp", lease, Report(closed=0.999, keep=True), 0.1, leased=True)
+    assert outcome.seconds_to_proof > 1
+
+
+def test_spare_starts_go_to_the_open_nodes_with_the_best_bounds(board):
+    board.spare_starts = 4
+    bounds = np.linspace(16, 1, 200)
+    nodes, _ = split(board, *(Branch(bound=bound, start=bound) for bound in bounds))
+    starts = [board.start_for(node, "lp") for node in nodes]
+    assert starts[:5] == [*bounds[:4], None]
+    assert starts[-1] == 1

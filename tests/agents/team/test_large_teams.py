@@ -1,0 +1,100 @@
+"""Teams too large for every agent to hear of every change."""
+
+import functools
+
+import pytest
+from hypothesis import given, settings
+
+from benchmarks.exactness import oracle
+from bidboard import Job, Report, Role, generate, solve
+from bidboard.blackboard.stats import NO_JOBS
+from tests.agents.team.test_exactness import assert_optimal
+from tests.helpers import Always, auctions, recorded
+
+SIZES = {"L3": (60, 240), "L7": (50, 250), "arbitrary": (45, 180), "regions": (90, 350)}
+
+
+@functools.cache
+def known(family):
+    goods, bids = SIZES[family]
+    auction = generate(family, goods=goods, bids=bids, seed=1)
+    best, bound = oracle(auction, seconds=60)
+    assert bound <= best.revenue * (1 + 1e-6)
+    return auction, best.revenue
+
+
+@settings(max_examples=25)
+@given(auction=auctions())
+def test_a_large_team_agrees_with_brute_force(auction):
+    assert_optimal(auction, agents=40, presolve=False)
+
+
+@pytest.mark.parametrize("family", SIZES)
+@pytest.mark.parametrize(("agents", "latency"), [(17, 0.001), (128, 0.0)])
+def test_a_large_team_agrees_with_highs(family, agents, latency):
+    assert_optimal(*known(family), agents=agents, latency=latency)
+
+
+@pytest.mark.parametrize(
+    ("roles", "family"),
+    [
+        ("lp", "L3"),
+        ("lp-reordered", "L3"),
+        ("cut", "arbitrary"),
+        ("clique", "L7"),
+        ("trv", "L7"),
+        ("lp,ad3,greedy,nag", "L3"),
+    ],
+)
+def test_each_search_agrees_with_highs_in_a_large_team(roles, family):
+    assert_optimal(*known(family), roles=roles, policy="fixed", agents=64)
+
+
+def test_one_seed_gives_one_run():
+    auction = known("L3")[0]
+    first, second = (recorded(auction, clock="simulated", agents=48)[1] for _ in range(2))
+    assert first == second
+
+
+def test_a_large_team_works_on_the_wall_clock():
+    auction, optimum = known("L3")
+    result = solve(auction, agents=24)
+    assert (result.status, result.revenue) == ("optimal", pytest.approx(optimum))
+
+
+def test_the_simulated_time_falls_as_the_team_grows():
+    auction = generate("L7", goods=50, bids=3000)
+    one, many = (solve(auction, clock="simulated", agents=agents) for agents in (1, 64))
+    assert many.status == one.status == "optimal"
+    assert many.revenue == pytest.approx(one.revenue)
+    assert one.seconds > 16 * many.seconds  # More than a small team could give.
+
+
+class Relay(Role):
+    """Has one job for each agent, from the last to the first: against the order of their queue."""
+
+    def ready(self, turn):
+        return turn.board.stats.get("Relay", NO_JOBS).jobs == turn.agents - 1 - turn.agent
+
+    def claim(self, turn):
+        return Job(lambda *_: Report())
+
+
+def test_a_team_stalls_only_once_every_agent_has_seen_the_last_change():
+    result = solve(known("L3")[0], clock="simulated", roles=[Relay], agents=40)
+    assert (result.status, result.roles["Relay"].jobs) == ("stalled", 40)
+
+
+def test_a_change_wakes_only_a_few_of_those_who_wait():
+    asked = []
+
+    class Counting(Always):
+        def choose(self, view):
+            asked.append(view.agent)
+            return "sa" if view.agent == 0 else "greedy"
+
+    options = {"roles": "sa,greedy", "agents": 200, "time_limit": 0.2}
+    result = solve(known("L3")[0], clock="simulated", policy=Counting(""), **options)
+    jobs = sum(role.jobs for role in result.roles.values())
+    assert jobs > 20
+    assert len(asked) < 200 + 10 * jobs
