@@ -17,7 +17,8 @@ import attrs
 
 from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.policies.success import crowding, options, untried_need
-from bidboard.agents.roles.contract import SMALL_TEAM, Features
+from bidboard.agents.roles.contract import Features
+from bidboard.agents.roles.demand import SMALL_TEAM
 from bidboard.blackboard.report import Outcome
 from bidboard.market.checks import within
 

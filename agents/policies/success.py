@@ -3,7 +3,7 @@
 import math
 
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.roles.contract import SMALL_TEAM
+from bidboard.agents.roles.demand import SMALL_TEAM
 from bidboard.blackboard.estimates import FIRST_JOB, UNTRIED
 
 HEAD_START = 3  # Jobs.

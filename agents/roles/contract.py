@@ -14,8 +14,6 @@ from bidboard.market.multiunit import MultiUnit
 from bidboard.market.problem import Problem
 
 HURRIED = 0.25  # Seconds.
-SMALL_TEAM = 16  # So many agents can all act on the same news without getting in each other's way.
-HEAVY = 2.0  # Times an even share of the weight that is left.
 
 Kind = Literal["find", "search", "tighten", "race"]
 ModelName = Literal["single-unit", "multi-unit"]
@@ -81,29 +79,6 @@ class Turn:
     def mending(self) -> bool:
         """The board began from a similar auction's answer, and there is time only to mend that."""
         return self.board.warm and self.time_left < HURRIED
-
-    @property
-    def large_team(self) -> bool:
-        return self.agents > SMALL_TEAM
-
-    def shortfall(self, tree: Tree) -> int:
-        """How many more open nodes the team could use.
-
-        In a large team that counts those who do not wait, but make do with another role.
-        """
-        if not self.large_team:
-            return max(self.idle_agents - tree.n_open, 0)
-        return max(self.agents - self.agents_elsewhere - len(tree.leased) - tree.n_open, 0)
-
-    def holds_up(self, node: Node) -> bool:
-        """Whether a leased node should be split soon, for the sake of a large team.
-
-        Others lack a node, or it is too much for one agent, or its bound is above every open node's.
-        The longest path of the tree runs through such nodes, and no number of agents shortens it.
-        """
-        tree, best = node.tree, node.tree.best_open()
-        heavy = node.weight * self.agents > HEAVY * (1 - tree.closed_weight)
-        return heavy or best is None or node.bound > best.bound or self.shortfall(tree) > 0
 
     def take(self, tree: Tree | None = None) -> Node:
         """Lease the open node with the best bound; the newest, once the board is full."""

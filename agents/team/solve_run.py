@@ -4,7 +4,8 @@ import gc
 import math
 from collections.abc import Callable
 
-from bidboard.agents.roles.contract import SMALL_TEAM, model_name
+from bidboard.agents.roles.contract import model_name
+from bidboard.agents.roles.demand import SMALL_TEAM
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import Done, Executor, Work
 from bidboard.agents.team.agenda import Agenda, urgency

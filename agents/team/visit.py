@@ -9,6 +9,7 @@ import attrs
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.roles.contract import Role, Turn, model_name
+from bidboard.agents.roles.demand import holds_up
 from bidboard.agents.runtime.executor import is_ours
 from bidboard.agents.runtime.plugins import FAULTS, described
 from bidboard.agents.team.board_run import BoardRun
@@ -226,9 +227,9 @@ class Visit:
                 job = attrs.evolve(job, portable=False)
             node = job.node or turn.lease
             brief = leased = False
-            if turn.large_team and node is not None and node.holder == turn.agent:
-                # It may lose many leases at once, to a restart or to a better allocation.
-                brief, leased = turn.holds_up(node), True
+            if run.large and node is not None and node.holder == turn.agent:
+                # A large team loses many leases at once, to a restart or to a better allocation.
+                brief, leased = holds_up(turn, node), True
             number = at.board.number_of(node)
             done = await run.execute(turn.agent, at, job, name, brief)
             if done is not None and not is_ours(job.function):

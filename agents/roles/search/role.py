@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from bidboard.agents.roles.contract import Job, Kind, Role, Turn
+from bidboard.agents.roles.demand import SMALL_TEAM, holds_up, shortfall
 from bidboard.agents.roles.search.remote import search_once
 from bidboard.agents.roles.search.searcher import Searcher, SearchTask
 from bidboard.blackboard.report import Report
@@ -63,12 +64,13 @@ class SearchRole(Role):
         if fresh:
             self._taken, self._weight = node, node.weight
         # One level a job keeps the search close to best-first. More feed the agents that wait.
-        hungry = turn.shortfall(tree) if tree is board.tree else 0
+        hungry = shortfall(turn, tree) if tree is board.tree else 0
         guest = tree.role != player and board.stats.get(player, NO_JOBS).seconds < GUEST * sum(
             stats.seconds for stats in board.stats.values()
         )
         # A large team's jobs are short, and a level from each would cost too many set-ups.
-        due = not turn.large_team or turn.holds_up(node)
+        large = turn.agents > SMALL_TEAM
+        due = not large or holds_up(turn, node)
         give = hungry + (due and not board.full and not guest)
         task = SearchTask(
             subproblem=node.subproblem() if fresh else None,
@@ -81,7 +83,7 @@ class SearchRole(Role):
             start=board.start_for(node, player) if fresh else None,
             give=give,
             wanted=tree is board.tree and tree.n_open < turn.agents - turn.agents_elsewhere - 1,
-            starts=tree.n_open < FEW_OPEN or turn.large_team,
+            starts=tree.n_open < FEW_OPEN or large,
             shuffle=shuffle,
             certify=board.doubt.top_levels(board) - node.depth,
             stepwise=board.doubt.alarmed and give > 0,
