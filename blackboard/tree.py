@@ -114,9 +114,7 @@ class Tree:
         self._cutoff = -math.inf
         self.leased: dict[Node, None] = {}
         self.apart: dict[Node, None] = {}
-        self._held_bound: float | None = (
-            None  # The highest among those two, unless it may have gone.
-        )
+        self._held_bound: float | None = None  # The highest in those two, if it is known.
         self.size = 0
         self.closed_weight = 0.0
         self.just_closed = 0.0  # Like `closed_weight`, but the board resets it for each job.

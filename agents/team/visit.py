@@ -226,10 +226,8 @@ class Visit:
             if self._model == "multi-unit":  # Other processes are sent single units alone.
                 job = attrs.evolve(job, portable=False)
             node = job.node or turn.lease
-            brief = leased = False
-            if run.large and node is not None and node.holder == turn.agent:
-                # A large team loses many leases at once, to a restart or to a better allocation.
-                brief, leased = holds_up(turn, node), True
+            leased = node is not None and node.holder == turn.agent
+            brief = node is not None and leased and run.large and holds_up(turn, node)
             number = at.board.number_of(node)
             done = await run.execute(turn.agent, at, job, name, brief)
             if done is not None and not is_ours(job.function):

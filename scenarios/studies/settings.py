@@ -1,6 +1,5 @@
 """A study's plan, as a file or a dict gives it. docs/studies.md describes the keys."""
 
-import functools
 import os
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -215,8 +214,10 @@ def _tables(key: str, item: Any, beside: Sequence[Any]) -> list[Any]:
 def _builtin(value: Any) -> Any:
     """A plan from Python may hold arrays, ranges and paths. Those in settings stay as they are."""
     if isinstance(value, Mapping):
-        kept = {"set": _scalars, "sweep": functools.partial(_scalars, listed=True)}
-        return {key: kept.get(key, _builtin)(item) for key, item in value.items()}
+        return {
+            key: _scalars(item, key == "sweep") if key in ("set", "sweep") else _builtin(item)
+            for key, item in value.items()
+        }
     if isinstance(value, list | tuple | range | np.ndarray):
         return [_builtin(item) for item in value]
     return _scalars(value)

@@ -133,7 +133,7 @@ def _evidence(field: Field, contest: Contest, needed: int) -> Iterator[str]:
 
 def _verdict(found: Comparison, first: str, unit: str, needed: int) -> str:
     if not found.verdict and found.differences < needed:
-        return f"different from {first} on too few {unit}s for a test"
+        return f"impossible to tell from {first}, since too few {unit}s separate them"
     if not found.verdict:
         return f"not reliably different from {first}"
     words = ("faster", "slower") if found.measure is TIME else ("better", "worse")
