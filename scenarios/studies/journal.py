@@ -41,6 +41,8 @@ class Journal:
 
     def _read(self, lines: list[bytes]) -> None:
         for number, line in enumerate(lines, 1):
+            if number > 1 and not line.strip():
+                continue
             try:
                 entry = json.loads(line)
                 if number == 1 and entry != HEADER:
@@ -66,8 +68,13 @@ class Journal:
 
 
 def _checked(entry: Entry) -> Entry:
+    """With what every report needs of a row."""
     row = entry["row"]
-    texts = row["status"], row["subject"], row["policy"], row.setdefault("release", FIRST_RELEASE)
-    if not (all(isinstance(text, str) for text in texts) and isinstance(entry["trace"], dict)):
+    row.setdefault("release", FIRST_RELEASE)
+    failed = row["status"] == "failed"
+    texts = "status", "subject", "policy", "release", *["error"] * failed
+    numbers = "agents", "latency", "time_limit", *["seconds"] * (not failed)
+    sound = all(isinstance(row[key], str) for key in texts) and isinstance(entry["trace"], dict)
+    if not (sound and all(isinstance(row[key], int | float) for key in numbers)):
         raise TypeError
     return entry

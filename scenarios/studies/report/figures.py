@@ -221,7 +221,7 @@ def _logarithmic(axes: Axes, which: str) -> None:
         (1.0,)
         if high > (50 if which == "x" else 100) * low
         else (1.0, 2.0, 5.0)
-        if high > 4 * low
+        if high > (4 if which == "x" else 10) * low
         else tuple(range(1, 10))
     )
     axis.set_major_locator(LogLocator(subs=marks))

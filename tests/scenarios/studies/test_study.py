@@ -249,3 +249,12 @@ def test_an_empty_auction_and_a_folder_named_like_a_ready_study(tmp_path, monkey
     (trial,) = load_plan({"auctions": [generate("L3", goods=5, bids=0)]})[1]
     journal = Journal(tmp_path / "nagging" / "runs.jsonl")
     assert journal.has(trial) and not journal.has(attrs.evolve(trial, imports="others"))
+
+
+def test_a_journal_may_have_blank_lines_but_no_row_that_a_report_cannot_use(local, tmp_path):
+    text, path = local.csv.with_name("runs.jsonl").read_text(), tmp_path / "runs.jsonl"
+    path.write_text(text.replace("\n", "\n \n"))
+    assert len(Journal(path).entries) == len(local.rows)
+    path.write_text(text.replace('"latency": 0.0', '"latency": null'))
+    with pytest.raises(InputError, match=r"runs\.jsonl:2: this line is damaged"):
+        Journal(path)

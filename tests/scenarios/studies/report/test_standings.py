@@ -56,7 +56,9 @@ def test_a_censored_run_counts_as_its_limit_and_two_of_them_tie():
 
 def test_ties_leave_too_few_auctions_for_a_test():
     seconds = {"a": [[1]] * 4 + [[LIMIT]] * 5, "b": [[9]] * 4 + [[LIMIT]] * 5}
-    assert "b is impossible to tell from a, since too few auctions separate them" in finding_of(seconds)
+    assert "b is impossible to tell from a, since too few auctions separate them" in finding_of(
+        seconds
+    )
 
 
 def test_the_finding_says_when_the_ranks_and_the_mean_disagree():
