@@ -1,5 +1,6 @@
 """The nagger of Yang, Segre and Codenotti: it races a master through one node, in another order."""
 
+from collections import Counter
 from typing import ClassVar
 
 from bidboard.agents.roles.clique.role import Clique
@@ -52,9 +53,9 @@ class Nag(Role):
         races = list(turn.board.races)
         leases = [(n, n.role if n.role in _ENGINES else "trv") for n in turn.board.tree.leased]
         leases += [(node, race.engine) for race in races for node in race.tree.leased]
+        naggers = Counter(race.master for race in races)
         return [
             (node, engine)
             for node, engine in leases
-            if node.holder != turn.agent
-            and sum(race.master == node.holder for race in races) < MAX_NAGGERS
+            if node.holder != turn.agent and naggers[node.holder] < MAX_NAGGERS
         ]

@@ -1,5 +1,7 @@
 """Which part an agent should go to next. It says nothing of roles: that is the policy's job."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from bidboard.blackboard.parts.part import Part
@@ -33,6 +35,9 @@ class Agenda:
 
     def __contains__(self, part: Part) -> bool:
         return part in self._places
+
+    def __iter__(self) -> Iterator[Part]:
+        return iter(self._parts)
 
     def put(self, part: Part, urgency: float) -> None:
         if part not in self._places:

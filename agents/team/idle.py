@@ -1,8 +1,8 @@
 """The agents that wait for work, and which of them look again when a board has changed.
 
 To wake a whole large team at every change would cost the square of its size, mostly in vain. So a
-change wakes the few who have waited longest, and each agent that starts a job wakes two more. The
-news spreads for as long as there is work.
+change wakes the few who have waited longest, and each agent that starts a job wakes two more. One
+that leaves nodes lying open wakes the next. So the news spreads for as long as there is work.
 """
 
 from collections import deque

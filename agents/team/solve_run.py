@@ -167,7 +167,12 @@ class SolveRun:
         self.idle.pass_on(self.agents)
 
     async def wait_for_change(self) -> None:
-        """The run has stalled once every agent has seen the last change, and found no work."""
+        """The run has stalled once every agent has seen the last change, and found no work.
+
+        One that has no use for the open nodes passes the news on, to one that may have.
+        """
+        if self.large and any(p.board is None or p.board.tree.n_open for p in self.agenda):
+            self.idle.pass_on(1)
         if len(self.idle) + 1 == self.agents and not self.idle.pass_on():
             self.stalled = not self.stopped
             self.stop()

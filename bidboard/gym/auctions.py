@@ -29,18 +29,24 @@ class Auctions:
     ) -> None:
         self.team, self._source, self._time_limit = team, source, time_limit
         self._repeatable = team.ready_made  # A user's role may depend on anything.
-        sample = [_drawn(source, np.random.default_rng(0))] if callable(source) else source
-        cast = Cast(team)
-        if any(map(may_have_units, sample)):
+        self._keys: dict[int, tuple[Auction, int]] = {}  # By its place, which may get another.
+        self._numbers, cast = itertools.count(), Cast(team)
+        if isinstance(source, list | tuple) and any(map(may_have_units, source)):
             cast.check("multi-unit")
         load_kernels()
 
     def order(self, rng: np.random.Generator, seed: int | None) -> Order:
-        if callable(self._source):
-            auction, key = _drawn(self._source, rng), None
+        source, key = self._source, None
+        if callable(source):
+            with blaming("subject", source):
+                auction = as_auction(source(rng))
         else:
-            auction = self._source[key := int(rng.integers(len(self._source)))]
-        return Order(int(rng.integers(1 << 62)), True, auction, key if self._repeatable else None)
+            auction = as_auction(source[place := int(rng.integers(len(source)))])
+            if self._repeatable and isinstance(source, list | tuple):
+                if place not in self._keys or self._keys[place][0] is not auction:
+                    self._keys[place] = auction, next(self._numbers)
+                key = self._keys[place][1]
+        return Order(int(rng.integers(1 << 62)), True, auction, key)
 
     async def play(self, relay: Relay[State]) -> None:
         lesson, limit, episodes = Lesson(relay), self._time_limit, itertools.count(1)
@@ -54,8 +60,3 @@ class Auctions:
             # Python would hardly ever get to it: a solve puts off full collections.
             collect(next(episodes))
             order = lesson.end(result, result.status in ("optimal", "infeasible"))
-
-
-def _drawn(draw: Draw, rng: np.random.Generator) -> Auction:
-    with blaming("subject", draw):
-        return as_auction(draw(rng))

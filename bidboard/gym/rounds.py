@@ -82,4 +82,7 @@ def _why_no_choices(scenario: Scenario) -> str | None:
     for number, entry in enumerate(scenario.timeline):
         if sets_policy(entry):
             return f"timeline.{number} gives the team another policy"
+        key, value = str(entry.get("key")).lower(), entry.get("value")
+        if (key == "mechanism" and value != AUCTION) or (key, value) == ("payments", "critical"):
+            return f"timeline.{number} sets {key} to {name_of(value)}, which does not use the solver team"
     return None

@@ -1,10 +1,11 @@
 """Works out what a user wants to train on: some auctions, a function that draws them, or a scenario."""
 
 import glob
+import inspect
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
 
 from bidboard.gym.auctions import Draw
 from bidboard.market.auction import Auction
@@ -16,10 +17,19 @@ from bidboard.scenarios.scenario import Scenario
 Subject: TypeAlias = Auction | Source | Sequence[Auction | Source] | Draw | Scenario
 
 
-def load_subject(subject: Subject) -> list[Auction] | Draw | Scenario:
-    """Every file is read now, so that a bad one does not end a long training."""
+def load_subject(subject: Subject) -> Sequence[Auction] | Draw | Scenario:
+    """Every file is read now, so that a bad one does not end a long training.
+
+    A collection of auctions stays the user's own, who may change it between episodes.
+    """
     if callable(subject):
+        try:
+            inspect.signature(subject).bind(None)
+        except TypeError:
+            raise InputError("a function as the subject must take a NumPy generator") from None
         return subject
+    if _holds_auctions(subject):
+        return cast(Sequence[Auction], subject)
     if isinstance(subject, Auction | Scenario | str | bytes | os.PathLike):
         subject = [subject]  # type: ignore[list-item]
     if not isinstance(subject, Sequence):
@@ -39,6 +49,15 @@ def load_subject(subject: Subject) -> list[Auction] | Draw | Scenario:
                 )
             return load_scenario(item)
     return [auction for item in subject for auction in _auctions(item)]
+
+
+def _holds_auctions(subject: Any) -> bool:
+    """Any but a list or tuple may make them on demand, so only its first is looked at."""
+    try:
+        items = subject if isinstance(subject, list | tuple) else [subject[0]]
+        return len(subject) > 0 and all(isinstance(item, Auction) for item in items)
+    except (TypeError, LookupError):
+        return False
 
 
 def _is_scenario(item: Scenario | Source) -> bool:

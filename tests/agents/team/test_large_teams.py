@@ -85,16 +85,39 @@ def test_a_team_stalls_only_once_every_agent_has_seen_the_last_change():
     assert (result.status, result.roles["Relay"].jobs) == ("stalled", 40)
 
 
-def test_a_change_wakes_only_a_few_of_those_who_wait():
+def test_with_no_node_open_a_change_wakes_only_a_few_of_those_who_wait():
     asked = []
 
     class Counting(Always):
         def choose(self, view):
             asked.append(view.agent)
-            return "sa" if view.agent == 0 else "greedy"
+            return "Holder" if view.agent == 0 else "greedy"
 
-    options = {"roles": "sa,greedy", "agents": 200, "time_limit": 0.2}
+    class Holder(Role):
+        """Keeps the root, so that no node is open."""
+
+        kind = "search"
+
+        def ready(self, turn):
+            return turn.agent == 0
+
+        def claim(self, turn):
+            node = turn.lease or turn.take()
+            return Job(lambda _, meter: meter.spend(2_000_000) or Report(keep=True), node=node)
+
+    options = {"roles": [Holder, "greedy", "sa"], "agents": 200, "time_limit": 0.2}
     result = solve(known("L3")[0], clock="simulated", policy=Counting(""), **options)
     jobs = sum(role.jobs for role in result.roles.values())
     assert jobs > 20
     assert len(asked) < 200 + 10 * jobs
+
+
+def test_agents_with_no_work_do_not_keep_the_news_from_those_who_have():
+    class FewSearch(Always):
+        def choose(self, view):
+            return "lp" if view.agent < 8 else "greedy"
+
+    auction = generate("L3", goods=80, bids=400, seed=1)
+    options = {"policy": FewSearch(None), "roles": "lp,greedy", "clock": "simulated"}
+    few, many = (solve(auction, agents=agents, **options).seconds for agents in (8, 200))
+    assert many < 1.3 * few

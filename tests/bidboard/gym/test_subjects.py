@@ -59,8 +59,7 @@ def scenario(**changes):
         ("empty", {}, "the folder has no files"),
         (["set", "notes.txt"], {}, "notes.txt:1: expected"),
         (["set", "conference"], {}, "conference is a scenario"),
-        (lambda rng: 7, {}, "subject <lambda> gave a wrong answer.*not int"),
-        (lambda: trivial(), {}, "subject <lambda>.*0 positional arguments"),
+        (lambda: trivial(), {}, "must take a NumPy generator"),
         ("set", {"roles": ["lq"]}, "unknown role 'lq'"),
         ("set", {"roles": []}, "at least one role"),
         ("set", {"agents": 0}, "agents"),
@@ -70,6 +69,11 @@ def scenario(**changes):
         ("conference", {"time_limit": 2}, "at most the period"),
         (scenario(mechanism="first-come"), {}, "first-come does not use the solver team"),
         (scenario(payments="critical"), {}, "greedy winners"),
+        (
+            scenario(timeline=[{"at": 1, "action": "set", "key": "payments", "value": "critical"}]),
+            {},
+            "timeline.0 sets payments to critical",
+        ),
         (scenario(solve_share=0), {}, "solve_share"),
         (scenario(timeline=[{"at": 1, "action": "policy", "policy": "ucb"}]), {}, "timeline.0"),
     ],
@@ -80,7 +84,7 @@ def test_a_bad_subject_is_refused_at_once(subject, options, cause):
 
 
 def test_a_function_that_fails_later_costs_only_that_episode():
-    draws = iter([trivial(), None, trivial()])
+    draws = iter([None, trivial()])
     with RoleEnv(lambda rng: next(draws)) as env:
         with pytest.raises(InputError, match="not NoneType"):
             env.reset()
@@ -158,3 +162,12 @@ def test_a_function_gets_the_environments_generator():
     with RoleEnv(small) as env:
         optimum = bidboard.solve(small(np.random.default_rng(9))).revenue
         assert play(env, 0, seed=9).last["revenue"] == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("collection", [list, lambda auctions: dict(enumerate(auctions))])
+def test_a_collection_may_change_between_episodes(collection):
+    auctions = collection([auction_of((4, [0]))])
+    with RoleEnv(auctions) as env:
+        assert play(env).last["revenue"] == 4
+        auctions[0] = auction_of((5, [0]))
+        assert play(env).last["revenue"] == 5
