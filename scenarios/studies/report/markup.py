@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib import resources
 
-from bidboard.scenarios.studies.report.statistics import Estimate
+from bidboard.scenarios.studies.report.statistics import Estimate, difference
 from bidboard.scenarios.studies.report.words import interval, number
 
 MOST_COLUMNS = 8  # Beside the first. A table with more goes on below.
@@ -86,7 +86,7 @@ def _content(cell: object) -> str:
     if isinstance(cell, Estimate):
         close = 0 < cell.high - cell.low < 0.03 * abs(cell.mean) or 99 < cell.mean < 100
         digits = 5 if close else 4 if abs(cell.mean) >= 10 else 3
-        ends = interval(cell, digits) if cell.low != cell.high else ""
+        ends = interval(cell, digits) if difference(cell.low, cell.high) else ""
         return number(cell.mean, digits) + (tag("small", ends) if ends else "")
     if isinstance(cell, float):
         return number(cell)

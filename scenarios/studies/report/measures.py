@@ -80,6 +80,8 @@ class Measure:
         return self.shown(mean_of(scores)) if scores else None
 
     def shown(self, score: Estimate) -> Estimate:
+        if self is SHARE:
+            return score._replace(high=min(score.high, 100.0))
         return score.negated().exp() if self is TIME else score
 
 

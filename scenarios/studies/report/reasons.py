@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Iterator, Sequence
 
-from bidboard.scenarios.studies.account import START
+from bidboard.scenarios.studies.account import MOST_LANES, START
 from bidboard.scenarios.studies.report import figures
 from bidboard.scenarios.studies.report.gallery import Gallery, side_by_side
 from bidboard.scenarios.studies.report.markup import folded, note, table, tag
@@ -17,7 +17,9 @@ MOST_BARS, MOST_TIMELINES, MOST_PANELS, MOST_REASONS = 24, 4, 8, 8
 
 def regret(field: Field) -> Iterator[str]:
     measure, fixed = field.measures[0], any(team.fixed for team in field.teams)
-    title = {TIME: "times as long", SHARE: "points of revenue less"}.get(measure, "welfare less")
+    title = {TIME: "times as long", SHARE: "points of revenue behind"}.get(
+        measure, "welfare behind"
+    )
     rows = [
         {
             "team": team.name,
@@ -133,7 +135,7 @@ def timelines(field: Field, gallery: Gallery) -> Iterator[str]:
         else:
             figure, caption = (
                 figures.role_timelines(panels),
-                f"{subject}, with a lane for each agent. Presolve is drawn as waiting.",
+                f"{subject}, with a lane for each agent, up to {MOST_LANES}. Presolve is drawn as waiting.",
             )
         drawn.append(gallery.add(figure, f"roles {subject}", caption))
     if drawn:

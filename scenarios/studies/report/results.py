@@ -1,6 +1,7 @@
 """The sections of a report that say who won."""
 
 import itertools
+import statistics
 from collections.abc import Iterator, Sequence
 
 from bidboard.scenarios.studies.report import figures
@@ -28,7 +29,7 @@ _OF_MARKETS = {
     "missed_deadlines": "deadlines missed",
     "fairness": "fairness",
 }
-_EFFECTS = {TIME: "speed-up, \u03c6", SHARE: "points of revenue more"}
+_EFFECTS = {TIME: "speed-up, \u03c6", SHARE: "difference in points"}
 
 
 def sweeps(axes: Sequence[Axis], gallery: Gallery) -> Iterator[str]:
@@ -135,12 +136,19 @@ def _means(field: Field, contest: Contest, team: Team) -> dict[str, object]:
         "most (s)": max(times),
     }
     gap = Measure("gap").mean(team.runs) if SHARE in field.measures else None
-    return row | {"mean gap (%)": gap and 100 * gap.mean}
+    return row | {"mean gap (%)": gap and 100 * gap.mean, "slowest seed over fastest": _luck(team)}
+
+
+def _luck(team: Team) -> float | None:
+    """In the median auction, if there are replicates."""
+    by_auction = grouped(team.runs, lambda run: run.trial.subject.name).values()
+    times = [[run.seconds for run in runs] for runs in by_auction if len(runs) > 1]
+    return statistics.median(max(own) / min(own) for own in times) if times else None
 
 
 def _effect(found: Comparison) -> dict[str, object]:
     return {
-        _EFFECTS.get(found.measure, f"{found.measure.name} more"): found.effect,
+        _EFFECTS.get(found.measure, f"difference in {found.measure.name}"): found.effect,
         "ratio of mean times, \u03c8": found.psi,
         "better / same / worse": f"{found.wins} / {found.gains.count(0)} / {found.losses}",
         "pairs not both proved": found.censored or None,

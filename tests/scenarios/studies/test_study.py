@@ -258,3 +258,7 @@ def test_a_journal_may_have_blank_lines_but_no_row_that_a_report_cannot_use(loca
     path.write_text(text.replace('"latency": 0.0', '"latency": null'))
     with pytest.raises(InputError, match=r"runs\.jsonl:2: this line is damaged"):
         Journal(path)
+
+
+def test_with_replicates_the_report_shows_how_much_the_seed_matters(local):
+    assert "slowest seed over fastest" in local.report.read_text()
