@@ -135,7 +135,7 @@ def timelines(field: Field, gallery: Gallery) -> Iterator[str]:
         else:
             figure, caption = (
                 figures.role_timelines(panels),
-                f"{subject}, with a lane for each agent, up to {MOST_LANES}. Presolve is drawn as waiting.",
+                f"{subject}, in lanes for up to {MOST_LANES} agents. Presolve is drawn as waiting.",
             )
         drawn.append(gallery.add(figure, f"roles {subject}", caption))
     if drawn:
