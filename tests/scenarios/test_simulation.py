@@ -144,7 +144,7 @@ def test_results_are_pleasant_in_a_notebook():
     assert frame["welfare"].tolist() == [one.welfare for one in result.rounds]
     assert frame["inside"].mean() == result.summary["inside"]
     figure = result.plot()
-    assert [axes.get_ylabel()[1:] for axes in figure.axes] == ["welfare", "waiting", "inside"]
+    assert [axes.get_ylabel() for axes in figure.axes] == ["welfare", "waiting", "inside"]
     assert list(figure.axes[0].lines[0].get_ydata()) == frame["welfare"].tolist()
     floor = result.plot_floor()
     assert len(floor.axes[0].patches) == 7
