@@ -107,15 +107,17 @@ def spending(shares: Mapping[str, Mapping[str, float]]) -> Figure:
     """A bar for each team, by activity."""
     figure, (axes,) = _panels(1, 0.6 + 0.42 * len(shares))
     places, lefts = np.arange(len(shares)), np.zeros(len(shares))
-    for activity, colour in zip(next(iter(shares.values())), ACTIVITY_COLOURS, strict=True):
+    colours = dict(zip(next(iter(shares.values())), ACTIVITY_COLOURS, strict=True))
+    for activity, colour in colours.items():
         widths = np.array([100 * own[activity] for own in shares.values()])
-        axes.barh(places, widths, 0.42, lefts, color=colour, label=activity)
+        some = widths > 0  # A PDF shows an empty bar as a hairline.
+        axes.barh(places[some], widths[some], 0.42, lefts[some], color=colour)
         lefts = lefts + widths
     for place, name in enumerate(shares):
         axes.text(0, place - 0.27, _name(name), va="bottom")
     axes.set(xlim=(0, 100), ylim=(len(shares) - 0.6, -0.75), yticks=[], xlabel="team's time (%)")
     axes.spines[["left", "top", "right"]].set_visible(False)
-    return _with_legend(figure, axes.get_legend_handles_labels()[0])
+    return _with_legend(figure, _patches(colours))
 
 
 def role_timelines(runs: Mapping[str, Finished]) -> Figure:

@@ -29,7 +29,7 @@ _OF_MARKETS = {
     "missed_deadlines": "deadlines missed",
     "fairness": "fairness",
 }
-_EFFECTS = {TIME: "speed-up, \u03c6", SHARE: "difference in points"}
+_EFFECTS = {TIME: "speed-up, \u03c6", SHARE: "points gained"}
 
 
 def sweeps(axes: Sequence[Axis], gallery: Gallery) -> Iterator[str]:
@@ -148,7 +148,7 @@ def _luck(team: Team) -> float | None:
 
 def _effect(found: Comparison) -> dict[str, object]:
     return {
-        _EFFECTS.get(found.measure, f"difference in {found.measure.name}"): found.effect,
+        _EFFECTS.get(found.measure, f"{found.measure.name} gained"): found.effect,
         "ratio of mean times, \u03c8": found.psi,
         "better / same / worse": f"{found.wins} / {found.gains.count(0)} / {found.losses}",
         "pairs not both proved": found.censored or None,
