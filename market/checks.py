@@ -2,7 +2,8 @@
 
 import math
 import numbers
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,10 @@ def flag(what: str, value: object) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"{what} must be true or false, not {value!r:.60}")
     return value
+
+
+def repeated(names: Iterable[Hashable]) -> list[Hashable]:
+    return [name for name, count in Counter(names).items() if count > 1]
 
 
 def as_tuple(items: Iterable[Any]) -> tuple[Any, ...]:

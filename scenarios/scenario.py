@@ -13,7 +13,7 @@ from bidboard.agents.runtime.clocks import ClockName, check_clock
 from bidboard.agents.runtime.plugins import distinct_names
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.blackboard.events.round import Round
-from bidboard.market.checks import as_tuple, check_number, check_shares, within
+from bidboard.market.checks import as_tuple, check_number, check_shares, repeated, within
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.settings import checked, lower_case_keys
 from bidboard.market.world.floor import Floor
@@ -65,7 +65,7 @@ def _by_name(given: Any) -> dict[str, Plugin]:
         return dict(given)
     listed = _listed(given)
     names = distinct_names(listed)
-    for name in {name for name in names if names.count(name) > 1}:
+    for name in repeated(names):
         raise InputError(f"{name} is listed twice; name each, as in {{'a': {name}, 'b': {name}}}")
     return dict(zip(names, listed, strict=True))
 
@@ -135,7 +135,7 @@ class Scenario:
         kinds = {kind for room in self.rooms for kind, count in room.devices.items() if count}
         rooms, goals = [room.name for room in self.rooms], [goal.name for goal in self.goals]
         for what, names in ("rooms", rooms), ("goals", goals):
-            for name in {name for name in names if names.count(name) > 1}:
+            for name in repeated(names):
                 raise InputError(f"two {what} are called {name!r}")
         for goal in self.goals:
             for kind in set(goal.needs) - kinds:

@@ -21,6 +21,7 @@ from bidboard.agents.runtime.plugins import file_of, is_plugin, read_script
 from bidboard.agents.team.answer import why_forced_bids_fail
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.auction import Auction
+from bidboard.market.checks import repeated
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.formats.files import read
 from bidboard.market.formats.json_bids import format_json
@@ -30,7 +31,7 @@ from bidboard.scenarios.scenario import COLUMNS, Scenario
 from bidboard.scenarios.studies.identity import identity, imports_digest
 from bidboard.scenarios.studies.markets import DECIDED, Markets, plugins_of
 from bidboard.scenarios.studies.settings import Auctions, Entrant, Plan, plan_of
-from bidboard.scenarios.studies.sweeps import Point, cell_of, named, repeated
+from bidboard.scenarios.studies.sweeps import Point, cell_of, named
 from bidboard.scenarios.toml_settings import line_of, of_version, read_toml
 
 VERSION = 1

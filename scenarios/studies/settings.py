@@ -15,12 +15,12 @@ from bidboard.agents.runtime.plugins import name_of, split_call
 from bidboard.agents.team.settings import MAX_AGENTS, TeamSettings
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions
-from bidboard.market.checks import check_number, within
+from bidboard.market.checks import check_number, repeated, within
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.generators.generate import generate
 from bidboard.market.settings import structure
 from bidboard.scenarios.studies.markets import Markets
-from bidboard.scenarios.studies.sweeps import Point, cell_of, points_of, repeated
+from bidboard.scenarios.studies.sweeps import Point, cell_of, points_of
 
 METHODS = ("ad3", "ad3-plain", "lp", "highs-ds", "highs-ipm")
 FIXED_TEAMS = ("lp", "clique", "lp,clique", "lp,core", "clique,core")  # For "fixed-teams".

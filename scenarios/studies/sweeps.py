@@ -5,13 +5,13 @@ import itertools
 import json
 import math
 import zlib
-from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from bidboard.agents.runtime.plugins import name_of
+from bidboard.market.checks import repeated
 from bidboard.market.errors import InputError
 from bidboard.market.settings import plain
 from bidboard.scenarios.studies.identity import identity
@@ -44,10 +44,6 @@ def points_of(sweep: Mapping[str, Any], fixed: Mapping[str, Any]) -> list[Point]
     if math.prod(map(len, axes.values())) > MOST_POINTS:
         raise InputError(f"sweep has more than {MOST_POINTS:,} combinations")
     return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-
-
-def repeated(names: Iterable[Hashable]) -> list[Hashable]:
-    return [name for name, count in Counter(names).items() if count > 1]
 
 
 def cell_of(value: Any) -> Any:

@@ -82,7 +82,7 @@ def _releases(standings: Standings) -> Iterator[str]:
             for title, key in (("policies", "policy"), ("subjects", "subject"))
         }
         | {"replicates": _names(runs, "replicate")}
-        for release, runs in grouped(standings.runs, lambda run: str(run.row["release"])).items()
+        for release, runs in standings.releases.items()
     )
     yield table(rows, text=["policies", "subjects", "replicates"])
     yield note("Each row of results.csv has its release. After the + comes a digest of the code.")

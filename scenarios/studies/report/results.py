@@ -90,16 +90,14 @@ def results(field: Field) -> Iterator[str]:
     yield tag(
         "h3", f"Time to proof, on {units}" if field.measures[0] is TIME else f"Means over {units}"
     )
-    yield table(
-        _means(field, contest, team) for contest in field.contests for team in _in_order(contest)
-    )
-    for measure in field.measures:
+    yield table(row for contest in field.contests for row in _standing(field, contest))
+    for measure in _telling(field):
         rows = [
             {"team": team.name, **_effect(found), "p": _p(found)}
             for team in field.teams
             if (found := team.against_first.get(measure))
         ]
-        if rows and measure in _telling(field):
+        if rows:
             what = {TIME: "Speed-up over", SHARE: "Revenue against"}
             title = what.get(measure, f"{measure.name.capitalize()} against")
             yield tag("h3", f"{title} {field.teams[0].policy}")
@@ -111,18 +109,19 @@ def results(field: Field) -> Iterator[str]:
 def _telling(field: Field) -> list[Measure]:
     """The main measure, and any other by which the teams differ."""
     found = (one for team in field.teams for one in team.against_first.values())
-    differ = {one.measure for one in found if any(one.gains)}
+    differ = {one.measure for one in found if one.differences}
     return [field.measures[0], *(measure for measure in field.measures[1:] if measure in differ)]
 
 
-def _in_order(contest: Contest) -> list[Team]:
-    return list(dict.fromkeys([*(team for _, team in contest.ranking()), *contest.teams]))
+def _standing(field: Field, contest: Contest) -> Iterator[dict[str, object]]:
+    """The best first, and last those with no place."""
+    places = {team: place for place, team in contest.ranking()}
+    for team in dict.fromkeys([*places, *contest.teams]):
+        yield _means(field, team, places.get(team) if len(contest.teams) > 1 else None)
 
 
-def _means(field: Field, contest: Contest, team: Team) -> dict[str, object]:
-    places = {one: place for place, one in contest.ranking() if len(contest.teams) > 1}
-    row: dict[str, object] = {"team": team.name}
-    row["place"] = places.get(team) if team.complete else "runs failed"
+def _means(field: Field, team: Team, place: int | None) -> dict[str, object]:
+    row: dict[str, object] = {"team": team.name, "place": place if team.complete else "runs failed"}
     row |= {measure.name: measure.mean(team.runs) for measure in field.measures}
     if field.is_market:
         own = {name: f"{name} " for name in team.runs[0].trial.subject.content.measures}

@@ -1,9 +1,7 @@
 """Sorts a study's runs into contests, in which policies meet on equal terms, and judges each."""
 
-import functools
 import math
 import statistics
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -135,10 +133,7 @@ class Standings:
         comparisons = [c for f in self.fields for t in f.teams for c in t.against_first.values()]
         self.tests = correct_together(comparisons)
         self.needed = fewest_needed(self.tests)
-
-    @functools.cached_property
-    def releases(self) -> Counter[str]:
-        return Counter(str(run.row["release"]) for run in self.runs)
+        self.releases = grouped(self.runs, lambda run: str(run.row["release"]))
 
     def rows(self) -> Iterator[dict[str, Any]]:
         """One for each team and measure. docs/studies.md describes the columns."""
