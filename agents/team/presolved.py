@@ -105,6 +105,12 @@ class Presolved:
             winners = stage.winners(winners)
         return winners
 
+    def origins(self, bids: Ints) -> Ints:
+        """The whole auction's numbers for bids of the root, as far as they have any."""
+        for stage in reversed(self._stages):
+            bids = stage.origins(bids)
+        return bids
+
     def good_prices(self, n_goods: int) -> Floats | None:
         if (prices := self.parts.good_prices()) is None:
             return None

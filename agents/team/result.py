@@ -208,8 +208,13 @@ class Result:
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
         """One row for each winner. A name such as "=A1" stays text in a spreadsheet."""
-        columns = ["index", "bidder", "price", "goods"]
-        rows = self.to_dict()["winners"]
-        for row in rows:
-            row["goods"] = ";".join(with_quantities(row["goods"], row.get("quantities", ())))
-        write_csv(path, columns if self.payments is None else [*columns, "payment"], rows)
+        write_csv(path, *winners_table(self))
+
+
+def winners_table(result: Result) -> tuple[list[str], list[dict[str, Any]]]:
+    """Columns and rows."""
+    columns = ["index", "bidder", "price", "goods"]
+    rows = result.to_dict()["winners"]
+    for row in rows:
+        row["goods"] = ";".join(with_quantities(row["goods"], row.get("quantities", ())))
+    return columns if result.payments is None else [*columns, "payment"], rows

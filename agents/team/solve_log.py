@@ -2,17 +2,21 @@
 
 import logging
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import attrs
+import numpy as np
 
 from bidboard.agents.policies.contract import Choice
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import Done
+from bidboard.agents.team.presolved import Presolved
 from bidboard.agents.team.result import Result, RoleTotals
 from bidboard.blackboard.events.stream import Events
 from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.report import Outcome
+from bidboard.market.arrays import Ints
 
 
 @attrs.define
@@ -32,12 +36,16 @@ _NO_JOBS = RoleTotals(**{**attrs.asdict(_Sums()), "processes": ()})
 
 
 class SolveLog:
-    def __init__(self, clock: Clock, events: Events) -> None:
+    """`rooms` has the room of each bid, if the auction is a building's."""
+
+    def __init__(self, clock: Clock, events: Events, rooms: Ints | None = None) -> None:
         self._clock, self._began = clock, clock.now()
         self._events = events
         self._sums: defaultdict[str, _Sums] = defaultdict(_Sums)
         self._progress: object = None
         self._part: Part | None = None
+        self._rooms, self._placed = rooms, set[int]()
+        self._origins: Callable[[Ints], Ints] = np.asarray
         self.nodes = 0
         self.switches = 0
         self.faults: list[str] = []
@@ -53,11 +61,22 @@ class SolveLog:
     def emit(self, kind: str, /, **data: Any) -> None:
         self._events.emit(self._clock.now(), kind, **data)
 
+    def follow(self, presolved: Presolved) -> None:
+        """Tell observers of every change to its trees."""
+        if self.observed:
+            presolved.parts.tell(self.emit_for)
+            if self._rooms is not None:
+                self._origins = presolved.origins
+
     def turn_to(self, part: Part) -> None:
         """The events that follow are about this part's board."""
         if part is not self._part and self.observed:
             self._part = part
-            self.emit("part", part=part.number, bids=len(part.bids), goods=part.n_goods)
+            place = {}
+            if self._rooms is not None and part.number not in self._placed:
+                self._placed.add(part.number)
+                place["rooms"] = np.unique(self._rooms[self._origins(part.bids)]).tolist()
+            self.emit("part", part=part.number, bids=len(part.bids), goods=part.n_goods, **place)
 
     def emit_for(self, part: Part, kind: str, /, **data: Any) -> None:
         if self.observed:

@@ -47,6 +47,9 @@ class Team:
     """Solver agents that clear one auction after another, and keep what their policies learn.
 
     Making a team loads its kernels, which the first time means compiling them.
+
+    Attributes:
+        rooms_of: If set, it gives the room of each bid of an auction, for observers.
     """
 
     def __init__(
@@ -73,6 +76,7 @@ class Team:
         self._events = events
         self.executor = Executor(clock, settings.pool, size, settings.latency, cluster)
         self.interrupted = False
+        self.rooms_of: Callable[[Auction], Ints] | None = None
         self._halt = new_flag()
         load_kernels()
 
@@ -140,7 +144,8 @@ class Team:
     ) -> Result:
         """Clear an auction, perhaps from a feasible allocation and a guess at goods' prices."""
         with no_full_collections():
-            log = SolveLog(self.clock, self._events)
+            rooms = self.rooms_of(auction) if self.rooms_of and self._events.observed else None
+            log = SolveLog(self.clock, self._events, rooms)
             log.emit("solve", bids=auction.n_bids, goods=auction.n_goods, agents=len(self.agents))
             first, model = None if start is None else Allocation(auction, start), Model.of(auction)
             found, warm = INFEASIBLE, WarmStart(_winners(first), good_prices)
@@ -208,8 +213,7 @@ class Team:
             return satisfied
 
         parts = presolved.parts
-        if log.observed:
-            parts.tell(log.emit_for)
+        log.follow(presolved)
         presolved.begin()
         run = SolveRun(
             parts,

@@ -3,7 +3,15 @@
 import argparse
 
 import bidboard
-from bidboard.cli.common import TEAM, add_overrides, add_team, given, overrides
+from bidboard.cli.common import (
+    READING,
+    TEAM,
+    add_overrides,
+    add_reading,
+    add_team,
+    given,
+    overrides,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "source",
         nargs="?",
         metavar="SCENARIO | FILE | RECORDING",
-        help="what to show (default: a conference that never ends)",
+        help="what to show (default: open-day, without an end and with a tour)",
     )
     add("--port", type=int, metavar="P", help="0 takes any free port (default: 8642, if free)")
     add("--host", metavar="ADDRESS", help="where to listen (default: 127.0.0.1)")
@@ -20,7 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_overrides(parser)
     add_team(parser)
     add("--time-limit", type=float, metavar="S", help="for an auction file (default: 60)")
+    add("--payments", metavar="RULE", help="bid, critical, vcg, core, or file.py:Name")
     add("--export", metavar="PAGE.html", help="write a recording as a page that needs no server")
+    add_reading(parser)
 
 
 def execute(arguments: argparse.Namespace) -> None:
@@ -28,5 +38,5 @@ def execute(arguments: argparse.Namespace) -> None:
         arguments.source,
         browser=not arguments.no_browser,
         overrides=overrides(arguments.set),
-        **given(arguments, *TEAM, "port", "host", "time_limit", "export"),
+        **given(arguments, *TEAM, *READING, "port", "host", "time_limit", "payments", "export"),
     )

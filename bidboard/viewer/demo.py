@@ -11,17 +11,19 @@ from typing import Any, Unpack
 import attrs
 import trio
 
-from bidboard.agents.policies import POLICIES
+from bidboard.agents.auctioneer.payments import rules
+from bidboard.agents.auctioneer.payments.critical import check_critical
 from bidboard.agents.runtime.blocking import run_blocking
 from bidboard.agents.runtime.clocks.clock import plain_nursery
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.blackboard.events.recording import Recording, recording_to
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, seed_sequence
 from bidboard.market.errors import InputError
 from bidboard.market.formats.encoding import write_text
-from bidboard.market.settings import plain
 from bidboard.scenarios.live.play import prepare
+from bidboard.scenarios.loading import load_scenario
 from bidboard.scenarios.run import ScenarioOptions
 from bidboard.scenarios.scenario import Scenario
 from bidboard.viewer.live import LiveDemo
@@ -29,17 +31,20 @@ from bidboard.viewer.page import live_page, recording_page
 from bidboard.viewer.server import Site, address_of, listen
 from bidboard.viewer.subject import AGENTS, TIME_LIMIT, DemoSource, Subject, load, name_of
 
-_LIVE_ONLY = ("seed", "agents", "policy", "roles", "time_limit", "record")
+_LIVE_ONLY = ("seed", "agents", "policy", "roles", "time_limit", "payments", "record")
 
 
-class DemoOptions(ScenarioOptions, total=False):
+class DemoOptions(ScenarioOptions, ReadOptions, total=False):
     """The keyword arguments of `demo` and `demo_async`, besides `ScenarioOptions`.
+
+    An auction also takes `ReadOptions`.
 
     Attributes:
         port: 0 takes any free port. By default 8642, or any if that is in use.
         host: The address to listen on; by default 127.0.0.1. Whoever reaches it controls the run.
         browser: Open the page in the user's browser. On by default.
         time_limit: Simulated seconds for a single auction; by default 60.
+        payments: As for `solve` and `run`. A single auction's winners pay their bids by default.
         export: Serve nothing, and write a recording to this file as a page that needs no server.
     """
 
@@ -47,6 +52,7 @@ class DemoOptions(ScenarioOptions, total=False):
     host: str
     browser: bool
     time_limit: float
+    payments: rules.PaymentRule
     export: str | os.PathLike[str] | None
 
 
@@ -79,42 +85,48 @@ def _print_address(address: str) -> None:
 def _prepare(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, LiveDemo | None]:
     check_names("demo", options, DemoOptions.__annotations__)
     given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
-    content = load(source, given.get("overrides", {}))
+    reading = read_options(given)
+    content = load(source, given.get("overrides", {}), reading)
     name = name_of(source, content)
+    if not isinstance(content, Auction):
+        for option in (option for option, value in reading.items() if value is not False):
+            raise InputError(f"{option} is for reading an auction, and {name} is not one")
     if isinstance(content, Recording):
         for option in (option for option in _LIVE_ONLY if option in given):
             raise InputError(f"a recording plays as it was made, so it takes no {option}")
         return recording_page(name, content), None
     if "export" in given:
         raise InputError("only a recording can be exported; make one with --record")
-    subject = _subject(name, content, given)
+    if isinstance(content, Scenario) and "payments" in given:
+        content = load_scenario(content, {"payments": given.pop("payments")})
+    subject = attrs.evolve(_subject(name, content, given), tour=source is None)
     if isinstance(content, Scenario):
         prepare(attrs.evolve(content, team=subject.team))
     if isinstance(source, str | os.PathLike) and Path(source).suffix:
         subject = attrs.evolve(subject, origin=Path(source).absolute())
-    policy = subject.team.policy
-    policies = {str(plain(policy)): policy} | {ready: ready for ready in POLICIES}
     record = Path(given["record"]) if "record" in given else None
-    return live_page(), LiveDemo(subject, policies, record)
+    return live_page(), LiveDemo(subject, record)
 
 
 def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -> Subject:
-    team, seed = TeamSettings(), 0
+    team, seed, payments = TeamSettings(), 0, given.get("payments", "bid")
     if isinstance(content, Scenario):
         if "time_limit" in given:
             raise InputError("a scenario takes no time limit; its period and solve_share set one")
         team, seed = content.team, content.seed
-    elif content.rules.tender:
-        raise InputError("the demo shows sales, and this is a tender; bidboard solve takes it")
     else:
         content.check_supply()
+        if rules.prepare(payments) == "critical":
+            check_critical(content)
     changes = {key: given[key] for key in ("agents", "policy", "roles") if key in given}
     team = attrs.evolve(team, **{"agents": team.agents or AGENTS, "pool": "off", **changes})
     team.load()
     seed, time_limit = given.get("seed", seed), given.get("time_limit", TIME_LIMIT)
     seed_sequence(seed)
     check_number("time_limit", time_limit, 0)
-    return Subject(name=name, content=content, team=team, seed=seed, time_limit=time_limit)
+    return Subject(
+        name=name, content=content, team=team, seed=seed, time_limit=time_limit, payments=payments
+    )
 
 
 async def _serve(

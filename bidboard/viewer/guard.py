@@ -1,18 +1,16 @@
 """What the page may do to a run. It comes from outside, so it names no file, and stays small."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from bidboard.agents.policies.contract import Policy
 from bidboard.market.checks import check_number, one_of
 from bidboard.market.errors import InputError
 from bidboard.scenarios.live.interventions import check_action
+from bidboard.viewer.subject import Policies
 
 MOST_AGENTS = 32
 MOST_VISITORS = 400
 LARGEST_BUNDLE = 32
-
-Policies = Mapping[str, str | Callable[[], Policy] | Policy]
 
 _UNLIMITED = ("policy", "add_agent", "agent", "pin", "devices", "bid", "withdraw")
 _RANGES = {

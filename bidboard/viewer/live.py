@@ -13,12 +13,13 @@ import attrs
 import trio
 
 from bidboard.agents.runtime.clocks.clock import plain_nursery
-from bidboard.market.checks import check_number, flag, one_of
+from bidboard.market.checks import check_number, flag
 from bidboard.market.errors import InputError
 from bidboard.market.jit import load_kernels
 from bidboard.scenarios.live.interventions import check_call
-from bidboard.viewer.guard import Policies
+from bidboard.viewer.lineup import Lineup, checked_lineup
 from bidboard.viewer.log import Log
+from bidboard.viewer.notes import glossary
 from bidboard.viewer.paced_run import PacedRun
 from bidboard.viewer.subject import Subject
 
@@ -32,19 +33,18 @@ PACE = {"slowest": 0.01, "growth": 0.8}
 
 
 class LiveDemo:
-    """`policies` are all that the page may choose from, and the first is the subject's own."""
-
-    def __init__(self, subject: Subject, policies: Policies, record: Path | None) -> None:
+    def __init__(self, subject: Subject, record: Path | None) -> None:
         self.log, self.version = Log(), 0
         self.epoch = secrets.token_hex(8)  # Names the log, so that a tab can tell a new one.
-        self._subject, self._policies, self._record = subject, policies, record
+        self._subject, self._record, self._glossary = subject, record, glossary(subject)
         self._sides: list[PacedRun] = []
         self._now, self._takes = 0.0, 0
         self._playing, self._speed, self._slow_motion = True, 1.0, True
         self._arrived: Callable[[], bool] | None = None  # Set while a step is being taken.
         self._turn = trio.Lock()  # Held while any agent is awake.
         self._changed = trio.Event()
-        self._lineup: list[str] | None = [next(iter(policies))]  # Set while a start is due.
+        self._lineup = Lineup((next(iter(subject.policies)),))
+        self._due: Lineup | None = self._lineup  # Set while a start is due.
         self._controls: dict[str, Callable[..., None]] = {
             "play": self._play,
             "step": self._step,
@@ -54,12 +54,22 @@ class LiveDemo:
             "restart": self._restart,
         }
 
-    def state(self) -> dict[str, Any]:
-        return {
+    def about(self) -> dict[str, Any]:
+        """What a page needs besides the events, live or saved."""
+        return self._glossary | {
             "name": self._subject.name,
-            "seed": str(self._subject.seed),  # It may not fit a number in the page.
-            "policies": list(self._policies),
             "sides": len(self._sides),
+            "contest": self._lineup.contest,
+            "lineup": attrs.asdict(self._lineup),
+        }
+
+    def state(self) -> dict[str, Any]:
+        return self.about() | {
+            "seed": str(self._subject.seed),  # It may not fit a number in the page.
+            "policies": list(self._subject.policies),
+            "mechanisms": list(self._subject.mechanisms),
+            "tour": self._subject.tour,
+            "coming": self._sides[0].coming() if self._sides else [],
             "now": self._now,
             "playing": self._playing,
             "stepping": self._arrived is not None,
@@ -99,8 +109,8 @@ class LiveDemo:
             while True:
                 began, version = trio.current_time(), self.version
                 async with self._turn:
-                    if self._lineup is not None:
-                        await self._begin(nursery, self._lineup)
+                    if self._due is not None:
+                        await self._begin(nursery, self._due)
                     elif self._finished or not (self._playing or self._arrived):
                         self._arrived = None
                     else:
@@ -124,18 +134,26 @@ class LiveDemo:
         self._changed.set()
         self._changed = trio.Event()
 
-    async def _begin(self, nursery: trio.Nursery, lineup: list[str]) -> None:
+    async def _begin(self, nursery: trio.Nursery, lineup: Lineup) -> None:
         for side in self._sides:
             await side.end()
         self._takes += 1
-        log = Log()
-        sides = [PacedRun(n, self._subject, self._policies, p, log) for n, p in enumerate(lineup)]
+        log, subject = Log(), self._subject
+        numbers = range(len(lineup.policies))
+        sides = [PacedRun(n, subject, lineup.settings(subject, n), log) for n in numbers]
         for number, side in enumerate(sides):
             nursery.start_soon(side.run, self._recording_path(number))
             await side.wait()
         self.log, self.epoch, self._sides = log, secrets.token_hex(8), sides
-        self._lineup = self._arrived = None
+        self._lineup, self._due, self._arrived = lineup, None, None
+        self._hand_over(0)
         await self._move_to(FIRST_MOVE)
+
+    def _hand_over(self, first: int) -> None:
+        """If the viewer steers by hand, no agent from this one on is left to its policy."""
+        side, role = self._sides[0], self._lineup.by_hand
+        for agent in range(first, side.agents) if role and not side.finished else ():
+            side.intervene("pin", {"agent": agent, "role": role})
 
     def _recording_path(self, side: int) -> Path | None:
         """Restarts are numbered, and a second side has a "b": talk.jsonl, talk-2b.jsonl."""
@@ -171,12 +189,14 @@ class LiveDemo:
     def _intervene(self, action: str, values: Mapping[str, Any], side: Any) -> str:
         if side is not None:
             check_number("side", side, 0, len(self._sides) - 1, whole=True)
-            if action != "policy":
-                raise InputError("only the policy can differ between the sides")
+            if action not in ("policy", "pin"):
+                raise InputError("only the policy and the pins can differ between the sides")
         chosen = self._sides if side is None else [self._sides[side]]
         messages = [one.intervene(action, values) for one in chosen if not one.finished]
         if not messages:
             raise InputError("the run is over; restart it first")
+        if action == "add_agent":
+            self._hand_over(self._sides[0].agents - 1)
         return messages[0]
 
     def _play(self, playing: bool) -> None:
@@ -201,10 +221,10 @@ class LiveDemo:
     def _set_slow_motion(self, on: bool) -> None:
         self._slow_motion = flag("on", on)
 
-    def _restart(self, seed: object, policies: object) -> None:
+    def _restart(
+        self, seed: object, policies: object, mechanisms: object = None, by_hand: object = None
+    ) -> None:
         if not (isinstance(seed, str) and seed.isascii() and seed.isdigit() and len(seed) <= 38):
             raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r:.60}")
-        if not isinstance(policies, list) or len(policies) not in (1, 2):
-            raise InputError("a restart takes one policy, or two to compare")
-        self._lineup = [one_of("policy", policy, self._policies) for policy in policies]
+        self._due = checked_lineup(self._subject, policies, mechanisms, by_hand)
         self._subject = attrs.evolve(self._subject, seed=int(seed))

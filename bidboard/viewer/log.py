@@ -14,6 +14,10 @@ ROUNDS = 500  # How many rounds' measures outlive that.
 _LASTING = {
     "building": (),
     "team": (),
+    "bidders": (),
+    "solve": (),
+    "progress": (),
+    "solved": (),
     "device": ("device",),
     "new_device": ("device",),
     "capacity": ("device",),
@@ -70,6 +74,10 @@ class Log:
         self._size += len(line)
         if opens and self._size > self._detail:
             self._condense()
+        elif self._size > 2 * self._detail and event.kind == "job":
+            self._condense(anywhere=True)
+            cut = json.loads(self._recent[0][0])[1]
+            self._keep("trimmed", line_of(0, Event(cut, "trimmed", {})))
 
     def since(self, number: int) -> list[str] | None:
         """None if the reader is too far behind, and must begin again from `everything`."""
@@ -80,16 +88,21 @@ class Log:
     def everything(self) -> list[str]:
         return [*self._lasting.values(), *(line for line, _, _ in self._recent)]
 
-    def _condense(self) -> None:
+    def _condense(self, anywhere: bool = False) -> None:
+        """Up to the start of a round, unless one solve alone is too long."""
         for count, (line, key, opens) in enumerate(self._recent):
-            if opens and (self._size <= self._detail // 2 or count == len(self._recent) - 1):
+            enough = self._size <= self._detail // 2 or count == len(self._recent) - 1
+            if enough and (opens or anywhere):
                 break
             self._size -= len(line)
             if key is not None:
-                self._lasting.pop(key, None)  # So that they stay in the order of their times.
-                self._lasting[key] = line
+                self._keep(key, line)
         del self._recent[:count]
         self._first += count
+
+    def _keep(self, key: Hashable, line: str) -> None:
+        self._lasting.pop(key, None)  # So that they stay in the order of their times.
+        self._lasting[key] = line
 
 
 def _key(side: int, event: Event) -> Hashable:

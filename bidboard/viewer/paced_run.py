@@ -5,6 +5,7 @@ in real time. While it waits no agent is awake, so the run can be read and chang
 pacer does nothing else, so a run's events do not depend on how it is paced.
 """
 
+import bisect
 import math
 from collections import Counter
 from collections.abc import Mapping
@@ -14,7 +15,10 @@ from typing import Any
 import attrs
 import trio
 
+from bidboard.agents.auctioneer.payments.rules import clear, prepare
+from bidboard.agents.auctioneer.ranks import ranks_for
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
+from bidboard.agents.runtime.plugins import name_of
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.recording import recording_to
@@ -22,29 +26,31 @@ from bidboard.blackboard.events.stream import Event, Events
 from bidboard.market.auction import Auction
 from bidboard.market.checks import seed_sequence
 from bidboard.market.errors import InputError
+from bidboard.market.settings import plain
 from bidboard.scenarios.live.interventions import Interventions
 from bidboard.scenarios.live.market import Market, Rank
 from bidboard.scenarios.live.play import Play
 from bidboard.scenarios.plugins import load_plugins
 from bidboard.scenarios.saving import scenario_text
 from bidboard.scenarios.scenario import Scenario
-from bidboard.viewer.guard import Policies, allowed
+from bidboard.viewer.ending import ending
+from bidboard.viewer.guard import allowed
 from bidboard.viewer.log import Log
 from bidboard.viewer.subject import ENDLESS, Subject
+
+COMING = 3  # How many of a timeline's actions the page is told of beforehand.
 
 
 class PacedRun:
     """Start `run`, and then `release` and `wait` by turns."""
 
     def __init__(
-        self, number: int, subject: Subject, policies: Policies, policy: str, log: Log
+        self, number: int, subject: Subject, settings: Scenario | TeamSettings, log: Log
     ) -> None:
         self.finished = False
-        self._number, self._subject, self._policies, self._log = number, subject, policies, log
-        team, content = attrs.evolve(subject.team, policy=policies[policy]), subject.content
-        self._settings: Scenario | TeamSettings = team
-        if isinstance(content, Scenario):
-            self._settings = attrs.evolve(content, team=team, seed=subject.seed, clock="simulated")
+        self._number, self._subject, self._settings, self._log = number, subject, settings, log
+        timeline = settings.timeline if isinstance(settings, Scenario) else ()
+        self._cues = sorted(timeline, key=lambda entry: entry["at"])
         self._clock = SimulatedClock()
         self._market: Market | None = None
         self._counts: Counter[str] = Counter()
@@ -79,14 +85,21 @@ class PacedRun:
         await play.run()
 
     async def _solve(self, settings: TeamSettings, events: Events) -> None:
-        subject = self._subject
-        assert isinstance(subject.content, Auction)
+        subject, auction = self._subject, self._subject.content
+        assert isinstance(auction, Auction)
+        rule = prepare(subject.payments)
+        ranks = None if rule == "critical" else ranks_for(auction, None, 0, settings.ready_made)
         self._team = Team(settings, self._clock, events, seed_sequence(subject.seed))
         self._interventions = Interventions(self._team, None, events)
         self._interventions.announce_team()
         async with self._clock.group() as group:
             group.start(self._keep_pace)
-            await self._team.solve(subject.content, time_limit=subject.time_limit)
+            try:
+                limit = subject.time_limit
+                result = await clear(self._team, auction, rule, time_limit=limit, ranks=ranks)
+                events.emit(self.now, "winners", **ending(result, name_of(subject.payments)))
+            except InputError as error:  # The page outlives a user's role or rule that cannot cope.
+                events.emit(self.now, "fault", message=str(error))
             group.cancel()
 
     def _note(self, event: Event) -> None:
@@ -127,13 +140,22 @@ class PacedRun:
     def next_close(self) -> float:
         return math.inf if self._market is None or self.finished else self._market.timetable.close
 
+    @property
+    def agents(self) -> int:
+        return len(self._team.agents)
+
+    def coming(self) -> list[tuple[float, str]]:
+        """The timeline's next actions, each with its time."""
+        first = bisect.bisect_right(self._cues, self.now, key=lambda entry: entry["at"])
+        return [(cue["at"], _in_words(cue)) for cue in self._cues[first : first + COMING]]
+
     def count(self, *kinds: str) -> int:
         """How many events of these kinds there have been."""
         return sum(self._counts[kind] for kind in kinds)
 
     def intervene(self, action: str, values: Mapping[str, Any]) -> str:
         visitors = sum(entry.get("count", 0) for entry in self._done)
-        values = allowed(action, values, self._policies, len(self._team.agents), visitors)
+        values = allowed(action, values, self._subject.policies, self.agents, visitors)
         message = self._interventions.act(action, values)
         self._done.append({"at": self.now, "action": action, **values})
         return message
@@ -146,3 +168,8 @@ class PacedRun:
         rounds = self.count("round") + 1 if scenario.rounds >= ENDLESS else scenario.rounds
         scenario = attrs.evolve(scenario, rounds=rounds, timeline=[*scenario.timeline, *self._done])
         return scenario_text(scenario, self._subject.origin)
+
+
+def _in_words(cue: Mapping[str, Any]) -> str:
+    values = (f"{key} {plain(cue[key])}" for key in cue if key not in ("at", "action"))
+    return f"{cue['action']} ({', '.join(values):.80})".removesuffix(" ()")

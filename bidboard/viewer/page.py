@@ -2,7 +2,7 @@
 
 import base64
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib import resources
 
 from bidboard.blackboard.events.recording import Recording
@@ -10,39 +10,30 @@ from bidboard.scenarios.colours import ROLE_COLOURS, SPARE_COLOURS
 from bidboard.viewer.live import PACE
 from bidboard.viewer.log import line_of, to_json
 
-# They share one scope, and each uses only those before it.
+# They share one scope. First what events add up to, then the figures, and then the views.
 SCRIPTS = (
-    "common",
-    "nodes",
-    "model",
-    "surface",
-    "floor",
-    "tree",
-    "lanes",
-    "charts",
-    "person",
-    "stage",
-    "players",
-    "controls",
-    "main",
+    *("common", "words", "nodes", "work", "solve", "narrator", "model", "score"),
+    *("surface", "plan", "floor", "tree", "lanes", "charts", "rounds", "person", "team", "ending"),
+    *("players", "controls", "story", "stage", "contest", "tour", "main"),
 )
+STYLES = ("page", "story", "contest", "charts")
 
 
 def live_page() -> bytes:
     return _page("null")
 
 
-def replay_page(name: str, sides: int, lines: Iterable[str]) -> bytes:
-    about = to_json({"name": name, "sides": sides, "pace": PACE})
-    return _page(f'{{"about":{about},"events":[{",".join(lines)}]}}')
+def replay_page(about: Mapping[str, object], lines: Iterable[str]) -> bytes:
+    """`about` has at least the run's name."""
+    return _page(f'{{"about":{to_json({**about, "pace": PACE})},"events":[{",".join(lines)}]}}')
 
 
 def recording_page(name: str, recording: Recording) -> bytes:
-    return replay_page(name, 1, (line_of(0, event) for event in recording.events))
+    return replay_page({"name": name}, (line_of(0, event) for event in recording.events))
 
 
 def _page(recording: str) -> bytes:
-    style = _asset("style.css")
+    style = "\n".join(_asset(f"{name}.css") for name in STYLES)
     palette = f"const PALETTE = {to_json({'roles': ROLE_COLOURS, 'spare': SPARE_COLOURS})};"
     script = "\n".join(['"use strict";', palette, *(_asset(f"{name}.js") for name in SCRIPTS)])
     # Nothing but this script and this style may run, whatever a name in the events holds.

@@ -112,8 +112,7 @@ class Site:
             case "GET", "/events" if live:
                 return await _events(live, dict(parse_qsl(scope["query_string"].decode("latin-1"))))
             case "GET", "/export" if live:
-                state = live.state()
-                page = replay_page(state["name"], max(state["sides"], 1), live.log.everything())
+                page = replay_page(live.about(), live.log.everything())
                 return Reply(200, page, "text/html; charset=utf-8")
             case "GET", "/scenario" if live:
                 return await _scenario(live)

@@ -2,6 +2,7 @@
 
 import contextlib
 import enum
+import functools
 import logging
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from typing import Any
@@ -65,6 +66,7 @@ class Market:
         world, team, mail, outages, bidders, own, sales = seed_sequence(scenario.seed).spawn(7)
         self.world = _new_world(scenario, plugins, world)
         self.team = Team(scenario.team, clock, events, team)
+        self.team.rooms_of = functools.partial(snapshots.rooms_of_bids, self.world)
         self.network = Network(np.random.default_rng(mail), **attrs.asdict(scenario.mail))
         self.timetable = Timetable(scenario.period, scenario.period)
         devices = self.world.devices
@@ -233,7 +235,7 @@ class Market:
         )
         self.clearing_since = None
         seconds, result = self.clock.now() - close, clearing.result
-        self._award(number, clearing)
+        self._award(number, clearing, seconds)
         if self.on_auction is not None:
             await self.on_auction(number, clearing.snapshot.auction)
         self.solver_faults |= dict.fromkeys(result.faults)
@@ -258,11 +260,12 @@ class Market:
             },
         }
 
-    def _award(self, number: int, clearing: Clearing) -> None:
+    def _award(self, number: int, clearing: Clearing, seconds: float) -> None:
         self.measures.accrue(self.clock.now())
         self.measures.grant(clearing.grants, clearing.snapshot.auction.rules.supply)
         if self.events.observed:
             awards = snapshots.awards(clearing, self.world)
+            awards |= {"status": clearing.result.status, "seconds": seconds}
             self.emit("award", round=number, mechanism=name_of(self.scenario.mechanism), **awards)
         for bidder, notice in self.auctioneer.notices(
             number, clearing, self.post.mailboxes

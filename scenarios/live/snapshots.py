@@ -4,9 +4,12 @@ from collections import Counter
 from typing import Any
 
 import attrs
+import numpy as np
 
 from bidboard.agents.auctioneer.auctioneer import Clearing
 from bidboard.agents.auctioneer.letters import Grant
+from bidboard.market.arrays import Ints
+from bidboard.market.auction import Auction
 from bidboard.market.world.world import World
 
 LISTED_BIDS = 3
@@ -43,6 +46,12 @@ def crowd(world: World) -> dict[str, Any]:
         if p.present
     ]
     return {"phase": world.phase.name, "people": people}
+
+
+def rooms_of_bids(world: World, auction: Auction) -> Ints:
+    """Where each bid's middle device is. Devices are numbered by room, so that is where most are."""
+    middle = (auction.starts[:-1] + auction.starts[1:]) // 2 - 1  # The last good is a dummy.
+    return np.asarray(world.devices.rooms[auction.goods[middle]], np.int32)
 
 
 def awards(clearing: Clearing, world: World) -> dict[str, Any]:

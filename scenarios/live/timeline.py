@@ -90,5 +90,9 @@ async def play_timeline(market: Market, interventions: Interventions) -> None:
             raise PluginError(str(error)) from None
 
 
+def sets_mechanism(entry: Mapping[str, Any]) -> bool:
+    return str(entry.get("key")).lower() in ("mechanism", "payments")
+
+
 def sets_policy(entry: Mapping[str, Any]) -> bool:
     return bool(entry["action"] == "policy" or str(entry.get("key")).lower() == "team.policy")

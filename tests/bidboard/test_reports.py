@@ -51,7 +51,9 @@ def test_nothing_is_cut_off(page, report, width):
 def test_roles_have_the_demos_colours(page, report):
     roles = ["mine", "nine", "enim", "tabu", "lp"]
     page.set_content(
-        replay_page("empty", 1, ['[0, 0, "solve", {"bids": 1, "goods": 1, "agents": 1}]']).decode()
+        replay_page(
+            {"name": ""}, ['[0, 0, "solve", {"bids": 1, "goods": 1, "agents": 1}]']
+        ).decode()
     )
     colours = role_colours(roles)
     assert page.evaluate("(roles) => roles.map(roleColour)", roles) == [colours[r] for r in roles]

@@ -30,6 +30,12 @@ class Stage:
         bids = self.folding.unfolded(share) if self.folding else share
         return np.concatenate([self.fixed, self.left.bids[bids]])
 
+    def origins(self, bids: Ints) -> Ints:
+        """The whole's numbers for bids of what is left. One that folding made up has none."""
+        if self.folding:
+            bids = self.folding.bids[bids]
+        return self.left.bids[bids[bids < len(self.left.bids)]]
+
     def share_of(self, won: Flags) -> Flags:
         """As much of an allocation of the whole as is left."""
         kept = won[self.left.bids]

@@ -1,38 +1,52 @@
-// Revenue against bound, each role's pruning success, and welfare by round.
+// The charts of one solve: the best deal against the bound, and each role's pruning success.
 
-const ROUNDS_SHOWN = 60;
+const SIDE_COLOURS = ["#7b3294", INK];
 
-function drawGap(s, model, now) {
-  const solve = model.solve, points = solve?.progress.filter((point) => point.bound !== null) ?? [];
-  if (!points.length) return s.empty("When the two meet, the winners are proved best.");
-  const [left, bottom, last] = [3 * s.em, s.height - 1.3 * s.em, points.at(-1)];
-  // The first few figures are often far from the rest, and would flatten them.
-  const { span, end } = timeSpan(model, now), found = points.filter((point) => point.revenue > 0);
+// The values that a solve's progress spans. The first few are often far from the rest, and would flatten them.
+function progressRange(solve, span) {
+  const points = solve.progress.filter((point) => point.bound !== null), last = points.at(-1);
+  const found = points.filter((point) => point.found);
   const first = found.findLast((point) => point.time < solve.began + 0.03 * span) ?? found[0] ?? last;
-  const high = Math.min(first.bound, Math.max(2.2 * last.revenue, 1.1 * last.bound));
-  const margin = 0.12 * (high - first.revenue) || 0.01 * high || 1;
-  const y = s.valueAxis(Math.max(first.revenue - margin, 0), high + margin, left, s.width - 4.4 * s.em, bottom);
-  const x = s.timeAxis(solve, span, left, s.width - 4.4 * s.em, bottom);
-  const stairs = (key) => points.flatMap((point, n) =>
-    [point.time, points[n + 1]?.time ?? end].map((time) => [x(time), y(point[key])]));
-  const [bound, revenue] = [stairs("bound"), stairs("revenue")];
-  s.polygon([...bound, ...[...revenue].reverse()], "#e69f0026");
+  if (!last) return [];
+  return last.found ? [first.found, last.found, last.bound, clamp(first.bound, last.found / 2.2, 2.2 * last.found)] : [points[0].bound, last.bound];
+}
+
+// Draws the `shown` sides on axes that suit all `models`.
+function drawProgress(s, shown, now, models, { plain } = {}) {
+  const span = timeSpan(models, now), values = models.flatMap(({ solve }) => (solve ? progressRange(solve, span) : []));
+  const sides = shown.filter(({ solve }) => solve?.progress.some((point) => point.bound !== null));
+  if (!sides.length) return s.empty(shown[0].teamless ?? "When the two lines meet, the winners are proved best.");
+  const [least, most] = [Math.min(...values), Math.max(...values)], spare = 0.12 * (most - least) || 0.01 * Math.abs(most) || 1;
+  const [left, right, bottom] = [3.4 * s.em, s.width - (plain ? 5.4 : 4.4) * s.em, s.height - 1.3 * s.em];
+  const y = s.valueAxis(least >= 0 ? Math.max(least - spare, 0) : least - spare, most + spare, left, right, bottom);
+  const x = s.timeAxis(span, left, right, bottom);
+  return sides.map((model) => drawStairs(s, model.solve, now, x, y, shown.length > 1 ? SIDE_COLOURS[models.indexOf(model)] : INK, plain))[0];
+}
+
+function drawStairs(s, solve, now, x, y, colour, plain) {
+  const points = solve.progress.filter((point) => point.bound !== null), last = points.at(-1), end = elapsedIn(solve, now);
+  const stairs = (key, known) => known.flatMap((point, n) =>
+    [point.time - solve.began, n + 1 < known.length ? known[n + 1].time - solve.began : end].map((time) => [x(time), y(point[key])]));
+  const dealt = points.filter((point) => point.found !== null), found = stairs("found", dealt);
+  s.polygon([...stairs("bound", dealt), ...[...found].reverse()], `${colour}14`);
   s.pen.setLineDash([5, 3]);
-  s.line(bound, SOFT, 2);
+  s.line(stairs("bound", points), colour, 1.5);
   s.pen.setLineDash([]);
-  s.line(revenue, INK, 2.2);
-  const lower = Math.max(y(last.revenue), 1.5 * s.em);
-  s.text("bound", x(end) + 5, Math.min(y(last.bound), lower - s.em));
-  s.text("revenue", x(end) + 5, lower, { colour: INK });
-  points.forEach((point, n) => s.targets.push({
-    x: x(point.time), y: y(point.revenue), key: n,
-    tell: () => `After ${duration(point.time - solve.began)}\nBest found: ${amount(point.revenue)}\nNothing earns more than ${amount(point.bound)}`,
+  s.line(found, colour, 2.4);
+  const names = plain ? ["best deal", "the limit"] : [solve.tender ? "cost" : "revenue", "bound"];
+  const level = clamp(y(last.found ?? last.bound), 1.6 * s.em, s.height - 2.8 * s.em);
+  if (last.found !== null) s.text(names[0], x(end) + 5, level, { colour });
+  s.text(names[1], x(end) + 5, solve.tender ? Math.max(y(last.bound), level + s.em) : Math.min(y(last.bound), level - s.em));
+  dealt.forEach((point, n) => s.targets.push({
+    x: x(point.time - solve.began), y: y(point.found), key: `${colour} ${n}`,
+    tell: () => `After ${duration(point.time - solve.began)}\nBest found: ${amount(point.found)}\nNothing ${solve.tender ? "costs less" : "earns more"} than ${amount(point.bound)}`,
   }));
-  return `${amount(last.revenue)} · gap ${percent(last.bound ? 1 - last.revenue / last.bound : 0)}`;
+  if (last.found === null) return "no deal yet";
+  return `${amount(last.found)} · gap ${percent(Math.abs(last.bound - last.found) / (Math.max(Math.abs(last.bound), Math.abs(last.found)) || 1))}`;
 }
 
 function drawSuccess(s, model) {
-  const roles = [...(model.solve?.roles ?? [])].sort(([a], [b]) => String(a).localeCompare(b));
+  const roles = [...(model.solve?.work.roles ?? [])].sort(([a], [b]) => String(a).localeCompare(b));
   if (!roles.length) return s.empty("How much of the tree each role closes.");
   const [closed, seconds] = ["closed", "seconds"].map((key) => sum(roles.map(([, totals]) => totals[key])));
   const [left, room] = [4 * s.em, s.width - 7 * s.em];
@@ -48,37 +62,11 @@ function drawSuccess(s, model) {
     s.targets.push({
       x: s.width / 2, y, width: s.width, height: pitch, key: role,
       tell: () => [
-        ROLE_NOTES.has(role) ? `${role} ${ROLE_NOTES.get(role)}` : role,
+        `${roleWords(role).title}: ${roleWords(role).note}`,
         `Closed ${percent(share)} of the tree in ${percent(spent)} of the team's time`,
         `${counted(totals.jobs, "job")}, ${counted(totals.prunes, "prune")}, ${counted(totals.gains, "better allocation")}`,
       ].join("\n"),
     });
   });
-  return "bar: tree closed · tick: time";
-}
-
-// `models` are all the sides, which share a scale.
-function drawWelfare(s, model, models) {
-  const rounds = model.rounds.slice(-ROUNDS_SHOWN);
-  if (!rounds.length) return s.empty("What the devices were truly worth to people.");
-  const most = Math.max(...models.flatMap((side) => side.rounds.slice(-ROUNDS_SHOWN).map((round) => round.welfare)));
-  const [left, bottom] = [3 * s.em, s.height - 1.3 * s.em];
-  const y = s.valueAxis(0, 1.05 * most || 1, left, s.width, bottom);
-  const pitch = (s.width - left - 0.6 * s.em) / Math.max(rounds.length, 12);
-  const every = Math.max(roundStep(1, pitch / (2.5 * s.em)), 1);
-  rounds.forEach((round, n) => {
-    const x = left + (n + 0.5) * pitch;
-    const colour = round.status === "optimal" ? "#47586f" : FAINT;
-    s.box(x - 0.4 * pitch, y(round.welfare), 0.8 * pitch, bottom - y(round.welfare), colour);
-    if (round.round % every === 0) s.text(round.round, x, bottom + 0.75 * s.em, { align: "center" });
-    s.targets.push({
-      x, y: bottom / 2, width: pitch, height: bottom, key: round.round,
-      tell: () => [
-        `Round ${round.round}: welfare ${amount(round.welfare)}`,
-        `${counted(round.winners, "winner")} from ${counted(round.bids, "bid")}; revenue ${amount(round.revenue)}`,
-        `${round.status === "optimal" ? "Proved best" : `Not proved: gap ${percent(round.gap)}`}, in ${duration(round.seconds)}`,
-      ].join("\n"),
-    });
-  });
-  return `mean ${amount(sum(rounds.map((round) => round.welfare)) / rounds.length)}`;
+  return "bar: closed · tick: time";
 }

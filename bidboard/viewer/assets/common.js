@@ -1,4 +1,4 @@
-// Colours, wording and small helpers. Names from a run only ever reach the page as text.
+// Colours, numbers and small helpers. Names from a run only ever reach the page as text.
 
 const INK = "#1c2430", SOFT = "#566070", FAINT = "#aab3c0", RULE = "#e3e7ed", ALARM = "#b3261e";
 const GUEST = -1;
@@ -6,24 +6,6 @@ const GUEST = -1;
 // Roles have the colours of scenarios/colours.py, as in reports. Goals have Tol's muted ones.
 const ROLE_COLOURS = new Map(Object.entries(PALETTE.roles));
 const MUTED = ["#332288", "#117733", "#882255", "#3d9c8c", "#8a8a2b", "#cc6677", "#aa4499", "#4f93b8"];
-
-const ROLE_NOTES = new Map([
-  ["lp", "searches under a linear relaxation's bound"],
-  ["clique", "searches under a colouring bound, which suits dense conflicts"],
-  ["cut", "searches under a relaxation that it cuts down, which suits many goods with few rivals"],
-  ["trv", "searches under a trivial bound, fast but loose"],
-  ["core", "frees a few winners' goods, and sells them again to the most promising bids"],
-  ["exact", "finds the best winners among the most promising bids"],
-  ["tabu", "swaps promising bids in and out, millions of times"],
-  ["swap", "shakes the winners up, and lets them settle ever more gently"],
-  ["ghc", "swaps one bid in at a time, as long as that gains"],
-  ["sa", "swaps bids in at random, and takes ever fewer losses"],
-  ["greedy", "takes the best bids that fit"],
-  ["ad3", "finds prices for the goods, which lower the bound"],
-  ["sweep", "solves a narrow part from one end to the other, with no search"],
-  ["tighten", "lowers one node's bound"],
-  ["nag", "races another agent on its node"],
-]);
 
 function roleColour(role) {
   if (!role) return FAINT;
@@ -35,13 +17,33 @@ function roleColour(role) {
   return ROLE_COLOURS.get(role);
 }
 
+// The ink that reads best on a colour.
+function inkOn(colour) {
+  const [red, green, blue] = [1, 3, 5].map((place) => parseInt(colour.slice(place, place + 2), 16));
+  return 0.3 * red + 0.59 * green + 0.11 * blue > 140 ? INK : "#fff";
+}
+
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-const whole = (value) => value.toLocaleString("en");
+const whole = new Intl.NumberFormat("en").format;
 const counted = (count, one, many = `${one}s`) => `${whole(count)} ${count === 1 ? one : many}`;
 const percent = (share) => `${(100 * share).toFixed(share > 0 && share < 0.1 ? 1 : 0)}%`;
-const personName = (number) => (number === GUEST ? "You" : number < 0 ? `Scenario agent ${GUEST - number}` : `Person ${number}`);
+const exact = new Intl.NumberFormat("en", { maximumSignificantDigits: 12 }).format;
+const money = (value) => (Math.abs(value) < 1 ? amount(value) : whole(Number(value.toFixed(2))));
+
+// The key with the largest value, if there is any.
+function largest(map, size = (value) => value) {
+  let best, most = -Infinity;
+  for (const [key, value] of map) if (size(value) > most) [best, most] = [key, size(value)];
+  return best;
+}
+
+// A map's value for a key, made on first use.
+function entry(map, key, make) {
+  if (!map.has(key)) map.set(key, make());
+  return map.get(key);
+}
 
 function amount(value) {
   if (typeof value !== "number") return value === null ? "∞" : String(value);
@@ -68,8 +70,16 @@ function setText(node, text) {
 function fill(node, content, build) {
   const key = JSON.stringify(content);
   if (node.filledWith === key) return;
-  node.filledWith = key;
+  Object.assign(node, { filledWith: key, inForce: undefined }); // A menu with new options must be set again.
   node.replaceChildren(...build(content));
+}
+
+const option = (text, value = text) => element("option", { value }, text);
+
+function download(name, blob) {
+  const link = element("a", { href: URL.createObjectURL(blob), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
 let messageTimer = 0;

@@ -19,8 +19,6 @@ function onChange(input, send) {
   };
 }
 
-const option = (text, value = text) => element("option", { value }, text);
-
 function connectTransport(player) {
   const running = () => player.state.playing && !player.state.finished;
   byId("play").onclick = () => player.control("play", { playing: !running() });
@@ -42,7 +40,7 @@ function showTransport({ state, live, events, first, place }) {
   setText(byId("name"), state.name);
   setText(byId("play"), state.playing && !state.finished ? "Pause" : "Play");
   const ended = state.finished ? " · over" : state.stepping ? " · stepping" : state.playing ? "" : " · paused";
-  setText(byId("clock"), `${state.now.toFixed(4)} s${ended}`);
+  setText(byId("clock"), `${state.now.toFixed(document.body.dataset.view === "charts" ? 4 : 2)} s${ended}`);
   for (const id of ["play", "step", "next-round"]) byId(id).disabled = Boolean(state.finished && (live || id !== "play"));
   showValue(byId("speed"), state.speed);
   const slow = byId("slow-motion");
@@ -55,17 +53,15 @@ function connectInterventions(player, chosen) {
     event.preventDefault();
     act();
   });
-  const restart = () => {
-    const policies = [byId("policy").value, byId("rival").value].filter(Boolean);
-    return player.control("restart", { seed: byId("seed").value.trim(), policies });
-  };
+  const seed = () => byId("seed").value.trim();
+  const compare = () => player.restart({ seed: seed(), policies: [byId("policy").value, byId("rival").value].filter(Boolean) });
   // With none picked, the device that the menu shows is meant.
   const devices = () => (chosen.devices.size ? [...chosen.devices] : [typed("device")]);
   chosen.pick = (device) => chosen.devices.delete(device) || chosen.devices.add(device);
 
-  onSubmit("restart-form", restart);
-  onChange(byId("policy"), (policy) => (player.state.finished ? restart() : player.control("policy", { policy, side: 0 })));
-  onChange(byId("rival"), restart);
+  onSubmit("restart-form", () => player.restart({ seed: seed() }));
+  onChange(byId("policy"), (policy) => (player.state.finished ? compare() : player.control("policy", { policy, side: 0 })));
+  onChange(byId("rival"), compare);
   byId("save-scenario").onclick = saveScenario;
   byId("add-agent").onclick = () => player.control("add_agent");
   for (const [id, action, unit] of [
@@ -81,7 +77,7 @@ function connectInterventions(player, chosen) {
   byId("mend").onclick = () => player.control("devices", { devices: devices(), working: true });
   byId("withdraw").onclick = () => player.control("withdraw");
   onSubmit("bid-form", async () => {
-    if (await player.control("bid", { devices: devices(), price: typed("price") })) chosen.person = GUEST;
+    if (await player.control("bid", { devices: devices(), price: typed("price") })) chosen.open({ person: GUEST });
     Surface.stale = true;
   });
 }
@@ -91,7 +87,7 @@ async function saveScenario() {
   if (!reply?.headers.get("content-type").includes("toml")) {
     return say(`Not saved: ${reply ? (await reply.json()).error : "the demo's server does not answer"}`, { error: true });
   }
-  element("a", { href: URL.createObjectURL(await reply.blob()), download: "bidboard-demo.toml" }).click();
+  download("bidboard-demo.toml", await reply.blob());
   say("Saved. To repeat this run, type: bidboard demo bidboard-demo.toml");
 }
 
@@ -101,7 +97,7 @@ function showInterventions(player, chosen) {
   fill(byId("policy"), state.policies, (names) => names.map((name) => option(name)));
   fill(byId("rival"), state.policies, (names) => [option("none", ""), ...names.map((name) => option(name))]);
   showValue(byId("policy"), team.policy);
-  showValue(byId("rival"), rival?.team?.policy ?? "");
+  showValue(byId("rival"), state.contest === "policies" ? rival.team?.policy ?? "" : "");
   showValue(byId("seed"), state.seed);
   showValue(byId("period"), team.period);
   showValue(byId("mail-latency"), Number((1000 * team.mail_latency).toPrecision(9)));
@@ -123,13 +119,13 @@ function showAgents(player, agents, roles) {
   while (list.children.length > agents.length) list.lastChild.remove();
   agents.forEach(({ up, pinned }, agent) => {
     if (!list.children[agent]) {
-      const pin = element("select", { ariaLabel: `Role of agent ${agent}` }, option("any role", ""));
-      pin.append(...roles.map((role) => option(`pinned to ${role}`, role)));
-      onChange(pin, (role) => player.control("pin", { agent, role: role || null }));
+      const pin = element("select", { ariaLabel: `Role of agent ${agent}` });
+      onChange(pin, (role) => player.pin(agent, role || null));
       list.append(element("li", { className: "row" }, element("span", {}, `Agent ${agent}`), pin, element("button")));
     }
     const row = list.children[agent], [, pin, button] = row.children;
     row.classList.toggle("down", !up);
+    fill(pin, roles, () => [option("any role", ""), ...roles.map((role) => option(`pinned to ${role}`, role))]);
     showValue(pin, pinned ?? "");
     setText(button, up ? "Kill" : "Revive");
     button.ariaLabel = `${button.textContent} agent ${agent}`;
@@ -137,7 +133,8 @@ function showAgents(player, agents, roles) {
   });
 }
 
-function showHistory([model]) {
+function showHistory(model, coming) {
+  fill(byId("coming"), coming, () => coming.map(([time, action]) => element("li", {}, `Coming at ${duration(time)}: ${action}`)).reverse());
   fill(byId("interventions"), model.interventions, (entries) => {
     const lines = entries.map(([time, message]) => `${time.toFixed(2)} s: ${message}`).reverse();
     return (lines.length ? lines : ["None so far."]).map((line) => element("li", {}, line));

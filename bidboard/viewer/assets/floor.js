@@ -1,4 +1,4 @@
-// The floor plan: rooms, devices, people, and a line from each person to each device they hold.
+// The floor plan: rooms in the colours of the roles that solve them, devices, people, and who holds what.
 
 const DEVICE_SHAPES = [
   ["■", (s, x, y, r, ...colours) => s.box(x - 0.85 * r, y - 0.85 * r, 1.7 * r, 1.7 * r, ...colours)],
@@ -12,94 +12,110 @@ const DEVICE_SHAPES = [
 const UNSOLD = "#c3cad5";
 const MOST_HOLDERS = 12; // That a device's tip lists.
 
-// `chosen` holds the person and the devices that the user has picked.
-function drawFloor(s, model, now, chosen) {
+// A `plain` plan is for an audience, and leaves out goals and kinds of device. Sizes are in ems.
+const LOOKS = {
+  plain: { plain: true, radius: 0.95, band: 1.75, tint: 0.17 },
+  detailed: { plain: false, radius: 0.7, band: 1.2, tint: 0.07 },
+};
+
+// `chosen` holds the person, the room and the devices that the user has picked, if any can be.
+function drawFloor(s, model, now, chosen, look) {
   if (!model.building?.rooms.length) return "";
-  const { place, scale } = drawRooms(s, model.building);
-  const people = peopleAt(model, now, place);
-  const radius = clamp(0.68 * scale, 0.34 * s.em, 0.75 * s.em) * (people.size > 150 ? 0.7 : 1);
-  const wins = model.award?.winners ?? [];
+  const plan = new Plan(s, model.building, model.crowd?.people.size ?? 0, look);
+  const people = plan.people(model, now), places = model.building.devices.map((device) => plan.place(device));
   const colourOf = ({ bidder }) => {
     const goal = people.get(bidder)?.goals[0];
-    return goal === undefined ? INK : model.goalColour(goal);
+    return look.plain || goal === undefined ? INK : model.goalColour(goal);
   };
-  for (const win of wins) {
-    const [person, mine] = [people.get(win.bidder), win.bidder === chosen.person];
-    if (!person) continue;
-    s.faded(mine ? 1 : chosen.person === null ? (wins.length > 12 ? 0.4 : 0.75) : 0.12, () => {
-      for (const device of win.devices) {
-        s.line([[person.x, person.y], place(model.building.devices[device])], colourOf(win), mine ? 2 : 1);
-      }
-    });
-  }
-  const devices = drawDevices(s, model, place, 0.5 * radius, colourOf, chosen);
-  drawPeople(s, model, people, radius, chosen);
-  for (const target of devices) s.targets.push(target);
+  const rooms = drawRooms(s, model, plan, chosen, look);
+  drawHoldings(s, model, people, places, colourOf, chosen?.person ?? null);
+  const devices = drawDevices(s, model, places, (look.plain ? 0.24 : 0.45) * plan.radius, colourOf, chosen, look);
+  drawPeople(s, model, people, plan.radius, chosen, look);
+  for (const target of [...devices, ...rooms]) s.targets.push(target);
   s.legend([
-    ...model.goals.map((goal) => ["●", model.goalColour(goal), goal]),
-    ["○", INK, "waiting"],
-    ...model.building.kinds.map((kind, n) => [DEVICE_SHAPES[n % DEVICE_SHAPES.length][0], FAINT, kind]),
+    ...(look.plain ? [["person", INK, "has devices"], ["person waiting", ALARM, "waiting"], ["■", SOFT, "device in use"], ["■", UNSOLD, "free"]] : [
+      ...model.goals.map((goal) => ["●", model.goalColour(goal), goal]),
+      ["○", INK, "waiting"],
+      ...model.building.kinds.map((kind, n) => [DEVICE_SHAPES[n % DEVICE_SHAPES.length][0], FAINT, kind]),
+    ]),
     ...(model.building.devices.some((device) => device.capacity > 1) ? [["◔", SOFT, "how full"]] : []),
-    ["✕", ALARM, "broken"],
+    ...(model.broken.size || !look.plain ? [["✕", ALARM, "broken"]] : []),
   ]);
   const phase = model.crowd ? `${model.crowd.phase} · ` : "";
-  const broken = model.broken.size ? ` · ${model.broken.size} broken` : "";
-  return `${phase}${counted(people.size, "person", "people")} · ${wins.length} served${broken}`;
+  const served = model.award && !look.plain ? ` · ${model.award.served.size} served` : "";
+  return `${phase}${counted(people.size, "person", "people")}${served}${model.broken.size ? ` · ${model.broken.size} broken` : ""}`;
 }
 
-function drawRooms(s, { rooms, doors }) {
-  const [left, top] = ["x", "y"].map((axis) => Math.min(...rooms.map((room) => room[axis])));
-  const width = Math.max(...rooms.map((room) => room.x + room.width)) - left;
-  const height = Math.max(...rooms.map((room) => room.y + room.height)) - top;
-  const scale = Math.max(Math.min((s.width - 4) / width, (s.height - 10) / height), 1e-9);
-  const place = ({ x, y }) => [
-    s.width / 2 + (x - left - width / 2) * scale,
-    s.height / 2 + (y - top - height / 2) * scale,
-  ];
-  for (const room of rooms) {
-    const colour = room.corridor ? "#eceff4" : "#f8f9fb";
-    s.box(...place(room), room.width * scale, room.height * scale, colour, FAINT, 1.5);
-  }
-  for (const [x, y] of doors) s.circle(...place({ x, y }), Math.max(0.6 * scale, 2), "#f2f4f8");
-  for (const room of rooms) {
-    const [x, y] = place(room);
-    s.text(room.name, x + 4, y + 0.7 * s.em, { size: 0.8, room: room.width * scale - 8 });
-  }
-  return { place, scale };
+function drawRooms(s, model, plan, chosen, look) {
+  const { solve, building } = model, last = model.solving ? model.digests.at(-1) : null;
+  const targets = plan.boxes.map(({ room, x, y, width, height, band }, number) => {
+    // Until its first job of a round, a room keeps a trace of its last colour.
+    const role = solve?.roleIn(number), earlier = last?.roomRoles.get(number), colour = role ? roleColour(role) : "#dfe4eb";
+    s.box(x, y, width, height, room.corridor ? "#f1f3f7" : "#fafbfc");
+    if (role ?? earlier) s.faded(look.tint * (role ? (band ? 1 : 3) : 0.5), () => s.box(x, y, width, height, roleColour(role ?? earlier)));
+    if (band) {
+      s.box(x, y, width, band, colour);
+      const style = { colour: inkOn(colour), size: Math.min(0.68 * band / s.em + 0.08, 1.05) }, pad = Math.min(0.4 * s.em, 0.08 * width);
+      const taken = s.text(room.name, x + pad, y + band / 2, { ...style, bold: true, room: width - 2 * pad });
+      if (role) s.text(look.plain ? roleWords(role).name : role, x + width - pad, y + band / 2, { ...style, align: "right", room: width - taken - 4 * pad, whole: true });
+    }
+    s.box(x, y, width, height, null, FAINT, 1.5);
+    return {
+      x: x + width / 2, y: y + height / 2, width, height, key: `room ${number}`, role,
+      tell: () => `${room.name}\n${describeRoom(model, number)}${chosen ? "\nClick to see its search" : ""}`,
+      choose: chosen && (() => chosen.open({ room: chosen.room === number ? null : number })),
+    };
+  });
+  const box = plan.boxes[chosen?.room];
+  if (box) s.box(box.x + 1.5, box.y + 1.5, box.width - 3, box.height - 3, null, INK, 3);
+  if (!look.plain) for (const [x, y] of building.doors) s.circle(...plan.point(x, y), clamp(0.3 * plan.scale, 1, 0.2 * s.em), "#fff", FAINT);
+  return targets;
 }
 
-// The world moves in ticks, so people are shown on their way from the last tick's place to this one's.
-function peopleAt({ crowd, lastCrowd }, now, place) {
-  const people = new Map();
-  const share = lastCrowd ? clamp((now - crowd.time) / (crowd.time - lastCrowd.time || 1), 0, 1) : 1;
-  for (const [number, to] of crowd?.people ?? []) {
-    const from = lastCrowd?.people.get(number) ?? to;
-    const [x, y] = place({ x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) });
-    people.set(number, { x, y, goals: to.goals });
-  }
-  return people;
+function describeRoom(model, number) {
+  const { solve } = model, role = solve?.roleIn(number);
+  if (role) return `${solve.result || solve.rooms.get(number).part.root.closed ? "Led by" : "Being solved by"} ${roleWords(role).name}.`;
+  if (!solve) return model.teamless ?? "No round has been searched yet.";
+  if (!solve.result) return "No agent has finished a job on it in this round yet.";
+  if (!model.round?.occupancy[number]) return "Nobody was here when the round closed.";
+  if (![...solve.work.parts.keys()].every((part) => part.rooms)) return "This recording does not say which part it is in.";
+  return solve.result.status === "optimal" ? "Its winners were plain with no search." : "No agent finished a job on it.";
 }
 
-function drawDevices(s, model, place, radius, colourOf, chosen) {
-  return model.building.devices.flatMap((device, number) => {
-    if (model.removed.has(number)) return [];
-    const [x, y] = place(device);
+// Lines of one colour are one stroke, which is what keeps a large building smooth.
+function drawHoldings(s, model, people, places, colourOf, chosen) {
+  const wins = (model.award?.winners ?? []).filter((win) => people.has(win.bidder)), byColour = new Map();
+  const lines = (win) => win.devices.map((device) => [[people.get(win.bidder).x, people.get(win.bidder).y], places[device]]);
+  for (const win of wins) entry(byColour, colourOf(win), () => []).push(...lines(win));
+  const strength = chosen === null ? clamp(3.5 / Math.sqrt(sum(wins.map((win) => win.devices.length))), 0.2, 0.7) : 0.1;
+  s.faded(strength, () => byColour.forEach((group, colour) => s.lines(group, colour, 1)));
+  for (const win of wins.filter(({ bidder }) => bidder === chosen)) s.lines(lines(win), colourOf(win), 2);
+}
+
+function drawDevices(s, model, places, radius, colourOf, chosen, look) {
+  const targets = [];
+  model.building.devices.forEach((device, number) => {
+    if (model.removed.has(number)) return;
+    const [x, y] = places[number];
     const [holders, broken] = [model.award?.holders.get(number) ?? [], model.broken.has(number)];
     const shared = device.capacity > 1 || holders.length > 1;
-    const [, shape] = DEVICE_SHAPES[model.building.kinds.indexOf(device.kind) % DEVICE_SHAPES.length];
-    if (chosen.devices.has(number)) s.circle(x, y, (shared ? 3.8 : 2.6) * radius, "#f0e442", INK);
+    const [, shape] = DEVICE_SHAPES[look.plain ? 0 : model.building.kinds.indexOf(device.kind) % DEVICE_SHAPES.length];
+    if (!look.plain && chosen.devices.has(number)) s.circle(x, y, (shared ? 3.8 : 2.6) * radius, "#f0e442", INK);
     if (shared && !broken) drawFullness(s, x, y, radius, device.capacity ?? 1, holders, colourOf);
-    if (broken) s.cross(x, y, 1.2 * radius, ALARM, 2.2);
-    else shape(s, x, y, radius, !holders.length ? UNSOLD : shared ? SOFT : colourOf(holders[0].win));
+    if (broken) s.cross(x, y, Math.max(1.2 * radius, 2), ALARM, 2);
+    else shape(s, x, y, radius, !holders.length ? UNSOLD : shared || look.plain ? SOFT : colourOf(holders[0].win));
     if (holders.some(({ win }) => win.bidder === GUEST)) {
       s.text("you", x, y - (shared ? 4.8 : 3.6) * radius, { align: "center", bold: true, colour: INK });
     }
-    return {
-      x, y, key: `device ${number}`,
-      tell: () => describeDevice(device, holders, shared, broken),
+    // On a plain plan a click on a device is meant for its room.
+    if (look.plain) return;
+    targets.push({
+      x, y, key: `device ${number}`, reach: Math.max(2.5 * radius, 5),
+      tell: () => describeDevice(model, device, holders, shared, broken),
       choose: chosen.pick && (() => chosen.pick(number)),
-    };
+    });
   });
+  return targets;
 }
 
 // A ring, of which each holder has a stretch as long as their units.
@@ -115,37 +131,44 @@ function drawFullness(s, x, y, radius, capacity, holders, colourOf) {
   }
 }
 
-function describeDevice({ name, quality, capacity = 1 }, holders, shared, broken) {
-  const who = ({ win }) => personName(win.bidder);
-  let state = holders.length ? `Held by ${who(holders[0]).toLowerCase()}` : "Free";
+function describeDevice(model, { name, quality, capacity = 1 }, holders, shared, broken) {
+  const who = ({ win }) => model.nameOf(win.bidder);
+  let state = holders.length ? `Held by ${who(holders[0]).replace(/^(Person|You)\b/, (word) => word.toLowerCase())}` : "Free";
   if (shared) state = `${whole(sum(holders.map(({ units }) => units)))} of ${counted(capacity, "unit")} held`;
   const lines = shared && !broken ? holders.map((holder) => `${who(holder)}: ${whole(holder.units)}`) : [];
   if (lines.length > MOST_HOLDERS) lines.push(`and ${lines.splice(MOST_HOLDERS - 1).length} more`);
   return [name, `${broken ? "Broken" : state}; quality ${amount(quality)}`, ...lines].join("\n");
 }
 
-function drawPeople(s, model, people, radius, chosen) {
-  const served = new Set(model.award?.winners.map((win) => win.bidder));
-  // The served go on top, since their lines lead to them.
-  for (const onTop of [false, true]) {
-    for (const [number, { x, y, goals }] of people) {
-      if (served.has(number) !== onTop) continue;
-      const colour = goals.length ? model.goalColour(goals[0]) : FAINT;
-      if (number === chosen.person) s.circle(x, y, 1.7 * radius, "#f0e442", INK);
-      if (!goals.length) s.circle(x, y, 0.55 * radius, colour);
-      else s.circle(x, y, radius * (onTop ? 1.25 : 0.9), onTop ? colour : "#fff", onTop ? "#fff" : colour, 1.4);
-      if (goals.length && radius > (onTop ? 4.5 : 6)) {
-        const look = { align: "center", size: ((onTop ? 1.25 : 1) * radius) / s.em, bold: true, colour: onTop ? "#fff" : colour };
-        s.text(String(goals[0]).slice(0, 2), x, y, look);
-      }
-    }
-  }
+function drawPeople(s, model, people, radius, chosen, look) {
   for (const [number, { x, y, goals }] of people) {
-    const wants = goals.length ? `Wants: ${goals.join(", ")}` : "Wants nothing now";
+    const served = model.award?.served.has(number);
+    if (number === chosen?.person) s.circle(x, y, 1.5 * radius, "#f0e442", INK);
+    if (!goals.length) s.circle(x, y, 0.5 * radius, FAINT);
+    else if (look.plain) drawFigure(s, x, y, radius, served ? INK : "#fff", served ? null : model.award ? ALARM : SOFT);
+    else {
+      const colour = model.goalColour(goals[0]), style = { align: "center", size: (1.05 * radius) / s.em, bold: true };
+      s.circle(x, y, radius, served ? colour : "#fff", served ? "#fff" : colour, 1.4);
+      if (radius > 6.5) s.text(String(goals[0]).slice(0, 2), x, y, { ...style, colour: served ? "#fff" : colour });
+    }
+    // Where people are specks, a click is meant for their room.
+    if (look.plain && radius < 0.35 * s.em) continue;
     s.targets.push({
-      x, y, key: `person ${number}`,
-      tell: () => `${personName(number)}\n${wants}\nClick to see their bids`,
-      choose: () => (chosen.person = chosen.person === number ? null : number),
+      x, y, key: `person ${number}`, reach: 1.2 * radius,
+      tell: () => [model.nameOf(number), goals.length ? `Wants: ${goals.join(", ")}` : "Wants nothing now", chosen && "Click to see their bids"].filter(Boolean).join("\n"),
+      choose: chosen && (() => chosen.open({ person: chosen.person === number ? null : number })),
     });
   }
+}
+
+// A head and shoulders, unless it is too small to make out.
+function drawFigure(s, x, y, radius, colour, outline) {
+  const { pen } = s;
+  if (radius < 5) return s.circle(x, y, 0.8 * radius, colour, outline, 1);
+  pen.beginPath();
+  pen.arc(x, y + 0.92 * radius, 0.85 * radius, Math.PI, 0);
+  pen.closePath();
+  pen.moveTo(x + 0.45 * radius, y - 0.48 * radius);
+  pen.arc(x, y - 0.48 * radius, 0.45 * radius, 0, 2 * Math.PI);
+  s.finish(colour, outline ?? "#fff", outline ? 0.16 * radius : 1);
 }

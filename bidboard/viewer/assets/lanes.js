@@ -2,12 +2,13 @@
 
 const MOST_LANES = 32;
 
-function drawLanes(s, model, now) {
+// `models` are all the sides, which share a scale.
+function drawLanes(s, model, now, models) {
   const solve = model.solve, agents = model.agents.slice(0, MOST_LANES);
   if (!solve || !agents.length) return s.empty(model.teamless ?? "The agents are waiting for bids.");
   const [left, top, bottom] = [8.2 * s.em, 0.3 * s.em, s.height - 1.3 * s.em];
-  const { span, end } = timeSpan(model, now);
-  const x = s.timeAxis(solve, span, left, s.width - 0.6 * s.em, bottom);
+  const axis = s.timeAxis(timeSpan(models, now), left, s.width - 0.6 * s.em, bottom);
+  const x = (time) => axis(time - solve.began), end = solve.began + elapsedIn(solve, now);
   const pitch = (bottom - top) / agents.length, height = Math.min(0.78 * pitch, 1.7 * s.em);
   const middle = (agent) => top + (agent + 0.5) * pitch;
   const bands = agents.flatMap((agent, number) => {
@@ -30,7 +31,7 @@ function drawLanes(s, model, now) {
     });
   }
   for (const { role, agent, from, to } of height > 0.8 * s.em ? working : []) {
-    s.text(role, x(from) + 0.7 * s.em, middle(agent), { colour: INK, bold: true, room: x(to) - x(from) - 1.2 * s.em });
+    s.text(role, x(from) + 0.7 * s.em, middle(agent), { colour: INK, bold: true, room: x(to) - x(from) - 1.2 * s.em, whole: true });
   }
   const radius = Math.min(0.4 * height, solve.switches.length > 150 ? 0.25 * s.em : 0.45 * s.em);
   for (const change of solve.switches.filter((one) => one.agent < agents.length)) {
@@ -39,7 +40,7 @@ function drawLanes(s, model, now) {
     s.targets.push({ ...at, key: `switch ${change.agent} ${change.time}`, tell: () => describeSwitch(change) });
   }
   const hidden = model.agents.length > MOST_LANES ? ` · the first ${MOST_LANES} agents` : "";
-  return `${counted(solve.switched, "switch", "switches")} · point at a ◇ to see why${hidden}`;
+  return `${counted(solve.switched, "switch", "switches")} ${solve.switched ? "· each ◇ says why" : ""}${hidden}`;
 }
 
 function bandsOf(solve, agent, end) {
@@ -62,7 +63,7 @@ function describeSwitch({ agent, previous, role, reason, figures }) {
 function describeJob({ agent, role, seconds, nodes, closed, gain }) {
   return [
     `Agent ${agent}: ${duration(seconds)} as ${role}`,
-    ROLE_NOTES.has(role) && `This role ${ROLE_NOTES.get(role)}.`,
+    `${roleWords(role).title}: ${roleWords(role).note}`,
     nodes > 0 && `Visited ${counted(nodes, "node")}, and closed ${percent(closed)} of the tree`,
     gain > 0 && `Raised the revenue by ${percent(gain)}`,
   ].filter(Boolean).join("\n");

@@ -1,25 +1,39 @@
-// Joins a player to the figures, and draws whenever something has changed.
+// Joins a player to the three views, and draws the one that is open whenever something has changed.
 
 const recording = JSON.parse(byId("recording").textContent);
 const player = recording ? new ReplayPlayer(recording) : new LivePlayer();
-const chosen = { person: null, devices: new Set(), pick: null };
-const stages = [];
+const chosen = {
+  person: null, room: null, devices: new Set(), pick: null, measure: "welfare",
+  // One person or one room is open at a time.
+  open: ({ person = null, room = null }) => Object.assign(chosen, { person, room }),
+};
+const views = { story: new StoryView(player, chosen), contest: new ContestView(player), charts: new ChartsView(player, chosen) };
+const tour = new Tour(player, () => {
+  location.hash = "contest";
+  views.contest.start("hand");
+});
+let epoch;
 
 function drawPage() {
-  const { models } = player;
-  document.body.classList.toggle("is-market", models[0].building !== null);
-  document.body.classList.toggle("is-pair", models.length > 1);
-  while (stages.length > models.length) stages.pop().node.remove();
-  while (stages.length < models.length) {
-    stages.push(new Stage());
-    byId("stages").append(stages.at(-1).node);
+  const { models, state, live } = player, { body } = document, asked = location.hash.slice(1);
+  if (epoch !== player.epoch) chosen.open({}).devices.clear(); // They were of the run before.
+  epoch = player.epoch;
+  const contests = Boolean(live) || models.length > 1;
+  const name = Object.hasOwn(views, asked) && (contests || asked !== "contest") ? asked : !asked && models.length > 1 && !live ? "contest" : "story";
+  body.dataset.view = name;
+  body.classList.toggle("is-market", models[0].building !== null);
+  body.classList.toggle("is-pair", models.length > 1);
+  for (const link of document.querySelectorAll("nav a")) {
+    const target = link.hash.slice(1);
+    Object.assign(link, { ariaCurrent: target === name ? "page" : null, hidden: target === "contest" && !contests });
+    views[target].node.hidden = target !== name;
   }
   showTransport(player);
-  if (player.live) showInterventions(player, chosen);
-  showHistory(models);
-  showPerson(models, chosen);
-  byId("tip").hidden ||= !Surface.active;
-  stages.forEach((stage, side) => stage.draw(models[side], player, chosen));
+  setText(byId("status"), name === "story" ? narrate(models[0], state) : "");
+  tour.draw();
+  Surface.tipped = false;
+  views[name].draw();
+  if (!Surface.tipped) byId("tip").hidden = true;
 }
 
 let lastFrame = 0, restUntil = 0;
@@ -38,12 +52,13 @@ function frame(time) {
 }
 
 document.body.classList.toggle("is-live", Boolean(player.live));
-byId("aside").hidden = Boolean(recording) && !recording.events.some(([, , kind]) => kind === "intervention" || kind === "fault");
 connectTransport(player);
 if (player.live) connectInterventions(player, chosen);
-for (const kind of ["click", "resize", "scroll"]) addEventListener(kind, () => (Surface.stale = true), true);
+for (const kind of ["click", "resize", "scroll", "hashchange"]) addEventListener(kind, () => (Surface.stale = true), true);
 addEventListener("keydown", (event) => {
-  if (event.key === "Escape") [chosen.person, Surface.stale] = [null, true];
+  if (event.key === "Escape") chosen.open({}) && (Surface.stale = true);
 });
+// A finger leaves no figure, so a touch anywhere else puts its tip away.
+addEventListener("pointerdown", ({ target }) => target === Surface.active?.canvas || Surface.active?.point(null));
 Surface.stale = true;
 requestAnimationFrame(frame);

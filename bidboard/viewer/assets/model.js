@@ -1,37 +1,26 @@
 // What one run's events add up to. It is the same live and in a replay, and it draws nothing.
 
-const MOST_MARKS = 4000; // Of jobs, switches or progress points in one solve.
 const MOST_ROUNDS = 500;
-
-class Solve {
-  constructor(time, { bids, goods }, agents) {
-    Object.assign(this, { began: time, bids, goods, result: null, visited: 0, switched: 0 });
-    this.firstRoles = agents.map((agent) => agent.role);
-    this.tree = new Tree();
-    this.jobs = [];
-    this.switches = [];
-    this.progress = [];
-    this.roles = new Map();
-  }
-}
+const MOST_DIGESTS = 40;
 
 class Model {
   constructor() {
     Object.assign(this, { building: null, team: null, solve: null, award: null, round: null });
-    Object.assign(this, { crowd: null, lastCrowd: null, summary: null });
+    Object.assign(this, { crowd: null, lastCrowd: null, summary: null, ending: null, clearing: false });
+    Object.assign(this, { population: 0, ownAgents: [], roundEnded: 0 });
     this.agents = [];
     this.broken = new Set();
     this.removed = new Set();
     this.goals = [];
     this.rounds = [];
+    this.digests = []; // What there is to tell of each recent round.
     this.interventions = [];
-    this.uncredited = [];
-    this.clearing = false;
+    this.narrator = new Narrator(this);
   }
 
   apply(time, kind, data) {
     try {
-      this[`on_${kind}`]?.(data, time);
+      for (const listener of [this.solve, this, this.narrator]) listener?.[`on_${kind}`]?.(data, time);
     } catch (error) {
       console.warn(`An event of the kind ${kind} is malformed, and is left out.`, error);
     }
@@ -41,54 +30,79 @@ class Model {
     return this.clearing || (this.solve !== null && !this.solve.result);
   }
 
-  agent(number) {
-    while (this.agents.length <= Math.min(number, 4096)) {
-      this.agents.push({ role: null, up: true, pinned: null });
-    }
-    return this.agents[number];
-  }
-
-  goalColour(goal) {
-    return MUTED[Math.max(this.goals.indexOf(goal), 0) % MUTED.length];
-  }
-
-  on_building({ name, rooms, doors, devices }) {
-    const kinds = [...new Set(devices.map((device) => device.kind))];
-    this.building = { name, rooms: [...rooms], doors: [...doors], devices: [...devices], kinds };
-  }
-
   /** What to say in place of a solve, if the team has none to do. */
   get teamless() {
     const mechanism = this.award?.mechanism ?? "auction";
     return mechanism === "auction" ? null : `The ${mechanism} rule needs no search.`;
   }
 
-  on_team(team) {
-    team.agents.forEach((agent, number) => Object.assign(this.agent(number), agent));
-    this.team = team;
+  agent(number) {
+    while (this.agents.length <= Math.min(number, 4096)) {
+      this.agents.push({ role: null, up: true, pinned: null, rooms: [] });
+    }
+    return this.agents[number];
   }
 
-  on_crowd({ phase, people }, time) {
-    const places = new Map(people.map(([number, x, y, goals]) => [number, { x, y, goals }]));
-    for (const goal of people.flatMap((person) => person[3])) {
-      if (!this.goals.includes(goal)) this.goals.push(goal);
-    }
-    this.lastCrowd = this.crowd;
-    this.crowd = { time, phase, people: places };
+  nameOf(bidder) {
+    if (bidder === GUEST) return "You";
+    return bidder >= 0 ? `Person ${bidder}` : this.ownAgents[GUEST - 1 - bidder] ?? `Agent of the scenario ${GUEST - bidder}`;
+  }
+
+  goalColour(goal) {
+    return MUTED[Math.max(this.goals.indexOf(goal), 0) % MUTED.length];
+  }
+
+  // The number of the room that holds a point, or else of the nearest.
+  roomAt({ x, y }, guess = 0) {
+    const { rooms } = this.building;
+    const outside = (room) => Math.max(room.x - x, x - room.x - room.width, room.y - y, y - room.y - room.height);
+    return rooms[guess] && outside(rooms[guess]) <= 0 ? guess : largest(rooms.entries(), (room) => -outside(room));
+  }
+
+  // How many people each room holds.
+  occupancy() {
+    const counts = this.building.rooms.map(() => 0);
+    for (const { room } of this.crowd?.people.values() ?? []) counts[room] += 1;
+    return counts;
+  }
+
+  on_building({ name, rooms, doors, devices }) {
+    this.building = { name, rooms: [...rooms], doors: [...doors], devices: [], kinds: [] };
+    devices.forEach((facts, device) => this.on_new_device({ ...facts, device }));
   }
 
   on_new_device({ device, ...facts }) {
-    this.building.devices[device] = facts;
-    if (!this.building.kinds.includes(facts.kind)) this.building.kinds.push(facts.kind);
+    const { devices, kinds } = this.building;
+    devices[device] = { ...facts, room: this.roomAt(facts, devices[device - 1]?.room) };
+    if (!kinds.includes(facts.kind)) kinds.push(facts.kind);
   }
 
   on_capacity({ device, capacity }) {
-    this.building.devices[device] = { ...this.building.devices[device], capacity };
+    this.building.devices[device].capacity = capacity;
   }
 
   on_device({ device, working, removed }) {
     if (removed) this.removed.add(device);
     this.broken[working || removed ? "delete" : "add"](device);
+  }
+
+  on_bidders({ strategies, own_agents: names }) {
+    Object.assign(this, { population: strategies.length, ownAgents: names });
+  }
+
+  on_crowd({ phase, people }, time) {
+    const places = new Map();
+    for (const [number, x, y, goals] of people) {
+      places.set(number, { x, y, goals, room: this.roomAt({ x, y }, this.crowd?.people.get(number)?.room) });
+      for (const goal of goals) if (!this.goals.includes(goal)) this.goals.push(goal);
+    }
+    this.lastCrowd = this.crowd;
+    this.crowd = { time, phase, people: places };
+  }
+
+  on_team(team) {
+    team.agents.forEach((agent, number) => Object.assign(this.agent(number), agent));
+    this.team = team;
   }
 
   on_outage({ part, number, up }) {
@@ -103,118 +117,73 @@ class Model {
     this.on_intervention({ message: `Fault: ${message}` }, time);
   }
 
-  on_round_start({ round, bids }) {
-    this.round = { number: round, bids };
+  on_round_start({ round, bids }, time) {
+    this.round = { number: round, bids, began: time, crowd: this.crowd, occupancy: this.occupancy() };
     this.clearing = true;
-  }
-
-  on_award({ round, winners, losers, offers = [], mechanism = "auction" }) {
-    // The page follows who gets the devices. Older recordings name only the bidder.
-    [winners, losers, offers] = [winners, losers, offers].map((list) =>
-      list.map((entry) => ({ ...entry, bidder: entry.person ?? entry.bidder })));
-    const holders = new Map(); // For each device that is sold, its winners and their units.
-    for (const win of winners) {
-      win.devices.forEach((device, place) => {
-        if (!holders.has(device)) holders.set(device, []);
-        holders.get(device).push({ win, units: win.units?.[place] ?? 1 });
-      });
-    }
-    this.award = { round, winners, losers, offers, holders, mechanism };
-    if (mechanism !== "auction") this.solve = null;
-    this.clearing = false;
-  }
-
-  on_round(round) {
-    this.rounds = [...this.rounds.slice(1 - MOST_ROUNDS), round];
-  }
-
-  on_summary(summary) {
-    this.summary = summary;
   }
 
   on_solve(data, time) {
     this.agent(data.agents - 1);
     this.solve = new Solve(time, data, this.agents);
-    this.uncredited = [];
+    for (const agent of this.agents) agent.rooms = [];
   }
 
-  on_part({ part }) {
-    this.solve?.tree.turnTo(part);
+  on_part({ part, rooms }) {
+    // Older recordings do not say where a part is, but the whole auction is wherever people are.
+    const whole = this.solve?.tree.part;
+    if (whole && !part && !rooms && this.round) whole.rooms ??= this.round.occupancy.flatMap((count, room) => (count ? [room] : []));
   }
 
-  on_solved(result) {
-    const solve = this.solve;
-    if (!solve) return;
-    this.credit(solve.jobs.at(-1)?.role);
-    solve.result = result;
-    solve.tree.turnToLargest();
+  on_switch({ agent, role }) {
+    Object.assign(this.agent(agent), { role, rooms: this.solve?.tree.part.rooms ?? [] });
   }
 
-  on_progress({ revenue, upper_bound: bound }, time) {
-    const solve = this.solve;
-    if (!solve) return;
-    if (solve.progress.length >= MOST_MARKS) solve.progress = solve.progress.filter((_, n) => n % 2 === 0);
-    solve.progress.push({ time, revenue, bound });
+  on_job(job) {
+    this.on_switch(job);
   }
 
-  on_switch(change, time) {
-    this.agent(change.agent).role = change.role;
-    const solve = this.solve;
-    if (!solve) return;
-    this.credit(change.previous);
-    solve.switched += change.previous !== null;
-    solve.switches.push({ ...change, time });
-    if (solve.switches.length > MOST_MARKS) {
-      const oldest = solve.switches.shift();
-      solve.firstRoles[oldest.agent] = oldest.role;
+  on_winners(ending) {
+    this.ending = ending;
+  }
+
+  on_award({ round, winners, losers, offers = [], mechanism = "auction", status, seconds }, time) {
+    // The page follows who gets the devices. Older recordings name only the bidder.
+    [winners, losers, offers] = [winners, losers, offers].map((list) =>
+      list.map((bid) => ({ ...bid, bidder: bid.person ?? bid.bidder })));
+    const holders = new Map(); // For each device that is sold, its winners and their units.
+    for (const win of winners) {
+      win.devices.forEach((device, place) => entry(holders, device, () => []).push({ win, units: win.units?.[place] ?? 1 }));
     }
+    const served = new Set(winners.map((win) => win.bidder).filter((bidder) => bidder >= 0));
+    this.award = { round, winners, losers, offers, holders, served, mechanism };
+    this.clearing = false;
+    if (!this.round) return;
+    if (!(this.solve?.began >= this.round.began)) this.solve = null; // This round had no search.
+    const result = { status: status ?? this.solve?.result?.status, seconds: seconds ?? time - this.round.began };
+    this.digests = [...this.digests.slice(1 - MOST_DIGESTS), this.digest(result)];
   }
 
-  on_job(job, time) {
-    const solve = this.solve;
-    if (!solve) return;
-    this.credit(job.role);
-    this.agent(job.agent);
-    solve.visited += job.nodes;
-    solve.jobs.push({ ...job, time });
-    if (solve.jobs.length > MOST_MARKS) solve.jobs.shift();
-    const totals = solve.roles.get(job.role) ?? { jobs: 0, seconds: 0, closed: 0, prunes: 0, gains: 0 };
-    totals.jobs += 1;
-    totals.seconds += job.seconds;
-    totals.closed += job.closed;
-    totals.prunes += job.prunes;
-    totals.gains += job.gain > 0;
-    solve.roles.set(job.role, totals);
+  digest(result) {
+    const { solve, award: { served }, round: { crowd, ...round } } = this;
+    const wanting = [...(crowd?.people ?? [])].filter(([number, { goals }]) => goals.length && !served.has(number));
+    return {
+      ...round, ...result, served,
+      phase: crowd?.phase,
+      wanting: served.size + wanting.length,
+      leader: solve?.work.leader(),
+      mainRoles: solve?.work.mainRoles() ?? new Map(),
+      agents: solve?.work.agents ?? new Map(),
+      roomRoles: new Map([...(solve?.rooms.keys() ?? [])].map((room) => [room, solve.roleIn(room)])),
+    };
   }
 
-  on_split({ node: number, children }) {
-    const node = this.solve?.tree.find(number);
-    if (!node) return;
-    this.solve.tree.branch(node, children);
-    this.uncredited.push([node, "splitBy"]);
+  on_round(round, time) {
+    const length = time - Math.max(round.time, this.roundEnded); // Its measures were taken over this time.
+    this.rounds = [...this.rounds.slice(1 - MOST_ROUNDS), { ...round, length }];
+    this.roundEnded = time;
   }
 
-  on_parts({ node: number, parts }) {
-    const node = this.solve?.tree.find(number);
-    if (!node) return;
-    this.solve.tree.split(node, parts);
-    this.uncredited = []; // No role branched on the separator.
-  }
-
-  on_close({ node: number }) {
-    const top = this.solve?.tree.find(number);
-    if (!top) return;
-    for (const node of this.solve.tree.close(top)) this.uncredited.push([node, "closedBy"]);
-  }
-
-  on_restart({ node = 0 }) {
-    this.solve?.tree.restart(node);
-  }
-
-  // The board announces a change first, and the job or the switch that caused it straight after.
-  credit(role) {
-    if (!role) return;
-    for (const [node, deed] of this.uncredited) node[deed] = role;
-    this.uncredited = [];
+  on_summary(summary) {
+    this.summary = summary;
   }
 }

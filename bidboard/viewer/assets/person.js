@@ -1,16 +1,17 @@
 // The card of the chosen person: their bids, and what they won and paid or who outbid them.
 
-function showPerson(models, chosen) {
+// `names` are those of the sides.
+function showPerson(models, chosen, names) {
   const [card, number] = [byId("person"), chosen.person];
   card.hidden = number === null;
   if (card.hidden) return;
-  const parts = models.flatMap((model) => [
-    ...(models.length > 1 ? [["h3", `Under ${model.team?.policy}`]] : []),
+  const parts = models.flatMap((model, side) => [
+    ...(models.length > 1 ? [["h3", names[side]]] : []),
     ...storyOf(model, number),
   ]);
   fill(card, [number], () => {
-    const close = element("button", { onclick: () => (chosen.person = null) }, "Close");
-    return [element("div", { className: "row" }, element("h2", {}, personName(number)), close), element("div")];
+    const close = element("button", { onclick: () => chosen.open({}) }, "Close");
+    return [element("div", { className: "row" }, element("h2", {}, models[0].nameOf(number)), close), element("div")];
   });
   fill(card.lastChild, parts, () => parts.map(([tag, content]) =>
     tag === "ul" ? element("ul", {}, ...content.map((line) => element("li", {}, line))) : element(tag, {}, content)));
@@ -43,7 +44,7 @@ function storyOf(model, number) {
     parts.push(["ul", rivals.map((rival) => {
       const taken = lacking.filter((device) => rival.devices.includes(device));
       const units = taken.map((device) => rival.units?.[rival.devices.indexOf(device)]);
-      return `${personName(rival.bidder)}, with ${amount(rival.price)} for a bundle that has ${names(taken, units)}`;
+      return `${model.nameOf(rival.bidder)}, with ${amount(rival.price)} for a bundle that has ${names(taken, units)}`;
     })]);
   }
   for (const { goal, bids, top } of mine(award?.offers)) {

@@ -2,12 +2,22 @@
 // `state`, `control(action, values)` and `tick(seconds)`.
 
 class Player {
-  reset(sides) {
+  reset({ sides = 1, contest, notes = {} }) {
     this.models = Array.from({ length: Math.max(sides, 1) }, () => new Model());
+    this.score = sides > 1 ? new Score(contest) : null;
+    for (const [name, note] of Object.entries(notes)) OWN_NOTES.set(name, note);
+  }
+
+  // What each side is called.
+  get names() {
+    const { contest, lineup } = this.state;
+    return this.models.map(({ team }, side) =>
+      (contest === "mechanisms" ? lineup.mechanisms[side] : contest === "hand" && !side ? "You" : team?.policy ?? ""));
   }
 
   apply([side, time, kind, data]) {
     this.models[side]?.apply(time, kind, data);
+    this.score?.note(side, this.models[side], kind, data);
   }
 }
 
@@ -15,8 +25,8 @@ class LivePlayer extends Player {
   constructor() {
     super();
     this.live = true;
-    this.state = { name: "", sides: 0, now: 0, playing: true, speed: 1, slow_motion: true, policies: [] };
-    this.reset(1);
+    this.state = { name: "", sides: 0, now: 0, playing: true, speed: 1, slow_motion: true, policies: [], coming: [] };
+    this.reset({});
     this.follow();
   }
 
@@ -32,9 +42,9 @@ class LivePlayer extends Player {
       }
       if (lost) say("");
       lost = false;
-      if (news.afresh) this.reset(news.state.sides);
+      if (news.afresh) this.reset(news.state);
       for (const event of news.events) this.apply(event);
-      this.state = news.state;
+      Object.assign(this, { state: news.state, epoch: news.epoch });
       place = { epoch: news.epoch, version: news.version, next: news.next };
       Surface.stale = true;
       await new Promise(requestAnimationFrame);
@@ -56,6 +66,24 @@ class LivePlayer extends Player {
     return this.sending;
   }
 
+  // Starts again on the same seed, with the same sides unless others are given.
+  restart(changes = {}) {
+    const { seed, lineup } = this.state, policies = this.models.map(({ team }) => team.policy);
+    const known = policies.map((policy, side) => (this.state.policies.includes(policy) ? policy : lineup.policies[side]));
+    const kept = { policies: known, mechanisms: lineup.mechanisms.length ? lineup.mechanisms : null, by_hand: lineup.by_hand };
+    return this.control("restart", { seed, ...("policies" in changes ? {} : kept), ...changes });
+  }
+
+  // The viewer's hand never reaches the agents that it plays against.
+  pin(agent, role) {
+    return this.control("pin", { agent, role, ...(this.state.contest === "hand" && { side: 0 }) });
+  }
+
+  // The timeline's next actions, each with its time.
+  get coming() {
+    return this.state.coming;
+  }
+
   tick() {}
 }
 
@@ -64,17 +92,23 @@ class ReplayPlayer extends Player {
     super();
     this.events = events.sort((a, b) => a[1] - b[1]);
     this.pace = about.pace;
-    this.state = { name: about.name, sides: about.sides, now: 0, playing: true, speed: 1, slow_motion: true };
+    this.state = { sides: 1, ...about, now: 0, playing: true, speed: 1, slow_motion: true };
     // A long live run keeps only the gist of its early rounds, and there is nothing to watch in that.
     this.first = events.findIndex(([, , kind]) => kind === "crowd" || kind === "solve") + 1;
+    this.actions = events.flatMap(([side, time, kind, data], place) => (!side && kind === "intervention" ? [[time, data.message, place]] : []));
     this.place = Infinity;
     this.seek(this.first);
+  }
+
+  get coming() {
+    const next = this.actions.find(([, , place]) => place >= this.place);
+    return next ? [next] : [];
   }
 
   // Show the run as it was after so many events.
   seek(place) {
     if (place < this.place) {
-      this.reset(this.state.sides);
+      this.reset(this.state);
       this.place = 0;
     }
     while (this.place < Math.min(place, this.events.length)) this.apply(this.events[this.place++]);

@@ -1,4 +1,4 @@
-// One side's figures, and the line that says what is happening.
+// The charts: every figure of each side, and the line that says what is happening.
 
 const ENDINGS = new Map([
   ["optimal", "proved best"],
@@ -8,6 +8,32 @@ const ENDINGS = new Map([
   ["interrupted", "the best found when it was stopped"],
 ]);
 
+class ChartsView {
+  constructor(player, chosen) {
+    Object.assign(this, { player, chosen, node: byId("charts-view"), stages: [] });
+    byId("figure").onchange = () => (Surface.stale = true);
+  }
+
+  draw() {
+    const { player, chosen, stages } = this, { models } = player, menu = byId("figure");
+    while (stages.length > models.length) stages.pop().node.remove();
+    while (stages.length < models.length) {
+      stages.push(new Stage());
+      byId("stages").append(stages.at(-1).node);
+    }
+    const market = models[0].building !== null, busy = player.live || models[0].interventions.length > 0 || player.coming.length > 0;
+    for (const one of menu.options) one.hidden = one.disabled = one.className === "market" ? !market : one.value === "aside" && !busy;
+    if (player.state.sides && menu.selectedOptions[0].disabled) menu.value = "tree";
+    this.node.dataset.figure = menu.value; // A phone shows one at a time.
+    byId("aside").hidden = !busy && chosen.person === null;
+    if (byId("person").parentNode !== byId("aside")) byId("aside").prepend(byId("person"));
+    if (player.live) showInterventions(player, chosen);
+    showHistory(models[0], player.coming);
+    showPerson(models, chosen, player.names);
+    stages.forEach((stage, side) => stage.draw(side, player, chosen));
+  }
+}
+
 class Stage {
   constructor() {
     this.node = byId("stage").content.firstElementChild.cloneNode(true);
@@ -15,29 +41,33 @@ class Stage {
     this.surfaces = Object.fromEntries(names.map((name) => [name, new Surface(this.node.querySelector(`.${name}`))]));
   }
 
-  draw(model, player, chosen) {
-    const { floor, tree, lanes, gap, success, welfare } = this.surfaces, now = player.state.now;
-    setText(this.node.querySelector(".policy"), model.team?.policy ?? "");
-    setText(this.node.querySelector(".story"), narrate(model, player.state));
-    this.node.querySelector(".status").classList.toggle("solving", model.solving);
-    floor.draw((s) => drawFloor(s, model, now, chosen));
-    tree.draw((s) => drawTree(s, model));
-    lanes.draw((s) => drawLanes(s, model, now));
-    gap.draw((s) => drawGap(s, model, now));
+  draw(side, { models, state, names, score }, chosen) {
+    const { floor, tree, lanes, gap, success, welfare } = this.surfaces, { now } = state, model = models[side];
+    const part = (selector) => this.node.querySelector(selector), room = model.building?.rooms[chosen.room];
+    setText(part(".policy"), names[side]);
+    setText(part(".points"), score ? counted(score.points[side], "point") : "");
+    setText(part(".story"), narrate(model, state));
+    setText(part(".tree h2"), room ? `Search of ${room.name}` : "Search tree");
+    setText(part(".gap h2"), model.solve?.tender ? "Cost and bound" : "Revenue and bound");
+    part(".status").classList.toggle("solving", model.solving);
+    showMeasureMenu(part(".welfare select"), model, chosen);
+    floor.draw((s) => drawFloor(s, model, now, chosen, LOOKS.detailed));
+    tree.draw((s) => (room ? drawRoomSearch(s, model, chosen.room) : drawTree(s, model)));
+    lanes.draw((s) => drawLanes(s, model, now, models));
+    gap.draw((s) => drawProgress(s, [model], now, models));
     success.draw((s) => drawSuccess(s, model));
-    welfare.draw((s) => drawWelfare(s, model, player.models));
+    welfare.draw((s) => drawRounds(s, [model], models, chosen.measure));
   }
 }
 
 function narrate(model, state) {
   const { solve, round, award, summary } = model;
-  if (!state.sides) return "Getting ready. The very first start compiles the solver, which takes a minute or two.";
+  if (!state.sides) return "Getting ready.";
   if (summary) return `The run is over: ${counted(summary.rounds, "round")}, with a welfare of ${amount(summary.welfare)} in all.`;
-  const opening = round ? `Round ${round.number}: searching` : "Searching";
   if (model.solving) {
     const agents = counted(model.agents.filter((agent) => agent.up).length, "agent");
-    const elapsed = solve && !solve.result ? `, ${duration(Math.max(state.now - solve.began, 0))} in` : "";
-    return `${opening} ${counted((round ?? solve).bids, "bid")} for the best winners with ${agents}${elapsed}.`;
+    const elapsed = solve && !solve.result ? `, ${duration(elapsedIn(solve, state.now))} in` : "";
+    return `${round ? `Round ${round.number}: searching` : "Searching"} ${counted((round ?? solve).bids, "bid")} with ${agents}${elapsed}.`;
   }
   const result = solve?.result;
   const rule = award && award.mechanism !== "auction" ? award.mechanism : "greedy";
@@ -46,5 +76,7 @@ function narrate(model, state) {
     const revenue = amount(sum(award.winners.map((win) => win.price)));
     return `Round ${award.round}: ${counted(award.winners.length, "winner")} with a revenue of ${revenue}, ${ending}.`;
   }
-  return result ? `A revenue of ${amount(result.revenue)}: ${ending}.` : "People are looking around, and sending in their first bids.";
+  if (!result) return model.building ? "People are looking around, and sending in their first bids." : "";
+  if (result.cost === null || result.status === "infeasible") return `No deal: the team ${howItEnded(result)}.`;
+  return `A ${"cost" in result ? "cost" : "revenue"} of ${amount(result.revenue)}: ${ending}.${state.finished || model.ending ? "" : " Payments and ties are next."}`;
 }

@@ -15,7 +15,11 @@ class Surface {
     canvas.onpointermove = canvas.onpointerdown = (event) => this.point(event);
     canvas.onpointerleave = (event) => event.pointerType === "touch" || this.point(null);
     canvas.onblur = () => this.point(null);
-    canvas.onclick = () => this.current()?.choose?.();
+    canvas.onclick = () => {
+      const target = this.current();
+      target?.choose?.();
+      if (target?.choose) this.point(null); // The figure may move to make room for what opens.
+    };
     canvas.onkeydown = (event) => this.press(event);
   }
 
@@ -45,12 +49,12 @@ class Surface {
   current() {
     if (!this.pointer) return this.targets.find((target) => target.key === this.focused);
     const { x, y } = this.pointer;
-    let best, least = this.em;
+    let best, least = Infinity;
     for (const target of this.targets) {
       const [across, down] = [Math.abs(target.x - x), Math.abs(target.y - y)];
-      const inside = across <= target.width / 2 && down <= target.height / 2;
-      const distance = target.width ? (inside ? 0.7 * this.em : Infinity) : Math.hypot(across, down);
-      if (distance < least) [best, least] = [target, distance];
+      const distance = target.width ? this.width + this.height : Math.hypot(across, down);
+      const near = target.width ? across <= target.width / 2 && down <= target.height / 2 : distance < (target.reach ?? 0.8 * this.em);
+      if (near && distance < least) [best, least] = [target, distance];
     }
     return best;
   }
@@ -68,28 +72,33 @@ class Surface {
     pen.clearRect(0, 0, width, height);
     pen.lineJoin = "round";
     this.targets.length = 0;
-    setText(this.figure.querySelector(".note"), paint(this) ?? "");
+    this.written = [];
+    const note = paint(this) ?? "", place = this.figure.querySelector(".note");
+    if (place) setText(place, note);
     if (Surface.active === this) this.showTip();
   }
 
   showTip() {
     const [target, tip] = [this.current(), byId("tip")];
     this.canvas.style.cursor = target?.choose ? "pointer" : "";
-    tip.hidden = !target;
     if (!target) return;
+    Surface.tipped = true;
+    tip.hidden = false;
     if (!target.width || !this.pointer) this.circle(target.x, target.y, 0.9 * this.em, null, INK, 2);
     setText(tip, target.tell());
     const box = this.canvas.getBoundingClientRect();
-    const [x, y] = [box.left + target.x, box.top + target.y];
+    const at = (target.width && this.pointer) || target, [x, y] = [box.left + at.x, box.top + at.y];
     const above = y - this.em - tip.offsetHeight;
     tip.style.left = `${clamp(x - tip.offsetWidth / 2, 4, innerWidth - tip.offsetWidth - 4)}px`;
     tip.style.top = `${above > 4 ? above : y + this.em}px`;
   }
 
+  // A mark is one character, or else the class of one that the style sheet draws.
   legend(entries) {
-    fill(this.figure.querySelector(".legend"), entries, () =>
+    const place = this.figure.querySelector(".legend");
+    if (place) fill(place, entries, () =>
       entries.map(([mark, colour, text]) => {
-        const sign = element("i", {}, mark);
+        const sign = mark.length > 1 ? element("i", { className: mark }) : element("i", {}, mark);
         sign.style.color = colour;
         return element("span", {}, sign, text);
       }));
@@ -111,16 +120,24 @@ class Surface {
     this.finish(null, colour, width);
   }
 
+  lines(pairs, colour, width) {
+    this.pen.beginPath();
+    for (const [from, to] of pairs) {
+      this.pen.moveTo(...from);
+      this.pen.lineTo(...to);
+    }
+    this.finish(null, colour, width);
+  }
+
   polygon(points, ...colours) {
     this.trace(points);
     this.pen.closePath();
     this.finish(...colours);
   }
 
-  box(x, y, width, height, ...colours) {
-    this.pen.beginPath();
-    this.pen.rect(x, y, width, height);
-    this.finish(...colours);
+  box(x, y, width, height, fillColour, strokeColour, lineWidth = 1) {
+    if (fillColour) Object.assign(this.pen, { fillStyle: fillColour }).fillRect(x, y, width, height);
+    if (strokeColour) Object.assign(this.pen, { strokeStyle: strokeColour, lineWidth }).strokeRect(x, y, width, height);
   }
 
   circle(x, y, radius, ...colours) {
@@ -145,18 +162,34 @@ class Surface {
     this.line([[x - r, y + r], [x + r, y - r]], colour, width);
   }
 
-  // Text that is wider than `room` is cut short.
-  text(text, x, y, { colour = SOFT, size = 0.85, align = "left", bold = false, room = Infinity } = {}) {
-    const font = `${bold ? "600 " : ""}${size * this.em}px ${this.family}`;
-    const pen = Object.assign(this.pen, { font, fillStyle: colour, textAlign: align, textBaseline: "middle" });
-    const share = room === Infinity ? 1 : room / pen.measureText(text).width;
-    const kept = Math.floor(String(text).length * share) - 1;
-    if (share >= 1) pen.fillText(text, x, y);
-    else if (kept > 2) pen.fillText(`${String(text).slice(0, kept)}…`, x, y);
+  // Text that is wider than `room` is cut short, or if it must be `whole` left out. Text stays on the
+  // canvas, and gives way to any that is there already. Returns its width.
+  text(text, x, y, { colour = SOFT, size = 0.85, align = "left", bold = false, room = this.width, whole = false } = {}) {
+    const height = size * this.em, font = `${bold ? "600 " : ""}${height}px ${this.family}`;
+    const pen = Object.assign(this.pen, { font, fillStyle: colour, textAlign: "left", textBaseline: "middle" });
+    const letters = [...String(text)];
+    let shown = String(text), { width } = pen.measureText(shown);
+    for (let kept = Math.floor((letters.length * room) / width) - 1; width > room; kept -= 1) {
+      if (whole || kept < 3) return 0;
+      ({ width } = pen.measureText((shown = `${letters.slice(0, kept).join("")}…`)));
+    }
+    const left = clamp(x - width * { left: 0, center: 0.5, right: 1 }[align], 0, this.width - width);
+    const middle = clamp(y, height / 2, this.height - height / 2);
+    const clashes = (other) => left < other.left + other.width + 2 && other.left < left + width + 2 && 2 * Math.abs(middle - other.middle) < height + other.height;
+    if (this.written.some(clashes)) return 0;
+    this.written.push({ left, middle, width, height });
+    pen.fillText(shown, left, middle);
+    return width;
   }
 
+  // In place of a figure that has nothing to show, on as many lines as it needs.
   empty(text) {
-    this.text(text, this.width / 2, this.height / 2, { align: "center", size: 0.95, room: this.width });
+    const lines = [""], most = this.width / (0.6 * this.em);
+    for (const word of text.split(" ")) {
+      if (lines.at(-1) && lines.at(-1).length + word.length >= most) lines.push("");
+      lines[lines.length - 1] += ` ${word}`;
+    }
+    lines.forEach((line, n) => this.text(line.trim(), this.width / 2, this.height / 2 + (n - (lines.length - 1) / 2) * 1.3 * this.em, { align: "center", size: 0.95 }));
   }
 
   faded(alpha, paint) {
@@ -165,30 +198,32 @@ class Surface {
     this.pen.globalAlpha = 1;
   }
 
-  // Labels the time since a solve began, below `bottom`. Returns the way from a time to its x.
-  timeAxis(solve, span, left, right, bottom) {
+  // Labels the time since a solve began, below `bottom`. Returns the way from such a time to its x.
+  timeAxis(span, left, right, bottom) {
     const step = roundStep(span, Math.max((right - left) / (6 * this.em), 2.5));
     for (let time = 0; time <= span; time += step) {
       const x = left + ((right - left) * time) / span;
       this.line([[x, 0.3 * this.em], [x, bottom]], RULE);
-      if (x < this.width - 1.8 * this.em) this.text(time ? duration(time) : "0", x, bottom + 0.75 * this.em, { align: "center" });
+      this.text(time ? duration(time) : "0", x, bottom + 0.75 * this.em, { align: "center" });
     }
-    return (time) => left + (right - left) * clamp((time - solve.began) / span, 0, 1);
+    return (time) => left + (right - left) * clamp(time / span, 0, 1);
   }
 
   // Labels values to the left of `left`. Returns the way from a value to its y.
-  valueAxis(low, high, left, right, bottom) {
+  valueAxis(low, high, left, right, bottom, write = compact) {
     const top = 0.7 * this.em;
     const y = (value) => bottom - ((bottom - top) * (clamp(value, low, high) - low)) / (high - low);
     const step = roundStep(high - low, (bottom - top) / (1.5 * this.em));
-    const style = { notation: "compact", maximumSignificantDigits: 4 };
     for (let n = Math.ceil(low / step), most = 20; n * step <= high && most--; n += 1) {
       this.line([[left, y(n * step)], [right, y(n * step)]], RULE);
-      this.text((n * step).toLocaleString("en", style), left - 4, y(n * step), { align: "right" });
+      this.text(write(n * step), left - 4, y(n * step), { align: "right", room: left - 4 });
     }
     return y;
   }
 }
+
+const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
+const compact = (value) => COMPACT.format(value);
 
 // The step of 1, 2 or 5 times a power of ten that divides a span into at most `count` parts.
 function roundStep(span, count) {
@@ -196,10 +231,10 @@ function roundStep(span, count) {
   return power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
 }
 
-// The time that a solve's figures span, and how much of it has passed.
-function timeSpan(model, now) {
-  const solve = model.solve;
-  const elapsed = solve.result ? solve.result.seconds : now - solve.began;
-  const span = Math.max(solve.result ? elapsed : Math.max(elapsed * 1.05, 0.01), 1e-4);
-  return { span, end: solve.began + elapsed };
+const elapsedIn = (solve, now) => (solve.result ? solve.result.seconds : Math.max(now - solve.began, 0));
+
+// The time that the figures of a solve span. All sides share it.
+function timeSpan(models, now) {
+  const spans = models.map(({ solve }) => (!solve ? 0 : solve.result ? solve.result.seconds : Math.max(1.05 * elapsedIn(solve, now), 0.01)));
+  return Math.max(...spans, 1e-4);
 }

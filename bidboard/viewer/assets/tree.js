@@ -2,15 +2,17 @@
 
 const DEEPEST_SHOWN = 40;
 
-function drawTree(s, model) {
-  const solve = model.solve;
+// With a `part`, only that. A `plain` one names the roles in an audience's words.
+function drawTree(s, model, { part, plain } = {}) {
+  const solve = model.solve, work = part ? solve.work.parts.get(part) : solve?.work;
   s.legend([
-    ...[...(solve?.roles.keys() ?? [])].map((role) => ["■", roleColour(role), role]),
-    ["●", INK, "split"], ["✕", INK, "pruned"], ["○", INK, "open"], ["▲", INK, "many nodes"],
-    ...(solve?.tree.parts.size > 1 ? [["⊞", INK, "parts"], ["◇", INK, "remembered"]] : []),
+    ...[...(work?.roles.keys() ?? [])].map((role) => ["■", roleColour(role), plain ? roleWords(role).name : role]),
+    ["●", INK, plain ? "a choice" : "split"], ["✕", INK, plain ? "ruled out" : "pruned"], ["○", INK, "open"], ["▲", INK, "many nodes"],
+    ...(solve?.tree.parts.size > 1 && !part ? [["⊞", INK, "parts"], ["◇", INK, "remembered"]] : []),
   ]);
   if (!solve) return s.empty(model.teamless ?? "The tree appears when the first round closes.");
-  const { root, pruned, parts } = solve.tree;
+  if (solve.trimmed) return s.empty("This search is so long that a new tab no longer gets its tree.");
+  const { pruned, parts } = solve.tree, { root } = part ?? solve.tree;
   const opened = nodesToOpen(root, Math.floor(s.width / (0.55 * s.em)));
   const { shown, leaves, depth } = layOut(root, opened);
   const gap = (s.width - 2 * s.em) / Math.max(leaves, 6);
@@ -28,8 +30,10 @@ function drawTree(s, model) {
       s.finish(null, parent.apart ? INK : roleColour(parent.splitBy), parent.apart ? 1 : 1 + 0.2 * s.em * Math.sqrt(node.weight));
     });
   }
-  for (const node of shown) drawNode(s, node, radius, opened.has(node));
-  if (root.size === 1) s.empty(root.closed ? "Proved at the root, with no split." : `The root ${solve.result ? "was never" : "is not yet"} split.`);
+  for (const node of shown) drawNode(s, node, radius, opened.has(node), solve.tender);
+  if (root.size === 1) s.empty(root.closed ? "It was settled in one go, with no split on the board." : `It ${solve.result ? "was never" : "is not yet"} split on the board.`);
+  if (part) return `${counted(part.bids, "bid")} · ${whole(work.nodes)} visited`;
+  if (plain) return `${whole(solve.visited)} visited`;
   const summed = shown.length < root.size ? ` (${shown.length} drawn)` : "";
   const inParts = parts.size > 1 ? ` · ${counted(parts.size - 1, "part")}` : "";
   return `${counted(root.size, "node")}${summed}${inParts} · ${whole(pruned)} pruned · ${whole(solve.visited)} visited`;
@@ -40,9 +44,7 @@ function nodesToOpen(root, mostLeaves) {
   const [opened, frontier] = [new Map(), [root]];
   root.depth = 0;
   for (let leaves = 1; frontier.length; ) {
-    let largest = 0;
-    frontier.forEach((node, place) => (largest = node.size > frontier[largest].size ? place : largest));
-    const [node] = frontier.splice(largest, 1), more = node.children.length - 1;
+    const [node] = frontier.splice(largest(frontier.entries(), (one) => one.size), 1), more = node.children.length - 1;
     if (more < 0 || node.depth >= DEEPEST_SHOWN || (node !== root && leaves + more > mostLeaves)) continue;
     const children = more < mostLeaves ? node.children : [...node.children].sort((a, b) => b.size - a.size).slice(0, Math.max(mostLeaves, 1));
     opened.set(node, children);
@@ -81,7 +83,7 @@ function glide(node, x, y) {
   Surface.stale ||= far;
 }
 
-function drawNode(s, node, radius, opened) {
+function drawNode(s, node, radius, opened, tender) {
   const { x, y } = node;
   if (node.remembered) s.diamond(x, y, radius, "#fff", INK, 1.2);
   else if (opened && node.apart) {
@@ -95,10 +97,11 @@ function drawNode(s, node, radius, opened) {
     s.polygon([[x, y], [x + half, y + tall], [x - half, y + tall]], node.closed ? colour : "#fff", colour, 1.2);
   } else if (node.closed || node.parent?.closed) s.cross(x, y, 0.8 * radius, roleColour(node.closedBy), 0.5 * radius);
   else s.circle(x, y, radius, "#fff", INK, 1.5);
-  s.targets.push({ x, y, key: `${node.part.number}:${node.number}`, tell: () => describeNode(node) });
+  s.targets.push({ x, y, key: `${node.part.number}:${node.number}`, tell: () => describeNode(node, tender) });
 }
 
-function describeNode(node) {
+// A tender's bounds on the board include premiums, so they would only mislead.
+function describeNode(node, tender) {
   const { part, parent } = node;
   if (node.remembered) return `Part ${part.number}: ${counted(part.bids, "bid")}\nRemembered from another branch, so it is solved only once`;
   const within = part.number ? `part ${part.number}` : "the tree";
@@ -107,7 +110,7 @@ function describeNode(node) {
     !parent ? "The root: every possible set of winners"
       : node === part.root ? `Part ${part.number}: ${counted(part.bids, "bid")}`
       : `Node ${node.number}: ${percent(node.weight)} of ${within}`,
-    node.bound !== null && `Nothing below it earns more than ${amount(node.bound)}`,
+    node.bound !== null && !tender && `Nothing below it earns more than ${amount(node.bound)}`,
     node.size > 1 && (node.apart ? `It falls into parts that share no good; ${below}` : `Split by ${node.splitBy ?? "an agent"}; ${below}`),
     node.closed ? `Closed by ${node.closedBy ?? "an agent"}` : parent?.closed ? "Settled with no search" : "Still open",
   ].filter(Boolean).join("\n");

@@ -1,0 +1,121 @@
+// Two sides on one seed: two policies, two mechanisms, or the viewer's hand against adaptive.
+
+const CONTEST_RULES = {
+  policies: "A point goes to the side that proves the best deal first.",
+  hand: "You pick the roles, for all agents or by a click on one. A point goes to whoever proves the best deal first.",
+  mechanisms: "A point goes to the side whose people get more from their devices.",
+};
+
+class ContestView {
+  constructor(player) {
+    Object.assign(this, { player, chosen: {}, node: byId("contest-view") });
+    this.corners = [0, 1].map((side) => {
+      const node = byId("corners").appendChild(byId("corner").content.firstElementChild.cloneNode(true));
+      node.style.setProperty("--side", SIDE_COLOURS[side]);
+      return { node, plot: new Surface(node.querySelector("figure")) };
+    });
+    this.race = new Surface(byId("race"));
+    byId("contest-kind").onchange = () => (Surface.stale = true);
+    byId("start-contest").onclick = () => this.start(byId("contest-kind").value);
+    byId("end-contest").onclick = () => player.restart({ policies: player.state.policies.slice(0, 1) });
+  }
+
+  start(kind) {
+    const { player } = this, { policies: [own], kinds } = player.state, pair = [byId("left").value, byId("right").value];
+    if (kind === "policies") return player.restart({ policies: pair });
+    if (kind === "mechanisms") return player.restart({ policies: [own, own], mechanisms: pair });
+    return player.restart({ policies: ["adaptive", "adaptive"], by_hand: searchingRoles(kinds)[0] });
+  }
+
+  draw() {
+    const { player, chosen } = this, { models, state, score, names } = player, contest = state.contest ?? "policies";
+    if (player.live) this.showSetUp();
+    byId("corners").hidden = byId("race").hidden = !score;
+    showSentence(byId("verdict"), score ? verdict(score, names, contest, models[0].building) : ["Two sides run on one seed, so they meet the same bids. Choose the sides, and start."]);
+    setText(byId("contest-rule"), CONTEST_RULES[score ? contest : byId("contest-kind").value]);
+    if (!score) return;
+    if (chosen.contest !== contest) Object.assign(chosen, { contest, measure: score.byWelfare ? "welfare" : "seconds" });
+    this.corners.forEach((corner, side) => this.showCorner(corner, side));
+    showMeasureMenu(byId("race").querySelector("select"), models[0], chosen);
+    this.race.draw((s) => {
+      s.legend(names.map((name, side) => ["■", SIDE_COLOURS[side], name]));
+      if (models[0].building) drawRounds(s, models, models, chosen.measure);
+      else drawProgress(s, models, state.now, models, { plain: true });
+      return `${counted(score.draws, "draw")}${score.first ? ` · scored since round ${score.first}` : ""}`;
+    });
+  }
+
+  // The menus follow the contest that is on, until the viewer changes them.
+  showSetUp() {
+    const { state, names } = this.player, menu = byId("contest-kind");
+    menu.querySelector("[value=mechanisms]").disabled = !state.mechanisms?.length;
+    showValue(menu, state.contest ?? "hand");
+    const kind = menu.value, choices = (kind === "mechanisms" ? state.mechanisms : state.policies) ?? [];
+    const rival = kind === "mechanisms" ? choices[1] : choices[0] === "adaptive" ? "fixed" : "adaptive";
+    byId("rivals").hidden = kind === "hand";
+    byId("end-contest").hidden = !state.contest;
+    ["left", "right"].forEach((id, side) => {
+      fill(byId(id), choices, () => choices.map((name) => option(name)));
+      showValue(byId(id), kind === state.contest && choices.includes(names[side]) ? names[side] : [choices[0], rival][side]);
+    });
+  }
+
+  showCorner({ node, plot }, side) {
+    const { player } = this, { models, state, score, names } = player, model = models[side];
+    const part = (selector) => node.querySelector(selector), byHand = state.contest === "hand" && !side;
+    setText(part("h2"), names[side]);
+    setText(part(".about"), byHand ? "you choose every agent's role" : noteOn(names[side]));
+    setText(part(".points"), whole(score.points[side]));
+    const total = score.byWelfare ? `welfare ${amount(score.welfare[side])}` : duration(score.seconds[side]);
+    setText(part(".lap"), lap(model, state.now));
+    setText(part(".total"), model.building ? `${total} in all` : "");
+    part(".team").hidden = score.byWelfare;
+    showTeam(part(".team"), model, false);
+    part(".hand").hidden = !(state.contest === "hand" && player.live);
+    part(".hand").inert = !byHand;
+    if (byHand && player.live) showHand(part(".hand"), player, model);
+    else fill(part(".hand"), "rival", () => [element("span", {}, "These agents choose for themselves.")]);
+    plot.draw((s) => (model.building ? drawFloor(s, model, state.now, null, LOOKS.plain) : drawLanes(s, model, state.now, models)));
+  }
+}
+
+// The roles that can finish a proof, or if the team has none, all of them.
+function searchingRoles(kinds = {}) {
+  const roles = Object.keys(kinds), searches = roles.filter((role) => kinds[role] === "search");
+  return searches.length ? searches : roles;
+}
+
+// One button for each role moves all agents at once. A click on an agent moves that one to the next role.
+function showHand(place, player, { agents }) {
+  const roles = searchingRoles(player.state.kinds);
+  fill(place, roles, () => roles.map((role) => {
+    const button = element("button", { title: roleWords(role).note }, roleWords(role).title);
+    button.style.setProperty("--role", roleColour(role));
+    button.style.setProperty("--on-role", inkOn(roleColour(role)));
+    button.onclick = () => player.models[0].agents.forEach((agent, number) => agent.pinned === role || player.pin(number, role));
+    return button;
+  }));
+  roles.forEach((role, n) => (place.children[n].ariaPressed = agents.every((agent) => agent.pinned === role)));
+  [...place.parentNode.querySelector(".team").children].forEach((card, number) => {
+    const next = () => player.state.contest === "hand" && player.pin(number, roles[(roles.indexOf(player.models[0].agents[number].pinned) + 1) % roles.length]);
+    Object.assign(card, { tabIndex: 0, onclick: next, onkeydown: (event) => event.key === "Enter" && next() });
+  });
+}
+
+// How a side stands in the present round.
+function lap(model, now) {
+  const { solve } = model, digest = model.digests.at(-1), result = model.building ? digest : solve?.result;
+  if (model.solving && !model.teamless) return `searching${solve && !solve.result ? `, ${roughly(elapsedIn(solve, now))}` : ""}`;
+  if (!result) return "waiting for bids";
+  const served = digest ? `${digest.served.size} of ${digest.wanting} served` : "";
+  if (model.teamless) return served;
+  return [`${result.status === "optimal" ? "proved" : "no proof"} in ${roughly(result.seconds)}`, served].filter(Boolean).join(" · ");
+}
+
+function verdict({ last }, names, contest, market) {
+  if (!last) return ["The contest is on."];
+  const round = market ? `Round ${last.round}` : "The auction";
+  if (last.winner === null) return [`${round} is a draw: ${last.why}.`];
+  const name = contest === "hand" && !last.winner ? "you" : names[0] === names[1] ? `the ${["first", "second"][last.winner]} side` : names[last.winner];
+  return sentence`${round} goes to ${{ name }}: ${last.why}.`;
+}

@@ -1,0 +1,36 @@
+// How a single auction ends: its winners, what they pay, and what is left.
+
+const ROWS_AT_ONCE = 200;
+const PAYMENT_WORDS = new Map([["bid", "as bid"], ["vcg", "by VCG"], ["core", "by the core rule"], ["critical", "at critical prices"]]);
+
+function showEnding(place, { ending }, name) {
+  if (place.shown === ending) return;
+  place.shown = ending;
+  const { winners, unsold, payments, payments_proved: proved, tied } = ending, tender = "cost" in ending;
+  const part = (selector) => place.querySelector(selector);
+  const paid = sum(winners.map((win) => win.payment));
+  part(".note").textContent = [
+    `${exact(paid)} paid ${PAYMENT_WORDS.get(payments) ?? `by ${payments}`}`,
+    proved === false && "estimated, for lack of time",
+    tied && "a tie, which the earliest bids win",
+  ].filter(Boolean).join(" · ");
+  const cells = (tag, ...texts) => element("tr", {}, ...texts.map((text) => element(tag, {}, String(text))));
+  part("thead").replaceChildren(cells("th", "Bidder", "Goods", ...(tender ? ["Asks", "Is paid"] : ["Bids", "Pays"])));
+  listInTurns(part("tbody"), part(".more-winners"), winners, ({ bidder, goods, quantities, price, payment }) =>
+    cells("td", bidder, goods.map((good, n) => (quantities?.[n] > 1 ? `${whole(quantities[n])} × ${good}` : good)).join(", "), exact(price), exact(payment)));
+  part("h3").textContent = `${tender ? "Not bought" : "Unsold"}: ${unsold.length ? counted(unsold.length, "good") : "nothing"}`;
+  listInTurns(part("ul"), part(".more-unsold"), unsold, ([good, left, supply]) =>
+    element("li", {}, supply > 1 ? `${good}: ${whole(left)} of ${whole(supply)}` : String(good)));
+  part(".save").onclick = () => download(`${name.replace(/\.[^.]*(\.gz)?$/, "")}-winners.csv`, new Blob([ending.csv], { type: "text/csv" }));
+}
+
+// A long list comes a few hundred items at a time.
+function listInTurns(list, button, items, build) {
+  list.replaceChildren();
+  button.onclick = () => {
+    list.append(...items.slice(list.children.length, list.children.length + ROWS_AT_ONCE).map(build));
+    button.hidden = list.children.length >= items.length;
+    button.textContent = `Show more (${whole(items.length - list.children.length)} to go)`;
+  };
+  button.onclick();
+}

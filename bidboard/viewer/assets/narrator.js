@@ -1,0 +1,121 @@
+// The running sentence. It is made from events alone, so a replay tells the same story.
+
+const LOOK_BACK = 3; // Rounds. People take that long to get from one room to another.
+const FIRST_NEWS = 0.02, NEWS_GROWTH = 5, LONGEST_SILENCE = 5; // For a single auction, in its seconds.
+
+class Narrator {
+  constructor(model) {
+    Object.assign(this, { model, pieces: null, label: "", heldUntil: -1 });
+    this.stretch = null; // Of a single auction: the work since the last sentence, and what went before.
+  }
+
+  // Ordinary rounds do not replace it before the round `heldUntil`.
+  tell(label, pieces, heldUntil = -1) {
+    Object.assign(this, { label, pieces, heldUntil });
+  }
+
+  on_intervention({ message }, time) {
+    this.tell(`At ${duration(time)}`, [message], (this.model.round?.number ?? -1) + 1);
+  }
+
+  on_fault({ message }, time) {
+    this.on_intervention({ message: `Something failed: ${message}` }, time);
+  }
+
+  on_award() {
+    const { model } = this, now = model.digests.at(-1);
+    if (!now) return;
+    const led = model.digests.slice(0, -1).filter((digest) => digest.leader), before = led.at(-1);
+    if (now.leader && before && before.leader !== now.leader) {
+      const earlier = led.slice(-LOOK_BACK), reign = earlier.slice(earlier.findLastIndex(({ leader }) => leader !== before.leader) + 1);
+      this.tell(`Round ${now.number}`, this.shift(before, now, model.solve.work, whatChanged(model, reign[0], now)), now.number + 2);
+    } else if (now.number >= this.heldUntil) this.tell(`Round ${now.number}`, ordinaryRound(model, now));
+  }
+
+  // The lead has gone from one role to another. It says "so" only if a policy gave figures for its move.
+  shift(before, now, work, cause) {
+    const { agents, solve } = this.model, [old, role] = [before.leader, now.leader];
+    const left = [...now.mainRoles].filter(([agent, main]) => main !== old && before.mainRoles.get(agent) === old && !agents[agent].pinned);
+    const reasoned = solve.switches.some((change) => change.role === role && Object.keys(change.figures ?? {}).length);
+    const move = left.length ? sentence`${spelled(left.length, "agent")} left ${{ role: old }}` : sentence`${{ role: old }} lost the lead`;
+    return sentence`${cause && `${cause}, ${reasoned && left.length ? "so" : "and"} `}${move}: ${{ role }} ${evidence(work, role, old)}.`;
+  }
+
+  on_solve({ bids, goods }) {
+    if (this.model.building) return;
+    this.stretch = { work: new Work(), before: null, due: FIRST_NEWS };
+    this.tell("", sentence`${counted(bids, "bid")} compete for ${counted(goods, "good")}. A team of agents looks for the best deal, and for a proof that it is.`);
+  }
+
+  on_job(job, time) {
+    const { stretch, model: { solve } } = this;
+    if (!stretch || !solve) return;
+    stretch.work.add(job, solve.tree.part);
+    const elapsed = time - solve.began, { work, before } = stretch;
+    if (elapsed < stretch.due) return;
+    const now = { leader: busiest(work.roles), mainRoles: work.mainRoles() };
+    const moved = before && before.leader !== now.leader;
+    this.tell(`After ${roughly(elapsed)}`, moved ? this.shift(before, now, work, "") : sentence`Most of the team's time goes to ${{ role: now.leader }}. ${standing(solve)}`);
+    this.stretch = { work: new Work(), before: now, due: Math.min(NEWS_GROWTH * elapsed, elapsed + LONGEST_SILENCE) };
+  }
+
+  on_solved(result) {
+    if (!this.stretch) return;
+    const leader = this.model.solve.work.leader();
+    this.tell("The end", sentence`The team ${howItEnded(result)}.${leader && sentence` Most of the work was done by ${{ role: leader }}.`}`);
+  }
+
+  on_winners({ winners, revenue, cost, status, cause }) {
+    const result = this.model.solve?.result, total = cost === undefined ? `, worth ${money(revenue)}` : cost === null ? "" : `, at a cost of ${money(cost)}`;
+    const ended = result ? ` The team ${howItEnded(result)}.` : "";
+    this.tell("The end", [status === "infeasible" ? `No deal meets the rules: ${cause}.` : `${capital(counted(winners.length, "bid wins", "bids win"))}${total}.${ended}`]);
+  }
+
+  on_summary({ rounds, welfare, proved }) {
+    const proofs = this.model.teamless || proved === undefined ? "" : ` The team proved the best deal in ${whole(proved)} of them.`;
+    this.tell("The end", [`In ${counted(rounds, "round")}, people got a welfare of ${amount(welfare)} from the devices.${proofs}`]);
+  }
+}
+
+// The most striking change in the building between two rounds, if there is one.
+function whatChanged({ building }, before, now) {
+  const changes = now.occupancy.map((count, room) => count - before.occupancy[room]);
+  const room = largest(changes.entries(), (change) => Math.abs(change) + (change > 0) / 2);
+  if (Math.abs(changes[room]) >= Math.max(4, 0.2 * sum(now.occupancy))) {
+    const [was, is] = [before.occupancy[room], now.occupancy[room]];
+    return `${theRoom(building.rooms[room])} ${is >= 2 * was ? "filled up" : is > was ? "got busier" : 4 * is <= was ? "emptied" : "thinned out"}`;
+  }
+  return now.phase === before.phase ? "" : `The phase “${now.phase}” began`;
+}
+
+// What speaks for a role against the one that led before.
+function evidence(work, role, old) {
+  const [ours, theirs] = work.compare(role, old), own = work.roles.get(role);
+  if (ours.closed > 0 && theirs.jobs && !theirs.closed) return `ruled out deals where ${roleWords(old).name} ruled out none`;
+  if (pace(ours) >= 1.5 * pace(theirs) && ours.closed > 0) return `ruled out ${timesMore(pace(ours) / pace(theirs))} in the same time`;
+  const [closed, seconds] = ["closed", "seconds"].map((key) => sum([...work.roles.values()].map((totals) => totals[key])));
+  if (own.closed > closed / 2) return `did ${percent(own.closed / closed)} of the ruling out`;
+  return own.gains ? `found ${spelled(own.gains, "better deal")}` : `got ${percent(own.seconds / seconds)} of the team's time`;
+}
+
+function ordinaryRound(model, now) {
+  if (!now.bids) return ["Nobody bid in this round."];
+  const served = `${whole(now.served.size)} of ${counted(now.wanting, "person", "people")} got devices`;
+  if (model.teamless) return sentence`${served}, by the rule ${{ name: model.award.mechanism }}. It needs no search.`;
+  if (!now.leader) return [now.status === "optimal" ? `${served}. The best deal was so plain that it needed no search.` : `${served}. No agent finished a job, so the deal is a first guess.`];
+  const rooms = new Map();
+  for (const [room, role] of now.roomRoles) entry(rooms, role, () => []).push(room);
+  const other = largest([...rooms].filter(([role]) => role !== now.leader), (list) => list.length);
+  const where = (role) => theRooms(model.building, rooms.get(role));
+  if (other && rooms.has(now.leader) && now.status === "optimal") {
+    return sentence`${served}. ${{ role: now.leader }} solved ${where(now.leader)} and ${{ role: other }} ${where(other)}, all in ${roughly(now.seconds)}.`;
+  }
+  return sentence`${served}. Led by ${{ role: now.leader }}, the team ${howItEnded(now)}.`;
+}
+
+function standing({ progress, tender }) {
+  const { found, bound } = progress.at(-1) ?? {};
+  if (typeof found !== "number" || typeof bound !== "number") return "It has no deal yet.";
+  return tender ? `Its best deal costs ${amount(found)}, and none can cost under ${amount(bound)}.`
+    : `Its best deal is worth ${amount(found)}, and none can top ${amount(bound)}.`;
+}

@@ -1,0 +1,63 @@
+// What the roles and the agents did in a stretch of a solve, part by part.
+
+const LEAST_CLOSED = 0.01; // Of a part. Below this its leader is whichever role had the most time.
+
+const newTotals = () => ({ jobs: 0, seconds: 0, closed: 0, prunes: 0, gains: 0, nodes: 0 });
+
+function addJob(totals, job) {
+  totals.jobs += job.jobs ?? 1;
+  totals.gains += job.gains ?? job.gain > 0;
+  for (const key of ["seconds", "closed", "prunes", "nodes"]) totals[key] += job[key] ?? 0;
+  return totals;
+}
+
+const busiest = (roles) => largest(roles, (totals) => totals.seconds);
+
+class Work {
+  constructor() {
+    this.roles = new Map();
+    this.parts = new Map(); // Each has its totals, and those of its `roles`.
+    this.agents = new Map(); // The same.
+  }
+
+  add(job, part) {
+    addJob(entry(this.roles, job.role, newTotals), job);
+    for (const [map, key] of [[this.parts, part], [this.agents, job.agent]]) {
+      const account = addJob(entry(map, key, () => ({ ...newTotals(), roles: new Map() })), job);
+      addJob(entry(account.roles, job.role, newTotals), job);
+    }
+  }
+
+  // The role that closed most of a part.
+  leaderOf(part) {
+    const { roles } = this.parts.get(part), best = largest(roles, (totals) => totals.closed);
+    return roles.get(best).closed >= LEAST_CLOSED ? best : busiest(roles);
+  }
+
+  // The role that led the parts that took longest. `share` gives how much of each part counts.
+  leader(parts = this.parts.keys(), share = () => 1) {
+    const seconds = new Map();
+    for (const part of parts) {
+      const role = this.leaderOf(part);
+      seconds.set(role, (seconds.get(role) ?? 0) + share(part) * this.parts.get(part).seconds);
+    }
+    return largest(seconds);
+  }
+
+  // Each agent's busiest role, by its number.
+  mainRoles() {
+    return new Map([...this.agents].map(([agent, { roles }]) => [agent, busiest(roles)]));
+  }
+
+  // Two roles' totals on the parts where both worked and the first led. Parts differ too much to mix.
+  compare(first, second) {
+    const totals = [newTotals(), newTotals()];
+    for (const [part, { roles }] of this.parts) {
+      if (!roles.has(first) || !roles.has(second) || this.leaderOf(part) !== first) continue;
+      [first, second].forEach((role, place) => addJob(totals[place], roles.get(role)));
+    }
+    return totals;
+  }
+}
+
+const pace = ({ closed, seconds }) => closed / (seconds || Infinity);

@@ -1,0 +1,81 @@
+"""Who runs on each side. Two sides are a contest, in which they differ in one thing."""
+
+from typing import Any, Literal
+
+import attrs
+
+from bidboard.agents.auctioneer.mechanisms import AUCTION
+from bidboard.agents.team.settings import TeamSettings
+from bidboard.market.checks import one_of
+from bidboard.market.errors import InputError
+from bidboard.scenarios.live.play import prepare
+from bidboard.scenarios.live.timeline import sets_mechanism, sets_policy
+from bidboard.scenarios.scenario import Scenario
+from bidboard.viewer.subject import Subject
+
+Contest = Literal["policies", "mechanisms", "hand"]
+
+
+@attrs.frozen
+class Lineup:
+    """Names from the subject's menus, one for each side.
+
+    Attributes:
+        mechanisms: Without any, the scenario keeps its own.
+        by_hand: The role that the first side's agents are pinned to, until the viewer moves them.
+    """
+
+    policies: tuple[str, ...]
+    mechanisms: tuple[str, ...] = ()
+    by_hand: str | None = None
+
+    @property
+    def contest(self) -> Contest | None:
+        if len(self.policies) < 2:
+            return None
+        return "hand" if self.by_hand else "mechanisms" if self.mechanisms else "policies"
+
+    def settings(self, subject: Subject, side: int) -> Scenario | TeamSettings:
+        team = attrs.evolve(subject.team, policy=subject.policies[self.policies[side]])
+        if not isinstance(scenario := subject.content, Scenario):
+            return team
+        changes: dict[str, Any] = {"team": team, "seed": subject.seed, "clock": "simulated"}
+        changes["timeline"] = [entry for entry in scenario.timeline if not self._overrules(entry)]
+        if self.mechanisms:
+            changes["mechanism"] = mechanism = subject.mechanisms[self.mechanisms[side]]
+            if mechanism != AUCTION and scenario.payments in ("critical", "vcg", "core"):
+                changes["payments"] = "bid"  # Those rules are the auction's; others set their own.
+        return attrs.evolve(scenario, **changes)
+
+    def _overrules(self, entry: Any) -> bool:
+        """Whether a timeline's action would make the two sides alike."""
+        if self.contest == "mechanisms":
+            return sets_mechanism(entry)
+        pins = self.contest == "hand" and entry["action"] == "pin"
+        return self.contest is not None and (sets_policy(entry) or pins)
+
+
+def checked_lineup(
+    subject: Subject, policies: object, mechanisms: object, by_hand: object
+) -> Lineup:
+    """From what the page has sent."""
+    if not isinstance(policies, list) or len(policies) not in (1, 2):
+        raise InputError("a restart takes one policy, or two to compare")
+    lineup = Lineup(tuple(one_of("policy", policy, subject.policies) for policy in policies))
+    if mechanisms is not None:
+        if not subject.mechanisms:
+            raise InputError("a mechanism needs a scenario, and this is a single auction")
+        if not isinstance(mechanisms, list) or len(mechanisms) != len(policies):
+            raise InputError("a restart takes a mechanism for each policy, or none")
+        names = (one_of("mechanism", mechanism, subject.mechanisms) for mechanism in mechanisms)
+        lineup = attrs.evolve(lineup, mechanisms=tuple(names))
+    if by_hand is not None:
+        if len(policies) != 2 or mechanisms is not None:
+            raise InputError("steering by hand takes two policies and no mechanisms")
+        team = attrs.evolve(subject.team, policy=subject.policies[lineup.policies[0]])
+        lineup = attrs.evolve(lineup, by_hand=one_of("role", by_hand, dict(team.lineup())))
+    for side in range(len(lineup.mechanisms)):
+        scenario = lineup.settings(subject, side)
+        assert isinstance(scenario, Scenario)
+        prepare(scenario)
+    return lineup

@@ -1,0 +1,35 @@
+"""What the page can say of a user's own plug-ins: the first line of each one's docstring."""
+
+import inspect
+from typing import Any
+
+import attrs
+
+from bidboard.agents.runtime.plugins import is_users_module
+from bidboard.scenarios.plugins import load_plugins
+from bidboard.scenarios.scenario import Scenario
+from bidboard.viewer.subject import Subject
+
+LONGEST = 120
+
+
+def glossary(subject: Subject) -> dict[str, dict[str, str]]:
+    """`kinds` has each role's kind, under any policy, and `notes` the lines, by name."""
+    team = attrs.evolve(subject.team, policy="adaptive")
+    roles = {name: make() for name, make in team.role_makers().items()}
+    parts: dict[str, Any] = {next(iter(subject.policies)): subject.team.new_policy(), **roles}
+    if isinstance(subject.content, Scenario):
+        plugins = load_plugins(subject.content)
+        parts |= {next(iter(subject.mechanisms)): plugins.terms.mechanism, **plugins.measures}
+    return {
+        "kinds": {name: role.kind for name, role in roles.items()},
+        "notes": {name: note for name, part in parts.items() if (note := _first_line(part))},
+    }
+
+
+def _first_line(part: Any) -> str:
+    part = getattr(part, "__self__", part)
+    source = part if inspect.isfunction(part) else type(part)
+    if not is_users_module(source.__module__) or source.__module__ == "builtins":
+        return ""
+    return (source.__doc__ or "").strip().partition("\n")[0][:LONGEST]
