@@ -29,6 +29,7 @@ READY = (
     "campus",
     "lightning-talks",
     "edge-computing",
+    "open-day",
 )
 VERSION = 1
 

@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "scenario",
         metavar="SCENARIO",
         help="smart-building, conference, outage, rush-hour, campus, lightning-talks, "
-        "edge-computing, or a .toml or .py file",
+        "edge-computing, open-day, or a .toml or .py file",
     )
     add("--rounds", type=int, metavar="N")
     add_overrides(parser)

@@ -1,0 +1,52 @@
+"""Workshops in six studios and a show in the hall, by turns. It is the demo's default.
+
+In a workshop about four people share a studio, and each wants a fifth of its devices. Most bids
+conflict, so a clique search does best. In the show everybody is in the hall and wants three devices,
+which suits the linear relaxation. In both, most people are served.
+"""
+
+from bidboard.agents.team.settings import TeamSettings
+from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
+from bidboard.scenarios.scenario import Scenario
+
+STUDIO = {"camera": 10, "microphone": 10, "display": 10}
+HALL = {"display": 21, "speaker": 21, "microphone": 21, "camera": 6}
+STUDIOS = tuple(
+    Room(name=f"studio {letter}", x=n // 3 * 22, y=n % 3 * 6, width=9, height=6, devices=STUDIO)
+    for n, letter in enumerate("ABCDEF")
+)
+PERIOD = 3.0
+# A phase that ends a hair late begins the next just after a round has closed, not just before. So
+# each round bears the name of the phase that its bids come from.
+PHASE = 3 * PERIOD + 1e-9
+
+scenario = Scenario(
+    name="open-day",
+    rooms=(Room(name="hall", x=9, y=0, width=13, height=18, devices=HALL), *STUDIOS),
+    goals=(
+        Goal(
+            name="film",
+            needs=("camera", "microphone", "display") * 2,
+            worth=20,
+            duration=0,
+            flexible=True,
+        ),
+        Goal(name="quiz", needs=("display", "speaker", "microphone"), duration=0),
+    ),
+    phases=(
+        Phase(
+            name="workshop",
+            duration=PHASE,
+            rooms=tuple(room.name for room in STUDIOS),
+            goals={"film": 1},
+        ),
+        Phase(name="show", duration=PHASE, rooms=("hall",), goals={"quiz": 1}),
+    ),
+    people=People(count=24, speed=12, stay=0, meet=0, visit=0, idle=0, alternatives=80),
+    devices=Devices(reach=25, uptime=0),
+    team=TeamSettings(agents=4),
+    rounds=24,
+    period=PERIOD,
+    solve_share=0.1,
+    tick=0.125,
+)
