@@ -171,5 +171,9 @@ class PacedRun:
 
 
 def _in_words(cue: Mapping[str, Any]) -> str:
-    values = (f"{key} {plain(cue[key])}" for key in cue if key not in ("at", "action"))
-    return f"{cue['action']} ({', '.join(values):.80})".removesuffix(" ()")
+    values = (
+        key if value is True else f"not {key}" if value is False else f"{key} {plain(value)}"
+        for key, value in cue.items()
+        if key not in ("at", "action")
+    )
+    return f"{cue['action']}: {', '.join(values):.80}".removesuffix(": ")

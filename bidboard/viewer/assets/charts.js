@@ -20,11 +20,18 @@ function drawProgress(s, shown, now, models, { plain } = {}) {
   const [left, right, bottom] = [3.4 * s.em, s.width - (plain ? 5.4 : 4.4) * s.em, s.height - 1.3 * s.em];
   const y = s.valueAxis(least >= 0 ? Math.max(least - spare, 0) : least - spare, most + spare, left, right, bottom);
   const x = s.timeAxis(span, left, right, bottom);
-  return sides.map((model) => drawStairs(s, model.solve, now, x, y, shown.length > 1 ? SIDE_COLOURS[models.indexOf(model)] : INK, plain))[0];
+  for (const model of sides) drawStairs(s, model.solve, now, x, y, shown.length > 1 ? SIDE_COLOURS[models.indexOf(model)] : INK);
+  const solve = largest(sides.map(({ solve }) => [solve, elapsedIn(solve, now)])), end = x(elapsedIn(solve, now)) + 5;
+  const { found, bound } = solve.progress.findLast((point) => point.bound !== null);
+  const names = plain ? ["best deal", "the limit"] : [solve.tender ? "cost" : "revenue", "bound"];
+  const level = clamp(y(found ?? bound), 1.6 * s.em, s.height - (solve.tender ? 2.8 : 1.8) * s.em);
+  if (found !== null) s.text(names[0], end, level, { colour: INK });
+  s.text(names[1], end, solve.tender ? Math.max(y(bound), level + s.em) : Math.min(y(bound), level - s.em));
+  return found === null ? "no deal yet" : `${amount(found)} · gap ${percent(Math.abs(bound - found) / (Math.max(Math.abs(bound), Math.abs(found)) || 1))}`;
 }
 
-function drawStairs(s, solve, now, x, y, colour, plain) {
-  const points = solve.progress.filter((point) => point.bound !== null), last = points.at(-1), end = elapsedIn(solve, now);
+function drawStairs(s, solve, now, x, y, colour) {
+  const points = solve.progress.filter((point) => point.bound !== null), end = elapsedIn(solve, now);
   const stairs = (key, known) => known.flatMap((point, n) =>
     [point.time - solve.began, n + 1 < known.length ? known[n + 1].time - solve.began : end].map((time) => [x(time), y(point[key])]));
   const dealt = points.filter((point) => point.found !== null), found = stairs("found", dealt);
@@ -33,16 +40,10 @@ function drawStairs(s, solve, now, x, y, colour, plain) {
   s.line(stairs("bound", points), colour, 1.5);
   s.pen.setLineDash([]);
   s.line(found, colour, 2.4);
-  const names = plain ? ["best deal", "the limit"] : [solve.tender ? "cost" : "revenue", "bound"];
-  const level = clamp(y(last.found ?? last.bound), 1.6 * s.em, s.height - 2.8 * s.em);
-  if (last.found !== null) s.text(names[0], x(end) + 5, level, { colour });
-  s.text(names[1], x(end) + 5, solve.tender ? Math.max(y(last.bound), level + s.em) : Math.min(y(last.bound), level - s.em));
   dealt.forEach((point, n) => s.targets.push({
     x: x(point.time - solve.began), y: y(point.found), key: `${colour} ${n}`,
     tell: () => `After ${duration(point.time - solve.began)}\nBest found: ${amount(point.found)}\nNothing ${solve.tender ? "costs less" : "earns more"} than ${amount(point.bound)}`,
   }));
-  if (last.found === null) return "no deal yet";
-  return `${amount(last.found)} · gap ${percent(Math.abs(last.bound - last.found) / (Math.max(Math.abs(last.bound), Math.abs(last.found)) || 1))}`;
 }
 
 function drawSuccess(s, model) {

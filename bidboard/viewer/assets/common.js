@@ -29,7 +29,7 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 const whole = new Intl.NumberFormat("en").format;
 const counted = (count, one, many = `${one}s`) => `${whole(count)} ${count === 1 ? one : many}`;
 const percent = (share) => `${(100 * share).toFixed(share > 0 && share < 0.1 ? 1 : 0)}%`;
-const exact = new Intl.NumberFormat("en", { maximumSignificantDigits: 12 }).format;
+const exact = (value) => value.toLocaleString("en", Math.abs(value) < 1 ? { maximumSignificantDigits: 9 } : { maximumFractionDigits: 6 });
 const money = (value) => (Math.abs(value) < 1 ? amount(value) : whole(Number(value.toFixed(2))));
 
 // The key with the largest value, if there is any.
@@ -53,7 +53,7 @@ function amount(value) {
 
 function duration(seconds) {
   const [value, unit] = seconds < 1 ? [seconds * 1000, "ms"] : [seconds, "s"];
-  return `${Number(value.toPrecision(3))} ${unit}`;
+  return `${Number(value.toPrecision(3))}\u00a0${unit}`;
 }
 
 function element(tag, properties = {}, ...children) {

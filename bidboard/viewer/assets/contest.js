@@ -16,23 +16,37 @@ class ContestView {
     });
     this.race = new Surface(byId("race"));
     byId("contest-kind").onchange = () => (Surface.stale = true);
-    byId("start-contest").onclick = () => this.start(byId("contest-kind").value);
+    byId("start-contest").onclick = () => this.start(byId("contest-kind").value, [byId("left").value, byId("right").value]);
+    for (const offer of byId("offers").children) {
+      offer.lastElementChild.textContent = CONTEST_RULES[offer.value];
+      offer.onclick = () => this.start(offer.value);
+    }
     byId("end-contest").onclick = () => player.restart({ policies: player.state.policies.slice(0, 1) });
   }
 
-  start(kind) {
-    const { player } = this, { policies: [own], kinds } = player.state, pair = [byId("left").value, byId("right").value];
-    if (kind === "policies") return player.restart({ policies: pair });
-    if (kind === "mechanisms") return player.restart({ policies: [own, own], mechanisms: pair });
-    return player.restart({ policies: ["adaptive", "adaptive"], by_hand: searchingRoles(kinds)[0] });
+  // The sides that a kind of contest has, until the viewer picks others.
+  usualSides(kind) {
+    const { policies, mechanisms = [] } = this.player.state;
+    return kind === "mechanisms" ? mechanisms.slice(0, 2) : [policies[0], policies[0] === "adaptive" ? "fixed" : "adaptive"];
+  }
+
+  async start(kind, sides = this.usualSides(kind)) {
+    const { player } = this, { policies: [own], kinds } = player.state;
+    const lineup = {
+      policies: { policies: sides },
+      mechanisms: { policies: [own, own], mechanisms: sides },
+      hand: { policies: ["adaptive", "adaptive"], by_hand: searchingRoles(kinds)[0] },
+    }[kind];
+    if (await player.restart(lineup)) player.control("play", { playing: true });
   }
 
   draw() {
     const { player, chosen } = this, { models, state, score, names } = player, contest = state.contest ?? "policies";
     if (player.live) this.showSetUp();
-    byId("corners").hidden = byId("race").hidden = !score;
-    showSentence(byId("verdict"), score ? verdict(score, names, contest, models[0].building) : ["Two sides run on one seed, so they meet the same bids. Choose the sides, and start."]);
-    setText(byId("contest-rule"), CONTEST_RULES[score ? contest : byId("contest-kind").value]);
+    byId("corners").hidden = byId("race").hidden = byId("set-up").hidden = !score;
+    byId("offers").hidden = Boolean(score);
+    showSentence(byId("verdict"), score ? verdict(score, names, contest, models[0].building) : ["Two sides run on one seed, so they meet the same bidders. A contest starts the run again."]);
+    setText(byId("contest-rule"), score ? CONTEST_RULES[contest] : "");
     if (!score) return;
     if (chosen.contest !== contest) Object.assign(chosen, { contest, measure: score.byWelfare ? "welfare" : "seconds" });
     this.corners.forEach((corner, side) => this.showCorner(corner, side));
@@ -41,7 +55,7 @@ class ContestView {
       s.legend(names.map((name, side) => ["■", SIDE_COLOURS[side], name]));
       if (models[0].building) drawRounds(s, models, models, chosen.measure);
       else drawProgress(s, models, state.now, models, { plain: true });
-      return `${counted(score.draws, "draw")}${score.first ? ` · scored since round ${score.first}` : ""}`;
+      return [score.draws && counted(score.draws, "draw"), score.first && `scored since round ${score.first}`].filter(Boolean).join(" · ");
     });
   }
 
@@ -51,12 +65,10 @@ class ContestView {
     menu.querySelector("[value=mechanisms]").disabled = !state.mechanisms?.length;
     showValue(menu, state.contest ?? "hand");
     const kind = menu.value, choices = (kind === "mechanisms" ? state.mechanisms : state.policies) ?? [];
-    const rival = kind === "mechanisms" ? choices[1] : choices[0] === "adaptive" ? "fixed" : "adaptive";
     byId("rivals").hidden = kind === "hand";
-    byId("end-contest").hidden = !state.contest;
     ["left", "right"].forEach((id, side) => {
       fill(byId(id), choices, () => choices.map((name) => option(name)));
-      showValue(byId(id), kind === state.contest && choices.includes(names[side]) ? names[side] : [choices[0], rival][side]);
+      showValue(byId(id), kind === state.contest && choices.includes(names[side]) ? names[side] : this.usualSides(kind)[side]);
     });
   }
 
@@ -75,7 +87,7 @@ class ContestView {
     part(".hand").inert = !byHand;
     if (byHand && player.live) showHand(part(".hand"), player, model);
     else fill(part(".hand"), "rival", () => [element("span", {}, "These agents choose for themselves.")]);
-    plot.draw((s) => (model.building ? drawFloor(s, model, state.now, null, LOOKS.plain) : drawLanes(s, model, state.now, models)));
+    plot.draw((s) => (model.building ? drawFloor(s, model, state.now, null, LOOKS.plain) : drawLanes(s, model, state.now, models, { plain: true })));
   }
 }
 

@@ -21,7 +21,11 @@ function onChange(input, send) {
 
 function connectTransport(player) {
   const running = () => player.state.playing && !player.state.finished;
-  byId("play").onclick = () => player.control("play", { playing: !running() });
+  byId("play").onclick = async () => {
+    const playing = !running();
+    if (player.live && player.state.finished) await player.restart();
+    player.control("play", { playing });
+  };
   byId("step").onclick = () => player.control("step");
   byId("next-round").onclick = () => player.control("next_round");
   byId("speed").onchange = () => player.control("speed", { speed: typed("speed") });
@@ -38,10 +42,10 @@ function connectTransport(player) {
 
 function showTransport({ state, live, events, first, place }) {
   setText(byId("name"), state.name);
-  setText(byId("play"), state.playing && !state.finished ? "Pause" : "Play");
+  setText(byId("play"), state.finished ? "Again" : state.playing ? "Pause" : "Play");
   const ended = state.finished ? " · over" : state.stepping ? " · stepping" : state.playing ? "" : " · paused";
   setText(byId("clock"), `${state.now.toFixed(document.body.dataset.view === "charts" ? 4 : 2)} s${ended}`);
-  for (const id of ["play", "step", "next-round"]) byId(id).disabled = Boolean(state.finished && (live || id !== "play"));
+  for (const id of ["step", "next-round"]) byId(id).disabled = Boolean(state.finished);
   showValue(byId("speed"), state.speed);
   const slow = byId("slow-motion");
   if (slow.inForce !== state.slow_motion) slow.checked = slow.inForce = state.slow_motion;

@@ -10,12 +10,13 @@ const DEVICE_SHAPES = [
 ];
 
 const UNSOLD = "#c3cad5";
+const SMALLEST_NAME = 0.55; // Ems.
 const MOST_HOLDERS = 12; // That a device's tip lists.
 
 // A `plain` plan is for an audience, and leaves out goals and kinds of device. Sizes are in ems.
 const LOOKS = {
-  plain: { plain: true, radius: 0.95, band: 1.75, tint: 0.17 },
-  detailed: { plain: false, radius: 0.7, band: 1.2, tint: 0.07 },
+  plain: { plain: true, radius: 0.95, band: 1.7, letters: 1.05, tint: 0.17 },
+  detailed: { plain: false, radius: 0.7, band: 1.2, letters: 0.85, tint: 0.07 },
 };
 
 // `chosen` holds the person, the room and the devices that the user has picked, if any can be.
@@ -31,6 +32,7 @@ function drawFloor(s, model, now, chosen, look) {
   drawHoldings(s, model, people, places, colourOf, chosen?.person ?? null);
   const devices = drawDevices(s, model, places, (look.plain ? 0.24 : 0.45) * plan.radius, colourOf, chosen, look);
   drawPeople(s, model, people, plan.radius, chosen, look);
+  drawBands(s, model, plan, chosen, look);
   for (const target of [...devices, ...rooms]) s.targets.push(target);
   s.legend([
     ...(look.plain ? [["person", INK, "has devices"], ["person waiting", ALARM, "waiting"], ["■", SOFT, "device in use"], ["■", UNSOLD, "free"]] : [
@@ -50,15 +52,9 @@ function drawRooms(s, model, plan, chosen, look) {
   const { solve, building } = model, last = model.solving ? model.digests.at(-1) : null;
   const targets = plan.boxes.map(({ room, x, y, width, height, band }, number) => {
     // Until its first job of a round, a room keeps a trace of its last colour.
-    const role = solve?.roleIn(number), earlier = last?.roomRoles.get(number), colour = role ? roleColour(role) : "#dfe4eb";
+    const role = solve?.roleIn(number), earlier = last?.roomRoles.get(number);
     s.box(x, y, width, height, room.corridor ? "#f1f3f7" : "#fafbfc");
     if (role ?? earlier) s.faded(look.tint * (role ? (band ? 1 : 3) : 0.5), () => s.box(x, y, width, height, roleColour(role ?? earlier)));
-    if (band) {
-      s.box(x, y, width, band, colour);
-      const style = { colour: inkOn(colour), size: Math.min(0.68 * band / s.em + 0.08, 1.05) }, pad = Math.min(0.4 * s.em, 0.08 * width);
-      const taken = s.text(room.name, x + pad, y + band / 2, { ...style, bold: true, room: width - 2 * pad });
-      if (role) s.text(look.plain ? roleWords(role).name : role, x + width - pad, y + band / 2, { ...style, align: "right", room: width - taken - 4 * pad, whole: true });
-    }
     s.box(x, y, width, height, null, FAINT, 1.5);
     return {
       x: x + width / 2, y: y + height / 2, width, height, key: `room ${number}`, role,
@@ -66,10 +62,28 @@ function drawRooms(s, model, plan, chosen, look) {
       choose: chosen && (() => chosen.open({ room: chosen.room === number ? null : number })),
     };
   });
-  const box = plan.boxes[chosen?.room];
-  if (box) s.box(box.x + 1.5, box.y + 1.5, box.width - 3, box.height - 3, null, INK, 3);
   if (!look.plain) for (const [x, y] of building.doors) s.circle(...plan.point(x, y), clamp(0.3 * plan.scale, 1, 0.2 * s.em), "#fff", FAINT);
   return targets;
+}
+
+// Each room's name and role. Rooms of one width get one size of letters, the largest that all their names fit.
+function drawBands(s, model, plan, chosen, look) {
+  const boxes = plan.boxes.filter(({ band }) => band), sizes = new Map(), padding = ({ width }) => Math.min(0.4 * s.em, 0.06 * width);
+  for (const box of boxes) {
+    const fitting = (box.width - 2 * padding(box) - 1) / s.widthOf(box.room.name, { size: 1, bold: true });
+    sizes.set(box.width, Math.min(sizes.get(box.width) ?? look.letters, Math.max(fitting, SMALLEST_NAME)));
+  }
+  plan.boxes.forEach((box, number) => {
+    const { room, x, y, width, band } = box, role = model.solve?.roleIn(number), colour = role ? roleColour(role) : "#dfe4eb";
+    if (!band) return;
+    const pad = padding(box), style = { colour: inkOn(colour), size: Math.min((0.68 * band) / s.em + 0.08, sizes.get(width)) };
+    s.box(x + 0.75, y + 0.75, width - 1.5, band - 0.75, colour);
+    const taken = s.text(room.name, x + pad, y + band / 2, { ...style, bold: true, room: width - 2 * pad });
+    const beside = { ...style, size: 0.88 * style.size, align: "right", room: width - taken - 3.5 * pad, whole: true };
+    if (role) s.text(look.plain ? roleWords(role).name : role, x + width - pad, y + band / 2, beside);
+  });
+  const box = plan.boxes[chosen?.room];
+  if (box) s.box(box.x, box.y, box.width, box.height, null, INK, 3);
 }
 
 function describeRoom(model, number) {

@@ -3,10 +3,11 @@
 const MOST_LANES = 32;
 
 // `models` are all the sides, which share a scale.
-function drawLanes(s, model, now, models) {
+function drawLanes(s, model, now, models, { plain } = {}) {
   const solve = model.solve, agents = model.agents.slice(0, MOST_LANES);
   if (!solve || !agents.length) return s.empty(model.teamless ?? "The agents are waiting for bids.");
-  const [left, top, bottom] = [8.2 * s.em, 0.3 * s.em, s.height - 1.3 * s.em];
+  const brief = plain || s.width < 24 * s.em;
+  const [left, top, bottom] = [(brief ? 1.6 : 8.2) * s.em, 0.3 * s.em, s.height - 1.3 * s.em];
   const axis = s.timeAxis(timeSpan(models, now), left, s.width - 0.6 * s.em, bottom);
   const x = (time) => axis(time - solve.began), end = solve.began + elapsedIn(solve, now);
   const pitch = (bottom - top) / agents.length, height = Math.min(0.78 * pitch, 1.7 * s.em);
@@ -14,7 +15,7 @@ function drawLanes(s, model, now, models) {
   const bands = agents.flatMap((agent, number) => {
     if (number % Math.ceil((0.8 * s.em) / pitch) === 0) {
       const state = !agent.up ? " · down" : agent.pinned ? " · pinned" : "";
-      s.text(`Agent ${number}${state}`, 0, middle(number), { colour: agent.up ? INK : ALARM });
+      s.text(brief ? number : `Agent ${number}${state}`, 0, middle(number), { colour: agent.up ? INK : ALARM });
     }
     return bandsOf(solve, number, end).map((band) => ({ ...band, agent: number }));
   });
@@ -31,7 +32,7 @@ function drawLanes(s, model, now, models) {
     });
   }
   for (const { role, agent, from, to } of height > 0.8 * s.em ? working : []) {
-    s.text(role, x(from) + 0.7 * s.em, middle(agent), { colour: INK, bold: true, room: x(to) - x(from) - 1.2 * s.em, whole: true });
+    s.text(plain ? roleWords(role).name : role, x(from) + 0.7 * s.em, middle(agent), { colour: INK, bold: true, room: x(to) - x(from) - 1.2 * s.em, whole: true });
   }
   const radius = Math.min(0.4 * height, solve.switches.length > 150 ? 0.25 * s.em : 0.45 * s.em);
   for (const change of solve.switches.filter((one) => one.agent < agents.length)) {

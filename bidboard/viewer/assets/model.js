@@ -155,7 +155,7 @@ class Model {
       win.devices.forEach((device, place) => entry(holders, device, () => []).push({ win, units: win.units?.[place] ?? 1 }));
     }
     const served = new Set(winners.map((win) => win.bidder).filter((bidder) => bidder >= 0));
-    this.award = { round, winners, losers, offers, holders, served, mechanism };
+    this.award = { round, winners, losers, offers, holders, served, mechanism, seconds };
     this.clearing = false;
     if (!this.round) return;
     if (!(this.solve?.began >= this.round.began)) this.solve = null; // This round had no search.

@@ -1,6 +1,7 @@
 // The running sentence. It is made from events alone, so a replay tells the same story.
 
 const LOOK_BACK = 3; // Rounds. People take that long to get from one room to another.
+const HOLD = { deed: 2.5, shift: 5.5 }; // Simulated seconds before an ordinary round may replace a sentence.
 const FIRST_NEWS = 0.02, NEWS_GROWTH = 5, LONGEST_SILENCE = 5; // For a single auction, in its seconds.
 
 class Narrator {
@@ -9,33 +10,33 @@ class Narrator {
     this.stretch = null; // Of a single auction: the work since the last sentence, and what went before.
   }
 
-  // Ordinary rounds do not replace it before the round `heldUntil`.
   tell(label, pieces, heldUntil = -1) {
     Object.assign(this, { label, pieces, heldUntil });
   }
 
   on_intervention({ message }, time) {
-    this.tell(`At ${duration(time)}`, [message], (this.model.round?.number ?? -1) + 1);
+    this.tell(`At ${duration(time)}`, [message], time + HOLD.deed);
   }
 
   on_fault({ message }, time) {
     this.on_intervention({ message: `Something failed: ${message}` }, time);
   }
 
-  on_award() {
+  on_award(_, time) {
     const { model } = this, now = model.digests.at(-1);
     if (!now) return;
     const led = model.digests.slice(0, -1).filter((digest) => digest.leader), before = led.at(-1);
     if (now.leader && before && before.leader !== now.leader) {
       const earlier = led.slice(-LOOK_BACK), reign = earlier.slice(earlier.findLastIndex(({ leader }) => leader !== before.leader) + 1);
-      this.tell(`Round ${now.number}`, this.shift(before, now, model.solve.work, whatChanged(model, reign[0], now)), now.number + 2);
-    } else if (now.number >= this.heldUntil) this.tell(`Round ${now.number}`, ordinaryRound(model, now));
+      this.tell(`Round ${now.number}`, this.shift(reign, now, model.solve.work, whatChanged(model, reign[0], now)), time + HOLD.shift);
+    } else if (time >= this.heldUntil) this.tell(`Round ${now.number}`, ordinaryRound(model, now));
   }
 
-  // The lead has gone from one role to another. It says "so" only if a policy gave figures for its move.
-  shift(before, now, work, cause) {
-    const { agents, solve } = this.model, [old, role] = [before.leader, now.leader];
-    const left = [...now.mainRoles].filter(([agent, main]) => main !== old && before.mainRoles.get(agent) === old && !agents[agent].pinned);
+  // A role has lost the lead that it had in `reign`. It says "so" only if a policy gave figures for its move.
+  shift(reign, now, work, cause) {
+    const { agents, solve } = this.model, [old, role] = [reign[0].leader, now.leader];
+    const played = (agent) => reign.some(({ mainRoles }) => mainRoles.get(agent) === old);
+    const left = [...now.mainRoles].filter(([agent, main]) => main !== old && played(agent) && !agents[agent].pinned);
     const reasoned = solve.switches.some((change) => change.role === role && Object.keys(change.figures ?? {}).length);
     const move = left.length ? sentence`${spelled(left.length, "agent")} left ${{ role: old }}` : sentence`${{ role: old }} lost the lead`;
     return sentence`${cause && `${cause}, ${reasoned && left.length ? "so" : "and"} `}${move}: ${{ role }} ${evidence(work, role, old)}.`;
@@ -55,7 +56,7 @@ class Narrator {
     if (elapsed < stretch.due) return;
     const now = { leader: busiest(work.roles), mainRoles: work.mainRoles() };
     const moved = before && before.leader !== now.leader;
-    this.tell(`After ${roughly(elapsed)}`, moved ? this.shift(before, now, work, "") : sentence`Most of the team's time goes to ${{ role: now.leader }}. ${standing(solve)}`);
+    this.tell(`After ${roughly(elapsed)}`, moved ? this.shift([before], now, work, "") : sentence`Most of the team's time goes to ${{ role: now.leader }}. ${standing(solve)}`);
     this.stretch = { work: new Work(), before: now, due: Math.min(NEWS_GROWTH * elapsed, elapsed + LONGEST_SILENCE) };
   }
 
@@ -94,7 +95,7 @@ function evidence(work, role, old) {
   if (ours.closed > 0 && theirs.jobs && !theirs.closed) return `ruled out deals where ${roleWords(old).name} ruled out none`;
   if (pace(ours) >= 1.5 * pace(theirs) && ours.closed > 0) return `ruled out ${timesMore(pace(ours) / pace(theirs))} in the same time`;
   const [closed, seconds] = ["closed", "seconds"].map((key) => sum([...work.roles.values()].map((totals) => totals[key])));
-  if (own.closed > closed / 2) return `did ${percent(own.closed / closed)} of the ruling out`;
+  if (own.closed > closed / 2) return `did ${own.closed === closed ? "all" : `${percent(Math.min(own.closed / closed, 0.99))} of`} the ruling out`;
   return own.gains ? `found ${spelled(own.gains, "better deal")}` : `got ${percent(own.seconds / seconds)} of the team's time`;
 }
 

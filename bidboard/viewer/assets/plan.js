@@ -3,20 +3,34 @@
 const MOST_STRETCH = 1.6;
 const MOST_JOSTLED = 160; // In a larger crowd, people may overlap.
 
+// An axis on which stretches with no room, or only corridors, are short. Gives the way to it, and its length.
+function squeezed(rooms, start, size) {
+  const used = rooms.some((room) => !room.corridor) ? rooms.filter((room) => !room.corridor) : rooms;
+  const longest = 0.6 * sum(used.map((room) => room[size])) / used.length, gaps = [];
+  const first = Math.min(...rooms.map((room) => room[start])), last = Math.max(...rooms.map((room) => room[start] + room[size]));
+  let reached = first;
+  for (const room of [...used.toSorted((a, b) => a[start] - b[start]), { [start]: last, [size]: 0 }]) {
+    if (room[start] - reached > longest) gaps.push([reached, room[start] - reached]);
+    reached = Math.max(reached, room[start] + room[size]);
+  }
+  const along = (at) => at - first - sum(gaps.map(([from, length]) => clamp((at - from) / length, 0, 1) * (length - longest)));
+  return [along, along(last)];
+}
+
 class Plan {
-  constructor(s, { rooms }, people, look) {
-    const [left, top] = ["x", "y"].map((axis) => Math.min(...rooms.map((room) => room[axis])));
-    const width = Math.max(...rooms.map((room) => room.x + room.width)) - left;
-    const height = Math.max(...rooms.map((room) => room.y + room.height)) - top;
+  constructor(s, building, people, look) {
+    const { rooms } = building;
+    const [[alongX, width], [alongY, height]] = (building.axes ??= [squeezed(rooms, "x", "width"), squeezed(rooms, "y", "height")]);
     const fit = [Math.max(s.width - 4, 1) / width, Math.max(s.height - 4, 1) / height];
     const [across, down] = fit.map((scale) => Math.min(scale, MOST_STRETCH * Math.min(...fit)));
-    this.point = (x, y) => [s.width / 2 + (x - left - width / 2) * across, s.height / 2 + (y - top - height / 2) * down];
+    this.point = (x, y) => [s.width / 2 + (alongX(x) - width / 2) * across, s.height / 2 + (alongY(y) - height / 2) * down];
     this.scale = Math.sqrt(across * down);
     const roomy = Math.sqrt(sum(rooms.map((room) => room.width * room.height)) / Math.max(people, 12)) * this.scale;
     this.radius = clamp(Math.min(0.17 * roomy, 0.85 * this.scale), 0.2 * s.em, look.radius * s.em);
     this.boxes = rooms.map((room) => {
-      const [x, y] = this.point(room.x, room.y), [width, height] = [room.width * across, room.height * down];
-      const band = Math.min(look.band * s.em, 0.36 * height, Math.max(0.3 * width, 0.95 * s.em));
+      const [x, y] = this.point(room.x, room.y), [right, bottom] = this.point(room.x + room.width, room.y + room.height);
+      const [width, height] = [right - x, bottom - y];
+      const band = Math.min(look.band * s.em, 0.36 * height, Math.max(0.2 * width, 0.95 * s.em));
       return { room, x, y, width, height, band: band >= 0.7 * s.em ? band : 0 };
     });
   }

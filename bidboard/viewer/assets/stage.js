@@ -71,7 +71,7 @@ function narrate(model, state) {
   }
   const result = solve?.result;
   const rule = award && award.mechanism !== "auction" ? award.mechanism : "greedy";
-  const ending = result ? `${ENDINGS.get(result.status) ?? result.status}, in ${duration(result.seconds)}` : `by the ${rule} rule`;
+  const ending = result ? `${ENDINGS.get(result.status) ?? result.status}, in ${duration(award?.seconds ?? result.seconds)}` : `by the ${rule} rule`;
   if (award) {
     const revenue = amount(sum(award.winners.map((win) => win.price)));
     return `Round ${award.round}: ${counted(award.winners.length, "winner")} with a revenue of ${revenue}, ${ending}.`;

@@ -165,10 +165,9 @@ class Surface {
   // Text that is wider than `room` is cut short, or if it must be `whole` left out. Text stays on the
   // canvas, and gives way to any that is there already. Returns its width.
   text(text, x, y, { colour = SOFT, size = 0.85, align = "left", bold = false, room = this.width, whole = false } = {}) {
-    const height = size * this.em, font = `${bold ? "600 " : ""}${height}px ${this.family}`;
-    const pen = Object.assign(this.pen, { font, fillStyle: colour, textAlign: "left", textBaseline: "middle" });
+    const pen = Object.assign(this.pen, { fillStyle: colour, textBaseline: "middle" }), height = size * this.em;
     const letters = [...String(text)];
-    let shown = String(text), { width } = pen.measureText(shown);
+    let shown = String(text), width = this.widthOf(shown, { size, bold });
     for (let kept = Math.floor((letters.length * room) / width) - 1; width > room; kept -= 1) {
       if (whole || kept < 3) return 0;
       ({ width } = pen.measureText((shown = `${letters.slice(0, kept).join("")}…`)));
@@ -180,6 +179,12 @@ class Surface {
     this.written.push({ left, middle, width, height });
     pen.fillText(shown, left, middle);
     return width;
+  }
+
+  // It leaves the pen with that font.
+  widthOf(text, { size, bold }) {
+    this.pen.font = `${bold ? "600 " : ""}${(size * this.em).toFixed(2)}px ${this.family}`;
+    return this.pen.measureText(text).width;
   }
 
   // In place of a figure that has nothing to show, on as many lines as it needs.

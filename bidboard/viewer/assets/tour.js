@@ -18,12 +18,12 @@ const TOUR = [
     title: "Send a crowd",
     text: "More people make a harder puzzle. Nobody tells the agents: they only see what works.",
     button: `Send ${CROWD} people`,
-    deed: (model) => ({ action: ["crowd", { count: CROWD, room: largest(model.occupancy().entries()) ?? 0 }], first: model.population }),
+    deed: (model) => ({ action: ["crowd", { count: CROWD, room: roomForCrowd(model) }], first: model.population }),
     outcome(model, round, { action: [, { room }], first, time }) {
       const newcomers = Array.from({ length: CROWD }, (_, n) => first + n), served = newcomers.filter((person) => round.served.has(person));
       const arrived = newcomers.filter((person) => model.crowd.people.get(person)?.room === room);
       if (arrived.length < 0.8 * CROWD && model.digests.filter(({ began }) => began > time).length < CROWD_PATIENCE) return null;
-      return sentence`${served.length} of the ${CROWD} newcomers got devices, and ${round.served.size} of ${round.wanting} people in all. ${howTheTeamFared(model, round, time)}`;
+      return sentence`${served.length} of the ${CROWD} newcomers got devices, and ${round.served.size} of ${round.wanting} people in all. ${howTheTeamFared(model, round, time, Infinity)}`;
     },
   },
   {
@@ -65,10 +65,18 @@ const TOUR = [
   },
 ];
 
-// A round beside those of the same phase from before a deed.
-function howTheTeamFared(model, round, time) {
+// Of the rooms in use, the one with most free devices.
+function roomForCrowd(model) {
+  const free = model.occupancy().map((people) => (people ? 0 : -Infinity));
+  model.building.devices.forEach(({ room }, device) => (free[room] += !model.award?.holders.has(device)));
+  return largest(free.entries()) ?? 0;
+}
+
+// A round beside those from before a deed that had the same phase, and within a share as many people.
+function howTheTeamFared(model, round, time, within = 0.1) {
   if (model.teamless) return "";
-  const before = model.digests.filter((one) => one.began < time && one.phase === round.phase).slice(-3).map((one) => one.seconds).sort((a, b) => a - b);
+  const alike = (one) => one.phase === round.phase && !(Math.abs(one.wanting - round.wanting) > within * round.wanting);
+  const before = model.digests.filter((one) => one.began < time && alike(one)).slice(-3).map((one) => one.seconds).sort((a, b) => a - b);
   return `In round ${round.number} the team ${howItEnded(round)}${before.length ? `; such rounds took about ${roughly(before[before.length >> 1])} before` : ""}.`;
 }
 
@@ -115,7 +123,7 @@ class Tour {
     this.step = Math.min(this.step, steps.length - 1);
     const step = steps[this.step], { deed } = this;
     if (deed) this.follow(step, deed, model);
-    const waiting = state.finished ? "The run is over. Restart it under Charts to go on." : state.playing ? "Done. Watch the next round…" : "Done. Press Play to see what comes of it.";
+    const waiting = state.finished ? "The run is over. Press Again to start it anew." : state.playing ? "Done. Watch the next round…" : "Done. Press Play to see what comes of it.";
     setText(byId("tour-title"), `${this.step + 1} of ${steps.length} · ${step.title}`);
     showSentence(byId("tour-text"), deed ? deed.outcome ?? [waiting] : [step.text]);
     byId("tour").classList.toggle("answered", Boolean(deed?.outcome));

@@ -4,17 +4,14 @@ const DEEPEST_SHOWN = 40;
 
 // With a `part`, only that. A `plain` one names the roles in an audience's words.
 function drawTree(s, model, { part, plain } = {}) {
-  const solve = model.solve, work = part ? solve.work.parts.get(part) : solve?.work;
-  s.legend([
-    ...[...(work?.roles.keys() ?? [])].map((role) => ["■", roleColour(role), plain ? roleWords(role).name : role]),
-    ["●", INK, plain ? "a choice" : "split"], ["✕", INK, plain ? "ruled out" : "pruned"], ["○", INK, "open"], ["▲", INK, "many nodes"],
-    ...(solve?.tree.parts.size > 1 && !part ? [["⊞", INK, "parts"], ["◇", INK, "remembered"]] : []),
-  ]);
+  const solve = model.solve;
+  if (!solve || solve.trimmed) s.legend([]);
   if (!solve) return s.empty(model.teamless ?? "The tree appears when the first round closes.");
   if (solve.trimmed) return s.empty("This search is so long that a new tab no longer gets its tree.");
   const { pruned, parts } = solve.tree, { root } = part ?? solve.tree;
   const opened = nodesToOpen(root, Math.floor(s.width / (0.55 * s.em)));
   const { shown, leaves, depth } = layOut(root, opened);
+  s.legend(treeLegend(shown, opened, plain));
   const gap = (s.width - 2 * s.em) / Math.max(leaves, 6);
   const level = (s.height - 3.4 * s.em) / Math.max(depth, 3);
   const radius = clamp(Math.min(0.4 * gap, 0.4 * level), 0.2 * s.em, 0.45 * s.em);
@@ -31,12 +28,25 @@ function drawTree(s, model, { part, plain } = {}) {
     });
   }
   for (const node of shown) drawNode(s, node, radius, opened.has(node), solve.tender);
-  if (root.size === 1) s.empty(root.closed ? "It was settled in one go, with no split on the board." : `It ${solve.result ? "was never" : "is not yet"} split on the board.`);
-  if (part) return `${counted(part.bids, "bid")} · ${whole(work.nodes)} visited`;
-  if (plain) return `${whole(solve.visited)} visited`;
+  const unshared = solve.result || root.closed ? "No branch had to be shared with the team." : "No branch has been shared with the team yet.";
+  if (root.size === 1) s.empty(root.closed && root.closedBy ? `One agent settled it alone, by ${roleWords(root.closedBy).name}. ${unshared}` : unshared);
+  if (part) return `${counted(part.bids, "bid")} · ${counted(solve.work.parts.get(part).nodes, "branch", "branches")} tried`;
+  if (plain) return `${counted(solve.visited, "branch", "branches")} tried`;
   const summed = shown.length < root.size ? ` (${shown.length} drawn)` : "";
   const inParts = parts.size > 1 ? ` · ${counted(parts.size - 1, "part")}` : "";
   return `${counted(root.size, "node")}${summed}${inParts} · ${whole(pruned)} pruned · ${whole(solve.visited)} visited`;
+}
+
+// Of the roles and the rarer marks, only those that are drawn.
+function treeLegend(shown, opened, plain) {
+  const roles = new Set(shown.map((node) => (opened.has(node) ? node.splitBy : node.closedBy ?? node.splitBy)).filter(Boolean));
+  return [
+    ...[...roles].sort().map((role) => ["■", roleColour(role), plain ? roleWords(role).name : role]),
+    ["●", INK, plain ? "a choice" : "split"], ["✕", INK, plain ? "ruled out" : "pruned"], ["○", INK, "open"],
+    shown.some((node) => node.size > 1 && !opened.has(node)) && ["▲", INK, "many nodes"],
+    shown.some((node) => node.apart) && ["⊞", INK, "parts"],
+    shown.some((node) => node.remembered) && ["◇", INK, "remembered"],
+  ].filter(Boolean);
 }
 
 // Opens the largest subtree again and again, while the leaves still fit. Gives the children to show of each.

@@ -11,6 +11,11 @@ function addJob(totals, job) {
   return totals;
 }
 
+function book(accounts, key, job) {
+  const account = addJob(entry(accounts, key, () => ({ ...newTotals(), roles: new Map() })), job);
+  addJob(entry(account.roles, job.role, newTotals), job);
+}
+
 const busiest = (roles) => largest(roles, (totals) => totals.seconds);
 
 class Work {
@@ -22,10 +27,13 @@ class Work {
 
   add(job, part) {
     addJob(entry(this.roles, job.role, newTotals), job);
-    for (const [map, key] of [[this.parts, part], [this.agents, job.agent]]) {
-      const account = addJob(entry(map, key, () => ({ ...newTotals(), roles: new Map() })), job);
-      addJob(entry(account.roles, job.role, newTotals), job);
-    }
+    book(this.parts, part, job);
+    book(this.agents, job.agent, job);
+  }
+
+  // A job that was cut off is its agent's time, but says nothing of its role.
+  addCutOff(job) {
+    book(this.agents, job.agent, job);
   }
 
   // The role that closed most of a part.
