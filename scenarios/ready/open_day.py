@@ -1,6 +1,6 @@
 """Workshops in six studios and a show in the hall, by turns. It is the demo's default.
 
-In a workshop about four people share a studio, and each wants a fifth of its devices. Most bids
+In a workshop about four people share a studio, and each wants a sixth of its devices. Most bids
 conflict, so a clique search does best. In the show everybody is in the hall and wants three devices,
 which suits the linear relaxation. In both, most people are served.
 """
@@ -9,8 +9,8 @@ from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
 from bidboard.scenarios.scenario import Scenario
 
-STUDIO = {"camera": 10, "microphone": 10, "display": 10}
-HALL = {"display": 21, "speaker": 21, "microphone": 21, "camera": 6}
+STUDIO = {"camera": 12, "microphone": 12, "display": 12}
+HALL = {"display": 22, "speaker": 22, "microphone": 22, "camera": 8}  # Cameras for those who pass.
 STUDIOS = tuple(
     Room(name=f"studio {letter}", x=n // 3 * 22, y=n % 3 * 6, width=9, height=6, devices=STUDIO)
     for n, letter in enumerate("ABCDEF")
@@ -24,14 +24,8 @@ scenario = Scenario(
     name="open-day",
     rooms=(Room(name="hall", x=9, y=0, width=13, height=18, devices=HALL), *STUDIOS),
     goals=(
-        Goal(
-            name="film",
-            needs=("camera", "microphone", "display") * 2,
-            worth=20,
-            duration=0,
-            flexible=True,
-        ),
-        Goal(name="quiz", needs=("display", "speaker", "microphone"), duration=0),
+        Goal(name="film", needs=("camera", "microphone", "display") * 2, worth=20, flexible=True),
+        Goal(name="quiz", needs=("display", "speaker", "microphone"), duration=10),
     ),
     phases=(
         Phase(
@@ -42,7 +36,7 @@ scenario = Scenario(
         ),
         Phase(name="show", duration=PHASE, rooms=("hall",), goals={"quiz": 1}),
     ),
-    people=People(count=24, speed=12, stay=0, meet=0, visit=0, idle=0, alternatives=80),
+    people=People(count=24, speed=12, stay=0, meet=0, visit=0, idle=0, alternatives=70),
     devices=Devices(reach=25, uptime=0),
     team=TeamSettings(agents=4),
     rounds=24,
