@@ -10,12 +10,13 @@ from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
 from bidboard.scenarios.scenario import Scenario
 
 STUDIO = {"camera": 12, "microphone": 12, "display": 12}
-HALL = {"display": 22, "speaker": 22, "microphone": 22, "camera": 8}  # Cameras for those who pass.
+# Its cameras serve those who are still on their way to a studio when a round closes.
+HALL = {"display": 22, "speaker": 22, "microphone": 22, "camera": 8}
 STUDIOS = tuple(
     Room(name=f"studio {letter}", x=n // 3 * 22, y=n % 3 * 6, width=9, height=6, devices=STUDIO)
     for n, letter in enumerate("ABCDEF")
 )
-PERIOD = 3.0
+PERIOD = 3.0  # Long enough that most people have changed rooms by a phase's first round.
 # A phase that ends a hair late begins the next just after a round has closed, not just before. So
 # each round bears the name of the phase that its bids come from.
 PHASE = 3 * PERIOD + 1e-9
