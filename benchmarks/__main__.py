@@ -22,6 +22,8 @@ COMMANDS = {
     "memory": "memory over a long solve",
     "market": "the living market: deadlines, warm starts, periods and scale",
     "crowds": "wall time per round as a crowd grows, and the cost of few alternatives",
+    "demo": "the demo's frame time and memory, at first and after an hour",
+    "animation": "make the README's animation again",
     "switching": "switching teams against fixed ones, and simulated time against real",
     "estimates": "how well the board foretells each search's time to a proof",
     "roles": "the default team without each of its roles",

@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import bidboard
+from benchmarks import browser
 from benchmarks.__main__ import COMMANDS, main
 from benchmarks.common import cases
 from tests.helpers import ROOT
@@ -27,6 +28,8 @@ SMALL = {
     "memory": "{} --limit 0.1",
     "market": "--length 0.0001",
     "crowds": "--people 4 --rounds 1 --rooms 1",
+    "demo": "outage --after 3 --seconds 0.3",
+    "animation": "--rounds 1 --out {}.gif",
     "switching": "{} --fresh 0 --repeats 1",
     "estimates": "{} --seeds",
     "roles": "--seeds 1 --roles trv --only corridor",
@@ -44,6 +47,8 @@ def test_the_docs_name_every_benchmark():
 
 @pytest.mark.parametrize("name", SMALL)
 def test_a_benchmark_prints_its_figures(name, tmp_path, monkeypatch, capsys):
+    if name in ("demo", "animation") and browser.executable() is None:
+        pytest.skip(browser.NEEDED)
     path = tmp_path / "L6-20-60.txt"
     bidboard.write(bidboard.generate("L6", goods=20, bids=60), path)
     monkeypatch.chdir(ROOT)

@@ -1,30 +1,17 @@
-import shutil
-
 import pytest
 
+from benchmarks.browser import NEEDED, chromium, executable
 from tests.bidboard.viewer.support import PATIENCE
-
-QUIET = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 
 # Not for the whole session: Playwright keeps an asyncio loop running in the main thread.
 @pytest.fixture(scope="module")
 def browser():
-    executable = shutil.which("chromium") or shutil.which("chromium-browser")
-    if executable is None:
-        pytest.skip("the browser tests need chromium on PATH (on Debian: apt-get install chromium)")
-    api = pytest.importorskip("playwright.sync_api")
-    api.expect.set_options(timeout=1000 * PATIENCE)
-    with api.sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=executable, args=QUIET)
+    if executable() is None:
+        pytest.skip(NEEDED)
+    pytest.importorskip("playwright.sync_api").expect.set_options(timeout=1000 * PATIENCE)
+    with chromium() as launched:
         yield launched
-        launched.close()
 
 
 @pytest.fixture

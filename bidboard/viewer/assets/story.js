@@ -1,6 +1,6 @@
 // The first screen: one sentence, the building or the auction, and the team.
 
-const CROWD = 10; // People that one click sends.
+const CROWD = 8; // People that one click sends.
 const MOST_OWN_FIGURES = 4;
 
 class StoryView {

@@ -13,6 +13,7 @@ const TOUR = [
   {
     title: "A team finds the best deal",
     text: "Its agents rule out deals until the best is left. Each picks its own role, and a room has the colour of the role that solves it. Click a room to see its search.",
+    needsTeam: true,
   },
   {
     title: "Send a crowd",
@@ -84,15 +85,19 @@ class Tour {
   // `onContest` is the last step's deed.
   constructor(player, onContest) {
     Object.assign(this, { player, onContest, step: null, deed: null, offered: false });
-    byId("start-tour").onclick = () => this.go(this.step === null || document.body.dataset.view !== "story" ? 0 : null);
-    byId("tour-next").onclick = () => this.go(this.step + 1 < this.steps.length ? this.step + 1 : null);
-    byId("tour-back").onclick = () => this.go(this.step - 1);
+    byId("start-tour").onclick = () => this.go(this.step === null || document.body.dataset.view !== "story" ? TOUR[0] : null);
+    byId("tour-next").onclick = () => this.go(this.beside(1));
+    byId("tour-back").onclick = () => this.go(this.beside(-1));
     byId("tour-close").onclick = () => this.go(null);
     byId("tour-act").onclick = () => this.act();
   }
 
   get steps() {
-    return TOUR.filter((step) => !step.needsTeam || !this.player.models[0].teamless);
+    return TOUR.filter((step) => step === this.step || !step.needsTeam || !this.player.models[0].teamless);
+  }
+
+  beside(places) {
+    return this.steps[this.steps.indexOf(this.step) + places] ?? null;
   }
 
   go(step) {
@@ -107,7 +112,7 @@ class Tour {
   }
 
   async act() {
-    const { player } = this, step = this.steps[this.step], [model] = player.models;
+    const { player, step } = this, [model] = player.models;
     if (!step.deed) return this.go(null) ?? this.onContest();
     const deed = (this.deed = { ...step.deed(model, player.state), undo: step.undo, epoch: player.epoch, seen: model.interventions.at(-1) });
     if (await this.send(deed.action)) player.control("play", { playing: true });
@@ -115,23 +120,22 @@ class Tour {
   }
 
   draw() {
-    const { player, steps } = this, [model] = player.models, { state } = player;
-    if (state.tour && !this.offered) Object.assign(this, { offered: true, step: state.contest ? null : 0 });
+    const { player } = this, [model] = player.models, { state } = player;
+    if (state.tour && !this.offered) Object.assign(this, { offered: true, step: state.contest ? null : TOUR[0] });
     if (this.deed && this.deed.epoch !== player.epoch) this.deed = null; // The run has started again.
     byId("tour").hidden = this.step === null;
     if (this.step === null) return;
-    this.step = Math.min(this.step, steps.length - 1);
-    const step = steps[this.step], { deed } = this;
+    const { step, steps, deed } = this;
     if (deed) this.follow(step, deed, model);
     const waiting = state.finished ? "The run is over. Press Again to start it anew." : state.playing ? "Done. Watch the next round…" : "Done. Press Play to see what comes of it.";
-    setText(byId("tour-title"), `${this.step + 1} of ${steps.length} · ${step.title}`);
+    setText(byId("tour-title"), `${steps.indexOf(step) + 1} of ${steps.length} · ${step.title}`);
     showSentence(byId("tour-text"), deed ? deed.outcome ?? [waiting] : [step.text]);
     byId("tour").classList.toggle("answered", Boolean(deed?.outcome));
     byId("tour-act").hidden = !step.button || deed !== null;
     setText(byId("tour-act"), step.button ?? "");
-    byId("tour-back").disabled = !this.step;
+    byId("tour-back").disabled = !this.beside(-1);
     byId("tour-next").classList.toggle("primary", byId("tour-act").hidden);
-    setText(byId("tour-next"), this.step + 1 < steps.length ? "Next" : "Done");
+    setText(byId("tour-next"), this.beside(1) ? "Next" : "Done");
   }
 
   // A deed's time is that of its event, and each later round is looked at once.

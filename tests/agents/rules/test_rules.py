@@ -15,12 +15,10 @@ from bidboard import (
     Report,
     Role,
     bound,
-    demo,
     solve,
     study,
     write,
 )
-from bidboard.viewer.subject import load
 from tests.helpers import Always, auction_of, cli, cli_json, recorded
 
 SEATS = auction_of((50, {"seat": 3}), (36, {"seat": 2}), (35, {"seat": 2}), (5, ["seat"]))
@@ -188,12 +186,8 @@ def test_the_command_line_shows_a_tender_its_tie_and_runners_up(tmp_path):
     )
 
 
-def test_the_demo_and_studies_open_several_units_and_refuse_a_tender(tmp_path):
-    write(SEATS.with_rules(supply=4), sale := tmp_path / "sale.json")
-    write(SEATS.with_rules(supply=4, tender=True), tender := tmp_path / "tender.json")
-    assert load(sale, {}).rules.stated() == ["supply"]
-    with pytest.raises(InputError, match="this is a tender"):
-        demo(tender)
+def test_studies_refuse_a_tender(tmp_path):
+    write(SEATS.with_rules(supply=4, tender=True), tmp_path / "tender.json")
     (plan := tmp_path / "plan.toml").write_text(
         'policies = ["adaptive"]\n[[auctions]]\nfiles = "tender.json"\n'
     )

@@ -6,6 +6,7 @@ import json
 import queue
 import threading
 import time
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import trio
@@ -14,6 +15,12 @@ import bidboard
 
 PATIENCE = 120  # Seconds. The first test may have to compile the kernels.
 SMALL = {"people.count": 16, "people.alternatives": 10, "devices.uptime": 0, "rounds": 10_000}
+
+SCREENS = (1280, 720), (1920, 1080), (390, 844)
+MARKUP = "</script><img src=x onerror=alert(1)><!--{{script}}"
+DRAWN = (
+    "() => new Promise((done) => { drawPage(); requestAnimationFrame(() => done(drawPage())); })"
+)
 
 
 def eventually(condition):
@@ -55,11 +62,11 @@ class Served:
     def do(self, action, **values):
         assert "error" not in (answer := self.control(action, **values)), answer
 
-    def rewind(self, seed="0", policies=("adaptive",)):
+    def rewind(self, seed="0", policies=("adaptive",), **lineup):
         """Back to the start, paused."""
         epoch = self.news()["epoch"]
         self.do("play", playing=False)
-        self.do("restart", seed=seed, policies=list(policies))
+        self.do("restart", seed=seed, policies=list(policies), **lineup)
         eventually(lambda: self.news()["epoch"] != epoch and self.state["now"] < 1e-6)
 
     def step(self, count=1, action="next_round"):
@@ -95,3 +102,38 @@ def serving(source=None, live=True, **options):
         token.run_sync_soon(stop.set)
         thread.join(PATIENCE)
         assert not thread.is_alive()
+
+
+@contextlib.contextmanager
+def watching(page, source=None, view="story", **options):
+    page.add_init_script(path=Path(__file__).with_name("layout.js"))
+    with serving(source, **options) as demo:
+        page.goto(f"{demo.address}#{view}")
+        yield demo
+        page.goto("about:blank")
+
+
+def caught_up(page, demo):
+    """Waits until the page shows all that a paused run has done."""
+    news = demo.news()
+    there = "([epoch, now]) => player.epoch === epoch && player.state.now === now"
+    eventually(lambda: page.evaluate(there, [news["epoch"], news["state"]["now"]]))
+    page.evaluate(DRAWN)
+
+
+def layout_faults(page):
+    """What overlaps, is cut off or needs scrolling, on each kind of screen."""
+    faults, before = {}, page.viewport_size
+    for width, height in SCREENS:
+        page.set_viewport_size({"width": width, "height": height})
+        page.evaluate(DRAWN)
+        faults[width] = page.evaluate("layoutFaults()")
+    page.set_viewport_size(before)
+    page.evaluate(DRAWN)
+    return {width: found for width, found in faults.items() if found}
+
+
+def targets(page, figure):
+    """What can be pointed at in a figure, by key, each with its tip."""
+    listed = "(canvas) => canvas.targets.map((one) => ({ ...one, tell: one.tell(), choose: null }))"
+    return {one.get("key"): one for one in page.locator(f"{figure} canvas").first.evaluate(listed)}

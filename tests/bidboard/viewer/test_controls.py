@@ -2,14 +2,14 @@
 
 import pytest
 
-from tests.bidboard.viewer.support import eventually
+from tests.bidboard.viewer.support import eventually, targets
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
 
 @pytest.fixture
 def tab(demo, page):
-    page.goto(demo.address)
+    page.goto(f"{demo.address}#charts")
     expect(page.locator("#clock")).to_have_text("0.0000 s · paused")
     return page
 
@@ -154,10 +154,8 @@ def test_send_in_a_crowd(tab, demo):
 
 
 def click_on(tab, figure, key):
-    canvas = tab.locator(f".{figure} canvas")
-    find = "(canvas, key) => canvas.targets.find((target) => target.key === key)"
-    target = canvas.evaluate(find, key)
-    canvas.click(position={"x": target["x"], "y": target["y"]})
+    target = targets(tab, f".{figure}")[key]
+    tab.locator(f".{figure} canvas").click(position={"x": target["x"], "y": target["y"]})
 
 
 def test_bid_lose_win_and_withdraw(tab, demo):
@@ -235,5 +233,5 @@ def test_a_reloaded_tab_catches_up(tab, demo):
     tab.goto("about:blank")
     eventually(lambda: len(demo.events("award")) >= 6)
     demo.step()
-    tab.goto(demo.address)
+    tab.goto(f"{demo.address}#charts")
     expect(tab.locator(".story")).to_contain_text(f"Round {len(demo.events('award')) - 1}: ")

@@ -1,6 +1,5 @@
-"""What the page shows of the default demo, of large runs and of recordings."""
+"""What the charts show of a conference, of large runs and of recordings."""
 
-import contextlib
 import functools
 import re
 
@@ -11,23 +10,17 @@ import pytest
 import bidboard
 from benchmarks.buildings import OFFICE, building, priced
 from bidboard.viewer.log import Log
-from tests.bidboard.viewer.support import SMALL, eventually, serving
+from bidboard.viewer.subject import CONFERENCE
+from tests.bidboard.viewer import support
+from tests.bidboard.viewer.support import MARKUP, SMALL, eventually, layout_faults
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
-MARKUP = "</script><img src=x onerror=alert(1)><!--{{script}}"
+watching = functools.partial(support.watching, view="charts")
 
 
-@contextlib.contextmanager
-def watching(page, source=None, **options):
-    with serving(source, **options) as demo:
-        page.goto(demo.address)
-        yield demo
-        page.goto("about:blank")
-
-
-def test_the_default_demo_branches_and_switches_at_once_and_fits_any_screen(page):
-    with watching(page) as demo:
+def test_a_talk_branches_and_switches_at_once_and_fits_any_screen(page):
+    with watching(page, "conference", overrides=CONFERENCE) as demo:
         expect(page.locator(".tree .note")).to_contain_text(re.compile(r"\d\d nodes"))
         demo.step()
         expect(page.locator("#clock")).to_have_text(f"{demo.state['now']:.4f} s · paused")
@@ -47,11 +40,13 @@ def test_the_default_demo_branches_and_switches_at_once_and_fits_any_screen(page
         assert roles
         assert roles <= {job["role"] for job in demo.events("job")}
 
-        for width, height in (1920, 1080), (1280, 720), (820, 1100), (360, 740):
-            page.set_viewport_size({"width": width, "height": height})
-            assert page.evaluate("document.documentElement.scrollWidth") <= width
-            for canvas in page.locator("canvas").all():
-                assert canvas.bounding_box()["height"] > 60
+        page.mouse.move(0, 0)
+        assert layout_faults(page) == {}
+        page.set_viewport_size({"width": 390, "height": 844})
+        for figure in "tree", "lanes", "gap", "success", "welfare", "aside":
+            page.select_option("#figure", figure)
+            expect(page.locator(f".stage .{figure}, {figure}")).to_be_visible()
+            assert layout_faults(page) == {}
 
 
 def test_a_large_tree_is_summarised(page, endless):
@@ -103,10 +98,10 @@ def test_a_tab_catches_up_on_a_run_whose_early_events_are_gone(page, monkeypatch
         assert len(demo.events("award")) < 8
         clock = f"{demo.state['now']:.4f} s · paused"
         expect(page.locator("#clock")).to_have_text(clock)
-        shown = page.locator(".note").all_inner_texts()
+        shown = page.locator(".stage .note").all_inner_texts()
         page.reload()
         expect(page.locator("#clock")).to_have_text(clock)
-        expect(page.locator(".note")).to_have_text(shown)
+        expect(page.locator(".stage .note")).to_have_text(shown)
         expect(page.get_by_label("Role of agent 1")).to_have_value("lp")
 
 
@@ -137,15 +132,15 @@ def test_a_saved_page_replays_the_interventions_with_no_server(page, tmp_path):
         demo.do("devices", devices=[0], working=False)
         demo.step(2)
         expect(page.locator("#clock")).to_have_text(f"{demo.state['now']:.4f} s · paused")
-        shown = page.locator("main").inner_text(), page.locator("#history").inner_text()
+        shown = page.locator("#stages").inner_text(), page.locator("#history").inner_text()
         with page.expect_download() as download:
             page.click("#export")
         download.value.save_as(tmp_path / "saved.html")
     requests = []
     page.on("request", lambda request: requests.append(request.url))
-    page.goto((tmp_path / "saved.html").as_uri())
+    page.goto((tmp_path / "saved.html").as_uri() + "#charts")
     page.press("#scrub", "End")
-    expect(page.locator("main")).to_have_text(shown[0], use_inner_text=True)
+    expect(page.locator("#stages")).to_have_text(shown[0], use_inner_text=True)
     expect(page.locator("#history")).to_have_text(shown[1], use_inner_text=True)
     assert requests == [(tmp_path / "saved.html").as_uri()]
 
@@ -190,6 +185,11 @@ def test_names_stay_text_live_and_in_an_export(page, tmp_path):
         page.keyboard.press("Enter")
         for place in ".floor .legend", "#tip", "#person", "#interventions":
             expect(page.locator(place)).to_contain_text(MARKUP)
+        page.click("nav >> text=Story")
+        expect(page.locator("#person")).to_contain_text(MARKUP)
+        page.locator("#building canvas").evaluate("(canvas) => canvas.targets.at(-1).choose()")
+        page.click("#sentence")
+        expect(page.locator("#search h2")).to_have_text(MARKUP)
         expect(page.locator("img")).to_have_count(0)
 
     with watching(page, scenario, record=tmp_path / "odd.jsonl") as demo:
@@ -200,6 +200,6 @@ def test_names_stay_text_live_and_in_an_export(page, tmp_path):
         expect(page.locator("#name")).to_have_text(MARKUP)
         check()
     bidboard.demo(tmp_path / "odd-2.jsonl", export=tmp_path / "odd.html")
-    page.goto((tmp_path / "odd.html").as_uri())
+    page.goto((tmp_path / "odd.html").as_uri() + "#charts")
     page.press("#scrub", "End")
     check()

@@ -43,7 +43,7 @@ def test_a_saved_scenario_repeats_scripts_agents_and_the_viewers_actions(tmp_pat
 
 
 def test_the_page_saves_a_scenario(demo, page, tmp_path):
-    page.goto(demo.address)
+    page.goto(f"{demo.address}#charts")
     page.click("#add-agent")
     eventually(lambda: demo.events("intervention"))
     with page.expect_download() as download:

@@ -6,6 +6,7 @@ import pytest
 
 import bidboard
 from bidboard.viewer.log import Log, to_json
+from bidboard.viewer.subject import load
 from tests.bidboard.viewer.support import SMALL, eventually, serving
 
 JSON = {"content_type": "application/json"}
@@ -98,6 +99,11 @@ def test_an_agent_joins_a_solve_that_is_under_way_and_the_answer_holds(middling)
         ("withdraw", {}, "no bid"),
         ("restart", {"seed": "-1", "policies": ["ucb"]}, "seed must be"),
         ("restart", {"seed": "1", "policies": []}, "one policy"),
+        ("restart", {"seed": "1", "policies": ["ucb"], "mechanisms": ["a.py:B"]}, "unknown mech"),
+        ("restart", {"seed": "1", "policies": ["ucb"], "mechanisms": []}, "for each policy"),
+        ("restart", {"seed": "1", "policies": ["ucb"], "by_hand": "lp"}, "two policies"),
+        ("restart", {"seed": "1", "policies": ["ucb"] * 2, "by_hand": "a.py:B"}, "unknown role"),
+        ("crowd", {"count": 1, "room": 0, "side": 0}, "can differ between the sides"),
         ({"not": "a name"}, {}, "unknown action"),
     ],
 )
@@ -179,3 +185,42 @@ def test_a_long_log_keeps_its_recent_rounds_and_what_still_holds():
     assert kept[0][2] == "building"
     assert [data["round"] for _, _, kind, data in kept if kind == "round"] == list(range(20))
     assert last_states(e[2:] for e in kept) == last_states((e.kind, e.data) for e in events) != {}
+
+
+def test_the_log_of_one_long_solve_is_bounded_too(endless):
+    log, events = Log(detail=20_000), []
+    bidboard.solve(endless, clock="simulated", time_limit=1, agents=4, observers=[events.append])
+    for event in events:
+        log.add(0, event)
+    kinds = [json.loads(line)[2] for line in log.everything()]
+    assert sum(map(len, log.everything())) < 50_000 < sum(len(to_json(e.data)) for e in events)
+    assert kinds.index("solve") < kinds.index("trimmed") < kinds.index("job")
+    assert kinds[-1] == "solved"
+
+
+def test_settings_for_the_conference_still_work_with_no_source():
+    assert load(None, {"people.count": 9}, {}).name == "open-day"
+    assert load(None, {"phases.talk.duration": 5}, {}).phases[0].duration == 5
+
+
+def test_a_contest_leaves_out_what_would_make_its_sides_alike():
+    timeline = [
+        {"at": 0.5, "action": "policy", "policy": "random"},
+        {"at": 0.5, "action": "set", "key": "mechanism", "value": "auction"},
+        {"at": 0.5, "action": "pin", "agent": 0, "role": "greedy"},
+    ]
+    settings = SMALL | {"timeline": timeline, "payments": "vcg"}
+    with serving("smart-building", overrides=settings) as demo:
+        demo.rewind(policies=["adaptive", "ucb"])
+        demo.step()
+        assert [demo.events("team", side)[-1]["policy"] for side in (0, 1)] == ["adaptive", "ucb"]
+        demo.rewind(policies=["ucb", "ucb"], mechanisms=["auction", "first-come"])
+        demo.step()
+        awards = [demo.events("award", side)[0] for side in (0, 1)]
+        assert [award["mechanism"] for award in awards] == ["auction", "first-come"]
+        assert any(win["paid"] < win["price"] for win in awards[0]["winners"])
+        demo.rewind(policies=["adaptive", "adaptive"], by_hand="trv")
+        demo.do("add_agent")
+        demo.step()
+        pins = [{a["pinned"] for a in demo.events("team", side)[-1]["agents"]} for side in (0, 1)]
+        assert pins == [{"trv"}, {None}]

@@ -1,0 +1,78 @@
+"""The guided tour, taken as a viewer would."""
+
+import re
+
+import pytest
+
+from tests.bidboard.viewer.support import SMALL, caught_up, eventually, layout_faults, watching
+
+expect = pytest.importorskip("playwright.sync_api").expect
+
+
+def do_the_deed(page, demo):
+    """Returns what the tour says came of it, and the award of the round that it names."""
+    assert layout_faults(page) == {}
+    page.click("#tour-act")
+    expect(page.locator("#tour")).to_have_class("answered")
+    demo.do("play", playing=False)
+    caught_up(page, demo)
+    assert layout_faults(page) == {}
+    text = page.inner_text("#tour-text")
+    award = demo.events("award")[int(re.search(r"In round (\d+)", text)[1])]
+    said = float(re.search(r"(?:in|after) ([\d.]+)\sms", text)[1])
+    assert said == pytest.approx(1000 * award["seconds"], rel=0.06)
+    began = award["time"] - award["seconds"]
+    assert began > demo.events("intervention")[-1]["time"] - 0.01
+    return text, award, [job for job in demo.events("job") if began <= job["time"] <= award["time"]]
+
+
+def test_the_tour_sends_a_crowd_kills_and_pins_and_says_what_came_of_each(page):
+    with watching(page) as demo:
+        demo.rewind()
+        demo.step()
+        demo.do("speed", speed=2)
+        for title in "1 of 6 · People bid", "2 of 6 · A team":
+            expect(page.locator("#tour-title")).to_contain_text(title)
+            assert layout_faults(page) == {}
+            page.click("#tour-next")
+
+        text, award, _ = do_the_deed(page, demo)
+        newcomers, served = (sum(win["person"] >= n for win in award["winners"]) for n in (24, 0))
+        assert text.startswith(f"{newcomers} of the 8 newcomers got devices, and {served} of 32")
+        assert served > 16
+        page.click("#tour-next")
+
+        text, _, jobs = do_the_deed(page, demo)
+        assert text.startswith("Without agent 3, three agents did the work")
+        assert 3 not in {job["agent"] for job in jobs}
+        expect(page.locator("#team li").last).to_contain_text("Down")
+        page.click("#tour-next")
+        eventually(lambda: demo.events("team")[-1]["agents"][3]["up"])
+
+        text, _, jobs = do_the_deed(page, demo)
+        assert text.startswith("Held to quick sums, it ")
+        assert {job["role"] for job in jobs if job["agent"] == 0} <= {"trv"}
+        page.click("#tour-next")
+        eventually(lambda: not demo.events("team")[-1]["agents"][0]["pinned"])
+
+        page.click("#tour-act")
+        expect(page.locator(".corner h2")).to_have_text(["You", "adaptive"])
+        page.click("nav >> text=Story")
+        expect(page.locator("#tour")).to_be_hidden()
+
+
+def test_any_scenario_has_the_tour_on_request_without_the_steps_that_it_cannot_show(page):
+    with watching(page, "smart-building", overrides=SMALL | {"mechanism": "first-come"}) as demo:
+        demo.step()
+        caught_up(page, demo)
+        expect(page.locator("#tour")).to_be_hidden()
+        page.click("#start-tour")
+        expect(page.locator("#tour-title")).to_contain_text("1 of 2")
+        page.click("#tour-next")
+        demo.do("speed", speed=4)
+        page.click("#tour-act")
+        expect(page.locator("#tour-text")).to_contain_text("of the 8 newcomers got devices")
+        demo.rewind()
+        expect(page.locator("#tour-act")).to_be_visible()
+        page.click("#tour-close")
+        expect(page.locator("#tour")).to_be_hidden()
