@@ -12,8 +12,8 @@ from benchmarks.browser import chromium
 from benchmarks.common import heading, row
 
 SIZE = {"width": 1100, "height": 600}
-FRAME, SPEED = 0.1, 1.5  # Seconds that a frame is shown, and the speed of the replay.
-COLOURS = 128
+FRAME, SPEED = 0.1, 2  # Seconds that a frame is shown, and the speed of the replay.
+COLOURS = 255
 
 # The page's own clock is stopped, so that the frames do not depend on this machine's speed.
 NEXT_FRAME = """(seconds) => {
@@ -47,9 +47,10 @@ def _film(page: Path, rounds: int) -> list[Image.Image]:
         tab = browser.new_page(viewport=SIZE, reduced_motion="reduce")
         tab.goto(page.as_uri())
         tab.evaluate("restUntil = Infinity; player.seek(0); player.seek(player.after('award'))")
+        tab.select_option("#speed", str(SPEED))
         awards = 0
         while awards < rounds:
-            awards = tab.evaluate(NEXT_FRAME, SPEED * FRAME)
+            awards = tab.evaluate(NEXT_FRAME, FRAME)
             frames.append(Image.open(io.BytesIO(tab.screenshot())).convert("RGB"))
     return frames + frames[-1:] * 25  # Time to read the last sentence.
 

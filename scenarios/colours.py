@@ -19,7 +19,7 @@ ROLE_COLOURS = {
     "cut": "#aa4499",
     "nag": "#8c510a",
 }
-SPARE_COLOURS = ("#6a3d9a", "#4f93b8", "#b8860b", "#004d40", "#b3446c", "#5d6d1e", "#7f6fd0")
+SPARE_COLOURS = ("#6a3d9a", "#e7298a", "#b8860b", "#004d40", "#b3446c", "#5d6d1e", "#7f6fd0")
 
 
 def role_colours(roles: Iterable[str]) -> dict[str, str]:

@@ -16,11 +16,14 @@ FAILED_AUDIT = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 # Scripts abbreviate these flags, so a later flag that starts alike never takes an abbreviation.
-_FIRST_FLAGS = (
+_FILE_FLAGS = (
     "agents clock csv decimal encoding gap help json latency method no-presolve payments plain "
     "policy pool presolve record roles scheduler seed separator sheet threads time-limit to "
     "tolerance witness xor"
 )
+_FIRST_FLAGS = dict.fromkeys(("solve", "bound", "convert"), _FILE_FLAGS) | {
+    "demo": "agents export help host no-browser policy port record roles seed set time-limit"
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -29,9 +32,8 @@ class _Parser(argparse.ArgumentParser):
 
     def _get_option_tuples(self, option_string: str) -> list[Any]:
         matches = super()._get_option_tuples(option_string)
-        if self.prog.split()[-1] not in ("solve", "bound", "convert"):
-            return matches
-        return [match for match in matches if match[1][2:] in _FIRST_FLAGS.split()] or matches
+        first = _FIRST_FLAGS.get(self.prog.split()[-1], "").split()
+        return [match for match in matches if match[1][2:] in first] or matches
 
 
 def run_command(argv: Sequence[str] | None) -> int:

@@ -19,7 +19,7 @@ from bidboard.market.jit import load_kernels
 from bidboard.scenarios.live.interventions import check_call
 from bidboard.viewer.lineup import Lineup, checked_lineup
 from bidboard.viewer.log import Log
-from bidboard.viewer.notes import glossary
+from bidboard.viewer.notes import facts
 from bidboard.viewer.paced_run import PacedRun
 from bidboard.viewer.subject import Subject
 
@@ -36,9 +36,9 @@ class LiveDemo:
     def __init__(self, subject: Subject, record: Path | None) -> None:
         self.log, self.version = Log(), 0
         self.epoch = secrets.token_hex(8)  # Names the log, so that a tab can tell a new one.
-        self._subject, self._record, self._glossary = subject, record, glossary(subject)
+        self._subject, self._record, self._facts = subject, record, facts(subject)
         self._sides: list[PacedRun] = []
-        self._now, self._takes = 0.0, 0
+        self._now, self._takes, self._handed = 0.0, 0, 0
         self._playing, self._speed, self._slow_motion = True, 1.0, True
         self._arrived: Callable[[], bool] | None = None  # Set while a step is being taken.
         self._turn = trio.Lock()  # Held while any agent is awake.
@@ -56,7 +56,7 @@ class LiveDemo:
 
     def about(self) -> dict[str, Any]:
         """What a page needs besides the events, live or saved."""
-        return self._glossary | {
+        return self._facts | {
             "name": self._subject.name,
             "sides": len(self._sides),
             "contest": self._lineup.contest,
@@ -146,14 +146,16 @@ class LiveDemo:
             await side.wait()
         self.log, self.epoch, self._sides = log, secrets.token_hex(8), sides
         self._lineup, self._due, self._arrived = lineup, None, None
-        self._hand_over(0)
+        self._now, self._handed = 0.0, 0
+        self._hand_over()
         await self._move_to(FIRST_MOVE)
 
-    def _hand_over(self, first: int) -> None:
-        """If the viewer steers by hand, no agent from this one on is left to its policy."""
+    def _hand_over(self) -> None:
+        """If the viewer steers by hand, no new agent is left to its policy."""
         side, role = self._sides[0], self._lineup.by_hand
-        for agent in range(first, side.agents) if role and not side.finished else ():
+        for agent in range(self._handed, side.agents) if role and not side.finished else ():
             side.intervene("pin", {"agent": agent, "role": role})
+        self._handed = side.agents
 
     def _recording_path(self, side: int) -> Path | None:
         """Restarts are numbered, and a second side has a "b": talk.jsonl, talk-2b.jsonl."""
@@ -182,6 +184,7 @@ class LiveDemo:
         for side in self._sides:
             await side.wait()
         self._now = max(side.now for side in self._sides)
+        self._hand_over()
         if self._arrived is not None and (self._arrived() or self._finished):
             self._arrived = None
         self._announce()
@@ -195,8 +198,11 @@ class LiveDemo:
         messages = [one.intervene(action, values) for one in chosen if not one.finished]
         if not messages:
             raise InputError("the run is over; restart it first")
-        if action == "add_agent":
-            self._hand_over(self._sides[0].agents - 1)
+        self._hand_over()
+        if action == "policy":  # A restart keeps the viewer's choice, and not a timeline's.
+            sides = zip(self._sides, self._lineup.policies, strict=True)
+            policies = tuple(values["policy"] if one in chosen else old for one, old in sides)
+            self._lineup = attrs.evolve(self._lineup, policies=policies)
         return messages[0]
 
     def _play(self, playing: bool) -> None:
@@ -208,8 +214,11 @@ class LiveDemo:
         self._arrived = lambda: self._counts(*kinds) != before
 
     def _next_round(self) -> None:
-        before, self._playing = min(self._counts("award")), False
-        self._arrived = lambda: min(self._counts("award")) > before
+        def awards() -> int:
+            return min((one.count("award") for one in self._sides if not one.finished), default=0)
+
+        before, self._playing = awards(), False
+        self._arrived = lambda: awards() > before
 
     def _counts(self, *kinds: str) -> list[int]:
         return [side.count(*kinds) for side in self._sides]

@@ -18,6 +18,8 @@ _LASTING = {
     "solve": (),
     "progress": (),
     "solved": (),
+    "winners": (),
+    "fault": (),
     "device": ("device",),
     "new_device": ("device",),
     "capacity": ("device",),
@@ -62,7 +64,7 @@ class Log:
         self._detail = detail
         self._lasting: dict[Hashable, str] = {}
         self._recent: list[tuple[str, Hashable, bool]] = []  # Line, key, and if it opens a round.
-        self._first = self._size = 0
+        self._first = self._size = self._last_side = 0
 
     @property
     def end(self) -> int:
@@ -71,13 +73,14 @@ class Log:
     def add(self, side: int, event: Event) -> None:
         line, opens = line_of(side, event), event.kind == "round_start"
         self._recent.append((line, _key(side, event), opens))
-        self._size += len(line)
+        self._size, self._last_side = self._size + len(line), max(self._last_side, side)
         if opens and self._size > self._detail:
             self._condense()
         elif self._size > 2 * self._detail and event.kind == "job":
             self._condense(anywhere=True)
-            cut = json.loads(self._recent[0][0])[1]
-            self._keep("trimmed", line_of(0, Event(cut, "trimmed", {})))
+            cut = Event(json.loads(self._recent[0][0])[1], "trimmed", {})
+            for number in range(self._last_side + 1):
+                self._keep((number, cut.kind), line_of(number, cut))
 
     def since(self, number: int) -> list[str] | None:
         """None if the reader is too far behind, and must begin again from `everything`."""

@@ -1,4 +1,4 @@
-"""What the page can say of a user's own plug-ins: the first line of each one's docstring."""
+"""What the page knows of a subject before any event, above all of a user's own plug-ins."""
 
 import inspect
 from typing import Any
@@ -13,15 +13,20 @@ from bidboard.viewer.subject import Subject
 LONGEST = 120
 
 
-def glossary(subject: Subject) -> dict[str, dict[str, str]]:
-    """`kinds` has each role's kind, under any policy, and `notes` the lines, by name."""
+def facts(subject: Subject) -> dict[str, Any]:
+    """Each role's kind, each plug-in's docstring, the user's measures, and if the team has work."""
     team = attrs.evolve(subject.team, policy="adaptive")
     roles = {name: make() for name, make in team.role_makers().items()}
     parts: dict[str, Any] = {next(iter(subject.policies)): subject.team.new_policy(), **roles}
+    measures, searches = [], subject.payments != "critical"
     if isinstance(subject.content, Scenario):
         plugins = load_plugins(subject.content)
-        parts |= {next(iter(subject.mechanisms)): plugins.terms.mechanism, **plugins.measures}
+        parts |= {next(iter(subject.mechanisms)): plugins.terms.mechanism}
+        measures = list(plugins.measures)
+        searches = plugins.terms.mechanism is None and plugins.terms.payments != "critical"
     return {
+        "measures": measures,
+        "searches": searches,
         "kinds": {name: role.kind for name, role in roles.items()},
         "notes": {name: note for name, part in parts.items() if (note := _first_line(part))},
     }

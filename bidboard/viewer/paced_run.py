@@ -171,6 +171,8 @@ class PacedRun:
 
 
 def _in_words(cue: Mapping[str, Any]) -> str:
+    if cue["action"] == "set":
+        return f"{cue['key']} becomes {plain(cue['value'])!s:.60}"
     values = (
         key if value is True else f"not {key}" if value is False else f"{key} {plain(value)}"
         for key, value in cue.items()

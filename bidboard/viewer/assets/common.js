@@ -29,8 +29,7 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 const whole = new Intl.NumberFormat("en").format;
 const counted = (count, one, many = `${one}s`) => `${whole(count)} ${count === 1 ? one : many}`;
 const percent = (share) => `${(100 * share).toFixed(share > 0 && share < 0.1 ? 1 : 0)}%`;
-const exact = (value) => value.toLocaleString("en", Math.abs(value) < 1 ? { maximumSignificantDigits: 9 } : { maximumFractionDigits: 6 });
-const money = (value) => (Math.abs(value) < 1 ? amount(value) : whole(Number(value.toFixed(2))));
+const exact = (value) => value.toLocaleString("en", Math.abs(value) < 1e-3 && Math.abs(value) > 1e-9 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 6 });
 
 // The key with the largest value, if there is any.
 function largest(map, size = (value) => value) {
@@ -72,6 +71,15 @@ function fill(node, content, build) {
   if (node.filledWith === key) return;
   Object.assign(node, { filledWith: key, inForce: undefined }); // A menu with new options must be set again.
   node.replaceChildren(...build(content));
+}
+
+// A mark is one character, or else the class of one that the style sheet draws.
+function showLegend(place, entries) {
+  fill(place, entries, () => entries.map(([mark, colour, text]) => {
+    const sign = mark.length > 1 ? element("i", { className: mark }) : element("i", {}, mark);
+    sign.style.color = colour;
+    return element("span", {}, sign, text);
+  }));
 }
 
 const option = (text, value = text) => element("option", { value }, text);

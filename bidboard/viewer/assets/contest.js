@@ -15,7 +15,6 @@ class ContestView {
       return { node, plot: new Surface(node.querySelector("figure")) };
     });
     this.race = new Surface(byId("race"));
-    byId("contest-kind").onchange = () => (Surface.stale = true);
     byId("start-contest").onclick = () => this.start(byId("contest-kind").value, [byId("left").value, byId("right").value]);
     for (const offer of byId("offers").children) {
       offer.lastElementChild.textContent = CONTEST_RULES[offer.value];
@@ -37,7 +36,8 @@ class ContestView {
       mechanisms: { policies: [own, own], mechanisms: sides },
       hand: { policies: ["adaptive", "adaptive"], by_hand: searchingRoles(kinds)[0] },
     }[kind];
-    if (await player.restart(lineup)) player.control("play", { playing: true });
+    await player.control("play", { playing: false });
+    if (await player.restart(lineup)) player.control("play", { playing: kind !== "hand" }); // A hand needs time to choose.
   }
 
   draw() {
@@ -45,14 +45,14 @@ class ContestView {
     if (player.live) this.showSetUp();
     byId("corners").hidden = byId("race").hidden = byId("set-up").hidden = !score;
     byId("offers").hidden = Boolean(score);
-    showSentence(byId("verdict"), score ? verdict(score, names, contest, models[0].building) : ["Two sides run on one seed, so they meet the same bidders. A contest starts the run again."]);
+    showSentence(byId("verdict"), score ? verdict(player) : ["Two sides run on one seed, so they meet the same bidders. A contest starts the run again."]);
     setText(byId("contest-rule"), score ? CONTEST_RULES[contest] : "");
     if (!score) return;
     if (chosen.contest !== contest) Object.assign(chosen, { contest, measure: score.byWelfare ? "welfare" : "seconds" });
     this.corners.forEach((corner, side) => this.showCorner(corner, side));
-    showMeasureMenu(byId("race").querySelector("select"), models[0], chosen);
+    showMeasureMenu(byId("race").querySelector("select"), models[0], state, chosen);
     this.race.draw((s) => {
-      s.legend(names.map((name, side) => ["■", SIDE_COLOURS[side], name]));
+      s.legend(names.map((name, side) => ["■", SIDE_COLOURS[side], shortName(name)]));
       if (models[0].building) drawRounds(s, models, models, chosen.measure);
       else drawProgress(s, models, state.now, models, { plain: true });
       return [score.draws && counted(score.draws, "draw"), score.first && `scored since round ${score.first}`].filter(Boolean).join(" · ");
@@ -62,7 +62,7 @@ class ContestView {
   // The menus follow the contest that is on, until the viewer changes them.
   showSetUp() {
     const { state, names } = this.player, menu = byId("contest-kind");
-    menu.querySelector("[value=mechanisms]").disabled = !state.mechanisms?.length;
+    for (const one of [...menu.options, ...byId("offers").children]) one.hidden = one.value === "mechanisms" ? !state.mechanisms?.length : !state.searches;
     showValue(menu, state.contest ?? "hand");
     const kind = menu.value, choices = (kind === "mechanisms" ? state.mechanisms : state.policies) ?? [];
     byId("rivals").hidden = kind === "hand";
@@ -75,14 +75,14 @@ class ContestView {
   showCorner({ node, plot }, side) {
     const { player } = this, { models, state, score, names } = player, model = models[side];
     const part = (selector) => node.querySelector(selector), byHand = state.contest === "hand" && !side;
-    setText(part("h2"), names[side]);
+    setText(part("h2"), shortName(names[side]));
     setText(part(".about"), byHand ? "you choose every agent's role" : noteOn(names[side]));
     setText(part(".points"), whole(score.points[side]));
     const total = score.byWelfare ? `welfare ${amount(score.welfare[side])}` : duration(score.seconds[side]);
     setText(part(".lap"), lap(model, state.now));
     setText(part(".total"), model.building ? `${total} in all` : "");
     part(".team").hidden = score.byWelfare;
-    showTeam(part(".team"), model, false);
+    showTeam(part(".team"), model, { tight: true });
     part(".hand").hidden = !(state.contest === "hand" && player.live);
     part(".hand").inert = !byHand;
     if (byHand && player.live) showHand(part(".hand"), player, model);
@@ -104,7 +104,10 @@ function showHand(place, player, { agents }) {
     const button = element("button", { title: roleWords(role).note }, roleWords(role).title);
     button.style.setProperty("--role", roleColour(role));
     button.style.setProperty("--on-role", inkOn(roleColour(role)));
-    button.onclick = () => player.models[0].agents.forEach((agent, number) => agent.pinned === role || player.pin(number, role));
+    button.onclick = () => {
+      player.models[0].agents.forEach((agent, number) => agent.pinned === role || player.pin(number, role));
+      if (!player.models[0].solve?.jobs.length && !player.score.last) player.control("play", { playing: true });
+    };
     return button;
   }));
   roles.forEach((role, n) => (place.children[n].ariaPressed = agents.every((agent) => agent.pinned === role)));
@@ -117,17 +120,22 @@ function showHand(place, player, { agents }) {
 // How a side stands in the present round.
 function lap(model, now) {
   const { solve } = model, digest = model.digests.at(-1), result = model.building ? digest : solve?.result;
+  if (model.summary) return "its run is over";
   if (model.solving && !model.teamless) return `searching${solve && !solve.result ? `, ${roughly(elapsedIn(solve, now))}` : ""}`;
-  if (!result) return "waiting for bids";
+  if (!result) return model.building ? "waiting for bids" : "";
   const served = digest ? `${digest.served.size} of ${digest.wanting} served` : "";
   if (model.teamless) return served;
-  return [`${result.status === "optimal" ? "proved" : "no proof"} in ${roughly(result.seconds)}`, served].filter(Boolean).join(" · ");
+  return [`${result.status === "optimal" ? "proved answer" : "no proof"} in ${duration(model.award?.seconds ?? result.seconds)}`, served].filter(Boolean).join(" · ");
 }
 
-function verdict({ last }, names, contest, market) {
-  if (!last) return ["The contest is on."];
+function verdict({ score: { last, points }, names, state, models }) {
+  const hand = state.contest === "hand", market = models[0].building !== null;
+  const named = (side) => ({ name: hand && !side ? "you" : names[0] === names[1] ? `the ${["first", "second"][side]} side` : shortName(names[side]) });
+  const ended = models.findIndex((model) => model.summary);
+  if (ended >= 0 && !state.finished) return sentence`The run has ended for ${named(ended)}. ${models[ended].interventions.at(-1)?.[1]}`;
+  if (ended >= 0 && points[0] === points[1]) return [`The contest ends in a draw, ${points[0]} all.`];
+  if (ended >= 0) return sentence`The contest goes to ${named(Number(points[1] > points[0]))}, by ${Math.max(...points)} to ${Math.min(...points)}.`;
+  if (!last) return [hand && !state.playing ? "Pick a role for your agents, and the contest begins." : "The contest is on."];
   const round = market ? `Round ${last.round}` : "The auction";
-  if (last.winner === null) return [`${round} is a draw: ${last.why}.`];
-  const name = contest === "hand" && !last.winner ? "you" : names[0] === names[1] ? `the ${["first", "second"][last.winner]} side` : names[last.winner];
-  return sentence`${round} goes to ${{ name }}: ${last.why}.`;
+  return last.winner === null ? [`${round} is a draw: ${last.why}.`] : sentence`${round} goes to ${named(last.winner)}: ${last.why}.`;
 }

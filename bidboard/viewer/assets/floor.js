@@ -90,8 +90,8 @@ function describeRoom(model, number) {
   const { solve } = model, role = solve?.roleIn(number);
   if (role) return `${solve.result || solve.rooms.get(number).part.root.closed ? "Led by" : "Being solved by"} ${roleWords(role).name}.`;
   if (!solve) return model.teamless ?? "No round has been searched yet.";
-  if (!solve.result) return "No agent has finished a job on it in this round yet.";
   if (!model.round?.occupancy[number]) return "Nobody was here when the round closed.";
+  if (!solve.result) return "No agent has finished a job on it in this round yet.";
   if (![...solve.work.parts.keys()].every((part) => part.rooms)) return "This recording does not say which part it is in.";
   return solve.result.status === "optimal" ? "Its winners were plain with no search." : "No agent finished a job on it.";
 }

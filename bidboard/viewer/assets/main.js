@@ -8,7 +8,7 @@ const chosen = {
   open: ({ person = null, room = null }) => Object.assign(chosen, { person, room }),
 };
 const views = { story: new StoryView(player, chosen), contest: new ContestView(player), charts: new ChartsView(player, chosen) };
-const tour = new Tour(player, () => {
+const tour = new Tour(player, chosen, () => {
   location.hash = "contest";
   views.contest.start("hand");
 });
@@ -29,7 +29,7 @@ function drawPage() {
     views[target].node.hidden = target !== name;
   }
   showTransport(player);
-  setText(byId("status"), name === "story" ? narrate(models[0], state) : "");
+  setText(byId("status"), name === "story" && !models[0].ending ? narrate(models[0], state) : "");
   tour.draw();
   Surface.tipped = false;
   views[name].draw();
@@ -54,9 +54,10 @@ function frame(time) {
 document.body.classList.toggle("is-live", Boolean(player.live));
 connectTransport(player);
 if (player.live) connectInterventions(player, chosen);
-for (const kind of ["click", "resize", "scroll", "hashchange"]) addEventListener(kind, () => (Surface.stale = true), true);
+for (const kind of ["click", "change", "resize", "scroll", "hashchange"]) addEventListener(kind, () => (Surface.stale = true), true);
 addEventListener("keydown", (event) => {
-  if (event.key === "Escape") chosen.open({}) && (Surface.stale = true);
+  if (event.key === "Escape") chosen.open({});
+  Surface.stale = true;
 });
 // A finger leaves no figure, so a touch anywhere else puts its tip away.
 addEventListener("pointerdown", ({ target }) => target === Surface.active?.canvas || Surface.active?.point(null));

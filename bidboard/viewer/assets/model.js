@@ -7,7 +7,7 @@ class Model {
   constructor() {
     Object.assign(this, { building: null, team: null, solve: null, award: null, round: null });
     Object.assign(this, { crowd: null, lastCrowd: null, summary: null, ending: null, clearing: false });
-    Object.assign(this, { population: 0, ownAgents: [], roundEnded: 0 });
+    Object.assign(this, { population: 0, ownAgents: [], roundEnded: 0, lastSolve: null, rule: null });
     this.agents = [];
     this.broken = new Set();
     this.removed = new Set();
@@ -32,8 +32,12 @@ class Model {
 
   /** What to say in place of a solve, if the team has none to do. */
   get teamless() {
-    const mechanism = this.award?.mechanism ?? "auction";
-    return mechanism === "auction" ? null : `The ${mechanism} rule needs no search.`;
+    return this.rule && `The ${this.rule} rule needs no search.`;
+  }
+
+  // Each agent's role. One that is down has none.
+  get roles() {
+    return this.agents.map(({ up, pinned, role }) => (up && !this.rule ? pinned ?? role : null));
   }
 
   agent(number) {
@@ -124,7 +128,7 @@ class Model {
 
   on_solve(data, time) {
     this.agent(data.agents - 1);
-    this.solve = new Solve(time, data, this.agents);
+    Object.assign(this, { lastSolve: this.solve, solve: new Solve(time, data, this.agents), rule: null });
     for (const agent of this.agents) agent.rooms = [];
   }
 
@@ -143,10 +147,10 @@ class Model {
   }
 
   on_winners(ending) {
-    this.ending = ending;
+    Object.assign(this, { ending, rule: this.solve ? null : "greedy" });
   }
 
-  on_award({ round, winners, losers, offers = [], mechanism = "auction", status, seconds }, time) {
+  on_award({ round, winners, losers, offers = [], mechanism = "auction", status, seconds }) {
     // The page follows who gets the devices. Older recordings name only the bidder.
     [winners, losers, offers] = [winners, losers, offers].map((list) =>
       list.map((bid) => ({ ...bid, bidder: bid.person ?? bid.bidder })));
@@ -155,11 +159,12 @@ class Model {
       win.devices.forEach((device, place) => entry(holders, device, () => []).push({ win, units: win.units?.[place] ?? 1 }));
     }
     const served = new Set(winners.map((win) => win.bidder).filter((bidder) => bidder >= 0));
-    this.award = { round, winners, losers, offers, holders, served, mechanism, seconds };
+    this.award = { round, winners, losers, offers, holders, served, seconds };
     this.clearing = false;
     if (!this.round) return;
-    if (!(this.solve?.began >= this.round.began)) this.solve = null; // This round had no search.
-    const result = { status: status ?? this.solve?.result?.status, seconds: seconds ?? time - this.round.began };
+    // An auction with critical payments picks its winners greedily.
+    if (!(this.solve?.began >= this.round.began)) Object.assign(this, { solve: null, rule: mechanism === "auction" ? "greedy" : mechanism });
+    const result = { status: this.solve?.result?.status ?? status, seconds: this.solve?.result?.seconds ?? 0 };
     this.digests = [...this.digests.slice(1 - MOST_DIGESTS), this.digest(result)];
   }
 
@@ -171,7 +176,7 @@ class Model {
       phase: crowd?.phase,
       wanting: served.size + wanting.length,
       leader: solve?.work.leader(),
-      mainRoles: solve?.work.mainRoles() ?? new Map(),
+      roles: this.roles,
       agents: solve?.work.agents ?? new Map(),
       roomRoles: new Map([...(solve?.rooms.keys() ?? [])].map((room) => [room, solve.roleIn(room)])),
     };

@@ -60,7 +60,7 @@ class LivePlayer extends Player {
       .catch(() => ({ error: "the demo's server does not answer" }))
       .then(({ error, message }) => {
         if (error) say(`Not done: ${error}`, { error: true });
-        else if (message) say(message);
+        else if (message && document.body.dataset.view === "charts") say(message); // The others show what came of it.
         return !error;
       });
     return this.sending;
@@ -68,9 +68,7 @@ class LivePlayer extends Player {
 
   // Starts again on the same seed, with the same sides unless others are given.
   restart(changes = {}) {
-    const { seed, lineup } = this.state, policies = this.models.map(({ team }) => team.policy);
-    const known = policies.map((policy, side) => (this.state.policies.includes(policy) ? policy : lineup.policies[side]));
-    const kept = { policies: known, mechanisms: lineup.mechanisms.length ? lineup.mechanisms : null, by_hand: lineup.by_hand };
+    const { seed, lineup } = this.state, kept = { ...lineup, mechanisms: lineup.mechanisms.length ? lineup.mechanisms : null };
     return this.control("restart", { seed, ...("policies" in changes ? {} : kept), ...changes });
   }
 

@@ -10,13 +10,13 @@ const MEASURES = new Map([
   ["waiting", { title: "Goals left waiting", of: (round) => round.waiting }],
 ]);
 
-const ownMeasures = (model) => Object.keys(model.rounds.at(-1)?.measures ?? {});
+const ownMeasures = (model, state) => state.measures ?? Object.keys(model.rounds.at(-1)?.measures ?? {});
 const measureNamed = (name) => MEASURES.get(name) ?? { title: name, of: (round) => round.measures?.[name] };
 
-function showMeasureMenu(menu, model, chosen) {
-  fill(menu, [...MEASURES.keys(), ...ownMeasures(model)], (names) => names.map((name) => option(measureNamed(name).title, name)));
+function showMeasureMenu(menu, model, state, chosen) {
+  fill(menu, [...MEASURES.keys(), ...ownMeasures(model, state)], (names) => names.map((name) => option(measureNamed(name).title, name)));
   showValue(menu, chosen.measure);
-  menu.onchange = () => Object.assign(chosen, { measure: menu.value }) && (Surface.stale = true);
+  menu.onchange = () => (chosen.measure = menu.value);
 }
 
 // Draws the `shown` sides on axes that suit all `models`.

@@ -2,6 +2,7 @@
 
 const FASTER = 1.05; // A proof that is not this much sooner is a draw.
 const SAME_AMOUNT = 1e-6;
+const MOST_WAITING = 2 * MOST_ROUNDS; // A side that has failed never catches up.
 
 class Score {
   constructor(contest) {
@@ -21,12 +22,13 @@ class Score {
     this.enter(side, "welfare", data.round, { worth: data.welfare });
   }
 
-  enter(side, subject, round, figures) {
+  enter(side, subject, round, { worth, status, seconds }) {
     const key = `${subject} ${round}`, pair = entry(this.waiting, key, () => []);
-    pair[side] = figures;
+    pair[side] = { worth, status, seconds };
+    if (this.waiting.size > MOST_WAITING) this.waiting.delete(this.waiting.keys().next().value);
     if (!pair[0] || !pair[1]) return;
     this.waiting.delete(key);
-    pair.forEach(({ worth, seconds }, one) => (subject === "welfare" ? (this.welfare[one] += worth) : (this.seconds[one] += seconds)));
+    pair.forEach((figures, one) => (subject === "welfare" ? (this.welfare[one] += figures.worth) : (this.seconds[one] += figures.seconds)));
     if ((subject === "welfare") !== this.byWelfare) return;
     this.first ??= round;
     this.last = { round, ...(this.byWelfare ? byWelfare(pair) : bySearch(pair)) };
@@ -54,13 +56,13 @@ function bySearch(pair) {
   const proved = pair.map(({ status }) => status === "optimal" || status === "infeasible");
   if (proved[0] !== proved[1]) {
     const winner = proved.indexOf(true);
-    return { winner, why: `a proof in ${roughly(pair[winner].seconds)}, against none` };
+    return { winner, why: `a proved answer in ${duration(pair[winner].seconds)}, against none` };
   }
   if (!proved[0]) {
     const { winner, lead } = richer(pair);
     return { winner, why: `neither side has a proof, and ${winner === null ? "their deals are as good" : `its deal is ${margin(lead)}better`}` };
   }
   const winner = Number(pair[1].seconds < pair[0].seconds), [soon, late] = [pair[winner].seconds, pair[1 - winner].seconds];
-  if (late <= FASTER * soon) return { winner: null, why: `both had a proof in about ${roughly(late)}` };
-  return { winner, why: `a proof in ${duration(soon)}, against ${duration(late)}` };
+  if (late <= FASTER * soon) return { winner: null, why: `both had a proved answer in about ${roughly(late)}` };
+  return { winner, why: `a proved answer in ${duration(soon)}, against ${duration(late)}` };
 }

@@ -61,10 +61,6 @@ class Solve {
     }
   }
 
-  on_work(job) {
-    if (job.role) this.work.addCutOff(job);
-  }
-
   on_split({ node: number, children }) {
     const node = this.tree.find(number);
     if (!node) return;

@@ -11,7 +11,6 @@ const ENDINGS = new Map([
 class ChartsView {
   constructor(player, chosen) {
     Object.assign(this, { player, chosen, node: byId("charts-view"), stages: [] });
-    byId("figure").onchange = () => (Surface.stale = true);
   }
 
   draw() {
@@ -50,7 +49,7 @@ class Stage {
     setText(part(".tree h2"), room ? `Search of ${room.name}` : "Search tree");
     setText(part(".gap h2"), model.solve?.tender ? "Cost and bound" : "Revenue and bound");
     part(".status").classList.toggle("solving", model.solving);
-    showMeasureMenu(part(".welfare select"), model, chosen);
+    showMeasureMenu(part(".welfare select"), model, state, chosen);
     floor.draw((s) => drawFloor(s, model, now, chosen, LOOKS.detailed));
     tree.draw((s) => (room ? drawRoomSearch(s, model, chosen.room) : drawTree(s, model)));
     lanes.draw((s) => drawLanes(s, model, now, models));
@@ -70,8 +69,7 @@ function narrate(model, state) {
     return `${round ? `Round ${round.number}: searching` : "Searching"} ${counted((round ?? solve).bids, "bid")} with ${agents}${elapsed}.`;
   }
   const result = solve?.result;
-  const rule = award && award.mechanism !== "auction" ? award.mechanism : "greedy";
-  const ending = result ? `${ENDINGS.get(result.status) ?? result.status}, in ${duration(award?.seconds ?? result.seconds)}` : `by the ${rule} rule`;
+  const ending = result ? `${ENDINGS.get(result.status) ?? result.status}, in ${duration(result.seconds)}` : `by the ${model.rule ?? "greedy"} rule`;
   if (award) {
     const revenue = amount(sum(award.winners.map((win) => win.price)));
     return `Round ${award.round}: ${counted(award.winners.length, "winner")} with a revenue of ${revenue}, ${ending}.`;

@@ -23,10 +23,11 @@ class StoryView {
     this.node.classList.toggle("has-detail", !byId("search").hidden || chosen.person !== null);
     if (byId("person").parentNode !== byId("detail")) byId("detail").append(byId("person"));
     showPerson([model], chosen, []);
-    showTeam(byId("team"), model, player.live && !player.state.finished && player);
+    showTeam(byId("team"), model, { steering: player.live && !player.state.finished && player, tight: innerHeight > innerWidth || innerHeight < 520 });
+    showKey(byId("key"), model);
     setText(byId("team-note"), teamNote(model, player.names[0]));
     if (model.ending) showEnding(byId("ending"), model, player.state.name);
-    showFigures(model, player.coming);
+    showFigures(model, player.state, player.coming);
     setText(byId("search").querySelector("h2"), room ? room.name : "The search");
     this.building.draw((s) => drawFloor(s, model, now, chosen, LOOKS.plain));
     this.deal.draw((s) => drawProgress(s, [model], now, [model], { plain: true }));
@@ -40,28 +41,30 @@ function opening(model, state) {
 }
 
 function teamNote(model, name) {
+  if (!model.agents.length) return "they appear with the first round";
   if (model.agents.length > MOST_LANES) return `the first ${MOST_LANES} of ${whole(model.agents.length)}`;
-  return model.teamless ? "not needed" : name === "You" ? "steered by you" : name && `policy: ${name}`;
+  return model.teamless ? "not needed" : name === "You" ? "steered by you" : name && `policy: ${shortName(name)}`;
 }
 
 function drawRoomSearch(s, model, room) {
-  const part = model.solve?.partOf(room);
+  // Until a room's first job of a round, its last tree stays.
+  const solve = model.solving && !model.solve?.rooms.has(room) ? model.lastSolve : model.solve, part = solve?.partOf(room);
   if (!part) return s.legend([]) ?? s.empty(describeRoom(model, room));
   const others = part.rooms.filter((other) => other !== room);
-  return `${others.length ? `with ${theRooms(model.building, others)} · ` : ""}${drawTree(s, model, { part, plain: true }) ?? ""}`;
+  return `${others.length ? `with ${theRooms(model.building, others)} · ` : ""}${drawTree(s, model, { solve, part, plain: true }) ?? ""}`;
 }
 
-// The last round in a few figures, the user's own measures, and the timeline's next action.
-function showFigures(model, [next]) {
+// The last award in two figures, the measures of the round before it, and the timeline's next action.
+function showFigures(model, state, [next]) {
   const digest = model.digests.at(-1), round = model.rounds.at(-1);
   const measured = (name) => {
     const { title, of } = measureNamed(name), value = round && of(round);
     return [title, Number.isFinite(value) ? amount(value) : "–"];
   };
   const figures = [
-    ["People served", digest ? `${whole(digest.served.size)} of ${whole(digest.wanting)}` : "–"],
-    ["Time to the answer", digest ? roughly(digest.seconds) : "–"],
-    ...["welfare", ...ownMeasures(model).slice(0, MOST_OWN_FIGURES)].map(measured),
+    [digest ? `Served in round ${digest.number}` : "Served", digest ? `${whole(digest.served.size)} of ${whole(digest.wanting)}` : "–"],
+    ["Search time", digest && !model.teamless ? roughly(digest.seconds) : "–"],
+    ...["welfare", ...ownMeasures(model, state).slice(0, MOST_OWN_FIGURES)].map(measured),
     ...(next ? [[`Coming at ${duration(next[0])}`, next[1], "coming"]] : []),
   ];
   fill(byId("figures"), figures, () => figures.map(([title, value, className = ""]) =>

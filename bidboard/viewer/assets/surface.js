@@ -93,15 +93,9 @@ class Surface {
     tip.style.top = `${above > 4 ? above : y + this.em}px`;
   }
 
-  // A mark is one character, or else the class of one that the style sheet draws.
   legend(entries) {
     const place = this.figure.querySelector(".legend");
-    if (place) fill(place, entries, () =>
-      entries.map(([mark, colour, text]) => {
-        const sign = mark.length > 1 ? element("i", { className: mark }) : element("i", {}, mark);
-        sign.style.color = colour;
-        return element("span", {}, sign, text);
-      }));
+    if (place) showLegend(place, entries);
   }
 
   finish(fillColour, strokeColour, lineWidth = 1) {
@@ -188,13 +182,13 @@ class Surface {
   }
 
   // In place of a figure that has nothing to show, on as many lines as it needs.
-  empty(text) {
+  empty(text, y = this.height / 2) {
     const lines = [""], most = this.width / (0.6 * this.em);
     for (const word of text.split(" ")) {
       if (lines.at(-1) && lines.at(-1).length + word.length >= most) lines.push("");
       lines[lines.length - 1] += ` ${word}`;
     }
-    lines.forEach((line, n) => this.text(line.trim(), this.width / 2, this.height / 2 + (n - (lines.length - 1) / 2) * 1.3 * this.em, { align: "center", size: 0.95 }));
+    lines.forEach((line, n) => this.text(line.trim(), this.width / 2, y + (n - (lines.length - 1) / 2) * 1.3 * this.em, { align: "center", size: 0.95 }));
   }
 
   faded(alpha, paint) {

@@ -1,26 +1,27 @@
-// The team as cards: each agent's present role in plain words, and its main role in recent rounds.
+// The team as cards: each agent's present role in plain words, and those in which it ended recent rounds.
 
-const MOST_FULL_CARDS = 6;
+const MOST_FULL_CARDS = 6, MOST_LINES = 14; // Past these, each agent has one line, and then only a dot.
 const STRIP_ROUNDS = 20;
 
-// With `steering`, a live player, the cards have controls.
-function showTeam(list, model, steering) {
-  const agents = model.agents.slice(0, MOST_LANES);
+// With `steering`, a live player, the cards have controls. A `tight` list has little room.
+function showTeam(list, model, { steering, tight }) {
+  const agents = model.agents.slice(0, MOST_LANES), { roles } = model;
   list.classList.toggle("crowded", agents.length > MOST_FULL_CARDS);
+  list.classList.toggle("dots", agents.length > MOST_LINES || (agents.length > MOST_FULL_CARDS && tight));
   while (list.children.length > agents.length) list.lastChild.remove();
   agents.forEach((agent, number) => {
     const card = list.children[number] ?? list.appendChild(byId("agent-card").content.firstElementChild.cloneNode(true));
-    const role = agent.up && !model.teamless ? agent.pinned ?? agent.role : null, words = role && roleWords(role);
+    const role = roles[number], words = role && roleWords(role);
     const colour = roleColour(role), part = (name) => card.querySelector(`.${name}`);
     if (card.shownRole !== role) showChange(card, role, colour);
     card.classList.toggle("down", !agent.up);
     card.title = words ? `${words.title}: ${words.note}` : "";
     setText(part("number"), String(number));
     setText(part("doing"), words?.title ?? (agent.up ? "Waiting" : "Down"));
-    setText(part("how"), words?.note ?? (agent.up ? "has no bids to work on" : "the others share its work"));
+    setText(part("how"), words?.note ?? (!agent.up ? "does no work until it is back" : model.teamless ? "is not needed under this rule" : "has had no work yet"));
     setText(part("where"), whereabouts(model, agent));
-    fill(part("strip"), model.digests.slice(-STRIP_ROUNDS).map(({ mainRoles }) => mainRoles.get(number) ?? null), (roles) =>
-      roles.map((one) => {
+    fill(part("strip"), model.digests.slice(-STRIP_ROUNDS).map((digest) => digest.roles[number] ?? null), (past) =>
+      past.map((one) => {
         const cell = element("i");
         if (one) cell.style.background = roleColour(one);
         return cell;
@@ -28,6 +29,17 @@ function showTeam(list, model, steering) {
     part("steer").hidden = !steering;
     if (steering) showSteering(part("steer"), steering, agent, number, model.team?.roles ?? []);
   });
+}
+
+// The colours of all roles that the cards, their strips and the rooms show. A crowded team is counted by role.
+function showKey(place, model) {
+  const { roles, digests } = model, crowded = roles.length > MOST_FULL_CARDS;
+  const past = digests.slice(-STRIP_ROUNDS).flatMap((digest) => digest.roles);
+  const rooms = [...(model.solve?.rooms.keys() ?? [])].map((room) => model.solve.roleIn(room));
+  showLegend(place, [...new Set([...roles, ...past, ...rooms])].filter(Boolean).sort().map((role) => {
+    const count = roles.filter((one) => one === role).length;
+    return ["■", roleColour(role), `${roleWords(role).name}${crowded && count ? ` (${count})` : ""}`];
+  }));
 }
 
 function showChange(card, role, colour) {

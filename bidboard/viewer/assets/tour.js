@@ -1,7 +1,8 @@
-// The guided tour. A step may invite a deed, and then says what came of it, from the rounds that followed.
+// The guided tour. A step may invite a deed, and then says what came of it.
 //
-// `deed` gives the action, and whatever else its `outcome` needs. `outcome` gets the first round that
-// began after it, and may answer null to see the next. `undo` is what Next takes back.
+// `deed` gives the `action`, the one that Next will `undo` it by, and whatever else `outcome` needs.
+// `outcome` gets the first round that began after it, and may answer null to see the next. It compares no
+// times across rounds: they differ by more than a deed makes. A step is left out with fewer than its `agents`.
 
 const CROWD_PATIENCE = 4; // Rounds.
 
@@ -13,56 +14,58 @@ const TOUR = [
   {
     title: "A team finds the best deal",
     text: "Its agents rule out deals until the best is left. Each picks its own role, and a room has the colour of the role that solves it. Click a room to see its search.",
-    needsTeam: true,
+    agents: 1,
   },
   {
     title: "Send a crowd",
     text: "More people make a harder puzzle. Nobody tells the agents: they only see what works.",
     button: `Send ${CROWD} people`,
-    deed: (model) => ({ action: ["crowd", { count: CROWD, room: roomForCrowd(model) }], first: model.population }),
-    outcome(model, round, { action: [, { room }], first, time }) {
+    deed: (model) => ({ action: ["crowd", { count: CROWD, room: roomForCrowd(model) }], first: model.population, bids: model.round?.bids }),
+    outcome(model, round, { action: [, { room }], first, bids, time }) {
       const newcomers = Array.from({ length: CROWD }, (_, n) => first + n), served = newcomers.filter((person) => round.served.has(person));
       const arrived = newcomers.filter((person) => model.crowd.people.get(person)?.room === room);
       if (arrived.length < 0.8 * CROWD && model.digests.filter(({ began }) => began > time).length < CROWD_PATIENCE) return null;
-      return sentence`${served.length} of the ${CROWD} newcomers got devices, and ${round.served.size} of ${round.wanting} people in all. ${howTheTeamFared(model, round, time, Infinity)}`;
+      const more = round.bids > bids ? `The bids rose from ${whole(bids)} to ${whole(round.bids)}. ` : "";
+      return sentence`In round ${round.number}, ${round.served.size} of ${round.wanting} people got devices, among them ${served.length} of the ${CROWD} newcomers. ${more}${fared(model, round)}`;
     },
   },
   {
     title: "Kill an agent",
     text: "No agent is in charge, and all of them write on one shared board. What if one drops out?",
     button: "Kill an agent",
-    needsTeam: true,
-    deed: (model) => ({ action: ["agent", { agent: Math.max(model.agents.findLastIndex((agent) => agent.up), 0), up: false }] }),
-    undo: ({ agent }) => ["agent", { agent, up: true }],
-    outcome(model, round, { action: [, { agent }], time }) {
-      const others = [...round.agents.keys()].filter((other) => other !== agent).length;
-      return sentence`Without agent ${agent}, ${spelled(others, "agent")} did the work. ${howTheTeamFared(model, round, time)} Next brings it back.`;
+    agents: 2,
+    deed({ agents }) {
+      const agent = Math.max(agents.findLastIndex(({ up }) => up), 0);
+      return { action: ["agent", { agent, up: false }], undo: ["agent", { agent, up: true }] };
+    },
+    outcome(model, round, { action: [, { agent }] }) {
+      const others = model.agents.filter(({ up }, other) => up && other !== agent).length;
+      return sentence`In round ${round.number}, ${spelled(others, "agent")} carried on without agent ${agent}. ${fared(model, round)} Next brings it back.`;
     },
   },
   {
     title: "Pin a role",
-    text: "Free agents drop a role that does not pay. Hold one to a role of ours, and see how it does.",
+    text: "Free agents drop a role that does not pay. What if one is held to a single role?",
     button: "Pin an agent",
-    needsTeam: true,
+    agents: 2,
     deed(model, { kinds }) {
       const leaders = model.digests.map(({ leader }) => leader), roles = searchingRoles(kinds).filter((role) => model.team.roles.includes(role));
       const role = roles.find((one) => one === "trv") ?? roles.find((one) => !leaders.includes(one)) ?? model.team.roles[0];
-      return { action: ["pin", { agent: Math.max(model.agents.findIndex((agent) => agent.up), 0), role }] };
+      const agent = Math.max(model.agents.findIndex(({ up }) => up), 0);
+      return { action: ["pin", { agent, role }], undo: ["pin", { agent, role: model.agents[agent].pinned }] };
     },
-    undo: ({ agent }) => ["pin", { agent, role: null }],
-    outcome(model, round, { action: [, { agent, role }], time }) {
+    outcome(model, round, { action: [, { agent, role }] }) {
       const own = round.agents.get(agent), rest = [...round.agents].filter(([other]) => other !== agent).reduce((totals, [, one]) => addJob(totals, one), newTotals());
-      const ratio = own && pace(rest) / pace(own);
-      const result = !own ? "it found no work" : !rest.closed && !own.closed ? "it ruled out nothing, and nor did the others" : !own.closed ? "it ruled out nothing"
-        : ratio >= 1.5 ? `it fell behind: the others ruled out ${timesMore(ratio)} in the same time` : "it kept up with the others";
-      return sentence`Held to ${{ role }}, ${result}. ${howTheTeamFared(model, round, time)} Next sets it free.`;
+      const result = !own ? "finished no job" : !rest.closed ? `did ${own.closed ? "all" : "none of"} the ruling out`
+        : pace(rest) >= 1.5 * pace(own) ? `fell behind: the others ruled out ${timesMore(pace(rest) / pace(own))} in the same time` : "kept up with the others";
+      return sentence`In round ${round.number}, the agent held to ${{ role }} ${result}. ${fared(model, round)} Next lets it go.`;
     },
   },
   {
     title: "Can you do better?",
     text: "Choose the roles yourself, against agents that choose their own. Both sides meet the same people.",
     button: "Start the contest",
-    needsTeam: true,
+    agents: 1,
   },
 ];
 
@@ -73,18 +76,12 @@ function roomForCrowd(model) {
   return largest(free.entries()) ?? 0;
 }
 
-// A round beside those from before a deed that had the same phase, and within a share as many people.
-function howTheTeamFared(model, round, time, within = 0.1) {
-  if (model.teamless) return "";
-  const alike = (one) => one.phase === round.phase && !(Math.abs(one.wanting - round.wanting) > within * round.wanting);
-  const before = model.digests.filter((one) => one.began < time && alike(one)).slice(-3).map((one) => one.seconds).sort((a, b) => a - b);
-  return `In round ${round.number} the team ${howItEnded(round)}${before.length ? `; such rounds took about ${roughly(before[before.length >> 1])} before` : ""}.`;
-}
+const fared = (model, round) => (model.teamless ? "" : `The team ${round.status === "optimal" ? "still " : ""}${howItEnded(round)}.`);
 
 class Tour {
   // `onContest` is the last step's deed.
-  constructor(player, onContest) {
-    Object.assign(this, { player, onContest, step: null, deed: null, offered: false });
+  constructor(player, chosen, onContest) {
+    Object.assign(this, { player, chosen, onContest, step: null, deed: null, opened: false });
     byId("start-tour").onclick = () => this.go(this.step === null || document.body.dataset.view !== "story" ? TOUR[0] : null);
     byId("tour-next").onclick = () => this.go(this.beside(1));
     byId("tour-back").onclick = () => this.go(this.beside(-1));
@@ -93,7 +90,8 @@ class Tour {
   }
 
   get steps() {
-    return TOUR.filter((step) => step === this.step || !step.needsTeam || !this.player.models[0].teamless);
+    const [{ agents, teamless }] = this.player.models, working = teamless || !this.player.state.searches ? 0 : agents.length;
+    return TOUR.filter((step) => step === this.step || working >= (step.agents ?? 0));
   }
 
   beside(places) {
@@ -102,7 +100,8 @@ class Tour {
 
   go(step) {
     const { deed, player } = this;
-    if (deed?.undo && !player.state.finished) this.send(deed.undo(deed.action[1]));
+    if (deed?.undo && !player.state.finished) this.send(deed.undo);
+    this.chosen.open({});
     Object.assign(this, { step, deed: null });
     if (step !== null) location.hash = "story";
   }
@@ -114,15 +113,29 @@ class Tour {
   async act() {
     const { player, step } = this, [model] = player.models;
     if (!step.deed) return this.go(null) ?? this.onContest();
-    const deed = (this.deed = { ...step.deed(model, player.state), undo: step.undo, epoch: player.epoch, seen: model.interventions.at(-1) });
+    const deed = (this.deed = { ...step.deed(model, player.state), epoch: player.epoch, after: model.interventions.at(-1) });
     if (await this.send(deed.action)) player.control("play", { playing: true });
     else if (this.deed === deed) this.deed = null;
   }
 
+  // A reloaded tab goes on where it was, so that no agent is left dead or pinned.
+  open() {
+    const { epoch, state } = this.player, kept = JSON.parse(sessionStorage.getItem("tour"));
+    const first = { step: state.tour && !state.contest ? TOUR[0] : null };
+    Object.assign(this, { opened: true }, kept?.epoch === epoch ? { step: TOUR[kept.step] ?? null, deed: kept.deed } : first);
+  }
+
+  remember() {
+    const kept = JSON.stringify({ epoch: this.player.epoch, step: TOUR.indexOf(this.step), deed: this.deed });
+    if (kept !== this.kept) sessionStorage.setItem("tour", (this.kept = kept));
+  }
+
   draw() {
     const { player } = this, [model] = player.models, { state } = player;
-    if (state.tour && !this.offered) Object.assign(this, { offered: true, step: state.contest ? null : TOUR[0] });
+    if (!player.live || !state.sides) return;
+    if (!this.opened) this.open();
     if (this.deed && this.deed.epoch !== player.epoch) this.deed = null; // The run has started again.
+    this.remember();
     byId("tour").hidden = this.step === null;
     if (this.step === null) return;
     const { step, steps, deed } = this;
@@ -140,8 +153,8 @@ class Tour {
 
   // A deed's time is that of its event, and each later round is looked at once.
   follow(step, deed, model) {
-    if (model.interventions.at(-1) !== deed.seen) deed.time ??= model.interventions.at(-1)[0];
+    if (model.interventions.at(-1) !== deed.after) deed.time ??= model.interventions.at(-1)[0];
     const round = model.digests.at(-1);
-    if (!deed.outcome && round?.began > deed.time && deed.round !== round) Object.assign(deed, { round, outcome: step.outcome(model, round, deed) });
+    if (!deed.outcome && round?.began > deed.time && deed.round !== round.number) Object.assign(deed, { round: round.number, outcome: step.outcome(model, round, deed) });
   }
 }

@@ -3,8 +3,7 @@
 const DEEPEST_SHOWN = 40;
 
 // With a `part`, only that. A `plain` one names the roles in an audience's words.
-function drawTree(s, model, { part, plain } = {}) {
-  const solve = model.solve;
+function drawTree(s, model, { solve = model.solve, part, plain } = {}) {
   if (!solve || solve.trimmed) s.legend([]);
   if (!solve) return s.empty(model.teamless ?? "The tree appears when the first round closes.");
   if (solve.trimmed) return s.empty("This search is so long that a new tab no longer gets its tree.");
@@ -28,13 +27,20 @@ function drawTree(s, model, { part, plain } = {}) {
     });
   }
   for (const node of shown) drawNode(s, node, radius, opened.has(node), solve.tender);
-  const unshared = solve.result || root.closed ? "No branch had to be shared with the team." : "No branch has been shared with the team yet.";
-  if (root.size === 1) s.empty(root.closed && root.closedBy ? `One agent settled it alone, by ${roleWords(root.closedBy).name}. ${unshared}` : unshared);
+  if (root.size === 1) drawUnshared(s, root, part ? solve.work.parts.get(part).nodes : solve.visited);
   if (part) return `${counted(part.bids, "bid")} · ${counted(solve.work.parts.get(part).nodes, "branch", "branches")} tried`;
   if (plain) return `${counted(solve.visited, "branch", "branches")} tried`;
   const summed = shown.length < root.size ? ` (${shown.length} drawn)` : "";
   const inParts = parts.size > 1 ? ` · ${counted(parts.size - 1, "part")}` : "";
   return `${counted(root.size, "node")}${summed}${inParts} · ${whole(pruned)} pruned · ${whole(solve.visited)} visited`;
+}
+
+// The board sees only the branches that an agent shares. A triangle stands for a search that shared none.
+function drawUnshared(s, { x, y, closed, closedBy }, visited) {
+  if (visited < 2) return s.empty(closed ? "It was settled with no need to branch." : "It has not branched.");
+  const tall = Math.min(0.45 * s.height, 0.5 * s.width, 2.5 * s.em * Math.log10(10 * visited)), top = y + 0.7 * s.em, colour = roleColour(closedBy);
+  s.polygon([[x, top], [x + 0.75 * tall, top + tall], [x - 0.75 * tall, top + tall]], `${colour}33`, colour, 2);
+  s.empty(`${counted(visited, "branch", "branches")} were tried, and none had to be shared with the team.`, (top + tall + s.height) / 2);
 }
 
 // Of the roles and the rarer marks, only those that are drawn.

@@ -73,6 +73,9 @@ function howItEnded({ status, seconds }) {
 // A template tag. Its values are text, roles as { role }, or other sentences.
 const sentence = (texts, ...values) => texts.flatMap((text, place) => [text, values[place] ?? ""]).flat().filter((piece) => piece !== "");
 
+// A plug-in goes by its name, without its file.
+const shortName = (name) => String(name).replace(/^.*\.py:/, "");
+
 function showSentence(node, pieces) {
   fill(node, pieces, () => pieces.map((piece, place) => {
     const opens = !place || /\. $/.test(pieces[place - 1]);

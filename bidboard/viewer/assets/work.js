@@ -11,29 +11,20 @@ function addJob(totals, job) {
   return totals;
 }
 
-function book(accounts, key, job) {
-  const account = addJob(entry(accounts, key, () => ({ ...newTotals(), roles: new Map() })), job);
-  addJob(entry(account.roles, job.role, newTotals), job);
-}
-
 const busiest = (roles) => largest(roles, (totals) => totals.seconds);
 
 class Work {
   constructor() {
     this.roles = new Map();
     this.parts = new Map(); // Each has its totals, and those of its `roles`.
-    this.agents = new Map(); // The same.
+    this.agents = new Map();
   }
 
   add(job, part) {
     addJob(entry(this.roles, job.role, newTotals), job);
-    book(this.parts, part, job);
-    book(this.agents, job.agent, job);
-  }
-
-  // A job that was cut off is its agent's time, but says nothing of its role.
-  addCutOff(job) {
-    book(this.agents, job.agent, job);
+    const account = addJob(entry(this.parts, part, () => ({ ...newTotals(), roles: new Map() })), job);
+    addJob(entry(account.roles, job.role, newTotals), job);
+    addJob(entry(this.agents, job.agent, newTotals), job);
   }
 
   // The role that closed most of a part.
@@ -42,19 +33,14 @@ class Work {
     return roles.get(best).closed >= LEAST_CLOSED ? best : busiest(roles);
   }
 
-  // The role that led the parts that took longest. `share` gives how much of each part counts.
+  // The role that worked longest on parts that it led. `share` gives how much of each part counts.
   leader(parts = this.parts.keys(), share = () => 1) {
     const seconds = new Map();
     for (const part of parts) {
       const role = this.leaderOf(part);
-      seconds.set(role, (seconds.get(role) ?? 0) + share(part) * this.parts.get(part).seconds);
+      seconds.set(role, (seconds.get(role) ?? 0) + share(part) * this.parts.get(part).roles.get(role).seconds);
     }
     return largest(seconds);
-  }
-
-  // Each agent's busiest role, by its number.
-  mainRoles() {
-    return new Map([...this.agents].map(([agent, { roles }]) => [agent, busiest(roles)]));
   }
 
   // Two roles' totals on the parts where both worked and the first led. Parts differ too much to mix.

@@ -12,7 +12,7 @@ FILES = {"solve": ["in"], "bound": ["in"], "convert": ["in", "out"]}
 
 
 def parsed(command, *flags):
-    return make_parser().parse_args([command, *FILES[command], *flags])
+    return make_parser().parse_args([command, *FILES.get(command, ()), *flags])
 
 
 @pytest.mark.parametrize("command", FILES)
@@ -37,7 +37,7 @@ def test_a_doubtful_limit_is_refused(flags):
         parsed("solve", "--budget", *flags.split())
 
 
-@pytest.mark.parametrize("command", FILES)
+@pytest.mark.parametrize("command", [*FILES, "demo"])
 def test_released_abbreviations_keep_their_meaning(command):
     def outcome(flag):
         try:

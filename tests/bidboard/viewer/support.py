@@ -67,7 +67,7 @@ class Served:
         epoch = self.news()["epoch"]
         self.do("play", playing=False)
         self.do("restart", seed=seed, policies=list(policies), **lineup)
-        eventually(lambda: self.news()["epoch"] != epoch and self.state["now"] < 1e-6)
+        eventually(lambda: self.news()["epoch"] != epoch and 0 < self.state["now"] < 1e-6)
 
     def step(self, count=1, action="next_round"):
         for _ in range(count):

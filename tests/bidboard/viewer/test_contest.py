@@ -14,7 +14,9 @@ def start(page, demo, button):
     """And pause before the first round."""
     epoch = demo.news()["epoch"]
     page.click(button)
-    eventually(lambda: demo.news()["epoch"] != epoch and demo.state["playing"])
+    eventually(lambda: demo.news()["epoch"] != epoch)
+    page.evaluate("player.sending")
+    eventually(lambda: demo.state["playing"] or demo.state["contest"] == "hand")
     demo.do("play", playing=False)
     caught_up(page, demo)
 
@@ -42,8 +44,11 @@ def test_the_viewer_steers_by_hand_against_adaptive(page):
         expect(page.locator("#offers")).to_be_visible()
         assert layout_faults(page) == {}
         start(page, demo, "#offers >> text=You against adaptive")
+        expect(page.locator("#verdict")).to_contain_text("Pick a role")
         assert play_to(page, demo, 2) == sooner_proofs(demo) == [0, 2]  # lp is wrong for studios.
-        expect(page.locator("#verdict")).to_contain_text("Round 1 goes to adaptive: a proof in")
+        expect(page.locator("#verdict")).to_contain_text(
+            "Round 1 goes to adaptive: a proved answer in"
+        )
         page.click(".hand >> text=Colouring")
         expect(page.locator(".hand [aria-pressed=true]")).to_have_text("Colouring")
         page.locator(".corner .team li").first.click()
@@ -60,8 +65,7 @@ def test_the_viewer_steers_by_hand_against_adaptive(page):
         expect(page.locator("#offers")).to_be_visible()
 
 
-def test_two_policies_have_a_running_score_and_the_same_axes(page, monkeypatch, tmp_path):
-    monkeypatch.setattr("bidboard.viewer.live.Log", functools.partial(Log, 10**8))
+def test_two_policies_have_a_running_score_and_the_same_axes(page, tmp_path):
     with watching(page, view="contest") as demo:
         start(page, demo, "#offers >> text=Two policies")
         page.select_option("#right", "random")
@@ -121,3 +125,30 @@ def test_a_contest_on_one_auction(page, middling):
         winner = ["adaptive", "fixed"][seconds[1] < seconds[0]]
         expect(page.locator("#verdict b")).to_have_text(winner)
         assert layout_faults(page) == {}
+
+
+def brittle(sale):
+    return [] if sale.round < 2 else 1 / 0
+
+
+def test_a_side_that_fails_is_told_of_and_holds_nothing_up(page):
+    with watching(page, view="contest", overrides={"mechanism": brittle}) as demo:
+        expect(page.locator("#offers button:visible")).to_have_count(1)  # The team has no work.
+        start(page, demo, "#offers >> text=Two mechanisms")
+        demo.step(5)
+        assert len(demo.events("award", 1)) == 5
+        expect(page.locator("#verdict")).to_contain_text("The run has ended for brittle. Fault:")
+
+
+def test_a_contest_that_is_over_has_a_winner_and_again_repeats_it(page):
+    change = {"at": 4, "action": "policy", "policy": "fixed"}
+    with watching(page, view="contest", overrides={"rounds": 2, "timeline": [change]}) as demo:
+        demo.step(3)
+        first, epoch = demo.events("award"), demo.news()["epoch"]
+        page.click("text=Again")
+        eventually(lambda: demo.news()["epoch"] != epoch and demo.state["playing"])
+        demo.step(3)
+        assert demo.events("award") == first
+        start(page, demo, "#offers >> text=Two policies")
+        demo.step(3)
+        expect(page.locator("#verdict")).to_have_text("The contest goes to adaptive, by 2 to 0.")

@@ -28,7 +28,10 @@ def test_a_sale_ends_with_winners_payments_unsold_goods_and_a_csv(page, tmp_path
 
     def check():
         expect(page.locator("#sentence")).to_contain_text("2 bids win, worth 14.5.")
-        assert rows(page) == [["=Ann", "north, south", "10.5", "9"], [MARKUP, MARKUP, "4", "0"]]
+        assert rows(page) == [
+            ["=Ann", "north, south", "10.5", "9.0"],
+            [MARKUP, MARKUP, "4.0", "0.0"],
+        ]
         expect(page.locator("#ending .note")).to_have_text("9 paid by VCG")
         expect(page.locator("#ending li")).to_have_text(["cellar"])
         expect(page.locator("img")).to_have_count(0)

@@ -190,9 +190,11 @@ def test_a_long_log_keeps_its_recent_rounds_and_what_still_holds():
 def test_the_log_of_one_long_solve_is_bounded_too(endless):
     log, events = Log(detail=20_000), []
     bidboard.solve(endless, clock="simulated", time_limit=1, agents=4, observers=[events.append])
+    log.add(0, bidboard.Event(0.0, "winners", {}))
     for event in events:
-        log.add(0, event)
-    kinds = [json.loads(line)[2] for line in log.everything()]
+        log.add(1, event)
+    assert json.loads(log.everything()[0])[2] == "winners"
+    kinds = [kind for side, _, kind, _ in map(json.loads, log.everything()) if side]
     assert sum(map(len, log.everything())) < 50_000 < sum(len(to_json(e.data)) for e in events)
     assert kinds.index("solve") < kinds.index("trimmed") < kinds.index("job")
     assert kinds[-1] == "solved"
@@ -208,6 +210,7 @@ def test_a_contest_leaves_out_what_would_make_its_sides_alike():
         {"at": 0.5, "action": "policy", "policy": "random"},
         {"at": 0.5, "action": "set", "key": "mechanism", "value": "auction"},
         {"at": 0.5, "action": "pin", "agent": 0, "role": "greedy"},
+        {"at": 0.5, "action": "add_agent"},
     ]
     settings = SMALL | {"timeline": timeline, "payments": "vcg"}
     with serving("smart-building", overrides=settings) as demo:

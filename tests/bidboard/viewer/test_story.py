@@ -69,6 +69,37 @@ def test_the_sentence_takes_its_figures_from_the_jobs(page):
     )
 
 
+@pytest.mark.parametrize("seed", "012")
+def test_the_lead_changes_only_with_the_phase(page, seed):
+    with watching(page) as demo:
+        demo.rewind(seed)
+        advance(page, demo, 14)
+        leaders = page.evaluate("player.models[0].digests.map((round) => round.leader)")
+    assert leaders == ((["clique"] * 3 + ["lp"] * 3) * 3)[:14]
+
+
+def test_payments_are_not_taken_for_the_search(page):
+    with watching(page, payments="vcg") as demo:
+        demo.rewind()
+        advance(page, demo)
+        said = float(re.search(r"in ([\d.]+)\sms", page.inner_text("#sentence"))[1]) / 1000
+        assert said == pytest.approx(demo.events("solved")[0]["seconds"], rel=0.06)
+        assert said < demo.events("award")[0]["seconds"] / 2
+    with watching(page, payments="critical") as demo:
+        demo.step()
+        expect(page.locator("#sentence")).to_contain_text("by the rule greedy. It needs no search.")
+
+
+@pytest.mark.parametrize("agents", [1, 6, 7, 14, 40])
+def test_a_team_of_any_size_fits(page, agents):
+    with watching(page, agents=agents) as demo:
+        demo.rewind(policies=["adaptive"] * 2, by_hand="lp")
+        advance(page, demo, 4)
+        assert layout_faults(page) == {}
+        page.click("nav >> text=Contest")
+        assert layout_faults(page) == {}
+
+
 def test_a_fixed_team_is_never_said_to_have_left_a_role(page):
     with watching(page, roles="lp,clique") as demo:
         demo.rewind(policies=["fixed"])
@@ -183,7 +214,7 @@ def test_a_users_roles_mechanism_measures_and_timeline_appear(page):
         expect(page.locator("#figures")).to_contain_text("Coming at 3.5 scrowd: count 3, room cafe")
         assert layout_faults(page) == {}
         advance(page, demo, 2)
-        expect(page.locator("#sentence")).to_have_text("A crowd of 3 heads for cafe.")
+        expect(page.locator("#sentence")).to_have_text("3 more people are heading for the cafe.")
         expect(page.locator("#figures")).not_to_contain_text("Coming")
         page.click("nav >> text=Charts")
         page.select_option(".welfare select", "walkers")

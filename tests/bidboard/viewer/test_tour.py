@@ -20,7 +20,8 @@ def do_the_deed(page, demo):
     text = page.inner_text("#tour-text")
     award = demo.events("award")[int(re.search(r"In round (\d+)", text)[1])]
     said = float(re.search(r"(?:in|after) ([\d.]+)\sms", text)[1])
-    assert said == pytest.approx(1000 * award["seconds"], rel=0.06)
+    assert said == pytest.approx(1000 * demo.events("solved")[award["round"]]["seconds"], rel=0.06)
+    assert not re.search(r"\b(lp|trv|clique)\b", page.inner_text("body"))
     began = award["time"] - award["seconds"]
     assert began > demo.events("intervention")[-1]["time"] - 0.01
     return text, award, [job for job in demo.events("job") if began <= job["time"] <= award["time"]]
@@ -38,19 +39,21 @@ def test_the_tour_sends_a_crowd_kills_and_pins_and_says_what_came_of_each(page):
 
         text, award, _ = do_the_deed(page, demo)
         newcomers, served = (sum(win["person"] >= n for win in award["winners"]) for n in (24, 0))
-        assert text.startswith(f"{newcomers} of the 8 newcomers got devices, and {served} of 32")
+        assert f"{served} of 32 people got devices, among them {newcomers} of the 8 new" in text
         assert served > 16
         page.click("#tour-next")
 
         text, _, jobs = do_the_deed(page, demo)
-        assert text.startswith("Without agent 3, three agents did the work")
+        assert "three agents carried on without agent 3" in text
         assert 3 not in {job["agent"] for job in jobs}
         expect(page.locator("#team li").last).to_contain_text("Down")
+        page.reload()
+        expect(page.locator("#tour-text")).to_have_text(text)
         page.click("#tour-next")
         eventually(lambda: demo.events("team")[-1]["agents"][3]["up"])
 
         text, _, jobs = do_the_deed(page, demo)
-        assert text.startswith("Held to quick sums, it ")
+        assert "the agent held to quick sums" in text
         assert {job["role"] for job in jobs if job["agent"] == 0} <= {"trv"}
         page.click("#tour-next")
         eventually(lambda: not demo.events("team")[-1]["agents"][0]["pinned"])
@@ -71,8 +74,16 @@ def test_any_scenario_has_the_tour_on_request_without_the_steps_that_it_cannot_s
         page.click("#tour-next")
         demo.do("speed", speed=4)
         page.click("#tour-act")
-        expect(page.locator("#tour-text")).to_contain_text("of the 8 newcomers got devices")
+        expect(page.locator("#tour-text")).to_contain_text("of the 8 newcomers")
         demo.rewind()
         expect(page.locator("#tour-act")).to_be_visible()
         page.click("#tour-close")
+        expect(page.locator("#tour")).to_be_hidden()
+
+
+def test_a_lone_agent_is_neither_killed_nor_compared_with_others(page):
+    with watching(page, agents=1):
+        for title in "1 of 4", "2 of 4", "3 of 4 · Send a crowd", "4 of 4 · Can you":
+            expect(page.locator("#tour-title")).to_contain_text(title)
+            page.click("#tour-next")
         expect(page.locator("#tour")).to_be_hidden()
