@@ -10,13 +10,14 @@ from bidboard.scenarios.colours import ROLE_COLOURS, SPARE_COLOURS
 from bidboard.viewer.live import PACE
 from bidboard.viewer.log import line_of, to_json
 
-# They share one scope. First what events add up to, then the figures, and then the views.
-SCRIPTS = (
-    *("common", "words", "nodes", "work", "solve", "narrator", "model", "score"),
-    *("surface", "plan", "floor", "tree", "lanes", "charts", "rounds", "person", "team", "ending"),
-    *("players", "controls", "story", "stage", "contest", "tour", "main"),
-)
-STYLES = ("page", "story", "contest", "charts")
+# They share one scope. Beside each folder's name are its scripts.
+SCRIPTS = {
+    ".": "common words",
+    "model": "nodes work solve narrator model score players",
+    "figures": "surface plan floor tree lanes progress rounds",
+    "views": "person team ending controls story charts contest tour",
+}
+STYLES = ("page", "views/story", "views/contest", "views/charts")
 
 
 def live_page() -> bytes:
@@ -35,7 +36,8 @@ def recording_page(name: str, recording: Recording) -> bytes:
 def _page(recording: str) -> bytes:
     style = "\n".join(_asset(f"{name}.css") for name in STYLES)
     palette = f"const PALETTE = {to_json({'roles': ROLE_COLOURS, 'spare': SPARE_COLOURS})};"
-    script = "\n".join(['"use strict";', palette, *(_asset(f"{name}.js") for name in SCRIPTS)])
+    paths = [f"{folder}/{name}.js" for folder, names in SCRIPTS.items() for name in names.split()]
+    script = "\n".join(['"use strict";', palette, *map(_asset, [*paths, "main.js"])])
     # Nothing but this script and this style may run, whatever a name in the events holds.
     policy = (
         f"default-src 'none'; connect-src 'self'; img-src data:; base-uri 'none'; "

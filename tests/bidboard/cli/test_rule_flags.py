@@ -48,5 +48,5 @@ def test_released_abbreviations_keep_their_meaning(command):
     flags = [flag for flag in RELEASED[command] if flag != "--help"]
     for flag in flags:
         for short in (flag[:end] for end in range(3, len(flag))):
-            if sum(other.startswith(short) for other in flags) == 1:
+            if sum(other.startswith(short) for other in [*flags, "--help"]) == 1:
                 assert outcome(short) == outcome(flag), short

@@ -39,7 +39,8 @@ def test_the_tour_sends_a_crowd_kills_and_pins_and_says_what_came_of_each(page):
 
         text, award, _ = do_the_deed(page, demo)
         newcomers, served = (sum(win["person"] >= n for win in award["winners"]) for n in (24, 0))
-        assert f"{served} of 32 people got devices, among them {newcomers} of the 8 new" in text
+        assert f"{served} of 32 people got devices, among them " in text
+        assert f"{'all' if newcomers == 8 else f'{newcomers} of the'} 8 newcomers" in text
         assert served > 16
         page.click("#tour-next")
 
@@ -74,7 +75,7 @@ def test_any_scenario_has_the_tour_on_request_without_the_steps_that_it_cannot_s
         page.click("#tour-next")
         demo.do("speed", speed=4)
         page.click("#tour-act")
-        expect(page.locator("#tour-text")).to_contain_text("of the 8 newcomers")
+        expect(page.locator("#tour-text")).to_contain_text("8 newcomers")
         demo.rewind()
         expect(page.locator("#tour-act")).to_be_visible()
         page.click("#tour-close")

@@ -26,7 +26,7 @@ const TOUR = [
       const arrived = newcomers.filter((person) => model.crowd.people.get(person)?.room === room);
       if (arrived.length < 0.8 * CROWD && model.digests.filter(({ began }) => began > time).length < CROWD_PATIENCE) return null;
       const more = round.bids > bids ? `The bids rose from ${whole(bids)} to ${whole(round.bids)}. ` : "";
-      return sentence`In round ${round.number}, ${round.served.size} of ${round.wanting} people got devices, among them ${served.length} of the ${CROWD} newcomers. ${more}${fared(model, round)}`;
+      return sentence`In round ${round.number}, ${round.served.size} of ${round.wanting} people got devices, among them ${served.length < CROWD ? `${served.length} of the` : "all"} ${CROWD} newcomers. ${more}${fared(model, round)}`;
     },
   },
   {

@@ -56,7 +56,7 @@ class Narrator {
     if (elapsed < stretch.due) return;
     const now = { leader: busiest(work.roles), roles: this.model.roles };
     const moved = before && before.leader !== now.leader;
-    this.tell(`After ${roughly(elapsed)}`, moved ? this.shift([before], now, work, "") : sentence`${{ role: now.leader }} has ${timeShare(work, now.leader)} of the team's time. ${standing(solve)}`);
+    this.tell(`After ${roughly(elapsed)}`, moved ? this.shift([before], now, work, "") : sentence`${timeShare(work, now.leader)} of the team's time goes to ${{ role: now.leader }}. ${standing(solve)}`);
     this.stretch = { work: new Work(), before: now, due: Math.min(NEWS_GROWTH * elapsed, elapsed + LONGEST_SILENCE) };
   }
 
