@@ -194,6 +194,8 @@ class LiveDemo:
             check_number("side", side, 0, len(self._sides) - 1, whole=True)
             if action not in ("policy", "pin"):
                 raise InputError("only the policy and the pins can differ between the sides")
+        if action == "pin" and self._lineup.by_hand and side != 1 and values.get("role") is None:
+            raise InputError("in this contest you choose the roles, so your agents stay pinned")
         chosen = self._sides if side is None else [self._sides[side]]
         messages = [one.intervene(action, values) for one in chosen if not one.finished]
         if not messages:

@@ -29,7 +29,8 @@ const sum = (values) => values.reduce((total, value) => total + value, 0);
 const whole = new Intl.NumberFormat("en").format;
 const counted = (count, one, many = `${one}s`) => `${whole(count)} ${count === 1 ? one : many}`;
 const percent = (share) => `${(100 * share).toFixed(share > 0 && share < 0.1 ? 1 : 0)}%`;
-const exact = (value) => value.toLocaleString("en", Math.abs(value) < 1e-3 && Math.abs(value) > 1e-9 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 6 });
+const scientific = (value) => Number(value.toPrecision(3)).toExponential().replace("+", "");
+const exact = (value) => value.toLocaleString("en", Math.abs(value) < 1e-3 ? { maximumSignificantDigits: 6 } : { maximumFractionDigits: 6 });
 
 // The key with the largest value, if there is any.
 function largest(map, size = (value) => value) {
@@ -46,6 +47,7 @@ function entry(map, key, make) {
 
 function amount(value) {
   if (typeof value !== "number") return value === null ? "∞" : String(value);
+  if (Math.abs(value) >= 1e16) return scientific(value);
   if (Math.abs(value) >= 1000 || Number.isInteger(value)) return whole(Math.round(value));
   return Math.abs(value) >= 1 ? value.toFixed(2) : String(Number(value.toPrecision(3)));
 }

@@ -58,6 +58,7 @@ def test_the_viewer_steers_by_hand_against_adaptive(page):
         roles = {(job["agent"] > 0, job["role"]) for job in demo.events("job") if job["time"] > now}
         assert roles == {(False, "trv"), (True, "clique")}
         assert demo.events("intervention", 1) == []
+        assert "stay pinned" in demo.control("pin", agent=0, role=None, side=0)["error"]
         assert demo.events("crowd", 0) == demo.events("crowd", 1)
         assert demo.state["seed"] == "3"
         assert layout_faults(page) == {}
@@ -80,6 +81,12 @@ def test_two_policies_have_a_running_score_and_the_same_axes(page, tmp_path):
         page.click("nav >> text=Charts")
         expect(page.locator(".stage .points")).to_contain_text([str(one) for one in points])
         assert layout_faults(page) == {}
+        page.set_viewport_size({"width": 1280, "height": 720})
+        caught_up(page, demo)
+        for side in 1, 2:  # However many roles have worked, their rows leave room for labels.
+            rows = targets(page, f".stage:nth-child({side}) .success")
+            assert "lp" in rows
+            assert all(row["height"] > 12 for row in rows.values())
         scales = []
         for side in 0, 1:
             began = demo.events("solve", side)[-1]["time"]

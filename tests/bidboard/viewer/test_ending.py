@@ -95,3 +95,11 @@ def test_a_payment_rule_that_fails_is_told_of():
     with serving(SALE, payments=lambda allocation: 1 / 0) as demo:
         demo.step()
         assert "ZeroDivisionError" in demo.events("fault")[0]["message"]
+
+
+def test_an_auction_that_needs_no_search_says_so_whatever_its_prices(page):
+    with watching(page, Auction.from_bids([Bid(price=1e-9, goods=["dust"])])):
+        expect(page.locator("#sentence")).to_contain_text("worth 0.000000001. The best deal was so")
+        expect(page.locator("#team .doing")).to_have_text(["Not needed"] * 4)
+        page.click("nav >> text=Charts")
+        assert layout_faults(page) == {}

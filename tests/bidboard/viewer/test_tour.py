@@ -88,3 +88,10 @@ def test_a_lone_agent_is_neither_killed_nor_compared_with_others(page):
             expect(page.locator("#tour-title")).to_contain_text(title)
             page.click("#tour-next")
         expect(page.locator("#tour")).to_be_hidden()
+
+
+def test_the_tour_closes_when_another_tab_starts_a_contest(page):
+    with watching(page) as demo:
+        expect(page.locator("#tour")).to_be_visible()
+        demo.rewind(policies=["adaptive"] * 2, by_hand="lp")
+        expect(page.locator("#tour")).to_be_hidden()

@@ -124,7 +124,7 @@ function drawDevices(s, model, places, radius, colourOf, chosen, look) {
     // On a plain plan a click on a device is meant for its room.
     if (look.plain) return;
     targets.push({
-      x, y, key: `device ${number}`, reach: Math.max(2.5 * radius, 5),
+      x, y, key: `device ${number}`, reach: Math.max(2.5 * radius, 5), stays: true,
       tell: () => describeDevice(model, device, holders, shared, broken),
       choose: chosen.pick && (() => chosen.pick(number)),
     });

@@ -40,6 +40,7 @@ function drawStairs(s, solve, now, x, y, colour) {
   s.line(stairs("bound", points), colour, 1.5);
   s.pen.setLineDash([]);
   s.line(found, colour, 2.4);
+  if (found.length) s.circle(...found.at(-1), 3, colour);
   dealt.forEach((point, n) => s.targets.push({
     x: x(point.time - solve.began), y: y(point.found), key: `${colour} ${n}`,
     tell: () => `After ${duration(point.time - solve.began)}\nBest found: ${amount(point.found)}\nNothing ${solve.tender ? "costs less" : "earns more"} than ${amount(point.bound)}`,
@@ -47,15 +48,19 @@ function drawStairs(s, solve, now, x, y, colour) {
 }
 
 function drawSuccess(s, model) {
-  const roles = [...(model.solve?.work.roles ?? [])].sort(([a], [b]) => String(a).localeCompare(b));
-  if (!roles.length) return s.empty("How much of the tree each role closes.");
+  const ranked = [...(model.solve?.work.roles ?? [])].sort(([, a], [, b]) => b.closed - a.closed || b.seconds - a.seconds);
+  if (!ranked.length) return s.empty("How much of the tree each role closes.");
+  // Those that closed least share a row, if there is not one for each.
+  const rows = Math.max(Math.floor((s.height - 0.3 * s.em) / (0.95 * s.em)), 2), rest = ranked.length > rows ? ranked.splice(rows - 1) : [];
+  const roles = ranked.sort(([a], [b]) => String(a).localeCompare(b));
+  if (rest.length) roles.push([null, rest.reduce((all, [, totals]) => addJob(all, totals), newTotals())]);
   const [closed, seconds] = ["closed", "seconds"].map((key) => sum(roles.map(([, totals]) => totals[key])));
-  const [left, room] = [4 * s.em, s.width - 7 * s.em];
+  const [left, room] = [4.3 * s.em, s.width - 7.3 * s.em];
   const pitch = Math.min((s.height - 0.3 * s.em) / roles.length, 2 * s.em);
   roles.forEach(([role, totals], n) => {
     const [y, share] = [0.3 * s.em + (n + 0.5) * pitch, totals.closed / Math.max(closed, 1)];
     const spent = totals.seconds / (seconds || 1);
-    s.text(role, left - 6, y, { align: "right", colour: INK, room: left - 6 });
+    s.text(role ?? `${rest.length} more`, left - 6, y, { align: "right", colour: INK, room: left - 6 });
     s.box(left, y - 0.3 * pitch, room, 0.6 * pitch, "#f1f3f7");
     s.box(left, y - 0.3 * pitch, Math.max(room * share, 2), 0.6 * pitch, roleColour(role));
     s.line([[left + room * spent, y - 0.42 * pitch], [left + room * spent, y + 0.42 * pitch]], INK, 2);
@@ -63,7 +68,7 @@ function drawSuccess(s, model) {
     s.targets.push({
       x: s.width / 2, y, width: s.width, height: pitch, key: role,
       tell: () => [
-        `${roleWords(role).title}: ${roleWords(role).note}`,
+        role ? `${roleWords(role).title}: ${roleWords(role).note}` : rest.map(([name]) => name).join(", "),
         `Closed ${percent(share)} of the tree in ${percent(spent)} of the team's time`,
         `${counted(totals.jobs, "job")}, ${counted(totals.prunes, "prune")}, ${counted(totals.gains, "better allocation")}`,
       ].join("\n"),

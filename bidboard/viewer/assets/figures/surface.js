@@ -18,7 +18,7 @@ class Surface {
     canvas.onclick = () => {
       const target = this.current();
       target?.choose?.();
-      if (target?.choose) this.point(null); // The figure may move to make room for what opens.
+      if (target?.choose && !target.stays) this.point(null); // The figure may move to make room for what opens.
     };
     canvas.onkeydown = (event) => this.press(event);
   }
@@ -215,14 +215,15 @@ class Surface {
     const step = roundStep(high - low, (bottom - top) / (1.5 * this.em));
     for (let n = Math.ceil(low / step), most = 20; n * step <= high && most--; n += 1) {
       this.line([[left, y(n * step)], [right, y(n * step)]], RULE);
-      this.text(write(n * step), left - 4, y(n * step), { align: "right", room: left - 4 });
+      const label = write(n * step), size = Math.min((left - 5) / this.widthOf(label, { size: 1 }), 0.85);
+      this.text(label, left - 4, y(n * step), { align: "right", size });
     }
     return y;
   }
 }
 
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
-const compact = (value) => COMPACT.format(value);
+const compact = (value) => (value && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e15) ? scientific(value) : COMPACT.format(value));
 
 // The step of 1, 2 or 5 times a power of ten that divides a span into at most `count` parts.
 function roundStep(span, count) {

@@ -8,6 +8,7 @@ function drawTree(s, model, { solve = model.solve, part, plain } = {}) {
   if (!solve) return s.empty(model.teamless ?? "The tree appears when the first round closes.");
   if (solve.trimmed) return s.empty("This search is so long that a new tab no longer gets its tree.");
   const { pruned, parts } = solve.tree, { root } = part ?? solve.tree;
+  if (solve.plain) return s.legend([]) ?? s.empty("The winners were plain with no search.");
   const opened = nodesToOpen(root, Math.floor(s.width / (0.55 * s.em)));
   const { shown, leaves, depth } = layOut(root, opened);
   s.legend(treeLegend(shown, opened, plain));

@@ -3,6 +3,7 @@
 const LOOK_BACK = 3; // Rounds. People take that long to get from one room to another.
 const HOLD = { round: 2.5, deed: 1.5, shift: 5.5 }; // Simulated seconds before an ordinary round may replace a sentence.
 const FIRST_NEWS = 0.02, NEWS_GROWTH = 5, LONGEST_SILENCE = 5; // For a single auction, in its seconds.
+const PLAIN = "The best deal was so plain that it needed no search.";
 
 class Narrator {
   constructor(model) {
@@ -67,7 +68,7 @@ class Narrator {
   }
 
   on_winners({ winners, revenue, cost, status, cause }) {
-    const result = this.model.solve?.result, ended = result ? ` The team ${howItEnded(result)}.` : "";
+    const { solve } = this.model, ended = solve?.plain ? ` ${PLAIN}` : solve?.result ? ` The team ${howItEnded(solve.result)}.` : "";
     const won = `${counted(winners.length, "bid wins", "bids win")}, ${cost === undefined ? `worth ${exact(revenue)}` : `at a cost of ${exact(cost ?? 0)}`}`;
     this.tell("The end", [status === "infeasible" ? `No deal meets the rules: ${cause}.` : `${cost === null ? "No way to buy every good was found" : won}.${ended}`]);
   }
@@ -119,7 +120,7 @@ function ordinaryRound(model, now) {
   if (!now.bids) return ["Nobody bid in this round."];
   const served = `${troubles(model)}${whole(now.served.size)} of ${counted(now.wanting, "person", "people")} got devices`;
   if (model.teamless) return sentence`${served}, by the rule ${{ name: model.rule }}. It needs no search.`;
-  if (!now.leader) return [now.status === "optimal" ? `${served}. The best deal was so plain that it needed no search.` : `${served}. No agent finished a job, so the deal is a first guess.`];
+  if (!now.leader) return [now.status === "optimal" ? `${served}. ${PLAIN}` : `${served}. No agent finished a job, so the deal is a first guess.`];
   const rooms = new Map();
   for (const [room, role] of now.roomRoles) entry(rooms, role, () => []).push(room);
   const other = largest([...rooms].filter(([role]) => role !== now.leader), (list) => list.length);

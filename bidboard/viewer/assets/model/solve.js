@@ -15,6 +15,11 @@ class Solve {
     this.uncredited = [];
   }
 
+  // Whether presolve alone has settled it.
+  get plain() {
+    return this.result?.status === "optimal" && !this.work.roles.size && !this.trimmed;
+  }
+
   on_part({ part, bids, rooms }) {
     this.tree.turnTo(part);
     Object.assign(this.tree.part, { bids }, rooms && { rooms });

@@ -44,7 +44,7 @@ class Stage {
     const { floor, tree, lanes, gap, success, welfare } = this.surfaces, { now } = state, model = models[side];
     const part = (selector) => this.node.querySelector(selector), room = model.building?.rooms[chosen.room];
     setText(part(".policy"), names[side]);
-    setText(part(".points"), score ? counted(score.points[side], "point") : "");
+    setText(part(".points"), score ? `${counted(score.points[side], "point")} ·` : "");
     setText(part(".story"), narrate(model, state));
     setText(part(".tree h2"), room ? `Search of ${room.name}` : "Search tree");
     setText(part(".gap h2"), model.solve?.tender ? "Cost and bound" : "Revenue and bound");

@@ -33,7 +33,7 @@ function connectTransport(player) {
   byId("scrub").oninput = () => player.control("seek", { place: typed("scrub") });
   addEventListener("keydown", (event) => {
     const button = { " ": "play", s: "step", n: "next-round" }[event.key];
-    const busy = event.target.closest(event.key === " " ? "input, select, button" : "input:not([type]), select");
+    const busy = event.target.closest(event.key === " " ? "input:not([type=range]), select, button" : "input:not([type]), select");
     if (!button || busy || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     byId(button).click();
@@ -96,7 +96,7 @@ async function saveScenario() {
 }
 
 function showInterventions(player, chosen) {
-  const { state, models } = player, [{ team, building, agents }, rival] = models;
+  const { state, models } = player, [{ team, building, agents, removed }, rival] = models;
   if (!team) return;
   fill(byId("policy"), state.policies, (names) => names.map((name) => option(name)));
   fill(byId("rival"), state.policies, (names) => [option("none", ""), ...names.map((name) => option(name))]);
@@ -108,9 +108,9 @@ function showInterventions(player, chosen) {
   showValue(byId("solver-latency"), Number((1000 * team.solver_latency).toPrecision(9)));
   showAgents(player, agents.slice(0, MOST_LANES), team.roles);
   if (!building) return;
-  const numbered = (names) => names.map((name, number) => option(name, number));
+  const numbered = (names) => names.flatMap((name, number) => (name === null ? [] : option(name, number)));
   fill(byId("room"), building.rooms.map((room) => room.name), numbered);
-  fill(byId("device"), building.devices.map((device) => device.name), numbered);
+  fill(byId("device"), building.devices.map(({ name }, device) => (removed.has(device) ? null : name)), numbered);
   fill(byId("picked"), [...chosen.devices], (picked) => {
     if (!picked.length) return [element("span", { className: "hint" }, "Pick devices here or on the floor plan.")];
     return picked.map((device) =>

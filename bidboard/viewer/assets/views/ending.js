@@ -6,7 +6,9 @@ const PAYMENT_WORDS = new Map([["bid", "as bid"], ["vcg", "by VCG"], ["core", "b
 function showEnding(place, { ending }, name) {
   if (place.shown === ending) return;
   place.shown = ending;
-  const { winners, unsold, payments, payments_proved: proved, tied } = ending, tender = "cost" in ending;
+  // What is left of a payment by rounding alone is nothing.
+  const winners = ending.winners.map((win) => (Math.abs(win.payment) < 1e-9 * Math.abs(win.price) ? { ...win, payment: 0 } : win));
+  const { unsold, payments, payments_proved: proved, tied } = ending, tender = "cost" in ending;
   const part = (selector) => place.querySelector(selector);
   const paid = sum(winners.map((win) => win.payment));
   part(".note").textContent = [

@@ -5,7 +5,7 @@ const STRIP_ROUNDS = 20;
 
 // With `steering`, a live player, the cards have controls. A `tight` list has little room.
 function showTeam(list, model, { steering, tight }) {
-  const agents = model.agents.slice(0, MOST_LANES), { roles } = model;
+  const agents = model.agents.slice(0, MOST_LANES), { roles } = model, spare = model.teamless || model.solve?.plain;
   list.classList.toggle("crowded", agents.length > MOST_FULL_CARDS);
   list.classList.toggle("dots", agents.length > MOST_LINES || (agents.length > MOST_FULL_CARDS && tight));
   while (list.children.length > agents.length) list.lastChild.remove();
@@ -17,8 +17,8 @@ function showTeam(list, model, { steering, tight }) {
     card.classList.toggle("down", !agent.up);
     card.title = words ? `${words.title}: ${words.note}` : "";
     setText(part("number"), String(number));
-    setText(part("doing"), words?.title ?? (agent.up ? "Waiting" : "Down"));
-    setText(part("how"), words?.note ?? (!agent.up ? "does no work until it is back" : model.teamless ? "is not needed under this rule" : "has had no work yet"));
+    setText(part("doing"), words?.title ?? (!agent.up ? "Down" : spare ? "Not needed" : "Waiting"));
+    setText(part("how"), words?.note ?? (!agent.up ? "does no work until it is back" : spare ? "there is nothing to search" : "has had no work yet"));
     setText(part("where"), whereabouts(model, agent));
     fill(part("strip"), model.digests.slice(-STRIP_ROUNDS).map((digest) => digest.roles[number] ?? null), (past) =>
       past.map((one) => {
@@ -57,6 +57,7 @@ function whereabouts(model, { up, pinned, rooms }) {
 function showSteering(place, player, { up, pinned }, agent, roles) {
   const [pin, button] = place.children;
   fill(pin, roles, () => [option("Free", ""), ...roles.map((role) => option(roleWords(role).title, role))]);
+  pin.options[0].disabled = player.state.contest === "hand";
   showValue(pin, pinned ?? "");
   pin.ariaLabel = `Pin agent ${agent}`;
   onChange(pin, (role) => player.pin(agent, role || null));

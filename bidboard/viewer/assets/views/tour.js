@@ -81,7 +81,7 @@ const fared = (model, round) => (model.teamless ? "" : `The team ${round.status 
 class Tour {
   // `onContest` is the last step's deed.
   constructor(player, chosen, onContest) {
-    Object.assign(this, { player, chosen, onContest, step: null, deed: null, opened: false });
+    Object.assign(this, { player, chosen, onContest, step: null, deed: null, epoch: null });
     byId("start-tour").onclick = () => this.go(this.step === null || document.body.dataset.view !== "story" ? TOUR[0] : null);
     byId("tour-next").onclick = () => this.go(this.beside(1));
     byId("tour-back").onclick = () => this.go(this.beside(-1));
@@ -113,7 +113,7 @@ class Tour {
   async act() {
     const { player, step } = this, [model] = player.models;
     if (!step.deed) return this.go(null) ?? this.onContest();
-    const deed = (this.deed = { ...step.deed(model, player.state), epoch: player.epoch, after: model.interventions.at(-1) });
+    const deed = (this.deed = { ...step.deed(model, player.state), after: model.interventions.at(-1) });
     if (await this.send(deed.action)) player.control("play", { playing: true });
     else if (this.deed === deed) this.deed = null;
   }
@@ -122,7 +122,7 @@ class Tour {
   open() {
     const { epoch, state } = this.player, kept = JSON.parse(sessionStorage.getItem("tour"));
     const first = { step: state.tour && !state.contest ? TOUR[0] : null };
-    Object.assign(this, { opened: true }, kept?.epoch === epoch ? { step: TOUR[kept.step] ?? null, deed: kept.deed } : first);
+    Object.assign(this, { epoch }, kept?.epoch === epoch ? { step: TOUR[kept.step] ?? null, deed: kept.deed } : first);
   }
 
   remember() {
@@ -133,8 +133,9 @@ class Tour {
   draw() {
     const { player } = this, [model] = player.models, { state } = player;
     if (!player.live || !state.sides) return;
-    if (!this.opened) this.open();
-    if (this.deed && this.deed.epoch !== player.epoch) this.deed = null; // The run has started again.
+    if (!this.epoch) this.open();
+    // The run has started again, perhaps as a contest or as another server's auction.
+    if (this.epoch !== player.epoch) Object.assign(this, { epoch: player.epoch, deed: null }, (state.contest || !model.building) && { step: null });
     this.remember();
     byId("tour").hidden = this.step === null;
     if (this.step === null) return;
