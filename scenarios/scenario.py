@@ -21,6 +21,8 @@ from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
 
 Plugin = str | Callable[..., Any] | object  # "file.py:Name", a function, a class, or an object.
 
+AUCTION_PAYMENTS = ("critical", "vcg", "core")  # No other mechanism has these rules.
+
 # The other columns of a run's rounds, its summary and a study's rows.
 COLUMNS = {
     *attrs.fields_dict(Round),
@@ -160,7 +162,7 @@ class Scenario:
         ):
             if isinstance(given, str) and given not in ready and ".py" not in given:
                 raise unknown(what, given, ready)
-        if self.mechanism != AUCTION and self.payments in ("critical", "vcg", "core"):
+        if self.mechanism != AUCTION and self.payments in AUCTION_PAYMENTS:
             raise InputError(
                 f"the payments {self.payments!r} need the mechanism {AUCTION!r}; "
                 "with payments = 'bid', another mechanism sets its own"

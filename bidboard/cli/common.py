@@ -69,7 +69,12 @@ def add_team(parser: argparse.ArgumentParser) -> None:
 def add_clearing(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--clock", choices=("wall", "simulated"), help="real time, or repeatable counted time")
-    add("--payments", metavar="RULE", help="bid, critical, vcg, core, or file.py:Name")
+    add_payments(parser)
+
+
+def add_payments(parser: argparse.ArgumentParser) -> None:
+    rules = "bid, critical, vcg, core, or file.py:Name"
+    parser.add_argument("--payments", metavar="RULE", help=rules)
 
 
 def add_overrides(parser: argparse.ArgumentParser) -> None:

@@ -7,6 +7,7 @@ from bidboard.cli.common import (
     READING,
     TEAM,
     add_overrides,
+    add_payments,
     add_reading,
     add_team,
     given,
@@ -28,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_overrides(parser)
     add_team(parser)
     add("--time-limit", type=float, metavar="S", help="for an auction file (default: 60)")
-    add("--payments", metavar="RULE", help="bid, critical, vcg, core, or file.py:Name")
+    add_payments(parser)
     add("--export", metavar="PAGE.html", help="write a recording as a page that needs no server")
     add_reading(parser)
 

@@ -27,6 +27,7 @@ from bidboard.scenarios.loading import load_scenario
 from bidboard.scenarios.run import ScenarioOptions
 from bidboard.scenarios.scenario import Scenario
 from bidboard.viewer.live import LiveDemo
+from bidboard.viewer.notes import facts
 from bidboard.viewer.page import live_page, recording_page
 from bidboard.viewer.server import Site, address_of, listen
 from bidboard.viewer.subject import AGENTS, TIME_LIMIT, DemoSource, Subject, load, name_of
@@ -100,12 +101,13 @@ def _prepare(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, Li
     if isinstance(content, Scenario) and "payments" in given:
         content = load_scenario(content, {"payments": given.pop("payments")})
     subject = attrs.evolve(_subject(name, content, given), tour=source is None)
+    plugins = None
     if isinstance(content, Scenario):
-        prepare(attrs.evolve(content, team=subject.team))
+        plugins = prepare(attrs.evolve(content, team=subject.team))
     if isinstance(source, str | os.PathLike) and Path(source).suffix:
         subject = attrs.evolve(subject, origin=Path(source).absolute())
     record = Path(given["record"]) if "record" in given else None
-    return live_page(), LiveDemo(subject, record)
+    return live_page(), LiveDemo(subject, facts(subject, plugins), record)
 
 
 def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -> Subject:

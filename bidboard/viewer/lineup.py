@@ -10,7 +10,7 @@ from bidboard.market.checks import one_of
 from bidboard.market.errors import InputError
 from bidboard.scenarios.live.play import prepare
 from bidboard.scenarios.live.timeline import sets_mechanism, sets_policy
-from bidboard.scenarios.scenario import Scenario
+from bidboard.scenarios.scenario import AUCTION_PAYMENTS, Scenario
 from bidboard.viewer.subject import Subject
 
 Contest = Literal["policies", "mechanisms", "hand"]
@@ -43,8 +43,8 @@ class Lineup:
         changes["timeline"] = [entry for entry in scenario.timeline if not self._overrules(entry)]
         if self.mechanisms:
             changes["mechanism"] = mechanism = subject.mechanisms[self.mechanisms[side]]
-            if mechanism != AUCTION and scenario.payments in ("critical", "vcg", "core"):
-                changes["payments"] = "bid"  # Those rules are the auction's; others set their own.
+            if mechanism != AUCTION and scenario.payments in AUCTION_PAYMENTS:
+                changes["payments"] = "bid"  # So the mechanism sets its own.
         return attrs.evolve(scenario, **changes)
 
     def _overrules(self, entry: Any) -> bool:

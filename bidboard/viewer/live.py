@@ -19,7 +19,6 @@ from bidboard.market.jit import load_kernels
 from bidboard.scenarios.live.interventions import check_call
 from bidboard.viewer.lineup import Lineup, checked_lineup
 from bidboard.viewer.log import Log
-from bidboard.viewer.notes import facts
 from bidboard.viewer.paced_run import PacedRun
 from bidboard.viewer.subject import Subject
 
@@ -33,10 +32,10 @@ PACE = {"slowest": 0.01, "growth": 0.8}
 
 
 class LiveDemo:
-    def __init__(self, subject: Subject, record: Path | None) -> None:
+    def __init__(self, subject: Subject, facts: dict[str, Any], record: Path | None) -> None:
         self.log, self.version = Log(), 0
         self.epoch = secrets.token_hex(8)  # Names the log, so that a tab can tell a new one.
-        self._subject, self._record, self._facts = subject, record, facts(subject)
+        self._subject, self._record, self._facts = subject, record, facts
         self._sides: list[PacedRun] = []
         self._now, self._takes, self._handed = 0.0, 0, 0
         self._playing, self._speed, self._slow_motion = True, 1.0, True

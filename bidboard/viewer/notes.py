@@ -6,21 +6,19 @@ from typing import Any
 import attrs
 
 from bidboard.agents.runtime.plugins import is_users_module
-from bidboard.scenarios.plugins import load_plugins
-from bidboard.scenarios.scenario import Scenario
+from bidboard.scenarios.plugins import Plugins
 from bidboard.viewer.subject import Subject
 
 LONGEST = 120
 
 
-def facts(subject: Subject) -> dict[str, Any]:
+def facts(subject: Subject, plugins: Plugins | None) -> dict[str, Any]:
     """Each role's kind, each plug-in's docstring, the user's measures, and if the team has work."""
     team = attrs.evolve(subject.team, policy="adaptive")
     roles = {name: make() for name, make in team.role_makers().items()}
     parts: dict[str, Any] = {next(iter(subject.policies)): subject.team.new_policy(), **roles}
     measures, searches = [], subject.payments != "critical"
-    if isinstance(subject.content, Scenario):
-        plugins = load_plugins(subject.content)
+    if plugins is not None:
         parts |= {next(iter(subject.mechanisms)): plugins.terms.mechanism}
         measures = list(plugins.measures)
         searches = plugins.terms.mechanism is None and plugins.terms.payments != "critical"
@@ -35,6 +33,6 @@ def facts(subject: Subject) -> dict[str, Any]:
 def _first_line(part: Any) -> str:
     part = getattr(part, "__self__", part)
     source = part if inspect.isfunction(part) else type(part)
-    if not is_users_module(source.__module__) or source.__module__ == "builtins":
+    if not is_users_module(source.__module__):
         return ""
     return (source.__doc__ or "").strip().partition("\n")[0][:LONGEST]
