@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from bidboard.market.bids.apostrophes import without_first_guard
 from bidboard.market.bids.columns import Columns, Row
 from bidboard.market.bids.oddities import Made, warn
 from bidboard.market.bids.options import ReadOptions
@@ -15,16 +16,13 @@ from bidboard.market.bids.table.table import Table
 from bidboard.market.errors import InputError
 
 MAX_CELLS = 20_000_000  # Of a sheet; and the empty ones that short rows of CSV stand for.
-FORMULA_STARTS = tuple("=+-@\t\r")
 TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
 def tidy(cell: object) -> object:
     """A cell without what saving it added: padding, a guard against formulas, 12.0 for 12."""
     if isinstance(cell, str):
-        text = cell.strip()
-        if text[:1] == "'" and text[1:].startswith(FORMULA_STARTS):
-            text = text[1:]
+        text = without_first_guard(cell.strip())
         return text if text.isascii() else unicodedata.normalize("NFC", text)
     if isinstance(cell, float) and cell.is_integer() and abs(cell) < 2**53:
         return int(cell)

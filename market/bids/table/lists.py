@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Callable, Collection, Hashable, Sequence
 
+from bidboard.market.bids.apostrophes import without_first_guard
 from bidboard.market.bids.spelling import AS_WRITTEN, singulars
 from bidboard.market.bids.table import phrases
 from bidboard.market.bids.table.packages import Package, Packages
@@ -25,7 +26,7 @@ def split(text: str, separator: str) -> list[str]:
     if _BRACKETED.fullmatch(text):  # A list as Python prints it.
         text, quotes = text[1:-1], "'\""
     parts = text.split(None if separator == " " else separator)
-    return [name for part in parts if (name := part.strip().strip(quotes))]
+    return [without_first_guard(name) for part in parts if (name := part.strip().strip(quotes))]
 
 
 def separator_of(texts: Collection[str]) -> str | None:

@@ -9,6 +9,7 @@ import warnings
 from collections.abc import Iterator
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.apostrophes import unguarded
 from bidboard.market.bids.bid import MAX_BIDS
 from bidboard.market.bids.columns import (
     HEADER_WITHIN,
@@ -34,8 +35,12 @@ OWN_EXTRAS = (
     *("quantity", "group", "dummies", "status", "bid reserve"),
     *("budget", "max lots", "max wins", "supply", "unit reserve"),
 )
+# The first title of a file with guards within its names. In any other, such as those of earlier
+# releases, an apostrophe within a name belongs to it.
+GUARDED_TITLE = b'"bidder"'
 _OWN_HEADER = re.compile(
-    rf"bidder,(?:total )?(?:price|cost),goods{''.join(f'(?:,{x})?' for x in OWN_EXTRAS)}\n".encode()
+    rb"(?:bidder|%b),(?:total )?(?:price|cost),goods%b\n"
+    % (GUARDED_TITLE, "".join(f"(?:,{title})?" for title in OWN_EXTRAS).encode())
 )
 
 
@@ -92,6 +97,8 @@ def parse_csv(name: str, text: bytes, options: ReadOptions) -> Auction:
     )
     assert found is not None
     delimiter, ((first, titles), *rows) = found
+    if text.startswith(GUARDED_TITLE) and _OWN_HEADER.match(text):
+        rows = [(line, [unguarded(cell) for cell in cells]) for line, cells in rows]
     columns = columns_of(titles, f"{name}:{first}", rows, options)
     _check_whole(name, columns, rows, text.endswith(b"\n"))
     _join_spilled_goods(name, columns, rows, delimiter, options.get("separator") or delimiter)

@@ -1,17 +1,20 @@
 """Writes an auction as CSV that reads back the same."""
 
+import codecs
 import contextlib
 import warnings
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 
 from bidboard.market.auction import Auction
-from bidboard.market.bids.grid import FORMULA_STARTS, tidy
+from bidboard.market.bids.apostrophes import guarded
+from bidboard.market.bids.grid import tidy
 from bidboard.market.errors import InputError, InputWarning
 from bidboard.market.formats.records import BIDDER_RULES, limits_by_name, plain_name, records
 from bidboard.market.formats.tables.csv_writer import csv_text
-from bidboard.market.formats.tables.delimited import OWN_EXTRAS, OWN_WORD, parse_csv
+from bidboard.market.formats.tables.delimited import GUARDED_TITLE, OWN_EXTRAS, OWN_WORD, parse_csv
 
 _OF_BIDDERS = dict(zip(BIDDER_RULES, ("budget", "max lots", "max wins"), strict=True))
 
@@ -21,7 +24,7 @@ def format_csv(auction: Auction) -> bytes:
     text = _formatted(auction, closed=False)
     with warnings.catch_warnings(), contextlib.suppress(InputError):
         warnings.simplefilter("ignore", InputWarning)
-        if _outline(parse_csv("", text, {})) == _outline(auction):
+        if _outline(parse_csv("", text.removeprefix(codecs.BOM_UTF8), {})) == _outline(auction):
             return text
     return _formatted(auction, closed=True)
 
@@ -42,8 +45,7 @@ def _formatted(auction: Auction, *, closed: bool) -> bytes:
     price = "total " * (auction.quantities is not None) + (
         "cost" if auction.rules.tender else "price"
     )
-    _check_names("good", [plain_name(good) for good in auction.good_names])
-    _check_names("bidder", [plain_name(bidder) for bidder in auction.bidder_names])
+    names = _checked("good", auction.good_names) + _checked("bidder", auction.bidder_names)
     limits = {title: limits_by_name(auction, rule) for rule, title in _OF_BIDDERS.items()}
     limits = {title: by_bidder for title, by_bidder in limits.items() if by_bidder}
     rows = _catalogue(auction)
@@ -56,9 +58,11 @@ def _formatted(auction: Auction, *, closed: bool) -> bytes:
     for row in rows if closed else ():
         row["goods"] = row["goods"].removesuffix(";") + ";"
     used = set().union(*rows)
-    return csv_text(
+    text = csv_text(
         ["bidder", price, "goods", *(title for title in OWN_EXTRAS if title in used)], rows
     )
+    has_guards_within = any(tidy(guarded(name)) != name for name in names)
+    return text.replace(b"bidder", GUARDED_TITLE, 1) if has_guards_within else text
 
 
 def _catalogue(auction: Auction) -> list[dict[str, Any]]:
@@ -85,14 +89,13 @@ def _listed(goods: list[Any]) -> str:
     return ";".join(names) + ";" * (is_open or "".join(names[:1]).startswith(tuple("[{(")))
 
 
-def _check_names(what: str, names: list[Any]) -> None:
-    """Refuse a name that would read back as another."""
+def _checked(what: str, names: Iterable[Hashable]) -> list[str]:
+    """The names as text. One that would read back as another is refused."""
     written: dict[str, object] = {}
-    for name in names:
+    for name in map(plain_name, names):
         text = str(name)
-        is_kept = (
-            text and tidy("'" * text.startswith(FORMULA_STARTS) + text) == text == text.strip()
-        )
+        is_kept = text and tidy(text) == text
         is_listable = "\r" not in text and (what != "good" or ";" not in text)
         if not (is_kept and is_listable) or written.setdefault(text, name) != name:
             raise InputError(f"CSV cannot list the {what} {name!r:.40}; write JSON instead")
+    return list(written)
