@@ -75,7 +75,7 @@ if TYPE_CHECKING:
     from bidboard.viewer.demo import demo as demo
     from bidboard.viewer.demo import demo_async as demo_async
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "agents.bidders.agent": ("Agent",),

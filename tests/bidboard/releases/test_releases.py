@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import shutil
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,7 @@ from bidboard.scenarios.studies.plan import earlier_plans, load_plan
 from tests.helpers import cli
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
+VERSIONS = {"9e95833": "0.1.0", "cf4e3df": "0.2.0"}
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -44,6 +46,22 @@ def test_auctions(stored, name):
     assert name == "auction.txt" or result.winners[1].bidder == "Béla"
 
 
+@pytest.mark.parametrize("name", ["rules.json", "rules.csv"])
+def test_auctions_with_rules(name):
+    """Béla's budget bars both her bids together, which would bring 71."""
+    result = bidboard.solve(Path(__file__).parent / "cf4e3df" / name)
+    assert (result.revenue, result.allocation.winners) == (70.35, (0, 3))
+    assert sorted(result.winners[1].goods) == ["=locker", "seat"]
+
+
+def test_the_version_is_later_than_every_release():
+    def parts(version):
+        return [int(part) for part in version.split(".")]
+
+    assert parts(bidboard.__version__) > max(parts(VERSIONS[one.name]) for one in RELEASES)
+    assert bidboard.__version__ == metadata.version("bidboard")
+
+
 @pytest.mark.parametrize("name", ["solve.jsonl", "run.jsonl"])
 def test_recordings(stored, name):
     recording = bidboard.read_recording(stored / name)
@@ -69,7 +87,7 @@ def test_a_study_resumes_with_nothing_left_to_run(stored):
     assert lines_of(stored / "study/runs.jsonl") == runs
     for old, new in zip(rows, rows_of(stored / "study/results.csv"), strict=True):
         assert old.items() <= new.items()
-        assert new["release"] == "0.1.0"
+        assert new["release"].partition("+")[0] == VERSIONS[stored.name]
 
 
 def test_a_report_says_which_release_made_which_rows(stored):
@@ -77,11 +95,13 @@ def test_a_report_says_which_release_made_which_rows(stored):
     plan.write_text(plan.read_text().replace("seeds = 2", "seeds = 3"))
     done = bidboard.study(plan, out=stored / "study")
     makers = {(row["replicate"], row["release"].partition("+")[0]) for row in done.rows}
-    assert makers == {(0, "0.1.0"), (1, "0.1.0"), (2, bidboard.__version__)}
+    version = VERSIONS[stored.name]
+    assert makers == {(0, version), (1, version), (2, bidboard.__version__)}
     assert "come from 2 releases" in done.finding
     page = done.report.read_text()
-    assert re.search(r"0\.1\.0 \(commit 9e95833\)</th><td[^>]*>8<.*0 and 1<", page)
-    assert "Role timelines" in page and "waiting not recorded" in page
+    assert re.search(rf"{re.escape(version)}[^<]*</th><td[^>]*>8<.*0 and 1<", page)
+    assert "Role timelines" in page
+    assert version != "0.1.0" or ("(commit 9e95833)" in page and "waiting not recorded" in page)
 
 
 def test_a_ready_study_that_has_changed_opens_as_it_was_planned(tmp_path, caplog):
