@@ -22,7 +22,7 @@ from bidboard.market.formats.text.lines import body_start, line_at
 from bidboard.market.formats.text.numbers import is_numbers
 from bidboard.market.formats.text.problems import has_headings, problem_number, without_remarks
 from bidboard.market.formats.text.program_writers import format_lp, format_mps
-from bidboard.market.formats.workbooks.book import is_workbook
+from bidboard.market.formats.workbooks.archive import SAVE_AS, is_workbook
 from bidboard.market.formats.workbooks.workbook import parse_workbook
 
 Source: TypeAlias = str | os.PathLike[str]
@@ -37,6 +37,7 @@ _WRITERS = {
     "mps": format_mps,
 }
 _PROGRAM = re.compile(rb"(maximize|minimize|name|rows|\\)\s", re.IGNORECASE)
+_MARKUP = re.compile(rb"\s*<[?!a-zA-Z]")  # Many a download called .xls is a web page.
 
 
 def read(path: Source, **options: Unpack[ReadOptions]) -> Auction:
@@ -83,6 +84,8 @@ def _parse(name: str, options: ReadOptions) -> tuple[str, Auction]:
     cause = f"expected CATS, lines of numbers, JSON, or {NO_HEADER}, but it starts with {found!r}"
     if _PROGRAM.match(data, start) and re.search(rb"(?i)\nend(ata)?\s*\Z", data[-20:]):
         cause = "bidboard writes LP and MPS for other solvers, and does not read them"
+    elif _MARKUP.match(data, start):
+        cause = f"this is XML or HTML, which bidboard does not read; if it holds a table, {SAVE_AS}"
     raise InputError(f"{name}:{line_at(data, start)}: {cause}")
 
 

@@ -4,7 +4,7 @@ from bidboard.market.bids.columns import Row, Score
 from bidboard.market.errors import InputError
 from bidboard.market.formats.encoding import as_text, read_bytes
 from bidboard.market.formats.tables.delimited import csv_rows
-from bidboard.market.formats.workbooks.book import is_workbook
+from bidboard.market.formats.workbooks.archive import is_workbook
 from bidboard.market.formats.workbooks.workbook import sheet_rows
 
 

@@ -2,50 +2,85 @@
 
 openpyxl's streaming reader drops hidden rows, merged cells and formulas, and its full reader
 makes an object for every cell of a merged range. So this drives the parser beneath them both.
+Strings are read apart from it, since it leaves their escapes in and drops that of the underscore.
 """
 
 import functools
+import io
 import re
 from typing import Any
 
 from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.cell.rich_text import CellRichText
-from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, VALUE_TAG, WorkSheetParser
+from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
 
 from bidboard.market.bids.grid import MAX_CELLS, tidy
 from bidboard.market.errors import InputError
 from bidboard.market.formats.workbooks.sheet import MAX_ROWS, Place, Sheet, Signs
+from bidboard.market.formats.workbooks.strings import (
+    RichText,
+    elements,
+    is_true,
+    text_in,
+    unescaped,
+)
 
 _PADDED = re.compile(r'(?:"([^"]*)")?(0{1,20})')
 _GROUPED = re.compile(r"[#0],[#0]{3}")
 
 
+class _Reader(ExcelReader):
+    package: Any
+    shared_strings: list[Any]
+
+    def read_strings(self) -> None:
+        if (part := self.package.find(SHARED_STRINGS)) is not None:
+            with self.archive.open(part.PartName[1:]) as xml:
+                self.shared_strings = [text_in(string) for string in elements(xml, "si")]
+
+
 class _Parser(WorkSheetParser):
     def parse_cell(self, element: Any) -> Any:
-        cell, formula = super().parse_cell(element), element.find(FORMULA_TAG)
-        if formula is None:
+        """A formula's value is None if no result was saved, which an empty text is."""
+        if (inline := element.find(INLINE_STRING)) is not None:
+            element.remove(inline)
+        cell, kind = super().parse_cell(element), element.get("t")
+        if kind == "inlineStr" and inline is not None:
+            cell["value"] = text_in(inline)
+        elif kind == "str" and (saved := element.findtext(VALUE_TAG)) is not None:
+            cell["value"] = unescaped(saved)
+        if (formula := element.find(FORMULA_TAG)) is None:
             return cell
-        if cell["value"] is None and element.get("t") == "str":
-            cell["value"] = ""
-        return {**cell, "formula": f"={formula.text or '...'}"}
+        return {**cell, "formula": f"={unescaped(formula.text or '...')}"}
+
+
+def open_sheets(data: bytes, signs: Signs) -> dict[str, Any]:
+    """Each read-only worksheet, by its title."""
+    reader = _Reader(io.BytesIO(data), read_only=True, data_only=True)
+    if signs.styles:  # openpyxl looks for them under one name only.
+        reader.archive.NameToInfo.setdefault(ARC_STYLE, reader.archive.getinfo(signs.styles))
+    reader.read()
+    return {unescaped(sheet.title): sheet for sheet in reader.wb.worksheets}
 
 
 def read_sheet(name: str, source: Any, signs: Signs, most: int) -> Sheet:
     """From a read-only worksheet. If it has over `most` rows, its merged cells are not reached."""
-    book, sheet = source.parent, Sheet(name, source.title, source.sheet_state != "visible")
+    book = source.parent
+    sheet = Sheet(name, unescaped(source.title), source.sheet_state != "visible")
 
     @functools.cache
     def style(number: int) -> tuple[bool, str]:
         cell = ReadOnlyCell(source, 1, 1, None, "n", number)
         try:
-            return bool(cell.font.strike), cell.number_format or ""
+            return bool(cell.font.strike), unescaped(cell.number_format or "")
         except IndexError:  # Some programs save no styles.
             return False, ""
 
     n_cells, zeros, has_results = 0, [], False
     with source._get_source() as stream:
         dates = book.epoch, book._date_formats, book._timedelta_formats
-        parser: Any = _Parser(stream, source._shared_strings, True, *dates, signs.strikes)
+        parser: Any = _Parser(stream, source._shared_strings, True, *dates)
         for line, cells in parser.parse():
             n_cells += (width := max((cell["column"] for cell in cells), default=0))
             if line > MAX_ROWS or n_cells > MAX_CELLS:
@@ -54,8 +89,10 @@ def read_sheet(name: str, source: Any, signs: Signs, most: int) -> Sheet:
             values: list[Any] = [""] * width
             for cell in cells:
                 place = line, cell["column"] - 1
+                if "formula" in cell and cell["value"] == "" and signs.asks_to_calculate:
+                    cell["value"] = None
                 values[place[1]] = _value(sheet, place, cell, *style(cell["style_id"] or 0))
-                if "formula" in cell and cell["value"] == 0:
+                if "formula" in cell and cell["value"] in (0, "0"):
                     zeros.append((values, place, cell["formula"]))
                 elif "formula" in cell and cell["value"] is not None:
                     has_results = True
@@ -83,11 +120,9 @@ def read_sheet(name: str, source: Any, signs: Signs, most: int) -> Sheet:
 def _value(sheet: Sheet, place: Place, cell: dict[str, Any], is_struck: bool, form: str) -> Any:
     value = cell["value"]
     left: object = "" if is_struck else None
-    if isinstance(value, CellRichText):
-        fonts = [getattr(run, "font", None) for run in value]
-        struck = [is_struck if font is None else font.strike for font in fonts]
-        kept = "".join(str(run) for run, gone in zip(value, struck, strict=True) if not gone)
-        value, left = str(value), tidy(kept) if any(struck) else None
+    if isinstance(value, RichText):
+        left = tidy(value.unstruck(is_struck))
+        value = str(value)
     if value is None and "formula" in cell:
         value = _uncalculated(sheet, place, cell["formula"])
     elif cell["data_type"] == "e":
@@ -112,4 +147,4 @@ def _uncalculated(sheet: Sheet, place: Place, formula: str) -> str:
 
 
 def _is_hidden(attributes: dict[str, str], size: str) -> bool:
-    return attributes.get("hidden") in ("1", "true") or float(attributes.get(size, 1)) < 1
+    return is_true(attributes.get("hidden", "")) or float(attributes.get(size, 1)) < 1

@@ -46,7 +46,7 @@ class Signs:
 
     asks_to_calculate: bool
     has_calculated: bool
-    strikes: bool  # Within some cell's text.
+    styles: str | None  # The name of the part that holds them.
 
 
 def _letters(column: int) -> str:
