@@ -11,6 +11,7 @@ from pathlib import Path
 
 from bidboard.market.bids.oddities import warn
 from bidboard.market.errors import InputError
+from bidboard.market.formats.backslashes import unreadable
 from bidboard.market.formats.limits import MAX_BYTES, MIB, check_size, check_unpacked
 
 _KEPT_UNMEASURED = 32 * MIB
@@ -46,7 +47,7 @@ def read_bytes(path: str | os.PathLike[str], most: int = MAX_BYTES) -> bytes:
                 check_size(name, size := size + len(chunk), most)
                 chunks.append(chunk)
     except OSError as error:
-        raise InputError(f"{name}: cannot read it: {error.strerror or error}") from None
+        raise unreadable(name, error) from None
     data = b"".join(chunks)
     return _gunzipped(name, data, most) if data.startswith(b"\x1f\x8b") else data
 

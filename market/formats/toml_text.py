@@ -1,5 +1,6 @@
 """Reads TOML as people type it. A line is mended only if TOML refuses it and it has one meaning."""
 
+import itertools
 import os
 import re
 import tomllib
@@ -7,6 +8,7 @@ from typing import Any
 
 from bidboard.market.bids.oddities import warn
 from bidboard.market.errors import InputError
+from bidboard.market.formats.backslashes import BACKSLASH_ADVICE, garbled_paths, has_stray_backslash
 from bidboard.market.formats.encoding import as_text, decode, read_bytes
 from bidboard.market.formats.limits import MAX_NESTING, MAX_SETTINGS_BYTES, too_deep
 
@@ -40,7 +42,8 @@ def load_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
             number = min(int(place[2]), len(lines))
             mended = _mended(f"{name}:{number}", lines, number - 1)
             if mended is None or (n_mended := n_mended + 1) > _MOST_MENDED:
-                raise InputError(f"{name}:{number}: {place[1]}") from None
+                cause = BACKSLASH_ADVICE if has_stray_backslash(lines[number - 1]) else place[1]
+                raise InputError(f"{name}:{number}: {cause}") from None
             lines[number - 1] = mended
         except RecursionError:
             raise too_deep(name) from None
@@ -48,6 +51,10 @@ def load_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
             raise InputError(f"{name}: a number has thousands of digits") from None
         else:
             _check_values(name, table, 1)
+            # Such a text may be a title, or a path that is never opened, so it is not refused.
+            for number, written in itertools.islice(garbled_paths("\n".join(lines)), 1):
+                cause = f'"{written:.80}" is read with a control character in it'
+                warn(f"{name}:{number}: {cause}: {BACKSLASH_ADVICE}")
             return table
 
 
