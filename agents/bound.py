@@ -26,6 +26,7 @@ from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number
 from bidboard.market.errors import InputError, unknown
+from bidboard.market.exits import exit_safely
 from bidboard.market.formats.files import Source, as_auction
 from bidboard.market.jit import load_kernels
 from bidboard.market.jit.meter import Meter, new_meter
@@ -143,7 +144,7 @@ async def _bound(
         meter.stop[0] = 1
 
     async with stopping_on(stop, halt, math.inf if time_limit is None else time_limit):
-        upper, lower, iterations = await trio.to_thread.run_sync(compute)
+        upper, lower, iterations = await trio.to_thread.run_sync(exit_safely, compute)
     seconds = time.perf_counter() - began
     return Bound(
         upper_bound=upper, lower_bound=min(lower, upper), iterations=iterations, seconds=seconds

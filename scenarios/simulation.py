@@ -1,6 +1,7 @@
 """Step through a scenario, round by round."""
 
 import asyncio
+import os
 import threading
 import time
 import weakref
@@ -131,7 +132,7 @@ class _Engine:
     """
 
     def __init__(self, prepared: Prepared) -> None:
-        self.moment = 0.0
+        self.moment, self._process = 0.0, os.getpid()
         self._prepared, self._events = prepared, Events()
         self._change = threading.Condition()
         self._running, self._closing, self._over = True, False, False
@@ -143,6 +144,11 @@ class _Engine:
 
     def wait(self) -> None:
         """Until it stands still. What made the run fail is raised once."""
+        if self._process != os.getpid() and not self._over:
+            raise RuntimeError(
+                "a forked process cannot go on with its parent's simulation; "
+                "make the Simulation in the process that steps it"
+            )
         if self._events.is_observers(threading.current_thread()):
             raise RuntimeError(
                 "an observer runs beside the simulation, so it cannot read or step it; "
@@ -171,6 +177,8 @@ class _Engine:
         return answer.result()
 
     def close(self) -> None:
+        if self._process != os.getpid():
+            return
         with self._change:
             self._closing = True
             if self._running and not self._over:

@@ -21,6 +21,9 @@ class Interrupted(KeyboardInterrupt):
         super().__init__()
         self.result = result
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.result,), vars(self)
+
 
 @contextlib.asynccontextmanager
 async def stopping_on(
@@ -65,11 +68,12 @@ def run_blocking(main: Callable[[trio.Event], Awaitable[Value]]) -> Value:
     async def guarded() -> Value:
         nonlocal token
         token = trio.lowlevel.current_trio_token()
+        hand_back()
         if pressed:
             stop.set()
         return await main(stop)
 
-    with _catching_interrupts(on_interrupt):
+    with _catching_interrupts(on_interrupt), _hiding_wakeups() as hand_back:
         result = trio.run(guarded)
     if pressed:
         raise Interrupted(result)
@@ -103,3 +107,22 @@ def _catching_interrupts(action: Callable[[], None]) -> Iterator[None]:
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+@contextlib.contextmanager
+def _hiding_wakeups() -> Iterator[Callable[[], None]]:
+    """An asyncio loop hears of signals through a file that Python writes them to. trio sets a file
+    of its own as it starts, and warns if it finds one. So the loop's file is hidden from it, and the
+    function that this yields puts it back, so that the loop misses no signal."""
+    theirs = -1
+    if threading.current_thread() is threading.main_thread():
+        theirs = signal.set_wakeup_fd(-1)
+
+    def hand_back() -> None:
+        if theirs != -1:
+            signal.set_wakeup_fd(theirs)
+
+    try:
+        yield hand_back
+    finally:
+        hand_back()

@@ -16,6 +16,7 @@ from bidboard.agents.runtime.cores import usable_cores
 from bidboard.agents.runtime.workers.cluster import Cluster
 from bidboard.agents.runtime.workers.pool import POOL, WorkerLost
 from bidboard.agents.runtime.workers.shared import SharedArrays
+from bidboard.market.exits import exit_safely
 from bidboard.market.jit.meter import WORK_PER_SECOND, Meter, new_flag, new_meter
 
 Value = TypeVar("Value")
@@ -142,7 +143,8 @@ class Executor:
         self, function: Callable[[Meter], Value], meter: Meter, brief: bool = False
     ) -> Value:
         """Run work that is no agent's job, such as presolve. If `brief`, it is not worth a thread."""
-        value = function(meter) if brief else await trio.to_thread.run_sync(function, meter)
+        work = functools.partial(exit_safely, function, meter)
+        value = work() if brief else await trio.to_thread.run_sync(work)
         if self._clock.simulated:
             await self._clock.sleep_until(self._clock.now() + int(meter.used[0]) / WORK_PER_SECOND)
         return value
@@ -188,10 +190,11 @@ class Executor:
         self, job: Work, group: JobGroup, meter: Meter, seconds: float
     ) -> tuple[Any, None] | None:
         """A user's job that ignores its meter is left behind. Ours share state with their roles."""
-        work = functools.partial(job.function, group.subject, meter, *job.args)
-        if self._clock.simulated and seconds <= BRIEF and is_ours(job.function):
+        ours, args = is_ours(job.function), (group.subject, meter, *job.args)
+        work = functools.partial(exit_safely, job.function, *args, ours=ours)
+        if self._clock.simulated and seconds <= BRIEF and ours:
             return work(), None
-        with group.until_stopped(math.inf if is_ours(job.function) else PATIENCE):
+        with group.until_stopped(math.inf if ours else PATIENCE):
             report = await trio.to_thread.run_sync(work, abandon_on_cancel=True)
             if job.portable:
                 self._portable_seconds += int(meter.used[0]) / WORK_PER_SECOND

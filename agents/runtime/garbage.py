@@ -2,12 +2,17 @@
 
 import contextlib
 import gc
+import os
 import threading
 from collections.abc import Iterator
 
 _lock = threading.RLock()
 _wishes: list[tuple[int, int, int]] = []
 _usual = gc.get_threshold()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+    )
 
 
 def no_full_collections() -> contextlib.AbstractContextManager[None]:

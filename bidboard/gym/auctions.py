@@ -30,7 +30,7 @@ class Auctions:
         self.team, self._source, self._time_limit = team, source, time_limit
         self._repeatable = team.ready_made  # A user's role may depend on anything.
         self._keys: dict[int, tuple[Auction, int]] = {}  # By its place, which may get another.
-        self._numbers, cast = itertools.count(), Cast(team)
+        self._keys_given, cast = 0, Cast(team)
         if isinstance(source, list | tuple) and any(map(may_have_units, source)):
             cast.check("multi-unit")
         load_kernels()
@@ -44,7 +44,8 @@ class Auctions:
             auction = as_auction(source[place := int(rng.integers(len(source)))])
             if self._repeatable and isinstance(source, list | tuple):
                 if place not in self._keys or self._keys[place][0] is not auction:
-                    self._keys[place] = auction, next(self._numbers)
+                    self._keys[place] = auction, self._keys_given
+                    self._keys_given += 1
                 key = self._keys[place][1]
         return Order(int(rng.integers(1 << 62)), True, auction, key)
 

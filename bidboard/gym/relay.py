@@ -4,6 +4,7 @@ A policy is called from deep inside a solve, and trio runs one program to a thre
 a thread of its own, and exactly one of the two threads runs at a time.
 """
 
+import atexit
 import os
 import queue
 import threading
@@ -63,7 +64,20 @@ class Relay(Generic[Question]):
             self._thread.join()
 
     def _work(self, program: Callable[["Relay[Question]"], Awaitable[None]]) -> None:
+        _RUNNING.add(self)
         try:
             trio.run(program, self)
         except BaseException as error:
             self._questions.put(error)
+        finally:
+            _RUNNING.discard(self)
+
+
+_RUNNING: set[Relay[Any]] = set()
+
+
+@atexit.register
+def _close_all() -> None:
+    """A program that is still winding up must not run into Python's shutdown."""
+    for relay in list(_RUNNING):
+        relay.close()

@@ -10,6 +10,8 @@ from typing import Any, Self
 import attrs
 import trio
 
+from bidboard.market.exits import exit_safely
+
 _BACKLOG = 200_000
 _PATIENCE = 2.0
 POLL = 0.002
@@ -121,7 +123,7 @@ class _Feed:
     def _deliver(self) -> None:
         while (event := self._queue.get()) is not None:
             try:
-                self._observer(event)
+                exit_safely(self._observer, event, ours=False)
             except (Exception, SystemExit) as error:
                 if not self._raised:
                     self._raised = True

@@ -9,6 +9,7 @@ private parts. With any other, `portable` does, through its public API.
 """
 
 import functools
+import os
 import threading
 import typing
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from bidboard.market.errors import InputError
+from bidboard.market.exits import exit_safely
 from bidboard.market.jit.releases import KNOWN_NUMBA
 from bidboard.market.jit.structs import Record, by_reference, numba_type
 
@@ -32,6 +34,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _DISABLED = bool(getattr(numba.config, "DISABLE_JIT", False))
 _unloaded: list["_Kernel"] = []
 _loading = threading.Lock()
+if hasattr(
+    os, "register_at_fork"
+):  # A child forked in mid-compile would inherit numba's locks, held.
+    os.register_at_fork(
+        before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release
+    )
 
 
 class _Kernel:
@@ -93,7 +101,7 @@ def load_kernels() -> None:
     def load_all() -> None:
         try:
             for one in kernels:
-                one.load()
+                exit_safely(one.load)
         except BaseException as error:
             failures.append(error)
         finally:

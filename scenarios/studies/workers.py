@@ -1,5 +1,6 @@
 """Where trials run: in local processes, or on a Dask cluster. Both yield entries as they finish."""
 
+import contextlib
 import queue
 import threading
 from collections.abc import Generator, Sequence
@@ -49,7 +50,7 @@ def run_locally(trials: Sequence[Trial], workers: int) -> Generator[Entry, None,
                     executors.append(executor)
             try:
                 finished.put(executor.submit(_run_packed, _packed(trial)).result())
-            except Exception as error:
+            except BaseException as error:  # Whatever the worker raised, the study waits for it.
                 executor = None
                 finished.put(failure(trial, f"its process failed: {type(error).__name__}"))
 
@@ -57,7 +58,7 @@ def run_locally(trials: Sequence[Trial], workers: int) -> Generator[Entry, None,
         for _ in range(min(workers, len(trials))):
             threading.Thread(target=serve, daemon=True).start()
         for _ in trials:
-            if isinstance(entry := finished.get(), InputError):
+            if isinstance(entry := _next(finished), InputError):
                 raise entry
             yield entry
     finally:
@@ -65,6 +66,13 @@ def run_locally(trials: Sequence[Trial], workers: int) -> Generator[Entry, None,
         with starting:
             for executor in executors:
                 executor.shutdown(wait=True, kill_workers=True)
+
+
+def _next(finished: queue.SimpleQueue[Entry | InputError]) -> Entry | InputError:
+    """It waits in short spells, since on Windows Ctrl-C does not end a wait."""
+    while True:
+        with contextlib.suppress(queue.Empty):
+            return finished.get(timeout=0.1)
 
 
 def run_on_cluster(trials: Sequence[Trial], address: str) -> Generator[Entry, None, None]:

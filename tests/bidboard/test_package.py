@@ -66,7 +66,8 @@ def test_no_folders_of_a_layer_import_each_other_in_a_circle(layer):
 
 
 def test_the_runtime_knows_nothing_of_auctions():
-    allowed = ("agents.runtime", "market.jit", "market.arrays", "market.errors")
+    tools = ("jit", "arrays", "errors", "exits", "moments")
+    allowed = ("agents.runtime", *(f"market.{tool}" for tool in tools))
     for module, imported in imports().items():
         if module.startswith("bidboard.agents.runtime"):
             assert all(name.removeprefix("bidboard.").startswith(allowed) for name in imported)

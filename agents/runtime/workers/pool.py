@@ -11,11 +11,11 @@ import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from multiprocessing import resource_tracker
+from multiprocessing import resource_tracker, util
 from typing import Any
 
 from bidboard.agents.runtime.workers import worker
-from bidboard.agents.runtime.workers.orphan import exit_with
+from bidboard.agents.runtime.workers.orphan import serve
 from bidboard.agents.runtime.workers.shared import SharedArrays
 from bidboard.market.jit.meter import Meter
 
@@ -28,9 +28,21 @@ class WorkerLost(Exception):
 
 
 class Pool:
-    """Safe to call from any thread."""
+    """The worker processes that solves share. It is safe to call from any thread."""
 
     def __init__(self) -> None:
+        self._inherited: list[Any] = []
+        self._begin_empty()
+
+    def after_fork(self) -> None:
+        """A forked child cannot use its parent's workers, since their threads stay in the parent.
+
+        It holds on to them all the same: loky would tell those that are dropped to exit.
+        """
+        self._inherited += self._workers
+        self._begin_empty()
+
+    def _begin_empty(self) -> None:
         self._lock = threading.Lock()
         self._spawning = threading.Lock()  # Held until a new process is in `_workers`.
         self._closings = 0
@@ -38,6 +50,7 @@ class Pool:
         self._idle: list[Any] = []
         self._starting = 0
         self._unavailable = False
+        self._closer: object = None
 
     def grow(self, size: int, modules: tuple[str, ...]) -> None:
         """Start workers until there are `size`, without waiting. They load `modules`' kernels."""
@@ -97,6 +110,8 @@ class Pool:
                 if closings != self._closings:
                     return
                 executor, ready = start_worker(modules)
+                # A child of multiprocessing waits for its own children, and runs no atexit.
+                self._closer = self._closer or util.Finalize(None, self.close, exitpriority=20)
                 with self._lock:
                     self._workers.append(executor)
             ready.result()
@@ -136,7 +151,8 @@ def start_worker(modules: tuple[str, ...]) -> tuple[Any, Future[None]]:
     """An executor of one process, and a future that is done when it has loaded its kernels.
 
     This blocks Ctrl-C on the calling thread, which must not be the main one. The process inherits
-    that, so the signal cannot reach it even while it starts.
+    that, so the signal cannot reach it even while it starts. Windows cannot block a signal, so there
+    the process is safe from it only once it has started.
     """
     from loky import ProcessPoolExecutor
     from loky.backend import resource_tracker as lokys_tracker
@@ -145,11 +161,11 @@ def start_worker(modules: tuple[str, ...]) -> tuple[Any, Future[None]]:
         for tracker in resource_tracker, lokys_tracker:
             tracker.ensure_running()  # Starting it later would unblock the signal.
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    executor = ProcessPoolExecutor(
-        1, initializer=exit_with, initargs=(os.getpid(),), env=_ONE_THREAD
-    )
+    executor = ProcessPoolExecutor(1, initializer=serve, initargs=(os.getpid(),), env=_ONE_THREAD)
     return executor, executor.submit(worker.prepare, modules)
 
 
 POOL = Pool()
 atexit.register(POOL.close)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=POOL.after_fork)

@@ -1,0 +1,78 @@
+"""Brings the threads that work for bidboard to rest before Python exits.
+
+A solve does not wait for a job that it no longer needs, so a thread may still be inside HiGHS or
+LLVM when the program ends. Python would take those libraries apart under it, and the process would
+abort. So such work is called through `exit_safely`, and the last thing that Python does before it
+shuts down is to interrupt those calls and wait for them.
+"""
+
+import atexit
+import ctypes
+import sys
+import threading
+import time
+from collections.abc import Callable
+from types import FrameType
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+# The most seconds to wait for a call. Ours soon return to Python, and a user's may never do so.
+_OUR_PATIENCE, _USERS_PATIENCE = 60.0, 2.0
+
+_exiting: int | None = None  # The thread on which Python exits, once it does.
+_resting: set[int] = set()
+
+
+def exit_safely(function: Callable[..., Value], *args: Any, ours: bool = True) -> Value:
+    """Call `function`. If Python exits meanwhile, the call is cut short and its thread rests."""
+    try:
+        _rest_if_exiting()
+        return function(*args)
+    finally:
+        _rest_if_exiting()
+
+
+def _rest_if_exiting() -> None:
+    if _exiting not in (None, threading.get_ident()):
+        _resting.add(threading.get_ident())
+        threading.Event().wait()
+
+
+def _patience(frame: FrameType | None) -> float:
+    """How long to wait for the thread that is at `frame`. The innermost call decides."""
+    while frame is not None:
+        if frame.f_code is exit_safely.__code__:
+            return _OUR_PATIENCE if frame.f_locals["ours"] else _USERS_PATIENCE
+        frame = frame.f_back
+    return 0.0
+
+
+class _Exit(BaseException):
+    """Raised in a thread when it next runs Python code, which is when it has left native code."""
+
+
+class _Last:
+    """`atexit` lets go of its arguments when it has run every handler, and so this comes after
+    them all. Another handler may still want a solve, or wait for one to end."""
+
+    def __del__(self) -> None:
+        global _exiting
+        _exiting, began = threading.get_ident(), time.monotonic()
+        while not sys.is_finalizing() and (working := _working(time.monotonic() - began)):
+            for thread in working:
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(
+                    ctypes.c_ulong(thread), ctypes.py_object(_Exit)
+                )
+            time.sleep(0.01)
+
+
+def _working(waited: float) -> list[int]:
+    return [
+        thread
+        for thread, frame in sys._current_frames().items()
+        if thread != _exiting and thread not in _resting and _patience(frame) > waited
+    ]
+
+
+atexit.register(id, _Last())
