@@ -25,7 +25,7 @@ from bidboard.market.multiunit import (
     repriced,
     with_units,
 )
-from bidboard.market.problem import Problem, as_winners, compatible, problem_of
+from bidboard.market.problem import Problem, as_winners, compatible, numbers, problem_of
 
 BUDGET_DIGITS = 13  # Money is counted in whole units, of which a budget has about this many digits.
 
@@ -34,7 +34,8 @@ BUDGET_DIGITS = 13  # Money is counted in whole units, of which a budget has abo
 class Model:
     """The prices of `problem` are the bids' values. Goods from `n_real` up are not for sale.
 
-    `accepted` bids win, and only `open` ones may join them.
+    `accepted` bids win, and only `open` ones may join them. `limits` has the rule and the bidder
+    of each good that follows the auction's dummies.
     """
 
     problem: Problem
@@ -42,6 +43,7 @@ class Model:
     open: Flags
     accepted: Ints = NO_BIDS
     tender: bool = False
+    limits: tuple[tuple[str, int], ...] = ()
 
     @staticmethod
     def of(auction: Auction) -> "Model":
@@ -54,12 +56,15 @@ class Model:
         if auction.quantities is not None:
             quantities[:] = auction.quantities
         problem = with_units(problem, quantities, supply_of(auction))
-        for bids, goods, amounts, limits in _limits(auction, hopeful):
-            problem = with_more_goods(problem, bids, goods, amounts, limits)
+        limits: list[tuple[str, int]] = []
+        for rule, bidders, entries in _limits(auction, hopeful):
+            problem = with_more_goods(problem, *entries)
+            limits += [(rule, bidder) for bidder in bidders.tolist()]
         if rules.tender:
             problem = repriced(problem, -problem.prices)
         hopeful &= ~barred_bids(auction)
-        return Model(problem, auction.n_goods, hopeful, tender=rules.tender).fixing(rules.must_win)
+        model = Model(problem, auction.n_goods, hopeful, tender=rules.tender, limits=tuple(limits))
+        return model.fixing(rules.must_win)
 
     @property
     def values(self) -> Floats:
@@ -79,8 +84,11 @@ class Model:
         return attrs.evolve(self, open=still_open, accepted=joined)
 
     def beside(self, winners: Ints) -> Iterator["Model"]:
-        """Lawler's partition of the allocations that lack one of these winners."""
-        free = np.setdiff1d(winners, self.accepted)
+        """Lawler's partition of the allocations that lack one of these winners.
+
+        Each part accepts the winners that are listed before the one that it lacks.
+        """
+        free = winners[~np.isin(winners, self.accepted)]
         return (self.fixing(free[:place], free[place : place + 1]) for place in range(len(free)))
 
     def remainder(self) -> tuple[Problem, Flags] | None:
@@ -117,8 +125,10 @@ def with_more_goods(
     )
 
 
-def _limits(auction: Auction, hopeful: Flags) -> Iterator[tuple[Ints, Ints, Floats, Floats]]:
-    """The arguments of `with_more_goods`, for each kind of limit."""
+def _limits(
+    auction: Auction, hopeful: Flags
+) -> Iterator[tuple[str, Ints, tuple[Ints, Ints, Floats, Floats]]]:
+    """Each kind of limit, the bidders that could pass it, and the arguments of `with_more_goods`."""
     hopeful = hopeful.copy()
     hopeful[auction.rules.must_win] = True
     for rule, amounts, limits in limited_amounts(auction):
@@ -129,7 +139,7 @@ def _limits(auction: Auction, hopeful: Flags) -> Iterator[tuple[Ints, Ints, Floa
         amounts, limits = amounts[bids], limits[binding]
         if rule == "budgets":
             amounts, limits = _in_whole_units(amounts, limits, goods)
-        yield bids, goods, np.minimum(amounts, limits[goods] + 1), limits
+        yield rule, numbers(binding), (bids, goods, np.minimum(amounts, limits[goods] + 1), limits)
 
 
 def _in_whole_units(prices: Floats, budgets: Floats, owners: Ints) -> tuple[Floats, Floats]:

@@ -4,12 +4,15 @@ All covers earn the same premiums, so whatever the premium, a bound on that sale
 and an optimum that covers every good is the cheapest cover. A low premium keeps the numbers small.
 It is raised when the best allocation leaves a good out, at most until any cover would beat that.
 
+Each good is counted in the largest unit that divides its offers, so the user's unit plays no part.
+
 The sale's prices are whole numbers, so that its size costs no digits of the answer. Where they
-would pass what a double holds, costs are rounded down. The covers that this leaves in doubt are then
-tried one after another.
+would pass what a double holds, they are rounded up, which keeps every bound true. If the sale's
+optimum then proves nothing, the tender is split at its winners, and each part is solved alike.
 """
 
 import math
+from collections.abc import Callable
 
 import attrs
 import numpy as np
@@ -20,38 +23,77 @@ from bidboard.agents.team.result import Status
 from bidboard.blackboard.tolerance import ROUNDING, exceeds, price_step
 from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, sums_by
 from bidboard.market.model import Model
-from bidboard.market.multiunit import as_multi_unit, askers, repriced
-from bidboard.market.problem import Problem, numbers
+from bidboard.market.multiunit import MultiUnit, as_multi_unit, askers, repriced
+from bidboard.market.problem import Problem
 
 FIRST, RAISE = 2.0, 8.0  # Times the dearest good's cheapest offer; and times the last premium.
 # An allocation that leaves a good out may lead for this many seconds, or this share of the time left.
 PATIENCE, PATIENT_SHARE = 3.0, 0.3
 MOST_STEPS = 2.0**45  # In the sale's revenue. Bounds on more would lose their last digits.
+FEW_STEPS = 2.0**40  # A cost of no more is far nearer to its multiple of the step than to the next.
 
 
 async def buy(model: Model, left: Problem, fitting: Flags, order: Order) -> Optimum:
     """`left` and `fitting` are the model's remainder."""
     best, step = INFEASIBLE, price_step(np.abs(model.values))
-    pending: list[tuple[float, Model]] = []  # Each with a bound on its value.
-    while True:
-        found, in_doubt = await _Tender(model, left, fitting, order).solve()
-        best = max(found, best, key=lambda one: one.value)
-        if in_doubt and found.winners is not None:
-            pending += [(found.bound, part) for part in model.beside(found.winners)]
-        elif found.status not in ("optimal", "infeasible"):
-            bound = max(best.value, found.bound, *(bound for bound, _ in pending))
-            return attrs.evolve(best, status=found.status, bound=bound)
-        remainder, order = None, attrs.evolve(order, witness=None, warm=COLD, shown=False)
-        while pending and remainder is None:
-            bound, model = pending.pop()
-            remainder = model.remainder() if exceeds(bound, best.value, step) else None
-        if remainder is None:
-            return (
-                best
-                if best.winners is None
-                else attrs.evolve(best, status="optimal", bound=best.value)
-            )
-        left, fitting = remainder
+    # Each part has a bound on its value. `forgone` is one on the parts that are done with.
+    pending, forgone = [(math.inf, model)], -math.inf
+
+    def beaten(bound: float) -> bool:
+        return best.winners is not None and not exceeds(bound, best.value, step)
+
+    def needless(bound: float) -> bool:
+        close = best.winners is not None and bound - best.value <= order.gap * abs(best.value)
+        return close or beaten(bound)
+
+    status: Status = "gap"
+    while pending and status == "gap":
+        bound, part = pending.pop()
+        if needless(bound):
+            forgone = max(forgone, bound)
+        elif part is not model and order.clock.now() > order.deadline:
+            status, forgone = "time_limit", max(forgone, bound)
+        elif (remainder := (left, fitting) if part is model else part.remainder()) is not None:
+            found, in_doubt = await _Tender(part, *remainder, order, needless).solve()
+            order = attrs.evolve(order, witness=None, warm=COLD, shown=False)
+            best, bound = max(found, best, key=lambda one: one.value), min(bound, found.bound)
+            if len(in_doubt):
+                pending += [(bound, one) for one in (*part.beside(in_doubt), part.fixing(in_doubt))]
+            elif found.status not in ("optimal", "infeasible"):
+                status, forgone = found.status, max(forgone, bound)
+    bound = max([forgone, *(bound for bound, _ in pending)])
+    if bound == -math.inf and best.winners is None:
+        return INFEASIBLE
+    if bound == -math.inf or beaten(bound):
+        return attrs.evolve(best, status="optimal", bound=best.value)
+    return attrs.evolve(best, status=status, bound=bound)
+
+
+@attrs.frozen(eq=False)
+class _Offers:
+    """Each of `bids` supplies its entry of `quantities` of its entry of `goods`, in lowest terms.
+
+    `possible` is false if they are too few for some good, or if their unit does not divide it.
+    """
+
+    bids: Ints
+    goods: Ints
+    quantities: Floats
+    wanted: Floats
+    possible: bool
+
+
+def _offers(model: Model, left: Problem, fitting: Flags) -> _Offers:
+    bids, wanted = askers(left), model.shortfall(model.accepted)
+    real = (left.goods < model.n_real) & fitting[bids]
+    goods, quantities = left.goods[real], as_multi_unit(left).quantities[real]
+    divisors = np.zeros(len(wanted), np.int64)
+    if isinstance(left, MultiUnit):
+        np.gcd.at(divisors, goods, quantities.astype(np.int64))
+    divisors = divisors.clip(1)
+    possible = (sums_by(goods, quantities, len(wanted)) >= wanted) & (wanted % divisors == 0)
+    quantities = quantities / divisors[goods]
+    return _Offers(bids[real], goods, quantities, wanted / divisors, bool(possible.all()))
 
 
 @attrs.frozen
@@ -64,11 +106,9 @@ class _Ranges:
     dearest: float  # Of the goods' cheapest offers.
 
 
-def _ranges(left: Problem, costs: Floats, real: Flags, wanted: Floats) -> tuple[Floats, _Ranges]:
-    """Also the units that each bid supplies. `real` flags the entries of goods that count."""
-    bids, goods = askers(left)[real], left.goods[real]
-    quantities = as_multi_unit(left).quantities[real]
-    units = sums_by(bids, quantities, len(costs))
+def _ranges(offers: _Offers, costs: Floats, units: Floats) -> _Ranges:
+    """`units` are those that each bid supplies."""
+    bids, goods, quantities, wanted = offers.bids, offers.goods, offers.quantities, offers.wanted
     extremes = np.full((3, len(wanted)), np.inf)
     np.minimum.at(extremes[0], goods, np.abs(costs[bids]) / quantities)
     np.minimum.at(extremes[1], goods, costs[bids] / units[bids])
@@ -76,7 +116,7 @@ def _ranges(left: Problem, costs: Floats, real: Flags, wanted: Floats) -> tuple[
     cheapest, lowest, negated = np.where(np.isfinite(extremes), extremes, 0.0)
     rounding = 1e3 * ROUNDING * float(wanted @ np.maximum(np.abs(lowest), np.abs(negated)))
     gifts = -float(costs[units == 0].clip(max=0).sum())  # Of bids for no real good.
-    return units, _Ranges(
+    return _Ranges(
         least=float(wanted @ lowest) - gifts - rounding,
         most=rounding - float(wanted @ negated),
         credits=gifts - float(wanted @ lowest.clip(max=0)) + rounding,
@@ -85,39 +125,57 @@ def _ranges(left: Problem, costs: Floats, real: Flags, wanted: Floats) -> tuple[
 
 
 class _Tender:
-    """Costs leave out the accepted bids. `_cover` is the cheapest so far."""
+    """Costs leave out the accepted bids. `_cover` is the cheapest so far.
 
-    def __init__(self, model: Model, left: Problem, fitting: Flags, order: Order) -> None:
-        self._model, self._left, self._fitting, self._order = model, left, fitting, order
+    It stops once its bound, as a value, is `needless` beside what other parts have found.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        left: Problem,
+        fitting: Flags,
+        order: Order,
+        needless: Callable[[float], bool],
+    ) -> None:
+        self._model, self._left, self._order, self._needless = model, left, order, needless
+        self._fitting, self._offers = fitting, _offers(model, left, fitting)
         self._costs, self._sure = -left.prices * fitting, -model.value_of(model.accepted)
-        self._step, wanted = price_step(np.abs(self._costs)), model.shortfall(model.accepted)
-        real = (left.goods < model.n_real) & fitting[askers(left)]
-        self._units, self._ranges = _ranges(left, self._costs, real, wanted)
-        self._wanted, self._bound = float(wanted.sum()), self._ranges.least
+        self._step = price_step(np.abs(self._costs))
+        self._units = sums_by(self._offers.bids, self._offers.quantities, len(fitting))
+        self._ranges = _ranges(self._offers, self._costs, self._units)
+        self._wanted, self._bound = float(self._offers.wanted.sum()), self._ranges.least
         self._cover: Ints | None = None
         self._cost = math.inf
         self._covers(still_winning(self._sale(self._safe_premium())[0], order.warm.winners))
         self._covers(NO_BIDS)
 
-    async def solve(self) -> tuple[Optimum, bool]:
-        """Also says whether only the rounding of costs leaves its cover in doubt."""
-        offered = np.append(self._model.accepted, numbers(self._fitting))
-        if (self._model.shortfall(offered) > 0).any():
-            return INFEASIBLE, False
-        premium, patience = FIRST * self._ranges.dearest, PATIENCE
+    async def solve(self) -> tuple[Optimum, Ints]:
+        """Also gives the sale's winners, if only rounding leaves the answer in doubt.
+
+        The largest come first, since the parts that accept them have the least left to round.
+        """
+        if not self._offers.possible:
+            return INFEASIBLE, NO_BIDS
+        premium = FIRST * self._ranges.dearest if self._costs.any() else math.inf
+        patience = PATIENCE
         while True:
             safe = self._safe_premium()
             premium = min(max(premium, 1e-6 * safe / max(self._wanted, 1)), safe)
-            status, covered = await self._try(premium, math.inf if premium == safe else patience)
+            status, winners = await self._try(premium, math.inf if premium == safe else patience)
             if self._cover is None and self._bound > self._ranges.most:
-                return INFEASIBLE, False
+                return INFEASIBLE, NO_BIDS
             if self._proved():
-                return self._answer("optimal"), False
-            cut_short = status not in ("optimal", "gap")
-            if covered or premium == safe or cut_short or self._close_enough():
-                return self._answer(status if cut_short else "gap"), not (
-                    cut_short or self._close_enough()
-                )
+                return self._answer("optimal"), NO_BIDS
+            if status not in ("optimal", "gap"):
+                return self._answer(status), NO_BIDS
+            if self._close_enough():
+                return self._answer("gap"), NO_BIDS
+            if premium == safe or self._covers(winners):
+                winners = np.sort(winners)
+                return self._answer("gap"), winners[
+                    np.argsort(-self._units[winners], kind="stable")
+                ]
             premium, patience = RAISE * premium, 3 * patience
 
     def _safe_premium(self) -> float:
@@ -129,18 +187,24 @@ class _Tender:
         )
 
     def _sale(self, premium: float) -> tuple[Problem, float, float]:
-        """With the money in one of its units, and the premium in them. No cost is rounded up."""
-        least = (premium * self._wanted + self._ranges.credits) / MOST_STEPS
-        exact = self._step >= least and self._step > 0
-        unit = self._step if exact else least or 1.0
-        costs = np.rint(self._costs / unit) if exact else np.floor(self._costs / unit - 0.01)
-        steps = max(math.ceil(premium / unit), 1)
-        prices = np.where(self._fitting, steps * self._units - costs, 0.0)
-        return repriced(self._left, prices), unit, float(steps)
+        """With the money in one of its units, and in them the premiums that a cover earns at least.
 
-    async def _try(self, premium: float, patience: float) -> tuple[Status, bool]:
-        """Also says whether the sale's best allocation is a cover."""
-        order, (sale, unit, steps) = self._order, self._sale(premium)
+        No cost is rounded up. With more than `MOST_STEPS` units, a unit's premium is a fraction.
+        """
+        offers, step = self._offers, self._step if self._costs.any() else 1.0
+        least = (premium * self._wanted + self._ranges.credits) / MOST_STEPS
+        grain = 2.0 ** math.floor(math.log2(MOST_STEPS / max(self._wanted, MOST_STEPS)))
+        exact = step >= least and step > 0 and grain == 1
+        unit = step if exact else least or 1.0
+        costs = np.rint(self._costs / unit) if exact else np.floor(self._costs / unit - 0.01)
+        rate = grain * max(math.ceil(premium / unit / grain), 1)
+        premiums = sums_by(offers.bids, np.ceil(rate * offers.quantities), len(costs))
+        prices = np.where(self._fitting, premiums - costs, 0.0)
+        return repriced(self._left, prices), unit, float(np.ceil(rate * offers.wanted).sum())
+
+    async def _try(self, premium: float, patience: float) -> tuple[Status, Ints]:
+        """Also gives the sale's best allocation."""
+        order, (sale, unit, premiums) = self._order, self._sale(premium)
         now, earlier, seen, covered = order.clock.now(), self._bound, -1.0, False
         until = now + min(patience, PATIENT_SHARE * (order.deadline - now))
 
@@ -149,7 +213,7 @@ class _Tender:
             revenue, bound = presolved.totals()
             if revenue != seen:
                 seen, covered = revenue, self._covers(presolved.winners())
-            self._bound = max(earlier, (steps * self._wanted - math.floor(bound + 0.5)) * unit)
+            self._bound = max(earlier, self._on_a_step((premiums - math.floor(bound + 0.5)) * unit))
             if order.shown:
                 order.log.progress(revenue * unit, bound * unit, **self._figures())
             if self._close_enough() or self._bound > self._ranges.most:
@@ -163,11 +227,17 @@ class _Tender:
             sale, start, still_winning(sale, order.witness), enough
         )
         enough(presolved)
-        return status, covered
+        return status, presolved.winners()
+
+    def _on_a_step(self, bound: float) -> float:
+        """Every cover costs a multiple of the step, so a bound between two rises to the next."""
+        if not abs(bound) + self._ranges.credits < self._step * FEW_STEPS:
+            return bound
+        return max(bound, math.ceil(bound / self._step - 0.25) * self._step)
 
     def _covers(self, winners: Ints | None) -> bool:
         """Keeps them if they are the cheapest cover."""
-        if winners is None or self._units[winners].sum() < self._wanted:
+        if winners is None or self._model.shortfall(np.append(self._model.accepted, winners)).any():
             return False
         if (cost := math.fsum(self._costs[winners].tolist())) < self._cost:
             self._cover, self._cost = winners, cost
@@ -179,7 +249,8 @@ class _Tender:
 
     def _close_enough(self) -> bool:
         allowed = self._order.gap * abs(self._sure + self._cost)
-        return self._cover is not None and (self._cost - self._bound <= allowed or self._proved())
+        close = self._cover is not None and self._cost - self._bound <= allowed
+        return close or self._proved() or self._needless(-(self._sure + self._bound))
 
     def _figures(self) -> dict[str, float | None]:
         cost = None if self._cover is None else self._sure + self._cost
