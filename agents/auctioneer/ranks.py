@@ -1,14 +1,16 @@
-"""Applies the rule for ties to a result, and lists its runners-up, in the time that is left."""
+"""Finishes a result in the time that is left: the rule for ties and the runners-up, or else the
+conditions that make it infeasible."""
 
-import math
 from typing import get_args
 
 import attrs
 import numpy as np
 
+from bidboard.agents.auctioneer.cause import cause_of
+from bidboard.agents.auctioneer.conflict import conflict_in
 from bidboard.agents.auctioneer.solves import Solves
 from bidboard.agents.auctioneer.ties import Ranking, TieRule, UnprovedError
-from bidboard.agents.team.answer import bounds_of
+from bidboard.agents.team.answer import bounds_of, why_forced_bids_fail
 from bidboard.agents.team.result import Result
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Ints
@@ -17,8 +19,8 @@ from bidboard.market.bids.oddities import warn
 from bidboard.market.checks import check_number, one_of
 from bidboard.market.model import Model
 
-FEW_BIDS = 200  # With no more, ties are settled unasked:
-UNASKED = 3.0, 5.0  # within so many seconds, and so many times those of the solve.
+FEW_BIDS = 200  # With no more, ties are settled unasked.
+UNASKED = 3.0, 5.0  # What nobody asked for gets so many seconds, and so many times the solve's.
 MOST_RUNNERS_UP = 1000
 
 
@@ -30,24 +32,31 @@ class Ranks:
 
 
 def ranks_for(auction: Auction, ties: TieRule | None, next_best: int, ours: bool) -> Ranks | None:
-    """A user's policy or role would see the further solves, so with one they must be asked for."""
+    """A user's policy or role would see the further solves, so with one they must be asked for.
+
+    A tender always has ranks, since it may turn out to need the search for a conflict.
+    """
     check_number("next_best", next_best, 0, MOST_RUNNERS_UP, whole=True)
     if ties is not None:
         one_of("rule for ties", ties, get_args(TieRule))
     rule = ties or ("earliest" if ours and auction.n_bids <= FEW_BIDS else "any")
-    return Ranks(rule, next_best, ties == "earliest") if rule == "earliest" or next_best else None
+    needed = rule == "earliest" or next_best or auction.rules.tender
+    return Ranks(rule, next_best, ties == "earliest") if needed else None
 
 
 async def ranked(result: Result, ranks: Ranks, solves: Solves, payments_follow: bool) -> Result:
     auction, found = result.allocation.auction, list[Ints]()
-    seconds = solves.time_left / (1 + payments_follow)
-    seconds = min(
-        seconds,
-        math.inf if ranks.asked or ranks.next_best else UNASKED[0] + UNASKED[1] * result.seconds,
-    )
+    infeasible, unasked = result.status == "infeasible", UNASKED[0] + UNASKED[1] * result.seconds
+    seconds = solves.time_left / (1 + (payments_follow and not infeasible))
+    if infeasible or not (ranks.asked or ranks.next_best):
+        seconds = min(seconds, unasked)
     solves = attrs.evolve(solves, deadline=solves.team.clock.now() + seconds)
+    if infeasible and not result.unoffered and why_forced_bids_fail(auction) is None:
+        model = Model.of(auction)
+        cause = cause_of(await conflict_in(model, solves), auction, model)
+        result = attrs.evolve(result, cause=cause)
     try:
-        if result.status == "optimal":
+        if result.status == "optimal" and (ranks.ties == "earliest" or ranks.next_best):
             model, best = Model.of(auction), np.array(result.allocation.winners, np.int32)
             ranking = Ranking(model, solves)
             if ranks.ties == "earliest":
@@ -56,7 +65,7 @@ async def ranked(result: Result, ranks: Ranks, solves: Solves, payments_follow: 
                 bounds = bounds_of(allocation, True, model.value_of(best))
                 result = attrs.evolve(result, allocation=allocation, tied=tied, **bounds)
             await ranking.runners_up(best, found, ranks.next_best, ranks.ties)
-        elif result.status != "infeasible":
+        elif result.status not in ("optimal", "infeasible"):
             raise UnprovedError
     except UnprovedError:
         if ranks.asked and result.tied is None:

@@ -1,4 +1,4 @@
-"""The further solves that ties and payments take, which share what is left of one time limit."""
+"""The further solves for ties, conflicts and payments, which share what is left of one time limit."""
 
 import attrs
 

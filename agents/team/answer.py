@@ -1,7 +1,7 @@
 """From a model's optimum to the user's result, which says why if the rules cannot be met."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from bidboard.agents.team.optimum import Optimum
 from bidboard.agents.team.result import Result
 from bidboard.agents.team.solve_log import SolveLog
-from bidboard.market.allocation import Allocation, barred_bids, limited_amounts, supply_of
+from bidboard.market.allocation import Allocation, barred_bids, supply_of
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
 from bidboard.market.model import Model
@@ -59,18 +59,22 @@ def why_forced_bids_fail(auction: Auction) -> str | None:
 
 
 def _why_unfilled(auction: Auction, model: Model) -> tuple[str, tuple[Hashable, ...]]:
-    """The cause, and the goods of which the bids that may win offer too little."""
+    """The cause, and the goods of which the bids that may win offer too little.
+
+    If there are none, it takes further solves to say more. `auctioneer/conflict.py` makes them.
+    """
     short = numbers(model.shortfall(np.append(model.accepted, numbers(model.open))) > 0)
     names = tuple(auction.good_names[good] for good in short.tolist())
     if not names:
-        limits = [rule for rule, _, _ in limited_amounts(auction)]
-        under = f", within the {' and '.join(limits)}" * bool(limits)
-        return (
-            f"every lot is offered, but no bids fit together to buy each exactly{under}",
-            (),
-        )
-    listed = ", ".join(str(name)[:40] for name in names[:MOST_NAMED])
-    listed += f" and {len(names) - MOST_NAMED:,} more" if len(names) > MOST_NAMED else ""
+        return "every lot is offered, but no bids fit together to buy each exactly", ()
+    lots = listed([str(name)[:40] for name in names])
     who = "no bid that may win" if barred_bids(auction).any() else "nobody"
     several = (supply_of(auction)[short] > 1).any()
-    return f"{who} offers {'enough of ' * bool(several)}{listed}", names
+    return f"{who} offers {'enough of ' * bool(several)}{lots}", names
+
+
+def listed(items: Sequence[str], last: str = ", ") -> str:
+    """The first few, with `last` before the final one, or else with a count of the rest."""
+    if len(items) > MOST_NAMED:
+        return f"{', '.join(items[:MOST_NAMED])} and {len(items) - MOST_NAMED:,} more"
+    return last.join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
