@@ -54,8 +54,8 @@ def ragged(seed):
     ]
     rules = {"supply": {g: int(supply[g]) for g in np.flatnonzero(rows.any(axis=0)).tolist()}}
     rules |= {"tender": bool(rng.random() < 0.75)}
-    some = {"max_wins": {0: 1}}, {"max_lots": {6: min(int(rows[6].sum()), MOST)}}, {"must_win": [4]}
-    for rule in some:
+    forced = {"must_win": [4] * (bids[4].price > 0)}  # In a sale, the oracle bars a price below 0.
+    for rule in {"max_wins": {0: 1}}, {"max_lots": {6: min(int(rows[6].sum()), MOST)}}, forced:
         rules |= rule if rng.random() < 0.2 else {}
     return Case(bids, rules, xor=False)
 
