@@ -78,13 +78,15 @@ class Visit:
         if not self._trees.wanted and self._trees.release():
             run.review(turn.agent, at)
             return True
+        openings = self._openings()
         ready = tuple(name for name in self._able if self._agent.up and self._is_ready(name))
         choice = self._choose(ready) if ready else None
         leaving = turn.role and (choice is None or choice.role != turn.role)
         if leaving and choice is not None and self._trees.park(self._roles[turn.role]):
             leaving = False
-        if leaving and self._leave_role() and (choice is None or not self._is_ready(choice.role)):
-            return True  # What went back to the board may be work for another role.
+        changed = (leaving and self._leave_role()) or self._openings() != openings
+        if changed and (choice is None or not self._is_ready(choice.role)):
+            return True  # The roles' answers are out of date, and there may be work for another.
         if choice is None or choice.role not in ready:
             return False
         if run.has_work(at):
@@ -98,6 +100,11 @@ class Visit:
         self._leave_role()
         if self._trees.release():
             self._run.review(self._turn.agent, self.at)
+
+    def _openings(self) -> tuple[int, ...]:
+        """What a role's work depends on, and what asking or leaving another role may change."""
+        board = self.at.board
+        return board.tree.n_open, len(board.tree.leased), board.races.endings.total()
 
     def _leave_role(self) -> bool:
         """Give up the present role, and any lease with it. True if there was a lease."""

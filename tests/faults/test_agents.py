@@ -8,6 +8,7 @@ import threading
 
 import pytest
 
+import bidboard
 from bidboard import Branch, Choice, Job, Report, Role, solve
 from tests.faults.processes import Session, needs_linux
 from tests.helpers import COMMAND, cli_json
@@ -164,3 +165,20 @@ def test_a_study_outlives_a_killed_worker(plan, tmp_path):
         assert "3 of 3 runs, 0 of them from before; 1 failed" in session.stdout
     again = cli_json(*arguments)
     assert (again["resumed"], again["failed"]) == (2, 0)
+
+
+def test_a_role_is_asked_again_if_asking_another_has_taken_its_work_away(middling):
+    """`lp` does so when it takes in its cuts: the tree starts again, and `nag` has no master left."""
+    restarts = []
+
+    class Restarter(bidboard.Role):
+        def ready(self, turn):
+            tree = turn.board.tree
+            if turn.agent == 1 and tree.root.children and tree.leased and len(restarts) < 5:
+                restarts.append(tree.restart())
+                turn.board.races.settle()
+            return False
+
+    options = {"policy": "fixed", "agents": 2, "clock": "simulated", "time_limit": 0.3}
+    result = bidboard.solve(middling, roles=["trv", "nag", Restarter], presolve=False, **options)
+    assert (len(restarts), result.faults) == (5, ())
