@@ -2,16 +2,26 @@
 
 import math
 
-import attrs
+from bidboard.market.moments import moment
 
 LOOK_AHEAD = 0.2  # The share of a period before the close at which bidders look and bid.
 
 
-@attrs.define
 class Timetable:
-    period: float
-    close: float  # Of the next round.
+    """`close` is that of the next round. Closes are counted, and not added up, so none drifts."""
+
+    def __init__(self, period: float, close: float) -> None:
+        self.close = moment(close)
+        self.set_period(period)
+
+    def set_period(self, period: float) -> None:
+        """It holds from the next close on."""
+        self.period, self._origin, self._closes = period, self.close, 0
+
+    def advance(self) -> None:
+        self._closes += 1
+        self.close = moment(self._origin + self._closes * self.period)
 
     def next_look(self, now: float) -> float:
         first = self.close - LOOK_AHEAD * self.period
-        return first + (math.floor((now - first) / self.period + 1e-6) + 1) * self.period
+        return moment(first + (math.floor((now - first) / self.period + 1e-6) + 1) * self.period)

@@ -1,5 +1,6 @@
 """What an agent in the market can do. Ours and a user's are async functions of one of these."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
@@ -17,6 +18,8 @@ from bidboard.agents.runtime.mail import Letter, Mailbox
 from bidboard.market.arrays import Floats
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
+from bidboard.market.exits import exit_safely
+from bidboard.market.moments import due
 
 Value = TypeVar("Value")
 
@@ -110,7 +113,7 @@ class Agent:
         """Wait for mail, and take all that has arrived: nothing, if `timeout` passes first."""
         check_number("timeout", timeout, 0)
         await self._watchdog.before_waiting()
-        until = self.now + timeout
+        until = due(self.now + timeout, self.now)
         while not (letters := self.collect()) and self.now < until:
             await self._mailbox.wait(until)
         return letters
@@ -118,7 +121,7 @@ class Agent:
     async def sleep(self, seconds: float) -> None:
         check_number("seconds", seconds, 0)
         await self._watchdog.before_waiting()
-        await self._clock.sleep_until(self.now + seconds)
+        await self._clock.sleep_until(due(self.now + seconds, self.now))
 
     async def next_look(self) -> None:
         """Wait until the agent is up, and it is a fifth of a period before a close."""
@@ -132,9 +135,8 @@ class Agent:
         if self._clock.simulated:
             return function(*args)
         self._own_thread = self._own_thread or trio.CapacityLimiter(1)
-        return await trio.to_thread.run_sync(
-            function, *args, abandon_on_cancel=True, limiter=self._own_thread
-        )
+        work = functools.partial(exit_safely, function, *args, ours=False)
+        return await trio.to_thread.run_sync(work, abandon_on_cancel=True, limiter=self._own_thread)
 
     def _take_in(self) -> None:
         for letter in self._mailbox.collect():

@@ -12,6 +12,7 @@ import attrs
 import numpy as np
 
 from bidboard.agents.runtime.clocks.clock import Clock
+from bidboard.market.moments import due
 
 Message = TypeVar("Message")
 
@@ -35,11 +36,11 @@ class Mailbox(Generic[Message]):
         self._sequence = itertools.count()
         self._posted = clock.signal()
 
-    def put(self, message: Message, delay: float = 0.0) -> None:
+    def put(self, message: Message, delay: float = 0.0, jitter: float = 0.0) -> None:
         if not self.abandoned:
-            heapq.heappush(
-                self._letters, (self._clock.now() + delay, next(self._sequence), message)
-            )
+            now = self._clock.now()
+            arrival = now + (delay + jitter) if jitter else due(now + delay, now)
+            heapq.heappush(self._letters, (arrival, next(self._sequence), message))
             self._posted.fire()
 
     def set_open(self, is_open: bool) -> None:
@@ -83,4 +84,4 @@ class Network:
             self.lost += 1
         else:
             spread = self.rng.exponential(self.jitter) if self.jitter else 0.0
-            mailbox.put(message, self.latency + spread)
+            mailbox.put(message, self.latency, spread)

@@ -13,6 +13,7 @@ from bidboard.market.bids.titles import bare_title
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.formats.tables.rows import read_rows
 from bidboard.market.formats.tables.times import SECONDS_IN, Locate, read_times
+from bidboard.market.moments import moment
 from bidboard.market.world.floor import Floor, Point
 from bidboard.market.world.settings import MAX_PEOPLE, OUTSIDE
 from bidboard.market.world.views import PersonView
@@ -70,7 +71,7 @@ class Trace:
         if person.number >= len(self.names):
             return None
         times, places = self._stays[self.names[person.number]]
-        rows = bisect.bisect_right(times, time + 1e-9)
+        rows = bisect.bisect_right(times, time, key=moment)
         return places[rows - 1] if rows else OUTSIDE
 
 

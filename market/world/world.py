@@ -12,6 +12,7 @@ import numpy as np
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
+from bidboard.market.moments import moment
 from bidboard.market.world.alternatives import Chooser, Menu, menu_of
 from bidboard.market.world.devices import Inventory, lapse
 from bidboard.market.world.floor import Floor, Point
@@ -233,5 +234,5 @@ class World:
 
     def _begin_phase(self) -> None:
         self.phase = next(self._phases)
-        self._phase_ends += self.phase.duration
+        self._phase_ends = moment(self._phase_ends + self.phase.duration)
         self.habits.begin(self.phase, self.time)

@@ -40,7 +40,7 @@ def change_setting(market: Market, key: object, value: Any) -> None:
         own = world.devices.own_capacity
         prepare_sharing(new, {world.devices.names[device]: own[device] for device in own})
     if section == "period":
-        market.timetable.period = new.period
+        market.timetable.set_period(new.period)
     elif section in ("mechanism", "payments", "warm_start"):
         changed = {section: getattr(terms_of(new), section)}  # The others keep their state.
         market.auctioneer.terms = attrs.evolve(market.auctioneer.terms, **changed)

@@ -4,6 +4,7 @@ import contextlib
 import enum
 import functools
 import logging
+import math
 from collections.abc import Awaitable, Callable, Iterator, Mapping
 from typing import Any
 
@@ -22,6 +23,7 @@ from bidboard.blackboard.events.round import Round
 from bidboard.blackboard.events.stream import Events
 from bidboard.market.auction import Auction
 from bidboard.market.checks import seed_sequence
+from bidboard.market.moments import moment
 from bidboard.market.world.person import Person
 from bidboard.market.world.world import World
 from bidboard.scenarios.live import snapshots
@@ -186,7 +188,7 @@ class Market:
                 await self._wait_for_close()
                 if self.failure is not None:
                     break
-                self.duration = max(self.clock.now() - first_close, 0.0)
+                self.duration = moment(max(self.clock.now() - first_close, 0.0))
                 self._end_round(Round(**facts, **self.measures.take()))
                 await self._pause()
         finally:
@@ -225,16 +227,17 @@ class Market:
 
     async def _clear(self, number: int) -> dict[str, Any]:
         close, period = self.timetable.close, self.timetable.period
-        self.timetable.close += period
+        self.timetable.advance()
         phase, people = self.world.phase.name, sum(person.present for person in self.world.people)
         clearing = await self.auctioneer.clear_round(
             number,
             period,
-            close + self.scenario.solve_share * period,
+            moment(close + self.scenario.solve_share * period),
             lambda bids: self.emit("round_start", round=number, bids=bids),
         )
         self.clearing_since = None
         seconds, result = self.clock.now() - close, clearing.result
+        late = self.clock.now() > self.timetable.close
         self._award(number, clearing, seconds)
         if self.on_auction is not None:
             await self.on_auction(number, clearing.snapshot.auction)
@@ -250,10 +253,10 @@ class Market:
             "revenue": result.revenue,
             "upper_bound": result.upper_bound,
             "gap": result.gap,
-            "paid": sum((grant.paid for grant in clearing.grants), 0.0),
+            "paid": math.fsum(grant.paid for grant in clearing.grants),
             "payments_proved": bool(result.payments_proved),
             "seconds": seconds,
-            "missed_deadline": seconds > period,
+            "missed_deadline": late,
             "switches": result.switches,
             "role_seconds": {
                 name: role.seconds for name, role in result.roles.items() if role.jobs
@@ -281,9 +284,9 @@ class Market:
             if self.events.observed:
                 self.emit("crowd", **snapshots.crowd(world))
             ticks += 1
-            await self.clock.sleep_until(ticks * self.scenario.tick)
+            await self.clock.sleep_until(time := moment(ticks * self.scenario.tick))
             with self.changing():
-                for device in world.advance(ticks * self.scenario.tick):
+                for device in world.advance(time):
                     self.emit("device", device=device, working=bool(world.devices.working[device]))
                 _steer(world, self._plugins)
 

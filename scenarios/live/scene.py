@@ -11,6 +11,7 @@ from bidboard.blackboard.events.round import Round
 from bidboard.market.auction import Auction
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
+from bidboard.market.moments import due
 from bidboard.market.world.views import DeviceView, PersonView
 from bidboard.scenarios.live import snapshots
 from bidboard.scenarios.live.interventions import Interventions
@@ -149,7 +150,7 @@ class Scene(Stage):
     async def sleep_until(self, time: float) -> None:
         check_number("time", time, 0)
         await self._watchdog.before_waiting()
-        await self._market.clock.sleep_until(time)
+        await self._market.clock.sleep_until(due(time, self.now))
 
     async def wait_for_round(self, number: int | None = None) -> Round:
         """Until that round is over, or else the next to end. The first is 0."""
@@ -165,7 +166,7 @@ class Scene(Stage):
             raise InputError("wait_for takes a function, as in wait_for(lambda: scene.now > 3)")
         check_number("timeout", timeout, 0)
         await self._watchdog.before_waiting()
-        until = self.now + timeout
+        until = due(self.now + timeout, self.now)
         while not condition():
             if self.now >= until:
                 return False

@@ -11,6 +11,7 @@ from bidboard.agents.runtime.clocks.simulated import SimulatedClock
 from bidboard.agents.runtime.plugins import PluginError
 from bidboard.blackboard.events.stream import Events
 from bidboard.market.errors import InputError
+from bidboard.market.moments import moment
 from bidboard.market.settings import SettingError
 from bidboard.scenarios.live.interventions import Interventions, check_action
 from bidboard.scenarios.live.market import Market
@@ -41,7 +42,7 @@ def _cues(scenario: Scenario) -> list[_Cue]:
     cues = []
     for number, entry in enumerate(scenario.timeline):
         values = dict(entry)
-        cues.append(_Cue(values.pop("at"), number, values.pop("action"), values))
+        cues.append(_Cue(moment(values.pop("at")), number, values.pop("action"), values))
     return sorted(cues)
 
 

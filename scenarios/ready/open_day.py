@@ -17,9 +17,7 @@ STUDIOS = tuple(
     for n, letter in enumerate("ABCDEF")
 )
 PERIOD = 3.0  # Long enough that most people have changed rooms by a phase's first round.
-# A phase that ends a hair late begins the next just after a round has closed, not just before. So
-# each round bears the name of the phase that its bids come from.
-PHASE = 3 * PERIOD + 1e-9
+PHASE = 3 * PERIOD
 
 scenario = Scenario(
     name="open-day",
