@@ -22,7 +22,7 @@ from bidboard.agents.team.cast import may_have_units
 from bidboard.agents.team.result import Result
 from bidboard.agents.team.settings import TeamOptions, TeamSettings
 from bidboard.agents.team.team import Team
-from bidboard.blackboard.events.recording import recording_to
+from bidboard.blackboard.events.recording import recording_files, recording_to
 from bidboard.blackboard.events.stream import Events, Observer
 from bidboard.market.allocation import Allocation
 from bidboard.market.auction import Auction
@@ -33,6 +33,7 @@ from bidboard.market.errors import InputError
 from bidboard.market.formats.files import Source, as_auction
 from bidboard.market.jit import load_kernels
 from bidboard.market.model import Model
+from bidboard.market.outputs import sparing_inputs
 
 
 class SolveOptions(ReadOptions, TeamOptions, total=False):
@@ -111,11 +112,12 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
         raise InputError(
             "a solve on a cluster runs on the wall clock; a study can be simulated there"
         )
-    settings.load()
-    _payments(options)
-    check_clock(options.get("clock", "wall"))
-    seed_sequence(options.get("seed", 0))
-    auction = as_auction(source, **read_options(options))
+    with sparing_inputs(*recording_files(options.get("record"))):
+        settings.load()
+        _payments(options)
+        check_clock(options.get("clock", "wall"))
+        seed_sequence(options.get("seed", 0))
+        auction = as_auction(source, **read_options(options))
     if options.get("payments") == "critical":
         check_critical(auction)
     _ranks(auction, settings, options)

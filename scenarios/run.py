@@ -13,12 +13,13 @@ from bidboard.agents.auctioneer.payments.rules import PaymentRule
 from bidboard.agents.runtime.blocking import run_blocking, stopping_on
 from bidboard.agents.runtime.clocks import ClockName, new_clock
 from bidboard.agents.team.settings import TeamOptions
-from bidboard.blackboard.events.recording import recording_to
+from bidboard.blackboard.events.recording import recording_files, recording_to
 from bidboard.blackboard.events.stream import Events, Observer
 from bidboard.market.auction import Auction
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError
 from bidboard.market.formats.files import write
+from bidboard.market.outputs import sparing_inputs
 from bidboard.scenarios.live.play import Play, prepare
 from bidboard.scenarios.loading import ScenarioSource, load_scenario
 from bidboard.scenarios.rounds import Run
@@ -98,9 +99,11 @@ class Prepared:
         shortcuts = {
             key: given[name] for name, key in _SHORTCUTS.items() if given.get(name) is not None
         }
-        self._scenario = load_scenario(source, {**options.get("overrides", {}), **shortcuts})
-        self._plugins, self._options = prepare(self._scenario), options
         folder = options.get("dump_auctions")
+        dumped = () if folder is None else Path(folder).glob("round-[0-9][0-9][0-9][0-9][0-9]*")
+        with sparing_inputs(*recording_files(options.get("record")), *dumped):
+            self._scenario = load_scenario(source, {**options.get("overrides", {}), **shortcuts})
+            self._plugins, self._options = prepare(self._scenario), options
         self._dump = None if folder is None else _Dump(Path(folder), self._scenario.rounds)
 
     async def play(

@@ -16,17 +16,18 @@ from bidboard.agents.auctioneer.payments.critical import check_critical
 from bidboard.agents.runtime.blocking import run_blocking
 from bidboard.agents.runtime.clocks.clock import plain_nursery
 from bidboard.agents.team.settings import TeamSettings
-from bidboard.blackboard.events.recording import Recording, recording_to
+from bidboard.blackboard.events.recording import Recording, recording_files, recording_to
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, seed_sequence
 from bidboard.market.errors import InputError
 from bidboard.market.formats.encoding import write_text
+from bidboard.market.outputs import sparing_inputs
 from bidboard.scenarios.live.play import prepare
 from bidboard.scenarios.loading import load_scenario
 from bidboard.scenarios.run import ScenarioOptions
 from bidboard.scenarios.scenario import Scenario
-from bidboard.viewer.live import LiveDemo
+from bidboard.viewer.live import LiveDemo, later_takes
 from bidboard.viewer.notes import facts
 from bidboard.viewer.page import live_page, recording_page
 from bidboard.viewer.server import Site, address_of, listen
@@ -85,6 +86,13 @@ def _print_address(address: str) -> None:
 
 def _prepare(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, LiveDemo | None]:
     check_names("demo", options, DemoOptions.__annotations__)
+    record = options.get("record")
+    takes = () if record is None else later_takes(Path(record))
+    with sparing_inputs(options.get("export"), *recording_files(record), *takes):
+        return _load(source, options)
+
+
+def _load(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, LiveDemo | None]:
     given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
     reading = read_options(given)
     content = load(source, given.get("overrides", {}), reading)

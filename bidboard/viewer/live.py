@@ -4,6 +4,7 @@ Every tab sees the same runs, and none is needed for them to go on.
 """
 
 import math
+import re
 import secrets
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -29,6 +30,12 @@ FIRST_MOVE = 1e-9  # Enough for everybody to appear.
 # A solve lasts milliseconds or minutes, so its slow motion starts at `slowest` simulated seconds a
 # second and gains `growth` for each that has passed. The page paces recordings by the same figures.
 PACE = {"slowest": 0.01, "growth": 0.8}
+
+
+def later_takes(record: Path) -> list[Path]:
+    """The files that exist, and that the recordings of restarts would replace."""
+    take = re.compile(rf"{re.escape(record.stem)}-\d+b?{re.escape(record.suffix)}")
+    return [path for path in record.parent.glob("*-*") if take.fullmatch(path.name)]
 
 
 class LiveDemo:

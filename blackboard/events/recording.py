@@ -141,6 +141,11 @@ class _Recorder:
             logging.getLogger("bidboard").error(message, self._path, error.strerror)
 
 
+def recording_files(path: str | os.PathLike[str] | None) -> list[str | os.PathLike[str]]:
+    """The files that a recording to `path` may write."""
+    return [] if path is None else [path, f"{Path(path).resolve()}.partial"]
+
+
 @contextlib.contextmanager
 def recording_to(
     path: str | os.PathLike[str] | None,

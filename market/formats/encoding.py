@@ -13,6 +13,7 @@ from bidboard.market.bids.oddities import warn
 from bidboard.market.errors import InputError
 from bidboard.market.formats.backslashes import unreadable
 from bidboard.market.formats.limits import MAX_BYTES, MIB, check_size, check_unpacked
+from bidboard.market.outputs import note_input
 
 _KEPT_UNMEASURED = 32 * MIB
 _FENCE = b"```"
@@ -38,7 +39,7 @@ def read_text(path: str | os.PathLike[str]) -> bytes:
 
 def read_bytes(path: str | os.PathLike[str], most: int = MAX_BYTES) -> bytes:
     """At most `most` bytes, unpacked if they are gzipped."""
-    name = os.fspath(path)
+    note_input(name := os.fspath(path))
     try:
         with open(path, "rb") as file:
             check_size(name, size := os.fstat(file.fileno()).st_size, most)

@@ -24,6 +24,7 @@ from bidboard.market.formats.text.problems import has_headings, problem_number, 
 from bidboard.market.formats.text.program_writers import format_lp, format_mps
 from bidboard.market.formats.workbooks.archive import SAVE_AS, is_workbook
 from bidboard.market.formats.workbooks.workbook import parse_workbook
+from bidboard.market.outputs import sparing_inputs
 
 Source: TypeAlias = str | os.PathLike[str]
 Format: TypeAlias = Literal["cats", "csv", "json", "lp", "mps"]
@@ -105,7 +106,8 @@ def convert(
     **options: Unpack[ReadOptions],
 ) -> Auction:
     """`read`, then `write`. XOR groups and the order of the bids are kept."""
-    writer, auction = _writer(path, to), as_auction(source, **options)
+    with sparing_inputs(path):
+        writer, auction = _writer(path, to), as_auction(source, **options)
     write_text(path, writer(auction))
     return auction
 

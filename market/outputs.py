@@ -1,0 +1,88 @@
+"""Refuses an output that would overwrite an input, or another output, of the same call.
+
+A call names its outputs and then loads all that it needs inside `sparing_inputs`. Every reader of a
+file reports it to `note_input`, so the files that a scenario or a plan refers to count too.
+"""
+
+import contextlib
+import contextvars
+import os
+import stat
+import sys
+from collections.abc import Hashable, Iterable, Iterator
+
+import attrs
+
+from bidboard.market.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+
+@attrs.define
+class _Call:
+    outputs: list[FilePath]
+    inputs: list[FilePath] = attrs.Factory(list)
+    passes_on: bool = False
+
+
+_call: contextvars.ContextVar[_Call | None] = contextvars.ContextVar("call", default=None)
+
+
+def note_input(path: FilePath) -> None:
+    if (call := _call.get()) is not None:
+        call.inputs.append(path)
+
+
+@contextlib.contextmanager
+def sparing_inputs(*outputs: FilePath | None, passes_on: bool = False) -> Iterator[None]:
+    """Leaving the block raises an `InputError` if a file that was read in it is one of `outputs`.
+
+    A command that writes a file after the function that it calls has returned `passes_on` its files
+    to that function, so that the refusal comes before the work.
+    """
+    call = _Call([path for path in outputs if path is not None], passes_on=passes_on)
+    if (outer := _call.get()) is not None and outer.passes_on:
+        call.outputs, call.inputs = outer.outputs + call.outputs, list(outer.inputs)
+        outer.passes_on = False
+    token = _call.set(call)
+    try:
+        yield
+    finally:
+        _call.reset(token)
+    if not passes_on:
+        _check(call.outputs, call.inputs)
+
+
+def _check(outputs: list[FilePath], inputs: Iterable[FilePath]) -> None:
+    written: dict[Hashable, FilePath] = {}
+    for path in outputs:
+        if (file := _identity(path)) in written:
+            raise InputError(f"{path}: two outputs would go to this file; give each its own")
+        if file is not None:
+            written[file] = path
+    if any(os.path.realpath(path).endswith(".py") for path in outputs):
+        inputs = [*inputs, *_imported_files()]
+    for path in inputs if written else ():
+        if (output := written.get(_identity(path))) is not None:
+            named = "an input" if os.fspath(output) == os.fspath(path) else f"the input {path}"
+            raise InputError(
+                f"{output}: this is {named}, and would be overwritten; write elsewhere"
+            )
+
+
+def _identity(path: FilePath) -> Hashable:
+    """The same for every spelling of a file, and every link to it. None for a pipe or a device."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return os.path.normcase(os.path.realpath(path))
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    # Some network drives number no files.
+    return (status.st_dev, status.st_ino) if status.st_ino else os.path.realpath(path)
+
+
+def _imported_files() -> Iterator[str]:
+    for module in list(sys.modules.values()):
+        if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str):
+            yield file
