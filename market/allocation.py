@@ -10,6 +10,7 @@ from bidboard.market.arrays import Flags, Floats, Ints, Longs, segments, sums_by
 from bidboard.market.auction import Auction
 from bidboard.market.bids.bid import Bid
 from bidboard.market.errors import InputError
+from bidboard.market.money import money
 from bidboard.market.rounding import LAST_PLACES
 
 OVERDRAFT = 2e-12  # The share of a budget by which each winning bid may round.
@@ -174,4 +175,4 @@ class Allocation:
         return map(self._auction.bid, self._winners)
 
     def __repr__(self) -> str:
-        return f"<Allocation of {len(self)} bids, revenue {self._revenue:g}>"
+        return f"<Allocation of {len(self)} bids, revenue {money(self._revenue)}>"

@@ -16,6 +16,23 @@ COMMAND = [sys.executable, "-m", "bidboard"]
 # Overrides for a world in which nothing moves.
 STILL = {"people.stay": 0, "people.visit": 0, "devices.uptime": 0, "bidders": {"truthful": 1}}
 STILL |= {f"goals.{goal}.duration": 0 for goal in range(5)}
+# Amounts of money, and how they are shown.
+AMOUNTS = {
+    299998632.25: "299998632.25",
+    790.0999999999999: "790.10",
+    0.1 + 0.2: "0.30",
+    1020.0: "1020",
+    -0.0: "0",
+    -12.5: "-12.50",
+    23907.277000000002: "23907.277",
+    0.000125: "0.000125",
+    100 / 3: "33.3333",
+    1e6 / 3: "333333.33",
+    99999.99999999999: "100000",
+    12345678901234.56: "12345678901234.56",
+    1e15 + 1: "1000000000000001",
+    1e300: "1e+300",
+}
 
 
 def auction_of(*bids):

@@ -10,6 +10,7 @@ from bidboard.market.allocation import supply_of
 from bidboard.market.arrays import Ints
 from bidboard.market.auction import Auction
 from bidboard.market.model import Model
+from bidboard.market.money import money
 from bidboard.market.multiunit import askers
 
 
@@ -54,7 +55,7 @@ def _limits(auction: Auction, limits: list[tuple[str, int]]) -> Iterator[str]:
 
 def _allowance(rule: str, most: float, several: bool) -> str:
     if rule == "budgets":
-        return f"{'each have' if several else 'has'} a budget of {most:,.15g}"
+        return f"{'each have' if several else 'has'} a budget of {money(most, exact=True)}"
     what = ("unit" if rule == "max_lots" else "bid") + "s" * (most != 1)
     return f"may {'each ' * several}win at most {most:,.0f} {what}"
 

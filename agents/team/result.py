@@ -12,6 +12,7 @@ from bidboard.market.arrays import Floats
 from bidboard.market.formats.records import plain_name
 from bidboard.market.formats.tables.csv_writer import write_csv
 from bidboard.market.formats.tables.frames import frame_of
+from bidboard.market.money import money
 
 Status = Literal["optimal", "gap", "time_limit", "stalled", "interrupted", "feasible", "infeasible"]
 
@@ -98,7 +99,7 @@ class Result:
     next_best: tuple[Allocation, ...] | None = None
 
     def __repr__(self) -> str:
-        total = f"{'cost' if self._tender else 'revenue'} {self.revenue:.10g}"
+        total = f"{'cost' if self._tender else 'revenue'} {money(self.revenue)}"
         total = total if self.upper_bound < math.inf else "no cost"
         return (
             f"<Result {self.status}: {total}, gap {self.gap:.3%}, "
@@ -211,10 +212,10 @@ class Result:
         write_csv(path, *winners_table(self))
 
 
-def winners_table(result: Result) -> tuple[list[str], list[dict[str, Any]]]:
-    """Columns and rows."""
+def winners_table(result: Result) -> tuple[list[str], list[dict[str, Any]], tuple[str, ...]]:
+    """Columns, rows, and the columns that hold money."""
     columns = ["index", "bidder", "price", "goods"]
     rows = result.to_dict()["winners"]
     for row in rows:
         row["goods"] = ";".join(with_quantities(row["goods"], row.get("quantities", ())))
-    return columns if result.payments is None else [*columns, "payment"], rows
+    return columns + ["payment"] * (result.payments is not None), rows, ("price", "payment")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import bidboard
 from bidboard.cli.common import READING, add_file, add_json, answer, given
+from bidboard.market.money import money
 
 if TYPE_CHECKING:
     from bidboard.agents.bound import Bound
@@ -36,6 +37,6 @@ def execute(arguments: argparse.Namespace) -> None:
 
 def describe(found: "Bound") -> str:
     return (
-        f"upper bound {found.upper_bound:.10g}, fractional revenue {found.lower_bound:.10g}, "
+        f"upper bound {money(found.upper_bound)}, fractional revenue {money(found.lower_bound)}, "
         f"gap {found.gap:.2g}\n{found.seconds:.3g} s, {found.iterations:,} iterations"
     )

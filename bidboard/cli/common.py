@@ -91,19 +91,24 @@ def answer(
     call: Callable[[], Answer],
     describe: Callable[[Answer], str],
     as_json: bool,
-    export: Callable[[Answer], None] = lambda result: None,
+    csv: str | None = None,
 ) -> None:
-    """Print the result of a call; after Ctrl-C, its best so far. A failed export loses nothing."""
+    """Print the result of a call; after Ctrl-C, its best so far. Then write it to the file `csv`."""
+    from bidboard.market.outputs import sparing_inputs
 
-    def show(result: Answer) -> None:
+    def show(result: Any) -> None:
         text = json.dumps(result.to_dict(), allow_nan=False) if as_json else describe(result)
         encoding = sys.stdout.encoding or "utf-8"  # It may lack the letters of a user's names.
         print(text.encode(encoding, "backslashreplace").decode(encoding))
-        export(result)
+        if csv is not None:
+            result.write_csv(csv)
 
     try:
         # A user's script, policy or bidder may print, and must not spoil the JSON.
-        with contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout):
+        with (
+            contextlib.redirect_stdout(sys.stderr if as_json else sys.stdout),
+            sparing_inputs(csv, passes_on=True),
+        ):
             result = call()
     except bidboard.Interrupted as interrupted:
         show(interrupted.result)

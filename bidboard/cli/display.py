@@ -9,6 +9,7 @@ from rich.live import Live
 from rich.text import Text
 
 from bidboard.blackboard.events.stream import Event
+from bidboard.market.money import money
 
 MOST_AGENTS = 16
 
@@ -61,8 +62,8 @@ class Display:
 
 def _figures(progress: Mapping[str, Any]) -> str:
     if "cost" in progress:
-        cost = "none yet" if progress["cost"] is None else f"{progress['cost']:,.8g}"
-        return f"cost {cost}   bound {progress['lower_bound']:,.8g}"
+        cost = "none yet" if progress["cost"] is None else money(progress["cost"])
+        return f"cost {cost}   bound {money(progress['lower_bound'])}"
     revenue, bound = progress["revenue"], progress["upper_bound"]
     gap = 1 - revenue / bound if bound else 0.0
-    return f"revenue {revenue:,.8g}   bound {bound:,.8g}   gap {gap:.3%}"
+    return f"revenue {money(revenue)}   bound {money(bound)}   gap {gap:.3%}"

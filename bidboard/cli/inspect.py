@@ -15,6 +15,7 @@ from bidboard.cli.common import (
     printable,
     table,
 )
+from bidboard.market.money import money
 
 if TYPE_CHECKING:
     from bidboard.market.formats.summary import Summary
@@ -105,7 +106,7 @@ def _bids(found: dict[str, Any]) -> list[str]:
     for bid in bids:
         groups = _cut(",".join(map(str, bid["xor_groups"])), 9)
         bidder = _cut(str(bid["bidder"]), _BIDDER_WIDTH)
-        rows.append((bid["index"], bidder, groups, f"{bid['price']:.12g}"))
+        rows.append((bid["index"], bidder, groups, money(bid["price"])))
         units = zip(bid["goods"], bid["quantities"], strict=True)
         goods.append("; ".join(f"{n}x {good}" if n > 1 else str(good) for good, n in units))
     lines = table(rows, left=3).splitlines()

@@ -19,6 +19,7 @@ from bidboard.cli.common import (
     table,
 )
 from bidboard.market.errors import InputError
+from bidboard.market.money import money
 
 if TYPE_CHECKING:
     from bidboard.scenarios.rounds import Run
@@ -71,11 +72,7 @@ def execute(arguments: argparse.Namespace) -> None:
             options["overrides"] = overrides(arguments.set)
             return bidboard.run(arguments.scenario, observers=observers, **options)
 
-    def export(run: "Run") -> None:
-        if arguments.csv:
-            run.write_csv(arguments.csv)
-
-    answer(call, describe, arguments.json, export)
+    answer(call, describe, arguments.json, arguments.csv or None)
 
 
 def describe(run: "Run") -> str:
@@ -112,7 +109,7 @@ def describe(run: "Run") -> str:
     lines = [
         f"{run.scenario}: {s['rounds']} rounds on the {run.clock} clock, seed {run.seed}"
         + (", interrupted" if run.interrupted else ""),
-        f"welfare {s['welfare']:,.2f}, revenue {s['revenue']:,.2f}, paid {s['paid']:,.2f}",
+        f"welfare {_amount(s['welfare'])}, revenue {_amount(s['revenue'])}, paid {_amount(s['paid'])}",
         f"{s['proved']} rounds proved optimal, mean gap {s['gap']:.2%}"
         + " to a rough bound" * any(one.status == "feasible" for one in run.rounds),
         f"{s['missed_deadlines']} deadlines missed, {s['switches']} role switches",
@@ -131,10 +128,8 @@ def describe(run: "Run") -> str:
 
 
 def _amount(value: float) -> str:
-    """In at most 9 characters, so that a row fits 80 columns."""
-    return next(
-        (text for text in (f"{value:.2f}", f"{value:.0f}") if len(text) <= 8), f"{value:.2e}"
-    )
+    """To the cent, so that a row of the table fits 80 columns."""
+    return money(round(value, 2), cents=True)
 
 
 def _by_strategy(run: "Run") -> list[str]:
@@ -143,6 +138,6 @@ def _by_strategy(run: "Run") -> list[str]:
     for name in dict.fromkeys(one.strategy for one in run.bidders):
         group = [one for one in run.bidders if one.strategy == name]
         welfare, paid = sum(one.welfare for one in group), sum(one.paid for one in group)
-        rows.append((name, len(group), *(f"{x:,.2f}" for x in (welfare, paid, welfare - paid))))
+        rows.append((name, len(group), *(_amount(x) for x in (welfare, paid, welfare - paid))))
     titles = "strategy", "bidders", "welfare", "paid", "surplus"
     return [table([titles, *rows], left=1)] if len(rows) > 1 else []

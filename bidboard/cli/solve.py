@@ -1,6 +1,8 @@
 """Find the winners of an auction."""
 
 import argparse
+import math
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING
 
 import bidboard
@@ -19,9 +21,10 @@ from bidboard.cli.common import (
     printable,
     table,
 )
+from bidboard.market.money import money, money_column, tidied
 
 if TYPE_CHECKING:
-    from bidboard.agents.team.result import Result
+    from bidboard.agents.team.result import Result, Winner
 
 MOST_WINNERS = 40
 MOST_GOODS = 8
@@ -64,11 +67,7 @@ def execute(arguments: argparse.Namespace) -> None:
         with live_display() as observers:
             return bidboard.solve(arguments.file, observers=observers, **options)
 
-    def export(result: "Result") -> None:
-        if arguments.csv is not None:
-            result.write_csv(arguments.csv)
-
-    answer(call, describe, arguments.json, export)
+    answer(call, describe, arguments.json, arguments.csv)
 
 
 def describe(result: "Result") -> str:
@@ -81,9 +80,9 @@ def describe(result: "Result") -> str:
     if result.tied:
         summary += "\ntie: another allocation is as good, and the one with the earliest bids wins"
     if result.payments:
-        summary += f"\npayments {sum(result.payments.values()):.10g} in all"
+        summary += f"\npayments {money(_paid(result.winners))} in all"
         summary += "" if result.payments_proved else ", which rest on unproved solves"
-    parts = summary, _roles(result), _winners(result), _runners_up(result)
+    parts = summary, _roles(result), _winners(result), _bidders(result), _runners_up(result)
     text = "\n\n".join(part for part in parts if part)
     lines = sum(len(line) // SCREEN[0] + 1 for line in text.splitlines())
     return f"{text}\n\n{summary}" if lines >= SCREEN[1] - 2 else text  # Or it scrolls out of sight.
@@ -91,12 +90,10 @@ def describe(result: "Result") -> str:
 
 def _totals(result: "Result") -> str:
     if result.lower_bound is None:
-        return (
-            f"revenue {result.revenue:.10g}, bound {result.upper_bound:.10g}, gap {result.gap:.3%}"
-        )
+        return f"revenue {money(result.revenue)}, bound {money(result.upper_bound)}, gap {result.gap:.3%}"
     if result.cost is None:
-        return f"no way to buy every lot was found; none costs under {result.lower_bound:.10g}"
-    return f"cost {result.cost:.10g}, bound {result.lower_bound:.10g}, gap {result.gap:.3%}"
+        return f"no way to buy every lot was found; none costs under {money(result.lower_bound)}"
+    return f"cost {money(result.cost)}, bound {money(result.lower_bound)}, gap {result.gap:.3%}"
 
 
 def _runners_up(result: "Result") -> str:
@@ -107,7 +104,7 @@ def _runners_up(result: "Result") -> str:
     for rank, other in enumerate(result.next_best, 2):
         changes = (sorted(set(other.winners) - best), sorted(best - set(other.winners)))
         listed = (_some([str(bid) for bid in bids], " ") or "-" for bids in changes)
-        rows.append((rank, *listed, f"{other.revenue:.10g}"))
+        rows.append((rank, *listed, money(other.revenue)))
     return table(rows, left=3)
 
 
@@ -128,25 +125,50 @@ def _roles(result: "Result") -> str:
 def _winners(result: "Result") -> str:
     from bidboard.agents.team.result import with_quantities
 
-    winners, money = (
-        result.winners,
-        ("price", "pays") if result.cost is None else ("cost", "is paid"),
-    )
-    rows: list[tuple[object, ...]] = [("bid", "bidder", "goods", *money)]
+    winners = result.winners
+    rows: list[tuple[object, ...]] = []
     for winner in winners[:MOST_WINNERS]:
         names = with_quantities(winner.goods, winner.quantities)
         goods = _some(names, "; " if any(" " in name for name in names[:MOST_GOODS]) else " ")
-        rows.append(
-            (
-                winner.index,
-                winner.bidder,
-                goods,
-                f"{winner.price:.10g}",
-                f"{winner.payment or 0:.10g}",
-            )
-        )
-    if result.payments is None:
-        rows = [row[:-1] for row in rows]
+        rows.append((winner.index, winner.bidder, goods))
+    rows = _with_amounts(result, ("bid", "bidder", "goods"), rows, [[one] for one in winners])
     more = len(winners) - MOST_WINNERS
     rest = f"\n... and {more:,} more winners; --json lists them all" if more > 0 else ""
     return table(rows, left=3) + rest if winners else "no winners"
+
+
+def _bidders(result: "Result") -> str:
+    """Each bidder's totals, if one of them has won several bids."""
+    wins: dict[Hashable, list[Winner]] = {}
+    for winner in result.winners:
+        wins.setdefault(winner.bidder, []).append(winner)
+    if len(wins) == len(result.allocation):
+        return ""
+    rows: list[tuple[object, ...]] = [(bidder, len(won)) for bidder, won in wins.items()]
+    rows = _with_amounts(result, ("in all", "wins"), rows[:MOST_WINNERS], list(wins.values()))
+    more = len(wins) - MOST_WINNERS
+    return table(rows) + f"\n... and {more:,} more bidders" * (more > 0)
+
+
+def _with_amounts(
+    result: "Result",
+    titles: tuple[str, ...],
+    rows: list[tuple[object, ...]],
+    wins: list[list["Winner"]],
+) -> list[tuple[object, ...]]:
+    """The titles and the rows. Each row gains the price of its `wins`, and their payment if known."""
+    wins, words = (
+        wins[: len(rows)],
+        ("price", "pays") if result.cost is None else ("cost", "is paid"),
+    )
+    columns = [money_column(math.fsum(one.price for one in won) for won in wins)]
+    if result.payments is not None:
+        columns.append(money_column(map(_paid, wins)))
+    filled = [(*row, *amounts) for row, *amounts in zip(rows, *columns, strict=True)]
+    return [(*titles, *words[: len(columns)]), *filled]
+
+
+def _paid(wins: Sequence["Winner"]) -> float:
+    """A bidder's payment is shared among its bids, and each share is as rough as that bid's price."""
+    scale = 4 * math.fsum(abs(one.price) for one in wins)
+    return tidied(math.fsum(one.payment or 0 for one in wins), scale)

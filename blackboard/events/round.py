@@ -8,6 +8,8 @@ import attrs
 
 from bidboard.market.formats.tables.csv_writer import write_csv
 
+AMOUNTS = ("revenue", "upper_bound", "paid", "welfare")  # The columns that hold money.
+
 
 @attrs.frozen(kw_only=True)
 class Round:
@@ -55,4 +57,4 @@ def round_table(rounds: Sequence[Round]) -> tuple[list[str], list[dict[str, Any]
 
 
 def write_rounds(rounds: Sequence[Round], path: str | os.PathLike[str]) -> None:
-    write_csv(path, *round_table(rounds))
+    write_csv(path, *round_table(rounds), AMOUNTS)

@@ -10,6 +10,8 @@ import numpy as np
 from bidboard.agents.auctioneer.letters import WHOLE, Offer
 from bidboard.market.checks import check_number, flag, one_of
 from bidboard.market.errors import InputError, unknown
+from bidboard.market.moments import moment
+from bidboard.market.money import money
 from bidboard.market.settings import structure
 from bidboard.market.world.person import Person
 from bidboard.market.world.settings import MAX_CAPACITY, MAX_PEOPLE
@@ -129,7 +131,7 @@ class MarketActions:
         self._market.auctioneer.guest_offer = Offer(
             np.array([chosen], np.int32), np.array([price], np.float64), units=np.array([asked])
         )
-        return f"You bid {price:g} a round for {', '.join(names)}."
+        return f"You bid {money(price)} a round for {', '.join(names)}."
 
     def withdraw(self) -> str:
         if self._market.auctioneer.guest_offer is None:
@@ -139,7 +141,7 @@ class MarketActions:
 
     def _until(self, seconds: float) -> float:
         check_number("seconds", seconds, 0)
-        return self._market.clock.now() + seconds
+        return moment(self._market.clock.now() + seconds)
 
     def _bundle(self, given: Any) -> list[int]:
         devices = self._market.world.devices

@@ -6,6 +6,7 @@ import numpy as np
 from bidboard.market.allocation import Allocation, reserve_prices
 from bidboard.market.arrays import Floats, Ints, sums_by
 from bidboard.market.model import Model
+from bidboard.market.money import tidied
 
 
 @attrs.frozen(eq=False)
@@ -50,4 +51,6 @@ class Claims:
         shares = weights / np.maximum(np.bincount(places, weights), 1e-300)[places]
         alone = np.bincount(places)[places] == 1
         paid = np.where(alone, owed[places], values - shares * (self.totals - owed)[places])
+        scale = 4 * float(np.abs(values).sum())  # What is owed is a difference of such sums.
+        paid = np.array([tidied(amount, scale) for amount in paid.tolist()])
         return paid.clip(self._reserves, values)

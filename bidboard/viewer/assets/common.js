@@ -25,12 +25,37 @@ function inkOn(colour) {
 
 const byId = (id) => document.getElementById(id);
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const sum = (values) => values.reduce((total, value) => total + value, 0);
 const whole = new Intl.NumberFormat("en").format;
 const counted = (count, one, many = `${one}s`) => `${whole(count)} ${count === 1 ? one : many}`;
 const percent = (share) => `${(100 * share).toFixed(share > 0 && share < 0.1 ? 1 : 0)}%`;
 const scientific = (value) => Number(value.toPrecision(3)).toExponential().replace("+", "");
-const exact = (value) => value.toLocaleString("en", Math.abs(value) < 1e-3 ? { maximumSignificantDigits: 6 } : { maximumFractionDigits: 6 });
+
+// An amount of money by the rules of market/money.py, with commas between the thousands.
+function money(value, cents = false) {
+  const size = Math.abs(value);
+  if (size && !(size >= 1e-9 && size < 1e21)) return String(Number(value.toPrecision(6)));
+  const rounded = (digits) => Number(value.toFixed(size ? Math.max(digits - 1 - Math.floor(Math.log10(size)), 2) : 0));
+  const written = Math.abs(rounded(12) - value) <= 4 * Number.EPSILON * 2 ** Math.floor(Math.log2(size));
+  const shown = rounded(written ? 12 : 6) + 0;
+  return shown.toLocaleString("en", { minimumFractionDigits: cents || !written || shown % 1 ? 2 : 0, maximumFractionDigits: 20 });
+}
+
+// If one amount has cents, all show them, so that they line up.
+function moneyColumn(values) {
+  const cents = values.some((value) => money(value).includes("."));
+  return values.map((value) => money(value, cents));
+}
+
+// A sum that keeps what each addition loses, so that many amounts still add up to the cent.
+function sum(values) {
+  let all = 0, lost = 0;
+  for (const value of values) {
+    const next = all + value;
+    lost += Math.abs(all) >= Math.abs(value) ? all - next + value : value - next + all;
+    all = next;
+  }
+  return Number.isFinite(all) ? all + lost : all;
+}
 
 // The key with the largest value, if there is any.
 function largest(map, size = (value) => value) {
@@ -51,6 +76,9 @@ function amount(value) {
   if (Math.abs(value) >= 1000 || Number.isInteger(value)) return whole(Math.round(value));
   return Math.abs(value) >= 1 ? value.toFixed(2) : String(Number(value.toPrecision(3)));
 }
+
+// A price in passing: rounded as `amount` is, but never past its cents.
+const priced = (value) => (Math.abs(value) >= 1000 && Math.abs(value) < 1e16 ? money(Number(value.toFixed(2))) : amount(value));
 
 function duration(seconds) {
   const [value, unit] = seconds < 1 ? [seconds * 1000, "ms"] : [seconds, "s"];

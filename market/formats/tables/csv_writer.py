@@ -4,38 +4,51 @@ import codecs
 import csv
 import io
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from numbers import Number
 
 from bidboard.market.bids.apostrophes import guarded
 from bidboard.market.formats.encoding import write_text
+from bidboard.market.money import money
 
 
 def write_csv(
-    path: str | os.PathLike[str], columns: Sequence[str], rows: Iterable[Mapping[str, object]]
+    path: str | os.PathLike[str],
+    columns: Sequence[str],
+    rows: Iterable[Mapping[str, object]],
+    amounts: Container[str] = (),
 ) -> None:
-    write_text(path, csv_text(columns, rows))
+    write_text(path, csv_text(columns, rows, amounts))
 
 
-def csv_text(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
+def csv_text(
+    columns: Sequence[str], rows: Iterable[Mapping[str, object]], amounts: Container[str] = ()
+) -> bytes:
     """UTF-8, which a spreadsheet takes for its region's code page unless it has a byte-order mark.
 
     ASCII needs no mark, and has none: a program that expects none finds it in the first title.
+    The columns that `amounts` names hold money.
     """
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_cells(columns))
-    writer.writerows(_cells([row.get(column) for column in columns]) for row in rows)
+    writer.writerow(map(_as_text, columns))
+    writer.writerows(_cells(row, columns, amounts) for row in rows)
     data = text.getvalue().encode(errors="backslashreplace")
     return data if data.isascii() else codecs.BOM_UTF8 + data
 
 
-def _cells(row: Sequence[object]) -> list[object]:
+def _cells(
+    row: Mapping[str, object], columns: Sequence[str], amounts: Container[str]
+) -> list[object]:
     """Where commas do not split a row, a minus sign at its start opens a formula, not a number."""
-    return [
-        cell if column and isinstance(cell, Number) else _as_text(cell)
-        for column, cell in enumerate(row)
-    ]
+    cells: list[object] = []
+    for column in columns:
+        if not (isinstance(cell := row.get(column), Number) and cells):
+            cell = _as_text(cell)
+        elif isinstance(cell, float) and column in amounts:
+            cell = money(cell, exact=True)
+        cells.append(cell)
+    return cells
 
 
 def _as_text(cell: object) -> str:

@@ -92,7 +92,7 @@ TRIO = auction_of((4, "a", "Ann"), (5, "b", "Ann"), (6, "b", "Bob"), (3, "c", "B
         (
             TRIO,
             {"budgets": {"Ann": 8.5}, "reserves": {"b": 5}},
-            "each of a and b exactly once, given that Ann has a budget of 8.5; "
+            "each of a and b exactly once, given that Ann has a budget of 8.50; "
             "bid 2 misses its reserve",
         ),
         (
@@ -135,7 +135,7 @@ def test_many_different_limits_are_counted():
     bids = [(10, [f"L{lot}"], f"S{who}") for lot in range(13) for who in range(12)]
     budgets = {f"S{who}": 10 + who / 2 for who in range(12)}
     cause = solve(auction_of(*bids), tender=True, budgets=budgets, clock="simulated").cause
-    assert cause.endswith("S9 has a budget of 14.5; 2 more bidders have such a limit")
+    assert cause.endswith("S9 has a budget of 14.50; 2 more bidders have such a limit")
 
 
 def test_a_search_that_runs_out_of_time_says_so_and_repeats_exactly():

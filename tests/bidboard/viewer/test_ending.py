@@ -5,6 +5,7 @@ import pytest
 import bidboard
 from bidboard import Auction, Bid
 from tests.bidboard.viewer.support import MARKUP, caught_up, layout_faults, serving, watching
+from tests.helpers import AMOUNTS, auction_of
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -27,10 +28,10 @@ def test_a_sale_ends_with_winners_payments_unsold_goods_and_a_csv(page, tmp_path
     bidboard.solve(path, payments="vcg").write_csv(tmp_path / "expected.csv")
 
     def check():
-        expect(page.locator("#sentence")).to_contain_text("2 bids win, worth 14.5.")
+        expect(page.locator("#sentence")).to_contain_text("2 bids win, worth 14.50.")
         assert rows(page) == [
-            ["=Ann", "north, south", "10.5", "9.0"],
-            [MARKUP, MARKUP, "4.0", "0.0"],
+            ["=Ann", "north, south", "10.50", "9"],
+            [MARKUP, MARKUP, "4.00", "0"],
         ]
         expect(page.locator("#ending .note")).to_have_text("9 paid by VCG")
         expect(page.locator("#ending li")).to_have_text(["cellar"])
@@ -50,6 +51,21 @@ def test_a_sale_ends_with_winners_payments_unsold_goods_and_a_csv(page, tmp_path
     page.goto((tmp_path / "sale.html").as_uri())
     page.press("#scrub", "End")
     check()
+
+
+def test_amounts_read_as_in_the_terminal_and_each_bidder_has_a_total(page):
+    sale = auction_of((120000000.25, "a", "Ann"), (5, "b", "Bo"), (790.1, "c", "Ann"))
+    with watching(page, sale):
+        expect(page.locator("#ending .total")).to_have_count(1)
+        assert rows(page) == [
+            ["Ann", "a", "120,000,000.25", "120,000,000.25"],
+            ["Ann", "c", "790.10", "790.10"],
+            ["Ann", "in all", "120,000,790.35", "120,000,790.35"],
+            ["Bo", "b", "5.00", "5.00"],
+        ]
+        assert layout_faults(page) == {}
+        shown = page.evaluate("(amounts) => amounts.map((one) => money(one))", list(AMOUNTS))
+        assert [text.replace(",", "") for text in shown] == list(AMOUNTS.values())
 
 
 def test_what_is_left_of_several_units(page):

@@ -27,7 +27,7 @@ function drawProgress(s, shown, now, models, { plain } = {}) {
   const level = clamp(y(found ?? bound), 1.6 * s.em, s.height - (solve.tender ? 2.8 : 1.8) * s.em);
   if (found !== null) s.text(names[0], end, level, { colour: INK });
   s.text(names[1], end, solve.tender ? Math.max(y(bound), level + s.em) : Math.min(y(bound), level - s.em));
-  return found === null ? "no deal yet" : `${amount(found)} · gap ${percent(Math.abs(bound - found) / (Math.max(Math.abs(bound), Math.abs(found)) || 1))}`;
+  return found === null ? "no deal yet" : `${priced(found)} · gap ${percent(Math.abs(bound - found) / (Math.max(Math.abs(bound), Math.abs(found)) || 1))}`;
 }
 
 function drawStairs(s, solve, now, x, y, colour) {
@@ -43,7 +43,7 @@ function drawStairs(s, solve, now, x, y, colour) {
   if (found.length) s.circle(...found.at(-1), 3, colour);
   dealt.forEach((point, n) => s.targets.push({
     x: x(point.time - solve.began), y: y(point.found), key: `${colour} ${n}`,
-    tell: () => `After ${duration(point.time - solve.began)}\nBest found: ${amount(point.found)}\nNothing ${solve.tender ? "costs less" : "earns more"} than ${amount(point.bound)}`,
+    tell: () => `After ${duration(point.time - solve.began)}\nBest found: ${priced(point.found)}\nNothing ${solve.tender ? "costs less" : "earns more"} than ${priced(point.bound)}`,
   }));
 }
 

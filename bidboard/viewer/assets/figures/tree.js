@@ -127,7 +127,7 @@ function describeNode(node, tender) {
     !parent ? "The root: every possible set of winners"
       : node === part.root ? `Part ${part.number}: ${counted(part.bids, "bid")}`
       : `Node ${node.number}: ${percent(node.weight)} of ${within}`,
-    node.bound !== null && !tender && `Nothing below it earns more than ${amount(node.bound)}`,
+    node.bound !== null && !tender && `Nothing below it earns more than ${priced(node.bound)}`,
     node.size > 1 && (node.apart ? `It falls into parts that share no good; ${below}` : `Split by ${node.splitBy ?? "an agent"}; ${below}`),
     node.closed ? `Closed by ${node.closedBy ?? "an agent"}` : parent?.closed ? "Settled with no search" : "Still open",
   ].filter(Boolean).join("\n");

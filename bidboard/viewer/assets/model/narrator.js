@@ -69,7 +69,7 @@ class Narrator {
 
   on_winners({ winners, revenue, cost, status, cause }) {
     const { solve } = this.model, ended = solve?.plain ? ` ${PLAIN}` : solve?.result ? ` The team ${howItEnded(solve.result)}.` : "";
-    const won = `${counted(winners.length, "bid wins", "bids win")}, ${cost === undefined ? `worth ${exact(revenue)}` : `at a cost of ${exact(cost ?? 0)}`}`;
+    const won = `${counted(winners.length, "bid wins", "bids win")}, ${cost === undefined ? `worth ${money(revenue)}` : `at a cost of ${money(cost ?? 0)}`}`;
     this.tell("The end", [status === "infeasible" ? `No deal meets the rules: ${cause}.` : `${cost === null ? "No way to buy every good was found" : won}.${ended}`]);
   }
 
@@ -134,6 +134,6 @@ function ordinaryRound(model, now) {
 function standing({ progress, tender }) {
   const { found, bound } = progress.at(-1) ?? {};
   if (typeof found !== "number" || typeof bound !== "number") return "It has no deal yet.";
-  return tender ? `Its best deal costs ${amount(found)}, and none can cost under ${amount(bound)}.`
-    : `Its best deal is worth ${amount(found)}, and none can top ${amount(bound)}.`;
+  return tender ? `Its best deal costs ${money(found)}, and none can cost under ${money(bound)}.`
+    : `Its best deal is worth ${money(found)}, and none can top ${money(bound)}.`;
 }

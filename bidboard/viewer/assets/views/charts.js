@@ -76,5 +76,5 @@ function narrate(model, state) {
   }
   if (!result) return model.building ? "People are looking around, and sending in their first bids." : "";
   if (result.cost === null || result.status === "infeasible") return `No deal: the team ${howItEnded(result)}.`;
-  return `A ${"cost" in result ? "cost" : "revenue"} of ${amount(result.revenue)}: ${ending}.${state.finished || model.ending ? "" : " Payments and ties are next."}`;
+  return `A ${"cost" in result ? "cost" : "revenue"} of ${money(result.revenue)}: ${ending}.${state.finished || model.ending ? "" : " Payments and ties are next."}`;
 }

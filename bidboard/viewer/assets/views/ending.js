@@ -12,17 +12,24 @@ function showEnding(place, { ending }, name) {
   const part = (selector) => place.querySelector(selector);
   const paid = sum(winners.map((win) => win.payment));
   part(".note").textContent = [
-    winners.length && `${exact(paid)} paid ${PAYMENT_WORDS.get(payments) ?? `by ${payments}`}`,
+    winners.length && `${money(paid)} paid ${PAYMENT_WORDS.get(payments) ?? `by ${payments}`}`,
     proved === false && "estimated, for lack of time",
     tied && "a tie, which the earliest bids win",
   ].filter(Boolean).join(" · ");
-  // Amounts line up, with as many decimals as any of them needs.
-  const digits = winners.reduce((most, { price, payment }) => Math.max(most, ...[price, payment].map((value) => exact(value).split(".")[1]?.length ?? 0)), 0);
-  const { format } = new Intl.NumberFormat("en", { minimumFractionDigits: Math.min(digits, 20), maximumFractionDigits: Math.min(digits, 20) });
   const cells = (tag, ...texts) => element("tr", {}, ...texts.map((text) => element(tag, {}, String(text))));
+  // A bidder's wins stand together. If it has several, their total follows.
+  const wins = new Map();
+  for (const win of winners) entry(wins, win.bidder, () => []).push(win);
+  const rows = [...wins].flatMap(([bidder, won]) => {
+    const [price, payment] = ["price", "payment"].map((key) => sum(won.map((win) => win[key])));
+    return won.length > 1 ? [...won, { bidder, price, payment }] : won;
+  });
+  const [prices, pays] = ["price", "payment"].map((key) => moneyColumn(rows.map((row) => row[key])));
   part("thead").replaceChildren(cells("th", "Bidder", "Goods", ...(tender ? ["Asks", "Is paid"] : ["Bids", "Pays"])));
-  listInTurns(part("tbody"), part(".more-winners"), winners, ({ bidder, goods, quantities, price, payment }) =>
-    cells("td", bidder, goods.map((good, n) => (quantities?.[n] > 1 ? `${whole(quantities[n])} × ${good}` : good)).join(", "), format(price), format(payment)));
+  listInTurns(part("tbody"), part(".more-winners"), [...rows.entries()], ([row, { bidder, goods, quantities }]) => {
+    const named = goods?.map((good, n) => (quantities?.[n] > 1 ? `${whole(quantities[n])} × ${good}` : good));
+    return Object.assign(cells("td", bidder, named?.join(", ") ?? "in all", prices[row], pays[row]), { className: goods ? "" : "total" });
+  });
   part("h3").textContent = `${tender ? "Not bought" : "Unsold"}: ${unsold.length ? counted(unsold.length, "good") : "nothing"}`;
   listInTurns(part("ul"), part(".more-unsold"), unsold, ([good, left, supply]) =>
     element("li", {}, supply > 1 ? `${good}: ${whole(left)} of ${whole(supply)}` : String(good)));

@@ -30,7 +30,7 @@ function storyOf(model, number) {
     parts.push(["p", !goals ? "Has left the building." : `Wants: ${goals.join(", ") || "nothing now"}.`]);
   }
   for (const win of mine(award?.winners)) {
-    parts.push(["p", `Won in round ${award.round}: ${names(win.devices, win.units)}. Bid ${amount(win.price)}, paid ${amount(win.paid)}.`]);
+    parts.push(["p", `Won in round ${award.round}: ${names(win.devices, win.units)}. Bid ${priced(win.price)}, paid ${priced(win.paid)}.`]);
   }
   for (const loss of mine(award?.losers)) {
     const lacking = loss.devices.filter((device, place) => {
@@ -38,18 +38,18 @@ function storyOf(model, number) {
       return sold + (loss.units?.[place] ?? 1) > (building.devices[device]?.capacity ?? 1);
     });
     const rivals = [...new Set(lacking.flatMap((device) => award.holders.get(device) ?? []).map(({ win }) => win))];
-    const opening = `Lost in round ${award.round}, with a best bid of ${amount(loss.price)}.`;
+    const opening = `Lost in round ${award.round}, with a best bid of ${priced(loss.price)}.`;
     const [lost, unsold] = model.teamless ? ["Its devices went to:", "."] : ["Outbid by:", ": the search ended first."];
     parts.push(["p", `${opening} ${rivals.length ? lost : `Its devices went unsold${unsold}`}`]);
     parts.push(["ul", rivals.map((rival) => {
       const taken = lacking.filter((device) => rival.devices.includes(device));
       const units = taken.map((device) => rival.units?.[rival.devices.indexOf(device)]);
-      return `${model.nameOf(rival.bidder)}, with ${amount(rival.price)} for a bundle that has ${names(taken, units)}`;
+      return `${model.nameOf(rival.bidder)}, with ${priced(rival.price)} for a bundle that has ${names(taken, units)}`;
     })]);
   }
   for (const { goal, bids, top } of mine(award?.offers)) {
     parts.push(["p", `${counted(bids, "bid")}${goal ? ` for ${goal}` : ""}${bids > top.length ? ", led by" : ""}:`]);
-    parts.push(["ul", top.map(([price, devices, units]) => `${amount(price)} for ${names(devices, units)}`)]);
+    parts.push(["ul", top.map(([price, devices, units]) => `${priced(price)} for ${names(devices, units)}`)]);
   }
   if (!mine(award?.winners).length && !mine(award?.losers).length) {
     parts.push(["p", number === GUEST ? "A bid counts from the next round, while its devices work." : "Had no bid in the last round."]);
