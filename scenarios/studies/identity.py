@@ -17,6 +17,7 @@ from bidboard.agents.runtime.plugins import is_users_module, read_script
 from bidboard.market.settings import plain
 
 FIRST_RELEASE = "0.1.0"  # Its rows do not say who made them.
+_DEEPEST = 100
 
 
 @functools.cache
@@ -30,7 +31,17 @@ def release() -> str:
 
 
 def identity(given: Any, within: tuple[int, ...] = ()) -> Any:
-    """The same in every process, unless a plug-in's source, arguments or state have changed."""
+    """The same in every process, unless a plug-in's source, arguments or state have changed.
+
+    What cannot be looked into stands as the name of its type. `repeats` finds what this misses.
+    """
+    try:
+        return _identity(given, within) if len(within) < _DEEPEST else type(given).__name__
+    except Exception:  # A user's object may raise anything when it is asked about itself.
+        return type(given).__name__
+
+
+def _identity(given: Any, within: tuple[int, ...]) -> Any:
     if given is None or isinstance(given, str | int | float | os.PathLike):
         return plain(given)
     if id(given) in within:
@@ -106,13 +117,30 @@ def _definition(code: Any) -> list[Any]:
     """A class's members, or a function's instructions with the defaults and globals that they use."""
     if inspect.isclass(code):
         members = (
-            (name, getattr(member, "fget", getattr(member, "__func__", member)))
+            (name, _function_of(member))
             for name, member in vars(code).items()
-            if not name.startswith("__") or name.endswith(("init__", "call__"))
+            if not name.startswith("__")
+            or name.endswith(("init__", "call__"))
+            or _is_written(member, f"{code.__qualname__}.{name}")
         )
         return [code.__bases__, dict(members)]
+    if not inspect.isfunction(code):
+        return [code.__wrapped__]  # As `lru_cache` and `njit` keep it.
     used = {n: code.__globals__[n] for n in _names(code.__code__) if n in code.__globals__}
     return [code.__code__, code.__defaults__, code.__kwdefaults__, used]
+
+
+def _function_of(member: Any) -> Any:
+    if isinstance(member, functools.cached_property):
+        return member.func
+    return getattr(member, "fget", getattr(member, "__func__", member))
+
+
+def _is_written(member: Any, name: str) -> bool:
+    """Whether a special method is in the class's own text, and not made by Python or a decorator."""
+    return bool(
+        getattr(getattr(inspect.unwrap(member), "__code__", None), "co_qualname", "") == name
+    )
 
 
 def _names(code: types.CodeType) -> Iterator[str]:

@@ -2,6 +2,8 @@
 
 import json
 import os
+from collections.abc import Container
+from itertools import takewhile
 from pathlib import Path
 
 from bidboard.market.errors import InputError
@@ -35,9 +37,20 @@ class Journal:
             return False
         return bool(entry.get("imports", trial.imports) == trial.imports)
 
-    def add(self, entry: Entry) -> None:
-        self._append(entry)
-        self.entries[entry["key"]] = entry
+    def add(self, *entries: Entry) -> None:
+        self._append(*entries)
+        self.entries |= {entry["key"]: entry for entry in entries}
+
+    def expire(self, teams: Container[tuple[str, str]]) -> None:
+        """List the runs of each (policy, family) as failed, so that they are done again even if the
+        study is killed first, or comes back to them with a larger plan."""
+        out_of_date = {"status": "failed", "error": "a plug-in has changed since this run"}
+        expired = []
+        for entry in self.entries.values():
+            if (entry["row"]["policy"], entry["row"].get("family")) in teams:
+                labels = dict(takewhile(lambda cell: cell[0] != "status", entry["row"].items()))
+                expired.append({**entry, "row": labels | out_of_date, "trace": {}})
+        self.add(*expired)
 
     def _read(self, lines: list[bytes]) -> None:
         for number, line in enumerate(lines, 1):
@@ -57,10 +70,10 @@ class Journal:
                     f"{self._path}:{number}: this line is damaged; delete it to run its trial again"
                 ) from None
 
-    def _append(self, entry: Entry) -> None:
+    def _append(self, *entries: Entry) -> None:
         try:
             with self._path.open("ab") as file:
-                file.write(json.dumps(entry).encode() + b"\n")
+                file.write(b"".join(json.dumps(entry).encode() + b"\n" for entry in entries))
         except OSError as error:
             raise InputError(
                 f"{self._path}: cannot write it: {error.strerror}; finished runs are kept"

@@ -10,6 +10,7 @@ import os
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
@@ -17,15 +18,17 @@ import attrs
 import numpy as np
 
 from bidboard.agents.runtime.clocks import ClockName
-from bidboard.agents.runtime.plugins import file_of, is_plugin, read_script
+from bidboard.agents.runtime.plugins import file_of, is_plugin, name_of, read_script
 from bidboard.agents.team.answer import why_forced_bids_fail
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.auction import Auction
 from bidboard.market.checks import repeated
 from bidboard.market.errors import InputError, unknown
+from bidboard.market.formats.backslashes import path_advice
 from bidboard.market.formats.files import read
 from bidboard.market.formats.json_bids import format_json
 from bidboard.market.settings import plain
+from bidboard.market.world.trace import Trace
 from bidboard.scenarios.live.timeline import sets_policy
 from bidboard.scenarios.scenario import COLUMNS, Scenario
 from bidboard.scenarios.studies.identity import identity, imports_digest
@@ -36,6 +39,7 @@ from bidboard.scenarios.toml_settings import line_of, of_version, read_toml
 
 VERSION = 1
 READY_STUDIES = Path(__file__).parent / "ready"
+_NO_CODE = (str, Number, list, tuple, dict, np.ndarray, np.generic, Trace, type(None))
 
 PlanSource = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -69,7 +73,8 @@ class Trial:
 
     Attributes:
         series: The entrant's label, without the swept parameters that `point` holds by column.
-        scripts: The source of its plug-ins, for workers that lack the files.
+        plugins: The names of the user's own policy, roles, bidders and so on that take part.
+        scripts: The source of those that are in files, for workers that lack the files.
         imports: A digest of the user's files that those import. Stored keys do not cover it.
     """
 
@@ -83,6 +88,7 @@ class Trial:
     replicate: int
     seed: int
     clock: ClockName
+    plugins: frozenset[str]
     scripts: Mapping[str, bytes]
     imports: str
     key: str = (
@@ -189,7 +195,7 @@ def _files(pattern: str, auctions: Auctions, folder: Path) -> Iterator[Subject]:
     whole = os.path.join(glob.escape(str(folder)), pattern)
     matches = sorted(glob.glob(os.path.join(whole, "*") if (folder / pattern).is_dir() else whole))
     if not matches:
-        raise InputError(f"no file matches {pattern!r}")
+        raise InputError(f"no file matches {pattern!r}{path_advice(pattern)}")
     for path in map(Path, matches):
         _check_sale(path, auction := read(path, **auctions.read))
         yield Subject(
@@ -257,6 +263,8 @@ def _trials(plan: Plan, subjects: list[Subject]) -> Iterator[Trial]:
         for (entrant, series, point, facts), agents, latency, limit in itertools.product(
             entrants, plan.agents, plan.latencies, limits
         ):
+            plugins = _plugins(entrant, subject)
+            sources = {file: read_script(file) for file in map(file_of, plugins) if file}
             trial = Trial(
                 subject=subject,
                 entrant=entrant,
@@ -268,7 +276,8 @@ def _trials(plan: Plan, subjects: list[Subject]) -> Iterator[Trial]:
                 replicate=replicate,
                 seed=_seed(plan, seeded_by, "run", replicate),
                 clock=plan.clock,
-                scripts=(sources := _scripts(entrant, subject)),
+                plugins=frozenset(map(name_of, plugins)),
+                scripts=sources,
                 imports="".join(map(imported_by, sources)),
             )
             scripts = [_digest(source) for source in trial.scripts.values()]
@@ -291,10 +300,11 @@ def _facts(entrant: Entrant) -> dict[str, Any]:
     return {key: plain(identity(value)) for key, value in facts.items() if key not in unused}
 
 
-def _scripts(entrant: Entrant, subject: Subject) -> dict[str, bytes]:
+def _plugins(entrant: Entrant, subject: Subject) -> list[object]:
+    """All of a run that is the user's own code."""
     plugins: list[object] = [entrant.policy, entrant.others, *entrant.lineup]
     if subject.is_market:
         plugins += [entrant.mechanism, *plugins_of(subject.content)]
     if "roles" in subject.team:
         plugins += [role for _, role in subject.content.team.lineup()]
-    return {file_of(name): read_script(file_of(name)) for name in plugins if is_plugin(name)}
+    return [one for one in plugins if is_plugin(one) or not isinstance(one, _NO_CODE)]

@@ -11,7 +11,7 @@ from bidboard.agents.auctioneer.mechanisms import new_mechanism
 from bidboard.agents.policies import by_name
 from bidboard.agents.policies.parameters import call_text, parse_parameters, with_parameters
 from bidboard.agents.runtime.clocks import ClockName, check_clock
-from bidboard.agents.runtime.plugins import name_of, split_call
+from bidboard.agents.runtime.plugins import name_of, split_call, split_names
 from bidboard.agents.team.settings import MAX_AGENTS, TeamSettings
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions
@@ -71,7 +71,7 @@ class Entrant:
     @property
     def lineup(self) -> list[Any]:
         if isinstance(self.roles, str):
-            return [name.strip() for name in self.roles.split(",")]
+            return split_names(self.roles)
         return list(self.roles or ())
 
     def variants(self) -> list[tuple["Entrant", Point]]:

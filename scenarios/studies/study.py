@@ -1,9 +1,10 @@
 """Run a study."""
 
 import contextlib
+import functools
 import logging
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,16 +15,27 @@ from bidboard.agents.runtime.cores import usable_cores
 from bidboard.market.checks import check_number
 from bidboard.market.formats.tables.csv_writer import write_csv
 from bidboard.market.formats.tables.frames import frame_of
-from bidboard.market.jit import load_kernels
+from bidboard.market.outputs import sparing_inputs
+from bidboard.scenarios.studies.folder import (
+    JOURNAL,
+    REPORT,
+    RESULTS,
+    SUMMARY,
+    columns_of,
+    outputs_in,
+    set_aside_other_results,
+    write_results,
+)
 from bidboard.scenarios.studies.identity import release
 from bidboard.scenarios.studies.journal import Journal
 from bidboard.scenarios.studies.plan import PlanSource, Trial, earlier_plans, load_plan
+from bidboard.scenarios.studies.repeats import expire_stale_runs
 from bidboard.scenarios.studies.report.axes import axes_of
 from bidboard.scenarios.studies.report.finding import finding
 from bidboard.scenarios.studies.report.standings import Standings
 from bidboard.scenarios.studies.settings import Plan
 from bidboard.scenarios.studies.trial import Entry
-from bidboard.scenarios.studies.workers import run_locally, run_on_cluster
+from bidboard.scenarios.studies.workers import run_trials
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -49,7 +61,7 @@ class Study:
 
     def to_frame(self) -> Any:
         """A pandas data frame with one row for each run."""
-        return frame_of(_columns(self.rows), self.rows)
+        return frame_of(columns_of(self.rows), self.rows)
 
     @property
     def failed(self) -> int:
@@ -63,10 +75,6 @@ class Study:
         return {**counts, **paths, **found, "rows": list(self.rows)}
 
 
-def _columns(rows: Iterable[Mapping[str, Any]]) -> list[str]:
-    return list({column: None for row in rows for column in row})
-
-
 def study(
     plan: PlanSource,
     *,
@@ -77,38 +85,34 @@ def study(
 ) -> Study:
     """Run a study from a dict, a TOML file or a ready one's name, and write its tables and report.
 
-    Runs that `out` already holds are kept; failed ones are tried again. There is one local worker
-    per core, or just one on the wall clock. Ctrl-C raises `Interrupted` with the rows so far.
+    Runs that `out` already holds are kept, unless they failed or a plug-in of theirs has changed.
+    There is one local worker for each CPU, or just one on the wall clock. Ctrl-C raises
+    `Interrupted` with the rows so far.
     """
     if workers is not None:
         check_number("workers", workers, 1, 1024, whole=True)
-    settings, trials = load_plan(plan)
     folder = Path(out)
-    journal = Journal(folder / "runs.jsonl")
+    with sparing_inputs(*outputs_in(folder)):
+        settings, trials = load_plan(plan)
+    journal = Journal(folder / JOURNAL)
     settings, trials = _as_stored(plan, journal, folder) or (settings, trials)
-    done = {trial.key for trial in trials if journal.has(trial)}
-    keys = [trial.key for trial in trials]
-    waiting = [trial for trial, key in zip(trials, keys, strict=True) if key not in done]
-    resumed = len(trials) - len(waiting)
-    _warn_of_releases(folder, [journal.entries[key]["row"] for key in keys if key in done], waiting)
+    set_aside_other_results(folder, trials, journal)
+    keys, resumed = [trial.key for trial in trials], sum(map(journal.has, trials))
+    workers = workers or (1 if settings.clock == "wall" else usable_cores())
+    run = functools.partial(run_trials, workers=workers, scheduler=scheduler)
 
     def results() -> Study:
         rows = tuple(journal.entries[key]["row"] for key in keys if key in journal.entries)
-        write_csv(folder / "results.csv", _columns(rows), rows)
-        return Study(
-            rows=rows, planned=len(trials), resumed=resumed, csv=folder / "results.csv", report=None
-        )
+        write_results(table := folder / RESULTS, rows)
+        return Study(rows=rows, planned=len(trials), resumed=resumed, csv=table, report=None)
 
     try:
-        progress(resumed, len(trials))
-        if scheduler is None:
-            load_kernels()  # Once, here, and not in every worker at the same time.
-            entries = run_locally(
-                waiting, workers or (1 if settings.clock == "wall" else usable_cores())
-            )
-        else:
-            entries = run_on_cluster(waiting, scheduler)
-        with contextlib.closing(entries):
+        expire_stale_runs(trials, journal, run)
+        waiting = [trial for trial in trials if not journal.has(trial)]
+        kept = [journal.entries[trial.key]["row"] for trial in trials if journal.has(trial)]
+        _warn_of_releases(folder, kept, waiting)
+        progress(resumed := len(kept), len(trials))
+        with contextlib.closing(run(waiting)) as entries:
             for count, entry in enumerate(entries, resumed + 1):
                 journal.add(entry)
                 progress(count, len(trials))
@@ -148,8 +152,8 @@ def _reported(done: Study, plan: Plan, trials: Sequence[Trial], entries: Sequenc
     folder, standings = done.csv.parent, Standings(trials, entries)
     axes, summary = axes_of(standings), tuple(standings.rows())
     paragraphs = finding(standings, axes)
-    write_csv(folder / "summary.csv", _columns(summary), summary)
-    write_report(folder / "report.html", plan, standings, axes, paragraphs)
+    write_csv(folder / SUMMARY, columns_of(summary), summary)
+    write_report(folder / REPORT, plan, standings, axes, paragraphs)
     return attrs.evolve(
-        done, report=folder / "report.html", finding="\n\n".join(paragraphs), summary=summary
+        done, report=folder / REPORT, finding="\n\n".join(paragraphs), summary=summary
     )

@@ -9,7 +9,6 @@ import attrs
 import numpy as np
 
 from bidboard.agents.bound import bound
-from bidboard.agents.runtime.plugins import SHIPPED
 from bidboard.agents.solve import solve
 from bidboard.market.auction import Auction
 from bidboard.market.generators.generate import generate
@@ -25,7 +24,6 @@ Entry = dict[str, Any]  # "row" for the table, and "trace" for the report's figu
 
 
 def run_trial(trial: Trial) -> Entry:
-    SHIPPED.update(trial.scripts)
     try:
         recipe = trial.subject.recipe
         content = trial.subject.content if recipe is None else _generated(json.dumps(recipe))

@@ -1,34 +1,83 @@
-"""Where trials run: in local processes, or on a Dask cluster. Both yield entries as they finish."""
+"""Where trials run: in local processes, on a Dask cluster, or else in this process."""
 
 import contextlib
+import logging
 import queue
 import threading
-from collections.abc import Generator, Sequence
-from typing import Any
+from collections.abc import Callable, Generator, Sequence
+from typing import Any, NamedTuple
 
 import cloudpickle
 
+from bidboard.agents.runtime.plugins import SHIPPED
 from bidboard.agents.runtime.workers.cluster import connect
 from bidboard.agents.runtime.workers.pool import start_worker
 from bidboard.market.errors import InputError
+from bidboard.market.jit import load_kernels
+from bidboard.scenarios.studies.packing import packed
 from bidboard.scenarios.studies.plan import Trial
 from bidboard.scenarios.studies.trial import Entry, failure, run_trial
 
 MODULES = ("bidboard.scenarios.studies.trial",)
 
-
-def _packed(trial: Trial) -> bytes:
-    return bytes(cloudpickle.dumps(trial, 4))
+Runner = Callable[[Sequence[Trial]], Generator[Entry, None, None]]
 
 
-def _run_packed(trial: bytes) -> Entry:
-    return run_trial(cloudpickle.loads(trial))
+class _Unsent(NamedTuple):
+    """A trial that could not be pickled, or that a worker could not unpickle."""
+
+    cause: str
 
 
-def run_locally(trials: Sequence[Trial], workers: int) -> Generator[Entry, None, None]:
+_Answer = tuple[Trial, Entry | _Unsent]
+
+
+def run_trials(
+    trials: Sequence[Trial], workers: int, scheduler: str | None
+) -> Generator[Entry, None, None]:
+    """Yields entries as they finish. Trials that no worker can be given come last, and run here."""
+    if not trials:
+        return
+    unsent: list[Trial] = []
+    sent = (
+        _run_locally(trials, workers) if scheduler is None else _run_on_cluster(trials, scheduler)
+    )
+    with contextlib.closing(sent):
+        for trial, answer in sent:
+            if isinstance(answer, _Unsent):
+                unsent.append(trial)
+                cause = answer.cause
+            else:
+                yield answer
+    if unsent:
+        message = "%d runs cannot be sent to a worker (%s), so they run here, one at a time"
+        logging.getLogger("bidboard").warning(message, len(unsent), cause)
+    yield from map(run_trial, unsent)
+
+
+def _pack(trial: Trial) -> bytes | _Unsent:
+    try:
+        return packed(trial)
+    except Exception as error:  # A plug-in uses a lock, an open file or the like.
+        return _Unsent(f"{error!r:.200}")
+
+
+def _run_packed(data: bytes | _Unsent) -> Entry | _Unsent:
+    if isinstance(data, _Unsent):
+        return data
+    try:
+        trial = cloudpickle.loads(data)
+    except Exception as error:
+        return _Unsent(f"{error!r:.200}")
+    SHIPPED.update(trial.scripts)
+    return run_trial(trial)
+
+
+def _run_locally(trials: Sequence[Trial], workers: int) -> Generator[_Answer, None, None]:
     """Each worker has one trial at a time, so a crash is laid at the right door."""
+    load_kernels()  # Once, here, and not in every worker at the same time.
     waiting: queue.SimpleQueue[Trial] = queue.SimpleQueue()
-    finished: queue.SimpleQueue[Entry | InputError] = queue.SimpleQueue()
+    finished: queue.SimpleQueue[_Answer | InputError] = queue.SimpleQueue()
     executors: list[Any] = []
     closing, starting = threading.Event(), threading.Lock()
     for trial in trials:
@@ -49,18 +98,18 @@ def run_locally(trials: Sequence[Trial], workers: int) -> Generator[Entry, None,
                         return
                     executors.append(executor)
             try:
-                finished.put(executor.submit(_run_packed, _packed(trial)).result())
+                finished.put((trial, executor.submit(_run_packed, _pack(trial)).result()))
             except BaseException as error:  # Whatever the worker raised, the study waits for it.
                 executor = None
-                finished.put(failure(trial, f"its process failed: {type(error).__name__}"))
+                finished.put((trial, failure(trial, f"its process failed: {type(error).__name__}")))
 
     try:
         for _ in range(min(workers, len(trials))):
             threading.Thread(target=serve, daemon=True).start()
         for _ in trials:
-            if isinstance(entry := _next(finished), InputError):
-                raise entry
-            yield entry
+            if isinstance(answer := _next(finished), InputError):
+                raise answer
+            yield answer
     finally:
         closing.set()
         with starting:
@@ -68,14 +117,14 @@ def run_locally(trials: Sequence[Trial], workers: int) -> Generator[Entry, None,
                 executor.shutdown(wait=True, kill_workers=True)
 
 
-def _next(finished: queue.SimpleQueue[Entry | InputError]) -> Entry | InputError:
+def _next(finished: queue.SimpleQueue[_Answer | InputError]) -> _Answer | InputError:
     """It waits in short spells, since on Windows Ctrl-C does not end a wait."""
     while True:
         with contextlib.suppress(queue.Empty):
             return finished.get(timeout=0.1)
 
 
-def run_on_cluster(trials: Sequence[Trial], address: str) -> Generator[Entry, None, None]:
+def _run_on_cluster(trials: Sequence[Trial], address: str) -> Generator[_Answer, None, None]:
     """Dask runs a lost worker's trials again. Only a few wait at a time, to bound its memory."""
     client = connect(address)
     import distributed
@@ -86,7 +135,7 @@ def run_on_cluster(trials: Sequence[Trial], address: str) -> Generator[Entry, No
         pending = distributed.as_completed(loop=client.loop)
         while waiting or running:
             while waiting and len(running) < 2 * max(sum(client.nthreads().values()), 1):
-                future = client.submit(_run_packed, _packed(waiting[-1]), pure=False)
+                future = client.submit(_run_packed, _pack(waiting[-1]), pure=False)
                 running[future] = waiting.pop()
                 pending.add(future)
             future = next(pending)
@@ -95,6 +144,6 @@ def run_on_cluster(trials: Sequence[Trial], address: str) -> Generator[Entry, No
                 entry = future.result()
             except Exception as error:
                 entry = failure(trial, f"its worker failed: {type(error).__name__}")
-            yield entry
+            yield trial, entry
     finally:
         client.close()

@@ -1,0 +1,96 @@
+"""The files in a study's folder. Those of another study are set aside, and never overwritten."""
+
+import contextlib
+import csv
+import io
+import itertools
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from bidboard.blackboard.events.round import AMOUNTS
+from bidboard.market.errors import InputError
+from bidboard.market.formats.tables.csv_writer import csv_text, write_csv
+from bidboard.market.money import tidied
+from bidboard.scenarios.studies.journal import Journal
+from bidboard.scenarios.studies.plan import Trial
+
+JOURNAL, RESULTS, SUMMARY, REPORT = "runs.jsonl", "results.csv", "summary.csv", "report.html"
+_LABELS = ("subject", "policy", "agents", "latency", "time_limit", "replicate", "seed")
+
+
+def outputs_in(folder: Path) -> list[Path]:
+    return [folder / name for name in (JOURNAL, RESULTS, SUMMARY, REPORT)]
+
+
+def columns_of(rows: Iterable[Mapping[str, Any]]) -> list[str]:
+    return list({column: None for row in rows for column in row})
+
+
+def write_results(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
+    """A row that release 0.1 or 0.2 made keeps the very digits that it was written with."""
+
+    def cells(row: Mapping[str, Any]) -> Mapping[str, Any]:
+        early = row["release"].startswith(("0.1.", "0.2."))
+        return {**row, **{key: tidied(row[key]) for key in AMOUNTS if row.get(key) and not early}}
+
+    write_csv(path, columns_of(rows), map(cells, rows))
+
+
+def set_aside_other_results(folder: Path, trials: Sequence[Trial], journal: Journal) -> None:
+    """Move the tables and the report to earlier/1, earlier/2 and so on, if they are another study's."""
+    found = [name for name in (RESULTS, SUMMARY, REPORT) if (folder / name).is_file()]
+    try:
+        if not found or _goes_on(folder / RESULTS, trials, journal):
+            return
+        if REPORT in found:
+            from bidboard.scenarios.studies.report.gallery import saved_by  # It loads matplotlib.
+
+            figures = saved_by((folder / REPORT).read_text("utf-8", "replace"))
+            found += [name for name in sorted(figures) if (folder / name).is_file()]
+        places = (folder / "earlier" / str(number) for number in itertools.count(1))
+        place = next(place for place in places if not place.exists())
+        for name in found:
+            (place / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).rename(place / name)
+    except OSError as error:
+        raise InputError(f"{folder}: cannot set its results aside: {error.strerror}") from None
+    message = "%s held the results of another study, or of another version; they are now in %s"
+    logging.getLogger("bidboard").warning(message, folder, place)
+
+
+def _goes_on(table: Path, trials: Sequence[Trial], journal: Journal) -> bool:
+    """Whether the plan has a run for each row of the table, and some row stays as it is."""
+    if not table.is_file():
+        return bool(journal.entries)
+    try:
+        rows = _cells(table.read_bytes())
+    except csv.Error:
+        return False
+    planned = {_labels(row) for row in _written([trial.labels() for trial in trials])}
+    stored = _written([journal.entries[t.key]["row"] for t in trials if t.key in journal.entries])
+    kept = {_labels(row): row.items() for row in stored}
+    finished = [row for row in rows if row.get("status") != "failed"]
+    stays = not finished or any(row.items() <= kept.get(_labels(row), set()) for row in finished)
+    return stays and all(_labels(row) in planned for row in rows)
+
+
+def _labels(row: Mapping[str, object]) -> tuple[object, ...]:
+    return tuple(map(row.get, _LABELS))
+
+
+def _written(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, object]]:
+    return _cells(csv_text(columns_of(rows), rows))
+
+
+def _cells(data: bytes) -> list[dict[str, object]]:
+    rows = csv.DictReader(io.StringIO(data.decode("utf-8-sig", "replace"), newline=""))
+    return [{key: _value(str(cell)) for key, cell in row.items() if cell} for row in rows]
+
+
+def _value(cell: str) -> object:
+    """Releases, and spreadsheets, differ in the last digits that they write."""
+    with contextlib.suppress(ValueError):
+        return f"{float(cell):.10g}"
+    return cell

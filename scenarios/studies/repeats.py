@@ -1,0 +1,78 @@
+"""Finds stored runs that are out of date, by running some of them again.
+
+A run's key changes with a plug-in's source, but a plug-in may depend on anything: a data file, an
+installed package, the environment. A simulated run repeats exactly, so one that now ends otherwise
+shows that something has changed.
+"""
+
+import contextlib
+import json
+import logging
+from collections import defaultdict
+from collections.abc import Sequence
+
+from bidboard.scenarios.studies.identity import release
+from bidboard.scenarios.studies.journal import Journal
+from bidboard.scenarios.studies.plan import Trial
+from bidboard.scenarios.studies.trial import Entry
+from bidboard.scenarios.studies.workers import Runner
+
+
+def expire_stale_runs(trials: Sequence[Trial], journal: Journal, run: Runner) -> None:
+    """If a plug-in's sample comes out otherwise, all its stored runs are marked to run again."""
+    stored = [trial for trial in trials if trial.plugins and journal.has(trial)]
+    if stored and stored[0].clock == "wall":
+        _warn_unchecked(stored, "runs on the wall clock do not repeat")
+        return
+    samples = _samples(stored, journal)
+    first = _repeated(samples, run)
+    changed = [one for one in samples if not _alike(first[one.key], journal.entries[one.key])]
+    second = _repeated(changed, run)
+    stale: set[str] = set()
+    doubts: defaultdict[str, list[Trial]] = defaultdict(list)
+    for trial in changed:
+        row, then = first[trial.key]["row"], journal.entries[trial.key]["row"]["release"]
+        if row["status"] == "failed":
+            doubts[f"one of them now fails, with {row['error']}"].append(trial)
+        elif not _alike(first[trial.key], second[trial.key]):
+            doubts["they end differently each time, as with unseeded random numbers"].append(trial)
+        elif then != release():
+            doubts[f"they now end otherwise, but release {then} made them"].append(trial)
+        else:
+            stale.update(trial.plugins)
+    for cause, doubted in doubts.items():
+        _warn_unchecked(doubted, cause)
+    if stale:
+        message = "%s no longer gives the results that are stored, so its runs are done again"
+        logging.getLogger("bidboard").warning(message, " or ".join(sorted(stale)))
+        journal.expire({(t.entrant.label, t.subject.family) for t in stored if stale & t.plugins})
+
+
+def _samples(stored: Sequence[Trial], journal: Journal) -> list[Trial]:
+    """One for each family and team with a plug-in: the longest run, where it had the most to do."""
+
+    def weight(trial: Trial) -> tuple[bool, float]:
+        row = journal.entries[trial.key]["row"]
+        return row["release"] == release(), row["seconds"]
+
+    heaviest_last = sorted(stored, key=weight)
+    return list({(t.plugins, t.series, t.subject.family): t for t in heaviest_last}.values())
+
+
+def _repeated(trials: Sequence[Trial], run: Runner) -> dict[str, Entry]:
+    with contextlib.closing(run(trials)) as entries:
+        return {entry["key"]: entry for entry in entries}
+
+
+def _alike(one: Entry, other: Entry) -> bool:
+    first, second = ([{**e["row"], "release": ""}, e["trace"]] for e in (one, other))
+    return json.dumps(first) == json.dumps(second)
+
+
+def _warn_unchecked(trials: Sequence[Trial], cause: str) -> None:
+    logging.getLogger("bidboard").warning(
+        "the stored runs of %s are kept unchecked: %s; if anything that they rest on has changed, "
+        "write to another folder",
+        " and ".join(sorted({name for trial in trials for name in trial.plugins})),
+        cause,
+    )
