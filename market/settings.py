@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeVar
 
 import attrs
+import numpy as np
 
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError, unknown
@@ -38,6 +39,13 @@ class SettingError(InputError):
         super().__init__(message)
         self.key = key
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.key, str(self))
+
+
+class Checked(tuple[Any, ...]):
+    """A list of settings that has passed its checks. Changing another setting does not repeat them."""
+
 
 def checked(kind: type[Settings]) -> type[Settings]:
     """Make a keyword-only attrs class name a wrong keyword, or a value of the wrong shape."""
@@ -60,11 +68,15 @@ def structure(kind: Any, value: Any, key: str = "", base: Any = None, *, toml: b
     Without `toml`, the value is from a Python call. Then settings must come as objects, errors use
     Python's words, and numbers and unions are left to the fields' own validators.
     """
+    if isinstance(value, np.generic):
+        value = value.item()
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     words = _TOML_WORDS if toml else _PYTHON_WORDS
     if isinstance(kind, type) and attrs.has(kind):
         _expect(toml or isinstance(value, kind), key, f"a bidboard.{kind.__name__}", value)
         return value if isinstance(value, kind) else _settings(kind, value, key, base)
+    if origin is tuple and isinstance(value, Checked):
+        return value
     if origin is tuple:
         listed = isinstance(value, Iterable) and not isinstance(value, str | Mapping)
         brackets = f", with [[{key}]] above each entry" * (toml and isinstance(value, Mapping))
@@ -157,6 +169,8 @@ def plain(value: Any) -> Any:
         return plain(attrs.asdict(value, recurse=False))
     if isinstance(value, Mapping):
         return {str(plain(name)): plain(item) for name, item in value.items()}
+    if isinstance(value, np.generic):
+        return plain(value.item())
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     if value is None or isinstance(value, str | int | float):

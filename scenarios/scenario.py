@@ -15,7 +15,7 @@ from bidboard.agents.team.settings import TeamSettings
 from bidboard.blackboard.events.round import Round
 from bidboard.market.checks import as_tuple, check_number, check_shares, repeated, within
 from bidboard.market.errors import InputError, unknown
-from bidboard.market.settings import checked, lower_case_keys
+from bidboard.market.settings import Checked, checked, lower_case_keys
 from bidboard.market.world.floor import Floor
 from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
 
@@ -73,7 +73,9 @@ def _by_name(given: Any) -> dict[str, Plugin]:
 
 
 def _timeline(entries: Iterable[Mapping[str, Any]]) -> tuple[Mapping[str, Any], ...]:
-    timeline = tuple(lower_case_keys(entry, f"timeline.{n}.") for n, entry in enumerate(entries))
+    if isinstance(entries, Checked):
+        return entries
+    timeline = Checked(lower_case_keys(entry, f"timeline.{n}.") for n, entry in enumerate(entries))
     for number, entry in enumerate(timeline):
         for key in (key for key in ("at", "action") if key not in entry):
             raise InputError(f"timeline.{number}.{key} is missing")

@@ -6,6 +6,7 @@ import functools
 import hashlib
 import importlib
 import inspect
+import os
 import re
 import sys
 import traceback
@@ -18,6 +19,7 @@ from typing import Any, cast
 import cloudpickle
 
 from bidboard.market.errors import InputError, unknown
+from bidboard.market.outputs import note_input
 
 # The source of scripts by their path, in a worker that may not have the files.
 SHIPPED: dict[str, bytes] = {}
@@ -42,11 +44,31 @@ def file_of(name: object) -> str:
     return split_call(name)[0].rpartition(":")[0] if isinstance(name, str) else ""
 
 
+def split_names(text: str, move: Callable[[str], object] = str) -> list[str]:
+    """The names in a list such as "lp,mine.py:Mine". `move` says where a plug-in's file would be.
+
+    A comma may also be part of a path, as in "lp,Drive, North/mine.py:Mine". It is if there is such a
+    file, or else if it comes after a slash.
+    """
+    names: list[str] = []
+    pieces: list[str] = []
+    for piece in text.split(","):
+        pieces.append(piece)
+        if is_plugin(piece.strip()):
+            joined = [",".join(pieces[first:]).strip() for first in range(len(pieces))]
+            files = [str(move(file_of(name))) for name in joined]
+            firsts = [n for n, file in enumerate(files) if file in SHIPPED or os.path.isfile(file)]
+            firsts += [n for n, one in enumerate(pieces) if "/" in one or "\\" in one]
+            first = firsts[0] if firsts else len(pieces) - 1
+            names, pieces = [*names, *pieces[:first], joined[first]], []
+    return [name.strip() for name in names + pieces]
+
+
 def relocated(text: str, move: Callable[[str], object]) -> str:
     """The text with the file of each plug-in moved. Roles may be listed in one string."""
     if ".py:" not in text:
         return text
-    names = [text] if split_call(text)[1] else [name.strip() for name in text.split(",")]
+    names = [text] if split_call(text)[1] else split_names(text, move)
     return ",".join(
         f"{move(file_of(n))}{n[len(file_of(n)) :]}" if is_plugin(n) else n for n in names
     )
@@ -214,6 +236,7 @@ def described(error: BaseException) -> str:
 
 
 def read_script(path: str | Path) -> bytes:
+    note_input(path)
     try:
         return SHIPPED.get(str(path)) or Path(path).read_bytes()
     except OSError as error:

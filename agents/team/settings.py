@@ -13,7 +13,7 @@ from bidboard.agents.roles import BASIC_ROLES, DEFAULT_ROLES, ROLES, role_named
 from bidboard.agents.roles.contract import ModelName, Role
 from bidboard.agents.runtime.cores import usable_cores
 from bidboard.agents.runtime.executor import PoolMode
-from bidboard.agents.runtime.plugins import distinct_names, is_plugin, make, maker_of
+from bidboard.agents.runtime.plugins import distinct_names, is_plugin, make, maker_of, split_names
 from bidboard.market.checks import check_number, within
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.settings import checked
@@ -68,7 +68,7 @@ class TeamSettings:
         default = DEFAULT_ROLES if ready else BASIC_ROLES
         roles = default if self.roles is None else self.roles
         if isinstance(roles, str):
-            roles = [name.strip() for name in roles.split(",") if name.strip()]
+            roles = [name for name in split_names(roles) if name]
         if not isinstance(roles, Mapping | Sequence) or not roles:
             raise InputError("roles must list at least one role")
         if isinstance(roles, Mapping):

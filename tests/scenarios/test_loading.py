@@ -1,7 +1,10 @@
 import attrs
+import numpy as np
 import pytest
 
-from bidboard import Goal, InputError, InputWarning, load_scenario, run
+import bidboard
+from bidboard import Goal, InputError, InputWarning, TeamSettings, load_scenario, run
+from bidboard.scenarios.saving import scenario_text
 
 BASE = 'version = 1\nextends = "smart-building"\n'
 
@@ -123,3 +126,40 @@ def test_a_file_with_a_kind_that_nearly_is_a_needed_one_gets_a_warning(tmp_path)
     with pytest.warns(InputWarning, match="devices.camra: .* did you mean 'camera'") as caught:
         load_scenario(tmp_path / "a.toml")
     assert len(caught) == 1
+
+
+IDLE = "import bidboard\nclass Idle(bidboard.Role):\n    def ready(self, turn): return False\n"
+
+
+@pytest.mark.parametrize("name", ["Drive - Faculty, North", "lp,trv", "a, b (2),c"])
+def test_a_comma_in_a_folders_name_is_part_of_the_path(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (folder := tmp_path / name).mkdir()
+    (folder / "mine.py").write_text(IDLE)
+    text = 'extends = "smart-building"\n[team]\nroles = "lp, mine.py:Idle,greedy"\n'
+    (folder / "market.toml").write_text(text)
+    scenario = load_scenario(folder / "market.toml")
+    (tmp_path / "saved.toml").write_text(scenario_text(scenario, None))
+    typed = (TeamSettings(roles=f"lp,{path}/mine.py:Idle,greedy") for path in (folder, name))
+    for team in scenario.team, load_scenario("saved.toml").team, *typed:
+        assert list(team.role_makers()) == ["lp", "Idle", "greedy"]
+
+
+def test_numpy_numbers_are_taken_wherever_pythons_are(tmp_path):
+    def recorded(whole, real, flag):
+        changes = {"people.count": whole(3), "period": real(0.5), "warm_start": flag(False)}
+        changes["timeline"] = [{"at": whole(1), "action": "crowd", "count": whole(1), "room": 0}]
+        options = {"seed": whole(7), "rounds": whole(2), "agents": whole(1), "overrides": changes}
+        with bidboard.Simulation("smart-building", record=tmp_path / "run", **options) as steps:
+            list(steps)
+        auction = bidboard.generate("L3", goods=whole(9), bids=whole(9), seed=whole(1))
+        options = {
+            "seed": whole(7),
+            "agents": whole(1),
+            "time_limit": real(2),
+            "clock": "simulated",
+        }
+        bidboard.solve(auction, record=tmp_path / "solve", next_best=whole(1), **options)
+        return [(tmp_path / name).read_text() for name in ("run", "solve")]
+
+    assert recorded(np.int32, np.float32, np.bool_) == recorded(int, float, bool)
