@@ -7,7 +7,7 @@ used, so that `bidboard --help` and pool workers start fast.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from bidboard import _registration
+from bidboard import _clone, _registration
 
 if TYPE_CHECKING:
     from bidboard import policies as policies
@@ -113,6 +113,7 @@ _HOMES = {
 _MODULES = {name: module for module, names in _HOMES.items() for name in names}
 __all__ = sorted(_MODULES)
 
+_clone.find_subpackages_beside()
 _registration.register_with_gymnasium()
 
 

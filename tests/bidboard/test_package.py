@@ -4,9 +4,11 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 import pytest
+from packaging.requirements import Requirement
 
 import bidboard
 from tests.helpers import ROOT
@@ -66,7 +68,7 @@ def test_no_folders_of_a_layer_import_each_other_in_a_circle(layer):
 
 
 def test_the_runtime_knows_nothing_of_auctions():
-    tools = ("jit", "arrays", "errors", "exits", "moments")
+    tools = ("jit", "arrays", "errors", "exits", "moments", "outputs")
     allowed = ("agents.runtime", *(f"market.{tool}" for tool in tools))
     for module, imported in imports().items():
         if module.startswith("bidboard.agents.runtime"):
@@ -95,3 +97,23 @@ def test_every_public_name_exists_and_is_in_the_docs():
     assert [
         name for name in bidboard.__all__ if name not in listed or not getattr(bidboard, name)
     ] == []
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.13", "3.15"])
+@pytest.mark.parametrize(
+    "machine", ["linux x86_64", "darwin x86_64", "darwin arm64", "win32 AMD64"]
+)
+def test_each_machine_has_one_pin_that_the_package_allows(python, machine):
+    system = dict(zip(("sys_platform", "platform_machine"), machine.split(), strict=True))
+
+    def holding(lines):
+        every = (Requirement(line) for line in lines if not line.startswith("#"))
+        here = {**system, "python_version": python}
+        return [one for one in every if not one.marker or one.marker.evaluate(here)]
+
+    pins = holding((ROOT / "constraints.txt").read_text().splitlines())
+    versions = {pin.name.lower(): str(pin.specifier).removeprefix("==") for pin in pins}
+    assert len(versions) == len(pins)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert all(versions[need.name] in need.specifier for need in holding(project["dependencies"]))
+    assert versions["numba"].startswith("0.62.") == (machine == "darwin x86_64")

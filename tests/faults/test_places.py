@@ -203,3 +203,11 @@ def test_help_imports_nothing_heavy():
     names = {line.rpartition("|")[2].strip() for line in imports.splitlines()}
     assert "argparse" in names
     assert not names & {"numpy", "numba", "trio", "rich", "attrs"}
+
+
+def test_it_is_imported_in_the_root_of_a_clone_whatever_is_installed():
+    """Without `site`, no editable install says where the subpackages are."""
+    paths = os.pathsep.join(path for path in sys.path if path.endswith("site-packages"))
+    code = "import bidboard; print(bidboard.load_scenario('outage').name)"
+    done = python("-S", "-c", code, cwd=ROOT, env={**os.environ, "PYTHONPATH": paths})
+    assert (done.stdout, done.stderr) == ("outage\n", "")

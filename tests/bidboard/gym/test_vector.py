@@ -1,6 +1,7 @@
 """Registration, and Gymnasium's vector environments. New processes keep forks away from pytest's own."""
 
 import multiprocessing
+import pickle
 import subprocess
 import sys
 
@@ -88,3 +89,13 @@ def in_workers(context):
 )
 def test_worker_processes_play_the_same_episodes(context):
     python(f"from tests.bidboard.gym.test_vector import in_workers; in_workers({context!r})")
+
+
+def test_a_pickled_environment_plays_as_the_original_does():
+    for subject in [small(np.random.default_rng(0))], "smart-building":
+        env = RoleEnv(subject)
+        env.reset(seed=0)
+        copy = pickle.loads(pickle.dumps(env))
+        assert np.array_equal(copy.reset(seed=1)[0], env.reset(seed=1)[0])
+        copy.close()
+        env.close()
