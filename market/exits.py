@@ -58,6 +58,8 @@ class _Last:
 
     def __del__(self) -> None:
         global _exiting
+        if threading.main_thread().is_alive():  # `multiprocessing` clears the handlers in a child.
+            return
         _exiting, began = threading.get_ident(), time.monotonic()
         while not sys.is_finalizing() and (working := _working(time.monotonic() - began)):
             for thread in working:

@@ -100,7 +100,7 @@ def test_a_programs_own_exit_handler_can_still_step_and_close_a_simulation():
 
 
 FORKING = """
-import multiprocessing, warnings
+import multiprocessing, os, sys, warnings
 import bidboard
 warnings.simplefilter("ignore", DeprecationWarning)  # About forking with threads.
 
@@ -122,9 +122,23 @@ def test_a_forked_child_and_its_parent_each_have_a_pool(files, optimum):
             print(result.upper_bound > {optimum}, result.roles["ad3"].pool_jobs > 0, flush=True)
         pooled()
         in_a_child(pooled)
+        if os.fork() == 0:
+            sys.exit()
+        os.wait()
         pooled()
     """
     assert run_script(FORKING, code) == "True True\n" * 3
+
+
+def test_jobs_still_run_after_the_exit_handlers_are_cleared(files, optimum):
+    """`multiprocessing` clears them in a child, from Python 3.13 on."""
+    code = f"""
+        import atexit
+        from bidboard import solve
+        atexit._clear()
+        print(solve({str(files["middling"])!r}).revenue)
+    """
+    assert run_script(code) == f"{optimum}\n"
 
 
 @needs_linux

@@ -6,6 +6,7 @@ a worker, so scripts need no `__main__` guard.
 """
 
 import atexit
+import multiprocessing.process
 import os
 import signal
 import threading
@@ -40,6 +41,10 @@ class Pool:
         It holds on to them all the same: loky would tell those that are dropped to exit.
         """
         self._inherited += self._workers
+        children: set[object] = getattr(multiprocessing.process, "_children", set())
+        for process in list(children):
+            if type(process).__module__.startswith("loky."):  # Or the exit would try to join it.
+                children.discard(process)
         self._begin_empty()
 
     def _begin_empty(self) -> None:
