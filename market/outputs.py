@@ -10,6 +10,7 @@ import os
 import stat
 import sys
 from collections.abc import Hashable, Iterable, Iterator
+from pathlib import Path
 
 import attrs
 
@@ -73,7 +74,7 @@ def _check(outputs: list[FilePath], inputs: Iterable[FilePath]) -> None:
 def _identity(path: FilePath) -> Hashable:
     """The same for every spelling of a file, and every link to it. None for a pipe or a device."""
     try:
-        status = os.stat(path)
+        status = os.stat(Path(path))  # Which drops a slash at the end, as the writers do.
     except OSError:
         return os.path.normcase(os.path.realpath(path))
     if not stat.S_ISREG(status.st_mode):

@@ -44,6 +44,8 @@ def folder(tmp_path, monkeypatch):
     [
         "solve bids.csv --csv bids.csv",
         "solve bids.csv --csv ./dump/../bids.csv",
+        "solve bids.csv --csv bids.csv/",
+        "convert bids.csv bids.csv/. --to json",
         "solve bids.csv --csv link.csv",
         "solve link.csv --csv here/bids.csv",
         "solve bids.csv --record twin.csv",
