@@ -6,6 +6,7 @@ import io
 import itertools
 import logging
 from collections.abc import Iterable, Mapping, Sequence
+from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from bidboard.market.errors import InputError
 from bidboard.market.formats.tables.csv_writer import csv_text, write_csv
 from bidboard.market.money import tidied
 from bidboard.scenarios.studies.journal import Journal
-from bidboard.scenarios.studies.plan import Trial
+from bidboard.scenarios.studies.plan import UNTITLED, Trial
 
 JOURNAL, RESULTS, SUMMARY, REPORT = "runs.jsonl", "results.csv", "summary.csv", "report.html"
 _LABELS = ("subject", "policy", "agents", "latency", "time_limit", "replicate", "seed")
@@ -22,6 +23,13 @@ _LABELS = ("subject", "policy", "agents", "latency", "time_limit", "replicate", 
 
 def outputs_in(folder: Path) -> list[Path]:
     return [folder / name for name in (JOURNAL, RESULTS, SUMMARY, REPORT)]
+
+
+def last_written(folder: Path) -> int | None:
+    """It changes whenever a study writes its table there."""
+    with contextlib.suppress(OSError):
+        return (folder / RESULTS).stat().st_mtime_ns
+    return None
 
 
 def columns_of(rows: Iterable[Mapping[str, Any]]) -> list[str]:
@@ -38,17 +46,21 @@ def write_results(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
     write_csv(path, columns_of(rows), map(cells, rows))
 
 
-def set_aside_other_results(folder: Path, trials: Sequence[Trial], journal: Journal) -> None:
+def set_aside_other_results(
+    folder: Path, title: str, trials: Sequence[Trial], journal: Journal
+) -> None:
     """Move the tables and the report to earlier/1, earlier/2 and so on, if they are another study's."""
     found = [name for name in (RESULTS, SUMMARY, REPORT) if (folder / name).is_file()]
     try:
-        if not found or _goes_on(folder / RESULTS, trials, journal):
+        page = (folder / REPORT).read_text("utf-8", "replace") if REPORT in found else ""
+        titled = f"<title>{escape(title)}</title>".encode(errors="backslashreplace").decode()
+        retitled = page and titled not in page
+        if not found or (not retitled and _goes_on(folder / RESULTS, title, trials, journal)):
             return
         if REPORT in found:
             from bidboard.scenarios.studies.report.gallery import saved_by  # It loads matplotlib.
 
-            figures = saved_by((folder / REPORT).read_text("utf-8", "replace"))
-            found += [name for name in sorted(figures) if (folder / name).is_file()]
+            found += [name for name in sorted(saved_by(page)) if (folder / name).is_file()]
         places = (folder / "earlier" / str(number) for number in itertools.count(1))
         place = next(place for place in places if not place.exists())
         for name in found:
@@ -56,12 +68,15 @@ def set_aside_other_results(folder: Path, trials: Sequence[Trial], journal: Jour
             (folder / name).rename(place / name)
     except OSError as error:
         raise InputError(f"{folder}: cannot set its results aside: {error.strerror}") from None
-    message = "%s held the results of another study, or of another version; they are now in %s"
+    message = "%s held the results of another study; they are now in %s"
     logging.getLogger("bidboard").warning(message, folder, place)
 
 
-def _goes_on(table: Path, trials: Sequence[Trial], journal: Journal) -> bool:
-    """Whether the plan has a run for each row of the table, and some row stays as it is."""
+def _goes_on(table: Path, title: str, trials: Sequence[Trial], journal: Journal) -> bool:
+    """Whether the plan has a run for each row of the table.
+
+    A plan with no title has only its runs to be known by, so it must also keep one row as it is.
+    """
     if not table.is_file():
         return bool(journal.entries)
     try:
@@ -73,7 +88,7 @@ def _goes_on(table: Path, trials: Sequence[Trial], journal: Journal) -> bool:
     kept = {_labels(row): row.items() for row in stored}
     finished = [row for row in rows if row.get("status") != "failed"]
     stays = not finished or any(row.items() <= kept.get(_labels(row), set()) for row in finished)
-    return stays and all(_labels(row) in planned for row in rows)
+    return (stays or title != UNTITLED) and all(_labels(row) in planned for row in rows)
 
 
 def _labels(row: Mapping[str, object]) -> tuple[object, ...]:

@@ -119,9 +119,7 @@ def _definition(code: Any) -> list[Any]:
         members = (
             (name, _function_of(member))
             for name, member in vars(code).items()
-            if not name.startswith("__")
-            or name.endswith(("init__", "call__"))
-            or _is_written(member, f"{code.__qualname__}.{name}")
+            if not name.startswith("__") or name.endswith(("init__", "call__"))
         )
         return [code.__bases__, dict(members)]
     if not inspect.isfunction(code):
@@ -134,13 +132,6 @@ def _function_of(member: Any) -> Any:
     if isinstance(member, functools.cached_property):
         return member.func
     return getattr(member, "fget", getattr(member, "__func__", member))
-
-
-def _is_written(member: Any, name: str) -> bool:
-    """Whether a special method is in the class's own text, and not made by Python or a decorator."""
-    return bool(
-        getattr(getattr(inspect.unwrap(member), "__code__", None), "co_qualname", "") == name
-    )
 
 
 def _names(code: types.CodeType) -> Iterator[str]:

@@ -24,7 +24,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if type(given) is functools.cached_property:
             return functools.cached_property, (given.func,), {"attrname": given.attrname}
         if type(given) is _MEMOISED and _is_local(given):
-            return _memoised, (given.__wrapped__, given.cache_parameters())
+            own = {key: value for key, value in vars(given).items() if key != "cache_parameters"}
+            return _memoised, (given.__wrapped__, given.cache_parameters()), own
         return super().reducer_override(given)
 
 

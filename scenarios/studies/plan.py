@@ -38,6 +38,7 @@ from bidboard.scenarios.studies.sweeps import Point, cell_of, named
 from bidboard.scenarios.toml_settings import line_of, of_version, read_toml
 
 VERSION = 1
+UNTITLED = "Study"
 READY_STUDIES = Path(__file__).parent / "ready"
 _NO_CODE = (str, Number, list, tuple, dict, np.ndarray, np.generic, Trace, type(None))
 
@@ -116,7 +117,7 @@ class Trial:
 def load_plan(source: PlanSource) -> tuple[Plan, list[Trial]]:
     """From a dict, a TOML file, or a ready study by name."""
     if isinstance(source, Mapping):
-        return _expanded({"title": "Study", **of_version(source, "study", VERSION)}, Path())
+        return _expanded({"title": UNTITLED, **of_version(source, "study", VERSION)}, Path())
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a plan must be a dict, a file or a name, not {source!r:.60}")
     path = Path(source).absolute() if Path(source).is_file() else Path(source)

@@ -56,7 +56,7 @@ def _samples(stored: Sequence[Trial], journal: Journal) -> list[Trial]:
         return row["release"] == release(), row["seconds"]
 
     heaviest_last = sorted(stored, key=weight)
-    return list({(t.plugins, t.series, t.subject.family): t for t in heaviest_last}.values())
+    return list({(t.plugins, t.entrant.label, t.subject.family): t for t in heaviest_last}.values())
 
 
 def _repeated(trials: Sequence[Trial], run: Runner) -> dict[str, Entry]:

@@ -22,6 +22,7 @@ from bidboard.scenarios.studies.folder import (
     RESULTS,
     SUMMARY,
     columns_of,
+    last_written,
     outputs_in,
     set_aside_other_results,
     write_results,
@@ -96,13 +97,16 @@ def study(
         settings, trials = load_plan(plan)
     journal = Journal(folder / JOURNAL)
     settings, trials = _as_stored(plan, journal, folder) or (settings, trials)
-    set_aside_other_results(folder, trials, journal)
+    set_aside_other_results(folder, settings.title, trials, journal)
+    written = last_written(folder)
     keys, resumed = [trial.key for trial in trials], sum(map(journal.has, trials))
     workers = workers or (1 if settings.clock == "wall" else usable_cores())
     run = functools.partial(run_trials, workers=workers, scheduler=scheduler)
 
     def results() -> Study:
         rows = tuple(journal.entries[key]["row"] for key in keys if key in journal.entries)
+        if last_written(folder) not in (written, None):  # Another study has ended meanwhile.
+            set_aside_other_results(folder, settings.title, trials, journal)
         write_results(table := folder / RESULTS, rows)
         return Study(rows=rows, planned=len(trials), resumed=resumed, csv=table, report=None)
 

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import queue
+import re
 import threading
 from collections.abc import Callable, Generator, Sequence
 from typing import Any, NamedTuple
@@ -19,12 +20,13 @@ from bidboard.scenarios.studies.plan import Trial
 from bidboard.scenarios.studies.trial import Entry, failure, run_trial
 
 MODULES = ("bidboard.scenarios.studies.trial",)
+_MISSING = re.compile(r"\b(Name|Key|Attribute|Import|ModuleNotFound)Error\b")
 
 Runner = Callable[[Sequence[Trial]], Generator[Entry, None, None]]
 
 
 class _Unsent(NamedTuple):
-    """A trial that could not be pickled, or that a worker could not unpickle."""
+    """A trial that could not be pickled, or that lacks something in a worker."""
 
     cause: str
 
@@ -50,7 +52,7 @@ def run_trials(
             else:
                 yield answer
     if unsent:
-        message = "%d runs cannot be sent to a worker (%s), so they run here, one at a time"
+        message = "a worker cannot do %d of the runs (%s), so they run here, one at a time"
         logging.getLogger("bidboard").warning(message, len(unsent), cause)
     yield from map(run_trial, unsent)
 
@@ -70,7 +72,11 @@ def _run_packed(data: bytes | _Unsent) -> Entry | _Unsent:
     except Exception as error:
         return _Unsent(f"{error!r:.200}")
     SHIPPED.update(trial.scripts)
-    return run_trial(trial)
+    entry = run_trial(trial)
+    # Only the globals that a notebook's code names come with it, and not one that it looks up.
+    if b"__main__" in data and _MISSING.search(cause := entry["row"].get("error", "")):
+        return _Unsent(cause)
+    return entry
 
 
 def _run_locally(trials: Sequence[Trial], workers: int) -> Generator[_Answer, None, None]:

@@ -43,7 +43,8 @@ def test_whatever_runs_can_be_studied(tmp_path):
     code = """
         @functools.lru_cache
         def halved(times):
-            return 1.0 if times == 0 else halved(times - 1) / 2
+            return 1.0 if times == 0 else halved(times - 1) / halved.by
+        halved.by = 2
 
         @numba.njit
         def half():
@@ -68,10 +69,13 @@ def test_whatever_runs_can_be_studied(tmp_path):
                 with LOCK:
                     return SECRET.share
 
+        class LookedUp(Full):
+            share = property(lambda self: globals()['SECRET'.upper()].share)
+
         class Half(Full):
             share = 0.5
 
-        bidders = Memoised, Compiled, Cached, Locked
+        bidders = Memoised, Compiled, Cached, Locked, LookedUp
         first, second = studied(*bidders), studied(*bidders)
         for bidder in bidders:  # A subject's name decides its seed.
             Half.__name__ = bidder.__name__
@@ -79,10 +83,8 @@ def test_whatever_runs_can_be_studied(tmp_path):
         print(json.dumps([first[0], second[0]]))
     """
     resumed, warnings = in_a_notebook(tmp_path, code)
-    assert resumed == [0, 4]
-    assert [
-        line.partition(" (")[0] for line in warnings.splitlines() if "compiling" not in line
-    ] == ["1 runs cannot be sent to a worker"] * 2
+    assert resumed == [0, 5]
+    assert warnings.count("a worker cannot do 2 of the runs") == 2
 
 
 def test_runs_are_done_again_when_a_plug_ins_data_has_changed(tmp_path):
@@ -117,19 +119,20 @@ def test_a_plug_in_that_never_repeats_keeps_its_runs(tmp_path):
     assert "kept unchecked: they end differently each time" in warnings
 
 
-def test_on_the_wall_clock_an_edited_special_method_is_noticed_and_the_rest_is_said(tmp_path):
+@pytest.mark.parametrize(("clock", "kept"), [("simulated", [0, 1, 0]), ("wall", [0, 1, 1])])
+def test_an_edited_helper_class_is_noticed_or_the_doubt_is_said(tmp_path, clock, kept):
     code = """
         class ByGoal(Full):
             share = property(lambda self: Shares()[0])
         resumed = []
-        for share in 1.0, 1.0, 0.5:
-            exec(f"class Shares:\\n def __getitem__(self, goal): return {share}")
-            resumed.append(studied(ByGoal, clock="wall")[0])
+        for edit in 1.0, 1.0, 0.5:
+            exec(f"class Shares:\\n def __getitem__(self, goal): return {edit}")
+            resumed.append(studied(ByGoal, clock=CLOCK)[0])
         print(json.dumps(resumed))
     """
-    resumed, warnings = in_a_notebook(tmp_path, code)
-    assert resumed == [0, 1, 0]
-    assert warnings.count("runs on the wall clock do not repeat") == 1
+    resumed, warnings = in_a_notebook(tmp_path, code.replace("CLOCK", repr(clock)))
+    assert resumed == kept
+    assert ("runs on the wall clock do not repeat" in warnings) == (clock == "wall")
 
 
 def test_another_studys_results_are_set_aside_and_a_grown_studys_are_not(tmp_path, caplog):
@@ -152,3 +155,31 @@ def test_a_table_that_no_study_wrote_is_set_aside(tmp_path):
     (tmp_path / "results.csv").write_text("sample,weight\n1,20\n")
     bidboard.study({"auctions": AUCTIONS}, out=tmp_path, workers=1)
     assert (tmp_path / "earlier/1/results.csv").read_text() == "sample,weight\n1,20\n"
+
+
+def test_a_study_of_another_title_is_set_aside_even_if_it_ends_meanwhile(tmp_path, caplog):
+    def another(done, planned):
+        if done == 0:
+            bidboard.study({"title": "One", "auctions": AUCTIONS}, out=tmp_path, workers=1)
+
+    bidboard.study({"title": "Two", "auctions": AUCTIONS}, out=tmp_path, progress=another)
+    assert "<title>One" in (tmp_path / "earlier/1/report.html").read_text()
+    assert "<title>Two" in (tmp_path / "report.html").read_text()
+    assert caplog.text.count("another study") == 1
+
+
+def test_each_point_of_a_sweep_is_checked(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import pathlib\n"
+        "class Trained:\n"
+        "    def __init__(self, model='a'):\n"
+        "        self.role = pathlib.Path(__file__).with_name(model).read_text()\n"
+        "    def choose(self, view): return self.role\n"
+        "    def learn(self, outcome): ...\n"
+    )
+    policy = {"policy": f"{tmp_path}/mine.py:Trained", "sweep": {"model": ["a", "b"]}}
+    plan = {"auctions": AUCTIONS, "policies": [policy | {"presolve": False}]}
+    (tmp_path / "a").write_text("trv")
+    for role in "lp", "clique":
+        (tmp_path / "b").write_text(role)
+        assert bidboard.study(plan, out=tmp_path, workers=1).rows[1][f"{role}_seconds"] > 0
