@@ -24,7 +24,7 @@ from bidboard.agents.team.presolve.restriction import Restriction
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions, read_options
-from bidboard.market.checks import check_names, check_number
+from bidboard.market.checks import check_names, check_number, plain_numbers
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.exits import exit_safely
 from bidboard.market.formats.files import Source, as_auction
@@ -79,6 +79,7 @@ _Reduction = Callable[[Problem, Meter], tuple[Ints, Restriction]]
 
 def bound(auction: Auction | Source, **options: Unpack[BoundOptions]) -> Bound:
     """Bound an auction, or an auction file. See `BoundOptions`. Ctrl-C raises `Interrupted`."""
+    options = plain_numbers(options)
     loaded, method = _prepare(auction, options)
     return run_blocking(lambda stop: _bound(loaded, method, options.get("time_limit"), stop))
 
@@ -87,6 +88,7 @@ async def bound_async(
     auction: Auction | Source, *, stop: trio.Event | None = None, **options: Unpack[BoundOptions]
 ) -> Bound:
     """`bound`, for trio programs. Setting `stop` ends it with the bounds so far."""
+    options = plain_numbers(options)
     loaded, method = await trio.to_thread.run_sync(_prepare, auction, options)
     return await _bound(loaded, method, options.get("time_limit"), stop)
 

@@ -28,7 +28,7 @@ from bidboard.market.allocation import Allocation
 from bidboard.market.auction import Auction
 from bidboard.market.bids.oddities import warn
 from bidboard.market.bids.options import ReadOptions, read_options
-from bidboard.market.checks import check_names, check_number, seed_sequence
+from bidboard.market.checks import check_names, check_number, plain_numbers, seed_sequence
 from bidboard.market.errors import InputError
 from bidboard.market.formats.files import Source, as_auction
 from bidboard.market.jit import load_kernels
@@ -82,6 +82,7 @@ def solve(auction: Auction | Source, **options: Unpack[SolveOptions]) -> Result:
 
     Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that carries the best result so far.
     """
+    options = plain_numbers(options)
     loaded, settings = _prepare(auction, options)
     return run_blocking(lambda stop: _solve(loaded, settings, options, stop))
 
@@ -90,6 +91,7 @@ async def solve_async(
     auction: Auction | Source, *, stop: trio.Event | None = None, **options: Unpack[SolveOptions]
 ) -> Result:
     """`solve`, for trio programs. Setting `stop` ends it with the status "interrupted"."""
+    options = plain_numbers(options)
     loaded, settings = await trio.to_thread.run_sync(_prepare, auction, options)
     return await _solve(loaded, settings, options, stop)
 

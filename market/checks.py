@@ -4,11 +4,13 @@ import math
 import numbers
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from bidboard.market.errors import InputError, unknown
+
+Options = TypeVar("Options")
 
 
 def check_number(
@@ -65,3 +67,9 @@ def check_names(function: str, given: Iterable[str], allowed: Iterable[str]) -> 
 def seed_sequence(seed: int) -> np.random.SeedSequence:
     check_number("seed", seed, 0, whole=True)
     return np.random.SeedSequence(seed)
+
+
+def plain_numbers(options: Options) -> Options:
+    """The options, with NumPy's numbers as Python's. A float32 would make every time one too."""
+    given = cast(dict[str, Any], options).items()
+    return cast(Options, {k: v.item() if isinstance(v, np.generic) else v for k, v in given})

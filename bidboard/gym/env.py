@@ -124,6 +124,7 @@ def _episodes(
 ) -> Auctions | Rounds:
     if time_limit is not None:
         check_number("time_limit", time_limit, LEAST_LIMIT, 1e9)
+        time_limit = float(time_limit)
     loaded = load_subject(subject)
     usual = loaded.team if isinstance(loaded, Scenario) else TeamSettings(agents=1)
     team = attrs.evolve(

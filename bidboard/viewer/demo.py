@@ -19,7 +19,7 @@ from bidboard.agents.team.settings import TeamSettings
 from bidboard.blackboard.events.recording import Recording, recording_files, recording_to
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions, read_options
-from bidboard.market.checks import check_names, check_number, seed_sequence
+from bidboard.market.checks import check_names, check_number, plain_numbers, seed_sequence
 from bidboard.market.errors import InputError
 from bidboard.market.formats.encoding import write_text
 from bidboard.market.outputs import sparing_inputs
@@ -63,6 +63,7 @@ def demo(source: DemoSource | None = None, **options: Unpack[DemoOptions]) -> No
 
     See `DemoOptions`. The page's address is printed on standard error.
     """
+    options = plain_numbers(options)
     page, live = _prepare(source, options)
     run_blocking(lambda stop: _serve(page, live, options, stop, _print_address))
 
@@ -75,6 +76,7 @@ async def demo_async(
     **options: Unpack[DemoOptions],
 ) -> None:
     """`demo`, for trio programs. `nursery.start` returns the page's address; `stop` ends it."""
+    options = plain_numbers(options)
     page, live = await trio.to_thread.run_sync(_prepare, source, options)
     stop = trio.Event() if stop is None else stop
     await _serve(page, live, options, stop, task_status.started)

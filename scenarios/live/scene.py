@@ -145,12 +145,12 @@ class Scene(Stage):
 
     async def sleep(self, seconds: float) -> None:
         check_number("seconds", seconds, 0)
-        await self.sleep_until(self.now + seconds)
+        await self.sleep_until(self.now + float(seconds))
 
     async def sleep_until(self, time: float) -> None:
         check_number("time", time, 0)
         await self._watchdog.before_waiting()
-        await self._market.clock.sleep_until(due(time, self.now))
+        await self._market.clock.sleep_until(due(float(time), self.now))
 
     async def wait_for_round(self, number: int | None = None) -> Round:
         """Until that round is over, or else the next to end. The first is 0."""
@@ -166,7 +166,7 @@ class Scene(Stage):
             raise InputError("wait_for takes a function, as in wait_for(lambda: scene.now > 3)")
         check_number("timeout", timeout, 0)
         await self._watchdog.before_waiting()
-        until = due(self.now + timeout, self.now)
+        until = due(self.now + float(timeout), self.now)
         while not condition():
             if self.now >= until:
                 return False

@@ -160,6 +160,8 @@ def test_numpy_numbers_are_taken_wherever_pythons_are(tmp_path):
             "clock": "simulated",
         }
         bidboard.solve(auction, record=tmp_path / "solve", next_best=whole(1), **options)
+        assert bidboard.solve(auction, time_limit=real(60)).status == "optimal"
+        assert bidboard.bound(auction, time_limit=real(60)).upper_bound > 0
         return [(tmp_path / name).read_text() for name in ("run", "solve")]
 
     assert recorded(np.int32, np.float32, np.bool_) == recorded(int, float, bool)
