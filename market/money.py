@@ -7,7 +7,8 @@ import math
 from collections.abc import Iterable
 from decimal import Decimal
 
-_WRITTEN = 12  # An amount with more significant digits than this was calculated, and not written.
+_WRITTEN = 14  # An amount with more significant digits than this was calculated, and not written.
+_TIDIED = 12  # With more than these, many an amount would be close to a written one by chance.
 _SHOWN = 6  # So many are shown of a calculated amount, and never less than its cents.
 
 
@@ -19,7 +20,7 @@ def tidied(amount: float, scale: float = 0.0) -> float:
     scale = max(abs(amount), scale)
     if not 0 < scale < math.inf:
         return amount + 0.0
-    written = round(amount, _decimals(scale, _WRITTEN))
+    written = round(amount, _decimals(scale, _TIDIED))
     return (written if abs(written - amount) <= 4 * math.ulp(scale) else amount) + 0.0
 
 
@@ -39,7 +40,7 @@ def money(amount: float, *, cents: bool = False, exact: bool = False) -> str:
 
 
 def money_column(amounts: Iterable[float]) -> list[str]:
-    """If one amount has cents, all show them, so that they line up."""
+    """If one amount has cents, the whole ones show theirs too."""
     listed = list(amounts)
     cents = any("." in money(amount) for amount in listed)
     return [money(amount, cents=cents) for amount in listed]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import bidboard
 from bidboard.cli.common import (
     CLEARING,
+    SCREEN,
     TEAM,
     add_clearing,
     add_json,
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from bidboard.scenarios.rounds import Run
 
 MOST_ROUNDS = 40
+_SPARE_COLUMNS = ("switches", "people", "bids", "winners")  # They make way for large amounts.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -105,6 +107,11 @@ def describe(run: "Run") -> str:
     )
     if len(rows) > MOST_ROUNDS:
         rows[MOST_ROUNDS // 2 : -MOST_ROUNDS // 2] = [("...",) + ("",) * (len(titles) - 1)]
+    rows.insert(0, titles)
+    for title in _SPARE_COLUMNS:
+        if len(table(rows).partition("\n")[0]) > SCREEN[0]:
+            place = rows[0].index(title)
+            rows = [row[:place] + row[place + 1 :] for row in rows]
     s = run.summary
     lines = [
         f"{run.scenario}: {s['rounds']} rounds on the {run.clock} clock, seed {run.seed}"
@@ -124,11 +131,11 @@ def describe(run: "Run") -> str:
         )
     if s["unproved_payments"]:
         lines.append(f"the payments of {s['unproved_payments']} rounds rest on unproved solves")
-    return "\n\n".join([table([titles, *rows], left=0), *_by_strategy(run), "\n".join(lines)])
+    return "\n\n".join([table(rows, left=0), *_by_strategy(run), "\n".join(lines)])
 
 
 def _amount(value: float) -> str:
-    """To the cent, so that a row of the table fits 80 columns."""
+    """A market's amounts are drawn at random, so their digits past the cents say nothing."""
     return money(round(value, 2), cents=True)
 
 

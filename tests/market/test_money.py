@@ -41,7 +41,7 @@ def test_vcg_payments_are_whole_cents_beside_a_large_sale(seed, tmp_path):
     result = bidboard.solve(auction_of(*bids, (1e8 + 0.07, [0, 9], "big")), payments="vcg")
     result.write_csv(path := tmp_path / "winners.csv")
     for row in csv.DictReader(path.read_text().splitlines()):
-        assert len(row["payment"].partition(".")[2]) in (0, 2)
+        assert len(row["payment"].partition(".")[2]) <= 2
         assert float(row["payment"]) == result.payments[int(row["index"])]
 
 

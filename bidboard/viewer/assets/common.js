@@ -35,12 +35,13 @@ function money(value, cents = false) {
   const size = Math.abs(value);
   if (size && !(size >= 1e-9 && size < 1e21)) return String(Number(value.toPrecision(6)));
   const rounded = (digits) => Number(value.toFixed(size ? Math.max(digits - 1 - Math.floor(Math.log10(size)), 2) : 0));
-  const written = Math.abs(rounded(12) - value) <= 4 * Number.EPSILON * 2 ** Math.floor(Math.log2(size));
-  const shown = rounded(written ? 12 : 6) + 0;
+  const tidied = Math.abs(rounded(12) - value) <= 4 * Number.EPSILON * 2 ** Math.floor(Math.log2(size));
+  const written = tidied || rounded(14) === value;
+  const shown = rounded(tidied ? 12 : written ? 14 : 6) + 0;
   return shown.toLocaleString("en", { minimumFractionDigits: cents || !written || shown % 1 ? 2 : 0, maximumFractionDigits: 20 });
 }
 
-// If one amount has cents, all show them, so that they line up.
+// If one amount has cents, the whole ones show theirs too.
 function moneyColumn(values) {
   const cents = values.some((value) => money(value).includes("."));
   return values.map((value) => money(value, cents));

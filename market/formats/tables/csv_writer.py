@@ -46,7 +46,8 @@ def _cells(
         if not (isinstance(cell := row.get(column), Number) and cells):
             cell = _as_text(cell)
         elif isinstance(cell, float) and column in amounts:
-            cell = money(cell, exact=True)
+            text = money(cell, exact=True)
+            cell = text + ".0" * text.lstrip("-").isdigit()  # Or pandas would read integers.
         cells.append(cell)
     return cells
 

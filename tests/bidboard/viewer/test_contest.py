@@ -93,7 +93,11 @@ def test_two_policies_have_a_running_score_and_the_same_axes(page, tmp_path):
             seen = [one for one in demo.events("progress", side) if one["time"] >= began]
             dots = [*targets(page, f".stage:nth-child({side + 1}) .gap").values()]
             across = (dots[-1]["x"] - dots[0]["x"]) / (seen[-1]["time"] - seen[0]["time"])
-            scales.append((across, dots[-1]["y"]))
+            # The two markets may have parted, so each side's axis is read off its last two deals.
+            heights = {one["revenue"]: dot["y"] for one, dot in zip(seen, dots, strict=True)}
+            (before, low), (best, high) = [*heights.items()][-2:]
+            up = (high - low) / (best - before)
+            scales.append((across, up, high - up * best))
         assert scales[0] == pytest.approx(scales[1], rel=0.01)
         (saved := tmp_path / "saved.html").write_bytes(demo.request("GET", "/export")[1])
     page.goto(saved.as_uri())
