@@ -16,7 +16,7 @@ _DRIFT = 1e-13  # As a share of the time: what a sum of some thousand terms may 
 
 @functools.lru_cache(256)
 def moment(time: float) -> float:
-    """The simple fraction, such as 8/10 or 2/3, that `time` is but for rounding. Else `time` itself."""
+    """If only rounding parts `time` from a simple fraction such as 8/10, that fraction; else `time`."""
     if not math.isfinite(time):
         return time
     simple = float(Fraction(float(time)).limit_denominator(_FINEST))
@@ -25,4 +25,11 @@ def moment(time: float) -> float:
 
 def due(time: float, now: float) -> float:
     """The moment at which a wait until `time` ends. A wait for a later time always moves on."""
-    return moment(time) if time > now and moment(time) > now else time
+    if time > now and (simple := moment(time)) > now:
+        return simple
+    return time
+
+
+def after(now: float, seconds: float) -> float:
+    """The moment at which a wait of `seconds` ends. They may be a NumPy number of fewer digits."""
+    return due(now + float(seconds), now)

@@ -19,7 +19,7 @@ from bidboard.market.arrays import Floats
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
 from bidboard.market.exits import exit_safely
-from bidboard.market.moments import due
+from bidboard.market.moments import after
 
 Value = TypeVar("Value")
 
@@ -113,7 +113,7 @@ class Agent:
         """Wait for mail, and take all that has arrived: nothing, if `timeout` passes first."""
         check_number("timeout", timeout, 0)
         await self._watchdog.before_waiting()
-        until = due(self.now + float(timeout), self.now)
+        until = after(self.now, timeout)
         while not (letters := self.collect()) and self.now < until:
             await self._mailbox.wait(until)
         return letters
@@ -121,7 +121,7 @@ class Agent:
     async def sleep(self, seconds: float) -> None:
         check_number("seconds", seconds, 0)
         await self._watchdog.before_waiting()
-        await self._clock.sleep_until(due(self.now + float(seconds), self.now))
+        await self._clock.sleep_until(after(self.now, seconds))
 
     async def next_look(self) -> None:
         """Wait until the agent is up, and it is a fifth of a period before a close."""

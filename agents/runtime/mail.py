@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from bidboard.agents.runtime.clocks.clock import Clock
-from bidboard.market.moments import due
+from bidboard.market.moments import after
 
 Message = TypeVar("Message")
 
@@ -39,7 +39,7 @@ class Mailbox(Generic[Message]):
     def put(self, message: Message, delay: float = 0.0, jitter: float = 0.0) -> None:
         if not self.abandoned:
             now = self._clock.now()
-            arrival = now + (delay + jitter) if jitter else due(now + delay, now)
+            arrival = now + (delay + jitter) if jitter else after(now, delay)
             heapq.heappush(self._letters, (arrival, next(self._sequence), message))
             self._posted.fire()
 

@@ -61,7 +61,7 @@ class Trace:
             self.names.sort(key=int)
         self._stays: dict[str, tuple[list[float], list[Any]]] = {n: ([], []) for n in self.names}
         for row in sorted(range(len(rows)), key=times.__getitem__):
-            self._stays[people[row]][0].append(times[row])
+            self._stays[people[row]][0].append(moment(times[row]))
             self._stays[people[row]][1].append(places[row])
 
     def __deepcopy__(self, memo: object) -> "Trace":
@@ -71,7 +71,7 @@ class Trace:
         if person.number >= len(self.names):
             return None
         times, places = self._stays[self.names[person.number]]
-        rows = bisect.bisect_right(times, time, key=moment)
+        rows = bisect.bisect_right(times, time)
         return places[rows - 1] if rows else OUTSIDE
 
 

@@ -11,7 +11,7 @@ from bidboard.blackboard.events.round import Round
 from bidboard.market.auction import Auction
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
-from bidboard.market.moments import due
+from bidboard.market.moments import after, due
 from bidboard.market.world.views import DeviceView, PersonView
 from bidboard.scenarios.live import snapshots
 from bidboard.scenarios.live.interventions import Interventions
@@ -166,7 +166,7 @@ class Scene(Stage):
             raise InputError("wait_for takes a function, as in wait_for(lambda: scene.now > 3)")
         check_number("timeout", timeout, 0)
         await self._watchdog.before_waiting()
-        until = due(self.now + float(timeout), self.now)
+        until = after(self.now, timeout)
         while not condition():
             if self.now >= until:
                 return False
