@@ -38,8 +38,8 @@ def note_input(path: FilePath) -> None:
 def sparing_inputs(*outputs: FilePath | None, passes_on: bool = False) -> Iterator[None]:
     """Leaving the block raises an `InputError` if a file that was read in it is one of `outputs`.
 
-    A command that writes a file after the function that it calls has returned `passes_on` its files
-    to that function, so that the refusal comes before the work.
+    `solve --csv` writes its file after `bidboard.solve` has returned, which is too late to refuse.
+    So its block `passes_on` the outputs to the first block inside it, which checks them as its own.
     """
     call = _Call([path for path in outputs if path is not None], passes_on=passes_on)
     if (outer := _call.get()) is not None and outer.passes_on:

@@ -8,14 +8,14 @@ LOOK_AHEAD = 0.2  # The share of a period before the close at which bidders look
 
 
 class Timetable:
-    """`close` is that of the next round. Closes are counted, and not added up, so none drifts."""
+    """The times at which rounds close; `close` is the next. Periods are counted, so none drifts."""
 
     def __init__(self, period: float, close: float) -> None:
         self.close = moment(close)
         self.set_period(period)
 
     def set_period(self, period: float) -> None:
-        """It holds from the next close on."""
+        """The next close stays where it is, and the new period follows it."""
         self.period, self._origin, self._closes = period, self.close, 0
 
     def advance(self) -> None:

@@ -73,6 +73,7 @@ def execute(arguments: argparse.Namespace) -> None:
 def describe(result: "Result") -> str:
     if result.status == "infeasible":
         return f"infeasible: {printable(str(result.cause))}"
+    winners = result.winners
     summary = (
         f"{result.status}: {_totals(result)}\n"
         f"{result.seconds:.3g} s, {result.nodes:,} nodes, {result.switches} role switches"
@@ -80,9 +81,10 @@ def describe(result: "Result") -> str:
     if result.tied:
         summary += "\ntie: another allocation is as good, and the one with the earliest bids wins"
     if result.payments:
-        summary += f"\npayments {money(_paid(result.winners))} in all"
+        summary += f"\npayments {money(_paid(winners))} in all"
         summary += "" if result.payments_proved else ", which rest on unproved solves"
-    parts = summary, _roles(result), _winners(result), _bidders(result), _runners_up(result)
+    won = _winners(result, winners), _bidders(result, winners)
+    parts = summary, _roles(result), *won, _runners_up(result)
     text = "\n\n".join(part for part in parts if part)
     lines = sum(len(line) // SCREEN[0] + 1 for line in text.splitlines())
     return f"{text}\n\n{summary}" if lines >= SCREEN[1] - 2 else text  # Or it scrolls out of sight.
@@ -122,10 +124,9 @@ def _roles(result: "Result") -> str:
     return table([titles, *rows]) if rows else ""
 
 
-def _winners(result: "Result") -> str:
+def _winners(result: "Result", winners: Sequence["Winner"]) -> str:
     from bidboard.agents.team.result import with_quantities
 
-    winners = result.winners
     rows: list[tuple[object, ...]] = []
     for winner in winners[:MOST_WINNERS]:
         names = with_quantities(winner.goods, winner.quantities)
@@ -137,12 +138,12 @@ def _winners(result: "Result") -> str:
     return table(rows, left=3) + rest if winners else "no winners"
 
 
-def _bidders(result: "Result") -> str:
+def _bidders(result: "Result", winners: Sequence["Winner"]) -> str:
     """Each bidder's totals, if one of them has won several bids."""
     wins: dict[Hashable, list[Winner]] = {}
-    for winner in result.winners:
+    for winner in winners:
         wins.setdefault(winner.bidder, []).append(winner)
-    if len(wins) == len(result.allocation):
+    if len(wins) == len(winners):
         return ""
     rows: list[tuple[object, ...]] = [(bidder, len(won)) for bidder, won in wins.items()]
     rows = _with_amounts(result, ("in all", "wins"), rows[:MOST_WINNERS], list(wins.values()))
@@ -157,10 +158,8 @@ def _with_amounts(
     wins: list[list["Winner"]],
 ) -> list[tuple[object, ...]]:
     """The titles and the rows. Each row gains the price of its `wins`, and their payment if known."""
-    wins, words = (
-        wins[: len(rows)],
-        ("price", "pays") if result.cost is None else ("cost", "is paid"),
-    )
+    wins = wins[: len(rows)]
+    words = ("price", "pays") if result.cost is None else ("cost", "is paid")
     columns = [money_column(math.fsum(one.price for one in won) for won in wins)]
     if result.payments is not None:
         columns.append(money_column(map(_paid, wins)))
@@ -169,6 +168,6 @@ def _with_amounts(
 
 
 def _paid(wins: Sequence["Winner"]) -> float:
-    """A bidder's payment is shared among its bids, and each share is as rough as that bid's price."""
+    """Their total payment. Each was worked out from a price, and has that price's rounding error."""
     scale = 4 * math.fsum(abs(one.price) for one in wins)
     return tidied(math.fsum(one.payment or 0 for one in wins), scale)

@@ -26,7 +26,7 @@ def outputs_in(folder: Path) -> list[Path]:
 
 
 def last_written(folder: Path) -> int | None:
-    """It changes whenever a study writes its table there."""
+    """When the folder's table of results was last written, or None if it has none."""
     with contextlib.suppress(OSError):
         return (folder / RESULTS).stat().st_mtime_ns
     return None
@@ -37,7 +37,7 @@ def columns_of(rows: Iterable[Mapping[str, Any]]) -> list[str]:
 
 
 def write_results(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
-    """A row that release 0.1 or 0.2 made keeps the very digits that it was written with."""
+    """Write the table with its money tidied. Rows of releases 0.1 and 0.2 keep their exact cells."""
 
     def cells(row: Mapping[str, Any]) -> Mapping[str, Any]:
         early = row["release"].startswith(("0.1.", "0.2."))
@@ -84,11 +84,14 @@ def _goes_on(table: Path, title: str, trials: Sequence[Trial], journal: Journal)
     except csv.Error:
         return False
     planned = {_labels(row) for row in _written([trial.labels() for trial in trials])}
+    if not all(_labels(row) in planned for row in rows):
+        return False
+    finished = [row for row in rows if row.get("status") != "failed"]
+    if title != UNTITLED or not finished:
+        return True
     stored = _written([journal.entries[t.key]["row"] for t in trials if t.key in journal.entries])
     kept = {_labels(row): row.items() for row in stored}
-    finished = [row for row in rows if row.get("status") != "failed"]
-    stays = not finished or any(row.items() <= kept.get(_labels(row), set()) for row in finished)
-    return (stays or title != UNTITLED) and all(_labels(row) in planned for row in rows)
+    return any(row.items() <= kept.get(_labels(row), set()) for row in finished)
 
 
 def _labels(row: Mapping[str, object]) -> tuple[object, ...]:

@@ -18,7 +18,7 @@ def packed(trial: Trial) -> bytes:
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """It also takes Python's own caches, which cloudpickle does not. They arrive empty."""
+    """A pickler that also takes `lru_cache` and `cached_property`. Their caches arrive empty."""
 
     def reducer_override(self, given: Any) -> Any:
         if type(given) is functools.cached_property:

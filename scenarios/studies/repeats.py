@@ -49,7 +49,7 @@ def expire_stale_runs(trials: Sequence[Trial], journal: Journal, run: Runner) ->
 
 
 def _samples(stored: Sequence[Trial], journal: Journal) -> list[Trial]:
-    """One for each family and team with a plug-in: the longest run, where it had the most to do."""
+    """The runs to repeat: each team's longest on each family, since its plug-ins did the most there."""
 
     def weight(trial: Trial) -> tuple[bool, float]:
         row = journal.entries[trial.key]["row"]

@@ -73,7 +73,7 @@ def _run_packed(data: bytes | _Unsent) -> Entry | _Unsent:
         return _Unsent(f"{error!r:.200}")
     SHIPPED.update(trial.scripts)
     entry = run_trial(trial)
-    # Only the globals that a notebook's code names come with it, and not one that it looks up.
+    # A notebook's code is pickled with the globals that it names, but not those that it looks up.
     if b"__main__" in data and _MISSING.search(cause := entry["row"].get("error", "")):
         return _Unsent(cause)
     return entry
