@@ -15,12 +15,12 @@ from bidboard.agents.roles.ad3.relax import Relaxer
 from bidboard.agents.roles.local.greedy import best_greedy
 from bidboard.agents.runtime.blocking import run_blocking, stopping_on
 from bidboard.agents.runtime.cores import usable_cores
-from bidboard.agents.team.answer import why_forced_bids_fail
+from bidboard.agents.solving.answer import why_forced_bids_fail
+from bidboard.agents.solving.presolve.multiunit import simplified
+from bidboard.agents.solving.presolve.reduce import presolve, unreduced
+from bidboard.agents.solving.presolve.repeats import presolve_if_repeated
+from bidboard.agents.solving.presolve.restriction import Restriction
 from bidboard.agents.team.cast import may_have_units
-from bidboard.agents.team.presolve.multiunit import simplified
-from bidboard.agents.team.presolve.reduce import presolve, unreduced
-from bidboard.agents.team.presolve.repeats import presolve_if_repeated
-from bidboard.agents.team.presolve.restriction import Restriction
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions, read_options

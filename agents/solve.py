@@ -18,8 +18,8 @@ from bidboard.agents.runtime.blocking import run_blocking, stopping_on
 from bidboard.agents.runtime.clocks import ClockName, check_clock, new_clock
 from bidboard.agents.runtime.executor import PoolMode
 from bidboard.agents.runtime.workers.cluster import Cluster
+from bidboard.agents.solving.result import Result
 from bidboard.agents.team.cast import may_have_units
-from bidboard.agents.team.result import Result
 from bidboard.agents.team.settings import TeamOptions, TeamSettings
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.recording import recording_files, recording_to

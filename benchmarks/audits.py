@@ -20,9 +20,9 @@ import attrs
 import numpy as np
 
 import bidboard
+from bidboard.agents.solving.presolve import folding
+from bidboard.agents.solving.splitting import components, regions, splitter
 from bidboard.agents.team import solve_run
-from bidboard.agents.team.presolve import folding
-from bidboard.agents.team.splitting import components, regions, splitter
 
 SEARCHING = ("lp", "lp-reordered", "lp-plain", "clique", "trv", "cut")
 MIXED: tuple[dict[str, Any], ...] = (

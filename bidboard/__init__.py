@@ -30,9 +30,9 @@ if TYPE_CHECKING:
     from bidboard.agents.solve import SolveOptions as SolveOptions
     from bidboard.agents.solve import solve as solve
     from bidboard.agents.solve import solve_async as solve_async
-    from bidboard.agents.team.result import Result as Result
-    from bidboard.agents.team.result import RoleTotals as RoleTotals
-    from bidboard.agents.team.result import Winner as Winner
+    from bidboard.agents.solving.result import Result as Result
+    from bidboard.agents.solving.result import RoleTotals as RoleTotals
+    from bidboard.agents.solving.result import Winner as Winner
     from bidboard.agents.team.settings import TeamSettings as TeamSettings
     from bidboard.blackboard.events.recording import Recording as Recording
     from bidboard.blackboard.events.recording import read_recording as read_recording
@@ -85,7 +85,7 @@ _HOMES = {
     "agents.roles.contract": ("Job", "Role", "Turn"),
     "agents.runtime.blocking": ("Interrupted",),
     "agents.solve": ("SolveOptions", "solve", "solve_async"),
-    "agents.team.result": ("Result", "RoleTotals", "Winner"),
+    "agents.solving.result": ("Result", "RoleTotals", "Winner"),
     "agents.team.settings": ("TeamSettings",),
     "blackboard.events.recording": ("Recording", "read_recording"),
     "blackboard.events.round": ("Round",),

@@ -15,7 +15,7 @@ from bidboard.agents.auctioneer.payments.users import checked_payments, payments
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.mail import Mailbox
 from bidboard.agents.runtime.plugins import blaming
-from bidboard.agents.team.result import Result
+from bidboard.agents.solving.result import Result
 from bidboard.agents.team.team import Team
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats

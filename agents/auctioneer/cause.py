@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 
 from bidboard.agents.auctioneer.conflict import Conflict
-from bidboard.agents.team.answer import MOST_NAMED, listed
+from bidboard.agents.solving.answer import MOST_NAMED, listed
 from bidboard.market.allocation import supply_of
 from bidboard.market.arrays import Ints
 from bidboard.market.auction import Auction

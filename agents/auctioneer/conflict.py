@@ -13,8 +13,8 @@ import attrs
 import numpy as np
 
 from bidboard.agents.auctioneer.solves import Solves
-from bidboard.agents.team.presolve.reduce import FEW_EDGES
-from bidboard.agents.team.result import Status
+from bidboard.agents.solving.presolve.reduce import FEW_EDGES
+from bidboard.agents.solving.result import Status
 from bidboard.market.arrays import NO_BIDS, Flags, Ints
 from bidboard.market.errors import InputError
 from bidboard.market.jit.meter import Meter, new_meter

@@ -10,8 +10,8 @@ from bidboard.agents.auctioneer.cause import cause_of
 from bidboard.agents.auctioneer.conflict import conflict_in
 from bidboard.agents.auctioneer.solves import Solves
 from bidboard.agents.auctioneer.ties import Ranking, TieRule, UnprovedError
-from bidboard.agents.team.answer import bounds_of, why_forced_bids_fail
-from bidboard.agents.team.result import Result
+from bidboard.agents.solving.answer import bounds_of, why_forced_bids_fail
+from bidboard.agents.solving.result import Result
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Ints
 from bidboard.market.auction import Auction

@@ -3,8 +3,8 @@
 import attrs
 
 from bidboard.agents.runtime.garbage import no_full_collections
-from bidboard.agents.team.optimum import Optimum
-from bidboard.agents.team.presolved import WarmStart
+from bidboard.agents.solving.optimum import Optimum
+from bidboard.agents.solving.presolved import WarmStart
 from bidboard.agents.team.team import Team
 from bidboard.market.arrays import Ints
 from bidboard.market.model import Model

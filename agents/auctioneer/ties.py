@@ -14,7 +14,7 @@ import attrs
 import numpy as np
 
 from bidboard.agents.auctioneer.solves import Solves
-from bidboard.agents.team.optimum import Optimum
+from bidboard.agents.solving.optimum import Optimum
 from bidboard.blackboard.tolerance import price_step
 from bidboard.market.arrays import Flags, Ints
 from bidboard.market.model import Model

@@ -1,1 +1,1 @@
-"""The solver team: presolve, each agent's loop at a board, and the result."""
+"""The team of solver agents, and the loop that each of them runs."""

@@ -5,9 +5,9 @@ import functools
 from bidboard.agents.roles.contract import Features, Role
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import JobGroup
+from bidboard.agents.solving.splitting.splitter import Splitter
 from bidboard.agents.team.features import features_of
 from bidboard.agents.team.guesses import Guesses
-from bidboard.agents.team.splitting.splitter import Splitter
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.parts.part import Part
 

@@ -8,11 +8,11 @@ from bidboard.agents.roles.contract import model_name
 from bidboard.agents.roles.demand import SMALL_TEAM
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import Done, Executor, Work
+from bidboard.agents.solving.solve_log import SolveLog
+from bidboard.agents.solving.splitting.splitter import Splitter
 from bidboard.agents.team.agenda import Agenda, urgency
 from bidboard.agents.team.board_run import BoardRun
 from bidboard.agents.team.idle import FIRST, Idle
-from bidboard.agents.team.solve_log import SolveLog
-from bidboard.agents.team.splitting.splitter import Splitter
 from bidboard.agents.team.waiting import Waiting
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.parts.part import Part

@@ -13,19 +13,19 @@ from bidboard.agents.runtime.clocks.clock import Clock, Group
 from bidboard.agents.runtime.executor import Executor
 from bidboard.agents.runtime.garbage import no_full_collections
 from bidboard.agents.runtime.workers.cluster import Cluster
+from bidboard.agents.solving.answer import result_for, why_forced_bids_fail
+from bidboard.agents.solving.monotone import finishing_seconds
+from bidboard.agents.solving.optimum import INFEASIBLE, Optimum, Order, sell
+from bidboard.agents.solving.presolve.reduce import FEW_EDGES
+from bidboard.agents.solving.presolved import COLD, Presolved, WarmStart
+from bidboard.agents.solving.result import Result, Status
+from bidboard.agents.solving.solve_log import SolveLog
+from bidboard.agents.solving.tender import buy
 from bidboard.agents.team.agent import AgentLoop
-from bidboard.agents.team.answer import result_for, why_forced_bids_fail
 from bidboard.agents.team.cast import Cast
 from bidboard.agents.team.member import Pinned, SolverAgent
-from bidboard.agents.team.monotone import finishing_seconds
-from bidboard.agents.team.optimum import INFEASIBLE, Optimum, Order, sell
-from bidboard.agents.team.presolve.reduce import FEW_EDGES
-from bidboard.agents.team.presolved import COLD, Presolved, WarmStart
-from bidboard.agents.team.result import Result, Status
 from bidboard.agents.team.settings import TeamSettings
-from bidboard.agents.team.solve_log import SolveLog
 from bidboard.agents.team.solve_run import SolveRun
-from bidboard.agents.team.tender import buy
 from bidboard.blackboard.events.stream import Events
 from bidboard.blackboard.tolerance import TOLERANCE
 from bidboard.market.allocation import Allocation

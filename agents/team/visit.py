@@ -12,11 +12,11 @@ from bidboard.agents.roles.contract import Role, Turn, model_name
 from bidboard.agents.roles.demand import holds_up
 from bidboard.agents.runtime.executor import is_ours
 from bidboard.agents.runtime.plugins import FAULTS, described
+from bidboard.agents.solving.splitting.splitter import LookJob, Splitter
 from bidboard.agents.team.board_run import BoardRun
 from bidboard.agents.team.member import SolverAgent
 from bidboard.agents.team.own_trees import OwnTrees
 from bidboard.agents.team.solve_run import SolveRun
-from bidboard.agents.team.splitting.splitter import LookJob, Splitter
 from bidboard.blackboard.checks.shape import check_report
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS

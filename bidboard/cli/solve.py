@@ -24,7 +24,7 @@ from bidboard.cli.common import (
 from bidboard.market.money import money, money_column, tidied
 
 if TYPE_CHECKING:
-    from bidboard.agents.team.result import Result, Winner
+    from bidboard.agents.solving.result import Result, Winner
 
 MOST_WINNERS = 40
 MOST_GOODS = 8
@@ -125,7 +125,7 @@ def _roles(result: "Result") -> str:
 
 
 def _winners(result: "Result", winners: Sequence["Winner"]) -> str:
-    from bidboard.agents.team.result import with_quantities
+    from bidboard.agents.solving.result import with_quantities
 
     rows: list[tuple[object, ...]] = []
     for winner in winners[:MOST_WINNERS]:

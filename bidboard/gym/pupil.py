@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.team.result import Result
+from bidboard.agents.solving.result import Result
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.round import Round
 from bidboard.blackboard.report import Outcome

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bidboard.agents.team.result import Result, winners_table
+from bidboard.agents.solving.result import Result, winners_table
 from bidboard.market.allocation import supply_of
 from bidboard.market.arrays import segments
 from bidboard.market.formats.records import plain_name

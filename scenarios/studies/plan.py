@@ -19,7 +19,7 @@ import numpy as np
 
 from bidboard.agents.runtime.clocks import ClockName
 from bidboard.agents.runtime.plugins import file_of, is_plugin, name_of, read_script
-from bidboard.agents.team.answer import why_forced_bids_fail
+from bidboard.agents.solving.answer import why_forced_bids_fail
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.auction import Auction
 from bidboard.market.checks import repeated

@@ -18,7 +18,7 @@ from scipy import optimize
 from bidboard.agents.auctioneer.payments.claims import Claims
 from bidboard.agents.auctioneer.payments.vcg import vcg_payments
 from bidboard.agents.auctioneer.solves import Solves
-from bidboard.agents.team.splitting.components import labels_of
+from bidboard.agents.solving.splitting.components import labels_of
 from bidboard.blackboard.tolerance import TOLERANCE
 from bidboard.market.arrays import Flags, Floats, Ints, offsets
 from bidboard.market.jit.meter import new_meter

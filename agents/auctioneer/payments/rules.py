@@ -15,7 +15,7 @@ from bidboard.agents.auctioneer.payments.vcg import vcg_payments
 from bidboard.agents.auctioneer.ranks import Ranks, ranked
 from bidboard.agents.auctioneer.solves import Solves
 from bidboard.agents.runtime.plugins import method_of, plugin
-from bidboard.agents.team.result import Result
+from bidboard.agents.solving.result import Result
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.tolerance import TOLERANCE, exceeds, price_step
 from bidboard.market.allocation import Allocation

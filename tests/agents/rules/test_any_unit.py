@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from bidboard import Auction, Bid, solve
-from bidboard.agents.team import tender
+from bidboard.agents.solving import tender
 from tests.helpers import auction_of
 from tests.ruled import Case, draw, every_mix
 

@@ -14,7 +14,7 @@ from bidboard import AuditError, Branch, InputError, Report
 from bidboard.agents.roles.clique import role as clique
 from bidboard.agents.roles.lp import relaxation, root, searcher
 from bidboard.agents.roles.trv import role as trv
-from bidboard.agents.team.presolve import reduce
+from bidboard.agents.solving.presolve import reduce
 from bidboard.blackboard import board
 from bidboard.market.problem import problem_of
 from tests.helpers import auction_of, auctions, claiming, cli, cli_json

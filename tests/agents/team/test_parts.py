@@ -25,9 +25,9 @@ from benchmarks.buildings import (
 from bidboard import AuditError, Report
 from bidboard.agents.roles import BASIC_ROLES
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
+from bidboard.agents.solving.presolve import spanning
+from bidboard.agents.solving.splitting import division, pieces
 from bidboard.agents.team import agent, waiting
-from bidboard.agents.team.presolve import spanning
-from bidboard.agents.team.splitting import division, pieces
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.checks import doubt
 from bidboard.blackboard.events.stream import Events

@@ -8,8 +8,8 @@ import pytest
 import bidboard
 from benchmarks import exactness
 from bidboard import Report
+from bidboard.agents.solving.presolve import reduce
 from bidboard.agents.team import team
-from bidboard.agents.team.presolve import reduce
 from bidboard.blackboard.checks.certificate import CertifiedReport, Pricing
 from bidboard.blackboard.tolerance import TOLERANCE, cutoff_of
 from bidboard.market.problem import all_bids, price_bound, problem_of

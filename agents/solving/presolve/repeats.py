@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from bidboard.agents.team.presolve.reduce import FEW_EDGES, presolve, unreduced
-from bidboard.agents.team.presolve.restriction import Restriction
+from bidboard.agents.solving.presolve.reduce import FEW_EDGES, presolve, unreduced
+from bidboard.agents.solving.presolve.restriction import Restriction
 from bidboard.market.arrays import Ints
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem

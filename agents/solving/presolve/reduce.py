@@ -7,9 +7,9 @@ Fixing by reduced price needs prices and an incumbent, so the board does that.
 
 import numpy as np
 
-from bidboard.agents.team.presolve.audit import NO_AUDIT, Audit
-from bidboard.agents.team.presolve.restriction import Restriction
-from bidboard.agents.team.presolve.spanning import without_spanning_losers
+from bidboard.agents.solving.presolve.audit import NO_AUDIT, Audit
+from bidboard.agents.solving.presolve.restriction import Restriction
+from bidboard.agents.solving.presolve.spanning import without_spanning_losers
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.dominance import beats_single_goods, needed_goods, undominated_bids
 from bidboard.market.jit.meter import Meter

@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from bidboard.agents.team.presolve.folding import Folding
-from bidboard.agents.team.presolve.ledger import FALLS_BACK, OUTBIDS
+from bidboard.agents.solving.presolve.folding import Folding
+from bidboard.agents.solving.presolve.ledger import FALLS_BACK, OUTBIDS
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.tolerance import slack
 from bidboard.market.allocation import checked_winners

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bidboard.agents.team.presolve.folding import Folding
-from bidboard.agents.team.presolve.folding_audit import follow
-from bidboard.agents.team.presolve.restriction import Restriction
+from bidboard.agents.solving.presolve.folding import Folding
+from bidboard.agents.solving.presolve.folding_audit import follow
+from bidboard.agents.solving.presolve.restriction import Restriction
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.tolerance import price_step, slack
 from bidboard.market.arrays import Ints, offsets, segments

@@ -1,6 +1,6 @@
 """Carries allocations and good prices through the steps of a ledger."""
 
-from bidboard.agents.team.presolve.ledger import FALLS_BACK, OUTBIDS, Ledger, gone_in, members_of
+from bidboard.agents.solving.presolve.ledger import FALLS_BACK, OUTBIDS, Ledger, gone_in, members_of
 from bidboard.market.arrays import Flags, Floats, Ints
 from bidboard.market.jit import helper, kernel
 from bidboard.market.problem import bundle, bundle_cost

@@ -5,8 +5,8 @@ import math
 import attrs
 import numpy as np
 
-from bidboard.agents.team.presolve.folding import Folding
-from bidboard.agents.team.presolve.restriction import Restriction
+from bidboard.agents.solving.presolve.folding import Folding
+from bidboard.agents.solving.presolve.restriction import Restriction
 from bidboard.market.arrays import Flags, Floats, Ints
 from bidboard.market.multiunit import MultiUnit, as_multi_unit
 from bidboard.market.problem import Problem

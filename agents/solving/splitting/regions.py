@@ -9,8 +9,8 @@ import math
 import attrs
 import numpy as np
 
-from bidboard.agents.team.splitting.components import labels_of
-from bidboard.agents.team.splitting.separators import separators
+from bidboard.agents.solving.splitting.components import labels_of
+from bidboard.agents.solving.splitting.separators import separators
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem, all_bids, restrict

@@ -7,14 +7,14 @@ import numpy as np
 
 from bidboard.agents.roles.local.greedy import best_greedy
 from bidboard.agents.roles.local.packing import pack, weighted_scores
-from bidboard.agents.team.presolve.audit import NO_AUDIT, Audit, WitnessAudit
-from bidboard.agents.team.presolve.folding import fold
-from bidboard.agents.team.presolve.multiunit import parts_of, simplified
-from bidboard.agents.team.presolve.reduce import SCAN_WORK, presolve, unreduced
-from bidboard.agents.team.presolve.restriction import Restriction
-from bidboard.agents.team.presolve.stage import Stage
-from bidboard.agents.team.splitting.components import components
-from bidboard.agents.team.splitting.pieces import Known, pieces_of
+from bidboard.agents.solving.presolve.audit import NO_AUDIT, Audit, WitnessAudit
+from bidboard.agents.solving.presolve.folding import fold
+from bidboard.agents.solving.presolve.multiunit import parts_of, simplified
+from bidboard.agents.solving.presolve.reduce import SCAN_WORK, presolve, unreduced
+from bidboard.agents.solving.presolve.restriction import Restriction
+from bidboard.agents.solving.presolve.stage import Stage
+from bidboard.agents.solving.splitting.components import components
+from bidboard.agents.solving.splitting.pieces import Known, pieces_of
 from bidboard.blackboard.parts.part import Division
 from bidboard.blackboard.parts.parts import Parts
 from bidboard.blackboard.report import Branch

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bidboard.agents.team.optimum import Optimum
-from bidboard.agents.team.result import Result
-from bidboard.agents.team.solve_log import SolveLog
+from bidboard.agents.solving.optimum import Optimum
+from bidboard.agents.solving.result import Result
+from bidboard.agents.solving.solve_log import SolveLog
 from bidboard.market.allocation import Allocation, barred_bids, supply_of
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError

@@ -11,8 +11,8 @@ import numpy as np
 from bidboard.agents.policies.contract import Choice
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import Done
-from bidboard.agents.team.presolved import Presolved
-from bidboard.agents.team.result import Result, RoleTotals
+from bidboard.agents.solving.presolved import Presolved
+from bidboard.agents.solving.result import Result, RoleTotals
 from bidboard.blackboard.events.stream import Events
 from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.report import Outcome

@@ -8,9 +8,9 @@ import math
 import attrs
 import numpy as np
 
-from bidboard.agents.team.presolve.ledger import FALLS_BACK, MOST_RIVALS, Ledger, new_ledger
-from bidboard.agents.team.presolve.replay import price_removed, redo, undo
-from bidboard.agents.team.presolve.rules import new_around, reduce_around
+from bidboard.agents.solving.presolve.ledger import FALLS_BACK, MOST_RIVALS, Ledger, new_ledger
+from bidboard.agents.solving.presolve.replay import price_removed, redo, undo
+from bidboard.agents.solving.presolve.rules import new_around, reduce_around
 from bidboard.blackboard.tolerance import price_step
 from bidboard.market.arrays import Flags, Floats, Ints
 from bidboard.market.jit.meter import Meter

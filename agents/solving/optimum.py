@@ -8,10 +8,10 @@ import attrs
 import numpy as np
 
 from bidboard.agents.runtime.clocks.clock import Clock
-from bidboard.agents.team.monotone import make_monotone
-from bidboard.agents.team.presolved import Presolved, WarmStart
-from bidboard.agents.team.result import Status
-from bidboard.agents.team.solve_log import SolveLog
+from bidboard.agents.solving.monotone import make_monotone
+from bidboard.agents.solving.presolved import Presolved, WarmStart
+from bidboard.agents.solving.result import Status
+from bidboard.agents.solving.solve_log import SolveLog
 from bidboard.market.arrays import Flags, Floats, Ints
 from bidboard.market.model import Model
 from bidboard.market.multiunit import MultiUnit, repriced, take_in_order

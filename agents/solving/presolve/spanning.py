@@ -8,9 +8,9 @@ import math
 import numpy as np
 
 from bidboard.agents.roles.local.packing import pack, weighted_scores
-from bidboard.agents.team.presolve.audit import Audit
-from bidboard.agents.team.presolve.restriction import Restriction
-from bidboard.agents.team.splitting.components import components
+from bidboard.agents.solving.presolve.audit import Audit
+from bidboard.agents.solving.presolve.restriction import Restriction
+from bidboard.agents.solving.splitting.components import components
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem, all_bids, numbers

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bidboard.agents.team.presolve.ledger import (
+from bidboard.agents.solving.presolve.ledger import (
     FALLS_BACK,
     JOINS,
     MOST_RIVALS,

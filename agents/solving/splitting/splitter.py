@@ -13,9 +13,9 @@ from typing import Any
 
 import attrs
 
-from bidboard.agents.team.splitting.division import Look, look_for_parts, look_for_separator
-from bidboard.agents.team.splitting.pieces import Known
-from bidboard.agents.team.splitting.regions import Region
+from bidboard.agents.solving.splitting.division import Look, look_for_parts, look_for_separator
+from bidboard.agents.solving.splitting.pieces import Known
+from bidboard.agents.solving.splitting.regions import Region
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.parts.parts import Parts

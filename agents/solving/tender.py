@@ -17,9 +17,9 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
-from bidboard.agents.team.optimum import INFEASIBLE, Optimum, Order, still_winning
-from bidboard.agents.team.presolved import COLD, Presolved, WarmStart
-from bidboard.agents.team.result import Status
+from bidboard.agents.solving.optimum import INFEASIBLE, Optimum, Order, still_winning
+from bidboard.agents.solving.presolved import COLD, Presolved, WarmStart
+from bidboard.agents.solving.result import Status
 from bidboard.blackboard.tolerance import ROUNDING, exceeds, price_step
 from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, sums_by
 from bidboard.market.model import Model

@@ -8,10 +8,10 @@ import bidboard
 from benchmarks import exactness
 from benchmarks.audits import _any_allocation, eager_folding
 from benchmarks.families import sparse
-from bidboard.agents.team.presolve import folding
-from bidboard.agents.team.presolve.folding_audit import follow
-from bidboard.agents.team.presolve.ledger import FALLS_BACK, JOINS, OUTBIDS
-from bidboard.agents.team.presolved import Presolved, WarmStart
+from bidboard.agents.solving.presolve import folding
+from bidboard.agents.solving.presolve.folding_audit import follow
+from bidboard.agents.solving.presolve.ledger import FALLS_BACK, JOINS, OUTBIDS
+from bidboard.agents.solving.presolved import Presolved, WarmStart
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.tolerance import price_step
 from bidboard.market.jit.meter import new_meter

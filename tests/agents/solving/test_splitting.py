@@ -6,8 +6,8 @@ from scipy.sparse.csgraph import connected_components
 
 import bidboard
 from benchmarks.buildings import OFFICE, building, priced
-from bidboard.agents.team.splitting.components import components, labels_of
-from bidboard.agents.team.splitting.regions import Region, survey
+from bidboard.agents.solving.splitting.components import components, labels_of
+from bidboard.agents.solving.splitting.regions import Region, survey
 from bidboard.market.jit.meter import new_meter
 from bidboard.market.problem import all_bids, problem_of
 from tests.helpers import auctions, brute_force
@@ -69,7 +69,7 @@ def test_bids_that_span_everything_are_a_separator():
 
 
 def test_no_group_is_solved_outright_that_is_too_large_for_the_scratch_arrays(monkeypatch):
-    monkeypatch.setattr("bidboard.agents.team.splitting.components.SMALL", 2)
+    monkeypatch.setattr("bidboard.agents.solving.splitting.components.SMALL", 2)
     bids = [bidboard.Bid(1, [good]) for good in range(10) for _ in range(3)]
     problem = problem_of(bidboard.Auction.from_bids(bids))
     sure, groups = components(problem, all_bids(problem), new_meter())

@@ -5,8 +5,8 @@ Many an auction with limits comes out as set packing, or as parts of which most 
 
 import numpy as np
 
-from bidboard.agents.team.presolve.restriction import Restriction
-from bidboard.agents.team.splitting.components import components, labels_of
+from bidboard.agents.solving.presolve.restriction import Restriction
+from bidboard.agents.solving.splitting.components import components, labels_of
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.jit.meter import Meter
 from bidboard.market.multiunit import MultiUnit, as_multi_unit, askers, demanded, with_units
