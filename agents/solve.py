@@ -3,7 +3,7 @@
 import contextlib
 import math
 import sys
-from collections.abc import AsyncIterator, Iterable, Sequence
+from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from typing import Unpack
 
 import numpy as np
@@ -11,15 +11,15 @@ import trio
 
 from bidboard.agents.auctioneer.payments.critical import check_critical
 from bidboard.agents.auctioneer.payments.rules import PaymentRule, clear, prepare
-from bidboard.agents.auctioneer.ranks import Ranks, ranks_for
+from bidboard.agents.auctioneer.ranks import REFEREES, Ranks, ranks_for
 from bidboard.agents.auctioneer.ties import TieRule
-from bidboard.agents.policies import by_name
+from bidboard.agents.policies import policy_by_name
 from bidboard.agents.runtime.blocking import run_blocking, stopping_on
 from bidboard.agents.runtime.clocks import ClockName, check_clock, new_clock
 from bidboard.agents.runtime.executor import PoolMode
 from bidboard.agents.runtime.workers.cluster import Cluster
 from bidboard.agents.solving.result import Result
-from bidboard.agents.team.cast import may_have_units
+from bidboard.agents.team.cast import Cast, may_have_units
 from bidboard.agents.team.settings import TeamOptions, TeamSettings
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.recording import recording_files, recording_to
@@ -31,7 +31,6 @@ from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, plain_numbers, seed_sequence
 from bidboard.market.errors import InputError
 from bidboard.market.formats.files import Source, as_auction
-from bidboard.market.jit import load_kernels
 from bidboard.market.model import Model
 from bidboard.market.outputs import sparing_inputs
 
@@ -52,8 +51,9 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
         payments: "bid", "critical", "vcg", "core" or a user's own. The time limit covers their solves.
         ties: "earliest": of allocations that are as good, the one with the first bid on which they
             differ wins. "any" saves the solves that this takes. The default is "earliest" for up
-            to 200 bids, with a ready policy and ready roles.
+            to 200 bids.
         next_best: How many runners-up to list.
+        tuning: Numbers that steer scheduling, by name, as in `{"longest_job": 0.01}`.
         start: The positions of bids that can all win, to start from.
         witness: An allocation, or the positions of bids that can all win. No agent sees it, and
             the first step that wrongly cuts it off raises `AuditError`.
@@ -71,6 +71,7 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
     payments: PaymentRule | None
     ties: TieRule | None
     next_best: int
+    tuning: Mapping[str, float]
     start: Sequence[int] | None
     witness: Allocation | Sequence[int] | None
     observers: Iterable[Observer]
@@ -109,6 +110,7 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
         latency=options.get("latency", 0.0),
         presolve=options.get("presolve"),
         pool=options.get("pool") or _pool_mode(options),
+        tuning=options.get("tuning") or {},
     )
     if options.get("scheduler") and options.get("clock") == "simulated":
         raise InputError(
@@ -122,14 +124,13 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
         auction = as_auction(source, **read_options(options))
     if options.get("payments") == "critical":
         check_critical(auction)
-    _ranks(auction, settings, options)
-    if may_have_units(auction):
-        settings.role_makers("multi-unit")
-    load_kernels()
+    ranks = _ranks(auction, options)
+    for team in (settings, REFEREES) if ranks and ranks.refereed else (settings,):
+        Cast(team).able("multi-unit" if may_have_units(auction) else "single-unit")
     return auction, settings
 
 
-def _ranks(auction: Auction, settings: TeamSettings, options: SolveOptions) -> Ranks | None:
+def _ranks(auction: Auction, options: SolveOptions) -> Ranks | None:
     ties, next_best = options.get("ties"), options.get("next_best", 0)
     if options.get("payments") == "critical":
         if ties == "earliest" or next_best:
@@ -138,7 +139,7 @@ def _ranks(auction: Auction, settings: TeamSettings, options: SolveOptions) -> R
                 "list no runners-up"
             )
         return None
-    return ranks_for(auction, ties, next_best, settings.ready_made)
+    return ranks_for(auction, ties, next_best)
 
 
 def _payments(options: SolveOptions) -> PaymentRule | None:
@@ -147,7 +148,7 @@ def _payments(options: SolveOptions) -> PaymentRule | None:
 
 def _pool_mode(options: SolveOptions) -> PoolMode:
     """A team that was dealt AD3 for good, and has no deadline to lose, is there to use the pool."""
-    dealt = by_name(options.get("policy")) == "fixed" and "ad3" in str(options.get("roles"))
+    dealt = policy_by_name(options.get("policy")) == "fixed" and "ad3" in str(options.get("roles"))
     unhurried = options.get("time_limit") is None and options.get("clock", "wall") == "wall"
     return "wait" if dealt and unhurried else "auto"
 
@@ -214,5 +215,5 @@ async def _solve(
                     gap=options.get("gap", 0.0),
                     start=start,
                     witness=witness,
-                    ranks=_ranks(auction, settings, options),
+                    ranks=_ranks(auction, options),
                 )

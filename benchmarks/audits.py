@@ -22,7 +22,7 @@ import numpy as np
 import bidboard
 from bidboard.agents.solving.presolve import folding
 from bidboard.agents.solving.splitting import components, regions, splitter
-from bidboard.agents.team import solve_run
+from bidboard.blackboard import tuning
 
 SEARCHING = ("lp", "lp-reordered", "lp-plain", "clique", "trv", "cut")
 MIXED: tuple[dict[str, Any], ...] = (
@@ -36,7 +36,15 @@ MIXED: tuple[dict[str, Any], ...] = (
     {"roles": "sweep,trv", "policy": "fixed", "agents": 2},
     {"roles": "lp,clique,trv,cut,nag,tighten,ad3,sweep", "policy": lambda: Restless(), "agents": 3},
     {"roles": "trv,clique,lp,cut,nag,ad3,exact", "policy": lambda: Racing(), "agents": 3},
+    {"roles": "lp,clique,trv,cut,nag,tighten,ad3", "policy": lambda: Roaming(), "agents": 3},
 )
+
+
+@contextlib.contextmanager
+def tuned(**changes: float) -> Iterator[None]:
+    """Every team that is made within the block has these defaults."""
+    with mock.patch.object(tuning, "DEFAULT", tuning.tuning_of(changes)):
+        yield
 
 
 @contextlib.contextmanager
@@ -45,13 +53,13 @@ def eager_splitting(small: int = 3, job_seconds: float = 2e-5) -> Iterator[None]
 
     Only parts of up to `small` bids are solved outright, and jobs start at `job_seconds`.
     """
-    free: dict[str, Any] = {"PARTS_COST": (1e-12, 0), "SEPARATOR_COST": (0, 0), "WORTH_DIVIDING": 0}
-    free["SECONDS_PER_BID"] = 1e-9
+    free: dict[str, Any] = {"PARTS_COST": (1e-12, 0), "SEPARATOR_COST": (0, 0)}
     with (
-        mock.patch.multiple(splitter, SHARE=3.0, BRANCH_SECONDS=1e-5, LARGE=10, **free),
+        mock.patch.multiple(splitter, LARGE=10, SECONDS_PER_BID=1e-9, **free),
         mock.patch.multiple(regions, FEWEST_APART=2, LEAST_SHARE_APART=0.02),
         mock.patch.multiple(components, SMALL=small),
-        mock.patch.multiple(solve_run, SHORTEST_JOB=job_seconds, LONGEST_JOB=30 * job_seconds),
+        tuned(split_share=3.0, branch_seconds=1e-5, worth_dividing=0),
+        tuned(shortest_job=job_seconds, longest_job=30 * job_seconds),
     ):
         yield
 
@@ -69,7 +77,7 @@ def eager_folding() -> Iterator[None]:
 class Restless:
     """Switches at random, so that every role takes over nodes from every other."""
 
-    def choose(self, view: bidboard.View) -> str:
+    def choose(self, view: bidboard.View) -> str | bidboard.Choice:
         return view.ready[view.rng.integers(len(view.ready))]
 
     def learn(self, outcome: bidboard.Outcome) -> None:
@@ -80,6 +88,18 @@ class Racing(Restless):
     """The same with a tree for each search, so that the lead changes often."""
 
     own_trees = True
+
+
+class Roaming(Restless):
+    """The policy that also draws the part, the node, and whether the job is a trial."""
+
+    def choose(self, view: bidboard.View) -> bidboard.Choice:
+        role, (trial, moves, picks) = super().choose(view), view.rng.random(3) < (0.4, 0.1, 0.6)
+        leases = view.kinds[str(role)] == "search" and not trial
+        nodes = [*view.nodes, *(() if leases else view.busy_nodes)]
+        node = nodes[view.rng.integers(len(nodes))].number if nodes and picks else None
+        part = view.parts[view.rng.integers(len(view.parts))].number if moves else None
+        return bidboard.Choice(str(role), node=node, part=part, trial=trial)
 
 
 class Narrow(bidboard.Role):

@@ -11,6 +11,7 @@ from bidboard import _clone, _registration
 
 if TYPE_CHECKING:
     from bidboard import policies as policies
+    from bidboard import roles as roles
     from bidboard.agents.bidders.agent import Agent as Agent
     from bidboard.agents.bidders.strategy import Award as Award
     from bidboard.agents.bidders.strategy import Bidder as Bidder
@@ -118,8 +119,8 @@ _registration.register_with_gymnasium()
 
 
 def __getattr__(name: str) -> Any:
-    if name == "policies":
-        return importlib.import_module("bidboard.policies")
+    if name in ("policies", "roles"):
+        return importlib.import_module(f"bidboard.{name}")
     if name not in _MODULES:
         raise AttributeError(f"module 'bidboard' has no attribute {name!r}")
     value = globals()[name] = getattr(importlib.import_module(f"bidboard.{_MODULES[name]}"), name)
@@ -127,4 +128,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "policies", "__version__"]
+    return [*__all__, "policies", "roles", "__version__"]

@@ -6,7 +6,7 @@ changed, so a job on another thread may hold on to them.
 
 import heapq
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,12 @@ from bidboard.blackboard.checks.doubt import Doubt, Refutation
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.credit import Before, Credit
 from bidboard.blackboard.merge import merged
-from bidboard.blackboard.races import Race, Races
 from bidboard.blackboard.report import Branch, MergingReport, Outcome, Report
+from bidboard.blackboard.side_trees import Ending, SideTrees
 from bidboard.blackboard.stats import NO_JOBS, RoleStats
 from bidboard.blackboard.tolerance import ROUNDING, beats_of, cutoff_of, price_step
 from bidboard.blackboard.tree import Node, Subproblem, Tree
-from bidboard.blackboard.trials import Trials
+from bidboard.blackboard.tuning import DEFAULT, Tuning
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.errors import AuditError
 from bidboard.market.problem import Problem, all_bids, as_winners, price_bound, ratio_bound
@@ -34,7 +34,7 @@ class Board:
     """The shared state of one problem, in which every bid has goods and a positive price.
 
     Attributes:
-        tree: The leader's; but while a role on trial is asked for work, that role's own.
+        trees: Its tree, and the side trees of trials and races.
         winners, revenue: The incumbent.
         to_beat: That revenue, or more if the other parts leave no use for so little.
         cutoff: A bound this low proves that a node holds nothing better than that.
@@ -44,17 +44,22 @@ class Board:
         warm: Whether it began with the allocation and prices of a similar auction.
         price_bound: Their bound.
         reduced: The reduced price of each alive bid at those prices.
-        notes: Whatever roles want to share. Touch it only on the trio thread.
+        notes: Whatever roles want to share, best keyed by a class of their own.
+            Touch it only on the trio thread.
         spare_starts: How many open nodes keep their warm starts, besides the newest few.
         emit: If set, is told of every split, closure and race.
         refutations: The false claims that it has caught, until `Parts` takes them.
     """
 
     def __init__(
-        self, problem: Problem, witness: Witness | None = None, bound: float = math.inf
+        self,
+        problem: Problem,
+        witness: Witness | None = None,
+        bound: float = math.inf,
+        tuning: Tuning = DEFAULT,
     ) -> None:
         """With a witness, the first change that wrongly cuts it off raises `AuditError`."""
-        self.problem = problem
+        self.problem, self.tuning = problem, tuning
         self._witness = witness
         self.doubt = Doubt()
         self.refutations: list[Refutation] = []
@@ -68,23 +73,25 @@ class Board:
         self.price_bound = math.inf
         self.reduced: Floats | None = None
         self.stats: dict[str, RoleStats] = {}
-        self.notes: dict[str, Any] = {}
-        self.races = Races(self._announce_race)
+        self.notes: dict[Hashable, Any] = {}
         self.emit: Callable[..., None] | None = None
         self.spare_starts = 0
         self._starts: dict[tuple[Node, str], object] = {}
         self._first_bound = ratio_bound(problem, self.alive)
         top = Subproblem(bound=min(bound, self._first_bound))
-        self.tree = Tree(top, announce=self._announce_node)
+        self.trees = SideTrees(Tree(top, announce=self._announce_node), self._announce_race)
         self.tree.prune(self.cutoff)
-        self.trials = Trials(self.tree, top.bound)
-        self._credit = Credit(self._first_bound)
+        self._credit = Credit(self._first_bound, tuning)
         self._audit()
+
+    @property
+    def tree(self) -> Tree:
+        return self.trees.main
 
     @property
     def bound(self) -> float:
         """No allocation earns more."""
-        return max(self.to_beat, self.trials.shared.bound)
+        return max(self.to_beat, self.tree.bound)
 
     @property
     def optimal(self) -> bool:
@@ -101,11 +108,20 @@ class Board:
         return next((self._starts[key] for key in keys if key in self._starts), None)
 
     def number_of(self, node: Node | None) -> int | None:
-        """The node's number in events. One in a nagger's own tree goes by its nagpoint's."""
+        """The node's number in events. One in a side tree below the root goes by that tree's node."""
         if node is None:
             return None
-        race = next((race for race in self.races if race.tree is node.tree), None)
-        return node.number if race is None else self.number_of(race.nagpoint)
+        beside = None if self.trees.is_whole(node.tree) else self.trees.node_of(node.tree)
+        return node.number if beside is None else self.number_of(beside)
+
+    def levels_to_certify(self, node: Node) -> int:
+        """For how many levels, from this node down, the board checks a search's certificates."""
+        return self.doubt.top_levels(self) - node.depth
+
+    @property
+    def alarmed(self) -> bool:
+        """A close looked hasty, so the board wants to see each certified level as it is made."""
+        return self.doubt.alarmed
 
     def witness_in(self, node: Node) -> Witness | None:
         """For the audit of a job's own steps: the witness, if the job must not cut it off."""
@@ -141,7 +157,7 @@ class Board:
 
         A single branch stands for the node itself. Some leaves may come back closed.
         """
-        self.tree = self.trials.lead_with(node.tree)
+        self.trees.adopt(node.tree)
         self.tree.clear(node)
         leaves = self.tree.split(node, branches) if len(branches) > 1 else [node]
         for leaf in leaves:
@@ -159,22 +175,21 @@ class Board:
     def start_again(self) -> None:
         """Keep only what the board worked out itself."""
         self.doubt.forget()
-        self.trials.end()
+        self.trees.end_all()
         self.tree.reset(min(self._first_bound, self.price_bound))
-        self.races.settle()
 
     def abandon(self) -> None:
         """End every lease and race. The board says nothing true after this."""
         self.emit = self._witness = None
         self.doubt.forget()
-        self.trials.end()
+        self.trees.end_all()
         self.tree.close(self.tree.root)
-        self.races.settle()
 
     def drop_warm_state(self) -> None:
         """No role will work here again."""
         self.notes, self._starts = {}, {}
-        self.trials.end()
+        self.trees.end_all()
+        self.tree.suspended.clear()
 
     def offer_prices(self, prices: ArrayLike) -> float:
         """Bound the problem by good prices, and keep the best. Returns the share of gap removed."""
@@ -198,6 +213,7 @@ class Board:
         report: Report,
         seconds: float,
         leased: bool = False,
+        trial: bool = False,
     ) -> tuple[Outcome, Node | None]:
         """Apply a job's report. Returns what came of it, and the node that the agent now leases.
 
@@ -205,10 +221,13 @@ class Board:
         Otherwise the share of that node which it closed would pass for a share of a whole proof.
         """
         leased = leased or (node is not None and node.holder == agent)
-        tree = self.tree if node is None or node.tree.role is None else node.tree
+        # A side tree below the root is credited when it closes its node.
+        tree = node.tree if node is not None and self.trees.is_whole(node.tree) else self.tree
+        if node is not None and (leased or node.tree.role == role):
+            node.tree.seconds += seconds
         tree.just_closed = 0.0
         before = Before(tree, tree.bound, self.to_beat, leased)
-        was_open = node is not None and not node.closed
+        was_open, number = node is not None and not node.closed, self.number_of(node)
         gain, gap_gained = self._post_allocation(report)
         gap_removed = 0.0 if report.prices is None else self.offer_prices(report.prices)
         self.priced |= report.priced
@@ -219,7 +238,7 @@ class Board:
             if node.holder == agent:
                 lease = self._post_search(agent, role, node, report)
         if gain:
-            self.races.end(agent, "solve")
+            self.trees.end_race(agent, "solve")
         self._settle()
         pruned = was_open and node is not None and node.closed
         estimate = self._credit.after(role, report, seconds, before, self.to_beat)
@@ -234,9 +253,11 @@ class Board:
             nodes=report.nodes,
             prunes=max(report.prunes, int(pruned)),
             seconds_to_proof=0.0 if self.optimal else estimate.seconds_to_proof,
+            node=number,
+            trial=trial,
         )
-        self.stats[role] = self.stats.get(role, NO_JOBS).after(outcome, estimate)
-        self.tree = self.trials.change_leader(self.stats)
+        self.stats[role] = self.stats.get(role, NO_JOBS).after(outcome, estimate, self.tuning.fade)
+        self.trees.adopt_if_due(tree, self.tuning.take_over)
         return outcome, None if lease is None or lease.closed else lease
 
     def hand_back(self, agent: int, role: str, node: Node, report: Report | None) -> None:
@@ -247,6 +268,12 @@ class Board:
                 self._post_search(agent, role, node, report)
         node.tree.release(node)
         self._settle()
+
+    def restart(self, tree: Tree) -> None:
+        """Forget a tree's branchings, unless one has made parts. Leases in it lapse."""
+        if not tree.apart:
+            tree.clear(tree.root)
+            self.trees.settle()
 
     def _believes(self, agent: int, role: str, node: Node, report: Report, seconds: float) -> bool:
         """Whether the node is still open, and what the report says of it passes every check."""
@@ -265,15 +292,13 @@ class Board:
     def _prune(self, to_beat: float) -> None:
         self.to_beat = max(self.to_beat, to_beat)
         self.cutoff = cutoff_of(self.to_beat, self.step)
-        for tree in (*self.trials, *(race.tree for race in self.races)):
+        for tree in self.trees:
             tree.prune(self.cutoff)
         self._fix_by_reduced_price()
         self._audit()
 
     def _settle(self) -> None:
-        self.races.settle()
-        self.trials.share_bounds()
-        self.races.settle()
+        self.trees.settle()
         self._audit()
         if refutation := self.doubt.of_tree(self, self.tree):
             self._start_again(refutation)
@@ -281,7 +306,7 @@ class Board:
     def _audit(self) -> None:
         witness = self._witness
         at_stake = witness is not None and witness.beats(self.to_beat)
-        for tree in self.trials if at_stake else ():
+        for tree in filter(self.trees.is_whole, self.trees) if at_stake else ():
             if witness and (flaw := witness.flaw_on(tree, self.alive)):
                 raise AuditError(flaw)
 
@@ -320,7 +345,7 @@ class Board:
 
     def _tighten(self, node: Node, bound: float) -> float:
         changed = node.tree.tighten(node, bound)
-        if node.tree is not self.tree and node.tree.role is None:
+        if not self.trees.is_whole(node.tree):
             return 0.0
         floor = max(bound, self.to_beat)
         return sum(leaf.weight * (old - floor) / (old - self.to_beat) for leaf, old in changed)
@@ -354,7 +379,6 @@ class Board:
             else:
                 self.emit(kind, node=node.number)
 
-    def _announce_race(self, race: Race) -> None:
-        if self.emit is not None:
-            nested = race.nagpoint.tree not in self.trials
-            self.emit("race", agent=race.agent, ending=race.ending, nested=nested)
+    def _announce_race(self, race: Tree, ending: Ending) -> None:
+        if self.emit is not None and (node := self.trees.node_of(race)):
+            self.emit("race", agent=race.racer, ending=ending, nested=node.tree.racer is not None)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from bidboard.blackboard.estimates import Estimate, Estimator, Progress, fall
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Tree
+from bidboard.blackboard.tuning import Tuning
 
 
 class Before(NamedTuple):
@@ -17,10 +18,10 @@ class Before(NamedTuple):
 
 
 class Credit:
-    """For one board."""
+    """The estimators of one board's roles."""
 
-    def __init__(self, first_bound: float) -> None:
-        self._first_bound = first_bound
+    def __init__(self, first_bound: float, tuning: Tuning) -> None:
+        self._first_bound, self._tuning = first_bound, tuning
         self._estimators: dict[str, Estimator] = {}
         self._root_bounds: dict[str, float] = {}  # The lowest that each search has given itself.
 
@@ -28,7 +29,7 @@ class Credit:
         self, role: str, report: Report, seconds: float, before: Before, revenue: float
     ) -> Estimate:
         if role not in self._estimators:
-            self._estimators[role] = Estimator()
+            self._estimators[role] = Estimator(self._tuning)
         tree, estimator = before.tree, self._estimators[role]
         gained, lowered = 0.0, fall(before.bound - revenue, tree.bound - revenue)
         if before.leased:  # Any search finds allocations, however badly it prunes.

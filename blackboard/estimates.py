@@ -8,27 +8,23 @@ There are two ways to a proof, and the estimate is that of the shorter.
   some searches begin with their hardest branches and others with their easiest. One that is long
   overdue by its own first half is not believed, however little weight is left.
 
-A role that has achieved nothing in its first t seconds is taken to need `UNTRIED` times t, and that
+A role that has achieved nothing in its first t seconds is taken to need `untried` times t, and that
 grows as t ** 1.5. A doubt is about the standard deviation of an estimate's logarithm.
 """
 
 import math
 from typing import NamedTuple
 
-PROOF_FALL = 10.0  # The fall in the gap's logarithm that counts as closing it.
-LARGEST_FALL = 3.0  # In one job.
-UNTRIED = 100.0
+from bidboard.blackboard.tuning import DEFAULT, Tuning
+
 FIRST_JOB = 1e-3  # About its seconds.
 POWERS = (0.6, 1.5, 2.0)  # The least, the first guess, and the most.
-LOOK_BACK = 2.5  # The power is measured from when the role had had this many times less time.
-# After this many nodes, a tree that is hardly touched makes an estimate up to this many times worse.
-MANY_NODES, HOPELESS = 30, 10.0
 
 
 class Estimate(NamedTuple):
-    """See `RoleStats`."""
+    """The figures of `RoleStats` that look ahead."""
 
-    seconds_to_proof: float = UNTRIED * FIRST_JOB
+    seconds_to_proof: float = DEFAULT.untried * FIRST_JOB
     proof_doubt: float = 2.5
     gap_rate: float = 0.0
     gap_doubt: float = 2.0
@@ -52,9 +48,10 @@ class Progress(NamedTuple):
 
 
 class Estimator:
-    """For one role on one board."""
+    """The running estimate for one role on one board."""
 
-    def __init__(self) -> None:
+    def __init__(self, tuning: Tuning = DEFAULT) -> None:
+        self._tuning = tuning
         self._seconds = self._first_job = self._closed = 0.0
         self._recent_seconds = self._lowered = self._gained = self._falls = 0.0  # These fade.
         self._nodes = 0
@@ -67,11 +64,11 @@ class Estimator:
         self._seconds += seconds
         self._nodes += job.nodes
         now, rate = self._seconds, self._gap_rate(job, seconds)
-        in_vain = UNTRIED * now * math.sqrt(now / self._first_job)
-        by_gap, by_tree = 1 / (rate / PROOF_FALL + 1 / in_vain), self._by_tree(job)
+        in_vain = self._tuning.untried * now * math.sqrt(now / self._first_job)
+        by_gap, by_tree = 1 / (rate / self._tuning.proof_fall + 1 / in_vain), self._by_tree(job)
         left = min(by_gap, by_tree)
-        if self._nodes >= MANY_NODES and by_tree > by_gap:
-            left *= min((by_tree / by_gap) ** 0.15, HOPELESS)
+        if self._nodes >= self._tuning.many_nodes and by_tree > by_gap:
+            left *= min((by_tree / by_gap) ** 0.15, self._tuning.hopeless)
         # The further an estimate reaches beyond what was seen, the less sure it is.
         doubt = 1.1 + 0.3 * math.log1p(left / now)
         return Estimate(left, doubt, rate, 2 / math.sqrt(1 + self._falls))
@@ -79,8 +76,8 @@ class Estimator:
     def _gap_rate(self, job: Progress, seconds: float) -> float:
         kept = 1 - seconds / self._seconds
         self._recent_seconds = kept**3 * self._recent_seconds + seconds
-        self._lowered = kept**3 * self._lowered + min(job.lowered, LARGEST_FALL)
-        self._gained = kept * self._gained + min(job.gained, LARGEST_FALL)
+        self._lowered = kept**3 * self._lowered + min(job.lowered, self._tuning.largest_fall)
+        self._gained = kept * self._gained + min(job.gained, self._tuning.largest_fall)
         self._falls = kept * self._falls + (job.gained + job.lowered > 0)
         return self._lowered / self._recent_seconds + self._gained / self._seconds
 
@@ -88,7 +85,7 @@ class Estimator:
         self._closed += job.closed
         now, closed, history = self._seconds, self._closed, self._history
         still_open = max(1 - closed if job.still_open is None else job.still_open, 0.0)
-        while len(history) > 1 and LOOK_BACK * history[1][0] <= now:
+        while len(history) > 1 and self._tuning.look_back * history[1][0] <= now:
             del history[0]
         then, closed_then = history[0]
         if now > 1.1 * history[-1][0]:

@@ -73,7 +73,7 @@ class Report:
 
 @attrs.frozen(kw_only=True, eq=False)
 class MergingReport(Report):
-    """The board takes from its allocation whichever regions earn more than the incumbent's."""
+    """A report of whose allocation the board takes the regions that beat the incumbent's."""
 
 
 @attrs.frozen(kw_only=True)
@@ -87,6 +87,8 @@ class Outcome:
         tightened: Whether it lowered a bound on the board.
         gain: The revenue that it added to the incumbent, as a share of the new revenue.
         seconds_to_proof: The role's, after this job. See `RoleStats`.
+        node: The number of the job's node, or None if it had none.
+        trial: Whether the job was a trial.
     """
 
     role: str
@@ -99,3 +101,5 @@ class Outcome:
     nodes: int = 0
     prunes: int = 0
     seconds_to_proof: float = 0.0
+    node: int | None = None
+    trial: bool = False

@@ -7,8 +7,8 @@ import attrs
 
 from bidboard.blackboard.estimates import Estimate
 from bidboard.blackboard.report import Outcome
+from bidboard.blackboard.tuning import DEFAULT
 
-FADE = 0.75  # What is left of an observation after each later job in the same role.
 DEEPEST = 16  # Jobs at greater depths count as this deep.
 _UNTRIED = Estimate()
 
@@ -57,20 +57,22 @@ class RoleStats:
         """The relative growth of the revenue per second."""
         return self._rate(self._recent_gain)
 
-    def after(self, outcome: Outcome, estimate: Estimate = _UNTRIED) -> "RoleStats":
+    def after(
+        self, outcome: Outcome, estimate: Estimate = _UNTRIED, fade: float = DEFAULT.fade
+    ) -> "RoleStats":
         """These statistics with one more job."""
         by_depth = self.by_depth
         if outcome.depth is not None:
             depth = min(outcome.depth, DEEPEST)
-            at_depth = by_depth.get(depth, NO_JOBS)._add(outcome, NO_JOBS.by_depth, estimate)
+            at_depth = by_depth.get(depth, NO_JOBS)._add(outcome, NO_JOBS.by_depth, estimate, fade)
             by_depth = MappingProxyType({**by_depth, depth: at_depth})
-        return self._add(outcome, by_depth, estimate)
+        return self._add(outcome, by_depth, estimate, fade)
 
     def _rate(self, amount: float) -> float:
         return amount / self._recent_seconds if self._recent_seconds else 0.0
 
     def _add(
-        self, outcome: Outcome, by_depth: Mapping[int, "RoleStats"], estimate: Estimate
+        self, outcome: Outcome, by_depth: Mapping[int, "RoleStats"], estimate: Estimate, fade: float
     ) -> "RoleStats":
         return RoleStats(
             self.jobs + 1,
@@ -82,10 +84,10 @@ class RoleStats:
             self.gap_closed + outcome.gap_removed,
             0.0 if outcome.gain > 0 else self.seconds_since_gain + outcome.seconds,
             by_depth,
-            self._recent_seconds * FADE + outcome.seconds,
-            self._recent_closed * FADE + outcome.closed,
-            self._recent_gap * FADE + outcome.gap_removed,
-            self._recent_gain * FADE + outcome.gain,
+            self._recent_seconds * fade + outcome.seconds,
+            self._recent_closed * fade + outcome.closed,
+            self._recent_gap * fade + outcome.gap_removed,
+            self._recent_gain * fade + outcome.gain,
             *estimate,
         )
 

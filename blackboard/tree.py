@@ -12,6 +12,7 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -42,7 +43,7 @@ def candidates(problem: Problem, alive: Ints, subproblem: Subproblem) -> Flags:
 
 @attrs.define(eq=False, repr=False)
 class Node:
-    """A set of allocations. Roles read nodes; only the tree changes them."""
+    """A set of allocations. Only the tree changes a node, but for the roles' `tightened_by`."""
 
     tree: "Tree"
     number: int
@@ -57,8 +58,7 @@ class Node:
     closed: bool = False
     holder: int | None = None  # The agent that leases this leaf.
     role: str = ""  # The role that it is leased for.
-    restarted: bool = False
-    tightened_by: frozenset[str] = frozenset()
+    tightened_by: frozenset[str] = frozenset()  # The methods that have bounded it, or are at it.
 
     def path(self) -> Iterator["Node"]:
         """This node, then its ancestors up to the root."""
@@ -97,7 +97,11 @@ class Node:
 class Tree:
     """Nodes with bounds, weights and leases. `announce` hears of every split and closure.
 
-    `role` is the searching role on trial whose own tree this is, if it is one's.
+    Attributes:
+        role: The role whose trial it is, if it is one's.
+        racer: The agent whose race it is, if it is one's.
+        seconds: The length of the search jobs that it has had.
+        suspended: The search that waits at each of some leaves, until another takes that leaf.
     """
 
     def __init__(
@@ -107,6 +111,9 @@ class Tree:
         announce: Callable[[str, Node], None] = lambda kind, node: None,
     ) -> None:
         self.role: str | None = None
+        self.racer: int | None = None
+        self.seconds = 0.0
+        self.suspended: dict[Node, Any] = {}
         self._announce = announce
         self._numbers = itertools.count()
         self._open: dict[Node, None] = {}
@@ -137,10 +144,10 @@ class Tree:
             self._held_bound = max(held, default=-math.inf)
         return self._held_bound if best is None else max(best.bound, self._held_bound)
 
-    def rival(self, bound: float) -> "Tree":
-        """A new tree for the same allocations. Below the root, no two nodes share a number."""
-        tree = Tree(Subproblem(bound=bound))
-        tree._numbers = self._numbers
+    def beside(self, node: Node, top: Subproblem) -> "Tree":
+        """A side tree, whose root has the node's number. No two other nodes share a number."""
+        tree = Tree(top, node.depth)
+        tree.root.number, tree._numbers = node.number, self._numbers
         tree.prune(self._cutoff)
         return tree
 
@@ -154,6 +161,9 @@ class Tree:
 
     def is_open(self, node: Node) -> bool:
         return node in self._open
+
+    def open_nodes(self) -> Iterator[Node]:
+        return iter(self._open)
 
     def best_open(self) -> Node | None:
         """The open leaf with the highest bound; the newest of those, in a tie."""
@@ -169,6 +179,7 @@ class Tree:
 
     def lease(self, node: Node, agent: int, role: str) -> None:
         del self._open[node]
+        self.suspended.pop(node, None)
         self._hold(node, self.leased)
         node.holder, node.role = agent, role
 
@@ -233,11 +244,6 @@ class Tree:
         for leaf in beaten:
             self.close(leaf)
         return len(beaten)
-
-    def restart(self) -> None:
-        """Forget every branching, unless one has made parts."""
-        if not self.apart:
-            self.clear(self.root)
 
     def clear(self, node: Node) -> None:
         """Forget the branchings below a node, and keep their bound. Leases below it lapse."""
@@ -321,6 +327,7 @@ class Tree:
         self._open.pop(leaf, None)
         self.leased.pop(leaf, None)
         self.apart.pop(leaf, None)
+        self.suspended.pop(leaf, None)
         leaf.holder = None
 
     def _count_closed(self, weight: float) -> None:

@@ -50,6 +50,11 @@ def within(low: float, high: float = 1e12, *, whole: bool = False) -> Callable[.
     return lambda _, field, value: check_number(field.name, value, low, high, whole=whole)
 
 
+def truth(_: object, field: Any, value: object) -> None:
+    """`flag`, as a validator for an attrs field."""
+    flag(field.name, value)
+
+
 def check_shares(name: str, shares: Any) -> None:
     """A table of weights to draw from."""
     for key, share in shares.items():

@@ -17,14 +17,14 @@ from typing import Any, TypeVar
 
 Value = TypeVar("Value")
 
-# The most seconds to wait for a call. Ours soon return to Python, and a user's may never do so.
-_OUR_PATIENCE, _USERS_PATIENCE = 60.0, 2.0
+# The most seconds to wait for a call. A trusted one soon returns to Python, and another may never.
+_TRUSTED_PATIENCE, _PATIENCE = 60.0, 2.0
 
 _exiting: int | None = None  # The thread on which Python exits, once it does.
 _resting: set[int] = set()
 
 
-def exit_safely(function: Callable[..., Value], *args: Any, ours: bool = True) -> Value:
+def exit_safely(function: Callable[..., Value], *args: Any, trusted: bool = True) -> Value:
     """Call `function`. If Python exits meanwhile, the call is cut short and its thread rests."""
     try:
         _rest_if_exiting()
@@ -43,7 +43,7 @@ def _patience(frame: FrameType | None) -> float:
     """How long to wait for the thread that is at `frame`. The innermost call decides."""
     while frame is not None:
         if frame.f_code is exit_safely.__code__:
-            return _OUR_PATIENCE if frame.f_locals["ours"] else _USERS_PATIENCE
+            return _TRUSTED_PATIENCE if frame.f_locals["trusted"] else _PATIENCE
         frame = frame.f_back
     return 0.0
 

@@ -1,6 +1,7 @@
 """Finishes a result in the time that is left: the rule for ties and the runners-up, or else the
 conditions that make it infeasible."""
 
+import contextlib
 from typing import get_args
 
 import attrs
@@ -12,6 +13,7 @@ from bidboard.agents.auctioneer.solves import Solves
 from bidboard.agents.auctioneer.ties import Ranking, TieRule, UnprovedError
 from bidboard.agents.solving.answer import bounds_of, why_forced_bids_fail
 from bidboard.agents.solving.result import Result
+from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Ints
 from bidboard.market.auction import Auction
@@ -22,6 +24,9 @@ from bidboard.market.model import Model
 FEW_BIDS = 200  # With no more, ties are settled unasked.
 UNASKED = 3.0, 5.0  # What nobody asked for gets so many seconds, and so many times the solve's.
 MOST_RUNNERS_UP = 1000
+# They settle the ties that nobody asked about. So that costs every team the same, and no policy or
+# role meets solves that its author did not expect.
+REFEREES = TeamSettings(roles="lp,clique")
 
 
 @attrs.frozen
@@ -30,16 +35,17 @@ class Ranks:
     next_best: int
     asked: bool  # For the rule for ties.
 
+    @property
+    def refereed(self) -> bool:
+        return self.ties == "earliest" and not self.asked
 
-def ranks_for(auction: Auction, ties: TieRule | None, next_best: int, ours: bool) -> Ranks | None:
-    """A user's policy or role would see the further solves, so with one they must be asked for.
 
-    A tender always has ranks, since it may turn out to need the search for a conflict.
-    """
+def ranks_for(auction: Auction, ties: TieRule | None, next_best: int) -> Ranks | None:
+    """A tender always has ranks, since it may turn out to need the search for a conflict."""
     check_number("next_best", next_best, 0, MOST_RUNNERS_UP, whole=True)
     if ties is not None:
         one_of("rule for ties", ties, get_args(TieRule))
-    rule = ties or ("earliest" if ours and auction.n_bids <= FEW_BIDS else "any")
+    rule = ties or ("earliest" if auction.n_bids <= FEW_BIDS else "any")
     needed = rule == "earliest" or next_best or auction.rules.tender
     return Ranks(rule, next_best, ties == "earliest") if needed else None
 
@@ -60,7 +66,10 @@ async def ranked(result: Result, ranks: Ranks, solves: Solves, payments_follow: 
             model, best = Model.of(auction), np.array(result.allocation.winners, np.int32)
             ranking = Ranking(model, solves)
             if ranks.ties == "earliest":
-                best, tied = await ranking.earliest(best)
+                with (
+                    solves.team.played_by(REFEREES) if ranks.refereed else contextlib.nullcontext()
+                ):
+                    best, tied = await ranking.earliest(best)
                 allocation = Allocation(auction, best)
                 bounds = bounds_of(allocation, True, model.value_of(best))
                 result = attrs.evolve(result, allocation=allocation, tied=tied, **bounds)

@@ -135,7 +135,7 @@ class Agent:
         if self._clock.simulated:
             return function(*args)
         self._own_thread = self._own_thread or trio.CapacityLimiter(1)
-        work = functools.partial(exit_safely, function, *args, ours=False)
+        work = functools.partial(exit_safely, function, *args, trusted=False)
         return await trio.to_thread.run_sync(work, abandon_on_cancel=True, limiter=self._own_thread)
 
     def _take_in(self) -> None:

@@ -3,19 +3,21 @@
 import attrs
 
 from bidboard.agents.policies.contract import Choice, View
+from bidboard.agents.policies.success import Trying
 from bidboard.blackboard.report import Outcome
-from bidboard.market.checks import within
+from bidboard.market.checks import truth, within
 
 BY_COST = ("trv", "clique", "lp")
 
 
 @attrs.define(kw_only=True, eq=False)
-class Cascade:
-    """Moves on to a dearer bound when one has had its turn without closing the tree.
+class Cascade(Trying):
+    """The policy that moves on to a dearer bound when one has had its turn without a proof.
 
     The first turns last `turn` seconds. After the dearest it starts again, with turns twice as long.
     """
 
+    trial: bool = attrs.field(default=False, validator=truth)
     turn: float = attrs.field(default=0.004, validator=within(1e-6))
     _step: int = attrs.field(default=0, init=False, repr=False)
     _spent: float = attrs.field(default=0.0, init=False, repr=False)
@@ -23,8 +25,10 @@ class Cascade:
     def choose(self, view: View) -> Choice:
         searches = sorted(view.of_kind("search"), key=lambda name: [*BY_COST, name].index(name))
         if "greedy" in view.ready or not searches:
-            return Choice(
-                "greedy" if "greedy" in view.ready else view.ready[0], "something to prune against"
+            return self._choice(
+                "greedy" if "greedy" in view.ready else view.ready[0],
+                "something to prune against",
+                {},
             )
         if view.revenue == 0 or view.elapsed < self._spent:  # A new board.
             self._step, self._spent = 0, 0.0
@@ -36,7 +40,7 @@ class Cascade:
             role = searches[(self._step + skipped) % len(searches)]
             if role in view.ready:
                 break
-        return Choice(role, "the cheapest bound that has not had its turn", figures)
+        return self._choice(role, "the cheapest bound that has not had its turn", figures)
 
     def learn(self, outcome: Outcome) -> None:
         self._spent += outcome.seconds

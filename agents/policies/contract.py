@@ -1,7 +1,7 @@
-"""What a policy is: it chooses its agent's next role, then learns what came of it."""
+"""What a policy is: it chooses its agent's next role and place, then learns what came of it."""
 
-from collections.abc import Mapping
-from typing import Protocol
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol
 
 import attrs
 import numpy as np
@@ -9,6 +9,52 @@ import numpy as np
 from bidboard.agents.roles.contract import Features
 from bidboard.blackboard.report import Outcome
 from bidboard.blackboard.stats import RoleStats
+from bidboard.blackboard.tuning import DEFAULT, Tuning
+
+
+class PartView(NamedTuple):
+    """A part that has work: bids that share no good with the rest, such as one room's.
+
+    Attributes:
+        bids: How many it has.
+        seconds: The length of all the jobs on it so far.
+        agents: How many agents are there.
+    """
+
+    number: int
+    bids: int
+    revenue: float
+    bound: float
+    seconds: float
+    agents: int
+
+
+class NodeView(NamedTuple):
+    """A node of the part's tree.
+
+    Attributes:
+        weight: The share of the whole tree that is still open in it.
+        holder: The agent that is searching it, if it is a leaf and one is.
+        tightened: Whether a role that tightens has bounded it, or is doing so.
+    """
+
+    number: int
+    depth: int
+    bound: float
+    weight: float
+    holder: int | None
+    tightened: bool
+
+
+class Places(Protocol):
+    """The lists of a `View` that are made only for a policy that reads them."""
+
+    @property
+    def parts(self) -> Sequence[PartView]: ...
+    @property
+    def nodes(self) -> Sequence[NodeView]: ...
+    @property
+    def busy_nodes(self) -> Sequence[NodeView]: ...
 
 
 @attrs.frozen(kw_only=True)
@@ -30,6 +76,8 @@ class View:
         job_seconds: About how long the next job will be.
         rng: The agent's own seeded generator.
         guesses: The seconds to a proof that roles expect of themselves from the features, if they say.
+        part: The number of the agent's present part, which all of the above is about.
+        tuning: The team's parameters for scheduling.
     """
 
     agent: int
@@ -51,6 +99,24 @@ class View:
     job_seconds: float
     rng: np.random.Generator
     guesses: Mapping[str, float] = attrs.Factory(dict)
+    part: int = 0
+    tuning: Tuning = attrs.field(default=DEFAULT, repr=False)
+    _places: Places | None = attrs.field(default=None, repr=False, eq=False)
+
+    @property
+    def parts(self) -> Sequence[PartView]:
+        """The parts that have work, this one among them, with the most urgent first."""
+        return self._places.parts if self._places else ()
+
+    @property
+    def nodes(self) -> Sequence[NodeView]:
+        """The nodes that the agent could search: its own, if it holds one, then the open by bound."""
+        return self._places.nodes if self._places else ()
+
+    @property
+    def busy_nodes(self) -> Sequence[NodeView]:
+        """The nodes that other agents search, and all above those. One can bound or race them."""
+        return self._places.busy_nodes if self._places else ()
 
     def of_kind(self, kind: str) -> tuple[str, ...]:
         return tuple(name for name in self.roles if self.kinds[name] == kind)
@@ -62,18 +128,29 @@ class View:
 
 @attrs.frozen
 class Choice:
-    """A role, with the reason and the figures that go into the event if it is a switch."""
+    """A role, and where to play it. The reason and figures go into the event if it is a switch.
+
+    Attributes:
+        node: The number of one of `View.nodes`; or of `View.busy_nodes`, unless the role is to
+            search it without a trial. By default the role picks.
+        part: The number of one of `View.parts`. If that is another part, `node` is left aside. By
+            default the agent moves when another part is much more urgent.
+        trial: A searching role works in a side tree on the node, by default the root.
+    """
 
     role: str
     reason: str = ""
     figures: Mapping[str, float] = attrs.Factory(dict)
+    node: int | None = attrs.field(default=None, kw_only=True)
+    part: int | None = attrs.field(default=None, kw_only=True)
+    trial: bool = attrs.field(default=False, kw_only=True)
 
 
 class Policy(Protocol):
-    """Each agent has a policy of its own, which it keeps from one auction to the next.
+    """The rule by which an agent chooses. Each agent has its own, and keeps it between auctions.
 
-    If it has an attribute `own_trees` that is true, each searching role that it picks works in a tree
-    of that role's own. Otherwise all of them share one tree.
+    An attribute `own_trees` that is true makes every choice a trial. `View.ready` then lists the
+    searches that have work in their own trees.
     """
 
     def choose(self, view: View) -> str | Choice: ...

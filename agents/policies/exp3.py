@@ -7,20 +7,19 @@ import attrs
 import numpy as np
 
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.policies.success import first_trial, needs
+from bidboard.agents.policies.success import Trying, needs
 from bidboard.blackboard.report import Outcome
 from bidboard.market.checks import within
 
 
 @attrs.define(kw_only=True, eq=False)
-class Exp3:
-    """Draws a role by exponential weights, mixed with an even chance of `exploration`.
+class Exp3(Trying):
+    """The bandit that draws a role by exponential weights, mixed with an even chance of `exploration`.
 
     A job's reward is the shortest time to a proof of any role, over that of the job's role.
     `rate` scales the rewards, and `discount` is what is left of them after each later job.
     """
 
-    own_trees = True
     exploration: float = attrs.field(default=0.1, validator=within(1e-6, 1))
     rate: float = attrs.field(default=3.0, validator=within(0))
     discount: float = attrs.field(default=0.9, validator=within(0, 1))
@@ -38,7 +37,9 @@ class Exp3:
         chances = (1 - self.exploration) * weights / weights.sum() + self.exploration / len(scores)
         self._chances = dict(zip(needed, chances.tolist(), strict=True))
         role = list(needed)[view.rng.choice(len(chances), p=chances)]
-        return first_trial(view) or Choice(role, "drawn with these chances", self._chances)
+        return self._first_trial(view) or self._choice(
+            role, "drawn with these chances", self._chances
+        )
 
     def learn(self, outcome: Outcome) -> None:
         for name in self._scores:

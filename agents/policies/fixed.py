@@ -5,7 +5,7 @@ from bidboard.blackboard.report import Outcome
 
 
 class Fixed:
-    """Roles are dealt out in turn, and never change."""
+    """The policy under which roles are dealt out in turn, and never change."""
 
     def choose(self, view: View) -> Choice:
         return Choice(view.lineup[view.agent % len(view.lineup)], "dealt at the start")

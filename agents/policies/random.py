@@ -5,7 +5,7 @@ from bidboard.blackboard.report import Outcome
 
 
 class Random:
-    """Takes any role that has work."""
+    """The policy that takes any role that has work."""
 
     def choose(self, view: View) -> Choice:
         role = view.ready[view.rng.integers(len(view.ready))]

@@ -1,12 +1,43 @@
-"""How the ready policies read the board's measure of success."""
+"""How the built-in policies read the board's measure of success."""
 
 import math
+from collections.abc import Mapping
+
+import attrs
 
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.roles.demand import SMALL_TEAM
-from bidboard.blackboard.estimates import FIRST_JOB, UNTRIED
+from bidboard.blackboard.estimates import FIRST_JOB
+from bidboard.market.checks import truth
 
-HEAD_START = 3  # Jobs.
+
+@attrs.define(kw_only=True, eq=False)
+class Trying:
+    """A policy that compares searches.
+
+    Attributes:
+        trial: Whether each search works on trial, so that what it closes is its own doing.
+    """
+
+    trial: bool = attrs.field(default=True, validator=truth)
+
+    @property
+    def own_trees(self) -> bool:
+        return self.trial
+
+    @own_trees.setter
+    def own_trees(self, trial: bool) -> None:
+        self.trial = trial
+
+    def _choice(self, role: str, reason: str, figures: Mapping[str, float]) -> Choice:
+        return Choice(role, reason, figures, trial=self.own_trees)
+
+    def _first_trial(self, view: View) -> Choice | None:
+        """Only a search can be counted on for a proof, so each is tried once."""
+        for name in view.ready:
+            untried = not view.roles[name].jobs and name not in view.working
+            if untried and view.kinds[name] == "search":
+                return self._choice(name, "it has not been tried", {"jobs": 0})
+        return None
 
 
 def options(view: View) -> tuple[str, ...]:
@@ -16,27 +47,32 @@ def options(view: View) -> tuple[str, ...]:
     rival has set up, and both would need the interpreter for that.
     """
     searches = {n: view.roles[n] for n in dict.fromkeys(view.working) if view.kinds[n] == "search"}
-    soon = (name for name, stats in searches.items() if stats.nodes or stats.jobs < HEAD_START)
+    soon = (
+        n for n, stats in searches.items() if stats.nodes or stats.jobs < view.tuning.head_start
+    )
     return (*view.ready, *(name for name in soon if name not in view.ready))
 
 
 def crowding(view: View, name: str) -> float:
-    """How many times worse an option is for one more agent of a large team than its estimate says.
+    """How many times worse an option is for one more agent than its estimate says.
 
-    All see the same estimates, and would flock to one role. But a search with no node to spare goes
-    only at the pace of the agents that it has, and an estimate knows nothing of the running jobs.
+    It grows from 1 with each agent beyond `large_team`. All see the same estimates, and would flock
+    to one role. But a search with no node to spare goes only at the pace of the agents that it has,
+    and an estimate knows nothing of the running jobs.
     """
-    working = view.working.count(name)
+    working, room = view.working.count(name), view.tuning.large_team
     if name not in view.ready:
-        return 1 + (view.agents - SMALL_TEAM) / working
-    return 1 + max(working - SMALL_TEAM, 0) / max(view.roles[name].jobs, 1)
+        return 1 + max(view.agents - room, 0) / working
+    return 1 + max(working - room, 0) / max(view.roles[name].jobs, 1)
 
 
 def untried_need(view: View) -> float:
     """The seconds to a proof of a role that has had no job: as if it had had one, to no avail."""
     searches = (stats for name, stats in view.roles.items() if view.kinds[name] == "search")
     usual = max([FIRST_JOB, *(s.seconds / s.jobs for s in view.roles.values() if s.jobs)])
-    return UNTRIED * min((s.seconds / s.jobs for s in searches if s.jobs), default=usual)
+    return view.tuning.untried * min(
+        (s.seconds / s.jobs for s in searches if s.jobs), default=usual
+    )
 
 
 def needs(view: View) -> dict[str, float]:
@@ -45,11 +81,3 @@ def needs(view: View) -> dict[str, float]:
     return {
         n: math.log(1e-6 + (s.seconds_to_proof if s.jobs else untried)) for n, s in roles.items()
     }
-
-
-def first_trial(view: View) -> Choice | None:
-    """Only a search can be counted on for a proof, so each is tried once."""
-    for name in view.ready:
-        if view.kinds[name] == "search" and not view.roles[name].jobs and name not in view.working:
-            return Choice(name, "it has not been tried", {"jobs": 0})
-    return None

@@ -5,19 +5,18 @@ import math
 import attrs
 
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.policies.success import first_trial, needs
+from bidboard.agents.policies.success import Trying, needs
 from bidboard.blackboard.report import Outcome
 from bidboard.market.checks import within
 
 
 @attrs.define(kw_only=True, eq=False)
-class Thompson:
-    """Draws a plausible time to a proof for each role, and takes the shortest.
+class Thompson(Trying):
+    """The bandit that draws a plausible time to a proof for each role, and takes the shortest.
 
     `exploration` scales the spread of the draws.
     """
 
-    own_trees = True
     exploration: float = attrs.field(default=0.4, validator=within(0, 10))
 
     def choose(self, view: View) -> Choice:
@@ -26,7 +25,9 @@ class Thompson:
             for name, need in needs(view).items()
         }
         best = min(draws, key=draws.__getitem__)
-        return first_trial(view) or Choice(best, "the shortest draw from its posterior", draws)
+        return self._first_trial(view) or self._choice(
+            best, "the shortest draw from its posterior", draws
+        )
 
     def learn(self, outcome: Outcome) -> None:
         """The board keeps the estimates, so an agent learns from the others' jobs too."""

@@ -5,19 +5,18 @@ import math
 import attrs
 
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.policies.success import first_trial, needs
+from bidboard.agents.policies.success import Trying, needs
 from bidboard.blackboard.report import Outcome
 from bidboard.market.checks import within
 
 
 @attrs.define(kw_only=True, eq=False)
-class Threshold:
-    """Stays while its role's speed towards a proof is at least `share` of the best role's.
+class Threshold(Trying):
+    """The policy that stays while its role's speed to a proof is at least `share` of the best.
 
     Otherwise it goes on to the next role in the list that is that fast.
     """
 
-    own_trees = True
     share: float = attrs.field(default=0.25, validator=within(1e-9, 1))
 
     def choose(self, view: View) -> Choice:
@@ -29,7 +28,7 @@ class Threshold:
         stays = role == view.role
         reason = "it still succeeds" if stays else "the last role's success fell, or it has no work"
         figures = {"success": speeds[role], "threshold": threshold}
-        return first_trial(view) or Choice(role, reason, figures)
+        return self._first_trial(view) or self._choice(role, reason, figures)
 
     def learn(self, outcome: Outcome) -> None:
         """The board keeps the estimates."""

@@ -3,17 +3,19 @@
 import attrs
 
 from bidboard.agents.policies.contract import Choice, View
+from bidboard.agents.policies.success import Trying
 from bidboard.blackboard.report import Outcome
-from bidboard.market.checks import within
+from bidboard.market.checks import truth, within
 
 
 @attrs.define(kw_only=True, eq=False)
-class TwoPhase:
-    """Finds allocations until the gains level off, then searches with the bound that prunes best.
+class TwoPhase(Trying):
+    """The policy that finds until the gains level off, then takes the search that prunes best.
 
     Each finder gets at least `patience` seconds in vain, and each search as long a trial.
     """
 
+    trial: bool = attrs.field(default=False, validator=truth)
     patience: float = attrs.field(default=0.02, validator=within(0))
 
     def choose(self, view: View) -> Choice:
@@ -21,14 +23,14 @@ class TwoPhase:
             stats = view.roles[name]
             productive = stats.seconds - stats.seconds_since_gain
             if name in view.ready and stats.seconds_since_gain < max(self.patience, productive):
-                return Choice(
+                return self._choice(
                     name, "allocations still improve", {"gain per second": stats.gain_per_second}
                 )
         searches = view.of_kind("search") or view.ready
         rates = {name: view.roles[name].closed_per_second for name in searches}
         untried = [n for n in searches if view.roles[n].seconds < self.patience and n in view.ready]
         role = untried[0] if untried else max(rates, key=lambda name: rates[name])
-        return Choice(role, "the gains have levelled off", rates)
+        return self._choice(role, "the gains have levelled off", rates)
 
     def learn(self, outcome: Outcome) -> None:
         pass

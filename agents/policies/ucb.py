@@ -5,16 +5,15 @@ import math
 import attrs
 
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.policies.success import first_trial, needs
+from bidboard.agents.policies.success import Trying, needs
 from bidboard.blackboard.report import Outcome
 from bidboard.market.checks import within
 
 
 @attrs.define(kw_only=True, eq=False)
-class Ucb:
-    """Takes the role with the highest logarithm of its speed, plus `exploration` times its doubt."""
+class Ucb(Trying):
+    """The bandit that scores a role by its speed's logarithm, plus `exploration` times its doubt."""
 
-    own_trees = True
     exploration: float = attrs.field(default=0.4, validator=within(0, 10))
 
     def choose(self, view: View) -> Choice:
@@ -22,7 +21,9 @@ class Ucb:
         bonus = self.exploration * math.sqrt(math.log(1 + jobs))
         scores = {n: bonus * view.roles[n].proof_doubt - need for n, need in needs(view).items()}
         best = max(scores, key=scores.__getitem__)
-        return first_trial(view) or Choice(best, "the highest upper confidence bound", scores)
+        return self._first_trial(view) or self._choice(
+            best, "the highest upper confidence bound", scores
+        )
 
     def learn(self, outcome: Outcome) -> None:
         """The board keeps the estimates, so an agent learns from the others' jobs too."""

@@ -1,10 +1,12 @@
-"""The ready roles. Each is imported, and its kernels are loaded, only if a team may take it."""
+"""The built-in roles. Each is imported, and its kernels are loaded, only if a team may take it."""
 
 import functools
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable
+from typing import Any
 
-from bidboard.agents.roles.contract import ModelName, Role
+from bidboard.agents.roles.contract import Role
+from bidboard.agents.runtime.parameters import by_name, with_parameters
 from bidboard.agents.runtime.plugins import find, is_plugin
 from bidboard.market.errors import InputError
 
@@ -30,13 +32,6 @@ ROLES = {
     "sweep": "sweep.role.Sweep",
     "nag": "nag.Nag",
 }
-# Where goods have several units, these play under the same names.
-MULTI_UNIT = {
-    "lp": "multiunit.role.Lp",
-    "core": "multiunit.role.Core",
-    "tabu": "multiunit.role.Tabu",
-    "ad3": "multiunit.role.Prices",
-}
 _WEIGHTED = ("greedy", "ghc", "bhc")
 MAX_WEIGHTINGS = 1001
 
@@ -46,23 +41,26 @@ BASIC_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
 DEFAULT_ROLES = (*BASIC_ROLES, "sweep", "exact", "tabu", "ghc", "sa", "swap", "cut")
 
 
-def role_named(
-    name: str, team: Collection[object] = (), model: ModelName = "single-unit"
-) -> Callable[[], Role]:
+def role_named(name: str) -> Callable[[], Role]:
+    """A built-in role or `file.py:Name`, perhaps with parameters, as in `lp(cuts_after=4)`."""
+    return with_parameters("role", name, _role_named)
+
+
+def role_by_name(role: Any) -> Any:
+    return by_name(role, __name__, ROLES)
+
+
+def _role_named(name: str) -> Callable[..., Role]:
     """`greedy`, `ghc` and `bhc` also come as `ghc:0.5`, for one c, and `ghc-11`, for eleven."""
-    if model == "multi-unit" and name in MULTI_UNIT:
-        return find("role", name, __name__, MULTI_UNIT)
-    if name == "core" and "exact" not in team and "tabu" not in team:
-        return find("role", name, __name__, {name: "core.role.CoreAlone"})
     if is_plugin(name) or name.endswith(".py") or name in ROLES:
         return find("role", name, __name__, ROLES)
     base, colon, weighting = name.partition(":")
     base, dash, count = (base, "", "") if colon else name.partition("-")
     maker = find("role", base if base in _WEIGHTED else name, __name__, ROLES)
     if colon:
-        return functools.partial(maker, (_weighting(name, weighting),))
+        return functools.partial(maker, weightings=(_weighting(name, weighting),))
     if dash:
-        return functools.partial(maker, _weightings(name, count))
+        return functools.partial(maker, weightings=_weightings(name, count))
     return maker
 
 

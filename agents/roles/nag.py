@@ -1,61 +1,70 @@
 """The nagger of Yang, Segre and Codenotti: it races a master through one node, in another order."""
 
+import copy
 from collections import Counter
 from typing import ClassVar
 
-from bidboard.agents.roles.clique.role import Clique
+import attrs
+
 from bidboard.agents.roles.contract import Job, Kind, Role, Turn
-from bidboard.agents.roles.lp.plain import PlainLp
-from bidboard.agents.roles.lp.role import Lp
-from bidboard.agents.roles.lp.root import PLAIN
-from bidboard.agents.roles.search.role import SearchRole
+from bidboard.agents.roles.search.role import Search
 from bidboard.agents.roles.trv.role import Trv
-from bidboard.blackboard.races import Race
-from bidboard.blackboard.tree import Node
-
-_ENGINES: dict[str, type[SearchRole]] = {"lp": Lp, PLAIN: PlainLp, "trv": Trv, "clique": Clique}
-MAX_NAGGERS = 3  # For one master. Further naggers nag those.
+from bidboard.blackboard.tree import Node, Tree
+from bidboard.market.checks import within
 
 
+@attrs.define(kw_only=True, eq=False, slots=False)
 class Nag(Role):
-    """The nagpoint is drawn uniformly from the master's path. The nagger uses the master's bound."""
+    """The role that searches a node on another agent's path again, in a race.
+
+    The node is drawn uniformly from the master's path, unless the policy chooses it. The nagger uses
+    the master's search if that is a trusted `Search`, and otherwise `Trv`.
+
+    Attributes:
+        naggers: The most for one master. Further naggers nag those.
+    """
 
     kind: ClassVar[Kind] = "race"
+    trusted = interchangeable = True
 
-    def __init__(self) -> None:
-        self._engines = {name: make() for name, make in _ENGINES.items()}
-        self._race: Race | None = None
-        self._engine = "trv"
-        self._shuffle = 0
+    naggers: int = attrs.field(default=3, validator=within(1, whole=True))
+    _search: Search = attrs.field(factory=Trv, init=False, repr=False)
+    _shuffle: int = attrs.field(default=0, init=False, repr=False)
 
     def ready(self, turn: Turn) -> bool:
-        return self._racing() or bool(self._masters(turn))
+        return turn.racing or turn.node is not None or bool(self._masters(turn))
 
     def claim(self, turn: Turn) -> Job:
-        if self._race is None or not self._racing():
+        if not turn.racing:
+            self._begin(turn)
+        return self._search._search(turn, self._shuffle)
+
+    def _begin(self, turn: Turn) -> None:
+        notes, races = turn.board.notes, _races(turn)
+        if (nagpoint := turn.node) is None:
             masters = self._masters(turn)
-            master, self._engine = masters[turn.rng.integers(len(masters))]
+            master = masters[turn.rng.integers(len(masters))]
             path = list(master.path())
             nagpoint = path[turn.rng.integers(len(path))]
-            self._race = turn.board.races.begin(
-                turn.agent, master.holder, nagpoint, self._engine, turn.board.cutoff
-            )
-            self._shuffle = int(turn.rng.integers(1, 1 << 62))
-        return self._engines[self._engine].search(
-            turn, self._race.tree, self._engine, self._shuffle
-        )
+        else:
+            master = next((leaf for leaf in nagpoint.leaves() if leaf.holder is not None), nagpoint)
+        model = notes.get(Search, {}).get((master.holder, master.role))
+        model = model if model is not None and model.trusted else Trv()
+        if type(model) is not type(self._search):
+            self._search = copy.copy(model)
+        self._shuffle = int(turn.rng.integers(1, 1 << 62))
+        turn.race(nagpoint)
+        notes[Nag] = {**races, turn.board.tree: master.holder}
 
-    def _racing(self) -> bool:
-        return self._race is not None and self._race.ending is None
+    def _masters(self, turn: Turn) -> list[Node]:
+        """The leased nodes of the agents that have room for a nagger."""
+        races = _races(turn)
+        leases = (node for tree in (turn.board.tree, *races) for node in tree.leased)
+        naggers = Counter(races.values())
+        return [n for n in leases if n.holder != turn.agent and naggers[n.holder] < self.naggers]
 
-    def _masters(self, turn: Turn) -> list[tuple[Node, str]]:
-        """The leased nodes of agents with room for a nagger, and the bound that each is using."""
-        races = list(turn.board.races)
-        leases = [(n, n.role if n.role in _ENGINES else "trv") for n in turn.board.tree.leased]
-        leases += [(node, race.engine) for race in races for node in race.tree.leased]
-        naggers = Counter(race.master for race in races)
-        return [
-            (node, engine)
-            for node, engine in leases
-            if node.holder != turn.agent and naggers[node.holder] < MAX_NAGGERS
-        ]
+
+def _races(turn: Turn) -> dict[Tree, int | None]:
+    """The master of each race that is under way."""
+    races = turn.board.notes.get(Nag, {})
+    return {tree: master for tree, master in races.items() if not tree.root.closed}

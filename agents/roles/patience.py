@@ -2,24 +2,26 @@
 
 import math
 
-from bidboard.agents.roles.contract import Job, Role, Turn
-from bidboard.blackboard.stats import NO_JOBS
+import attrs
+
+from bidboard.agents.roles.contract import Role, Turn
+from bidboard.market.checks import within
 
 
+@attrs.define(kw_only=True, eq=False, slots=False)
 class PatientRole(Role):
-    """With a deadline it always has work. Without, it gives up once it has long found nothing."""
+    """A finder that has no end of its own, and so needs one where the solve has no deadline.
 
-    _name = ""
+    Attributes:
+        patience: With no deadline, it is done once it has found nothing for half of its time, and
+            for this many seconds for each bid, of up to 10,000.
+    """
+
+    interchangeable = True
+
+    patience: float = attrs.field(default=2e-4, validator=within(0))
 
     def ready(self, turn: Turn) -> bool:
-        stats = turn.board.stats.get(self._name, NO_JOBS)
-        allowed = min(2e-4 * len(turn.board.problem.prices), 2.0)
-        productive = stats.seconds - stats.seconds_since_gain
-        return turn.time_left < math.inf or stats.seconds_since_gain <= max(allowed, productive)
-
-    def claim(self, turn: Turn) -> Job:
-        self._name = turn.role
-        return self.job(turn)
-
-    def job(self, turn: Turn) -> Job:
-        raise NotImplementedError
+        allowed = self.patience * min(len(turn.board.problem.prices), 10_000)
+        dry = turn.stats.seconds_since_gain
+        return turn.time_left < math.inf or dry <= max(allowed, turn.stats.seconds - dry)

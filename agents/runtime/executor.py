@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import math
+import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -27,7 +28,7 @@ CLUSTER_TRIP = 0.02  # About the seconds that a job takes to a Dask worker and b
 POOL_AFTER = 0.2  # Seconds of portable work on threads, after which the pool is worth starting.
 POOL_START = 3.0  # With less time left than this, a starting worker would only take a core away.
 BRIEF = 0.02  # A simulated job with no more seconds than this is not worth a thread.
-PATIENCE = 0.3  # Seconds that a user's job may run on after it was told to stop.
+PATIENCE = 0.3  # Seconds that an untrusted job may run on after it was told to stop.
 
 
 class Work(Protocol):
@@ -41,15 +42,12 @@ class Work(Protocol):
     def portable(self) -> bool: ...
 
 
-def is_ours(code: Callable[..., object]) -> bool:
-    return str(getattr(code, "__module__", "")).startswith("bidboard.")
-
-
 @attrs.frozen
 class Done:
     """A finished job. `process` is the pool worker that ran it, if one did.
 
-    `fault` is what went wrong on the way, if the job had to be run again.
+    `fault` is what went wrong on the way, if the job had to be run again. `cpu_seconds` is
+    what it really took, if it ran in this process.
     """
 
     report: Any
@@ -57,6 +55,7 @@ class Done:
     counted_seconds: float
     process: int | None = None
     fault: str | None = None
+    cpu_seconds: float = 0.0
 
 
 class JobGroup:
@@ -73,7 +72,7 @@ class JobGroup:
         self._waits: dict[trio.CancelScope, float] = {}
 
     def stop(self, needless: bool = False) -> None:
-        """If they are `needless`, nobody waits for ours, whose state is then never used again."""
+        """If they are `needless`, nobody waits for trusted ones, whose state is then never used again."""
         self.flag[0] = 1
         self.stopped = True
         self.stopping.fire()
@@ -149,20 +148,20 @@ class Executor:
             await self._clock.sleep_until(self._clock.now() + int(meter.used[0]) / WORK_PER_SECOND)
         return value
 
-    async def run(self, job: Work, group: JobGroup, seconds: float) -> Done | None:
+    async def run(self, job: Work, group: JobGroup, seconds: float, trusted: bool) -> Done | None:
         """Run a job with a budget of `seconds`. None if the group stopped before its result."""
         async with contextlib.nullcontext() if self.cluster and job.portable else self._cores:
             if group.stopped:
                 return None
             meter = new_meter(seconds, group.flag)
             began = time.perf_counter()
-            fault = None
+            fault, cpu_seconds = None, [0.0]
             try:
                 placed = await self._run_away(job, group, meter)
             except WorkerLost as lost:
                 placed, fault = None, str(lost) or None
             if placed is None and not group.stopped:
-                placed = await self._run_here(job, group, meter, seconds)
+                placed = await self._run_here(job, group, meter, trusted, cpu_seconds)
             seconds = time.perf_counter() - began
         if placed is None:
             return None
@@ -174,7 +173,7 @@ class Executor:
             wait += seconds
         if wait and (group.stopped or await group.stopping.wait(self._clock.now() + wait)):
             return None
-        return Done(report, seconds, counted, process, fault)
+        return Done(report, seconds, counted, process, fault, cpu_seconds[0])
 
     async def _run_away(
         self, job: Work, group: JobGroup, meter: Meter
@@ -187,14 +186,19 @@ class Executor:
         return result[0], result[2]
 
     async def _run_here(
-        self, job: Work, group: JobGroup, meter: Meter, seconds: float
+        self, job: Work, group: JobGroup, meter: Meter, trusted: bool, cpu_seconds: list[float]
     ) -> tuple[Any, None] | None:
-        """A user's job that ignores its meter is left behind. Ours share state with their roles."""
-        ours, args = is_ours(job.function), (group.subject, meter, *job.args)
-        work = functools.partial(exit_safely, job.function, *args, ours=ours)
-        if self._clock.simulated and seconds <= BRIEF and ours:
+        """An untrusted job that ignores its meter is left behind. A trusted one is waited for."""
+
+        def work() -> Any:
+            began = time.thread_time()
+            report = exit_safely(job.function, group.subject, meter, *job.args, trusted=trusted)
+            cpu_seconds[0] = time.thread_time() - began
+            return report
+
+        if self._clock.simulated and trusted and meter.budget <= BRIEF * WORK_PER_SECOND:
             return work(), None
-        with group.until_stopped(math.inf if ours else PATIENCE):
+        with group.until_stopped(math.inf if trusted else PATIENCE):
             report = await trio.to_thread.run_sync(work, abandon_on_cancel=True)
             if job.portable:
                 self._portable_seconds += int(meter.used[0]) / WORK_PER_SECOND
@@ -217,5 +221,7 @@ class Executor:
         unhurried = not self._clock.simulated and group.deadline - self._clock.now() > POOL_START
         if future is None and worthwhile and unhurried and not POOL.starting:
             self._wanted = min(self._wanted + 1, self._workers)
-            POOL.grow(self._wanted, (job.function.__module__,) if is_ours(job.function) else ())
+            # A worker loads the job's kernels as it starts, unless only this process has their module.
+            home = sys.modules.get(getattr(job.function, "__module__", ""))
+            POOL.grow(self._wanted, (home.__name__,) if home and home.__package__ else ())
         return future

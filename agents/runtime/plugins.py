@@ -52,7 +52,7 @@ def split_names(text: str, move: Callable[[str], object] = str) -> list[str]:
     """
     names: list[str] = []
     pieces: list[str] = []
-    for piece in text.split(","):
+    for piece in _outside_brackets(text.split(",")):
         pieces.append(piece)
         if is_plugin(piece.strip()):
             joined = [",".join(pieces[first:]).strip() for first in range(len(pieces))]
@@ -64,11 +64,20 @@ def split_names(text: str, move: Callable[[str], object] = str) -> list[str]:
     return [name.strip() for name in names + pieces]
 
 
+def _outside_brackets(pieces: list[str]) -> list[str]:
+    """The pieces between commas, with those joined again that a role's parameters had parted."""
+    joined: list[str] = []
+    for piece in pieces:
+        inside = joined and joined[-1].count("(") > joined[-1].count(")")
+        joined.append(f"{joined.pop()},{piece}" if inside else piece)
+    return joined if joined[-1].count("(") <= joined[-1].count(")") else pieces
+
+
 def relocated(text: str, move: Callable[[str], object]) -> str:
     """The text with the file of each plug-in moved. Roles may be listed in one string."""
     if ".py:" not in text:
         return text
-    names = [text] if split_call(text)[1] else split_names(text, move)
+    names = split_names(text, move)
     return ",".join(
         f"{move(file_of(n))}{n[len(file_of(n)) :]}" if is_plugin(n) else n for n in names
     )

@@ -18,6 +18,7 @@ from bidboard.agents.solving.splitting.pieces import Known, pieces_of
 from bidboard.blackboard.parts.part import Division
 from bidboard.blackboard.parts.parts import Parts
 from bidboard.blackboard.report import Branch
+from bidboard.blackboard.tuning import Tuning
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.jit.meter import Meter, unbudgeted
 from bidboard.market.multiunit import MultiUnit, with_best_singles
@@ -44,6 +45,7 @@ class Presolved:
         warm: WarmStart,
         reduce: bool,
         witness: Ints | None,
+        tuning: Tuning,
         meter: Meter,
     ) -> None:
         """Runs before any agent has seen a board."""
@@ -66,7 +68,7 @@ class Presolved:
             self._stages.append(Stage(problem, *unreduced(problem, allowance, audit)))
         last = self._stages[-1]
         self._offset = math.fsum(stage.offset() for stage in self._stages)
-        self.parts = Parts(last.left.problem, audit.witness(last.fixed, last.left))
+        self.parts = Parts(last.left.problem, audit.witness(last.fixed, last.left), tuning)
         meter.spend(4 * len(self.whole.goods))
         board = self.parts.board
         if warm.winners is not None and len(board.alive):

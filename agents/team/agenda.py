@@ -39,6 +39,14 @@ class Agenda:
     def __iter__(self) -> Iterator[Part]:
         return iter(self._parts)
 
+    def by_urgency(self) -> list[Part]:
+        order = np.argsort(-self._urgency[: len(self._parts)], kind="stable")
+        return [self._parts[place] for place in order.tolist()]
+
+    def passed_over(self, agent: int, part: Part) -> bool:
+        place, passed = self._places[part], self._passed.get(agent)
+        return passed is not None and bool(passed[place] == self._renewed[place])
+
     def put(self, part: Part, urgency: float) -> None:
         if part not in self._places:
             if len(self._parts) == len(self._urgency):

@@ -1,16 +1,11 @@
 """The solver agent. Every one runs the same loop, and nothing central hands out roles."""
 
-from bidboard.agents.roles.contract import model_name
 from bidboard.agents.team.cast import Cast
 from bidboard.agents.team.member import SolverAgent
 from bidboard.agents.team.solve_run import SolveRun
-from bidboard.agents.team.visit import Visit
+from bidboard.agents.team.visit import Decision, Visit
+from bidboard.blackboard.parts.part import Part
 from bidboard.market.errors import AuditError
-
-# A stay is half as long as the part has been worked on. At first it is this many seconds, or this
-# much of the part's share of the time.
-FIRST_STAY, FIRST_SHARE = 0.02, 0.3
-MORE_URGENT = 2.0  # Moving loses warm state, so another part must be this much more urgent.
 
 
 class AgentLoop:
@@ -21,6 +16,7 @@ class AgentLoop:
         self._broken: set[str] = set()
         self._visit: Visit | None = None
         self._until = 0.0
+        self._sent = False  # Whether the policy chose the present part.
 
     async def work(self) -> None:
         """Go to a part, and take one job after another there while it is the most urgent."""
@@ -39,9 +35,7 @@ class AgentLoop:
             if not (self._agent.up and self._move()):
                 await run.wait_for_change()
         elif await self._visit.take_job():
-            if self._visit.at.elapsed > self._until and run.has_work(at := self._visit.at):
-                self._stay()
-                self._move(MORE_URGENT * run.urgency(at.part, at.agents - 1))
+            self._move_on(self._visit)
         else:
             run.agenda.pass_over(number, self._visit.at.part)
             if self._agent.up and self._move():
@@ -49,25 +43,41 @@ class AgentLoop:
             else:
                 await run.wait_for_change()
 
+    def _move_on(self, visit: Visit) -> None:
+        """Go where the policy says. If it says nothing, look for a more urgent part after each stay."""
+        run, at, decision = self._run, visit.at, visit.decision
+        if decision is None or decision.part is None:
+            if at.elapsed > self._until and run.has_work(at):
+                self._stay(visit)
+                # Moving loses warm state, so another part must be much more urgent.
+                self._move(run.tuning.more_urgent * run.urgency(at.part, at.agents - 1))
+        elif decision.part is not at.part:
+            if self._sent and not visit.has_worked:  # Or it might go to and fro for ever.
+                run.agenda.pass_over(self._agent.number, at.part)
+            at.left_unfinished = True
+            self._go_to(decision.part, decision)
+
     def _move(self, least: float = -1.0) -> bool:
         """Go to the most urgent part. False if none is more urgent than `least`."""
-        run, number = self._run, self._agent.number
-        best = run.agenda.best(number)
+        best = self._run.agenda.best(self._agent.number)
         if best is None or best[1] <= least or (self._visit and self._visit.at.part is best[0]):
             return False
         if self._visit is not None and least >= 0:
             self._visit.at.left_unfinished = True
-        self._depart()
-        if not run.stopped and best[0] in run.agenda and (at := run.arrive(number, best[0])):
-            makers = self._cast.makers(model_name(at.board.problem))
-            self._visit = Visit(self._agent, run, at, makers, self._broken)
-            self._stay()
+        self._go_to(best[0])
         return True
 
-    def _stay(self) -> None:
-        assert self._visit is not None
-        at = self._visit.at
-        first = min(FIRST_STAY, FIRST_SHARE * self._run.time_for(at, 0.0))
+    def _go_to(self, part: Part, decision: Decision | None = None) -> None:
+        run, self._sent = self._run, decision is not None
+        self._depart()
+        if not run.stopped and part in run.agenda and (at := run.arrive(self._agent.number, part)):
+            self._visit = Visit(self._agent, run, at, self._cast, self._broken, decision)
+            self._stay(self._visit)
+
+    def _stay(self, visit: Visit) -> None:
+        """A stay is half as long as the part has been worked on, but for the first."""
+        at, tuning = visit.at, self._run.tuning
+        first = min(tuning.first_stay, tuning.first_share * self._run.time_for(at, 0.0))
         self._until = at.elapsed + max(first, at.part.seconds / 2)
 
     def _depart(self) -> None:

@@ -13,12 +13,13 @@ from bidboard.blackboard.parts.part import Part
 
 
 class BoardRun:
-    """
+    """The team's stay at one board.
+
     Attributes:
         splitter: None, if the board is never to be split.
         agents: How many are at the board.
         working: The role of each running job, by its agent.
-        users_roles: By agent and name. They keep their state between visits, and ours do not.
+        roles: The role objects, by agent and name. Those that are `interchangeable` go with their agent.
         left_unfinished: Whether an agent has ever left for a more urgent part.
     """
 
@@ -26,7 +27,7 @@ class BoardRun:
         self.part, self.board, self.splitter = part, board, splitter
         self.agents = 0
         self.working: dict[int, str] = {}
-        self.users_roles: dict[int, dict[str, Role]] = {}
+        self.roles: dict[int, dict[str, Role]] = {}
         self.left_unfinished = False
         self.guesses = Guesses()
         self.jobs: JobGroup
@@ -55,5 +56,5 @@ class BoardRun:
         self.agents -= 1
 
     def drop_warm_state(self) -> None:
-        self.users_roles.clear()
+        self.roles.clear()
         self.board.drop_warm_state()

@@ -1,8 +1,8 @@
-"""The roles that a team may take, for each model. Those for several units load when first needed."""
+"""The roles that a team may take. What they need for several units is loaded when it is first met."""
 
-from bidboard.agents.roles import MULTI_UNIT
 from bidboard.agents.roles.contract import ModelName
-from bidboard.agents.team.settings import RoleMaker, TeamSettings
+from bidboard.agents.runtime.plugins import blaming
+from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
 from bidboard.market.jit import load_kernels
@@ -13,24 +13,32 @@ def may_have_units(auction: Auction) -> bool:
 
 
 class Cast:
-    def __init__(self, settings: TeamSettings) -> None:
-        self._settings = settings
-        self._makers = {"single-unit": settings.role_makers()}
-        self.names = list(self._makers["single-unit"])
-        self.searches = any(make().kind == "search" for make in self.makers("single-unit").values())
+    """A team's roles by name: what makes each, and what its class declares."""
 
-    def makers(self, model: ModelName) -> dict[str, RoleMaker]:
-        if model not in self._makers:
-            self._makers[model] = self._settings.role_makers(model)
+    def __init__(self, settings: TeamSettings) -> None:
+        self.makers = settings.role_makers()
+        self.lineup = tuple(name for name, _ in settings.lineup())
+        self._roles = {name: make() for name, make in self.makers.items()}
+        self.kinds: dict[str, str] = {name: role.kind for name, role in self._roles.items()}
+        self.trusted = all(role.trusted is True for role in self._roles.values())
+        self._able: dict[ModelName, tuple[str, ...]] = {}
+        self.able("single-unit")
+
+    def able(self, model: ModelName) -> tuple[str, ...]:
+        """The roles that understand such problems, with their kernels loaded."""
+        if model not in self._able:
+            names = tuple(n for n, role in self._roles.items() if model in role.auction_models)
+            for name in names:
+                with blaming("role", name):
+                    self._roles[name].compile_for(model)
+            self._able[model] = names
             load_kernels()
-        return self._makers[model]
+        return self._able[model]
 
     def check(self, model: ModelName) -> None:
         """Refuse a problem that no role understands."""
-        if model != "single-unit" and not any(
-            model in m().auction_models for m in self.makers(model).values()
-        ):
+        if model != "single-unit" and not self.able(model):
             raise InputError(
-                f"none of the roles {', '.join(self.names)} takes goods with several units, or limits "
-                f"on bidders; add one of {', '.join(MULTI_UNIT)}, of which lp proves the winners"
+                f"none of the roles {', '.join(self.makers)} takes goods with several units, or limits "
+                "on bidders; add one of lp, core, tabu, ad3, of which lp proves the winners"
             )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bidboard.agents.roles.contract import Features
+from bidboard.agents.roles.contract import Features, model_name
 from bidboard.market.arrays import Flags
 from bidboard.market.jit import kernel
 from bidboard.market.problem import Problem, mark, touches
@@ -13,7 +13,8 @@ SAMPLE = 48  # Bids on each side of the sampled pairs.
 def features_of(problem: Problem) -> Features:
     n_bids = len(problem.prices)
     conflict = _conflict_share(problem, np.zeros(problem.n_goods, np.bool_))
-    return Features(n_bids, problem.n_goods, len(problem.goods) / max(n_bids, 1), conflict)
+    size, multi_unit = len(problem.goods) / max(n_bids, 1), model_name(problem) == "multi-unit"
+    return Features(n_bids, problem.n_goods, size, conflict, multi_unit)
 
 
 @kernel

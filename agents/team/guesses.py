@@ -1,7 +1,7 @@
 """What the roles expect of themselves on one board, before they have been tried there."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
 
 import attrs
@@ -11,7 +11,7 @@ from bidboard.agents.runtime.plugins import FAULTS, described
 
 
 class Guesses:
-    """Roles guess again once reduced prices have ruled out half of the bids."""
+    """One board's guesses. Roles guess again once reduced prices have ruled out half of the bids."""
 
     def __init__(self) -> None:
         self._seconds: Mapping[str, float] = {}
@@ -19,7 +19,7 @@ class Guesses:
 
     def of(
         self,
-        roles: Mapping[str, Role],
+        roles: Iterable[tuple[str, Role]],
         features: Features,
         alive: int,
         failed: Callable[[str, str], None],
@@ -27,7 +27,7 @@ class Guesses:
         """`failed` is told of a role whose guess is left out, and why."""
         if 2 * alive <= self._alive:
             features, seconds = attrs.evolve(features, bids=alive), {}
-            for name, role in roles.items():
+            for name, role in roles:
                 try:
                     if (guess := role.first_guess(features)) is not None:
                         seconds[name] = _checked(guess)

@@ -9,10 +9,10 @@ from collections import deque
 
 from bidboard.agents.runtime.clocks.clock import Clock, Signal
 
-FIRST = 4  # Of a large team.
-
 
 class Idle:
+    """The queue of waiting agents."""
+
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._queue: deque[Signal] = deque()

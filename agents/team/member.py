@@ -22,6 +22,8 @@ class Pinned:
 
 @attrs.define(eq=False)
 class SolverAgent:
+    """One solver agent: its policy, its generator, its last role, and whether it is up."""
+
     number: int
     policy: Policy
     rng: np.random.Generator

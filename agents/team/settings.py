@@ -2,18 +2,27 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeAlias, TypedDict, get_args
 
 import attrs
 
-from bidboard.agents.policies import by_name, policy_named
+from bidboard.agents.policies import policy_by_name, policy_named
 from bidboard.agents.policies.contract import Policy
-from bidboard.agents.roles import BASIC_ROLES, DEFAULT_ROLES, ROLES, role_named
-from bidboard.agents.roles.contract import ModelName, Role
+from bidboard.agents.roles import BASIC_ROLES, DEFAULT_ROLES, ROLES, role_by_name, role_named
+from bidboard.agents.roles.contract import Role
 from bidboard.agents.runtime.cores import usable_cores
 from bidboard.agents.runtime.executor import PoolMode
-from bidboard.agents.runtime.plugins import distinct_names, is_plugin, make, maker_of, split_names
+from bidboard.agents.runtime.plugins import (
+    distinct_names,
+    is_plugin,
+    make,
+    maker_of,
+    split_call,
+    split_names,
+)
+from bidboard.blackboard.tuning import tuning_of
 from bidboard.market.checks import check_number, within
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.settings import checked
@@ -28,16 +37,20 @@ Roles: TypeAlias = str | Sequence[str | RoleMaker] | Mapping[str, str | RoleMake
 @checked
 @attrs.frozen(kw_only=True)
 class TeamSettings:
-    """Who solves. See `SolveOptions` for the meaning of each setting."""
+    """A team's size, policy and roles. See `SolveOptions` for the meaning of each setting."""
 
     agents: int | None = None
-    policy: str | Callable[[], Policy] | Policy = attrs.field(default="adaptive", converter=by_name)
+    policy: str | Callable[[], Policy] | Policy = attrs.field(
+        default="adaptive", converter=policy_by_name
+    )
     roles: Roles | None = None
     latency: float = attrs.field(default=0.0, validator=within(0))
     presolve: bool | None = None
     pool: PoolMode = "auto"
+    tuning: Mapping[str, float] = attrs.field(factory=dict, hash=False)
 
     def __attrs_post_init__(self) -> None:
+        tuning_of(self.tuning)
         if self.agents is not None:
             check_number("agents", self.agents, 1, MAX_AGENTS, whole=True)
         if self.pool not in get_args(PoolMode):
@@ -47,12 +60,6 @@ class TeamSettings:
         """Import and check the policy and the roles."""
         self.new_policy()
         self.role_makers()
-
-    @property
-    def ready_made(self) -> bool:
-        """Whether the policy and the roles are all ours."""
-        parts = self.policy, *(role for _, role in self.lineup())
-        return all(isinstance(p, str) and not is_plugin(p) and ".py" not in p for p in parts)
 
     def team_size(self, simulated: bool) -> int:
         return self.agents or (SIMULATED_AGENTS if simulated else usable_cores())
@@ -64,28 +71,35 @@ class TeamSettings:
 
     def lineup(self) -> list[tuple[str, str | RoleMaker]]:
         """The roles with their names, as listed. A role may stand twice, to be dealt out twice."""
-        ready = isinstance(self.policy, str) and not is_plugin(self.policy)
-        default = DEFAULT_ROLES if ready else BASIC_ROLES
+        built_in = isinstance(self.policy, str) and not is_plugin(self.policy)
+        default = DEFAULT_ROLES if built_in else BASIC_ROLES
         roles = default if self.roles is None else self.roles
         if isinstance(roles, str):
             roles = [name for name in split_names(roles) if name]
         if not isinstance(roles, Mapping | Sequence) or not roles:
             raise InputError("roles must list at least one role")
         if isinstance(roles, Mapping):
-            return list(roles.items())
-        return list(zip(distinct_names(roles), roles, strict=True))
+            return [(name, role_by_name(role)) for name, role in roles.items()]
+        roles = [role_by_name(role) for role in roles]
+        return list(zip(_shortened(distinct_names(roles)), roles, strict=True))
 
-    def role_makers(self, model: ModelName = "single-unit") -> dict[str, RoleMaker]:
+    def role_makers(self) -> dict[str, RoleMaker]:
         makers: dict[str, RoleMaker] = {}
         lineup = self.lineup()
-        team = {role for _, role in lineup if isinstance(role, str)}
         _check_case([role for _, role in lineup if isinstance(role, str)])
         for name, role in lineup:
-            maker = role_named(role, team, model) if isinstance(role, str) else role
+            maker = role_named(role) if isinstance(role, str) else role
             makers[name] = maker_of(maker)
             if not isinstance(make("role", makers[name]), Role):
                 raise InputError(f"the role {name} must be a subclass of bidboard.Role")
         return makers
+
+
+def _shortened(names: list[str]) -> list[str]:
+    """A role goes by its name without its parameters, unless those tell it from another."""
+    bare = {name: split_call(name)[0] if "=" in name else name for name in names}
+    namesakes = Counter(bare.values())
+    return [bare[name] if namesakes[bare[name]] == 1 else name for name in names]
 
 
 def _check_case(roles: list[str]) -> None:

@@ -5,14 +5,13 @@ import math
 from collections.abc import Callable
 
 from bidboard.agents.roles.contract import model_name
-from bidboard.agents.roles.demand import SMALL_TEAM
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import Done, Executor, Work
 from bidboard.agents.solving.solve_log import SolveLog
 from bidboard.agents.solving.splitting.splitter import Splitter
 from bidboard.agents.team.agenda import Agenda, urgency
 from bidboard.agents.team.board_run import BoardRun
-from bidboard.agents.team.idle import FIRST, Idle
+from bidboard.agents.team.idle import Idle
 from bidboard.agents.team.waiting import Waiting
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.parts.part import Part
@@ -20,19 +19,15 @@ from bidboard.blackboard.parts.parts import Parts
 from bidboard.blackboard.stats import NO_JOBS
 from bidboard.market.errors import AuditError
 
-SHORTEST_JOB = 1.5e-3
-LONGEST_JOB = 30e-3
-# A job's share of the time so far. Nodes are handed over between jobs, and a large team needs many.
-PAIR_GROWTH, TEAM_GROWTH, IDLE_GROWTH = 1 / 2, 1 / 6, 1 / 32
 STARTS_EACH = 2  # Warm starts that the board keeps for each agent of a large team.
-LEAST_SHARE = 0.01  # Seconds: a part is never told that it has less, while the solve has as much.
 # Closed boards are garbage in cycles, so a solve with time to spare collects it after this many.
 COLLECT_AFTER, SPARE_SECONDS = 2000, 2.0
 
 
 class SolveRun:
-    """`finished` is asked after every change to a board, and ends the run.
+    """The state that all agents share in one solve.
 
+    `finished` is asked after every change to a board, and ends the run.
     `refuted` holds the roles that the whole team has given up, and `bad_guessers` those whose
     faulty guess has been reported.
     """
@@ -49,7 +44,7 @@ class SolveRun:
         deadline: float,
         finished: Callable[[], bool],
     ) -> None:
-        self.parts, self.agenda = parts, Agenda()
+        self.parts, self.agenda, self.tuning = parts, Agenda(), parts.board.tuning
         self.lineup = lineup
         self.agents = agents
         self.clock = clock
@@ -75,15 +70,20 @@ class SolveRun:
 
     @property
     def large(self) -> bool:
-        return self.agents > SMALL_TEAM
+        """The one decision between the two ways to schedule. docs/architecture.md has both."""
+        return self.agents > self.tuning.large_team
 
-    def time_for(self, at: BoardRun, least: float = LEAST_SHARE) -> float:
-        """A part's share of the time left, by its size."""
+    def time_for(self, at: BoardRun, least: float | None = None) -> float:
+        """A part's share of the time left, by its size; but `least`, while the solve has as much."""
+        least = self.tuning.least_share if least is None else least
         left, share = self.time_left, self.agents * len(at.part.bids) / max(self.agenda.bids, 1)
         return left if share >= 1 else max(left * share, min(left, least))
 
     def agents_elsewhere(self, at: BoardRun) -> int:
         return self._seated - at.agents
+
+    def agents_at(self, part: Part) -> int:
+        return self._runs[part].agents if part in self._runs else 0
 
     def urgency(self, part: Part, agents: int) -> float:
         """Short of memory, the team goes depth-first: that frees parts faster than it makes them."""
@@ -96,21 +96,29 @@ class SolveRun:
         So they do in a large team, which runs out of nodes sooner than a long job ends.
         A role's grow only with the time that it has `had`, so a trial is cheap whenever it comes.
         """
-        growth = PAIR_GROWTH if self.agents <= 2 else TEAM_GROWTH
-        grown = min(at.elapsed * (IDLE_GROWTH if self.idle or self.large else growth), had)
+        tuning = self.tuning
+        growth = tuning.pair_growth if self.agents <= 2 else tuning.team_growth
+        grown = min(at.elapsed * (tuning.idle_growth if self.idle or self.large else growth), had)
         far = 2 * self.executor.distance  # A job must be worth its journey.
-        seconds = min(max(grown, SHORTEST_JOB, far), max(LONGEST_JOB, 5 * far))
-        return min(seconds, max(0.8 * self.time_left, 0.1 * SHORTEST_JOB))
+        seconds = min(max(grown, tuning.shortest_job, far), max(tuning.longest_job, 5 * far))
+        return min(seconds, max(0.8 * self.time_left, 0.1 * tuning.shortest_job))
 
     async def execute(
-        self, agent: int, at: BoardRun, job: Work, role: str | None = None, brief: bool = False
+        self,
+        agent: int,
+        at: BoardRun,
+        job: Work,
+        role: str | None = None,
+        brief: bool = False,
+        trusted: bool = True,
     ) -> Done | None:
         """Run a role's job, or with no role a look for parts. A `brief` one does not grow."""
         self._rank(at.part)
         self.idle.pass_on()
         had = math.inf if role is None else at.board.stats.get(role, NO_JOBS).seconds
         began = self.clock.now() + self.executor.distance / 2
-        done = await self.executor.run(job, at.jobs, self.job_seconds(at, 0.0 if brief else had))
+        seconds = self.job_seconds(at, 0.0 if brief else had)
+        done = await self.executor.run(job, at.jobs, seconds, trusted)
         at.part.seconds += 0.0 if done is None else done.seconds
         if done is None or role is None:
             self.log.work(agent, at.part, role, done.seconds if done else self.clock.now() - began)
@@ -220,7 +228,7 @@ class SolveRun:
         if self._finished() or self.parts.board.optimal or self.time_left <= 0:
             self.stop()
         else:
-            self.idle.announce(FIRST if self.large else self.agents)
+            self.idle.announce(self.tuning.first_woken if self.large else self.agents)
 
     def _update(self, agent: int = 0) -> None:
         """Take in what has happened to the parts."""
@@ -240,12 +248,11 @@ class SolveRun:
             self._rank(part)
 
     def _rank(self, part: Part) -> None:
-        board, at = part.board, self._runs.get(part)
-        if board is None:
+        if (board := part.board) is None:
             has_work = bool(part.uses) and not part.solved
         else:
             has_work = bool(board.tree.n_open or board.tree.leased)
         if not has_work:
             self.agenda.remove(part)
         else:
-            self.agenda.put(part, self.urgency(part, 0 if at is None else at.agents))
+            self.agenda.put(part, self.urgency(part, self.agents_at(part)))

@@ -1,8 +1,9 @@
 """The solver team: presolve, then the agents at the parts' boards, then the answer."""
 
+import contextlib
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import attrs
 import numpy as np
@@ -28,18 +29,16 @@ from bidboard.agents.team.settings import TeamSettings
 from bidboard.agents.team.solve_run import SolveRun
 from bidboard.blackboard.events.stream import Events
 from bidboard.blackboard.tolerance import TOLERANCE
+from bidboard.blackboard.tuning import tuning_of
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.auction import Auction
-from bidboard.market.jit import load_kernels
 from bidboard.market.jit.meter import new_flag, new_meter
 from bidboard.market.model import Model
 from bidboard.market.problem import Problem
 from bidboard.market.rounding import TIES_STAY_OPEN
 
 LAST_DIGITS_SECONDS = 3.0  # The least that a proof gets for those of a huge revenue.
-PRESOLVE_SHARE = 0.08  # Of the time limit.
-PRESOLVE_SECONDS = 1.0
 PORTABLE = ("bidboard.agents.roles.ad3.job",)
 
 
@@ -70,19 +69,17 @@ class Team:
         for _ in range(size):
             self.add_agent()
         self.cast = Cast(settings)
-        self._lineup = tuple(name for name, _ in settings.lineup())
-        self._presolve = self.cast.searches if settings.presolve is None else settings.presolve
+        self._tuning = tuning_of(settings.tuning)
         self.clock = clock
         self._events = events
         self.executor = Executor(clock, settings.pool, size, settings.latency, cluster)
         self.interrupted = False
         self.rooms_of: Callable[[Auction], Ints] | None = None
         self._halt = new_flag()
-        load_kernels()
 
     @property
     def roles(self) -> list[str]:
-        return list(self.cast.names)
+        return list(self.cast.makers)
 
     def add_agent(self) -> None:
         """It starts work at once, if the team is at a board."""
@@ -125,6 +122,18 @@ class Team:
         for agent in self.agents:
             if agent.pinned is None:
                 agent.policy = self.settings.new_policy()
+
+    @contextlib.contextmanager
+    def played_by(self, settings: TeamSettings) -> Iterator[None]:
+        """Within the block the agents have other policies and roles, and theirs learn nothing."""
+        own = self.settings, self.cast, self.agents
+        self.settings, self.cast, self.agents = settings, Cast(settings), []
+        try:
+            for _ in own[2]:
+                self.add_agent()
+            yield
+        finally:
+            self.settings, self.cast, self.agents = own
 
     def interrupt(self) -> None:
         """End the present solve, and every later one, with the best so far."""
@@ -172,7 +181,7 @@ class Team:
         deadline = (
             self.clock.now() + time_limit - min(finishing_seconds(model.problem), time_limit / 2)
         )
-        budget = min(PRESOLVE_SHARE * time_limit, PRESOLVE_SECONDS)
+        budget = min(self._tuning.presolve_share * time_limit, self._tuning.presolve_seconds)
         order = Order(
             pack=functools.partial(self._pack, log, deadline, budget),
             clock=self.clock,
@@ -197,7 +206,9 @@ class Team:
         witness: Ints | None,
         enough: Callable[[Presolved], bool],
     ) -> tuple[Status, Presolved]:
-        prepare = functools.partial(Presolved, problem, warm, self._presolve, witness)
+        if (presolve := self.settings.presolve) is None:
+            presolve = "search" in self.cast.kinds.values()
+        prepare = functools.partial(Presolved, problem, warm, presolve, witness, self._tuning)
         brief = len(problem.goods) + problem.n_goods <= FEW_EDGES
         presolved = await self.executor.call(prepare, new_meter(budget, self._halt), brief)
         self.cast.check(model_name(presolved.parts.board.problem))
@@ -217,8 +228,8 @@ class Team:
         presolved.begin()
         run = SolveRun(
             parts,
-            self._presolve,
-            self._lineup,
+            presolve,
+            self.cast.lineup,
             len(self.agents),
             self.clock,
             self.executor,

@@ -1,129 +1,173 @@
 """One agent at one board: it looks, chooses a role, claims a job, runs it, posts it, and learns."""
 
 import contextlib
-import functools
-from collections.abc import Callable, Mapping
+import weakref
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import attrs
 
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.roles.contract import Role, Turn, model_name
-from bidboard.agents.roles.demand import holds_up
-from bidboard.agents.runtime.executor import is_ours
+from bidboard.agents.roles.contract import Role, Suspension, Turn, model_name
 from bidboard.agents.runtime.plugins import FAULTS, described
 from bidboard.agents.solving.splitting.splitter import LookJob, Splitter
 from bidboard.agents.team.board_run import BoardRun
+from bidboard.agents.team.cast import Cast
+from bidboard.agents.team.counting import check_counting
 from bidboard.agents.team.member import SolverAgent
-from bidboard.agents.team.own_trees import OwnTrees
+from bidboard.agents.team.places import Places
+from bidboard.agents.team.players import Players, Seat
 from bidboard.agents.team.solve_run import SolveRun
 from bidboard.blackboard.checks.shape import check_report
+from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.stats import NO_JOBS
+from bidboard.blackboard.tree import Node
 from bidboard.market.errors import AuditError, unknown
 
 
+class Decision(NamedTuple):
+    """A policy's choice, with the part and the node that its numbers stand for."""
+
+    choice: Choice
+    part: Part | None = None
+    node: Node | None = None
+
+
 class Visit:
-    """`broken` holds the roles that the agent has given up, here or at another board."""
+    """One agent's stay at one part's board: it chooses a role, runs a job and posts the result.
+
+    Attributes:
+        decision: The policy's last. If it names another part, the agent takes it there as `first`.
+        has_worked: Whether the agent has had a job here.
+    """
 
     def __init__(
         self,
         agent: SolverAgent,
         run: SolveRun,
         at: BoardRun,
-        roles: Mapping[str, Callable[[], Role]],
+        cast: Cast,
         broken: set[str],
+        first: Decision | None = None,
     ) -> None:
-        self.at = at
-        self._agent, self._run, self._makers, self._broken = agent, run, roles, broken
+        """`broken` holds the roles that the agent has given up, here or at another board."""
+        self.at, self.has_worked = at, False
+        self.decision: Decision | None = None
+        self._agent, self._run, self._broken, self._first = agent, run, broken, first
         self._model = model_name(at.board.problem)
+        self._makers, self._kinds, self._able = cast.makers, cast.kinds, cast.able(self._model)
         remote = run.executor.cluster is not None and self._model == "single-unit"
         self._turn = Turn(at.board, agent.number, run.agents, agent.rng, remote)
-        self._trees = OwnTrees(self._turn)
-
-    @functools.cached_property
-    def _roles(self) -> dict[str, Role]:
-        kept = self.at.users_roles.get(self._agent.number, {})
-        return {name: kept[name] if name in kept else self._made(name) for name in self._makers}
-
-    @functools.cached_property
-    def _able(self) -> dict[str, Role]:
-        """The roles that understand this board's problem."""
-        return {
-            name: role for name, role in self._roles.items() if self._model in role.auction_models
-        }
-
-    @functools.cached_property
-    def _kinds(self) -> dict[str, str]:
-        return {name: role.kind for name, role in self._roles.items()}
+        self._players = Players(self._turn, at.roles.setdefault(agent.number, {}), self._made)
+        self._has_tried = False  # Whether it has chosen a trial here, one choice at a time.
 
     async def take_job(self) -> bool:
         """False if the agent has no work here, until the board changes."""
         run, at, turn = self._run, self.at, self._turn
-        turn.agents, turn.idle_agents = run.agents, len(run.idle)
+        turn.agents, turn.idle_agents, turn.large = run.agents, len(run.idle), run.large
         turn.agents_elsewhere, turn.time_left = run.agents_elsewhere(at), run.time_for(at)
+        self.decision = None
         for name in run.refuted - self._broken:
             self._give_up(name)
-        if turn.lease is not None and (turn.lease.closed or turn.lease.holder != turn.agent):
-            turn.lease = None
         if self._agent.up and at.splitter is not None:
             if at.splitter.dividing:
                 return False
             if (look := at.splitter.claim(run.time_left)) is not None:
                 await self._look(at.splitter, look)
                 return True
-        self._trees.wanted = (
-            self._agent.up and getattr(self._agent.policy, "own_trees", False) is True
-        )
-        if not self._trees.wanted and self._trees.release():
-            run.review(turn.agent, at)
+        decision, seat = self._decide()
+        if decision is not None and decision.part not in (None, at.part):
             return True
-        openings = self._openings()
-        ready = tuple(name for name in self._able if self._agent.up and self._is_ready(name))
-        choice = self._choose(ready) if ready else None
-        leaving = turn.role and (choice is None or choice.role != turn.role)
-        if leaving and choice is not None and self._trees.park(self._roles[turn.role]):
-            leaving = False
-        changed = (leaving and self._leave_role()) or self._openings() != openings
-        if changed and (choice is None or not self._is_ready(choice.role)):
-            return True  # The roles' answers are out of date, and there may be work for another.
-        if choice is None or choice.role not in ready:
-            return False
+        seat, changed = self._make_way(decision, seat)
+        if decision is None or seat is None:
+            return changed  # If it has, the roles' answers are out of date.
         if run.has_work(at):
-            self._take_up(choice)
-            if outcome := await self._run_job(choice.role):
+            self._take_up(decision.choice, seat)
+            if outcome := await self._run_job(seat, decision.choice.trial):
                 self._learn(outcome)
         return True
 
     def leave(self) -> None:
         """The agent is going."""
         self._leave_role()
-        if self._trees.release():
+        if self._players.release():
             self._run.review(self._turn.agent, self.at)
+        roles = self._players.roles
+        for name in [name for name, role in roles.items() if role.interchangeable]:
+            del roles[name]
 
-    def _openings(self) -> tuple[int, ...]:
-        """What a role's work depends on, and what asking or leaving another role may change."""
-        board = self.at.board
-        return board.tree.n_open, len(board.tree.leased), board.races.endings.total()
+    def _decide(self) -> tuple[Decision | None, Seat | None]:
+        """What the agent is to do, if any role is ready; and the seat, if the chosen role is."""
+        first, self._first = self._first, None
+        if not self._agent.up:
+            return None, None
+        if first is not None and (seat := self._seat_for(first.choice.role, first.choice.trial)):
+            self.decision = first
+            return first, seat
+        own_trees = getattr(self._agent.policy, "own_trees", False) is True
+        seats = {name: seat for name in self._able if (seat := self._seat_for(name, own_trees))}
+        if not seats:
+            return None, None
+        choice, part, node = self._choose(tuple(seats))
+        trial = (own_trees or bool(choice.trial)) and self._kinds[choice.role] == "search"
+        if trial is not choice.trial:
+            choice = attrs.evolve(choice, trial=trial)
+        self._has_tried |= trial and not own_trees
+        self.decision = Decision(choice, part, node)
+        if node is None and (own_trees or not trial):
+            return self.decision, seats.get(choice.role)
+        return self.decision, self._seat_for(choice.role, trial, node)
+
+    def _make_way(self, decision: Decision | None, seat: Seat | None) -> tuple[Seat | None, bool]:
+        """Give up what the next job cannot keep. Returns its seat, and whether a tree has changed."""
+        players, trees, changed = self._players, self.at.board.trees, False
+        choice, _, node = decision or Decision(Choice(""))
+        sharing = self._kinds.get(choice.role) == "search" and not choice.trial
+        if sharing or (seat is None and not choice.trial) or self._agent.pinned:
+            changed = players.release()
+        if sharing and self._has_tried and trees.main.role is not None:
+            trees.share(choice.role if node is None else trees.main.role)
+            changed = True
+        if changed:
+            self._run.review(self._turn.agent, self.at)
+        elsewhere = seat is not None and players.lease not in (None, seat.lease)
+        if leaving := self._turn.role and (choice.role != self._turn.role or elsewhere or changed):
+            changed |= self._leave_role()
+        if decision is not None and (changed or (leaving and seat is not None)):
+            seat = None if node and node.closed else self._seat_for(choice.role, choice.trial, node)
+        return seat, changed
+
+    def _seat_for(self, name: str, trial: bool, node: Node | None = None) -> Seat | None:
+        if name in self._broken or name not in self._able:
+            return None
+        try:
+            seat = self._players.seat_for(name, trial, node)
+        except FAULTS as error:
+            self._role_failed(name, error)
+            return None
+        return None if name in self._broken else seat
 
     def _leave_role(self) -> bool:
         """Give up the present role, and any lease with it. True if there was a lease."""
-        turn, name = self._turn, self._turn.role
-        if turn.lease is not None and turn.lease.holder != turn.agent:
-            turn.lease = None
-        node = turn.lease
-        if name and name not in self._broken:
+        players, board = self._players, self.at.board
+        node, seat = players.lease, players.seat
+        if seat is not None and seat.name not in self._broken:
             try:
-                role = self._roles[name]
-                if (report := self._trees.ask(name, role, role.leave)) is not None:
-                    check_report(turn.board.problem, report)
-                self._hand_back(report)
+                report = seat.role.leave(players.turn_at(seat._replace(lease=node, node=None)))
+                if isinstance(report, Suspension) and node is not None:
+                    players.suspend(seat, node)
+                    players.seat = None
+                elif report is not None:
+                    check_report(board.problem, report)
+                    self._hand_back(report)
             except FAULTS as error:
-                self._role_failed(name, error, turn.board.number_of(node))
+                self._role_failed(seat.name, error, board.number_of(node))
         self._hand_back(None)
-        turn.role = ""
+        players.seat, self._turn.role = None, ""
         if node is not None:
-            self._run.review(turn.agent, self.at)
+            self._run.review(self._turn.agent, self.at)
         return node is not None
 
     async def _look(self, splitter: Splitter, job: LookJob) -> None:
@@ -147,31 +191,23 @@ class Visit:
             if name not in self._broken:
                 self._role_failed(name, error)
             return Role()
-        if not is_ours(type(role)):
-            self.at.users_roles.setdefault(self._agent.number, {})[name] = role
-            self.at.board.doubt.users_roles.add(name)
+        if role.trusted is not True:
+            self.at.board.doubt.untrusted.add(name)
         return role
-
-    def _is_ready(self, name: str) -> bool:
-        try:
-            users = name in self.at.board.doubt.users_roles
-            return name not in self._broken and self._trees.is_ready(name, self._roles[name], users)
-        except FAULTS as error:
-            self._role_failed(name, error)
-            return False
 
     def _guess_failed(self, name: str, fault: str) -> None:
         if name not in self._run.bad_guessers:
             self._run.bad_guessers.add(name)
             self._report_fault(fault)
 
-    def _view(self, ready: tuple[str, ...]) -> View:
+    def _view(self, ready: tuple[str, ...], places: Places) -> View:
         run, at, board, agent = self._run, self.at, self.at.board, self._agent
+        roles = ((name, self._players.role(name)) for name in self._able)
         return View(
             agent=agent.number,
             agents=run.agents,
             role=agent.role,
-            roles={name: board.stats.get(name, NO_JOBS) for name in self._roles},
+            roles={name: board.stats.get(name, NO_JOBS) for name in self._kinds},
             lineup=run.lineup,
             kinds=self._kinds,
             ready=ready,
@@ -186,30 +222,45 @@ class Visit:
             time_left=self._turn.time_left,
             job_seconds=run.job_seconds(at),
             rng=agent.rng,
-            guesses=at.guesses.of(self._able, at.features, len(board.alive), self._guess_failed),
+            guesses=at.guesses.of(roles, at.features, len(board.alive), self._guess_failed),
+            part=at.part.number,
+            tuning=board.tuning,
+            places=places,
         )
 
-    def _choose(self, ready: tuple[str, ...]) -> Choice:
-        view = self._view(ready)
+    def _choose(self, ready: tuple[str, ...]) -> Decision:
+        places = Places(self._run, self.at.board.tree, self._agent.number)
         try:
-            choice = self._checked(self._agent.policy.choose(view))
+            decision = self._ask_policy(ready, places)
         except FAULTS as error:
             self._policy_failed(error)
-            choice = self._checked(self._agent.policy.choose(view))
-        if choice.role in self._broken or choice.role not in self._able:
+            decision = self._ask_policy(ready, places)
+        still_held = weakref.ref(places)
+        del places
+        if (kept := still_held()) is not None:
+            kept.freeze()
+        name = decision.choice.role
+        if name in self._broken or name not in self._able:
             # To wait for it would be to wait for ever.
-            why = "has failed" if choice.role in self._broken else f"takes no {self._model} problem"
-            searches = (name for name in ready if self._kinds[name] == "search")
-            return Choice(next(searches, ready[0]), f"{choice.role} {why}")
-        return choice
+            why = "has failed" if name in self._broken else f"takes no {self._model} problem"
+            searches = (other for other in ready if self._kinds[other] == "search")
+            return Decision(Choice(next(searches, ready[0]), f"{name} {why}"), decision.part)
+        return decision
 
-    def _checked(self, answer: str | Choice) -> Choice:
+    def _ask_policy(self, ready: tuple[str, ...], places: Places) -> Decision:
+        answer = self._agent.policy.choose(self._view(ready, places))
         choice = answer if isinstance(answer, Choice) else Choice(answer)
-        if choice.role not in self._roles:
-            raise unknown("role", str(choice.role), self._roles)
+        if choice.role not in self._kinds:
+            raise unknown("role", str(choice.role), self._kinds)
         if not isinstance(choice.figures, Mapping):
             raise TypeError(f"figures must be a mapping, not {choice.figures!r}")
-        return choice
+        if (part := places.part_of(choice)) is not None and part is not self.at.part:
+            # It stays if it has just found no work there.
+            vain = self._run.agenda.passed_over(self._agent.number, part)
+            return Decision(choice, None if vain else part)
+        trial = choice.trial or getattr(self._agent.policy, "own_trees", False) is True
+        leases = self._kinds[choice.role] == "search" and not trial
+        return Decision(choice, part, places.node_of(choice, leases))
 
     def _learn(self, outcome: Outcome) -> None:
         try:
@@ -217,62 +268,77 @@ class Visit:
         except FAULTS as error:
             self._policy_failed(error)
 
-    def _take_up(self, choice: Choice) -> None:
-        agent = self._agent
+    def _take_up(self, choice: Choice, seat: Seat) -> None:
+        agent, trees = self._agent, self.at.board.trees
         if choice.role != agent.role:
             self._run.log.switch(agent.number, self.at.part, agent.role, choice)
         agent.role = self._turn.role = choice.role
-        self._trees.resume(choice.role)
+        if choice.trial and seat.tree is trees.main and trees.unused:
+            seat.tree.role = seat.name
+        self._players.take(seat)
+        self.has_worked = True
 
-    async def _run_job(self, name: str) -> Outcome | None:
-        run, at, turn = self._run, self.at, self._turn
-        at.working[turn.agent], number, outcome = name, None, None
+    async def _run_job(self, seat: Seat, trial: bool) -> Outcome | None:
+        run, at, players = self._run, self.at, self._players
+        name, role, agent = seat.name, seat.role, self._agent.number
+        at.working[agent], number, outcome = name, None, None
         try:
-            role = self._roles[name]
-            job = self._trees.ask(name, role, role.claim, starting=True)
+            turn = players.turn_at(seat)
+            try:
+                job = role.claim(turn)
+            finally:
+                players.seat = seat = Seat(name, role, turn.board.tree, turn.lease)
             if self._model == "multi-unit":  # Other processes are sent single units alone.
                 job = attrs.evolve(job, portable=False)
-            node = job.node or turn.lease
-            leased = node is not None and node.holder == turn.agent
-            brief = node is not None and leased and run.large and holds_up(turn, node)
+            node, trusted = job.node or turn.lease, role.trusted is True
+            leased = node is not None and node.holder == agent
+            brief = node is not None and leased and turn.large and turn.holds_up(node)
             number = at.board.number_of(node)
-            done = await run.execute(turn.agent, at, job, name, brief)
-            if done is not None and not is_ours(job.function):
-                check_report(at.board.problem, done.report)
-            if done is None or not self._agent.up:
+            try:
+                done = await run.execute(agent, at, job, name, brief, trusted)
+                if done is not None and not trusted:
+                    check_report(at.board.problem, done.report)
+                if done is not None and self._agent.up:
+                    report, seconds = done.report, done.seconds
+                    outcome, lease = at.board.post(
+                        agent, name, node, report, seconds, leased, trial
+                    )
+                    players.seat = seat = seat._replace(lease=lease or players.lease)
+                    run.log.job(agent, at.part, outcome, done)
+                    check_counting(name, role, done)
+            finally:
+                role.job_finished(players.turn_at(seat), outcome)
+            if outcome is None:
                 # The role may have pruned against an allocation that the board will now never see.
-                self._discard(name)
-                self._roles[name] = self._made(name)
-            else:
-                outcome, turn.lease = at.board.post(
-                    turn.agent, name, node, done.report, done.seconds, leased
-                )
-                run.log.job(turn.agent, at.part, outcome, done)
+                self._discard()
         except FAULTS as error:
             self._role_failed(name, error, number)
         finally:
-            del at.working[turn.agent]
-        run.review(turn.agent, at)
+            del at.working[agent]
+        run.review(agent, at)
         return outcome
 
     def _hand_back(self, report: Report | None) -> None:
-        turn = self._turn
-        if turn.lease is not None and self._run.audit_error is None:
-            turn.board.hand_back(turn.agent, turn.role, turn.lease, report)
-        turn.lease = None
-        turn.board.races.end(turn.agent, "abort")
+        board, agent, node = self.at.board, self._agent.number, self._players.lease
+        if node is not None and self._run.audit_error is None:
+            board.hand_back(agent, self._turn.role, node, report)
+        board.trees.end_race(agent, "abort")
 
-    def _discard(self, name: str) -> None:
-        """The node goes back whole, and the role lets go of whatever it shares."""
+    def _discard(self) -> None:
+        """The node goes back whole, and the role object lets go of what it shares, and is dropped."""
         self._hand_back(None)
-        with contextlib.suppress(*FAULTS):
-            self._trees.ask(name, self._roles[name], self._roles[name].leave)
+        players = self._players
+        if (seat := players.seat) is not None:
+            with contextlib.suppress(*FAULTS):
+                seat.role.leave(players.turn_at(Seat(seat.name, seat.role, seat.tree)))
+            players.roles.pop(seat.name, None)
+        players.seat = None
 
     def _give_up(self, name: str) -> None:
         self._broken.add(name)
-        self._trees.release()
+        self._players.release()
         if name == self._turn.role:
-            self._discard(name)
+            self._discard()
 
     def _role_failed(self, name: str, error: BaseException, node: int | None = None) -> None:
         if isinstance(error, AuditError):

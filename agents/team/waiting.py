@@ -8,17 +8,20 @@ from bidboard.agents.team.board_run import BoardRun
 
 MAX_BYTES = 256 << 20
 FEWEST_BOARDS = 4
-BYTES_PER_BID = 5000  # About what a tree and its warm starts take. A note may add its `nbytes`.
+BYTES_PER_BID = 5000  # About what a tree and its warm starts take.
 
 
 class Waiting:
+    """Those boards and their sizes. A note or a suspended role may add its `nbytes`."""
+
     def __init__(self) -> None:
         self._sizes: dict[BoardRun, int] = {}
         self._bytes = 0
 
     def add(self, at: BoardRun) -> None:
-        notes = sum(getattr(note, "nbytes", 0) for note in at.board.notes.values())
-        self._sizes[at] = BYTES_PER_BID * len(at.part.bids) + notes
+        suspended = (role for tree in at.board.trees for role in tree.suspended.values())
+        kept = sum(getattr(one, "nbytes", 0) for one in (*at.board.notes.values(), *suspended))
+        self._sizes[at] = BYTES_PER_BID * len(at.part.bids) + kept
         self._bytes += self._sizes[at]
 
     def discard(self, at: BoardRun) -> None:

@@ -148,13 +148,13 @@ def table(rows: Iterable[Sequence[object]], left: int = 1) -> str:
     )
 
 
-def overrides(settings: list[str]) -> dict[str, Any]:
+def overrides(settings: list[str], flag: str = "--set") -> dict[str, Any]:
     from bidboard.scenarios.toml_settings import parse_value
 
     changes = {}
     for setting in settings:
         key, equals, value = setting.partition("=")
         if not equals:
-            raise InputError(f"--set takes KEY=VALUE, not {setting!r}")
+            raise InputError(f"{flag} takes KEY=VALUE, not {setting!r}")
         changes[key.strip()] = parse_value(value.strip())
     return changes

@@ -18,6 +18,7 @@ from bidboard.cli.common import (
     answer,
     given,
     live_display,
+    overrides,
     printable,
     table,
 )
@@ -45,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--pool", choices=("auto", "wait", "off"), help="when AD3 jobs go to other processes")
     add("--latency", type=float, metavar="S", help="between each agent and the board")
+    add("--tuning", action="append", metavar="NAME=VALUE", help="such as longest_job=0.01")
     add("--scheduler", metavar="ADDRESS", help="run solver jobs on this Dask cluster")
     add("--csv", metavar="PATH", help="write the winners to a CSV file")
     add(
@@ -60,6 +62,8 @@ def execute(arguments: argparse.Namespace) -> None:
 
     def call() -> "Result":
         options = given(arguments, *TEAM, *CLEARING, *READING, *names)
+        if arguments.tuning:
+            options["tuning"] = overrides(arguments.tuning, "--tuning")
         if arguments.witness is not None:
             from bidboard.market.formats.winners import read_winners
 

@@ -18,7 +18,6 @@ from bidboard.gym.relay import Relay
 from bidboard.market.auction import Auction
 from bidboard.market.checks import seed_sequence
 from bidboard.market.formats.files import Source, as_auction
-from bidboard.market.jit import load_kernels
 
 Draw = Callable[[np.random.Generator], Auction | Source]
 
@@ -28,12 +27,11 @@ class Auctions:
         self, source: Sequence[Auction] | Draw, team: TeamSettings, time_limit: float
     ) -> None:
         self.team, self._source, self._time_limit = team, source, time_limit
-        self._repeatable = team.ready_made  # A user's role may depend on anything.
         self._keys: dict[int, tuple[Auction, int]] = {}  # By its place, which may get another.
         self._keys_given, cast = 0, Cast(team)
+        self._repeatable = cast.trusted  # Another role may depend on anything.
         if isinstance(source, list | tuple) and any(map(may_have_units, source)):
             cast.check("multi-unit")
-        load_kernels()
 
     def order(self, rng: np.random.Generator, seed: int | None) -> Order:
         source, key = self._source, None

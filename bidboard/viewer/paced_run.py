@@ -88,7 +88,7 @@ class PacedRun:
         subject, auction = self._subject, self._subject.content
         assert isinstance(auction, Auction)
         rule = prepare(subject.payments)
-        ranks = None if rule == "critical" else ranks_for(auction, None, 0, settings.ready_made)
+        ranks = None if rule == "critical" else ranks_for(auction, None, 0)
         self._team = Team(settings, self._clock, events, seed_sequence(subject.seed))
         self._interventions = Interventions(self._team, None, events)
         self._interventions.announce_team()

@@ -5,8 +5,8 @@
 - Against any other at the top of the tree, the board looks for a counterexample.
 - Before a tree that rests on any role's word stays closed, it looks once more, in the whole problem.
 
-Checks take a small share of the team's time, and more where a claim is suspicious: it comes from a
-user's role, or it is hasty. Work is counted in nanoseconds, as on a `Meter`.
+Checks take a small share of the team's time, and more where a claim is suspicious: its role is not
+`trusted`, or it is hasty. Work is counted in nanoseconds, as on a `Meter`.
 """
 
 import math
@@ -36,7 +36,7 @@ FEW_NODES = 10  # A close is hasty if its role has visited fewer nodes than this
 WIDE_GAP = 0.02  # and this share of the node's bound was left to close.
 TOP_LEVELS = 2  # The top of the tree at first.
 LEVEL_SECONDS = 0.1  # It gains a level each time that the team's time doubles from this.
-MORE_LEVELS = 3  # It is this much deeper after a hasty close, and for a user's role.
+MORE_LEVELS = 3  # It is this much deeper after a hasty close, and for an untrusted role.
 
 
 class Facts(Protocol):
@@ -53,7 +53,7 @@ class Facts(Protocol):
 
 @attrs.frozen(eq=False)
 class Refutation:
-    """One of `roles` made a false claim, which `witness` shows if there is one.
+    """A false claim by one of `roles`, which `witness` shows if there is one.
 
     Unless it is `decided`, they all get another try.
     """
@@ -71,10 +71,10 @@ class Refutation:
 
 
 class Doubt:
-    """`users_roles` names the roles that are not ours. `alarmed` is set by a hasty close."""
+    """One part's checks. `untrusted` names roles, and `alarmed` is set by a hasty close."""
 
     def __init__(self) -> None:
-        self.users_roles: set[str] = set()
+        self.untrusted: set[str] = set()
         self._believed: dict[str, None] = {}  # The roles on whose word the tree rests.
         self._pending: Refutation | None = None
         # Refuted a proof by several roles. It is kept from them, to see which one cuts it off.
@@ -89,8 +89,8 @@ class Doubt:
         return TOP_LEVELS + gained + MORE_LEVELS * self.alarmed
 
     def sends_back(self, facts: Facts, role: str, node: Node, report: Report) -> bool:
-        """Whether one of our roles must search its leased node again. That happens only once."""
-        if self.alarmed or role in self.users_roles or isinstance(report, CertifiedReport):
+        """Whether a trusted role must search its leased node again. That happens only once."""
+        if self.alarmed or role in self.untrusted or isinstance(report, CertifiedReport):
             return False
         self.alarmed = node.depth < MORE_LEVELS and _is_hasty(facts, role, node, report)
         return self.alarmed
@@ -102,8 +102,8 @@ class Doubt:
         branches = report.branches if leased else None
         if branches is None and _with_slack(facts, report.bound) >= node.bound:
             return None
-        users = role in self.users_roles
-        at_top = node.depth < self.top_levels(facts) + MORE_LEVELS * users
+        untrusted = role in self.untrusted
+        at_top = node.depth < self.top_levels(facts) + MORE_LEVELS * untrusted
         if isinstance(report, CertifiedReport) and (
             at_top or 1e9 * SHARE * seconds > _overhead(facts)
         ):
@@ -112,14 +112,14 @@ class Doubt:
         self._believed[role] = None
         witness = self._still_unexplained(facts)
         if witness is None and at_top:
-            suspicious = users or _is_hasty(facts, role, node, report)
+            suspicious = untrusted or _is_hasty(facts, role, node, report)
             witness = self._look_in(facts, node, seconds, suspicious)
         if witness is None or (cause := witness.flaw_in(report, node, leased)) is None:
             return None
         refutation = Refutation([role], cause, witness)
-        if not users:
+        if not untrusted:
             return refutation
-        # A user's role may drop an allocation for an equal one elsewhere, so this proves nothing
+        # An untrusted role may drop an allocation for an equal one elsewhere, so this proves nothing
         # until the whole tree's bound falls below it.
         held = self._pending and self._pending.witness
         if not held or witness.revenue > held.revenue:
@@ -134,7 +134,7 @@ class Doubt:
         if not (tree.closed and self._believed):
             return None
         roles, self._believed = list(self._believed), {}
-        suspicious = not self.users_roles.isdisjoint(roles)
+        suspicious = not self.untrusted.isdisjoint(roles)
         work = 1e9 * SHARE * _seconds(facts) - _overhead(facts) + SUSPICION * suspicious
         if (witness := _look(facts, Subproblem(), work)) is None:
             return None

@@ -1,4 +1,4 @@
-"""Checks a report from a user's role, before the board or a kernel relies on it."""
+"""Checks a report from a role that is not trusted, before the board or a kernel relies on it."""
 
 import math
 

@@ -123,7 +123,7 @@ class _Feed:
     def _deliver(self) -> None:
         while (event := self._queue.get()) is not None:
             try:
-                exit_safely(self._observer, event, ours=False)
+                exit_safely(self._observer, event, trusted=False)
             except (Exception, SystemExit) as error:
                 if not self._raised:
                     self._raised = True

@@ -27,12 +27,14 @@ from bidboard.blackboard.parts.memory import Memory
 from bidboard.blackboard.parts.part import Division, Part, Piece, Split
 from bidboard.blackboard.tolerance import ROUNDING, slack, tolerance_at
 from bidboard.blackboard.tree import Node
+from bidboard.blackboard.tuning import DEFAULT, Tuning
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.problem import Problem, all_bids, numbers, restrict
 
 
 class Parts:
-    """
+    """All the parts of one problem, with their boards.
+
     Attributes:
         board: The root's, which stays when it is closed.
         memory: Every part but the root.
@@ -42,8 +44,10 @@ class Parts:
         races: How the races on boards that are gone ended.
     """
 
-    def __init__(self, problem: Problem, witness: Witness | None = None) -> None:
-        self.board = Board(problem, witness)
+    def __init__(
+        self, problem: Problem, witness: Witness | None = None, tuning: Tuning = DEFAULT
+    ) -> None:
+        self.board = Board(problem, witness, tuning=tuning)
         bound, goods = self.board.bound, np.arange(problem.n_goods, dtype=np.int32)
         self.root = Part(0, all_bids(problem), NO_BIDS, 0.0, bound, bound, None, self.board)
         self.root.goods, self.root.n_goods = goods, len(goods)
@@ -116,7 +120,7 @@ class Parts:
 
     def race_endings(self) -> Counter[str]:
         boards = (self.board, *(part.board for part in self._open if part.board))
-        return sum((board.races.endings for board in boards), self.races)
+        return sum((board.trees.endings for board in boards), self.races)
 
     def _part_for(self, piece: Piece, changed: list[Part]) -> Part:
         part = self.memory.recall(piece.bids)
@@ -134,7 +138,7 @@ class Parts:
         part.n_goods = problem.n_goods
         # Any share of an allocation is an allocation, so a part needs no more of the witness.
         witness = self._witness and Witness.of(problem, numbers(self._witness.holds[part.bids]))
-        board = part.board = Board(problem, witness, part.bound)
+        board = part.board = Board(problem, witness, part.bound, self.board.tuning)
         board.doubt = part.doubt = part.doubt or board.doubt
         board.warm = self.board.warm
         if self.emit is not None:
@@ -221,7 +225,7 @@ class Parts:
     def _close_board(self, part: Part) -> None:
         assert part.board is not None
         self._keep_prices(part)
-        self.races.update(part.board.races.endings)
+        self.races.update(part.board.trees.endings)
         part.board, part.goods = None, NO_BIDS
         del self._open[part]
 

@@ -1,7 +1,6 @@
 """Keeps account, from a run's events, of where the team's time went and why its agents switched."""
 
 import bisect
-import contextlib
 import math
 import numbers
 from collections import Counter, defaultdict
@@ -11,7 +10,6 @@ import numpy as np
 
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.blackboard.events.stream import Event
-from bidboard.market.errors import InputError
 
 ACTIVITIES = ("presolve", "finding", "bounding", "searching", "trials", "waiting")
 START = "(start)"  # Stands for the role before an agent's first.
@@ -30,7 +28,6 @@ class Account:
 
     def __init__(self, team: TeamSettings) -> None:
         self._kinds = {name: make().kind for name, make in team.role_makers().items()}
-        self._own_trees = _has_own_trees(team)
         self._journey = 2 * team.latency
         self._spent: defaultdict[tuple[str, str], float] = defaultdict(
             float
@@ -46,15 +43,14 @@ class Account:
             start = event.time - data["seconds"]
             self._first_job = min(self._first_job, start - self._journey)
             self._parts[data["part"]][data["role"]] += data["seconds"]
+            if data.get("trial"):
+                self._tried.add((data["part"], data["role"]))
             if data["agent"] < MOST_LANES:
                 self._lanes[data["agent"]].append((start, event.time, data["role"]))
         elif event.kind == "switch":
             self._switch(event)
         elif event.kind == "progress":
             self._progress.append([event.time, data["revenue"], data["upper_bound"]])
-        elif event.kind == "team":  # A timeline or a script may have set another policy.
-            with contextlib.suppress(InputError):  # A class that only its name stands for.
-                self._own_trees = _has_own_trees(TeamSettings(policy=data["policy"]))
         elif event.kind == "solve":
             self._begin(event.time, data["agents"])
         elif event.kind == "solved":
@@ -100,16 +96,17 @@ class Account:
         self._parts = defaultdict(lambda: defaultdict(float))
         self._lanes: defaultdict[int, list[tuple[float, float, Any]]] = defaultdict(list)
         self._progress: list[list[float]] = []
+        self._tried: set[tuple[int, str]] = set()
 
     def _end(self, time: float) -> None:
         first_job = max(min(self._first_job, time), self._began)
         self._spent["presolve", ""] += self._agents * (first_job - self._began)
-        for roles in self._parts.values():
+        for part, roles in self._parts.items():
             searches = [role for role in roles if self._kinds.get(role) == "search"]
             leader = max(searches, key=roles.__getitem__, default=None)
             for role, seconds in roles.items():
                 activity = _BY_KIND.get(self._kinds.get(role, ""), "searching")
-                if self._own_trees and role in searches and role != leader:
+                if (part, role) in self._tried and role != leader:
                     activity = "trials"
                 self._spent[(activity, role) if role else ("presolve", "")] += seconds
         worked = sum(sum(roles.values()) for roles in self._parts.values())
@@ -128,7 +125,3 @@ class Account:
                 for name, value in figures[:MOST_FIGURES]
             )
             self._switches.append([event.time, data["agent"], *key, ", ".join(texts)[:200]])
-
-
-def _has_own_trees(team: TeamSettings) -> bool:
-    return getattr(team.new_policy(), "own_trees", False) is True

@@ -95,7 +95,8 @@ def _facts(scenario: Scenario) -> bytes:
             facts[key] = plain(value)
         elif key == "payments" or value != getattr(bare, key):
             facts[key] = identity(value)
-    for table, key in (facts["devices"], "capacity"), *((g, "units") for g in facts["goals"]):
+    later = (facts["devices"], "capacity"), (facts["team"], "tuning")
+    for table, key in (*later, *((goal, "units") for goal in facts["goals"])):
         if not table[key]:
             del table[key]  # As in the keys that are stored.
     if own := [identity(one) for one in scenario.bidders if not isinstance(one, str)]:

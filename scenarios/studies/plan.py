@@ -111,7 +111,9 @@ class Trial:
         }
 
     def team(self) -> TeamSettings:
-        return attrs.evolve(self.entrant.team(self.agents, self.latency), **self.subject.team)
+        team = self.entrant.team(self.agents, self.latency)
+        tuning = self.subject.content.team.tuning if self.subject.is_market else {}
+        return attrs.evolve(team, **self.subject.team, tuning={**tuning, **team.tuning})
 
 
 def load_plan(source: PlanSource) -> tuple[Plan, list[Trial]]:

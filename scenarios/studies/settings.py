@@ -1,6 +1,7 @@
 """A study's plan, as a file or a dict gives it. docs/studies.md describes the keys."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,9 +9,9 @@ import attrs
 import numpy as np
 
 from bidboard.agents.auctioneer.mechanisms import new_mechanism
-from bidboard.agents.policies import by_name
-from bidboard.agents.policies.parameters import call_text, parse_parameters, with_parameters
+from bidboard.agents.policies import policy_by_name
 from bidboard.agents.runtime.clocks import ClockName, check_clock
+from bidboard.agents.runtime.parameters import changed, parse_parameters
 from bidboard.agents.runtime.plugins import name_of, split_call, split_names
 from bidboard.agents.team.settings import MAX_AGENTS, TeamSettings
 from bidboard.market.auction import Auction
@@ -20,21 +21,23 @@ from bidboard.market.errors import InputError, unknown
 from bidboard.market.generators.generate import generate
 from bidboard.market.settings import structure
 from bidboard.scenarios.studies.markets import Markets
-from bidboard.scenarios.studies.sweeps import Point, cell_of, points_of
+from bidboard.scenarios.studies.sweeps import Point, cell_of, dotted, points_of
 
 METHODS = ("ad3", "ad3-plain", "lp", "highs-ds", "highs-ipm")
 FIXED_TEAMS = ("lp", "clique", "lp,clique", "lp,core", "clique,core")  # For "fixed-teams".
+_TABLES = ("roles", "tuning")
 
 
 @attrs.frozen(kw_only=True)
 class Entrant:
     """One of the teams compared. With a `method`, it solves only the linear relaxation.
 
-    `set` and `sweep` are for the policy's parameters.
+    `set` and `sweep` are for the policy's parameters, a role's as `roles.lp.cuts_after`, and the
+    team's as `tuning.longest_job`.
     """
 
     name: str = ""
-    policy: Any = attrs.field(default="adaptive", converter=by_name)
+    policy: Any = attrs.field(default="adaptive", converter=policy_by_name)
     roles: Any = None
     others: str | None = None  # The role of every agent beyond those that `roles` lists.
     presolve: bool | None = None
@@ -91,23 +94,39 @@ class Entrant:
         if roles and self.others:
             roles += [self.others] * min(agents - len(roles), 256)
         policy, parameters = self._call()
-        if isinstance(policy, str):
-            policy = call_text(policy, parameters)
-        elif parameters:
-            policy = with_parameters(policy, parameters, policy)
-        return TeamSettings(
+        own = {key: value for key, value in parameters.items() if "." not in key}
+        team = TeamSettings(
             agents=agents,
-            policy=policy,
+            policy=changed("policy", policy, own),
             roles=roles,
             latency=latency,
             presolve=self.presolve,
             pool="off",
+            tuning=_under("tuning", parameters),
         )
+        of_roles = _under("roles", parameters)
+        for key in parameters.keys() - own.keys():
+            if not re.fullmatch(r"tuning\.\w+|roles\..+\.\w+", key):
+                raise InputError(f"{key} must be tuning.NAME, or roles.ROLE.NAME")
+        for name in {key.rpartition(".")[0] for key in of_roles} - dict(team.lineup()).keys():
+            raise unknown("role", name, dict(team.lineup()))
+        lineup = [changed("role", role, _under(name, of_roles)) for name, role in team.lineup()]
+        return attrs.evolve(team, roles=lineup) if of_roles else team
 
     def _call(self) -> tuple[Any, dict[str, Any]]:
+        """The policy without parameters, and all that is set. TOML reads a dotted key as tables."""
+        tables = {k: v for k, v in self.set.items() if k in _TABLES and isinstance(v, Mapping)}
+        given = {key: value for key, value in self.set.items() if key not in tables} | dotted(
+            tables
+        )
         if not isinstance(self.policy, str):
-            return self.policy, dict(self.set)
-        return split_call(self.policy)[0], {**parse_parameters(self.policy), **self.set}
+            return self.policy, given
+        return split_call(self.policy)[0], {**parse_parameters("policy", self.policy), **given}
+
+
+def _under(table: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    start = f"{table}."
+    return {key.removeprefix(start): v for key, v in parameters.items() if key.startswith(start)}
 
 
 @attrs.frozen(kw_only=True)

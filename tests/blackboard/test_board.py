@@ -94,7 +94,7 @@ def test_a_restart_keeps_the_bound_and_voids_leases(board):
     _, lease = split(
         board, Branch(accepted=[0], bound=15), Branch(rejected=[0], bound=12), keep=True
     )
-    board.tree.restart()
+    board.restart(board.tree)
     assert (lease.closed, board.tree.best_open(), board.bound) == (True, board.tree.root, 15)
 
 
@@ -106,20 +106,18 @@ def test_reduced_prices_rule_bids_out(board):
 
 def test_races_end_in_abort_prune_or_solve(board):
     (left, right), _ = split(board, Branch(accepted=[1]), Branch(rejected=[1]))
-    aborted = board.races.begin(1, 0, left, "lp", 0.0)
-    pruning = board.races.begin(2, 0, left, "lp", 0.0)
-    nested = board.races.begin(3, 2, pruning.tree.root, "lp", 0.0)
-    solving = board.races.begin(4, 0, right, "lp", 0.0)
-    nested.tree.lease(nested.tree.root, 3, "nag")
-    board.post(3, "nag", nested.tree.root, Report(branches=()), 0.1)
-    assert (nested.ending, pruning.ending, aborted.ending, left.closed) == (
-        "prune",
-        "prune",
-        "abort",
-        True,
+    endings = {}
+    board.emit = lambda kind, **data: (
+        kind == "race" and endings.update({data["agent"]: data["ending"]})
     )
-    board.post(4, "nag", solving.tree.root, Report(winners=[2]), 0.1)
-    assert (solving.ending, right.closed) == ("solve", False)
+    board.trees.race(1, left)
+    nested = board.trees.race(3, board.trees.race(2, left).root)
+    solving = board.trees.race(4, right)
+    nested.lease(nested.root, 3, "nag")
+    board.post(3, "nag", nested.root, Report(branches=()), 0.1)
+    assert (endings, left.closed) == ({3: "prune", 2: "prune", 1: "abort"}, True)
+    board.post(4, "nag", solving.root, Report(winners=[2]), 0.1)
+    assert (endings[4], right.closed) == ("solve", False)
 
 
 def test_old_successes_fade():
@@ -172,7 +170,7 @@ def test_the_bound_follows_the_leases(board):
 
 def test_a_lapsed_lease_is_not_credited_with_a_share_of_the_proof(board):
     _, lease = split(board, Branch(accepted=[0]), Branch(rejected=[0]), keep=True)
-    board.tree.restart()
+    board.restart(board.tree)
     outcome, _ = board.post(0, "lp", lease, Report(closed=0.999, keep=True), 0.1, leased=True)
     assert outcome.seconds_to_proof > 1
 

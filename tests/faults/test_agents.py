@@ -167,19 +167,21 @@ def test_a_study_outlives_a_killed_worker(plan, tmp_path):
     assert (again["resumed"], again["failed"]) == (2, 0)
 
 
-def test_a_role_is_asked_again_if_asking_another_has_taken_its_work_away():
-    """`lp` does so when it takes in its cuts: the tree starts again, and `nag` has no master left."""
+def test_a_nagger_outlives_restarts_that_take_its_master_away():
+    """`lp` restarts the tree when it takes in its cuts, and `nag` then has no master left."""
     restarts = []
 
     class Restarter(bidboard.Role):
         def ready(self, turn):
-            tree = turn.board.tree
-            if turn.agent == 1 and tree.root.children and tree.leased and len(restarts) < 12:
-                restarts.append(tree.restart())
-                turn.board.races.settle()
-            return False
+            return bool(turn.board.tree.root.children) and len(restarts) < 12
 
-    options = {"policy": "fixed", "agents": 2, "clock": "simulated", "time_limit": 0.3}
+        def claim(self, turn):
+            return bidboard.Job(lambda *_: bidboard.Report())
+
+        def job_finished(self, turn, outcome):
+            restarts.append(turn.restart())
+
+    options = {"policy": "fixed", "agents": 3, "clock": "simulated", "time_limit": 0.3}
     auction = bidboard.generate("L3", goods=60, bids=300)
     result = bidboard.solve(auction, roles=["trv", "nag", Restarter], presolve=False, **options)
     assert (len(restarts) > 5, result.faults) == (True, ())

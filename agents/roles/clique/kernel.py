@@ -164,11 +164,11 @@ def _top_level(graph: Graph, trail: Trail, meter: Meter) -> None:
     if at.revenue + worth <= at.cutoff:  # The cheapest bound goes first.
         _close(graph, trail)
     else:
-        _build_graph(graph, count, meter)
+        build_graph(graph, count, meter)
 
 
 @helper
-def _build_graph(graph: Graph, count: int, meter: Meter) -> None:
+def build_graph(graph: Graph, count: int, meter: Meter) -> None:
     n_words = graph.at.n_words = (count + 63) >> 6
     askers = graph.member_askers[: graph.problem.n_goods * n_words]
     for word in range(len(askers)):
@@ -193,7 +193,7 @@ def _lower_level(graph: Graph, trail: Trail, meter: Meter) -> None:
         if graph.branch_starts[depth] + 64 * n_words > len(graph.branches):
             at.cramped = True
             return
-        _colour(graph, depth, at.cutoff - at.revenue, meter)
+        colour(graph, depth, at.cutoff - at.revenue, meter)
         graph.at.coloured = True
     last = graph.branch_starts[depth] + graph.n_branches[depth] - 1
     if (
@@ -224,7 +224,7 @@ def _lower_level(graph: Graph, trail: Trail, meter: Meter) -> None:
 
 
 @helper
-def _colour(graph: Graph, depth: int, needed: float, meter: Meter) -> None:
+def colour(graph: Graph, depth: int, needed: float, meter: Meter) -> None:
     """List the members that stay unpaid once the bound has reached `needed`, with their bounds."""
     n_words, unpaid, uncoloured, joinable = (
         graph.at.n_words,

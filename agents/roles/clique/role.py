@@ -1,21 +1,23 @@
 """The clique agent: for auctions in which most bids conflict, and the relaxation says little."""
 
+import importlib
 import math
 
 import attrs
 import numpy as np
 
 from bidboard.agents.roles.clique.kernel import Cursor, Graph, index_bids, search
-from bidboard.agents.roles.contract import Features, Turn
+from bidboard.agents.roles.contract import Features, ModelName, Turn
 from bidboard.agents.roles.local.packing import ranked
-from bidboard.agents.roles.search.role import SearchRole
-from bidboard.agents.roles.search.searcher import Searcher, SearchTask
+from bidboard.agents.roles.search.role import Search
+from bidboard.agents.roles.search.searcher import Searcher, SearchNode, SearchTask, free_bids
 from bidboard.agents.roles.search.trail import new_trail
 from bidboard.blackboard.report import Branch, Report
 from bidboard.blackboard.tree import Subproblem, candidates
 from bidboard.market.arrays import Floats, Ints
-from bidboard.market.jit.meter import Meter
+from bidboard.market.jit.meter import Meter, new_meter
 from bidboard.market.problem import Problem, all_bids, restrict
+from bidboard.market.rounding import UNIT
 
 MAX_MEMBERS = 4096
 MAX_BRANCHES = 1 << 18
@@ -23,6 +25,8 @@ MAX_BITS = 1 << 29  # Bids times goods.
 
 
 class CliqueSearcher(Searcher):
+    """The driver of the clique kernel."""
+
     def __init__(self) -> None:
         super().__init__()
         self._shuffle = -1
@@ -154,8 +158,31 @@ def _new_graph(problem: Problem, levels: int) -> Graph:
     )
 
 
-class Clique(SearchRole):
-    make_searcher = CliqueSearcher
+class Clique(Search):
+    """The search under colouring bounds, on bitsets."""
+
+    trusted = True
+
+    @staticmethod
+    def bound(problem: Problem, node: SearchNode | Subproblem, meter: Meter | None = None) -> float:
+        """Each few thousand bids are coloured apart, so that no graph is large."""
+        from bidboard.agents.roles.clique.colouring import colouring_bound
+
+        (free, bound), meter = free_bids(problem, node), meter or new_meter()
+        for first in range(0, len(free), MAX_MEMBERS):
+            local, _ = restrict(problem, free[first : first + MAX_MEMBERS])
+            meter.spend(50_000 + 5 * len(local.goods))
+            rounding = 4 * UNIT * len(local.prices)
+            bound += colouring_bound(_new_graph(local, 3), meter) * (1 + rounding)
+        return bound
+
+    def compile_for(self, model: ModelName) -> None:
+        if not self._own_kernel:
+            importlib.import_module("bidboard.agents.roles.clique.colouring")
+        super().compile_for(model)
+
+    def _new_searcher(self, model: ModelName) -> Searcher:
+        return CliqueSearcher()
 
     def first_guess(self, features: Features) -> float:
         """From the number of cliques, as in `_efforts`."""

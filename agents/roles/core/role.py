@@ -1,78 +1,97 @@
 """A role for each way of searching the core."""
 
-from collections.abc import Callable
-from typing import Protocol
+from typing import Any
 
+import attrs
 import numpy as np
 
-from bidboard.agents.roles.contract import Features, Job, Turn
-from bidboard.agents.roles.core.methods import AnnealedCore, ExactCore, Neighbourhoods
+from bidboard.agents.roles.contract import Features, Job, ModelName, Turn, model_name
+from bidboard.agents.roles.engines import BOTH_MODELS, engine
 from bidboard.agents.roles.favoured import CoreInput
 from bidboard.agents.roles.priced import PricedFinder
 from bidboard.blackboard.report import Report
-from bidboard.market.arrays import Floats
+from bidboard.market.checks import truth
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem
 
 MANY_GOODS = 1200  # With more priced goods, even a core is too large to search whole.
+WHOLE = ("exact", "walks")  # The methods that do, with single units.
 
 
-class _Method(Protocol):
-    def run(self, problem: Problem, meter: Meter, known: CoreInput) -> Report: ...
+class _CoreFinder(PricedFinder):
+    """A finder that gives equal work to each of its methods that suits the board."""
 
+    auction_models = BOTH_MODELS
+    _playing: dict[str, Any] | None = None
+    _work: dict[str, int]
 
-class _CoreRole(PricedFinder):
-    make_method: Callable[[np.random.Generator], _Method]
-    _method: _Method | None = None
+    def compile_for(self, model: ModelName) -> None:
+        for name in "prices", *self._methods(model):
+            engine(name, model)
 
-    def priced_job(self, turn: Turn, known: CoreInput) -> Job:
-        # Jobs draw from the method's generator, and only one runs at a time.
-        self._method = self._method or self.make_method(turn.rng.spawn(1)[0])
-        return Job(self._method.run, (known,), turn.board.tree.root)
-
-
-class Core(_CoreRole):
-    make_method = Neighbourhoods
-
-
-class _WholeCoreRole(_CoreRole):
     def ready(self, turn: Turn) -> bool:
-        return _few_goods(turn.board.prices) and super().ready(turn)
+        return bool(self._suitable(turn)) and super().ready(turn)
 
+    def _methods(self, model: ModelName) -> tuple[str, ...]:
+        raise NotImplementedError
 
-class Exact(_WholeCoreRole):
-    make_method = ExactCore
+    def _suitable(self, turn: Turn) -> tuple[str, ...]:
+        prices, model = turn.board.prices, model_name(turn.board.problem)
+        if model == "single-unit" and prices is not None and np.count_nonzero(prices) > MANY_GOODS:
+            return tuple(name for name in self._methods(model) if name not in WHOLE)
+        return self._methods(model)
 
+    def _priced_job(self, turn: Turn, known: CoreInput) -> Job:
+        if self._playing is None:
+            # Jobs draw from the methods' generator, and only one runs at a time.
+            rng, model = turn.rng.spawn(1)[0], model_name(turn.board.problem)
+            self._playing = {name: engine(name, model)(rng) for name in self._methods(model)}
+            self._work = dict.fromkeys(self._playing, 0)
+        name = min(self._suitable(turn), key=self._work.__getitem__)
+        return Job(self._run, (name, self._playing[name], known), turn.board.tree.root)
 
-class Tabu(_WholeCoreRole):
-    make_method = AnnealedCore
-
-    def first_guess(self, features: Features) -> float:
-        """It gets going sooner than the exact methods."""
-        return 0.7 * super().first_guess(features)
-
-
-class _InTurn:
-    def __init__(self, rng: np.random.Generator) -> None:
-        methods = ExactCore(rng), AnnealedCore(rng), Neighbourhoods(rng)
-        self._work: dict[_Method, int] = dict.fromkeys(methods, 0)
-        self._for_any_size = methods[-1]
-
-    def run(self, problem: Problem, meter: Meter, known: CoreInput) -> Report:
-        least = min(self._work, key=self._work.__getitem__)
-        method = least if _few_goods(known.prices) else self._for_any_size
-        report = method.run(problem, meter, known)
-        self._work[method] += int(meter.used[0])
+    def _run(
+        self, problem: Problem, meter: Meter, name: str, method: Any, known: CoreInput
+    ) -> Report:
+        report: Report = method.run(problem, meter, known)
+        self._work[name] += int(meter.used[0])
         return report
 
 
-class CoreAlone(_CoreRole):
-    """`core` in a team with neither `exact` nor `tabu`. It gives all three methods equal work."""
+@attrs.define(kw_only=True, eq=False, slots=False)
+class Core(_CoreFinder):
+    """The finder that frees a neighbourhood of the incumbent, and solves it exactly.
 
-    make_method = _InTurn
+    Attributes:
+        mixed: With single units, it takes turns at that and at the methods of `Exact` and `Tabu`.
+    """
+
+    trusted = True
+
+    mixed: bool = attrs.field(default=True, validator=truth)
+
+    def _methods(self, model: ModelName) -> tuple[str, ...]:
+        return (*WHOLE * (self.mixed and model == "single-unit"), "neighbourhoods")
 
 
-def _few_goods(prices: Floats | None) -> bool:
-    return (
-        prices is None or len(prices) <= MANY_GOODS or bool(np.count_nonzero(prices) <= MANY_GOODS)
-    )
+class Exact(_CoreFinder):
+    """The finder that solves the whole core exactly, and then a larger one."""
+
+    auction_models = ("single-unit",)
+    trusted = True
+
+    def _methods(self, model: ModelName) -> tuple[str, ...]:
+        return ("exact",)
+
+
+class Tabu(_CoreFinder):
+    """The finder that takes tabu walks through the core."""
+
+    trusted = True
+
+    def first_guess(self, features: Features) -> float:
+        """With single units it gets going sooner than the exact methods."""
+        return (1.0 if features.multi_unit else 0.7) * super().first_guess(features)
+
+    def _methods(self, model: ModelName) -> tuple[str, ...]:
+        return ("walks",)

@@ -52,11 +52,10 @@ class Task:
 
 
 class Cutter:
-    """One agent at a time works with it. `top` is set once it has finished a root."""
+    """One relaxation and its cuts, from node to node. `top` is set once it has finished a root."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self.top: Top | None = None
-        self.sound = True  # No job has been cut short.
         self.least_work = 0.0  # Of its next job, which cannot be stopped before that.
         self._rng = rng
         self._progress: Progress | None = None
@@ -69,7 +68,6 @@ class Cutter:
         return 0 if self._relaxation is None else 200 * len(self._relaxation.rows.problem.goods)
 
     def run(self, problem: Problem, meter: Meter, task: Task) -> Report:
-        self.sound = False
         if self._relaxation is None and not (task.top or task.priced or self._priced):
             return self._price(problem, meter, task)
         if self._relaxation is None:
@@ -77,7 +75,7 @@ class Cutter:
         if task.fresh:
             self.bounds = []
         report = self._work(self._relaxation, problem, meter, task)
-        self.sound, self.least_work = True, self._relaxation.simplex.least_work
+        self.least_work = self._relaxation.simplex.least_work
         return report
 
     def _price(self, problem: Problem, meter: Meter, task: Task) -> Report:
@@ -87,7 +85,6 @@ class Cutter:
         cutoff = cutoff_of(task.revenue, task.step)
         report = bound_node(problem, meter, 0, Subproblem(), task.alive, cutoff, self._progress)
         self._progress, self._priced = cast(Progress, report.start), report.priced
-        self.sound = True
         return attrs.evolve(report, keep=True, start=None, nodes=0)
 
     def _first_relaxation(self, problem: Problem, meter: Meter, task: Task) -> Relaxation:

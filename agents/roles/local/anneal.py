@@ -5,6 +5,8 @@ incumbent with twice as many moves, so that it suits any deadline. Once the boar
 keeps to the bids that they favour, and takes its temperature from the gap.
 """
 
+import functools
+
 import numpy as np
 
 from bidboard.agents.roles.contract import Features, Job, Turn
@@ -37,14 +39,19 @@ class Schedule(Record):
 
 
 class Anneal(PatientRole):
-    def __init__(self) -> None:
-        self._schedule = Schedule.new()
-        self._known: CoreInput | None = None
+    """The finder that anneals over the moves of hill climbing."""
+
+    trusted = True
+    _known: CoreInput | None = None
+
+    @functools.cached_property
+    def _schedule(self) -> Schedule:
+        return Schedule.new()
 
     def first_guess(self, features: Features) -> float:
         return 2 * guess_for_a_finder(features)
 
-    def job(self, turn: Turn) -> Job:
+    def claim(self, turn: Turn) -> Job:
         board = turn.board
         return Job(self._run, (board.winners, CoreInput.of(board), new_random_state(turn.rng)))
 

@@ -44,10 +44,12 @@ class Try(NamedTuple):
 
 
 class Casanova(PatientRole):
-    def __init__(self) -> None:
-        self._try: Try | None = None
+    """The stochastic local search of Hoos and Boutilier."""
 
-    def job(self, turn: Turn) -> Job:
+    trusted = True
+    _try: Try | None = None
+
+    def claim(self, turn: Turn) -> Job:
         return Job(self._run, (new_random_state(turn.rng),))
 
     def _run(self, problem: Problem, meter: Meter, random: RandomState) -> Report:

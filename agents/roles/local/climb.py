@@ -6,13 +6,13 @@ prices favour.
 
 import attrs
 
-from bidboard.agents.roles.contract import Features, Job, Role, Turn
+from bidboard.agents.roles.contract import Features, Job, Turn
 from bidboard.agents.roles.favoured import CoreInput, guess_for_a_finder
 from bidboard.agents.roles.local.climb_kernel import Climb, climb
-from bidboard.agents.roles.local.greedy import THREE
+from bidboard.agents.roles.local.greedy import Weighted
 from bidboard.agents.roles.local.moves import Packing, favoured_packing, new_packing, winners_of
 from bidboard.blackboard.board import Board
-from bidboard.blackboard.report import Report
+from bidboard.blackboard.report import Outcome, Report
 from bidboard.blackboard.tolerance import TOLERANCE
 from bidboard.market.arrays import Ints
 from bidboard.market.jit.meter import Meter
@@ -21,6 +21,8 @@ from bidboard.market.problem import Problem
 
 @attrs.define(eq=False)
 class _Climber:
+    """One climb, which any agent may go on with."""
+
     start: float | CoreInput  # A weighting, or a board with prices.
     greedy: bool
     state: tuple[Packing, Ints, Climb] | None = None
@@ -43,14 +45,15 @@ class _Climber:
         return Report(winners=winners_of(packing.owner, names))
 
 
-class GreedyClimb(Role):
-    """The climbs belong to the board. An agent advances the one that has had the fewest jobs."""
+class GreedyClimb(Weighted):
+    """The hill climber that makes the first move that gains.
 
-    greedy = True
+    The climbs belong to the board. An agent advances the one that has had the fewest jobs.
+    """
 
-    def __init__(self, weightings: tuple[float, ...] = THREE) -> None:
-        self._weightings = weightings
-        self._mine: _Climber | None = None
+    trusted = True
+    _greedy = True
+    _mine: _Climber | None = None
 
     def first_guess(self, features: Features) -> float:
         return 2 * guess_for_a_finder(features)
@@ -59,23 +62,25 @@ class GreedyClimb(Role):
         return bool(self._waiting(turn))
 
     def claim(self, turn: Turn) -> Job:
-        climber = self._mine = min(self._waiting(turn), key=lambda climber: climber.jobs)
+        key, climber = min(self._waiting(turn).items(), key=lambda item: item[1].jobs)
+        self._mine = turn.board.notes.setdefault((_Climber, self._greedy), {})[key] = climber
         climber.agent = turn.agent
         climber.jobs += 1
         return Job(climber.run)
 
-    def leave(self, turn: Turn) -> None:
+    def job_finished(self, turn: Turn, outcome: Outcome | None) -> None:
         if self._mine is not None:
             self._mine.agent, self._mine = None, None
 
-    def _waiting(self, turn: Turn) -> list[_Climber]:
-        self.leave(turn)
-        climbers = turn.board.notes.setdefault(f"climbers {self.greedy}", {})
-        if turn.board.prices is not None:
-            climber = climbers[None] = self._from_incumbent(turn.board, climbers.get(None))
-            return [climber] if climber.waiting else []
-        mine = (climbers.setdefault(c, _Climber(c, self.greedy)) for c in self._weightings)
-        return [climber for climber in mine if climber.waiting]
+    def _waiting(self, turn: Turn) -> dict[float | None, _Climber]:
+        """By weighting; or under None, the one climb from the incumbent."""
+        begun = turn.board.notes.get((_Climber, self._greedy), {})
+        climbers: dict[float | None, _Climber]
+        if turn.board.prices is None:
+            climbers = {c: begun.get(c) or _Climber(c, self._greedy) for c in self.weightings}
+        else:
+            climbers = {None: self._from_incumbent(turn.board, begun.get(None))}
+        return {key: climber for key, climber in climbers.items() if climber.waiting}
 
     def _from_incumbent(self, board: Board, last: _Climber | None) -> _Climber:
         """The last climb, unless the board has left it behind."""
@@ -88,8 +93,10 @@ class GreedyClimb(Role):
                 return last
         known = CoreInput.of(board)
         assert known is not None
-        return _Climber(known, self.greedy)
+        return _Climber(known, self._greedy)
 
 
 class BestClimb(GreedyClimb):
-    greedy = False
+    """The hill climber that makes the move that gains most."""
+
+    _greedy = False

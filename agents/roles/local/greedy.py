@@ -1,27 +1,48 @@
 """Lehmann's greedy allocation for several weightings: the greedy-N of Fukuta and Ito."""
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any
 
-from bidboard.agents.roles.contract import Features, Job, ModelName, Role, Turn
+import attrs
+
+from bidboard.agents.roles.contract import Features, Job, Role, Turn
+from bidboard.agents.roles.engines import BOTH_MODELS
 from bidboard.agents.roles.local.packing import pack, weighted_scores
 from bidboard.blackboard.report import Report
 from bidboard.market.arrays import Ints
+from bidboard.market.checks import check_number
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem, all_bids
 
 THREE = (0.5, 0.0, 1.0)
 BIDS_PER_JOB = 60_000
-NOTE = "greedy weightings"
 
 
-class Greedy(Role):
-    """Takes bids in order of price / size ** c. Each c goes to whichever agent asks first."""
+def _weightings(given: Any) -> tuple[float, ...]:
+    listed = tuple(given) if isinstance(given, list | tuple) and given else (given,)
+    for weighting in listed:
+        check_number("each of the weightings", weighting, 0, 1e300)
+    return listed
 
-    auction_models: ClassVar[tuple[ModelName, ...]] = ("single-unit", "multi-unit")
 
-    def __init__(self, weightings: tuple[float, ...] = THREE) -> None:
-        self._weightings = weightings
+@attrs.define(kw_only=True, eq=False, slots=False)
+class Weighted(Role):
+    """A finder that starts from greedy allocations.
+
+    Attributes:
+        weightings: Each c for which bids are taken in order of price / size ** c.
+    """
+
+    interchangeable = True
+
+    weightings: tuple[float, ...] = attrs.field(default=THREE, converter=_weightings)
+
+
+class Greedy(Weighted):
+    """The finder of greedy allocations. Each weighting goes to whichever agent asks first."""
+
+    auction_models = BOTH_MODELS
+    trusted = True
 
     def first_guess(self, features: Features) -> float:
         return 0.02 + 1e-7 * features.bids
@@ -29,12 +50,12 @@ class Greedy(Role):
     def ready(self, turn: Turn) -> bool:
         if turn.mending:
             return False  # The board began with a greedy allocation, and a better one.
-        return not turn.board.notes.get(NOTE, frozenset()).issuperset(self._weightings)
+        return not turn.board.notes.get(Greedy, frozenset()).issuperset(self.weightings)
 
     def claim(self, turn: Turn) -> Job:
-        taken = turn.board.notes.setdefault(NOTE, set())
+        taken = turn.board.notes.setdefault(Greedy, set())
         count = min(max(BIDS_PER_JOB // len(turn.board.problem.prices), 1), len(THREE))
-        mine = [weighting for weighting in self._weightings if weighting not in taken][:count]
+        mine = [weighting for weighting in self.weightings if weighting not in taken][:count]
         taken.update(mine)
         return Job(_allocate, (mine,))
 

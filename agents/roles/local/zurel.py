@@ -53,18 +53,18 @@ class State(NamedTuple):
 
 
 class Zurel(Role):
-    """It has one run in it, which the first agent to ask takes."""
+    """The approximation of Zurel and Nisan. It has one run in it, which the first agent takes."""
 
-    def __init__(self) -> None:
-        self._state: State | None = None
+    trusted = interchangeable = True
+    _state: State | None = None
 
     def ready(self, turn: Turn) -> bool:
-        if turn.board.notes.get("zurel agent", turn.agent) != turn.agent:
+        if turn.board.notes.get(Zurel, turn.agent) != turn.agent:
             return False
         return self._state is None or self._state.at.unchanged < len(self._state.order)
 
     def claim(self, turn: Turn) -> Job:
-        turn.board.notes["zurel agent"] = turn.agent
+        turn.board.notes[Zurel] = turn.agent
         return Job(self._run)
 
     def _run(self, problem: Problem, meter: Meter) -> Report:

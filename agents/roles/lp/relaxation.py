@@ -95,7 +95,7 @@ class RootTableau:
 
 
 class Builder:
-    """Solves the root over as many jobs as it takes. Any agent may run the next one.
+    """The solving of the root, over as many jobs as it takes. Any agent may run the next one.
 
     A `plain` one reports only the bound, since the board would rule out bids by its prices.
     """
@@ -114,7 +114,6 @@ class Builder:
         self._bound, self._work, self._witness = math.inf, 0, witness
         self._certificate: Certificate = ()
         self.revenue = 0.0  # What it has pruned against.
-        self.failed = False
 
     def run(self, problem: Problem, meter: Meter, revenue: float, step: float) -> Report:
         """Go on. The report is about the root; `relaxation` is set once there is no more to do."""
@@ -123,9 +122,7 @@ class Builder:
         self._prices: Floats | None = None
         self._steps = self._steps or self._build(problem)
         self._work -= int(meter.used[0])
-        self.failed = True  # A generator that has raised only stops from then on.
         next(self._steps, None)
-        self.failed = False
         self._work += int(meter.used[0])
         return CertifiedReport(
             winners=self._winners,

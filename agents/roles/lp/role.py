@@ -2,48 +2,93 @@
 
 import math
 
-from bidboard.agents.roles.contract import Features, Job, Turn
-from bidboard.agents.roles.lp.root import Root
-from bidboard.agents.roles.lp.searcher import LpSearcher
+import attrs
+
+from bidboard.agents.roles.contract import Features, Job, ModelName, Turn, model_name
+from bidboard.agents.roles.engines import BOTH_MODELS, engine
+from bidboard.agents.roles.lp.relaxation import Builder
+from bidboard.agents.roles.lp.root import Root, Upkeep
 from bidboard.agents.roles.lp.tableau import MAX_TIGHT
-from bidboard.agents.roles.search.role import SearchRole
-from bidboard.blackboard.report import Report
+from bidboard.agents.roles.search.role import Search
+from bidboard.agents.roles.search.searcher import Searcher, SearchNode, SearchTask, free_bids
+from bidboard.blackboard.report import Outcome
+from bidboard.blackboard.tree import Node, Subproblem
+from bidboard.market.jit.meter import Meter, new_meter, unbudgeted
+from bidboard.market.problem import Problem
 
 
-class Lp(SearchRole):
-    """Its first jobs on a board solve the root. Later, if the search looks long, they add cuts."""
+@attrs.define(kw_only=True, eq=False, slots=False)
+class Lp(Upkeep, Search):
+    """The search under the linear relaxation.
 
-    make_searcher = LpSearcher
-    _root = "lp"
+    With single units its first jobs on a board solve the root. Later, if the search looks long,
+    they add cuts.
+    """
+
+    auction_models = BOTH_MODELS
+    trusted = True
+
+    @staticmethod
+    def bound(problem: Problem, node: SearchNode | Subproblem, meter: Meter | None = None) -> float:
+        """It solves the node's relaxation from nothing, whatever is left of the meter's budget."""
+        (free, revenue), meter = free_bids(problem, node), unbudgeted(meter or new_meter())
+        if not len(free):
+            return revenue
+        builder = Builder(free, None, cuts=False, plain=True)
+        report = builder.run(problem, meter, 0.0, 0.0)
+        while builder.relaxation is None and not meter.exhausted:
+            report = builder.run(problem, meter, builder.revenue, 0.0)
+        return revenue + max(report.bound, builder.revenue)
 
     def first_guess(self, features: Features) -> float:
         """Its tableau is dense, and its bound is weak where most bids conflict."""
-        size = features.bids * max(features.bids / 3000, 1) ** 2
-        size *= max(min(features.goods, features.bids) / (2 * MAX_TIGHT), 1) ** 3
+        tight = min(features.goods, features.bids) / MAX_TIGHT
+        if features.multi_unit:
+            return 1e-5 * features.bids * max(tight, 1) ** 3
+        size = features.bids * max(features.bids / 3000, 1) ** 2 * max(tight / 2, 1) ** 3
         return 1e-5 * size * math.exp(7 * features.conflict**2)
 
     def ready(self, turn: Turn) -> bool:
-        root = Root.of(turn, self._root)
-        return root.needs_work(turn) or (root.relaxation is not None and super().ready(turn))
+        if (root := self._root(turn)) is None:
+            return super().ready(turn)
+        return root.needs_work(turn, self) or (root.relaxation is not None and super().ready(turn))
 
     def claim(self, turn: Turn) -> Job:
-        root = Root.of(turn, self._root)
-        root.players[turn.role] = None
-        return root.job(turn) if root.needs_work(turn) else self._search(turn)
+        if (root := self._root(turn)) is not None:
+            root.players[turn.role] = None
+            if root.needs_work(turn, self):
+                return root.job(turn, self)
+        return self._search(turn, self._order(turn))
 
-    def _search(self, turn: Turn) -> Job:
-        return self.search(turn, turn.board.tree, "lp")
+    def job_finished(self, turn: Turn, outcome: Outcome | None) -> None:
+        if (root := self._root(turn)) is not None:
+            root.job_finished(turn, outcome, self)
 
-    def leave(self, turn: Turn) -> Report | None:
-        Root.of(turn, self._root)
-        return super().leave(turn)
+    def _root(self, turn: Turn) -> Root | None:
+        """None if its search shares no relaxation."""
+        shares = self._own_kernel and model_name(turn.board.problem) == "single-unit"
+        return Root.of(turn, self._plain) if shares else None
+
+    def _order(self, turn: Turn) -> int:
+        """A seed to reorder the search by, or 0."""
+        return 0
+
+    def _new_searcher(self, model: ModelName) -> Searcher:
+        searcher: Searcher = engine("searcher", model)()
+        return searcher
+
+    def _adapted(self, turn: Turn, node: Node, task: SearchTask) -> SearchTask:
+        root = self._root(turn)
+        return task if root is None else attrs.evolve(task, note=root.relaxation)
 
 
 class ReorderedLp(Lp):
-    """Branches in a random order of its own, as a nagger does."""
+    """The same search, branching in a random order of its own, as a nagger does."""
 
+    auction_models = ("single-unit",)
+    trusted = True
     _shuffle = 0
 
-    def _search(self, turn: Turn) -> Job:
+    def _order(self, turn: Turn) -> int:
         self._shuffle = self._shuffle or int(turn.rng.integers(1, 1 << 62))
-        return self.search(turn, turn.board.tree, "lp", self._shuffle)
+        return self._shuffle

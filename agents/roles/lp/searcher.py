@@ -32,7 +32,10 @@ class Start:
 
 
 class LpSearcher(Searcher):
-    """At the top of the tree its reports are certified, by the prices of each node on the path."""
+    """The driver of the LP kernel.
+
+    At the top of the tree its reports are certified, by the prices of each node on the path.
+    """
 
     def __init__(self, bound_only: bool = False) -> None:
         super().__init__()

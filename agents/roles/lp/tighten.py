@@ -1,43 +1,34 @@
 """The `tighten` role: solves the relaxation of one node that others search, or will."""
 
-from typing import ClassVar
-
 import attrs
 
-from bidboard.agents.roles.contract import Job, Kind, Role, Turn
-from bidboard.agents.roles.lp.root import Root
+from bidboard.agents.roles.contract import Job, Turn
+from bidboard.agents.roles.lp.root import Root, Upkeep
 from bidboard.agents.roles.lp.searcher import LpSearcher
 from bidboard.agents.roles.search.searcher import SearchTask
-from bidboard.agents.roles.targets import best_target
-from bidboard.blackboard.report import Report
-from bidboard.blackboard.tree import Node
+from bidboard.agents.roles.targets import Tightener
+from bidboard.blackboard.report import Outcome, Report
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem
 
 
-class Tighten(Role):
-    kind: ClassVar[Kind] = "tighten"
+class Tighten(Tightener):
+    """The tightener that uses the simplex method. It solves the root first, unless `lp` has."""
 
-    def __init__(self) -> None:
-        self._searcher = LpSearcher(bound_only=True)
-        self._node: Node | None = None
-        self._name = ""
+    trusted = True
+    _method = "simplex"
+    _searcher: LpSearcher | None = None
 
     def ready(self, turn: Turn) -> bool:
         root = Root.of(turn)
-        if root.relaxation is None:
-            return root.needs_work(turn)
-        return self._unfinished() or best_target(turn, "tighten", self._name) is not None
+        return root.needs_work(turn, Upkeep()) if root.relaxation is None else super().ready(turn)
 
     def claim(self, turn: Turn) -> Job:
-        root, board, self._name = Root.of(turn), turn.board, turn.role
+        root, board = Root.of(turn), turn.board
         if root.relaxation is None:
-            board.tree.root.tightened_by |= {"tighten"}
-            return root.job(turn)
-        fresh = not self._unfinished()
-        node = self._node = best_target(turn, "tighten", turn.role) if fresh else self._node
-        assert node is not None
-        node.tightened_by |= {"tighten"}
+            return root.job(turn, Upkeep())
+        last, node = self._node, self._mark(turn)
+        fresh = node is not last
         task = SearchTask(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,
@@ -48,14 +39,17 @@ class Tighten(Role):
         )
         return Job(self._bound, (task,), node)
 
-    def leave(self, turn: Turn) -> None:
-        Root.of(turn)
-        self._node = None
-
-    def _unfinished(self) -> bool:
-        return self._node is not None and not self._node.closed and not self._searcher.bounded
+    def job_finished(self, turn: Turn, outcome: Outcome | None) -> None:
+        root = Root.of(turn)
+        if root.agent == turn.agent:
+            root.job_finished(turn, outcome, Upkeep())
+            if root.relaxation is not None:
+                turn.board.tree.root.tightened_by |= {self._method}
+        elif outcome is not None and self._searcher is not None and self._searcher.bounded:
+            self._node = None
 
     def _bound(self, problem: Problem, meter: Meter, task: SearchTask) -> Report:
+        self._searcher = self._searcher or LpSearcher(bound_only=True)
         found = self._searcher.run(problem, meter, task)
         bound = found.bound if found.keep else 0.0
         return attrs.evolve(found, bound=bound, branches=None, keep=False, nodes=1, prunes=0)

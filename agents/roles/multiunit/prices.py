@@ -27,7 +27,10 @@ SETTLED, LATELY = 1e-4, 8  # The share by which the bound may still fall over so
 
 
 class Pricer:
-    """`values` are a fractional point, and `upper` the bound of the best `prices` so far."""
+    """The method's state. `values` are a fractional point, and `upper` is the best `prices`' bound."""
+
+    node = 0  # As a warm start, it is the root's.
+    settled = False
 
     def __init__(self, problem: Problem, bids: Ints, start: Floats | None = None) -> None:
         local, self._goods = restrict(problem, bids)
@@ -61,10 +64,11 @@ class Pricer:
             self.step(meter)
             self._uppers = [*self._uppers[-LATELY:], self.upper]
             falling = len(self._uppers) <= LATELY or self.upper < (1 - SETTLED) * self._uppers[0]
-            settled = self.gap <= SETTLED or not falling
-            if settled or meter.exhausted:
+            self.settled = self.gap <= SETTLED or not falling
+            if self.settled or meter.exhausted:
                 winners = pack(self._local, meter, all_bids(self._local), self._scores())
-                return Report(winners=self._bids[winners], prices=self.prices, priced=settled)
+                found = self._bids[winners]
+                return Report(winners=found, prices=self.prices, priced=self.settled, start=self)
 
     def _scores(self) -> Floats:
         local = self._local
@@ -89,6 +93,23 @@ class Pricer:
             self.upper, self._best = upper, prices
         self.lower = max(self.lower, shrunk_revenue(local, values))
         meter.spend(100_000 + 20 * len(local.goods))
+
+
+def bound_root(
+    problem: Problem,
+    meter: Meter,
+    node: int,
+    subproblem: object,
+    alive: Ints,
+    cutoff: float,
+    start: object,
+    rough: bool = False,
+) -> Report:
+    """The job that stands in for AD3's `bound_node`. It goes on from an earlier job's `start`."""
+    if not isinstance(start, Pricer):
+        start = Pricer(problem, alive)
+        meter.spend(200_000 + 60 * len(problem.goods))
+    return start.run(problem, meter)
 
 
 def shrunk_revenue(problem: Problem, values: Floats) -> float:

@@ -1,7 +1,5 @@
 """A search job that keeps nothing, so that any worker of a cluster can run it."""
 
-from collections.abc import Callable
-
 import attrs
 import numpy as np
 
@@ -12,11 +10,8 @@ from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem
 
 
-def search_once(
-    problem: Problem, meter: Meter, make_searcher: Callable[[], Searcher], task: SearchTask
-) -> Report:
+def search_once(problem: Problem, meter: Meter, searcher: Searcher, task: SearchTask) -> Report:
     """Search a node for one job, and hand back all that is left of it."""
-    searcher = make_searcher()
     report = searcher.run(problem, meter, attrs.evolve(task, give=0, start=None, starts=False))
     if report.branches == ():
         return report

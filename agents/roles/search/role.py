@@ -1,77 +1,92 @@
 """Partitioning: agents lease open nodes, and hand back the top of their search for others."""
 
-from collections.abc import Callable
-from typing import ClassVar
+import copy
+import weakref
+from typing import Any, ClassVar
 
-from bidboard.agents.roles.contract import Job, Kind, Role, Turn
-from bidboard.agents.roles.demand import SMALL_TEAM, holds_up, shortfall
+from bidboard.agents.roles.contract import Job, Kind, ModelName, Role, Turn, model_name
 from bidboard.agents.roles.search.remote import search_once
-from bidboard.agents.roles.search.searcher import Searcher, SearchTask
+from bidboard.agents.roles.search.searcher import Searcher, SearchNode, SearchTask
 from bidboard.blackboard.report import Report
-from bidboard.blackboard.stats import NO_JOBS
-from bidboard.blackboard.tree import Node, Tree
-
-FEW_OPEN = 32  # With fewer open nodes than this, each is soon taken, so a warm start pays.
-BARELY_BEGUN = 0.9  # A node with this much left goes back whole, not in many small pieces.
-GUEST = 0.1  # A role with less of the team's time than this does not shape a shared tree yet.
-SUSPENDED = "suspended searches"
+from bidboard.blackboard.tree import Node
+from bidboard.market.jit.meter import Meter
+from bidboard.market.problem import Problem
 
 
-class _Suspended(dict[Node, Searcher]):
-    """Searches in roles' own trees that an agent has left. Any agent may go on with them."""
+class Search(Role):
+    """A depth-first search, made of a `bound` and a rule to `branch` by.
+
+    It leases nodes, goes on from job to job, hands the top of its path to other agents, and is
+    suspended or handed back when its agent switches. Both methods run on the job's thread. As static
+    methods that numba compiles, they are called from a compiled loop.
+
+    The built-in searches have kernels of their own. A subclass of one that defines either method
+    uses this class's loop, with single units only, and may call the bound that it inherits.
+    """
+
+    kind: ClassVar[Kind] = "search"
+    interchangeable = True
+
+    _own_kernel: ClassVar[bool] = False
+    _searcher: Searcher | None = None
+    _unused: "Search | None" = None  # A copy from before its first job, for naggers and clusters.
+    _taken: tuple[Node, float] | None = None  # Its last node, and what that weighed at first.
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        nearest = next(base for base in cls.__mro__ if vars(base).keys() & {"bound", "branch"})
+        cls._own_kernel = nearest is not Search and "_new_searcher" in vars(nearest)
+        if not cls._own_kernel:
+            cls.auction_models = ("single-unit",)
+
+    def bound(self, problem: Problem, node: SearchNode, meter: Meter) -> float:
+        """The most that an allocation in the node can earn, with the node's own `revenue`."""
+        return node.revenue + float(problem.prices[node.free].sum())
+
+    def branch(self, problem: Problem, node: SearchNode, meter: Meter) -> int:
+        """One of the node's `free` bids. The search accepts it first, and then rejects it."""
+        return int(node.free[0])
 
     @property
     def nbytes(self) -> int:
-        return sum(searcher.nbytes for searcher in self.values())
+        return 0 if self._searcher is None else self._searcher.nbytes
 
-
-class SearchRole(Role):
-    """A role that plays one `Searcher`."""
-
-    kind: ClassVar[Kind] = "search"
-    make_searcher: Callable[[], Searcher]
-
-    def __init__(self) -> None:
-        self._searcher = self.make_searcher()
-        self._taken: Node | None = None
-        self._weight = 0.0
+    def compile_for(self, model: ModelName) -> None:
+        self._make_searcher(model)
 
     def ready(self, turn: Turn) -> bool:
         return turn.lease is not None or turn.board.tree.n_open > 0
 
     def claim(self, turn: Turn) -> Job:
-        return self.search(turn, turn.board.tree, turn.role)
+        return self._search(turn)
 
     def leave(self, turn: Turn) -> Report | None:
-        node = turn.lease
-        if node is None:
+        node, board = turn.lease, turn.board
+        if node is None or self._searcher is None or self._taken is None:
             return None
-        if node.tree.role == turn.role:
-            turn.board.notes.setdefault(SUSPENDED, _Suspended())[node] = self._searcher
-            self._searcher = self.make_searcher()
+        if turn.trial:
+            return turn.suspend()
+        # A node that is barely begun goes back whole, and not in many small pieces. But only once,
+        # so that agents who keep switching still get on.
+        given_back = board.notes.setdefault((Search, "given back"), weakref.WeakSet())
+        taken, weight = self._taken
+        barely_begun = node is taken and node.weight > board.tuning.barely_begun * weight
+        if barely_begun and node not in given_back:
+            given_back.add(node)
             return None
-        if node is self._taken and node.weight > BARELY_BEGUN * self._weight and not node.restarted:
-            node.restarted = True  # Only once, so that agents who keep switching still get on.
-            return None
-        return self._searcher.hand_back(turn.board.tree.n_open < FEW_OPEN)
+        return self._searcher.hand_back(board.tree.n_open < board.tuning.few_open)
 
-    def search(self, turn: Turn, tree: Tree, name: str, shuffle: int = 0) -> Job:
-        """The next job in `tree`, with the note of the role called `name`."""
-        board = turn.board
-        player = turn.role if tree is board.tree else name
-        fresh = turn.lease is None and not self._resumes(turn, tree)
-        node = turn.lease or self._take(turn, tree)
+    def _search(self, turn: Turn, shuffle: int = 0) -> Job:
+        board, tree, fresh = turn.board, turn.board.tree, turn.lease is None
+        unused = self._unused = self._unused or copy.copy(self)
+        board.notes.setdefault(Search, {})[turn.agent, turn.role] = unused
+        node = turn.lease or self._take(turn)
         if fresh:
-            self._taken, self._weight = node, node.weight
-        # One level a job keeps the search close to best-first. More feed the agents that wait.
-        hungry = shortfall(turn, tree) if tree is board.tree else 0
-        guest = tree.role != player and board.stats.get(player, NO_JOBS).seconds < GUEST * sum(
-            stats.seconds for stats in board.stats.values()
-        )
-        # A large team's jobs are short, and a level from each would cost too many set-ups.
-        large = turn.agents > SMALL_TEAM
-        due = not large or holds_up(turn, node)
-        give = hungry + (due and not board.full and not guest)
+            self._taken = node, node.weight
+        # One level a job keeps the search close to best-first, and more feed the agents that wait.
+        # But a large team's jobs are short, and a level from each would cost too many set-ups.
+        due = (not turn.large or turn.holds_up(node)) and not board.full and not _is_guest(turn)
+        give = turn.nodes_wanted + due
         task = SearchTask(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,
@@ -79,34 +94,41 @@ class SearchRole(Role):
             step=board.step,
             bound=node.bound,
             prices=board.prices,
-            note=board.notes.get(name),
-            start=board.start_for(node, player) if fresh else None,
+            start=board.start_for(node, turn.role) if fresh else None,
             give=give,
-            wanted=tree is board.tree and tree.n_open < turn.agents - turn.agents_elsewhere - 1,
-            starts=tree.n_open < FEW_OPEN or large,
+            wanted=not turn.racing and tree.n_open < turn.agents - turn.agents_elsewhere - 1,
+            # With few open nodes each is soon taken, so a warm start pays.
+            starts=tree.n_open < board.tuning.few_open or turn.large,
             shuffle=shuffle,
-            certify=board.doubt.top_levels(board) - node.depth,
-            stepwise=board.doubt.alarmed and give > 0,
+            certify=board.levels_to_certify(node),
+            stepwise=board.alarmed and give > 0,
             witness=board.witness_in(node),
         )
-        task = self._adapted(turn, node, task)
+        task, model = self._adapted(turn, node, task), model_name(board.problem)
         if turn.remote:
-            return Job(search_once, (self.make_searcher, task), node, portable=True)
+            return Job(search_once, (unused._make_searcher(model), task), node, portable=True)
+        self._searcher = self._searcher or self._make_searcher(model)
         return Job(self._searcher.run, (task,), node)
 
-    def _take(self, turn: Turn, tree: Tree) -> Node:
-        return turn.take(tree)
+    def _make_searcher(self, model: ModelName) -> Searcher:
+        return self._new_searcher(model) if self._own_kernel else Search._new_searcher(self, model)
+
+    def _new_searcher(self, model: ModelName) -> Searcher:
+        from bidboard.agents.roles.search.by_rules import RuleSearcher
+
+        plain = getattr(self.branch, "__func__", None) is Search.branch
+        return RuleSearcher(self.bound, None if plain else self.branch)
+
+    def _take(self, turn: Turn) -> Node:
+        return turn.take()
 
     def _adapted(self, turn: Turn, node: Node, task: SearchTask) -> SearchTask:
         return task
 
-    def _resumes(self, turn: Turn, tree: Tree) -> bool:
-        """Lease a suspended search's node, if there is one that nobody has taken meanwhile."""
-        suspended = turn.board.notes.get(SUSPENDED, {})
-        for node in [node for node in suspended if node.tree is tree or node.closed]:
-            searcher = suspended.pop(node)
-            if tree.role == turn.role and tree.is_open(node):
-                tree.lease(node, turn.agent, turn.role)
-                turn.lease, self._searcher = node, searcher
-                return True
+
+def _is_guest(turn: Turn) -> bool:
+    """A role that has had little of the team's time does not shape a shared tree yet."""
+    if turn.trial or turn.racing:
         return False
+    total = sum(stats.seconds for stats in turn.board.stats.values())
+    return turn.stats.seconds < turn.board.tuning.guest * total

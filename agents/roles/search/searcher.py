@@ -1,6 +1,7 @@
 """A depth-first search that lasts many jobs, and hands parts of its tree to the board."""
 
 import math
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -10,10 +11,34 @@ from bidboard.agents.roles.search.trail import Trail
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.report import Branch, Report
 from bidboard.blackboard.tolerance import cutoff_of
-from bidboard.blackboard.tree import Subproblem
+from bidboard.blackboard.tree import Subproblem, candidates
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.jit.meter import Meter
-from bidboard.market.problem import Problem
+from bidboard.market.problem import Problem, all_bids, numbers
+
+
+class SearchNode(NamedTuple):
+    """A node as a search's `bound` and `branch` see it. Its arrays last only for the call.
+
+    Attributes:
+        accepted: The bids that win in all of its allocations.
+        free: The bids that may still join them, by falling price / size ** 0.5.
+        revenue: What the accepted bids earn.
+        cutoff: A bound this low closes the node.
+    """
+
+    accepted: Ints
+    free: Ints
+    revenue: float
+    cutoff: float
+
+
+def free_bids(problem: Problem, node: SearchNode | Subproblem) -> tuple[Ints, float]:
+    """The bids that may still join a search's node or a board's, and what it earns already."""
+    if isinstance(node, SearchNode):
+        return node.free, node.revenue
+    revenue = math.fsum(problem.prices[node.accepted].tolist())
+    return numbers(candidates(problem, all_bids(problem), node)), revenue
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -50,7 +75,10 @@ class SearchTask:
 
 
 class Searcher:
-    """Subclasses fill in `_open` and `_advance`. The trail numbers bids by position in `_names`."""
+    """One search's state from job to job.
+
+    Subclasses fill in `_open` and `_advance`. The trail numbers bids by position in `_names`.
+    """
 
     trail: Trail
     _names: Ints

@@ -73,10 +73,10 @@ class Population:
         self._way_of[run] = way
         return run
 
-    def take_back(self, run: Run) -> None:
+    def take_back(self, run: Run, lost: bool) -> None:
         """Between two jobs. Any agent may go on with it."""
         way = self._way_of.pop(run, None)
-        if way is None or not run.sound or run.arena is None or run.cooling is None:
+        if way is None or lost or run.arena is None or run.cooling is None:
             return
         newer = self._arena is None or run.arena.known.price_bound < self._arena.known.price_bound
         if newer and not way.crossing:

@@ -5,11 +5,13 @@ from bidboard.agents.roles.favoured import FEW_WINNERS, CoreInput
 from bidboard.agents.roles.priced import PricedFinder
 from bidboard.agents.roles.swap.population import Population
 from bidboard.agents.roles.swap.run import Run
-
-NOTE = "swap population"
+from bidboard.blackboard.report import Outcome
 
 
 class Swap(PricedFinder):
+    """The finder that anneals on the conflict graph, by swaps and kicks."""
+
+    trusted = True
     _run: Run | None = None
 
     def first_guess(self, features: Features) -> float:
@@ -18,15 +20,14 @@ class Swap(PricedFinder):
         return (0.1 + 2e-5 * features.bids) * (4 if few else 1)
 
     def ready(self, turn: Turn) -> bool:
-        self.leave(turn)
-        population = turn.board.notes.get(NOTE)
+        population = turn.board.notes.get(Population)
         return not (population and population.laying_out) and super().ready(turn)
 
-    def priced_job(self, turn: Turn, known: CoreInput) -> Job:
-        self._run = turn.board.notes.setdefault(NOTE, Population()).next_run(turn, known)
+    def _priced_job(self, turn: Turn, known: CoreInput) -> Job:
+        self._run = turn.board.notes.setdefault(Population, Population()).next_run(turn, known)
         return Job(self._run.advance, (known,), turn.board.tree.root)
 
-    def leave(self, turn: Turn) -> None:
+    def job_finished(self, turn: Turn, outcome: Outcome | None) -> None:
         run, self._run = self._run, None
-        if run is not None and NOTE in turn.board.notes:
-            turn.board.notes[NOTE].take_back(run)
+        if run is not None:
+            turn.board.notes[Population].take_back(run, lost=outcome is None)

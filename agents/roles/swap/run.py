@@ -41,10 +41,8 @@ class Run:
     cooling: Cooling | None = None
     winners: Ints = NO_BIDS  # Where it stands,
     revenue: float = 0.0  # and what that earns.
-    sound: bool = True  # No job has been cut short.
 
     def advance(self, problem: Problem, meter: Meter, known: CoreInput) -> Report:
-        self.sound = False
         if self.arena is None or self.cooling is None:
             start = _by_prices(problem, meter, known) if self.afresh else known.winners
             self.arena = self.arena or self._lay_out(problem, meter, known, start)
@@ -60,7 +58,6 @@ class Run:
         swaps, bids = self.cooling.swaps, self.arena.bids
         self.winners, self.revenue = bids[swaps.wins], float(swaps.at.revenue)
         meter.spend(40_000 + 3 * len(bids) + 60 * len(self.winners))
-        self.sound = True
         best = swaps.at.best_revenue > known.revenue * (1 + 1e-13)
         return MergingReport(winners=bids[swaps.best] if best else self.winners)
 

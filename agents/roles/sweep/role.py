@@ -9,22 +9,21 @@ import numpy as np
 from bidboard.agents.roles.contract import Features, Job, Kind, Role, Turn
 from bidboard.agents.roles.sweep.order import plan
 from bidboard.agents.roles.sweep.table import Table, fill, new_table, trace_back
-from bidboard.blackboard.report import Report
+from bidboard.blackboard.report import Outcome, Report
 from bidboard.market.arrays import Ints
+from bidboard.market.checks import within
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem, restrict
 
-NOTE = "sweep"
-WIDEST = 22  # Open goods.
 MOST_BYTES = 128 << 20
 SHRUNK = 0.7  # A board that was too wide is measured again with this share of those bids alive.
 
 
 @attrs.define(eq=False)
 class _Sweep:
-    """One per board. Only the job of `agent` touches the rest, and then nobody else reads it."""
+    """One board's table. While it is `busy` one job changes the rest, and nobody else reads it."""
 
-    agent: int | None = None
+    busy: bool = False
     measured: float = math.inf  # How many bids were alive then.
     under_way: tuple[Ints, Problem, Table] | None = None
 
@@ -33,12 +32,12 @@ class _Sweep:
         table = self.under_way and self.under_way[2]
         return table.best.nbytes + table.wins.nbytes if table else 0
 
-    def run(self, problem: Problem, meter: Meter, alive: Ints) -> Report:
+    def run(self, problem: Problem, meter: Meter, alive: Ints, widest: int) -> Report:
         if self.under_way is None:
             self.measured = len(alive)
             local, _ = restrict(problem, alive)
             meter.spend(20_000 + 5 * len(local.goods))
-            steps = plan(local, WIDEST, meter)
+            steps = plan(local, widest, meter)
             table = None if steps is None else new_table(local, steps, MOST_BYTES)
             if table is None:
                 return Report()
@@ -55,13 +54,21 @@ class _Sweep:
         return Report(winners=names[won], bound=table.best[0], nodes=table.at.step - before)
 
 
+@attrs.define(kw_only=True, eq=False, slots=False)
 class Sweep(Role):
-    """Its first job measures the board. If the table would not fit, it has no more work there.
+    """The tightener that solves a narrow board outright, by dynamic programming.
 
-    It leases no node, so the others search on meanwhile. Its last job bounds the root exactly.
+    Its first job measures the board. If the table would not fit, it has no more work there. It leases
+    no node, so the others search on meanwhile. Its last job bounds the root exactly.
+
+    Attributes:
+        widest: The most goods that may be open at once.
     """
 
     kind: ClassVar[Kind] = "tighten"
+    trusted = interchangeable = True
+
+    widest: int = attrs.field(default=22, validator=within(1, 22, whole=True))
 
     def first_guess(self, features: Features) -> float:
         """A part is seldom narrow if a bid has many rivals."""
@@ -69,22 +76,15 @@ class Sweep(Role):
         return 0.01 + 1e-5 * features.bids * (rivals / 50) ** 2
 
     def ready(self, turn: Turn) -> bool:
-        sweep = _shared(turn)
-        if sweep.agent is not None:
-            return False
-        return sweep.under_way is not None or len(turn.board.alive) < SHRUNK * sweep.measured
+        if (sweep := turn.board.notes.get(_Sweep)) is None:
+            return True
+        due = sweep.under_way is not None or len(turn.board.alive) < SHRUNK * sweep.measured
+        return due and not sweep.busy
 
     def claim(self, turn: Turn) -> Job:
-        sweep = _shared(turn)
-        sweep.agent = turn.agent
-        return Job(sweep.run, (turn.board.alive,), turn.board.tree.root)
+        sweep = turn.board.notes.setdefault(_Sweep, _Sweep())
+        sweep.busy = True
+        return Job(sweep.run, (turn.board.alive, self.widest), turn.board.tree.root)
 
-    def leave(self, turn: Turn) -> None:
-        _shared(turn)
-
-
-def _shared(turn: Turn) -> _Sweep:
-    sweep: _Sweep = turn.board.notes.setdefault(NOTE, _Sweep())
-    if sweep.agent == turn.agent:
-        sweep.agent = None  # The agent is back, so its job is over.
-    return sweep
+    def job_finished(self, turn: Turn, outcome: Outcome | None) -> None:
+        turn.board.notes[_Sweep].busy = False

@@ -4,19 +4,22 @@ import math
 
 import numpy as np
 
-from bidboard.agents.roles.contract import Features
+from bidboard.agents.roles.contract import Features, ModelName
 from bidboard.agents.roles.local.packing import ranked
-from bidboard.agents.roles.search.role import SearchRole
-from bidboard.agents.roles.search.searcher import Searcher, SearchTask
+from bidboard.agents.roles.search.role import Search
+from bidboard.agents.roles.search.searcher import Searcher, SearchNode, SearchTask, free_bids
 from bidboard.agents.roles.search.trail import new_trail
 from bidboard.agents.roles.trv.kernel import Counters, search
 from bidboard.blackboard.tree import Subproblem, candidates
+from bidboard.market.arrays import segments
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem, all_bids, demand_of, numbers, restrict
 from bidboard.market.rounding import UNIT
 
 
 class TrvSearcher(Searcher):
+    """The driver of the TRV kernel."""
+
     def _open(
         self, problem: Problem, meter: Meter, task: SearchTask, subproblem: Subproblem
     ) -> None:
@@ -47,8 +50,23 @@ class TrvSearcher(Searcher):
         search(self._counters, self.trail, meter)
 
 
-class Trv(SearchRole):
-    make_searcher = TrvSearcher
+class Trv(Search):
+    """The search under the sum of each good's best price per good."""
+
+    trusted = True
+
+    @staticmethod
+    def bound(problem: Problem, node: SearchNode | Subproblem, meter: Meter | None = None) -> float:
+        free, revenue = free_bids(problem, node)
+        sizes, best = problem.starts[free + 1] - problem.starts[free], np.zeros(problem.n_goods)
+        goods = problem.goods[segments(problem.starts, free)]
+        np.maximum.at(best, goods, np.repeat(problem.prices[free] / sizes, sizes))
+        if meter is not None:
+            meter.spend(25_000 + 10 * len(goods))
+        return revenue + float(best.sum()) * (1 + 2 * UNIT * (problem.n_goods + 2))
+
+    def _new_searcher(self, model: ModelName) -> Searcher:
+        return TrvSearcher()
 
     def first_guess(self, features: Features) -> float:
         """It visits a good share of all allocations."""

@@ -21,12 +21,8 @@ from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.parts.parts import Parts
 from bidboard.blackboard.tree import Node
 
-SHARE = 0.02
-BRANCH_SECONDS = 1e-3  # The roles' time that pays for one branch. The first two are free,
-LARGE = 200  # in a part of this many bids.
-WORTH_DIVIDING = 0.01  # Seconds that a node must be expected to take still.
+LARGE = 200  # In a part of this many bids, the first two branches are free.
 SECONDS_PER_BID = 5e-6  # For each version.
-DOWN_PAYMENT = 0.05  # The share of that which roles spend before a board's first separator.
 # The root gets another look with this share of its bids alive, or this many times the time spent.
 SHRUNK, LATER = 0.7, 8.0
 # Seconds for one look, and for each edge.
@@ -35,7 +31,7 @@ PARTS_COST, SEPARATOR_COST = (1.5e-4, 1e-8), (4e-4, 6e-8)
 
 @attrs.frozen(eq=False)
 class LookJob:
-    """Like a role's `Job`, but it gives a `Look`."""
+    """A job like a role's, which gives a `Look`."""
 
     function: Callable[..., Look]
     args: tuple[Any, ...]
@@ -44,7 +40,7 @@ class LookJob:
 
 
 class Splitter:
-    """One per board, touched only on the trio thread."""
+    """The schedule of one board's looks. Only the trio thread touches it."""
 
     def __init__(self, parts: Parts, part: Part, board: Board) -> None:
         self._parts, self._part, self._board = parts, part, board
@@ -80,29 +76,30 @@ class Splitter:
             self._parts.divide(self._part, node, look.divisions)
 
     def _on_region(self, seconds: float, time_left: float) -> LookJob | None:
-        region, board = self._region, self._board
+        region, board, tuning = self._region, self._board, self._board.tuning
         assert region is not None
         free = 2 * (len(self._part.bids) >= LARGE)
-        most = min(free + seconds / BRANCH_SECONDS, self._branches_in(time_left))
+        most = min(free + seconds / tuning.branch_seconds, self._branches_in(time_left))
         if self._surveys:
-            most = min(most, max(self._branches_in(seconds / DOWN_PAYMENT), free))
+            most = min(most, max(self._branches_in(seconds / tuning.down_payment), free))
         if region.surveyed and region.halves is None:
             self._region = None
         if self._region is None or most < max(region.branches, 2):
             return None
-        if not self._lasts(1 - board.tree.closed_weight, region.branches * BRANCH_SECONDS):
+        if not self._lasts(1 - board.tree.closed_weight, region.branches * tuning.branch_seconds):
             return None
         args = (self._parts.board.problem, region, board.alive, self._known(), most)
         return LookJob(look_for_separator, args, board.tree.root)
 
     def _on_budget(self, seconds: float, time_left: float) -> LookJob | None:
-        board, saved = self._board, min(SHARE * seconds - self._spent, time_left / 4)
+        board, tuning = self._board, self._board.tuning
+        saved = min(tuning.split_share * seconds - self._spent, time_left / 4)
         if saved < PARTS_COST[0]:
             return None
         alive = len(board.alive)
         if alive < SHRUNK * self._alive or seconds > LATER * self._seconds:
             left = 1 - board.tree.closed_weight
-            if saved < self._cost(SEPARATOR_COST) or not self._lasts(left, WORTH_DIVIDING):
+            if saved < self._cost(SEPARATOR_COST) or not self._lasts(left, tuning.worth_dividing):
                 return None
             self._alive, self._seconds, self._surveys = alive, seconds, self._surveys + 1
             self._region = Region(self._part.bids[board.alive], self._surveys)
@@ -110,7 +107,7 @@ class Splitter:
         node = board.tree.best_open()
         if node is None or node.number in self._seen or saved < self._cost(PARTS_COST):
             return None
-        if not self._lasts(node.weight, WORTH_DIVIDING):
+        if not self._lasts(node.weight, tuning.worth_dividing):
             return None
         self._seen.add(node.number)
         return LookJob(look_for_parts, (node.subproblem(), board.alive, self._known()), node)

@@ -6,18 +6,18 @@ from scipy import optimize
 
 import bidboard
 from benchmarks import exactness
+from benchmarks.audits import tuned
 from bidboard.agents.roles.lp.searcher import LpSearcher
-from bidboard.agents.team import solve_run
 from tests.helpers import recorded
 
 PLAIN = {"policy": "fixed", "clock": "simulated", "presolve": False, "ties": "any"}
 
 
 @pytest.fixture
-def short_jobs(monkeypatch):
+def short_jobs():
     """So that a small tree goes through the board, as a large one does."""
-    monkeypatch.setattr(solve_run, "SHORTEST_JOB", 2e-5)
-    monkeypatch.setattr(solve_run, "LONGEST_JOB", 1e-4)
+    with tuned(shortest_job=2e-5, longest_job=1e-4):
+        yield
 
 
 @pytest.fixture

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 import bidboard
 from bidboard import AuditError, Branch, InputError, Report
 from bidboard.agents.roles.clique import role as clique
-from bidboard.agents.roles.lp import relaxation, root, searcher
+from bidboard.agents.roles.lp import relaxation, searcher
 from bidboard.agents.roles.trv import role as trv
 from bidboard.agents.solving.presolve import reduce
 from bidboard.blackboard import board
@@ -148,9 +148,10 @@ def test_a_bid_that_the_tableau_loses_is_named(monkeypatch, middling, witness):
 
 
 def test_a_false_cut_is_named(monkeypatch, middling, witness):
-    monkeypatch.setattr(root, "CUTS_AFTER", 0.0)
     monkeypatch.setattr(relaxation, "find_cliques", lambda _, order, *__: [order])
-    assert "a cut lets only one of" in flaw(middling, roles="lp", witness=witness).cause
+    assert (
+        "a cut lets only one of" in flaw(middling, roles="lp(cuts_after=0)", witness=witness).cause
+    )
 
 
 def test_a_bid_that_the_board_wrongly_rules_out_is_named(monkeypatch, middling, witness):

@@ -12,7 +12,7 @@ from benchmarks.families import FAMILIES
 from bidboard.agents.policies import POLICIES
 from bidboard.agents.roles import ROLES
 from bidboard.agents.roles.clique import role as clique
-from bidboard.agents.roles.lp import root, searcher, tableau
+from bidboard.agents.roles.lp import searcher, tableau
 from bidboard.blackboard import board
 from tests.helpers import auctions, brute_force
 
@@ -97,7 +97,7 @@ def test_no_role_cuts_off_a_witness_at_real_sizes(monkeypatch, seed):
     """The second auction of each family is larger, and gets its cuts at once."""
     larger = seed >= len(FAMILIES)
     if larger:
-        monkeypatch.setattr(root, "CUTS_AFTER", 0.0)
+        monkeypatch.setitem(bidboard.roles.Lp.__init__.__kwdefaults__, "cuts_after", 0.0)
     tally = exactness.check_large(seed, n_bids=800 if larger else 500, seconds=0.15)
     assert tally.wrong == []
     assert tally.proved > 0
@@ -114,7 +114,7 @@ def known():
 @pytest.mark.parametrize(
     ("module", "name", "value", "roles"),
     [
-        (root, "CUTS_AFTER", 0.0, "lp"),
+        (board, "MAX_STARTS", 1, "lp(cuts_after=0)"),
         (searcher, "MAX_FRAMES", 1, "lp,exact"),
         (board, "MAX_NODES", 3, "lp"),
         (clique, "MAX_MEMBERS", 40, "lp,clique"),

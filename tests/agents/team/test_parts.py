@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import bidboard
 from benchmarks import exactness
-from benchmarks.audits import Restless, eager_splitting
+from benchmarks.audits import Restless, eager_splitting, tuned
 from benchmarks.buildings import (
     BOOTH,
     OFFICE,
@@ -27,7 +27,7 @@ from bidboard.agents.roles import BASIC_ROLES
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
 from bidboard.agents.solving.presolve import spanning
 from bidboard.agents.solving.splitting import division, pieces
-from bidboard.agents.team import agent, waiting
+from bidboard.agents.team import waiting
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.checks import doubt
 from bidboard.blackboard.events.stream import Events
@@ -196,7 +196,8 @@ def cramped(monkeypatch):
     """Only one board may wait for an agent."""
     monkeypatch.setattr(waiting, "MAX_BYTES", 0)
     monkeypatch.setattr(waiting, "FEWEST_BOARDS", 1)
-    monkeypatch.setattr(agent, "FIRST_STAY", 1e-4)
+    with tuned(first_stay=1e-4):
+        yield
 
 
 @pytest.mark.usefixtures("cramped")

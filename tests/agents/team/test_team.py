@@ -215,9 +215,12 @@ def test_bad_options(middling, options, message):
 
 
 def test_different_roles_with_one_name_both_play(middling):
-    light, heavy = (functools.partial(Greedy, (weighting,)) for weighting in (0.0, 1.0))
+    class Mine(Greedy):
+        pass
+
+    light, heavy = (functools.partial(Mine, weightings=c) for c in (0.0, 1.0))
     result = bidboard.solve(middling, roles=[light, heavy, light], clock="simulated")
     assert {name: role.jobs for name, role in result.roles.items()} == {
-        "Greedy": 1,
-        "Greedy (2)": 1,
+        "Mine": 1,
+        "Mine (2)": 1,
     }

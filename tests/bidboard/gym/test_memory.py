@@ -61,7 +61,7 @@ def test_another_seed_needs_a_solve_only_if_a_role_drew_on_it(role, by_chance, s
 
 def test_a_users_role_is_played_every_time(sent):
     class Mine(Trv):
-        pass
+        trusted = False
 
     with RoleEnv(AUCTIONS[0], roles=[Mine], time_limit=0.005) as env:
         steps = len(play(env, seed=0).infos)

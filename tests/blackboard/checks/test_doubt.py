@@ -13,8 +13,7 @@ import bidboard
 from benchmarks.families import degenerate
 from bidboard import Branch, Report
 from bidboard.agents.roles.clique import role as clique
-from bidboard.agents.roles.lp import relaxation, root, searcher
-from bidboard.agents.team import solve_run
+from bidboard.agents.roles.lp import relaxation, searcher
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.checks import doubt
 from bidboard.blackboard.checks.certificate import (
@@ -156,19 +155,18 @@ def test_a_kernel_that_closes_the_root_for_no_reason_is_refuted(
 
 
 def test_a_false_cut_is_refuted(monkeypatch, middling, optimum):
-    monkeypatch.setattr(root, "CUTS_AFTER", 0.0)
     monkeypatch.setattr(relaxation, "find_cliques", lambda _, order, *__: [order[:40]])
-    result = solve(middling, roles="lp", agents=1)
+    result = solve(middling, roles="lp(cuts_after=0)", agents=1)
     assert "two bids that can both win" in result.faults[0]
     assert result.upper_bound > optimum
 
 
 @pytest.mark.parametrize("roles", ["lp", "lp,tighten,ad3,nag"])
-@pytest.mark.parametrize("cuts_after", [0.0, math.inf])
+@pytest.mark.parametrize("cuts_after", [0.0, 1e9])
 def test_a_whole_proof_can_be_certified(monkeypatch, middling, optimum, roles, cuts_after):
     monkeypatch.setattr(doubt, "TOP_LEVELS", 100)
     monkeypatch.setattr(doubt.Doubt, "alarmed", property(lambda _: True, lambda *_: None), False)
-    monkeypatch.setattr(root, "CUTS_AFTER", cuts_after)
+    roles = roles.replace("lp", f"lp(cuts_after={cuts_after})")
     checks = []
     monkeypatch.setattr(
         doubt, "certified_bound", lambda *given: checks.append(1) or certified_bound(*given)
@@ -182,10 +180,10 @@ def test_a_whole_proof_can_be_certified(monkeypatch, middling, optimum, roles, c
 def test_a_true_claim_stands_wherever_its_jobs_end(monkeypatch, roles):
     """On these auctions a relaxation's bound can rise a little between a pause and its end."""
     monkeypatch.setattr(doubt, "TOP_LEVELS", 8)
-    monkeypatch.setattr(solve_run, "LONGEST_JOB", 5e-4)
+    options = {"agents": 3, "time_limit": 0.06, "tuning": {"longest_job": 5e-4}}
     for seed in range(25):
         auction, _ = degenerate(np.random.default_rng(seed), 900)
-        assert solve(auction, roles=roles, agents=3, time_limit=0.06).faults == ()
+        assert solve(auction, roles=roles, **options).faults == ()
 
 
 def test_a_hasty_close_is_searched_again_with_certificates(monkeypatch, middling, optimum):

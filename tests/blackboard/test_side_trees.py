@@ -18,7 +18,8 @@ def board():
 
 
 def branch(board, role, seconds, *bounds):
-    tree = board.trials.tree_for(role, starting=True)
+    tree = board.trees.trial(role)
+    tree.role = role
     node = tree.best_open()
     tree.lease(node, 0, role)
     branches = [Branch(accepted=[n], bound=bound) for n, bound in enumerate(bounds)]
@@ -52,7 +53,7 @@ def test_the_role_with_the_most_time_takes_the_lead_and_the_lower_bound(board):
     assert board.tree is rival
     assert board.bound == top / 2
     assert heard == [("restart", 0), ("split", 3)]
-    assert board.trials.tree_for("first", starting=False) is first
+    assert board.trees.trial("first") is first
     assert first.n_open == 2
 
 
