@@ -44,13 +44,13 @@ if TYPE_CHECKING:
     from bidboard.blackboard.stats import RoleStats as RoleStats
     from bidboard.market.allocation import Allocation as Allocation
     from bidboard.market.auction import Auction as Auction
-    from bidboard.market.bids.bid import Bid as Bid
+    from bidboard.market.bid import Bid as Bid
     from bidboard.market.errors import AuditError as AuditError
     from bidboard.market.errors import InputError as InputError
     from bidboard.market.errors import InputWarning as InputWarning
-    from bidboard.market.formats.files import convert as convert
-    from bidboard.market.formats.files import read as read
-    from bidboard.market.formats.files import write as write
+    from bidboard.market.files.door import convert as convert
+    from bidboard.market.files.door import read as read
+    from bidboard.market.files.door import write as write
     from bidboard.market.generators.generate import generate as generate
     from bidboard.market.jit.meter import Meter as Meter
     from bidboard.market.problem import Problem as Problem
@@ -94,9 +94,9 @@ _HOMES = {
     "blackboard.stats": ("RoleStats",),
     "market.allocation": ("Allocation",),
     "market.auction": ("Auction",),
-    "market.bids.bid": ("Bid",),
+    "market.bid": ("Bid",),
     "market.errors": ("AuditError", "InputError", "InputWarning"),
-    "market.formats.files": ("convert", "read", "write"),
+    "market.files.door": ("convert", "read", "write"),
     "market.generators.generate": ("generate",),
     "market.jit.meter": ("Meter",),
     "market.problem": ("Problem",),

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from bidboard.market.arrays import Flags, Floats, Ints, Longs, segments, sums_by
 from bidboard.market.auction import Auction
-from bidboard.market.bids.bid import Bid
+from bidboard.market.bid import Bid
 from bidboard.market.errors import InputError
 from bidboard.market.money import money
 from bidboard.market.rounding import LAST_PLACES

@@ -1,28 +1,32 @@
 """An immutable auction in flat arrays."""
 
 import copy
+import importlib
 import shlex
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Any, Self, Unpack
+from typing import Any, Self, Unpack, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bidboard.market.arrays import NO_BIDS, Floats, Ints, Longs, offsets
-from bidboard.market.bids.bid import MAX_BIDS, MAX_GOODS, Bid
-from bidboard.market.bids.checked import (
+from bidboard.market.bid import MAX_BIDS, MAX_GOODS, Bid
+from bidboard.market.bid_arrays import (
+    NamedBid,
     as_names,
+    bids_of_lists,
     checked_prices,
     checked_quantities,
+    matrix_arguments,
+    named_arguments,
     sealed,
     sorted_bundles,
     whole_numbers,
 )
-from bidboard.market.bids.objects import bids_of_lists, frame_into, matrix_arguments
-from bidboard.market.bids.options import ReadOptions
-from bidboard.market.bids.rules import NO_RULES, RuleOptions, Rules
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError
+from bidboard.market.read_options import ReadOptions
+from bidboard.market.rules import NO_RULES, RuleOptions, Rules
 
 
 class Auction:
@@ -102,34 +106,13 @@ class Auction:
         wins at most one bid.
         """
         listed = list(bids)
-        good_ids: dict[Hashable, int] = {}
-        bundles = [[good_ids.setdefault(g, len(good_ids)) for g in bid.goods] for bid in listed]
-        bidder_ids: dict[tuple[bool, Hashable], int] = {}
-        dummies: dict[Hashable, int] = {}
-        bidders = []
-        for index, (bid, bundle) in enumerate(zip(listed, bundles, strict=True)):
-            key = (False, index) if bid.bidder is None else (True, bid.bidder)
-            bidders.append(bidder_ids.setdefault(key, len(bidder_ids)))
-            if bundle and bid.group is not None:
-                group = (bid.bidder, bid.group)
-                bundle.append(len(good_ids) + dummies.setdefault(group, len(dummies)))
-        quantities: list[int] | None = None
-        if any(bid.quantities for bid in listed):
-            quantities = []
-            for index, (bid, bundle) in enumerate(zip(listed, bundles, strict=True)):
-                if len(bid.quantities) not in (0, len(bid.goods)):
-                    raise InputError(f"bid {index} must have one quantity for each of its goods")
-                quantities += [*bid.quantities, *[1] * (len(bundle) - len(bid.quantities))]
-        auction = cls(
-            [bid.price for bid in listed],
-            offsets(np.array([len(bundle) for bundle in bundles], np.int64)),
-            [good for bundle in bundles for good in bundle],
-            len(good_ids),
-            bidders=bidders,
-            bidder_names=[name for _, name in bidder_ids],
-            good_names=list(good_ids),
-            quantities=quantities,
-        )
+
+        def named(bid: Bid) -> NamedBid:
+            is_grouped = bid.goods and bid.group is not None
+            dummies = [(bid.bidder, bid.group)] if is_grouped else []
+            return bid.goods, bid.quantities, bid.bidder, dummies
+
+        auction = cls([bid.price for bid in listed], **named_arguments(map(named, listed)))
         return auction.with_xor() if xor else auction
 
     @classmethod
@@ -161,8 +144,9 @@ class Auction:
     @staticmethod
     def from_frame(frame: Any, **options: Unpack[ReadOptions]) -> "Auction":
         """From a pandas data frame with the columns of a CSV file. Its goods may be lists."""
-        auction = frame_into(Auction, frame, options)
-        return auction.with_xor() if options.get("xor") else auction
+        # The readers make auctions, so they import this module and are themselves loaded late.
+        frames = importlib.import_module("bidboard.market.files.frames")
+        return cast(Auction, frames.read_frame(frame, options))
 
     @property
     def prices(self) -> Floats:

@@ -1,6 +1,7 @@
 """What a user sees when the input is at fault, or an audit fails."""
 
 import difflib
+import warnings
 from collections.abc import Iterable
 
 
@@ -28,6 +29,10 @@ class AuditError(Exception):
     def __str__(self) -> str:
         place = "" if self.node is None else f" at node {self.node}"
         return f"{self.role}{place} cut off the witness: {self.cause}"
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

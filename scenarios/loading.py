@@ -12,8 +12,8 @@ from typing import Any
 from bidboard.agents.runtime.plugins import load_script
 from bidboard.blackboard.events.recording import read_recording
 from bidboard.market.errors import InputError, InputWarning, unknown
-from bidboard.market.formats.files import read
-from bidboard.market.formats.limits import MAX_NESTING
+from bidboard.market.files.disk import MAX_NESTING
+from bidboard.market.files.door import read
 from bidboard.market.settings import override, structure
 from bidboard.scenarios.live.timeline import check_timeline
 from bidboard.scenarios.plugins import is_trace

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from bidboard.blackboard.events.round import Round, round_table, write_rounds
-from bidboard.market.formats.tables.frames import frame_of
+from bidboard.market.files.frames import frame_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

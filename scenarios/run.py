@@ -18,7 +18,7 @@ from bidboard.blackboard.events.stream import Events, Observer
 from bidboard.market.auction import Auction
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError
-from bidboard.market.formats.files import write
+from bidboard.market.files.door import write
 from bidboard.market.outputs import sparing_inputs
 from bidboard.scenarios.live.play import Play, prepare
 from bidboard.scenarios.loading import ScenarioSource, load_scenario

@@ -8,7 +8,7 @@ from typing import Any
 
 from bidboard.agents.runtime.plugins import relocated
 from bidboard.market.errors import InputError
-from bidboard.market.formats.toml_text import load_toml, toml_lines
+from bidboard.market.files.toml_text import load_toml, toml_lines
 from bidboard.market.settings import lower_case_keys
 
 

@@ -15,8 +15,8 @@ from bidboard.agents.team.result import Result
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Ints
 from bidboard.market.auction import Auction
-from bidboard.market.bids.oddities import warn
 from bidboard.market.checks import check_number, one_of
+from bidboard.market.errors import warn
 from bidboard.market.model import Model
 
 FEW_BIDS = 200  # With no more, ties are settled unasked.

@@ -9,9 +9,9 @@ import attrs
 
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
-from bidboard.market.formats.records import plain_name
-from bidboard.market.formats.tables.csv_writer import write_csv
-from bidboard.market.formats.tables.frames import frame_of
+from bidboard.market.files.frames import frame_of
+from bidboard.market.files.writers.records import plain_name
+from bidboard.market.files.writers.rows import write_csv
 from bidboard.market.money import money
 
 Status = Literal["optimal", "gap", "time_limit", "stalled", "interrupted", "feasible", "infeasible"]

@@ -18,7 +18,7 @@ from bidboard.cli.common import (
 from bidboard.market.money import money
 
 if TYPE_CHECKING:
-    from bidboard.market.formats.summary import Summary
+    from bidboard.market.files.summary import Summary
 
 MOST_NAMES = 12
 _LABELS = {
@@ -43,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> None:
-    from bidboard.market.formats.files import read_with_format
-    from bidboard.market.formats.summary import Summary
+    from bidboard.market.files.door import read_with_format
+    from bidboard.market.files.summary import Summary
 
     def call() -> Summary:
         return Summary(*read_with_format(arguments.file, **given(arguments, *READING)))

@@ -41,7 +41,7 @@ def _try_out(policy: str, roles: str | None) -> None:
 def _plan(policy: str, roles: str | None) -> dict[str, Any]:
     """The policy comes first, so that every other is compared with it."""
     from bidboard.agents.runtime.plugins import name_of
-    from bidboard.market.formats.toml_text import load_toml
+    from bidboard.market.files.toml_text import load_toml
     from bidboard.scenarios.studies.plan import ready_study
 
     suite = load_toml(ready_study(SUITE))

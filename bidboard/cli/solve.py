@@ -61,7 +61,7 @@ def execute(arguments: argparse.Namespace) -> None:
     def call() -> "Result":
         options = given(arguments, *TEAM, *CLEARING, *READING, *names)
         if arguments.witness is not None:
-            from bidboard.market.formats.winners import read_winners
+            from bidboard.market.files.json.winners import read_winners
 
             options["witness"] = read_winners(arguments.witness)
         with live_display() as observers:

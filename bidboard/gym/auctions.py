@@ -17,7 +17,7 @@ from bidboard.gym.pupil import Lesson, Order, Pupil, State
 from bidboard.gym.relay import Relay
 from bidboard.market.auction import Auction
 from bidboard.market.checks import seed_sequence
-from bidboard.market.formats.files import Source, as_auction
+from bidboard.market.files.door import Source, as_auction
 from bidboard.market.jit import load_kernels
 
 Draw = Callable[[np.random.Generator], Auction | Source]

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias, cast
 from bidboard.gym.auctions import Draw
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError, unknown
-from bidboard.market.formats.files import Source, as_auction, read
+from bidboard.market.files.door import Source, as_auction, read
 from bidboard.scenarios.loading import READY, load_scenario
 from bidboard.scenarios.scenario import Scenario
 

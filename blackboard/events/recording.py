@@ -15,7 +15,7 @@ import attrs
 from bidboard.blackboard.events.round import Round, write_rounds
 from bidboard.blackboard.events.stream import Event, Observer
 from bidboard.market.errors import InputError
-from bidboard.market.formats.encoding import decode, read_text
+from bidboard.market.files.disk import decode, read_text
 from bidboard.market.settings import plain
 
 FORMAT = "bidboard-recording"

@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from bidboard.market.formats.tables.csv_writer import write_csv
+from bidboard.market.files.writers.rows import write_csv
 
 AMOUNTS = ("revenue", "upper_bound", "paid", "welfare")  # The columns that hold money.
 

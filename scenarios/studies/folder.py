@@ -12,7 +12,7 @@ from typing import Any
 
 from bidboard.blackboard.events.round import AMOUNTS
 from bidboard.market.errors import InputError
-from bidboard.market.formats.tables.csv_writer import csv_text, write_csv
+from bidboard.market.files.writers.rows import csv_text, write_csv
 from bidboard.market.money import tidied
 from bidboard.scenarios.studies.journal import Journal
 from bidboard.scenarios.studies.plan import UNTITLED, Trial

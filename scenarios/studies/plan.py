@@ -24,9 +24,9 @@ from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.auction import Auction
 from bidboard.market.checks import repeated
 from bidboard.market.errors import InputError, unknown
-from bidboard.market.formats.backslashes import path_advice
-from bidboard.market.formats.files import read
-from bidboard.market.formats.json_bids import format_json
+from bidboard.market.files.disk import path_advice
+from bidboard.market.files.door import read
+from bidboard.market.files.writers.named import format_json
 from bidboard.market.settings import plain
 from bidboard.market.world.trace import Trace
 from bidboard.scenarios.live.timeline import sets_policy

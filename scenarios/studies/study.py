@@ -13,8 +13,8 @@ import attrs
 from bidboard.agents.runtime.blocking import Interrupted
 from bidboard.agents.runtime.cores import usable_cores
 from bidboard.market.checks import check_number
-from bidboard.market.formats.tables.csv_writer import write_csv
-from bidboard.market.formats.tables.frames import frame_of
+from bidboard.market.files.frames import frame_of
+from bidboard.market.files.writers.rows import write_csv
 from bidboard.market.outputs import sparing_inputs
 from bidboard.scenarios.studies.folder import (
     JOURNAL,

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from bidboard.market.formats.encoding import write_text
+from bidboard.market.files.disk import write_text
 from bidboard.scenarios.studies.identity import FIRST_RELEASE
 from bidboard.scenarios.studies.report import reasons, results
 from bidboard.scenarios.studies.report.axes import Axis

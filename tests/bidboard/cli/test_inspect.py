@@ -3,7 +3,7 @@ import json
 import pytest
 
 from bidboard.cli.commands import run_command
-from tests.market.formats.test_layouts import BIDDERS, MKNAP1
+from tests.market.files.text.test_layouts import BIDDERS, MKNAP1
 
 
 @pytest.fixture

@@ -1,0 +1,1 @@
+"""Auctions and winners in JSON."""

@@ -1,0 +1,248 @@
+"""Checks that what a table holds beside its bids and rules cannot change the answer."""
+
+import re
+from collections.abc import Hashable, Sequence
+
+from bidboard.market.errors import InputError, warn
+from bidboard.market.files.table.bundles import Bundles
+from bidboard.market.files.table.columns import MEANINGS, mark_of
+from bidboard.market.files.table.table import Table
+from bidboard.market.files.words.spelling import firm_of, spelling, word_set
+from bidboard.market.files.words.titles import Title
+
+_RULE_WORDS = word_set(
+    "max min limit cap ceiling reserve budget discount rebate bonu premium penalty surcharge must "
+    "only exclusive exclusion exclude alternative either xor conditional contingent require "
+    "required requirement mandatory depend dependency eligibility eligible quota constraint "
+    "restriction rule supply capacity quantity qty withdrawn statu locked approved accepted "
+    "superseded replace option preference choice priority plan set variant conflict with if credit "
+    "allowance fund deposit"
+)
+# Even a date under such a title says that a bid no longer stands.
+_OF_BARRING = word_set(
+    "withdrawn withdrawal cancelled canceled cancellation retracted rejected disqualified voided"
+)
+# What a bid says of itself or of its bidder, and the results of an earlier award.
+_HARMLESS = word_set(
+    "date time timestamp submitted received created updated phone telephone tel mobile fax email "
+    "mail address zip postcode postal city town county country contact row line no nr num number "
+    "ref reference id seq sequence serial rank payment paid winner won result invoice ip"
+)
+_OF_NUMBERS = word_set("no nr num number")
+_OF_IDS = _OF_NUMBERS | word_set("ref reference id")
+_ONE_VALUE = word_set("round auction currency ccy side direction version revision scenario year")
+_PART_OF_A_GOOD = word_set("day slot period session band section shift week category")
+_BOOKED = word_set("room court slot stall pitch resource")
+_AREAS = word_set("region market zone district county state")
+_LICENCES = word_set("licence license block")
+_KINDS = word_set("band category product")
+_RULE_IN_WORDS = re.compile(
+    r"\b(?:withdr[ae]w\w*|retract\w*|cancel\w*|disqualif\w*|ineligible|rejected|void|invalid|"
+    r"supersede\w*|replaces|non-?compliant|only (?:if|one|with|when)|one only|not both|either|xor|"
+    r"unless|conditional|contingent|instead of|alternat(?:iv)?e|mutually|must win|(?:not|cannot) win|"
+    r"at most|no more than|(?:max|maximum|budget|reserve|limit|cap)\b\D{0,12}\d+|discount|"
+    r"per (?:acre|unit|hectare|seat)|exclude\w*|pulled|(?:backed|dropped) out|non-?responsive|"
+    r"(?:not|n't) (?:be )?(?:count|consider|award|accept|valid|eligible|qualif)\w*|ignore|disregard|"
+    r"(?:after|past|missed)(?: the)? (?:deadline|clos\w+)|(?:too|received|submitted) late|late bid|"
+    r"in error|mistake|duplicate|subject to|provided that|if\b.{0,40}\b(?:wins?|won|loses?|fails?|"
+    r"awarded|successful|unsuccessful)|(?:spend\D{0,12}|up to [$€£] ?)\d+|"
+    r"(?:one|two|three|\d+) (?:lot|tract|item|course|bid|package|win)s? (?:only|max)|"
+    r"up to \w+ (?:lot|tract|item|course|bid|package)s)\b|"
+    r"^or\b|^(?:late|sell|ask|fail|failed|dq)$",
+    re.IGNORECASE,
+)
+_RULE_ABOVE = re.compile(
+    r"\b(?:(?P<reserves>reserve|minimum (?:bid|price))|(?P<budgets>budget)|"
+    r"(?P<supply>supply|capacity|available))\b(?: price)?(?: per \w+)?(?: is| of)?[\s:=,;\"$€£]+"
+    r"(?!(?:19|20)\d\d\b)\d|\b(?P<max_lots>at most|max|maximum|no more than|only)(?: of)?\W+"
+    r"(?:\d+|one|two|three) (?:lot|tract|item|bid|package)",
+    re.IGNORECASE,
+)
+_NUMBER = re.compile(r"[-+$€£\s]*\d[\d.,\s']*[%$€£kKmM]?")
+
+
+def looks_like_a_rule(title: Title) -> bool:
+    is_limit = title.words & _RULE_WORDS and not title.words & {"date", "time", "note"}
+    return bool(is_limit or title.words & _OF_BARRING)
+
+
+def is_harmless(title: Title) -> bool:
+    is_count = title.words >= {"of"} or title.meaning not in (None, "bidder")
+    return bool(title.words & _HARMLESS) and not is_count and not looks_like_a_rule(title)
+
+
+def check_extras(table: Table, bundles: Bundles, bidders: Sequence[Hashable]) -> None:
+    for column in table.columns.all(None):
+        _check_not_an_id(table, column, bundles, bidders)
+        check_extra(table, column, bundles)
+    for column in table.columns.all("notes"):
+        _check_remarks(table, column)
+    if bidders_matter(table):
+        _check_bidders(table, bidders)
+    for line, cells in table.above:
+        if found := _RULE_ABOVE.search(" ".join(map(str, cells))[:500]):
+            rule = str(found.lastgroup)
+            options = (rule, "max_wins", "xor") if rule == "max_lots" else (rule,)
+            if all(table.options.get(option) in (None, False) for option in options):
+                flag = {"max_lots": "--max-lots or --max-wins"}.get(rule, f"--{rule.rstrip('s')}")
+                raise InputError(
+                    f"{table.locate(line)}: {found[0]!r:.40}, above the header, looks like a rule; "
+                    f"state it with {flag}, or delete the line if it is none"
+                )
+
+
+def bidders_matter(table: Table) -> bool:
+    """Whether the winners depend on which bids are one bidder's."""
+    options, known = table.options, table.columns.known
+    limits = any(options.get(rule) is not None for rule in ("budgets", "max_lots", "max_wins"))
+    columns = known.keys() & {"budget", "max-lots", "max-wins"}
+    return limits or bool(options.get("xor") or columns)
+
+
+def check_extra(table: Table, column: int, bundles: Bundles) -> None:
+    """Refuse a column of unknown meaning, unless it plainly says nothing about who wins."""
+    title, cells = table.columns.title(column), table.column(column)
+    filled = [(row, str(cell)) for row, cell in enumerate(cells) if cell is not None]
+    if not filled:
+        return
+    texts, flag = {text for _, text in filled}, table.columns.flag
+    ignore = f"give {flag(column, 'ignore')} if it does not matter"
+    if title.words & _ONE_VALUE and not looks_like_a_rule(title):
+        stated = ((row, None, spelling(text)) for row, text in filled)
+        remedy = f"keep the rows of one, or {ignore}"
+        if not title.words & {"date", "time"}:
+            table.agreed(stated, table.named(column), remedy)
+    elif _is_part_of_a_good(table, column):
+        _check_not_counted(table, column)
+        by_goods = ((row, bundles.key(row), text) for row, text in filled)
+        remedy = f"if they are different goods, put it into their names; or {ignore}"
+        table.agreed(by_goods, f"for the same goods, {table.named(column)}", remedy)
+    elif not (
+        _is_label(title, filled) or title.meaning == "bidder" or _only_counts(filled, bundles)
+    ):
+        has_figures = all(_NUMBER.fullmatch(text) or mark_of(text) is not None for text in texts)
+        if has_figures or looks_like_a_rule(title):
+            raise table.refusal(
+                filled[0][0],
+                f"{table.named(column)} may change who wins, and its meaning is not known; {ignore}, "
+                f"or else the same with its meaning, one of: {', '.join(MEANINGS[:-3])}, good",
+            )
+    _check_remarks(table, column)
+    warn(f"{table.name}: {table.named(column)} is ignored")
+
+
+def _is_label(title: Title, filled: list[tuple[int, str]]) -> bool:
+    """Small numbers that repeat under "Number" or "No. seats" count something."""
+    texts = {text for _, text in filled}
+    may_count = len(texts) < len(filled) and all(len(text) < 3 for text in texts)
+    return is_harmless(title) and not (may_count and title.words & _HARMLESS <= _OF_NUMBERS)
+
+
+def _check_not_an_id(
+    table: Table, column: int, bundles: Bundles, bidders: Sequence[Hashable]
+) -> None:
+    """Rows for one good each, which share a code, a bidder and a price, may be one bid."""
+    columns, cells = table.columns, table.column(column)
+    words = columns.title(column).words
+    if "id" in columns.known or words & (_HARMLESS | _ONE_VALUE | _PART_OF_A_GOOD) - _OF_IDS:
+        return
+    if any(len(names) > 1 for names in bundles.names):
+        return
+    if not (words & _OF_IDS or all(re.search(r"\d", str(cell)) for cell in cells)):
+        return
+    bids = [(bidder, str(cell)) for bidder, cell in zip(bidders, cells, strict=True)]
+    priced = set(zip(bids, map(str, table.cells("price")), strict=True))
+    if None not in cells and len(priced) == len(set(bids)) < len(bids):
+        raise InputError(
+            f"{table.name}: rows with the same price agree in {table.named(column)}; give "
+            f"{columns.flag(column, 'id')} if they are one bid, or else {columns.flag(column, 'ignore')}"
+        )
+
+
+def _is_part_of_a_good(table: Table, column: int) -> bool:
+    """Whether the column may tell goods of one name apart, as a day does for a court."""
+    title, goods = table.columns.title(column), table.columns.known.get("goods")
+    nouns = frozenset[str]() if goods is None else table.columns.title(goods).words
+    is_when = nouns & _BOOKED and title.words <= {"date", "time"}
+    is_where = title.words & _AREAS and (nouns & _LICENCES or _varies_for_a_bidder(table, column))
+    return bool(title.words & _PART_OF_A_GOOD or is_when or is_where) or title.meaning == "goods"
+
+
+def _varies_for_a_bidder(table: Table, column: int) -> bool:
+    rows = zip(table.cells("bidder"), table.column(column), strict=True)
+    pairs = {(bidder, spelling(cell)) for bidder, cell in rows if None not in (bidder, cell)}
+    return len(dict(pairs)) < len(pairs)
+
+
+def _check_not_counted(table: Table, column: int) -> None:
+    """Beside a band, "Blocks" may say how many and not which."""
+    columns, goods = table.columns, table.columns.known.get("goods")
+    if goods is None or goods in columns.told or not columns.title(column).words & _KINDS:
+        return
+    is_plural = str(columns.titles[goods]).casefold().endswith("s")
+    if is_plural and all(str(cell).isdecimal() for cell in table.column(goods)):
+        raise InputError(
+            f"{table.name}: {table.named(goods)} may say which goods, or how many of them; give "
+            f"{columns.flag(column, 'ignore')} if it says which, or else "
+            f"{columns.flag(column, 'goods')} {columns.flag(goods, 'quantity')}"
+        )
+
+
+def _only_counts(filled: list[tuple[int, str]], bundles: Bundles) -> bool:
+    """Whether the column numbers the rows, or says how many goods each lists."""
+    if len(filled) < max(3, len(bundles.names)):
+        return False
+    is_sizes = all(text == str(len(bundles.names[row])) for row, text in filled)
+    is_sizes &= any(text != "1" for _, text in filled)
+    return is_sizes or any(all(text == str(row + n) for row, text in filled) for n in (0, 1))
+
+
+def _check_remarks(table: Table, column: int) -> None:
+    if column in table.columns.told:
+        return
+    cells = [cell if isinstance(cell, str) else "" for cell in table.column(column)]
+    for text in dict.fromkeys(cells):
+        if text and _RULE_IN_WORDS.search(text[:500]):
+            row = cells.index(text)
+            raise table.refusal(
+                row,
+                f"the remark {text!r:.60} looks like a rule; if it is one, state it in a column such as "
+                f"'status', 'group' or 'max lots'. Then give {table.columns.flag(column, 'ignore')}",
+            )
+
+
+def _check_bidders(table: Table, bidders: Sequence[Hashable]) -> None:
+    columns = table.columns
+    if (chosen := columns.known.get("bidder")) in columns.told:
+        return
+    if chosen is None:
+        for column in columns.all(None):
+            cells = [str(cell) for cell in table.column(column) if cell is not None]
+            if len(set(cells)) < len(cells):
+                raise table.refusal(
+                    0,
+                    f"it matters who bids, and no column is known to say; give "
+                    f"{columns.flag(column, 'bidder')} if that one does, "
+                    f"or {columns.flag(column, 'ignore')}",
+                )
+        return
+    firms: dict[Hashable, Hashable] = {}
+    for name in dict.fromkeys(() if table.is_exact else filter(None, bidders)):
+        if (twin := firms.setdefault(firm_of(name), name)) != name:
+            raise table.refusal(
+                bidders.index(name),
+                f"{name!r:.40} and {twin!r:.40} may be one bidder; if so, write them alike; if not, "
+                f"give {columns.flag(chosen, 'bidder')}",
+            )
+    for column in columns.all(None):
+        is_rival = columns.title(column).meaning in ("bidder", "name")
+        pairs = (
+            set(zip(bidders, map(spelling, table.column(column)), strict=True)) if is_rival else ()
+        )
+        is_same = len(pairs) == len(set(bidders)) == len({rival for _, rival in pairs})
+        if is_rival and not is_same and columns.title(chosen).words != {"bidder"}:
+            raise table.refusal(
+                0,
+                f"both {columns.titles[chosen]!r} and {columns.titles[column]!r} could be the bidder; "
+                f"give {columns.flag(chosen, 'bidder')} or {columns.flag(column, 'bidder')}",
+            )

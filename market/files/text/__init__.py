@@ -1,0 +1,1 @@
+"""Formats of plain lines: CATS, and layouts of bare numbers."""

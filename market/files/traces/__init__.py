@@ -1,0 +1,1 @@
+"""Tables of where each person was when."""

@@ -1,0 +1,155 @@
+"""A column of times as seconds: numbers in some unit, times of day, or dates with times."""
+
+import contextlib
+import datetime
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from bidboard.market.errors import InputError
+from bidboard.market.files.words.prices import read_prices
+
+DAY = 86_400
+EPOCH = 1e8  # Seconds beyond this are dates.
+_MOMENT = re.compile(
+    r"(?:(?P<day>.+?)(?:T|,? +))?(?P<hours>\d{1,4}):(?P<minutes>[0-5]\d)"
+    r"(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.?m\.?|(?P<zone>Z|UTC|[+-][\d:]{2,5}))?",
+    re.I,
+)
+_DATES = [
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    *(
+        form + year
+        for form in (
+            "%d/%m/",
+            "%m/%d/",
+            "%d-%m-",
+            "%m-%d-",
+            "%d.%m.",
+            "%d %b ",
+            "%d-%b-",
+            "%b %d, ",
+        )
+        for year in ("%Y", "%y")
+    ),
+]
+SECONDS_IN = {
+    unit: seconds
+    for seconds, units in (
+        (1e-3, "ms millisecond milliseconds"),
+        (1, "s sec secs second seconds unix utc"),
+        (60, "m min mins minute minutes"),
+        (3600, "h hr hrs hour hours"),
+        (DAY, "d day days"),
+    )
+    for unit in units.split()
+}
+_EXAMPLES = "write seconds, 09:30:15 or 2026-03-01 09:30:15, alike in every row"
+
+Locate = Callable[[int], str]
+
+
+def read_times(
+    cells: Sequence[Any],
+    days: Sequence[Any] | None,
+    series: Sequence[str],
+    unit: Callable[[], float],
+    locate: Locate,
+) -> list[float]:
+    """Plain numbers, of `unit` seconds, count from 0. Times of day and dates count from the earliest.
+
+    `series` says whose each row is.
+    """
+    if any(":" in str(cell) for cell in cells):
+        times, dates = _moments(cells, days or [""] * len(cells), locate)
+        if not any(dates):
+            _refuse_midnights(times, series, locate)
+        times = _on_dates(times, dates, locate)
+    else:
+        scale = unit()
+        times = [scale * t for t in read_prices(list(cells), locate, None, True, "time")]
+        if (first := min(times)) < 0:
+            raise InputError(f"{locate(times.index(first))}: the time is below 0")
+        if days and max(times) <= DAY:
+            times = _on_dates(times, list(map(_date, days)), locate)
+        if first < EPOCH:
+            return times
+        ticks = 1000 ** int(math.log(first / EPOCH, 1000))  # Unix time in ms, µs or ns.
+        times = [time / ticks for time in times]
+    first = min(times)
+    return [time - first for time in times]
+
+
+def _refuse_midnights(times: list[float], series: Sequence[str], locate: Locate) -> None:
+    last: dict[str, float] = {}
+    for row, (name, time) in enumerate(zip(series, times, strict=True)):
+        if time < last.get(name, time) - DAY / 2:
+            raise InputError(
+                f"{locate(row)}: the time goes back by over 12 hours; if midnight has passed, "
+                "add a column 'date', or else sort the rows"
+            )
+        last[name] = time
+
+
+def _moments(
+    cells: Sequence[Any], days: Sequence[Any], locate: Locate
+) -> tuple[list[float], list[str]]:
+    dates, times = [], []
+    for row, cell in enumerate(cells):
+        try:
+            if not (moment := _MOMENT.fullmatch(str(cell))):
+                raise ValueError
+            times.append(_time_of_day(moment))
+        except ValueError:
+            message = f"the time {str(cell)!r:.40} cannot be read; {_EXAMPLES}"
+            raise InputError(f"{locate(row)}: {message}") from None
+        dates.append(moment["day"] or _date(days[row]))
+    return times, dates
+
+
+def _date(cell: object) -> str:
+    return re.sub("[T ]00:00:00$", "", str(cell))
+
+
+def _on_dates(times: list[float], dates: list[str], locate: Locate) -> list[float]:
+    if "" in dates and any(dates):
+        raise InputError(f"{locate(dates.index(''))}: only some times have a date")
+    offsets = _days_apart(dates, locate)
+    first = min(offsets.values())
+    return [DAY * (offsets[date] - first) + time for date, time in zip(dates, times, strict=True)]
+
+
+def _time_of_day(moment: re.Match[str]) -> float:
+    hours, half = int(moment["hours"]), (moment["half"] or "").lower()
+    hours = hours % 12 + 12 * (half == "p") if half else hours
+    seconds = float((moment["seconds"] or "0").replace(",", "."))
+    if (zone := moment["zone"] or "Z")[0] in "+-":
+        offset = datetime.time.fromisoformat(f"00:00{zone}").utcoffset()
+        seconds -= offset.total_seconds() if offset else 0
+    return 3600 * hours + 60 * int(moment["minutes"]) + seconds
+
+
+def _days_apart(dates: list[str], locate: Locate) -> dict[str, int]:
+    """Only their distances matter, so day and month may stay in doubt if those are the same."""
+    distinct = list(dict.fromkeys(dates))
+    if len(distinct) == 1:
+        return {distinct[0]: 0}
+    if all(re.fullmatch("[0-9]{1,6}", date) for date in distinct):
+        return {date: int(date) for date in distinct}
+    readings, furthest = set(), 0
+    for form in _DATES:
+        days = []
+        with contextlib.suppress(ValueError):
+            for date in distinct:
+                days.append(datetime.datetime.strptime(date, form).toordinal())
+            readings.add(tuple(day - days[0] for day in days))
+        furthest = max(furthest, len(days))
+    if len(readings) != 1:
+        date = distinct[1 if readings else furthest]
+        problem = "may have its day or its month first" if readings else "cannot be read"
+        raise InputError(
+            f"{locate(dates.index(date))}: the date {date!r:.40} {problem}; {_EXAMPLES}"
+        )
+    return dict(zip(distinct, readings.pop(), strict=True))

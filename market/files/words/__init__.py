@@ -1,0 +1,1 @@
+"""What single texts mean: names, titles, prices, and rules in prose."""

@@ -1,0 +1,194 @@
+"""Reads the rules on a sheet that lists lots or bidders, and applies them to the bids."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from bidboard.market.auction import Auction
+from bidboard.market.errors import InputError
+from bidboard.market.files.packages.phrases import LOT_PREFIX
+from bidboard.market.files.table.bundles import Bundles
+from bidboard.market.files.table.columns import FLAGS, Columns, told_meanings
+from bidboard.market.files.table.counts import is_unstated, read_count
+from bidboard.market.files.table.extras import check_extras
+from bidboard.market.files.table.grid import TOTAL
+from bidboard.market.files.table.statuses import MAY_NOT, MUST, read_statuses
+from bidboard.market.files.table.table import Table
+from bidboard.market.files.words.prices import read_prices
+from bidboard.market.files.words.spelling import spelling
+from bidboard.market.files.words.titles import units_of
+from bidboard.market.files.workbooks.listing_header import (
+    LISTED,
+    Header,
+    is_places,
+    listed_meanings,
+    ruling_columns,
+)
+from bidboard.market.files.workbooks.looks import check_values, for_titles, is_read, rows_that_count
+from bidboard.market.files.workbooks.merges import unmerge
+from bidboard.market.files.workbooks.sheet import Sheet
+from bidboard.market.read_options import ReadOptions
+from bidboard.market.rules import LIMITS
+
+_BARRING = {"goods": "supply", "bidder": "max_wins"}
+
+
+@attrs.frozen
+class Listing:
+    """`rules` has, for each rule, its value for each of the names in `table`'s column `key`."""
+
+    table: Table
+    kind: str
+    key: int
+    rules: dict[str, dict[Hashable, float]]
+
+    @property
+    def names(self) -> list[Hashable]:
+        return list(dict.fromkeys(self.table.column(self.key)))
+
+    def applied(self, auction: Auction) -> Auction:
+        known = auction.good_names if self.kind == "goods" else auction.bidder_names
+        numbers = self._numbers(auction, known)
+        for rule, values in self.rules.items():
+            old = getattr(auction.rules, rule)
+            limits = np.full(len(known), np.nan) if old is None else old.copy()
+            for name in (name for name in values if name in numbers):
+                if not np.isnan(before := limits[numbers[name]]) and before != values[name]:
+                    cause = f"{rule} has {values[name]:.15g} for {name!r:.40} here"
+                    raise self._refusal(
+                        name, f"{cause}, and {before:.15g} elsewhere; make them agree"
+                    )
+                limits[numbers[name]] = values[name]
+            changes: Any = {rule: limits}
+            auction = auction.with_rules(**changes)
+        self._check_supply(auction)
+        return auction
+
+    def _numbers(self, auction: Auction, known: Sequence[Hashable]) -> dict[Hashable, int]:
+        """A name that differs between the sheets would lose its rules unseen."""
+
+        def loose(name: Hashable) -> Hashable:
+            return spelling(LOT_PREFIX.sub("", str(name)) if self.kind == "goods" else name)
+
+        exact = {str(name): number for number, name in enumerate(known)}
+        alike = {} if self.table.is_exact else {loose(name): n for n, name in enumerate(known)}
+        found = {name: exact.get(str(name), alike.get(loose(name))) for name in self.names}
+        numbers = {name: number for name, number in found.items() if number is not None}
+        used = set((auction.goods if self.kind == "goods" else auction.bidders).tolist())
+        unlisted = sorted(n for n in used - set(numbers.values()) if n < len(known))
+        is_needed = self.kind == "goods" and auction.rules.tender
+        for name in (name for name in self.names if found[name] not in used):
+            if unlisted and (is_needed or any(name in by for by in self.rules.values())):
+                cause = f"{name!r:.40} is in no bid, and the bids' {known[unlisted[0]]!r:.40} is not here"
+                raise self._refusal(name, f"{cause}; write them alike, or list both here")
+            if is_needed and name not in numbers:
+                raise self._refusal(name, f"the bids have no column for {name!r:.40}; add one")
+        return numbers
+
+    def _check_supply(self, auction: Auction) -> None:
+        """A lot of 500 tonnes, or a hall for 500, may be sold whole."""
+        columns, supply = self.table.columns, auction.rules.supply
+        if supply is None or auction.quantities is not None or not (supply > 1).any():
+            return
+        wanted = np.bincount(auction.goods, minlength=len(supply))[: len(supply)]
+        is_idle = auction.rules.tender or not (supply < wanted)[supply > 1].any()
+        for column in set(columns.all("supply", "quantity")) - columns.told:
+            is_size = columns.meanings[column] == "quantity"
+            may_be_size = (
+                is_places(columns.titles[column]) or "capacity" in columns.title(column).words
+            )
+            if is_size or (is_idle and may_be_size):
+                raise self.table.refusal(
+                    0,
+                    f"{self.table.named(column)} may be a lot's size; give "
+                    f"{columns.flag(column, 'ignore')} if each lot goes whole to one bid, or "
+                    f"{columns.flag(column, 'supply')} if so many bids can each have one unit",
+                )
+
+    def _refusal(self, name: Hashable, cause: str) -> InputError:
+        return self.table.refusal(self.table.column(self.key).index(name), cause)
+
+
+def read_listing(sheet: Sheet, header: Header, options: ReadOptions) -> Listing | None:
+    top, kind, key = header
+    top = unmerge(sheet, top)
+    line, titles = sheet.rows[top]
+    if sheet.is_hidden:
+        if not ruling_columns(titles, listed_meanings(sheet, titles, options)):
+            return None
+        if not is_read(
+            options, "hidden", f"{sheet.locate(line)}: the sheet is hidden, and has rules"
+        ):
+            return None
+    rows = rows_that_count(sheet, (line, titles), sheet.rows[top + 1 :], options)
+    meanings = listed_meanings(sheet, titles, options)
+    rows = [row for row in rows if not TOTAL.fullmatch(str(row[1][key]))]
+    ruling = ruling_columns(titles, meanings)
+    check_values(sheet, rows, {key, *ruling})
+    for line, cells in rows:
+        if cells[key] == "" and any(cells[column] != "" for column in ruling):
+            raise sheet.refusal(
+                (line, key), "is empty, so the row's rules are nobody's; fill it in"
+            )
+        shown = sheet.shown.get((line, key), "") if kind == "goods" else ""
+        cells[key] = shown.replace(",", "") or str(cells[key])
+    known = {meaning: column for column, meaning in enumerate(meanings) if meaning}
+    told = told_meanings(titles, sheet.locate(line), for_titles(options, titles))
+    columns = Columns(titles, [meaning or "ignore" for meaning in meanings], known, frozenset(told))
+    rows = [row for row in rows if row[1][key] != ""]
+    table = Table(sheet.book, columns, rows, sheet.locate, options)
+    check_extras(table, Bundles((), []), [])  # For its remarks.
+    return Listing(table, kind, key, _rules_of(table, kind, key, ruling))
+
+
+def _rules_of(
+    table: Table, kind: str, key: int, ruling: list[int]
+) -> dict[str, dict[Hashable, float]]:
+    names, columns = table.column(key), table.columns
+    stated: dict[str, list[tuple[int, Hashable, float]]] = {}
+    for column in ruling:
+        cells = {row: x for row, x in enumerate(table.column(column)) if not is_unstated(x)}
+        if not cells or (meaning := columns.meanings[column]) in FLAGS:
+            continue
+        if (rule := LISTED[kind].get(meaning or "")) is None:
+            meant = ", ".join(meaning for meaning in LISTED[kind] if meaning != "quantity")
+            raise table.refusal(
+                min(cells),
+                f"{table.named(column)} looks like a rule, and its meaning here is not known; give "
+                f"{columns.flag(column, 'ignore')} if it does not matter, or else the same with its "
+                f"meaning, one of: {meant}",
+            )
+        figures = _figures(table, column, cells, counts=LIMITS[rule][1])
+        stated.setdefault(rule, []).extend((row, names[row], x) for row, x in figures.items())
+    rules = {
+        rule: table.agreed(found, lambda name: f"the rule for {name!r:.40}")
+        for rule, found in stated.items()
+    }
+    for row, status in read_statuses(table):
+        if status == MUST:
+            raise table.refusal(row, "only a bid can be made to win; say so in the sheet of bids")
+        if status == MAY_NOT:
+            rules.setdefault(_BARRING[kind], {})[names[row]] = 0
+    return rules
+
+
+def _figures(table: Table, column: int, cells: dict[int, Any], *, counts: bool) -> dict[int, float]:
+    what, rows = str(table.columns.meanings[column]).replace("-", " "), list(cells)
+    if counts:
+        return {row: read_count(table, row, cell, what) or 0 for row, cell in cells.items()}
+    decimal = table.options.get("decimal")
+    figures = read_prices([*cells.values()], lambda at: table.place(rows[at]), decimal, False, what)
+    if (per := table.columns.title(column).per) not in ("", "unit"):
+        sizes = [n for n in table.columns.all("size") if per in units_of(table.columns.titles[n])]
+        if not sizes:
+            cause = f"{table.named(column)} is per {per}; add a column called {per!r} with sizes"
+            raise table.refusal(0, cause)
+        sized = [table.column(sizes[0])[row] for row in rows]
+        factors = read_prices(sized, lambda at: table.place(rows[at]), decimal, False, "size")
+        figures = [figure * factor for figure, factor in zip(figures, factors, strict=True)]
+    for row, figure in zip(rows, figures, strict=True):
+        if figure < 0:
+            raise table.refusal(row, f"the {what} is below 0")
+    return dict(zip(rows, figures, strict=True))

@@ -1,0 +1,1 @@
+"""Writes auctions in each format, and results as rows."""

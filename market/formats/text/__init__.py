@@ -1,1 +1,0 @@
-"""Formats of plain lines: CATS, layouts of bare numbers, and LP and MPS for other solvers."""

@@ -1,0 +1,152 @@
+"""The rules of an auction, beyond what its bids say."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias, TypedDict
+
+import attrs
+import numpy as np
+
+from bidboard.market.arrays import NO_BIDS, Floats, Ints
+from bidboard.market.bid import MAX_PRICE, MAX_UNITS
+from bidboard.market.checks import check_number, flag
+from bidboard.market.errors import InputError, unknown
+
+Limits: TypeAlias = float | Mapping[Any, float | None] | Sequence[float | None] | Floats | None
+
+
+class RuleOptions(TypedDict, total=False):
+    """The keyword arguments of `Auction.with_rules`.
+
+    A limit is one number for all; or a mapping from names, in which the key None stands for all
+    that it does not name; or a list with one entry for each. A value of None lifts the limit.
+
+    Attributes:
+        tender: Prices are costs, and every unit of every good is bought at the least cost.
+        supply: How many units there are of each good.
+        reserves: For one unit of each good. A bid below the sum for its goods cannot win; in a
+            tender, a bid above it.
+        bid_reserves: The same for each bid as a whole, by its position.
+        budgets: The most that each bidder's winning bids add up to.
+        max_lots: The most units that each bidder wins, of all goods together.
+        max_wins: The most bids that each bidder wins.
+        must_win, may_not_win: The positions of bids.
+    """
+
+    tender: bool | None
+    supply: Limits
+    reserves: Limits
+    bid_reserves: Limits
+    budgets: Limits
+    max_lots: Limits
+    max_wins: Limits
+    must_win: Iterable[int] | None
+    may_not_win: Iterable[int] | None
+
+
+# What each limit is for, and whether it counts.
+LIMITS = {
+    "supply": ("good", True),
+    "reserves": ("good", False),
+    "bid_reserves": ("bid", False),
+    "budgets": ("bidder", False),
+    "max_lots": ("bidder", True),
+    "max_wins": ("bidder", True),
+}
+Names: TypeAlias = Mapping[str, Sequence[Hashable]]  # Of each "good", "bid" and "bidder".
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Rules:
+    """`RuleOptions`, by number. NaN marks a limit that is not stated, and None a whole list of them.
+
+    A good whose supply is not stated has one unit.
+    """
+
+    tender: bool = False
+    supply: Floats | None = None
+    reserves: Floats | None = None
+    bid_reserves: Floats | None = None
+    budgets: Floats | None = None
+    max_lots: Floats | None = None
+    max_wins: Floats | None = None
+    must_win: Ints = NO_BIDS
+    may_not_win: Ints = NO_BIDS
+
+    def stated(self) -> list[str]:
+        """The names of the rules that there are."""
+        if self is NO_RULES:
+            return []
+        listed = [name for name in ("must_win", "may_not_win") if len(getattr(self, name))]
+        limits = [name for name in LIMITS if getattr(self, name) is not None]
+        return ["tender"] * self.tender + limits + listed
+
+    def amended(self, options: RuleOptions, names: Names) -> "Rules":
+        """What the options do not mention stays."""
+        changes: dict[str, Any] = {}
+        for rule, given in options.items():
+            if given is None:
+                continue
+            if rule == "tender":
+                changes[rule] = flag(rule, given)
+            elif rule in LIMITS:
+                changes[rule] = _limits(rule, getattr(self, rule), given, names[LIMITS[rule][0]])
+            else:
+                changes[rule] = _positions(rule, getattr(self, rule), given, len(names["bid"]))
+        return attrs.evolve(self, **changes)
+
+
+NO_RULES = Rules()
+
+
+def _limits(rule: str, old: Floats | None, given: Any, names: Sequence[Hashable]) -> Floats | None:
+    what = LIMITS[rule][0]
+    limits = np.full(len(names), np.nan) if old is None else old.copy()
+    if isinstance(given, Mapping):
+        if None in given:
+            limits[:] = _limit(rule, rule, given[None])
+        named = [name for name in given if name is not None]
+        for name, number in zip(named, _numbers_of(rule, named, names), strict=True):
+            limits[number] = _limit(rule, f"{rule} of {what} {name!r:.40}", given[name])
+    elif isinstance(given, Iterable) and not isinstance(given, str | bytes):
+        if len(listed := list(given)) != len(names):
+            raise InputError(f"{rule} lists {len(listed)} values for {len(names)} {what}s")
+        for number, (name, value) in enumerate(zip(names, listed, strict=True)):
+            stated = None if value != value else value  # A list of floats has NaN for None.
+            limits[number] = _limit(rule, f"{rule} of {what} {name!r:.40}", stated)
+    else:
+        limits[:] = _limit(rule, rule, given)
+    limits.flags.writeable = False
+    return None if np.isnan(limits).all() else limits
+
+
+def _limit(rule: str, place: str, value: Any) -> float:
+    if value is None or (rule not in ("supply", "reserves", "bid_reserves") and value == math.inf):
+        return math.nan
+    if not LIMITS[rule][1]:
+        check_number(place, value, 0, MAX_PRICE)
+        return float(value)
+    whole = int(value) if isinstance(value, float) and value.is_integer() else value
+    check_number(place, whole, 0, MAX_UNITS, whole=True)
+    return float(whole)
+
+
+def _numbers_of(rule: str, wanted: list[Hashable], names: Sequence[Hashable]) -> list[int]:
+    """A name that is a number may be given as text, and the other way round."""
+    exact = {name: number for number, name in enumerate(names)}
+    written = {} if exact.keys() >= set(wanted) else {str(name): n for name, n in exact.items()}
+    for name in wanted:
+        if name not in exact and str(name) not in written:
+            raise InputError(f"{rule}: {unknown(LIMITS[rule][0], str(name)[:60], written)}")
+    return [exact[name] if name in exact else written[str(name)] for name in wanted]
+
+
+def _positions(rule: str, old: Ints, given: Any, n_bids: int) -> Ints:
+    if not isinstance(given, Iterable) or isinstance(given, str | bytes | Mapping):
+        raise InputError(f"{rule} must list the positions of bids, not {given!r:.40}")
+    listed = list(given)
+    for position in listed:
+        check_number(f"a bid's position in {rule}", position, 0, n_bids - 1, whole=True)
+    positions = np.union1d(old, np.array(listed, np.int32)).astype(np.int32)
+    positions.flags.writeable = False
+    return positions
