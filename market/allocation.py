@@ -12,6 +12,7 @@ from bidboard.market.bid import Bid
 from bidboard.market.errors import InputError
 from bidboard.market.money import money
 from bidboard.market.rounding import LAST_PLACES
+from bidboard.market.rule_table import BIDDER_LIMITS, RULES
 
 OVERDRAFT = 2e-12  # The share of a budget by which each winning bid may round.
 
@@ -83,17 +84,19 @@ def barred_bids(auction: Auction) -> Flags:
 
 def limited_amounts(auction: Auction) -> Iterator[tuple[str, Floats, Floats]]:
     """For each kind of limit on bidders: its name, what each bid counts, and each bidder's most."""
-    rules = auction.rules
-    if rules.budgets is not None:
-        yield "budgets", auction.prices.clip(0), rules.budgets
-    if rules.max_lots is not None:
-        yield (
-            "max_lots",
-            _summed(auction, np.where(auction.goods < auction.n_goods, 1.0, 0.0)),
-            rules.max_lots,
-        )
-    if rules.max_wins is not None:
-        yield "max_wins", np.ones(auction.n_bids), rules.max_wins
+    for name, rule in BIDDER_LIMITS.items():
+        if (limits := getattr(auction.rules, name)) is None:
+            continue
+        if rule.kind == "money":
+            yield name, auction.prices.clip(0), limits
+        elif rule.counts == "unit":
+            yield (
+                name,
+                _summed(auction, np.where(auction.goods < auction.n_goods, 1.0, 0.0)),
+                limits,
+            )
+        else:
+            yield name, np.ones(auction.n_bids), limits
 
 
 def _summed(auction: Auction, by_unit: Floats) -> Floats:
@@ -122,9 +125,8 @@ def _checked_under_rules(auction: Auction, winners: ArrayLike) -> Ints:
     for rule, amounts, limits in limited_amounts(auction):
         bidders = auction.bidders[bids]
         totals, counts = (np.bincount(bidders, by, len(limits)) for by in (amounts[bids], None))
-        for bidder in np.flatnonzero(
-            totals > limits * (1 + OVERDRAFT * counts * (rule == "budgets"))
-        )[:1]:
+        overdraft = OVERDRAFT * counts * (RULES[rule].kind == "money")
+        for bidder in np.flatnonzero(totals > limits * (1 + overdraft))[:1]:
             raise InputError(
                 f"{_listed(bids[bidders == bidder])} for {totals[bidder]:.15g} in all, and {rule} "
                 f"allows {auction.bidder_names[bidder]!r:.40} {limits[bidder]:.15g}"

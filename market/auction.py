@@ -26,6 +26,7 @@ from bidboard.market.bid_arrays import (
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError
 from bidboard.market.read_options import ReadOptions
+from bidboard.market.rule_table import RULES
 from bidboard.market.rules import NO_RULES, RuleOptions, Rules
 
 
@@ -242,7 +243,7 @@ class Auction:
 
     def with_rules(self, **rules: Unpack[RuleOptions]) -> Self:
         """The same bids under these rules, and under any earlier ones that they do not mention."""
-        check_names("with_rules", rules, RuleOptions.__annotations__)
+        check_names("with_rules", rules, RULES)
         names = {"good": self.good_names, "bid": range(self.n_bids), "bidder": self.bidder_names}
         amended = self._rules.amended(rules, names)
         for good in self._repeated[self._repeated < self._n_goods]:

@@ -26,6 +26,7 @@ from bidboard.market.multiunit import (
     with_units,
 )
 from bidboard.market.problem import Problem, as_winners, compatible, numbers, problem_of
+from bidboard.market.rule_table import RULES
 
 BUDGET_DIGITS = 13  # Money is counted in whole units, of which a budget has about this many digits.
 
@@ -137,7 +138,7 @@ def _limits(
         bids = np.flatnonzero(hopeful & binding[auction.bidders] & (amounts > 0)).astype(np.int32)
         goods = (np.cumsum(binding) - 1)[auction.bidders[bids]].astype(np.int32)
         amounts, limits = amounts[bids], limits[binding]
-        if rule == "budgets":
+        if RULES[rule].kind == "money":
             amounts, limits = _in_whole_units(amounts, limits, goods)
         yield rule, numbers(binding), (bids, goods, np.minimum(amounts, limits[goods] + 1), limits)
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal, cast
 
 from bidboard.market.errors import InputError
+from bidboard.market.rule_table import RULES
 from bidboard.market.rules import RuleOptions
 
 
@@ -68,5 +69,5 @@ def _meanings(given: Any) -> dict[Any, str]:
 
 
 def rule_options(options: Mapping[str, Any]) -> RuleOptions:
-    given = (key for key in RuleOptions.__annotations__ if options.get(key) is not None)
+    given = (key for key in RULES if options.get(key) is not None)
     return cast(RuleOptions, {key: options[key] for key in given})

@@ -9,8 +9,10 @@ import numpy as np
 
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.bid import MAX_PRICE, MAX_UNITS
+from bidboard.market.bid_arrays import sealed
 from bidboard.market.checks import check_number, flag
 from bidboard.market.errors import InputError, unknown
+from bidboard.market.rule_table import BIDDER_LIMITS, LIMITS, POSITIONS, RULES
 
 Limits: TypeAlias = float | Mapping[Any, float | None] | Sequence[float | None] | Floats | None
 
@@ -44,23 +46,15 @@ class RuleOptions(TypedDict, total=False):
     may_not_win: Iterable[int] | None
 
 
-# What each limit is for, and whether it counts.
-LIMITS = {
-    "supply": ("good", True),
-    "reserves": ("good", False),
-    "bid_reserves": ("bid", False),
-    "budgets": ("bidder", False),
-    "max_lots": ("bidder", True),
-    "max_wins": ("bidder", True),
-}
 Names: TypeAlias = Mapping[str, Sequence[Hashable]]  # Of each "good", "bid" and "bidder".
 
 
 @attrs.frozen(kw_only=True, eq=False)
 class Rules:
-    """`RuleOptions`, by number. NaN marks a limit that is not stated, and None a whole list of them.
+    """An auction's rules, by the numbers of its goods, bids and bidders.
 
-    A good whose supply is not stated has one unit.
+    NaN marks a limit that is not stated, and None a whole list of them. A good whose supply is not
+    stated has one unit.
     """
 
     tender: bool = False
@@ -77,7 +71,7 @@ class Rules:
         """The names of the rules that there are."""
         if self is NO_RULES:
             return []
-        listed = [name for name in ("must_win", "may_not_win") if len(getattr(self, name))]
+        listed = [name for name in POSITIONS if len(getattr(self, name))]
         limits = [name for name in LIMITS if getattr(self, name) is not None]
         return ["tender"] * self.tender + limits + listed
 
@@ -87,10 +81,10 @@ class Rules:
         for rule, given in options.items():
             if given is None:
                 continue
-            if rule == "tender":
+            if RULES[rule].kind == "switch":
                 changes[rule] = flag(rule, given)
             elif rule in LIMITS:
-                changes[rule] = _limits(rule, getattr(self, rule), given, names[LIMITS[rule][0]])
+                changes[rule] = _limits(rule, getattr(self, rule), given, names[RULES[rule].scope])
             else:
                 changes[rule] = _positions(rule, getattr(self, rule), given, len(names["bid"]))
         return attrs.evolve(self, **changes)
@@ -100,7 +94,7 @@ NO_RULES = Rules()
 
 
 def _limits(rule: str, old: Floats | None, given: Any, names: Sequence[Hashable]) -> Floats | None:
-    what = LIMITS[rule][0]
+    what = RULES[rule].scope
     limits = np.full(len(names), np.nan) if old is None else old.copy()
     if isinstance(given, Mapping):
         if None in given:
@@ -116,14 +110,13 @@ def _limits(rule: str, old: Floats | None, given: Any, names: Sequence[Hashable]
             limits[number] = _limit(rule, f"{rule} of {what} {name!r:.40}", stated)
     else:
         limits[:] = _limit(rule, rule, given)
-    limits.flags.writeable = False
-    return None if np.isnan(limits).all() else limits
+    return None if np.isnan(limits).all() else sealed(limits)
 
 
 def _limit(rule: str, place: str, value: Any) -> float:
-    if value is None or (rule not in ("supply", "reserves", "bid_reserves") and value == math.inf):
+    if value is None or (rule in BIDDER_LIMITS and value == math.inf):
         return math.nan
-    if not LIMITS[rule][1]:
+    if RULES[rule].kind == "money":
         check_number(place, value, 0, MAX_PRICE)
         return float(value)
     whole = int(value) if isinstance(value, float) and value.is_integer() else value
@@ -137,7 +130,7 @@ def _numbers_of(rule: str, wanted: list[Hashable], names: Sequence[Hashable]) ->
     written = {} if exact.keys() >= set(wanted) else {str(name): n for name, n in exact.items()}
     for name in wanted:
         if name not in exact and str(name) not in written:
-            raise InputError(f"{rule}: {unknown(LIMITS[rule][0], str(name)[:60], written)}")
+            raise InputError(f"{rule}: {unknown(RULES[rule].scope, str(name)[:60], written)}")
     return [exact[name] if name in exact else written[str(name)] for name in wanted]
 
 
@@ -147,6 +140,4 @@ def _positions(rule: str, old: Ints, given: Any, n_bids: int) -> Ints:
     listed = list(given)
     for position in listed:
         check_number(f"a bid's position in {rule}", position, 0, n_bids - 1, whole=True)
-    positions = np.union1d(old, np.array(listed, np.int32)).astype(np.int32)
-    positions.flags.writeable = False
-    return positions
+    return sealed(np.union1d(old, np.array(listed, np.int32)).astype(np.int32))

@@ -12,6 +12,7 @@ from bidboard.market.auction import Auction
 from bidboard.market.model import Model
 from bidboard.market.money import money
 from bidboard.market.multiunit import askers
+from bidboard.market.rule_table import RULES
 
 
 def cause_of(conflict: Conflict, auction: Auction, model: Model) -> str:
@@ -54,9 +55,9 @@ def _limits(auction: Auction, limits: list[tuple[str, int]]) -> Iterator[str]:
 
 
 def _allowance(rule: str, most: float, several: bool) -> str:
-    if rule == "budgets":
+    if RULES[rule].kind == "money":
         return f"{'each have' if several else 'has'} a budget of {money(most, exact=True)}"
-    what = ("unit" if rule == "max_lots" else "bid") + "s" * (most != 1)
+    what = RULES[rule].counts + "s" * (most != 1)
     return f"may {'each ' * several}win at most {most:,.0f} {what}"
 
 

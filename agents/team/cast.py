@@ -6,10 +6,11 @@ from bidboard.agents.team.settings import RoleMaker, TeamSettings
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
 from bidboard.market.jit import load_kernels
+from bidboard.market.rule_table import RULES
 
 
 def may_have_units(auction: Auction) -> bool:
-    return not {"supply", "budgets", "max_lots", "max_wins"}.isdisjoint(auction.rules.stated())
+    return any(RULES[rule].needs_units for rule in auction.rules.stated())
 
 
 class Cast:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, Protocol, TypeVar
 
 import bidboard
-from bidboard.cli.rule_flags import RULES, add_rules
+from bidboard.cli.rule_flags import FLAGGED, add_rules
 from bidboard.market.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ Answer = TypeVar("Answer", bound=_Answer)
 TEAM = ("agents", "policy", "roles", "seed", "record")
 CLEARING = ("clock", "payments")
 _DOUBTS = ("encoding", "decimal", "separator", "sheet", "hidden", "struck", "layout", "problem")
-READING = ("xor", *_DOUBTS, "columns", "exact_names", *RULES)
+READING = ("xor", *_DOUBTS, "columns", "exact_names", *FLAGGED)
 SCREEN = 80, 24  # The columns and lines that every terminal has.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 

@@ -16,22 +16,12 @@ from bidboard.cli.common import (
     table,
 )
 from bidboard.market.money import money
+from bidboard.market.rule_table import RULES
 
 if TYPE_CHECKING:
     from bidboard.market.files.summary import Summary
 
 MOST_NAMES = 12
-_LABELS = {
-    "supply": "supply",
-    "reserves": "reserves",
-    "bid_reserves": "bid reserves",
-    "budgets": "budgets",
-    "max_lots": "most lots",
-    "max_wins": "most wins",
-    "must_win": "must win",
-    "may_not_win": "may not win",
-    "miss_reserve": "miss reserve",
-}
 _INDENT = 14
 _BIDDER_WIDTH = 18
 
@@ -67,13 +57,14 @@ def describe(summary: "Summary") -> str:
         "XOR groups": groups if found["xor_groups"] else "none",
         "supply": "1 of each good",
     }
-    for rule, label in _LABELS.items():
-        if isinstance(stated := rules.get(rule), dict):
-            prefix = "bid " * (rule == "bid_reserves")
+    for rule, count in counts.items():
+        label = rule.replace("max", "most").replace("_", " ")
+        if isinstance(stated := rules[rule], dict):
+            prefix = "bid " * (RULES[rule].scope == "bid")
             limits = (f"{prefix}{name} = {limit:.15g}" for name, limit in stated.items())
-            facts[label] = _listed(limits, counts[rule])
-        elif stated:
-            facts[label] = f"bid{'s' * (len(stated) > 1)} {_listed(stated, counts[rule])}"
+            facts[label] = _listed(limits, count)
+        else:
+            facts[label] = f"bid{'s' * (len(stated) > 1)} {_listed(stated, count)}"
     if 0 < counts.get("supply", 0) < found["n_goods"]:
         facts["supply"] += "; 1 of each other good"
     lines = [

@@ -4,26 +4,22 @@ import argparse
 import re
 from typing import Any
 
-_LIMITS = {
-    "supply": ("--supply", "[GOOD=]N", "how many units there are"),
-    "reserves": ("--reserve", "[GOOD=]PRICE", "the reserve price of one unit"),
-    "budgets": ("--budget", "[BIDDER=]AMOUNT", "the most that a bidder's winning bids add up to"),
-    "max_lots": ("--max-lots", "[BIDDER=]N", "the most units that a bidder wins"),
-    "max_wins": ("--max-wins", "[BIDDER=]N", "the most bids that a bidder wins"),
-}
-RULES = ("tender", *_LIMITS, "must_win", "may_not_win")
+from bidboard.market.rule_table import RULES
+
+FLAGGED = {name: rule for name, rule in RULES.items() if rule.flag}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 
 
 def add_rules(parser: argparse.ArgumentParser) -> None:
     usage = "Repeat a flag for each name. Without a name it is for all the rest; 'none' lifts it."
     add = parser.add_argument_group("rules, over those in the file", usage).add_argument
-    buying = "prices are costs: buy every good at the least cost"
-    add("--tender", action=argparse.BooleanOptionalAction, help=buying)
-    for rule, (flag, form, meaning) in _LIMITS.items():
-        add(flag, dest=rule, action=_Limit, metavar=form, help=meaning)
-    add("--must-win", action="append", type=int, metavar="N", help="bid N, counted from 0, wins")
-    add("--may-not-win", action="append", type=int, metavar="N", help="bid N loses")
+    for name, rule in FLAGGED.items():
+        if rule.kind == "switch":
+            add(rule.flag, dest=name, action=argparse.BooleanOptionalAction, help=rule.help)
+        elif rule.kind == "positions":
+            add(rule.flag, dest=name, action="append", type=int, metavar="N", help=rule.help)
+        else:
+            add(rule.flag, dest=name, action=_Limit, metavar=rule.form, help=rule.help)
 
 
 class _Limit(argparse.Action):

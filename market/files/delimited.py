@@ -30,11 +30,12 @@ from bidboard.market.files.text.cats import is_cats
 from bidboard.market.files.words.apostrophes import unguarded
 from bidboard.market.files.words.spelling import AS_WRITTEN
 from bidboard.market.read_options import ReadOptions
+from bidboard.market.rule_table import BIDDER_LIMITS, GOOD_LIMITS
 
 OWN_WORD = re.compile(r"[\w.-]*")  # A name that bidboard writes alone with no semicolon after it.
 OWN_EXTRAS = (
     *("quantity", "group", "dummies", "status", "bid reserve"),
-    *("budget", "max lots", "max wins", "supply", "unit reserve"),
+    *(rule.title for rule in (BIDDER_LIMITS | GOOD_LIMITS).values()),
 )
 # The first title of a file with guards within its names. In any other, such as those of earlier
 # releases, an apostrophe within a name belongs to it.

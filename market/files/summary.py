@@ -9,13 +9,15 @@ from bidboard.market.allocation import barred_bids
 from bidboard.market.arrays import Longs
 from bidboard.market.auction import Auction
 from bidboard.market.files.writers.records import plain_name
-from bidboard.market.rules import LIMITS
+from bidboard.market.rule_table import LIMITS
 
 FIRST_BIDS = 8
 
 
 @attrs.frozen
 class Summary:
+    """An auction and the format that it was read from, as `bidboard inspect` shows them."""
+
     format: str
     auction: Auction
 
@@ -27,8 +29,9 @@ class Summary:
         for rule, subjects in self._subjects().items():
             rules[rule] = listed = subjects[:most].tolist()
             if rule in LIMITS:
-                named = names.get(LIMITS[rule][0], range(auction.n_bids))
-                limits, kind = getattr(auction.rules, rule), int if LIMITS[rule][1] else float
+                named = names.get(LIMITS[rule].scope, range(auction.n_bids))
+                limits = getattr(auction.rules, rule)
+                kind = int if LIMITS[rule].kind == "count" else float
                 rules[rule] = {str(named[number]): kind(limits[number]) for number in listed}
         sharing = np.bincount(auction.goods[auction.goods >= auction.n_goods] - auction.n_goods)
         return {

@@ -13,24 +13,19 @@ from bidboard.market.files.json.shapes import BIDS_KEYS, bids_with_bidders, decl
 from bidboard.market.files.table.extras import looks_like_a_rule
 from bidboard.market.files.words.titles import bare_title, read_title
 from bidboard.market.read_options import ReadOptions
-from bidboard.market.rules import LIMITS, RuleOptions
+from bidboard.market.rule_table import LIMITS, RULE_OF_COLUMN, RULES
+from bidboard.market.rules import RuleOptions
 
 FORMAT = "bidboard-auction"
 VERSIONS = (1, 2)  # The second has quantities and rules, which a reader of the first must refuse.
 
 _START = re.compile(rb'\s*(?:\{\s*(?:["}]|\Z)|\[\s*(?:[\[{\]]|\Z))')
 _NUMBER = re.compile(r"[0-9]{1,30}(\.[0-9]{1,30})?")
-_RULES = tuple(RuleOptions.__annotations__)
-_TOP_KEYS = ("format", "version", "title", "goods", "bidders", "bids", *_RULES)
+_TOP_KEYS = ("format", "version", "title", "goods", "bidders", "bids", *RULES)
 _BY_BARE_KEY = {bare_title(key): key for key in _TOP_KEYS} | dict.fromkeys(BIDS_KEYS, "bids")
 _REMARKS = ("name", "description", "note", "notes", "comment", "currency", "date")
-_BY_MEANING = {
-    "goods": "goods",
-    "bidder": "bidders",
-    "supply": "supply",
-    "reserve": "reserves",
-    "budget": "budgets",
-}
+_BY_MEANING = {"goods": "goods", "bidder": "bidders"}
+_BY_MEANING |= {meaning: RULE_OF_COLUMN[meaning] for meaning in ("supply", "reserve", "budget")}
 
 
 def is_json(text: bytes) -> bool:
@@ -74,7 +69,7 @@ def _own(document: Document, root: Object, options: ReadOptions) -> Auction:
     title = next((key for key in fields if read_title(key).meaning == "bidder"), "bidder")
     bids = bids_with_bidders(document, top, title)
     goods, rules = declared_goods(document, top) if "goods" in top else (None, {})
-    for rule in (rule for rule in _RULES if top.get(rule) is not None):
+    for rule in (rule for rule in RULES if top.get(rule) is not None):
         if rules.setdefault(rule, top[rule]) != top[rule]:
             raise document.error(root, f"{rule!r} contradicts the 'goods'; give it only once")
     rules |= {rule: _as_numbers(rules[rule]) for rule in rules.keys() & LIMITS.keys()}

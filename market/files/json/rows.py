@@ -12,10 +12,10 @@ from bidboard.market.errors import unknown
 from bidboard.market.files.json.document import Document, Object
 from bidboard.market.files.json.shapes import counted_goods
 from bidboard.market.files.table.assembly import assemble
-from bidboard.market.files.table.columns import MEANINGS, PRICES, Columns, Row, columns_of
+from bidboard.market.files.table.columns import MEANINGS, Columns, Row, columns_of
 from bidboard.market.files.table.extras import is_harmless
 from bidboard.market.files.table.table import Table
-from bidboard.market.files.words.titles import read_title
+from bidboard.market.files.words.titles import PRICES, read_title
 from bidboard.market.read_options import ReadOptions
 
 

@@ -13,11 +13,15 @@ from bidboard.market.files.table.bundles import Bundles
 from bidboard.market.files.table.counts import is_unstated
 from bidboard.market.files.table.table import Table
 from bidboard.market.files.words.prices import read_prices
-from bidboard.market.files.words.titles import units_of
+from bidboard.market.files.words.titles import LIMITING, PRICES, units_of
+from bidboard.market.rule_table import RULE_OF_COLUMN, RULES
 
 Figures: TypeAlias = list[float | None]  # One for each row.
 
-_MONEY = ("price", "row-price", "unit-price", "reserve", "unit-reserve", "bid-reserve", "budget")
+_MONEY = (
+    *PRICES,
+    *(meaning for meaning in LIMITING if RULES[RULE_OF_COLUMN[meaning]].kind == "money"),
+)
 _SCALE = re.compile(r"000|thousand|million|billion|\b(?:k|m|mn|bn)\b")
 _CURRENCY = re.compile(r"[$€£]|\b(?:usd|eur|gbp|chf)\b")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d00")
@@ -69,7 +73,7 @@ class Amounts:
         for column, rows, _ in found[:-1]:
             figures = self._figures[column] = [None] * len(table.rows)
             for row, value in zip(rows, values, strict=False):
-                if value < 0 and columns.meanings[column] not in _MONEY[:3]:
+                if value < 0 and columns.meanings[column] not in PRICES:
                     raise table.refusal(row, f"{table.named(column)} must not be below 0")
                 figures[row] = value
         self.more = list(values)

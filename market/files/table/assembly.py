@@ -26,6 +26,7 @@ from bidboard.market.files.table.table import NOTHING, Table
 from bidboard.market.files.table.units import check_units, take_quantities, unwanted_goods
 from bidboard.market.files.table.wide import Limits, limit_rows, marked_bundles
 from bidboard.market.files.words.spelling import respellings
+from bidboard.market.rule_table import GOOD_LIMITS, RULE_OF_COLUMN
 
 _BARRED = re.compile(r"(?i)[(\[-] ?(withdrawn|disqualified|cancell?ed|retracted|rejected|void)\b")
 _NO_BIDDER = re.compile(r"(?i)^(reserve|minimum)( price| bid)?$|\b(withdrawn|disqualified)\b")
@@ -89,7 +90,7 @@ def assemble(table: Table) -> Auction:
 def _catalogue(table: Table) -> set[int]:
     """The rows that are no bids, but only give the supply or the reserve of a good."""
     known = table.columns.known
-    limits = [known[m] for m in ("supply", "reserve", "unit-reserve") if m in known]
+    limits = [known[meaning] for meaning in known if RULE_OF_COLUMN.get(meaning) in GOOD_LIMITS]
     empty = [known[meaning] for meaning in ("price", "bidder", "id") if meaning in known]
     return {
         row

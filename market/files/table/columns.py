@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import attrs
 
 from bidboard.market.errors import InputError, unknown
-from bidboard.market.files.words.titles import Title, read_title
+from bidboard.market.files.words.titles import FLAGS, LIMITING, PRICES, Title, read_title
 from bidboard.market.read_options import ReadOptions
 
 Row: TypeAlias = tuple[int, list[Any]]  # Its line, and its cells. An empty cell is "".
@@ -17,11 +17,18 @@ Score: TypeAlias = Callable[[Iterable[object]], tuple[int, int] | None]  # See `
 HEADER_WITHIN = 50  # Rows that are not blank.
 NO_HEADER = "a header row with a 'price' column, and a 'goods' column or a column for each good"
 
-PRICES = ("price", "row-price", "unit-price")
-FLAGS = ("status", "must-win", "may-not-win", "may-win")
-RULES = ("supply", "reserve", "unit-reserve", "bid-reserve", "budget", "max-lots", "max-wins")
 _REPEATABLE = (*FLAGS, "size", "notes", "good", "ignore")
-MEANINGS = (*PRICES, "goods", "bidder", "group", "dummies", "id", "quantity", *RULES, *_REPEATABLE)
+MEANINGS = (
+    *PRICES,
+    "goods",
+    "bidder",
+    "group",
+    "dummies",
+    "id",
+    "quantity",
+    *LIMITING,
+    *_REPEATABLE,
+)
 _PER_UNIT = re.compile(
     r"(?i)(.{0,30}\d ?[$€£]?) ?(?:(?:/ ?|per |an? )([a-z][a-z2 ]{0,20})\.?|each)"
 )

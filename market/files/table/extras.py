@@ -7,8 +7,11 @@ from bidboard.market.errors import InputError, warn
 from bidboard.market.files.table.bundles import Bundles
 from bidboard.market.files.table.columns import MEANINGS, mark_of
 from bidboard.market.files.table.table import Table
+from bidboard.market.files.words.prose import is_ruling_remark, remedy_for, rule_in
 from bidboard.market.files.words.spelling import firm_of, spelling, word_set
 from bidboard.market.files.words.titles import Title
+from bidboard.market.read_options import rule_options
+from bidboard.market.rule_table import BIDDER_LIMITS, RULE_OF_COLUMN
 
 _RULE_WORDS = word_set(
     "max min limit cap ceiling reserve budget discount rebate bonu premium penalty surcharge must "
@@ -36,28 +39,6 @@ _BOOKED = word_set("room court slot stall pitch resource")
 _AREAS = word_set("region market zone district county state")
 _LICENCES = word_set("licence license block")
 _KINDS = word_set("band category product")
-_RULE_IN_WORDS = re.compile(
-    r"\b(?:withdr[ae]w\w*|retract\w*|cancel\w*|disqualif\w*|ineligible|rejected|void|invalid|"
-    r"supersede\w*|replaces|non-?compliant|only (?:if|one|with|when)|one only|not both|either|xor|"
-    r"unless|conditional|contingent|instead of|alternat(?:iv)?e|mutually|must win|(?:not|cannot) win|"
-    r"at most|no more than|(?:max|maximum|budget|reserve|limit|cap)\b\D{0,12}\d+|discount|"
-    r"per (?:acre|unit|hectare|seat)|exclude\w*|pulled|(?:backed|dropped) out|non-?responsive|"
-    r"(?:not|n't) (?:be )?(?:count|consider|award|accept|valid|eligible|qualif)\w*|ignore|disregard|"
-    r"(?:after|past|missed)(?: the)? (?:deadline|clos\w+)|(?:too|received|submitted) late|late bid|"
-    r"in error|mistake|duplicate|subject to|provided that|if\b.{0,40}\b(?:wins?|won|loses?|fails?|"
-    r"awarded|successful|unsuccessful)|(?:spend\D{0,12}|up to [$€£] ?)\d+|"
-    r"(?:one|two|three|\d+) (?:lot|tract|item|course|bid|package|win)s? (?:only|max)|"
-    r"up to \w+ (?:lot|tract|item|course|bid|package)s)\b|"
-    r"^or\b|^(?:late|sell|ask|fail|failed|dq)$",
-    re.IGNORECASE,
-)
-_RULE_ABOVE = re.compile(
-    r"\b(?:(?P<reserves>reserve|minimum (?:bid|price))|(?P<budgets>budget)|"
-    r"(?P<supply>supply|capacity|available))\b(?: price)?(?: per \w+)?(?: is| of)?[\s:=,;\"$€£]+"
-    r"(?!(?:19|20)\d\d\b)\d|\b(?P<max_lots>at most|max|maximum|no more than|only)(?: of)?\W+"
-    r"(?:\d+|one|two|three) (?:lot|tract|item|bid|package)",
-    re.IGNORECASE,
-)
 _NUMBER = re.compile(r"[-+$€£\s]*\d[\d.,\s']*[%$€£kKmM]?")
 
 
@@ -76,27 +57,20 @@ def check_extras(table: Table, bundles: Bundles, bidders: Sequence[Hashable]) ->
         _check_not_an_id(table, column, bundles, bidders)
         check_extra(table, column, bundles)
     for column in table.columns.all("notes"):
-        _check_remarks(table, column)
+        check_remarks(table, column)
     if bidders_matter(table):
         _check_bidders(table, bidders)
     for line, cells in table.above:
-        if found := _RULE_ABOVE.search(" ".join(map(str, cells))[:500]):
-            rule = str(found.lastgroup)
-            options = (rule, "max_wins", "xor") if rule == "max_lots" else (rule,)
-            if all(table.options.get(option) in (None, False) for option in options):
-                flag = {"max_lots": "--max-lots or --max-wins"}.get(rule, f"--{rule.rstrip('s')}")
-                raise InputError(
-                    f"{table.locate(line)}: {found[0]!r:.40}, above the header, looks like a rule; "
-                    f"state it with {flag}, or delete the line if it is none"
-                )
+        if found := rule_in(" ".join(map(str, cells))[:500], "above", table.options):
+            rule, words = found
+            cause = f"{words!r:.40}, above the header, looks like a rule"
+            raise InputError(f"{table.locate(line)}: {cause}; {remedy_for(rule)}")
 
 
 def bidders_matter(table: Table) -> bool:
     """Whether the winners depend on which bids are one bidder's."""
-    options, known = table.options, table.columns.known
-    limits = any(options.get(rule) is not None for rule in ("budgets", "max_lots", "max_wins"))
-    columns = known.keys() & {"budget", "max-lots", "max-wins"}
-    return limits or bool(options.get("xor") or columns)
+    stated = {*rule_options(table.options), *map(RULE_OF_COLUMN.get, table.columns.known)}
+    return bool(table.options.get("xor") or stated & BIDDER_LIMITS.keys())
 
 
 def check_extra(table: Table, column: int, bundles: Bundles) -> None:
@@ -127,7 +101,7 @@ def check_extra(table: Table, column: int, bundles: Bundles) -> None:
                 f"{table.named(column)} may change who wins, and its meaning is not known; {ignore}, "
                 f"or else the same with its meaning, one of: {', '.join(MEANINGS[:-3])}, good",
             )
-    _check_remarks(table, column)
+    check_remarks(table, column)
     warn(f"{table.name}: {table.named(column)} is ignored")
 
 
@@ -197,12 +171,12 @@ def _only_counts(filled: list[tuple[int, str]], bundles: Bundles) -> bool:
     return is_sizes or any(all(text == str(row + n) for row, text in filled) for n in (0, 1))
 
 
-def _check_remarks(table: Table, column: int) -> None:
+def check_remarks(table: Table, column: int) -> None:
     if column in table.columns.told:
         return
     cells = [cell if isinstance(cell, str) else "" for cell in table.column(column)]
     for text in dict.fromkeys(cells):
-        if text and _RULE_IN_WORDS.search(text[:500]):
+        if is_ruling_remark(text):
             row = cells.index(text)
             raise table.refusal(
                 row,

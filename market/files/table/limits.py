@@ -8,6 +8,7 @@ from bidboard.market.files.table.amounts import Amounts, Figures
 from bidboard.market.files.table.bundles import Bundles
 from bidboard.market.files.table.counts import is_unstated, read_count, read_counts
 from bidboard.market.files.table.table import Table
+from bidboard.market.rule_table import BIDDER_LIMITS
 
 Stated = tuple[int, Hashable, Any]  # A row, what it speaks of, and the value.
 
@@ -16,22 +17,22 @@ def bidder_limits(
     table: Table, amounts: Amounts, bidders: Sequence[Hashable]
 ) -> dict[str, dict[Hashable, Any]]:
     limits = {}
-    for meaning, rule in ("budget", "budgets"), ("max-lots", "max_lots"), ("max-wins", "max_wins"):
+    for name, rule in BIDDER_LIMITS.items():
+        [meaning], what = rule.columns, rule.title
         if meaning not in table.columns.known:
             continue
-        what = meaning.replace("-", " ")
-        values: Sequence[float | None] = (
-            amounts.of(meaning)
-            if meaning == "budget"
-            else [
-                None if is_unstated(cell) else read_count(table, row, cell, what)
-                for row, cell in enumerate(table.cells(meaning))
+        values: Sequence[float | None]
+        if rule.kind == "money":
+            values = amounts.of(meaning)
+        else:
+            cells = enumerate(table.cells(meaning))
+            values = [
+                None if is_unstated(x) else read_count(table, row, x, what) for row, x in cells
             ]
-        )
         for row, value in enumerate(values):
             if value is not None and bidders[row] is None:
                 raise table.refusal(row, f"the row has a {what}, but names no bidder")
-        limits[rule] = table.agreed(
+        limits[name] = table.agreed(
             zip(range(len(values)), bidders, values, strict=True),
             lambda bidder, what=what: f"the {what} of {bidder!r:.40}",  # type: ignore[misc]
         )

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from bidboard.market.files.table.columns import FLAGS, mark_of
+from bidboard.market.files.table.columns import mark_of
 from bidboard.market.files.table.table import Table
-from bidboard.market.files.words.titles import bare_title
+from bidboard.market.files.words.titles import FLAGS, bare_title
 
 MUST, MAY, MAY_NOT = "must win", "active", "withdrawn"
 _STATUSES = {

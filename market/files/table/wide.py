@@ -16,9 +16,9 @@ from bidboard.market.files.table.extras import check_extra, is_harmless, looks_l
 from bidboard.market.files.table.table import Table
 from bidboard.market.files.table.units import supply_flag
 from bidboard.market.files.words.titles import read_title
+from bidboard.market.rule_table import GOOD_LIMITS, RULE_OF_COLUMN
 
 _SUPPLY_IN_TITLE = re.compile(r"(?i)\((?:\d+ (?:lots|units|blocks|available)|(?:supply|max)\W+\d+)")
-_LIMITS = {"supply": "supply", "reserve": "reserves", "unit-reserve": "reserves"}
 Limits = dict[str, list[tuple[int, Hashable, Any]]]  # For a rule: the row, the good and the cell.
 
 
@@ -30,7 +30,9 @@ def limit_rows(table: Table) -> dict[int, str]:
     for row, (_, cells) in enumerate(table.rows):
         if is_unstated(cells[price]) or cells[price] in (0, "0") or str(cells[price])[0].isalpha():
             for column in labelled:
-                if rule := _LIMITS.get(read_title(cells[column]).meaning or ""):
+                if (
+                    rule := RULE_OF_COLUMN.get(read_title(cells[column]).meaning or "")
+                ) in GOOD_LIMITS:
                     found[row] = rule
     return found
 

@@ -6,6 +6,12 @@ import re
 import attrs
 
 from bidboard.market.files.words.spelling import folded, singulars, word_set
+from bidboard.market.rule_table import BIDDER_LIMITS, LIMITS, LOT_NOUNS, RULE_OF_COLUMN, RULES
+
+# The meanings of columns that hold a price, that say whether a bid stands, and that hold a limit.
+PRICES = ("price", "row-price", "unit-price")
+FLAGS = ("status", *(meaning for meaning, rule in RULE_OF_COLUMN.items() if rule not in LIMITS))
+LIMITING = tuple(meaning for meaning, rule in RULE_OF_COLUMN.items() if rule in LIMITS)
 
 
 def _by_word(words: dict[str, str]) -> dict[str, str]:
@@ -28,7 +34,6 @@ _USUAL = _by_word(
         "name": "name",  # The bidder, unless another column is.
     }
 )
-LOT_NOUNS = "lot tract parcel plot item good licence license block"
 # Titles in the singular, without `_FILLERS`, and with their words run together.
 _OTHER = _by_word(
     {
@@ -43,22 +48,8 @@ _OTHER = _by_word(
         "quantity": "quantity qty anzahl menge",
         "size": "acre acreage ac hectare ha area size sqft sqm m2 squarefeet squarefoot "
         "squaremetre squaremeter tonne ton kg weight volume mhz mwh mile km hour month",
-        "supply": "supply capacity stock available availability inventory seatcapacity coursecapacity",
-        "reserve": "reserve lotreserve reserveprice reserveamount reservevalue reservationprice minbid "
-        "minprice minoffer floorprice pricefloor upsetprice mindestpreis mindestgebot",
-        "bid-reserve": "bidreserve packagereserve bundlereserve",
-        "unit-reserve": "unitreserve",
-        "budget": "budget budgetlimit budgetcap maxbudget maxspend maxspending spendlimit "
-        "spendinglimit spendcap spendingcap creditlimit",
-        "max-lots": " ".join(
-            f"max{noun} {noun}limit {noun}cap" for noun in f"{LOT_NOUNS} course unit".split()
-        ),
-        "max-wins": "maxwin winlimit maxwinningbid maxbid maxaward awardlimit maxpackage maxbundle",
         "status": "statu bidstatu bidstate",
-        "must-win": "mustwin mustaccept forced forcewin",
-        "may-not-win": "maynotwin mustnotwin cannotwin withdrawn excluded exclude disqualified "
-        "rejected cancelled canceled retracted void invalid ineligible",
-        "may-win": "maywin active valid eligible qualified compliant",
+        **{meaning: RULES[rule].columns[meaning] for meaning, rule in RULE_OF_COLUMN.items()},
         "notes": "note comment remark description condition term",
     }
 )
@@ -145,7 +136,7 @@ def _read_title(title: str) -> Title:
         meaning = _meaning(head) or ("price" if _CURRENCY.search(head) else None)
         if unit not in _PRICES - {"bid"} and meaning in ("price", "bid", "reserve"):
             per, text = _UNITS.get(unit, unit), "price" if meaning != "reserve" else head
-        elif _UNITS.get(unit) == "" and meaning in ("budget", "max-lots", "max-wins"):
+        elif _UNITS.get(unit) == "" and RULE_OF_COLUMN.get(meaning or "") in BIDDER_LIMITS:
             text = head
     meaning, usual = _meaning(text), _USUAL.get(bare_title(title))
     if meaning in ("price", "bid") and every & {"reserve", "min", "budget"}:

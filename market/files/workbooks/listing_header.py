@@ -4,24 +4,20 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from bidboard.market.files.table.columns import FLAGS, PRICES, RULES
 from bidboard.market.files.table.extras import looks_like_a_rule
 from bidboard.market.files.words.spelling import word_set
-from bidboard.market.files.words.titles import read_title
+from bidboard.market.files.words.titles import FLAGS, LIMITING, PRICES, read_title
 from bidboard.market.files.workbooks.looks import meanings_of
 from bidboard.market.files.workbooks.sheet import Sheet
 from bidboard.market.read_options import ReadOptions
+from bidboard.market.rule_table import BIDDER_LIMITS, GOOD_LIMITS, RULE_OF_COLUMN
 
 # For each kind of listing, the rule that a column of each meaning states.
 LISTED = {
-    "goods": {
-        "supply": "supply",
-        "quantity": "supply",
-        "reserve": "reserves",
-        "unit-reserve": "reserves",
-    },
-    "bidder": {"budget": "budgets", "max-lots": "max_lots", "max-wins": "max_wins"},
+    kind: {meaning: rule for meaning, rule in RULE_OF_COLUMN.items() if rule in limits}
+    for kind, limits in (("goods", GOOD_LIMITS), ("bidder", BIDDER_LIMITS))
 }
+LISTED["goods"]["quantity"] = "supply"
 OF_BIDS = re.compile(r"(?i)\b(?:bids?|offers?|round)\b")  # In a sheet's title.
 _OPENING = word_set("starting start opening upset")
 _PLACES = word_set("seat place spot")
@@ -38,7 +34,7 @@ class Header(NamedTuple):
 def listed_meanings(sheet: Sheet, titles: Sequence[Any], options: ReadOptions) -> list[str | None]:
     """On a sheet called "Reserves", an amount is a reserve."""
     meanings, titled = meanings_of(titles, options), read_title(sheet.title).meaning
-    if titled in RULES and titled not in meanings:
+    if titled in LIMITING and titled not in meanings:
         return [
             titled if meaning in ("price", "bid", "quantity") else meaning for meaning in meanings
         ]
@@ -70,7 +66,7 @@ def ruling_columns(titles: Sequence[Any], meanings: Sequence[str | None]) -> lis
                 may_be_reserve and bool(words & _OPENING)
             )
         is_price = may_be_reserve and meaning in PRICES and "price" in words
-        return is_price or meaning in (*RULES, *FLAGS, "quantity", "group")
+        return is_price or meaning in (*LIMITING, *FLAGS, "quantity", "group")
 
     return [column for column, title in enumerate(titles) if is_ruling(title, meanings[column])]
 
@@ -103,6 +99,6 @@ def is_only_a_listing(sheet: Sheet, options: ReadOptions) -> bool:
         return False
     names = [str(cells[header.key : header.key + 1]) for _, cells in sheet.rows[header.top + 1 :]]
     is_of_bids = OF_BIDS.search(sheet.title)
-    return read_title(sheet.title).meaning in RULES or (
+    return read_title(sheet.title).meaning in LIMITING or (
         len(set(names)) == len(names) and not is_of_bids
     )

@@ -9,16 +9,15 @@ import numpy as np
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
 from bidboard.market.files.packages.phrases import LOT_PREFIX
-from bidboard.market.files.table.bundles import Bundles
-from bidboard.market.files.table.columns import FLAGS, Columns, told_meanings
+from bidboard.market.files.table.columns import Columns, told_meanings
 from bidboard.market.files.table.counts import is_unstated, read_count
-from bidboard.market.files.table.extras import check_extras
+from bidboard.market.files.table.extras import check_remarks
 from bidboard.market.files.table.grid import TOTAL
 from bidboard.market.files.table.statuses import MAY_NOT, MUST, read_statuses
 from bidboard.market.files.table.table import Table
 from bidboard.market.files.words.prices import read_prices
 from bidboard.market.files.words.spelling import spelling
-from bidboard.market.files.words.titles import units_of
+from bidboard.market.files.words.titles import FLAGS, units_of
 from bidboard.market.files.workbooks.listing_header import (
     LISTED,
     Header,
@@ -30,7 +29,7 @@ from bidboard.market.files.workbooks.looks import check_values, for_titles, is_r
 from bidboard.market.files.workbooks.merges import unmerge
 from bidboard.market.files.workbooks.sheet import Sheet
 from bidboard.market.read_options import ReadOptions
-from bidboard.market.rules import LIMITS
+from bidboard.market.rule_table import RULES
 
 _BARRING = {"goods": "supply", "bidder": "max_wins"}
 
@@ -139,7 +138,8 @@ def read_listing(sheet: Sheet, header: Header, options: ReadOptions) -> Listing 
     columns = Columns(titles, [meaning or "ignore" for meaning in meanings], known, frozenset(told))
     rows = [row for row in rows if row[1][key] != ""]
     table = Table(sheet.book, columns, rows, sheet.locate, options)
-    check_extras(table, Bundles((), []), [])  # For its remarks.
+    for column in columns.all("notes"):
+        check_remarks(table, column)
     return Listing(table, kind, key, _rules_of(table, kind, key, ruling))
 
 
@@ -160,7 +160,7 @@ def _rules_of(
                 f"{columns.flag(column, 'ignore')} if it does not matter, or else the same with its "
                 f"meaning, one of: {meant}",
             )
-        figures = _figures(table, column, cells, counts=LIMITS[rule][1])
+        figures = _figures(table, column, cells, counts=RULES[rule].kind == "count")
         stated.setdefault(rule, []).extend((row, names[row], x) for row, x in figures.items())
     rules = {
         rule: table.agreed(found, lambda name: f"the rule for {name!r:.40}")

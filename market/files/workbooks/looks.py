@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from bidboard.market.errors import InputError
-from bidboard.market.files.table.columns import PRICES, Row, loose_title, told_meanings
+from bidboard.market.files.table.columns import Row, loose_title, told_meanings
 from bidboard.market.files.table.extras import is_harmless
 from bidboard.market.files.table.grid import MAX_CELLS
-from bidboard.market.files.words.titles import read_title
+from bidboard.market.files.words.titles import PRICES, read_title
 from bidboard.market.files.workbooks.sheet import Sheet
 from bidboard.market.read_options import ReadOptions
 

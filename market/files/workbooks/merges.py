@@ -3,9 +3,8 @@
 import bisect
 from typing import Any
 
-from bidboard.market.files.table.columns import PRICES
 from bidboard.market.files.table.grid import MAX_CELLS
-from bidboard.market.files.words.titles import read_title
+from bidboard.market.files.words.titles import PRICES, read_title
 from bidboard.market.files.workbooks.sheet import Place, Sheet
 
 

@@ -9,7 +9,6 @@ from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError, unknown, warn
 from bidboard.market.files.table.columns import (
     NO_HEADER,
-    RULES,
     Row,
     Score,
     columns_of,
@@ -18,7 +17,7 @@ from bidboard.market.files.table.columns import (
 )
 from bidboard.market.files.table.grid import TOTAL, is_total, read_grid
 from bidboard.market.files.table.table import Table
-from bidboard.market.files.words.titles import read_title
+from bidboard.market.files.words.titles import LIMITING, read_title
 from bidboard.market.files.workbooks.book import Book
 from bidboard.market.files.workbooks.listing_header import (
     OF_BIDS,
@@ -128,7 +127,7 @@ def _other_sheets(
         if title in headers and not is_only_a_listing(sheet, options):
             # Other bids, which the user has passed over or hidden. They may bring new rules.
             new = set(map(str, titles(title))) - set(map(str, titles(chosen)))
-            if not sheet.is_hidden and any(read_title(t).meaning in RULES for t in new):
+            if not sheet.is_hidden and any(read_title(t).meaning in LIMITING for t in new):
                 notes.append((sheet, sheet.rows))
         elif (header := listing_header(sheet, options)) is None:
             notes.append((sheet, sheet.rows))

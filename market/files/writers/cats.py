@@ -8,20 +8,10 @@ from bidboard.market.arrays import Ints, Longs
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
 from bidboard.market.jit import helper, kernel
+from bidboard.market.rule_table import RULES
 
 _TAB, _NEWLINE, _HASH, _DOT, _ZERO = b"\t\n#.0"
 _MILLION = 1_000_000
-_RULES = {
-    "tender": "a tender",
-    "supply": "a supply other than 1",
-    "reserves": "reserve prices",
-    "bid_reserves": "reserve prices",
-    "budgets": "budgets",
-    "max_lots": "a most of lots",
-    "max_wins": "a most of wins",
-    "must_win": "bids that must win",
-    "may_not_win": "bids that may not win",
-}
 
 
 def format_cats(auction: Auction) -> bytes:
@@ -51,7 +41,7 @@ def _without_rules(auction: Auction) -> Auction:
     if rules.max_wins is not None and (rules.max_wins == 1).all():
         stated.remove("max_wins")
         auction = auction.with_xor()
-    lost = ["quantities"] * (auction.quantities is not None) + [_RULES[rule] for rule in stated]
+    lost = ["quantities"] * (auction.quantities is not None) + [RULES[rule].noun for rule in stated]
     if lost:
         raise InputError(
             f"CATS cannot hold {', nor '.join(dict.fromkeys(lost))}; write JSON instead, "

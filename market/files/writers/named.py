@@ -10,22 +10,20 @@ from typing import Any
 import numpy as np
 
 from bidboard.market.auction import Auction
-from bidboard.market.errors import InputError, InputWarning
+from bidboard.market.errors import InputError
 from bidboard.market.files.delimited import GUARDED_TITLE, OWN_EXTRAS, OWN_WORD, parse_csv
 from bidboard.market.files.json.auctions import FORMAT, VERSIONS
 from bidboard.market.files.table.grid import tidy
 from bidboard.market.files.words.apostrophes import guarded
-from bidboard.market.files.writers.records import BIDDER_RULES, limits_by_name, plain_name, records
+from bidboard.market.files.writers.records import limits_by_name, plain_name, records
 from bidboard.market.files.writers.rows import csv_text
-
-_OF_BIDDERS = dict(zip(BIDDER_RULES, ("budget", "max lots", "max wins"), strict=True))
+from bidboard.market.rule_table import BIDDER_LIMITS, GOOD_LIMITS
 
 
 def format_csv(auction: Auction) -> bytes:
     """If a name would be read as a package or as another name, every list is closed."""
     text = _formatted(auction, closed=False)
-    with warnings.catch_warnings(), contextlib.suppress(InputError):
-        warnings.simplefilter("ignore", InputWarning)
+    with warnings.catch_warnings(action="ignore"), contextlib.suppress(InputError):
         if _outline(parse_csv("", text.removeprefix(codecs.BOM_UTF8), {})) == _outline(auction):
             return text
     return _formatted(auction, closed=True)
@@ -48,8 +46,7 @@ def _formatted(auction: Auction, *, closed: bool) -> bytes:
         "cost" if auction.rules.tender else "price"
     )
     names = _checked("good", auction.good_names) + _checked("bidder", auction.bidder_names)
-    limits = {title: limits_by_name(auction, rule) for rule, title in _OF_BIDDERS.items()}
-    limits = {title: by_bidder for title, by_bidder in limits.items() if by_bidder}
+    limits = {rule.title: limits_by_name(auction, name) for name, rule in BIDDER_LIMITS.items()}
     rows = _catalogue(auction)
     for record in records(auction):
         row = {key.replace("_", " "): value for key, value in record.items()}
@@ -69,19 +66,14 @@ def _formatted(auction: Auction, *, closed: bool) -> bytes:
 
 def _catalogue(auction: Auction) -> list[dict[str, Any]]:
     """A row for each good that has a supply or a reserve, or that a tender wants in vain."""
-    supply, reserves = limits_by_name(auction, "supply"), limits_by_name(auction, "reserves")
+    rows: dict[Any, dict[str, Any]] = {}
     if auction.rules.tender:
-        unnamed = np.setdiff1d(np.arange(auction.n_goods), auction.goods).tolist()
-        supply = {plain_name(auction.good_names[good]): 1 for good in unnamed} | supply
-    return [
-        {"goods": _listed([good])}
-        | {
-            title: by[good]
-            for title, by in (("supply", supply), ("unit reserve", reserves))
-            if good in by
-        }
-        for good in supply | reserves
-    ]
+        for good in np.setdiff1d(np.arange(auction.n_goods), auction.goods).tolist():
+            rows[plain_name(auction.good_names[good])] = {"supply": 1}
+    for name, rule in GOOD_LIMITS.items():
+        for good, limit in limits_by_name(auction, name).items():
+            rows.setdefault(good, {})[rule.title] = limit
+    return [{"goods": _listed([good]), **row} for good, row in rows.items()]
 
 
 def _listed(goods: list[Any]) -> str:
@@ -110,7 +102,7 @@ def format_json(auction: Auction) -> bytes:
     if len(set(map(str, goods) if has_keys else goods)) < len(goods):
         raise InputError("two goods would have the same name in JSON")
     top: dict[str, Any] = {"goods": goods, "tender": auction.rules.tender}
-    for rule in "supply", "reserves", *BIDDER_RULES:
+    for rule in GOOD_LIMITS | BIDDER_LIMITS:
         top[rule] = {str(name): limit for name, limit in limits_by_name(auction, rule).items()}
     dumps = json.JSONEncoder(ensure_ascii=False).encode
     head = f'{{"format": "{FORMAT}", "version": {VERSIONS[has_keys]},\n'

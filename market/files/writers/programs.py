@@ -3,7 +3,7 @@
 | row | says |
 | --- | --- |
 | `g3` | good 3 is sold up to its supply; in a tender, exactly. Dummies have rows too, for XOR |
-| `budgets2`, `max_lots2`, `max_wins2` | the limits of bidder 2 |
+| `budgets2` | bidder 2 keeps to its budget; each other limit has rows under its own name |
 | `empty`, `barred` | bids without goods lose; so do those that may not win or miss their reserve |
 | `forced` | the bids that must win do |
 
@@ -21,6 +21,7 @@ from bidboard.market.allocation import barred_bids, limited_amounts, supply_of
 from bidboard.market.arrays import Floats, Ints, Longs, offsets
 from bidboard.market.auction import Auction
 from bidboard.market.errors import warn
+from bidboard.market.rule_table import RULES
 
 # Solvers' tolerances are absolute, and they take 1e20 for infinity. Unless the highest price is
 # within these limits, all are written in a unit that makes it a few million.
@@ -59,7 +60,7 @@ def _program_of(auction: Auction) -> Program:
 
     rows = list(_goods(auction))
     for rule, amounts, limits in limited_amounts(auction):
-        if rule == "budgets":
+        if RULES[rule].kind == "money":
             amounts, limits = scaled(amounts), scaled(limits)
         for bidder, bids in enumerate(_grouped(auction.bidders, len(limits))):
             if amounts[bids].sum() > limits[bidder]:

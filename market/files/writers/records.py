@@ -9,9 +9,7 @@ import numpy as np
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.statuses import MAY_NOT, MUST
-from bidboard.market.rules import LIMITS
-
-BIDDER_RULES = ("budgets", "max_lots", "max_wins")
+from bidboard.market.rule_table import RULES
 
 
 def plain_name(name: Hashable) -> str | int | float:
@@ -26,7 +24,7 @@ def limits_by_name(auction: Auction, rule: str) -> dict[Any, float]:
     """The stated limits of goods, or of the bidders who bid."""
     if (limits := getattr(auction.rules, rule)) is None:
         return {}
-    what, counts = LIMITS[rule]
+    what, counts = RULES[rule].scope, RULES[rule].kind == "count"
     named = auction.good_names if what == "good" else auction.bidder_names
     numbers = range(len(named)) if what == "good" else np.unique(auction.bidders).tolist()
     names = [plain_name(named[number]) for number in numbers]

@@ -8,7 +8,7 @@ import pytest
 
 import bidboard
 from bidboard import Auction, Bid, InputError
-from bidboard.market.rules import LIMITS
+from bidboard.market.rule_table import LIMITS
 
 pytestmark = pytest.mark.filterwarnings("ignore::bidboard.InputWarning")
 
@@ -34,10 +34,10 @@ def ruled_auction(chance):
     auction = Auction.from_bids(bids, xor=chance.random() < 0.2)
     sizes = {"good": auction.n_goods, "bid": len(bids), "bidder": len(auction.bidder_names)}
     rules = {"tender": chance.random() < 0.3}
-    for rule, (what, counts) in LIMITS.items():
-        values = (None, 0, 1, 1000) if counts else (None, 0, 1.234, 7)
+    for rule, limit in LIMITS.items():
+        values = (None, 0, 1, 1000) if limit.kind == "count" else (None, 0, 1.234, 7)
         if chance.random() < 0.3:
-            rules[rule] = chance.choices(values, k=sizes[what])
+            rules[rule] = chance.choices(values, k=sizes[limit.scope])
     if most > 1:
         rules["supply"] = chance.choices((1, 2, 40), k=auction.n_goods)
     for rule, bid in zip(
@@ -51,10 +51,10 @@ def described(auction):
     rules, names = auction.rules, {"good": auction.good_names, "bidder": auction.bidder_names}
     limits = {
         (rule, name): limit
-        for rule, (what, _) in LIMITS.items()
+        for rule in LIMITS
         if getattr(rules, rule) is not None
         for name, limit in zip(
-            names.get(what, range(len(auction))), getattr(rules, rule), strict=True
+            names.get(LIMITS[rule].scope, range(len(auction))), getattr(rules, rule), strict=True
         )
         if not math.isnan(limit)
     }

@@ -1,0 +1,15 @@
+import attrs
+
+from bidboard.market.rule_table import RULES
+from bidboard.market.rules import RuleOptions, Rules
+from tests.helpers import ROOT
+
+
+def test_the_keywords_and_the_fields_are_those_of_the_table():
+    assert list(RuleOptions.__annotations__) == list(attrs.fields_dict(Rules)) == list(RULES)
+
+
+def test_the_docs_give_each_rule_with_its_flag():
+    rows = (ROOT / "docs/rules.md").read_text().splitlines()
+    for name, rule in RULES.items():
+        assert any(f"| `{name}` |" in row and rule.flag in row for row in rows), name
