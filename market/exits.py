@@ -49,12 +49,15 @@ def _patience(frame: FrameType | None) -> float:
 
 
 class _Exit(BaseException):
-    """Raised in a thread when it next runs Python code, which is when it has left native code."""
+    """The exception that ends a thread when it next runs Python code, and so has left native code."""
 
 
 class _Last:
-    """`atexit` lets go of its arguments when it has run every handler, and so this comes after
-    them all. Another handler may still want a solve, or wait for one to end."""
+    """An object whose deletion is the last step of an exit.
+
+    `atexit` lets go of its arguments when it has run every handler, and so this comes after
+    them all. Another handler may still want a solve, or wait for one to end.
+    """
 
     def __del__(self) -> None:
         global _exiting

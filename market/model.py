@@ -33,7 +33,9 @@ BUDGET_DIGITS = 13  # Money is counted in whole units, of which a budget has abo
 
 @attrs.frozen(eq=False)
 class Model:
-    """The prices of `problem` are the bids' values. Goods from `n_real` up are not for sale.
+    """An auction under its rules, as one packing problem.
+
+    The prices of `problem` are the bids' values. Goods from `n_real` up are not for sale.
 
     `accepted` bids win, and only `open` ones may join them. `limits` has the rule and the bidder
     of each good that follows the auction's dummies.

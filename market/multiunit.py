@@ -36,7 +36,9 @@ class Units(NamedTuple):
 
 
 class MultiUnit(Problem):
-    """Each entry of `goods` asks for that entry of `quantities`, out of the good's `supply`.
+    """A `Problem` whose goods have several units.
+
+    Each entry of `goods` asks for that entry of `quantities`, out of the good's `supply`.
 
     Both are whole numbers, so their sums are exact. A kernel that takes it as a `Problem` sees
     only who asks for what.

@@ -21,6 +21,8 @@ FilePath = str | os.PathLike[str]
 
 @attrs.define
 class _Call:
+    """The files that one call will write, and those that it has read."""
+
     outputs: list[FilePath]
     inputs: list[FilePath] = attrs.Factory(list)
     passes_on: bool = False

@@ -29,7 +29,7 @@ FEW = 50  # With this many goods for each edge that is kept, sorting the edges b
 
 @by_reference
 class Problem(NamedTuple):
-    """Weighted set packing. Shared between threads: never write to the arrays.
+    """A weighted set-packing problem. Shared between threads: never write to the arrays.
 
     Bid `b` offers `prices[b]` for `goods[starts[b]:starts[b + 1]]`. Dummy goods are goods like any
     other. `sizes` are the bundle sizes in the user's auction, which presolve does not change;
@@ -45,7 +45,7 @@ class Problem(NamedTuple):
 
 @by_reference
 class Demand(NamedTuple):
-    """The bids that ask for good `g` are `bids[starts[g]:starts[g + 1]]`."""
+    """The bids that ask for each good: for good `g`, `bids[starts[g]:starts[g + 1]]`."""
 
     starts: Longs
     bids: Ints

@@ -35,6 +35,8 @@ def lower_case_keys(table: Mapping[Any, Any], place: str) -> dict[str, Any]:
 
 
 class SettingError(InputError):
+    """Bad input in the setting that `key` names."""
+
     def __init__(self, key: str, message: str) -> None:
         super().__init__(message)
         self.key = key

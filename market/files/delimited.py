@@ -13,7 +13,7 @@ import attrs
 from bidboard.market.auction import Auction
 from bidboard.market.bid import MAX_BIDS
 from bidboard.market.errors import InputError, warn
-from bidboard.market.files.disk import MAX_TABLE_BYTES, MIB, check_size, decode
+from bidboard.market.files.disk import GIVE_ENCODING, MAX_TABLE_BYTES, MIB, check_size, decode
 from bidboard.market.files.table.columns import (
     HEADER_WITHIN,
     Columns,
@@ -79,7 +79,9 @@ def _is_comment(text: bytes, rows: list[Row]) -> bool:
     return rows[0][1][0].startswith("#") and (is_alone or is_cats(text))
 
 
-def csv_rows(name: str, text: bytes, score: Score, remedy: str) -> tuple[str, list[Row]] | None:
+def csv_rows(
+    name: str, text: bytes, score: Score, remedy: str = GIVE_ENCODING
+) -> tuple[str, list[Row]] | None:
     """The delimiter, and the rows from the header on. `remedy` is for an unknown encoding."""
     check_size(name, len(text), MAX_TABLE_BYTES)
     if (layout := _layout(text, score)) is None:
@@ -93,10 +95,7 @@ def csv_rows(name: str, text: bytes, score: Score, remedy: str) -> tuple[str, li
 
 
 def parse_csv(name: str, text: bytes, options: ReadOptions) -> Auction:
-    remedy = "give its encoding with --encoding"
-    found = csv_rows(name, text, header_score, remedy) or csv_rows(
-        name, text, priceless_score, remedy
-    )
+    found = csv_rows(name, text, header_score) or csv_rows(name, text, priceless_score)
     assert found is not None
     delimiter, ((first, titles), *rows) = found
     if text.startswith(GUARDED_TITLE) and _OWN_HEADER.match(text):

@@ -19,7 +19,6 @@ from bidboard.market.files.text.lines import body_start, line_at
 from bidboard.market.files.text.numbers import is_numbers
 from bidboard.market.files.text.problems import has_headings, problem_number, without_remarks
 from bidboard.market.files.workbooks.archive import SAVE_AS, is_workbook
-from bidboard.market.files.workbooks.workbook import parse_workbook
 from bidboard.market.files.writers.cats import format_cats
 from bidboard.market.files.writers.named import format_csv, format_json
 from bidboard.market.files.writers.programs import format_lp, format_mps
@@ -65,7 +64,9 @@ def _parse(name: str, options: ReadOptions) -> tuple[str, Auction]:
     if (layout := options.get("layout")) not in (None, *_CATS, *LAYOUTS):
         raise unknown("layout", str(layout), [*_CATS, *LAYOUTS])
     data = read_bytes(name)
-    if is_workbook(data):
+    if is_workbook(data):  # Only then is openpyxl loaded.
+        from bidboard.market.files.workbooks.workbook import parse_workbook
+
         return "xlsx", parse_workbook(name, data, options)
     data = as_text(name, data, options.get("encoding"))
     if (start := body_start(data)) < len(data) and layout:

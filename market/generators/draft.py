@@ -14,7 +14,7 @@ Offers = Sequence[tuple[float, Sequence[int]]]  # One bidder's alternatives: pri
 
 
 class Draft(NamedTuple):
-    """Each bid's price, size and bidder, and all bundles end to end. Bidders are in rising order."""
+    """A generator's bids, in rising order of bidder, with all their bundles end to end."""
 
     prices: Floats
     sizes: Longs

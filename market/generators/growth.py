@@ -25,6 +25,8 @@ LONGEST = 160  # Goods in a bundle. A longer one has a chance of 0.9 ** 160.
 
 @by_reference
 class _Grower(NamedTuple):
+    """The graph of goods, the scratch arrays and the output of the kernel that grows bundles."""
+
     random: RandomState
     common: Floats
     neighbours: Ints  # Eight to a good, -1 where there is none. Empty for the complete graph.

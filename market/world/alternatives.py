@@ -53,7 +53,10 @@ class Menu(NamedTuple):
 
 @by_reference
 class _Draw(NamedTuple):
-    """`rows` has the items of the bundles so far, and then of the one in hand; `seen`, their hashes."""
+    """The scratch arrays for drawing bundles.
+
+    `rows` has the items of the bundles so far, and then of the one in hand; `seen`, their hashes.
+    """
 
     usable: Longs
     ranks: Longs
@@ -99,7 +102,7 @@ def random_few(menu: Menu, useful: Floats, need: Need, most: int) -> Longs:
 
 
 class Chooser:
-    """It keeps the kernel's scratch arrays, so only one thread may use it."""
+    """A picker of the bundles to bid on. It keeps scratch arrays, so only one thread may use it."""
 
     def __init__(self) -> None:
         self._random = RandomState.new()

@@ -22,6 +22,8 @@ def lapse(rng: np.random.Generator, mean: float) -> float:
 
 @by_reference
 class _Layout(NamedTuple):
+    """The devices, as kernels take them."""
+
     xs: Floats
     ys: Floats
     rooms: Ints
@@ -32,7 +34,7 @@ class _Layout(NamedTuple):
 
 
 class Inventory:
-    """A device that is removed keeps its number, and never works again.
+    """All the devices. One that is removed keeps its number, and never works again.
 
     Attributes:
         capacity: Each device's units. The array is replaced, and never changed.

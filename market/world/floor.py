@@ -18,6 +18,8 @@ NARROWEST_DOOR = 0.5
 
 
 class Floor:
+    """The rooms of a floor plan, their doors, and the routes between them."""
+
     def __init__(self, rooms: Sequence[Room]) -> None:
         if not rooms:
             raise InputError("rooms must list at least one room")

@@ -22,7 +22,7 @@ MOST_TASTES = 2048  # In a larger building, devices whose numbers differ by this
 
 
 class Habits:
-    """Unless people `wander`, something else moves them, and these are only their goals."""
+    """People's own moves and goals. Unless they `wander`, something else moves them."""
 
     def __init__(
         self, floor: Floor, people: list[Person], settings: People, goals: Sequence[Goal]

@@ -23,7 +23,8 @@ class Need:
 
 @attrs.define(eq=False)
 class Person:
-    """
+    """One person in the world: where they are, where they are going, and what they need.
+
     Attributes:
         needs, need_changes: A place for each goal that a person can have, and its next change.
         stays_until, wants_until: Until then an action holds their place, and their goals.

@@ -94,7 +94,8 @@ class Phase:
 @checked
 @attrs.frozen(kw_only=True)
 class People:
-    """
+    """The settings of the crowd.
+
     Attributes:
         speed: Metres per second.
         stay: The mean time in one place.
@@ -119,7 +120,8 @@ class People:
 @checked
 @attrs.frozen(kw_only=True)
 class Devices:
-    """
+    """The settings that all devices share.
+
     Attributes:
         reach: The distance at which a device is worth 1/e of what it is close by. Three times that
             is out of range. Radio channels reach three times as far.

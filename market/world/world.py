@@ -24,14 +24,15 @@ from bidboard.market.world.views import DeviceView, NeedView, PersonView
 
 
 class Destination(NamedTuple):
-    """With no room, the outside. With no point, anywhere in the room."""
+    """Where a person is sent. With no room, the outside. With no point, anywhere in the room."""
 
     room: int | None
     point: Point | None = None
 
 
 class World:
-    """
+    """The floor with its devices and people, as time passes.
+
     Attributes:
         valuation: A user's, in place of the usual one.
         names: Of the first people, if they have any.

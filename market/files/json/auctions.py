@@ -10,7 +10,6 @@ from bidboard.market.errors import InputError, unknown
 from bidboard.market.files.json.document import Document, Object
 from bidboard.market.files.json.rows import auction_of
 from bidboard.market.files.json.shapes import BIDS_KEYS, bids_with_bidders, declared_goods
-from bidboard.market.files.table.extras import looks_like_a_rule
 from bidboard.market.files.words.titles import bare_title, read_title
 from bidboard.market.read_options import ReadOptions
 from bidboard.market.rule_table import LIMITS, RULE_OF_COLUMN, RULES
@@ -129,7 +128,7 @@ def _sats(document: Document, bidders: list[Object], options: ReadOptions) -> Au
                     'bids for several units in SATS\'s form are not read; write "goods": {"A": 2}'
                 )
                 raise document.error(bid, cause)
-            for key in (key for key in (*entry, *bid) if looks_like_a_rule(read_title(key))):
+            for key in (key for key in (*entry, *bid) if read_title(key).looks_like_a_rule):
                 raise document.error(
                     bid, f"{key!r:.40} looks like a rule, and a SATS file has none"
                 )

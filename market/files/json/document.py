@@ -24,7 +24,7 @@ _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 class Object(dict[str, Any]):
-    """`ordinal` counts the objects that closed before it, from which its line can be found."""
+    """A JSON object. `ordinal` counts those that closed before it, from which its line is found."""
 
     __slots__ = ("ordinal",)
     ordinal: int

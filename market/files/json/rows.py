@@ -13,7 +13,6 @@ from bidboard.market.files.json.document import Document, Object
 from bidboard.market.files.json.shapes import counted_goods
 from bidboard.market.files.table.assembly import assemble
 from bidboard.market.files.table.columns import MEANINGS, Columns, Row, columns_of
-from bidboard.market.files.table.extras import is_harmless
 from bidboard.market.files.table.table import Table
 from bidboard.market.files.words.titles import PRICES, read_title
 from bidboard.market.read_options import ReadOptions
@@ -47,7 +46,7 @@ def _rows(
             shapes[tuple(bid)] = keys = dict(zip(document.fields(bid), bid, strict=True))
             for lowered in [lowered for lowered in keys if lowered not in titles]:
                 title = read_title(keys[lowered].strip())
-                if title.meaning is None and not is_harmless(title) and lowered not in told:
+                if title.meaning is None and not title.is_harmless and lowered not in told:
                     raise document.error(
                         bid, str(unknown("key", keys[lowered][:40], MEANINGS[:-2]))
                     )

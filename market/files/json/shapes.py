@@ -5,7 +5,6 @@ from typing import Any
 
 from bidboard.market.errors import unknown
 from bidboard.market.files.json.document import Document, Object
-from bidboard.market.files.table.extras import is_harmless
 from bidboard.market.files.words.spelling import spelling
 from bidboard.market.files.words.titles import read_title
 
@@ -87,9 +86,7 @@ def _good(
         if title.meaning in meanings:
             stated |= {} if value is None else {title.meaning: value}
         elif (
-            key != naming
-            and title.meaning not in ("name", "id", "notes")
-            and not is_harmless(title)
+            key != naming and title.meaning not in ("name", "id", "notes") and not title.is_harmless
         ):
             raise document.error(entry, str(unknown("key", key[:40], ("name", *meanings))))
     return document.name_in(entry, "goods", entry[naming]), stated

@@ -30,7 +30,7 @@ _ANY_UNIT = frozenset(("size", "area", "volume", "weight", "total", "unit"))
 
 
 class Amounts:
-    """All columns of figures are read together, since a file has one decimal mark and currency."""
+    """A table's columns of figures, read together since a file has one decimal mark and currency."""
 
     def __init__(self, table: Table, bundles: Bundles, more: Sequence[tuple[int, object]]) -> None:
         """`more` are reserves that stand in no column of their own, each with its row."""

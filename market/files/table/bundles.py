@@ -16,7 +16,7 @@ from bidboard.market.files.words.spelling import AS_WRITTEN, respellings, spelli
 
 @attrs.define
 class Bundles:
-    """Rows may share a list of `names`, so none is changed in place.
+    """The goods that each row asks for. Rows may share a list of `names`: change none in place.
 
     Attributes:
         units: Those of each name, for the rows that give any.

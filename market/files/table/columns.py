@@ -41,7 +41,7 @@ MARKS: dict[object, int] = {
 
 @attrs.frozen
 class Columns:
-    """The meaning of each column, or None. `told` are those that the user has explained.
+    """A table's header, with each column's meaning or None. The user has explained those in `told`.
 
     `known` has the first column of each meaning, and under "price" that of any kind of price.
     """

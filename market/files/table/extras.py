@@ -9,28 +9,10 @@ from bidboard.market.files.table.columns import MEANINGS, mark_of
 from bidboard.market.files.table.table import Table
 from bidboard.market.files.words.prose import is_ruling_remark, remedy_for, rule_in
 from bidboard.market.files.words.spelling import firm_of, spelling, word_set
-from bidboard.market.files.words.titles import Title
+from bidboard.market.files.words.titles import HARMLESS, Title
 from bidboard.market.read_options import rule_options
 from bidboard.market.rule_table import BIDDER_LIMITS, RULE_OF_COLUMN
 
-_RULE_WORDS = word_set(
-    "max min limit cap ceiling reserve budget discount rebate bonu premium penalty surcharge must "
-    "only exclusive exclusion exclude alternative either xor conditional contingent require "
-    "required requirement mandatory depend dependency eligibility eligible quota constraint "
-    "restriction rule supply capacity quantity qty withdrawn statu locked approved accepted "
-    "superseded replace option preference choice priority plan set variant conflict with if credit "
-    "allowance fund deposit"
-)
-# Even a date under such a title says that a bid no longer stands.
-_OF_BARRING = word_set(
-    "withdrawn withdrawal cancelled canceled cancellation retracted rejected disqualified voided"
-)
-# What a bid says of itself or of its bidder, and the results of an earlier award.
-_HARMLESS = word_set(
-    "date time timestamp submitted received created updated phone telephone tel mobile fax email "
-    "mail address zip postcode postal city town county country contact row line no nr num number "
-    "ref reference id seq sequence serial rank payment paid winner won result invoice ip"
-)
 _OF_NUMBERS = word_set("no nr num number")
 _OF_IDS = _OF_NUMBERS | word_set("ref reference id")
 _ONE_VALUE = word_set("round auction currency ccy side direction version revision scenario year")
@@ -40,16 +22,6 @@ _AREAS = word_set("region market zone district county state")
 _LICENCES = word_set("licence license block")
 _KINDS = word_set("band category product")
 _NUMBER = re.compile(r"[-+$€£\s]*\d[\d.,\s']*[%$€£kKmM]?")
-
-
-def looks_like_a_rule(title: Title) -> bool:
-    is_limit = title.words & _RULE_WORDS and not title.words & {"date", "time", "note"}
-    return bool(is_limit or title.words & _OF_BARRING)
-
-
-def is_harmless(title: Title) -> bool:
-    is_count = title.words >= {"of"} or title.meaning not in (None, "bidder")
-    return bool(title.words & _HARMLESS) and not is_count and not looks_like_a_rule(title)
 
 
 def check_extras(table: Table, bundles: Bundles, bidders: Sequence[Hashable]) -> None:
@@ -81,7 +53,7 @@ def check_extra(table: Table, column: int, bundles: Bundles) -> None:
         return
     texts, flag = {text for _, text in filled}, table.columns.flag
     ignore = f"give {flag(column, 'ignore')} if it does not matter"
-    if title.words & _ONE_VALUE and not looks_like_a_rule(title):
+    if title.words & _ONE_VALUE and not title.looks_like_a_rule:
         stated = ((row, None, spelling(text)) for row, text in filled)
         remedy = f"keep the rows of one, or {ignore}"
         if not title.words & {"date", "time"}:
@@ -95,7 +67,7 @@ def check_extra(table: Table, column: int, bundles: Bundles) -> None:
         _is_label(title, filled) or title.meaning == "bidder" or _only_counts(filled, bundles)
     ):
         has_figures = all(_NUMBER.fullmatch(text) or mark_of(text) is not None for text in texts)
-        if has_figures or looks_like_a_rule(title):
+        if has_figures or title.looks_like_a_rule:
             raise table.refusal(
                 filled[0][0],
                 f"{table.named(column)} may change who wins, and its meaning is not known; {ignore}, "
@@ -109,7 +81,7 @@ def _is_label(title: Title, filled: list[tuple[int, str]]) -> bool:
     """Small numbers that repeat under "Number" or "No. seats" count something."""
     texts = {text for _, text in filled}
     may_count = len(texts) < len(filled) and all(len(text) < 3 for text in texts)
-    return is_harmless(title) and not (may_count and title.words & _HARMLESS <= _OF_NUMBERS)
+    return title.is_harmless and not (may_count and title.words & HARMLESS <= _OF_NUMBERS)
 
 
 def _check_not_an_id(
@@ -118,7 +90,7 @@ def _check_not_an_id(
     """Rows for one good each, which share a code, a bidder and a price, may be one bid."""
     columns, cells = table.columns, table.column(column)
     words = columns.title(column).words
-    if "id" in columns.known or words & (_HARMLESS | _ONE_VALUE | _PART_OF_A_GOOD) - _OF_IDS:
+    if "id" in columns.known or words & (HARMLESS | _ONE_VALUE | _PART_OF_A_GOOD) - _OF_IDS:
         return
     if any(len(names) > 1 for names in bundles.names):
         return

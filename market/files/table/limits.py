@@ -105,7 +105,7 @@ def _check_capacity(
 
 
 class Reserves:
-    """A column called "reserve" may be for a unit of the row's good, or for its whole bid.
+    """A table's reserves. A column called "reserve" may be for one unit, or for the whole bid.
 
     Attributes:
         of_goods, of_bids: By a good's name, and by a bid's position.

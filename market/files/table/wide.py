@@ -12,7 +12,7 @@ from bidboard.market.errors import InputError
 from bidboard.market.files.table.bundles import Bundles, refuse_packages
 from bidboard.market.files.table.columns import mark_of, numbered_goods
 from bidboard.market.files.table.counts import is_unstated, read_count
-from bidboard.market.files.table.extras import check_extra, is_harmless, looks_like_a_rule
+from bidboard.market.files.table.extras import check_extra
 from bidboard.market.files.table.table import Table
 from bidboard.market.files.table.units import supply_flag
 from bidboard.market.files.words.titles import read_title
@@ -115,8 +115,8 @@ def _counts(table: Table, column: int, cells: list[Any]) -> dict[Any, int] | Non
     title = table.columns.title(column)
     is_unmarked = odd and len(odd) == len(marks.keys() - {""})
     is_worded = all(_is_remark(cell) or str(cell).isalpha() for cell in odd)
-    is_remark = is_unmarked and (is_worded or is_harmless(title))
-    is_rule = looks_like_a_rule(title) and (odd or len(title.words) == 1 or "paid" in title.words)
+    is_remark = is_unmarked and (is_worded or title.is_harmless)
+    is_rule = title.looks_like_a_rule and (odd or len(title.words) == 1 or "paid" in title.words)
     is_rule = is_rule or ("round" in title.words and 0 not in marks.values())
     if (is_remark or is_rule) and column not in table.columns.told:
         return None

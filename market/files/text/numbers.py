@@ -50,7 +50,7 @@ def is_numbers(text: bytes) -> bool:
 
 
 class Numbers:
-    """`header` has the two counts that open the file, if two do. `lines` has the rest."""
+    """A file of bare numbers: the two counts of its `header`, if it has one, and then its `lines`."""
 
     def __init__(self, name: str, text: bytes, options: ReadOptions) -> None:
         self.name, self.text, self.options = name, text, options

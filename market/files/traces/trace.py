@@ -14,7 +14,6 @@ from bidboard.market.files.traces.times import SECONDS_IN, Locate, read_times
 from bidboard.market.files.words.prices import read_prices
 from bidboard.market.files.words.titles import bare_title
 from bidboard.market.files.workbooks.archive import is_workbook
-from bidboard.market.files.workbooks.workbook import sheet_rows
 
 HEADER = "a header row with 'time', 'person', and 'room' or 'x' and 'y'"
 _TITLES = {
@@ -68,7 +67,9 @@ def read_trace(name: str) -> Sightings:
 def read_rows(name: str, score: Score, header: str) -> list[Row]:
     """The row that `score` takes for the `header`, and those below it, all of its width."""
     data = read_bytes(name)
-    if is_workbook(data):
+    if is_workbook(data):  # Only then is openpyxl loaded.
+        from bidboard.market.files.workbooks.workbook import sheet_rows
+
         rows = sheet_rows(name, data, score, header)
     else:
         text = as_text(name, data)

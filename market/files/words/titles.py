@@ -84,11 +84,29 @@ _NOISE = re.compile(rf"{_BRACKETS.pattern}|[\W_]")
 _PER = re.compile(r"(?:\bper\b|/)\s*([^\W\d][\w .²-]*)|\beach\b")
 _CURRENCY = re.compile(r"[$€£]|\b(?:usd|eur|gbp|dollars?|euros?)\b")
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID)|_")
+_RULE_WORDS = word_set(
+    "max min limit cap ceiling reserve budget discount rebate bonu premium penalty surcharge must "
+    "only exclusive exclusion exclude alternative either xor conditional contingent require "
+    "required requirement mandatory depend dependency eligibility eligible quota constraint "
+    "restriction rule supply capacity quantity qty withdrawn statu locked approved accepted "
+    "superseded replace option preference choice priority plan set variant conflict with if credit "
+    "allowance fund deposit"
+)
+# Even a date under such a title says that a bid no longer stands.
+_OF_BARRING = word_set(
+    "withdrawn withdrawal cancelled canceled cancellation retracted rejected disqualified voided"
+)
+# What a bid says of itself or of its bidder, and the results of an earlier award.
+HARMLESS = word_set(
+    "date time timestamp submitted received created updated phone telephone tel mobile fax email "
+    "mail address zip postcode postal city town county country contact row line no nr num number "
+    "ref reference id seq sequence serial rank payment paid winner won result invoice ip"
+)
 
 
 @attrs.frozen
 class Title:
-    """`per` is the unit that an amount is for, if it is not for the whole bid."""
+    """What a title says. `per` is the unit that an amount is for, if not for the whole bid."""
 
     meaning: str | None = None
     is_usual: bool = False
@@ -99,6 +117,16 @@ class Title:
     def is_whole(self) -> bool:
         """Whether it says that a price is that of a whole bid."""
         return not self.per and bool(self.words & _WHOLE)
+
+    @property
+    def looks_like_a_rule(self) -> bool:
+        is_limit = self.words & _RULE_WORDS and not self.words & {"date", "time", "note"}
+        return bool(is_limit or self.words & _OF_BARRING)
+
+    @property
+    def is_harmless(self) -> bool:
+        is_count = "of" in self.words or self.meaning not in (None, "bidder")
+        return bool(self.words & HARMLESS) and not is_count and not self.looks_like_a_rule
 
 
 def bare_title(title: object) -> str:

@@ -11,9 +11,10 @@ import zipfile
 from typing import IO
 from xml.parsers import expat
 
+import attrs
+
 from bidboard.market.errors import InputError
 from bidboard.market.files.disk import MAX_TABLE_BYTES, check_unpacked
-from bidboard.market.files.workbooks.sheet import Signs
 from bidboard.market.files.workbooks.strings import (
     elements,
     is_true,
@@ -27,6 +28,18 @@ _ZIP = b"PK\x03\x04"
 _COMPOUND = b"\xd0\xcf\x11\xe0"  # The container of old Office files, and of encrypted new ones.
 _STRICT = "http://purl.oclc.org/ooxml/spreadsheetml/"
 _BARRING = re.compile(r"(?ia)\b(?:withdr[ae]wn?|retracted|cancell?ed|disqualified)\b")
+
+
+@attrs.frozen
+class Signs:
+    """What the whole workbook shows of its formulas and styles.
+
+    Programs that cannot calculate save 0 for each formula.
+    """
+
+    asks_to_calculate: bool
+    has_calculated: bool
+    styles: str | None  # The name of the part that holds them.
 
 
 def is_workbook(data: bytes) -> bool:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from bidboard.market.files.table.extras import looks_like_a_rule
 from bidboard.market.files.words.spelling import word_set
 from bidboard.market.files.words.titles import FLAGS, LIMITING, PRICES, read_title
 from bidboard.market.files.workbooks.looks import meanings_of
@@ -26,6 +25,8 @@ _ALLOWANCES = _PLACES | word_set("copy count enrolment enrollment point token en
 
 
 class Header(NamedTuple):
+    """The header of a sheet that lists lots or bidders."""
+
     top: int  # Its place among the sheet's rows.
     kind: str  # "goods" or "bidder".
     key: int  # The column of their names.
@@ -62,7 +63,7 @@ def ruling_columns(titles: Sequence[Any], meanings: Sequence[str | None]) -> lis
         if meaning in (None, "price") and words & _ALLOWANCES:
             return True
         if meaning is None:
-            return looks_like_a_rule(read_title(title)) or (
+            return read_title(title).looks_like_a_rule or (
                 may_be_reserve and bool(words & _OPENING)
             )
         is_price = may_be_reserve and meaning in PRICES and "price" in words

@@ -36,7 +36,7 @@ _BARRING = {"goods": "supply", "bidder": "max_wins"}
 
 @attrs.frozen
 class Listing:
-    """`rules` has, for each rule, its value for each of the names in `table`'s column `key`."""
+    """A sheet of lots or bidders, with each rule's value for the names in its column `key`."""
 
     table: Table
     kind: str

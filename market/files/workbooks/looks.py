@@ -8,7 +8,6 @@ from typing import Any
 
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.columns import Row, loose_title, told_meanings
-from bidboard.market.files.table.extras import is_harmless
 from bidboard.market.files.table.grid import MAX_CELLS
 from bidboard.market.files.words.titles import PRICES, read_title
 from bidboard.market.files.workbooks.sheet import Sheet
@@ -62,7 +61,7 @@ def rows_that_count(sheet: Sheet, header: Row, rows: list[Row], options: ReadOpt
     needs = {
         column: _NEEDS.get(meaning)
         for column, (title, meaning) in enumerate(zip(titles, meanings, strict=True))
-        if meaning not in ("notes", "ignore") and (meaning or not is_harmless(read_title(title)))
+        if meaning not in ("notes", "ignore") and (meaning or not read_title(title).is_harmless)
     }
     hidden = {column for column in needs if any(column in span for span in sheet.hidden_columns)}
     shown = {None, *(need for column, need in needs.items() if column not in hidden)}

@@ -3,6 +3,7 @@
 from typing import Any
 
 import attrs
+from openpyxl.utils import get_column_letter
 
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.columns import Row
@@ -13,7 +14,7 @@ Place = tuple[int, int]  # A row's number, from 1, and a column's, from 0.
 
 @attrs.define
 class Sheet:
-    """`rows` are those that are not blank. A formula that was never calculated holds its text.
+    """One sheet of a workbook, without its blank rows. An uncalculated formula holds its text.
 
     Attributes:
         faults: Why a cell has no value.
@@ -37,19 +38,6 @@ class Sheet:
         return f"{self.book}[{self.title}]:{line}"
 
     def refusal(self, place: Place, cause: str) -> InputError:
-        return InputError(f"{self.locate(place[0])}: cell {_letters(place[1])}{place[0]} {cause}")
-
-
-@attrs.frozen
-class Signs:
-    """From the whole workbook. Programs that cannot calculate save 0 for each formula."""
-
-    asks_to_calculate: bool
-    has_calculated: bool
-    styles: str | None  # The name of the part that holds them.
-
-
-def _letters(column: int) -> str:
-    from openpyxl.utils import get_column_letter
-
-    return get_column_letter(column + 1) if column < 1 << 14 else "?"
+        line, column = place
+        letters = get_column_letter(column + 1) if column < 1 << 14 else "?"
+        return InputError(f"{self.locate(line)}: cell {letters}{line} {cause}")

@@ -30,6 +30,8 @@ _TERMS_PER_LINE = 6  # Some readers stop at 255 characters.
 
 
 class Row(NamedTuple):
+    """One constraint: the sum of the winning `bids`' `amounts`, against a limit."""
+
     name: str
     bids: list[int]
     amounts: list[float]
@@ -38,7 +40,7 @@ class Row(NamedTuple):
 
 
 class Program(NamedTuple):
-    """`unit` is a comment on the unit of `prices`, and of the budgets."""
+    """An integer program. `unit` is a comment on the unit of `prices`, and of the budgets."""
 
     tender: bool
     prices: list[float]
