@@ -22,7 +22,6 @@ class Rule(NamedTuple):
         above, notes: Patterns for prose that states it, above a table's header and on a sheet of
             notes. The first is the narrower, since a table's title often names the sale.
         counts: For a count that limits a bidder, whether each winning bid adds one, or its units.
-        needs_units: Whether it may take the model with several units of a good.
     """
 
     scope: Literal["auction", "good", "bid", "bidder"]
@@ -34,7 +33,11 @@ class Rule(NamedTuple):
     above: str = ""
     notes: str = ""
     counts: Literal["bid", "unit", ""] = ""
-    needs_units: bool = False
+
+    @property
+    def needs_units(self) -> bool:
+        """Whether it may take goods of several units: a bidder's limit is one more such good."""
+        return self.kind == "count" or self.scope == "bidder"
 
     @property
     def title(self) -> str:
@@ -76,7 +79,6 @@ RULES = {
         },
         above=rf"(?:supply|capacity|available){_NEXT}",
         notes=r"(?:supply|capacity)\W{1,4}(?:of |is )?\d|\d+ \w+ (?:are )?available",
-        needs_units=True,
     ),
     "reserves": Rule(
         scope="good",
@@ -110,7 +112,6 @@ RULES = {
         },
         above=rf"budget{_NEXT}",
         notes=rf"(?:budget|spend)s?\b{_SOON}",
-        needs_units=True,
     ),
     "max_lots": Rule(
         scope="bidder",
@@ -129,7 +130,6 @@ RULES = {
         notes=rf"(?:at most|max|maximum|more than|only|up to|limit(?:ed)?)(?: of| to)?\W+{_FEW} {_WON}"
         rf"|{_FEW} {_WON}s? (?:per|each|only)|max\w* (?:number of )?{_WON}{_SOON}",
         counts="unit",
-        needs_units=True,
     ),
     "max_wins": Rule(
         scope="bidder",
@@ -141,7 +141,6 @@ RULES = {
             "max-wins": "maxwin winlimit maxwinningbid maxbid maxaward awardlimit maxpackage maxbundle"
         },
         counts="bid",
-        needs_units=True,
     ),
     "must_win": Rule(
         scope="bid",

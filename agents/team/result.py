@@ -10,7 +10,7 @@ import attrs
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
 from bidboard.market.files.frames import frame_of
-from bidboard.market.files.writers.records import plain_name
+from bidboard.market.files.words.spelling import plain_name
 from bidboard.market.files.writers.rows import write_csv
 from bidboard.market.money import money
 

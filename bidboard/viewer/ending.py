@@ -7,7 +7,7 @@ import numpy as np
 from bidboard.agents.team.result import Result, winners_table
 from bidboard.market.allocation import supply_of
 from bidboard.market.arrays import segments
-from bidboard.market.files.writers.records import plain_name
+from bidboard.market.files.words.spelling import plain_name
 from bidboard.market.files.writers.rows import csv_text
 
 _KEPT = ("status", "revenue", "cost", "winners", "payments_proved", "tied", "cause")

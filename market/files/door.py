@@ -14,10 +14,15 @@ from bidboard.market.files.disk import as_text, read_bytes, write_text
 from bidboard.market.files.json.auctions import is_json, parse_json
 from bidboard.market.files.table.columns import NO_HEADER
 from bidboard.market.files.text.cats import is_cats, parse_cats
-from bidboard.market.files.text.layouts import LAYOUTS, parse_numbers
+from bidboard.market.files.text.layouts import (
+    LAYOUTS,
+    has_headings,
+    parse_numbers,
+    problem_number,
+    without_remarks,
+)
 from bidboard.market.files.text.lines import body_start, line_at
 from bidboard.market.files.text.numbers import is_numbers
-from bidboard.market.files.text.problems import has_headings, problem_number, without_remarks
 from bidboard.market.files.workbooks.archive import SAVE_AS, is_workbook
 from bidboard.market.files.writers.cats import format_cats
 from bidboard.market.files.writers.named import format_csv, format_json

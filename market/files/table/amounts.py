@@ -10,8 +10,7 @@ import numpy as np
 
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.bundles import Bundles
-from bidboard.market.files.table.counts import is_unstated
-from bidboard.market.files.table.table import Table
+from bidboard.market.files.table.table import Table, is_unstated
 from bidboard.market.files.words.prices import read_prices
 from bidboard.market.files.words.titles import LIMITING, PRICES, units_of
 from bidboard.market.rule_table import RULE_OF_COLUMN, RULES

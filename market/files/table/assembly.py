@@ -11,7 +11,6 @@ from bidboard.market.files.oddities import warn_of_oddities
 from bidboard.market.files.packages.lists import split
 from bidboard.market.files.table.amounts import Amounts, Figures
 from bidboard.market.files.table.bundles import Bundles, listed_bundles
-from bidboard.market.files.table.counts import is_unstated, read_count
 from bidboard.market.files.table.direction import is_tender
 from bidboard.market.files.table.extras import bidders_matter, check_extras
 from bidboard.market.files.table.limits import (
@@ -22,7 +21,7 @@ from bidboard.market.files.table.limits import (
     listed_supply,
 )
 from bidboard.market.files.table.statuses import MAY_NOT, MUST, read_statuses
-from bidboard.market.files.table.table import NOTHING, Table
+from bidboard.market.files.table.table import NOTHING, Table, is_unstated, read_count
 from bidboard.market.files.table.units import check_units, take_quantities, unwanted_goods
 from bidboard.market.files.table.wide import Limits, limit_rows, marked_bundles
 from bidboard.market.files.words.spelling import respellings

@@ -9,8 +9,7 @@ import attrs
 
 from bidboard.market.errors import InputError
 from bidboard.market.files.packages.lists import Lists, separator_of, split
-from bidboard.market.files.table.counts import read_count
-from bidboard.market.files.table.table import Table
+from bidboard.market.files.table.table import Table, read_count
 from bidboard.market.files.words.spelling import AS_WRITTEN, respellings, spelling
 
 

@@ -6,8 +6,7 @@ from typing import Any
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.amounts import Amounts, Figures
 from bidboard.market.files.table.bundles import Bundles
-from bidboard.market.files.table.counts import is_unstated, read_count, read_counts
-from bidboard.market.files.table.table import Table
+from bidboard.market.files.table.table import Table, is_unstated, read_count, read_counts
 from bidboard.market.rule_table import BIDDER_LIMITS
 
 Stated = tuple[int, Hashable, Any]  # A row, what it speaks of, and the value.

@@ -4,12 +4,12 @@ from typing import Any
 
 from bidboard.market.files.table.columns import mark_of
 from bidboard.market.files.table.table import Table
+from bidboard.market.files.words.spelling import by_word
 from bidboard.market.files.words.titles import FLAGS, bare_title
 
 MUST, MAY, MAY_NOT = "must win", "active", "withdrawn"
-_STATUSES = {
-    word: status
-    for status, words in {
+_STATUSES = by_word(
+    {
         MUST: "mustwin mustaccept forced",
         MAY: "active valid ok open live standing current submitted received confirmed accepted "
         "approved qualified eligible compliant responsive new placed firm",
@@ -17,9 +17,8 @@ _STATUSES = {
         "excluded invalid void voided revoked rescinded expired lapsed superseded replaced deleted "
         "removed inactive ineligible noncompliant nonresponsive declined maynotwin notvalid "
         "noteligible notcompliant notqualified",
-    }.items()
-    for word in words.split()
-}
+    }
+)
 _BY_MARK = {"must-win": (None, MUST), "may-not-win": (None, MAY_NOT), "may-win": (MAY_NOT, None)}
 
 

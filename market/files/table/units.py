@@ -6,8 +6,7 @@ from typing import Any
 
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.bundles import Bundles
-from bidboard.market.files.table.counts import read_counts
-from bidboard.market.files.table.table import Table
+from bidboard.market.files.table.table import Table, read_counts
 from bidboard.market.files.words.spelling import singulars, spelling
 
 

@@ -11,9 +11,8 @@ import attrs
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.bundles import Bundles, refuse_packages
 from bidboard.market.files.table.columns import mark_of, numbered_goods
-from bidboard.market.files.table.counts import is_unstated, read_count
 from bidboard.market.files.table.extras import check_extra
-from bidboard.market.files.table.table import Table
+from bidboard.market.files.table.table import Table, is_unstated, read_count
 from bidboard.market.files.table.units import supply_flag
 from bidboard.market.files.words.titles import read_title
 from bidboard.market.rule_table import GOOD_LIMITS, RULE_OF_COLUMN

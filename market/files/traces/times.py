@@ -9,6 +9,7 @@ from typing import Any
 
 from bidboard.market.errors import InputError
 from bidboard.market.files.words.prices import read_prices
+from bidboard.market.files.words.spelling import by_word
 
 DAY = 86_400
 EPOCH = 1e8  # Seconds beyond this are dates.
@@ -35,17 +36,15 @@ _DATES = [
         for year in ("%Y", "%y")
     ),
 ]
-SECONDS_IN = {
-    unit: seconds
-    for seconds, units in (
-        (1e-3, "ms millisecond milliseconds"),
-        (1, "s sec secs second seconds unix utc"),
-        (60, "m min mins minute minutes"),
-        (3600, "h hr hrs hour hours"),
-        (DAY, "d day days"),
-    )
-    for unit in units.split()
-}
+SECONDS_IN = by_word(
+    {
+        1e-3: "ms millisecond milliseconds",
+        1: "s sec secs second seconds unix utc",
+        60: "m min mins minute minutes",
+        3600: "h hr hrs hour hours",
+        DAY: "d day days",
+    }
+)
 _EXAMPLES = "write seconds, 09:30:15 or 2026-03-01 09:30:15, alike in every row"
 
 Locate = Callable[[int], str]

@@ -12,6 +12,7 @@ from bidboard.market.files.table.columns import Row, Score
 from bidboard.market.files.table.grid import pad
 from bidboard.market.files.traces.times import SECONDS_IN, Locate, read_times
 from bidboard.market.files.words.prices import read_prices
+from bidboard.market.files.words.spelling import by_word
 from bidboard.market.files.words.titles import bare_title
 from bidboard.market.files.workbooks.archive import is_workbook
 
@@ -24,7 +25,7 @@ _TITLES = {
     "y": "y posy ypos positiony",
     "date": "date day datum",
 }
-_MEANINGS = {title: meaning for meaning, titles in _TITLES.items() for title in titles.split()}
+_MEANINGS = by_word(_TITLES)
 _METRES_IN = {"mm": 1e-3, "cm": 0.01, "ft": 0.3048, "feet": 0.3048}
 _METRES_IN |= dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1)
 _UNIT = re.compile(rf"[(\[] *(.+?) *[)\]]|[\s_/-]({'|'.join(SECONDS_IN | _METRES_IN)})$")

@@ -1,8 +1,12 @@
-"""Tells one name typed in two ways from two names."""
+"""Tells one name typed in two ways from two names, and says how a name is written out."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import TypeVar
+
+import numpy as np
 
 from bidboard.market.errors import warn
 
@@ -18,6 +22,8 @@ _LEGAL_FORM = re.compile(
 _MARKUP = re.compile(r"\x1b\[[\d;]*m|</?(?:b|i|u|em|strong|span)>|&nbsp;|^\*\*(.+)\*\*$")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 AS_WRITTEN = "give --exact-names to take every name as written"
+
+Meaning = TypeVar("Meaning")
 
 
 def folded(text: str) -> str:
@@ -39,6 +45,11 @@ def firm_of(name: Hashable) -> Hashable:
 
 def word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
+
+
+def by_word(words: Mapping[Meaning, str]) -> dict[str, Meaning]:
+    """From the words for each meaning, the meaning of each word."""
+    return {word: meaning for meaning, listed in words.items() for word in listed.split()}
 
 
 def singulars(word: str) -> list[str]:
@@ -67,3 +78,11 @@ def respellings(
         more = f", and likewise {len(twins) - 1} more" if len(twins) > 1 else ""
         warn(f"{place}: {name!r:.40} is read as the {what} {earlier!r:.40}{more}")
     return twins
+
+
+def plain_name(name: Hashable) -> str | int | float:
+    """A name as JSON can hold it."""
+    value = name.item() if isinstance(name, np.generic) else name
+    is_plain = isinstance(value, str | int) or (isinstance(value, float) and math.isfinite(value))
+    is_plain &= not isinstance(value, bool)
+    return value if is_plain and isinstance(value, str | int | float) else str(value)

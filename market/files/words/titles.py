@@ -5,7 +5,7 @@ import re
 
 import attrs
 
-from bidboard.market.files.words.spelling import folded, singulars, word_set
+from bidboard.market.files.words.spelling import by_word, folded, singulars, word_set
 from bidboard.market.rule_table import BIDDER_LIMITS, LIMITS, LOT_NOUNS, RULE_OF_COLUMN, RULES
 
 # The meanings of columns that hold a price, that say whether a bid stands, and that hold a limit.
@@ -14,12 +14,8 @@ FLAGS = ("status", *(meaning for meaning, rule in RULE_OF_COLUMN.items() if rule
 LIMITING = tuple(meaning for meaning, rule in RULE_OF_COLUMN.items() if rule in LIMITS)
 
 
-def _by_word(words: dict[str, str]) -> dict[str, str]:
-    return {word: meaning for meaning, listed in words.items() for word in listed.split()}
-
-
 # These go before any other title of the same meaning, and are never the names of goods.
-_USUAL = _by_word(
+_USUAL = by_word(
     {
         "price": "price prices value amount offer valuation cost bidprice bidamount bidvalue "
         "preis prix precio",
@@ -35,7 +31,7 @@ _USUAL = _by_word(
     }
 )
 # Titles in the singular, without `_FILLERS`, and with their words run together.
-_OTHER = _by_word(
+_OTHER = by_word(
     {
         "goods": f"{LOT_NOUNS} package bundle combination property course class lane route slot "
         "product asset article room court stall pitch site resource lottract tractcombination "
@@ -68,7 +64,7 @@ _OF_PRICES = _WHOLE | word_set(
     "the of in usd eur gbp dollar euro pound unit each line row item lot"
 )
 _SHORT = {"maximum": "max", "most": "max", "minimum": "min"}
-_UNITS = _by_word(
+_UNITS = by_word(
     {
         "acre": "acre ac acreage",
         "hectare": "hectare ha",

@@ -1,7 +1,8 @@
-"""Reads the rules on a sheet that lists lots or bidders, and applies them to the bids."""
+"""Finds a sheet that lists lots or bidders, reads its rules, and applies them to the bids."""
 
+import re
 from collections.abc import Hashable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -10,28 +11,118 @@ from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
 from bidboard.market.files.packages.phrases import LOT_PREFIX
 from bidboard.market.files.table.columns import Columns, told_meanings
-from bidboard.market.files.table.counts import is_unstated, read_count
 from bidboard.market.files.table.extras import check_remarks
 from bidboard.market.files.table.grid import TOTAL
 from bidboard.market.files.table.statuses import MAY_NOT, MUST, read_statuses
-from bidboard.market.files.table.table import Table
+from bidboard.market.files.table.table import Table, is_unstated, read_count
 from bidboard.market.files.words.prices import read_prices
-from bidboard.market.files.words.spelling import spelling
-from bidboard.market.files.words.titles import FLAGS, units_of
-from bidboard.market.files.workbooks.listing_header import (
-    LISTED,
-    Header,
-    is_places,
-    listed_meanings,
-    ruling_columns,
+from bidboard.market.files.words.spelling import spelling, word_set
+from bidboard.market.files.words.titles import FLAGS, LIMITING, PRICES, read_title, units_of
+from bidboard.market.files.workbooks.looks import (
+    check_values,
+    for_titles,
+    is_read,
+    meanings_of,
+    rows_that_count,
 )
-from bidboard.market.files.workbooks.looks import check_values, for_titles, is_read, rows_that_count
 from bidboard.market.files.workbooks.merges import unmerge
 from bidboard.market.files.workbooks.sheet import Sheet
 from bidboard.market.read_options import ReadOptions
-from bidboard.market.rule_table import RULES
+from bidboard.market.rule_table import BIDDER_LIMITS, GOOD_LIMITS, RULE_OF_COLUMN, RULES
 
+# For each kind of listing, the rule that a column of each meaning states.
+_LISTED = {
+    kind: {meaning: rule for meaning, rule in RULE_OF_COLUMN.items() if rule in limits}
+    for kind, limits in (("goods", GOOD_LIMITS), ("bidder", BIDDER_LIMITS))
+}
+_LISTED["goods"]["quantity"] = "supply"
+OF_BIDS = re.compile(r"(?i)\b(?:bids?|offers?|round)\b")  # In a sheet's title.
+_OPENING = word_set("starting start opening upset")
+_PLACES = word_set("seat place spot")
+# In a table of bids these may be goods or prices. Beside a lot or a bidder they limit it.
+_ALLOWANCES = _PLACES | word_set("copy count enrolment enrollment point token endowment balance")
 _BARRING = {"goods": "supply", "bidder": "max_wins"}
+
+
+class Header(NamedTuple):
+    """The header of a sheet that lists lots or bidders."""
+
+    top: int  # Its place among the sheet's rows.
+    kind: str  # "goods" or "bidder".
+    key: int  # The column of their names.
+
+
+def _listed_meanings(sheet: Sheet, titles: Sequence[Any], options: ReadOptions) -> list[str | None]:
+    """On a sheet called "Reserves", an amount is a reserve."""
+    meanings, titled = meanings_of(titles, options), read_title(sheet.title).meaning
+    if titled in LIMITING and titled not in meanings:
+        return [
+            titled if meaning in ("price", "bid", "quantity") else meaning for meaning in meanings
+        ]
+    if titled == "goods" and "supply" not in meanings:
+        return [
+            meaning or ("supply" if _is_places(title) else None)
+            for title, meaning in zip(titles, meanings, strict=True)
+        ]
+    return meanings
+
+
+def _is_places(title: object) -> bool:
+    """Whether it counts places: those of a course that bids share, or of a hall sold whole."""
+    words = read_title(title).words - {"no", "number", "of", "total"}
+    return bool(words) and words <= _PLACES
+
+
+def _ruling_columns(titles: Sequence[Any], meanings: Sequence[str | None]) -> list[int]:
+    """Those that state a rule, or may."""
+    has_reserve = not {"reserve", "unit-reserve"}.isdisjoint(meanings)
+
+    def is_ruling(title: object, meaning: str | None) -> bool:
+        words = read_title(title).words
+        may_be_reserve = not has_reserve and not words & {"date", "time"}
+        if meaning in (None, "price") and words & _ALLOWANCES:
+            return True
+        if meaning is None:
+            return read_title(title).looks_like_a_rule or (
+                may_be_reserve and bool(words & _OPENING)
+            )
+        is_price = may_be_reserve and meaning in PRICES and "price" in words
+        return is_price or meaning in (*LIMITING, *FLAGS, "quantity", "group")
+
+    return [column for column, title in enumerate(titles) if is_ruling(title, meanings[column])]
+
+
+def listing_header(sheet: Sheet, options: ReadOptions) -> Header | None:
+    titled, plain = read_title(sheet.title).meaning, []
+    for top, (_, titles) in enumerate(sheet.rows):
+        if any(isinstance(title, int | float) for title in titles):
+            continue
+        meanings = _listed_meanings(sheet, titles, options)
+        kinds = [kind for kind in _LISTED if kind in meanings]
+        by_rule = [kind for kind in _LISTED if _LISTED[kind].keys() & set(meanings)]
+        named = [column for column, meaning in enumerate(meanings) if meaning in ("name", "id")]
+        if len(kinds) == 2:  # Bids or winners, unless one column only says whose a lot is.
+            kinds = [kind for kind in kinds if kind == titled and by_rule == [kind]]
+        elif not kinds and named and len(by_rule) == 1:
+            return Header(top, by_rule[0], named[0])
+        is_priced = not set(PRICES).isdisjoint(meanings)
+        ruling = [n for n in _ruling_columns(titles, meanings) if meanings[n] not in PRICES]
+        if kinds and (ruling or (is_priced and kinds == [titled])):
+            return Header(top, kinds[0], meanings.index(kinds[0]))
+        if kinds == ["goods"] == [titled]:  # It still says which lots there are.
+            plain.append((titles.count("") + 1 == len(titles), top, meanings.index("goods")))
+    return Header(min(plain)[1], "goods", min(plain)[2]) if plain else None
+
+
+def is_only_a_listing(sheet: Sheet, options: ReadOptions) -> bool:
+    """A listing may have something like a price, but it names nothing twice."""
+    if (header := listing_header(sheet, options)) is None:
+        return False
+    names = [str(cells[header.key : header.key + 1]) for _, cells in sheet.rows[header.top + 1 :]]
+    is_of_bids = OF_BIDS.search(sheet.title)
+    return read_title(sheet.title).meaning in LIMITING or (
+        len(set(names)) == len(names) and not is_of_bids
+    )
 
 
 @attrs.frozen
@@ -96,7 +187,7 @@ class Listing:
         for column in set(columns.all("supply", "quantity")) - columns.told:
             is_size = columns.meanings[column] == "quantity"
             may_be_size = (
-                is_places(columns.titles[column]) or "capacity" in columns.title(column).words
+                _is_places(columns.titles[column]) or "capacity" in columns.title(column).words
             )
             if is_size or (is_idle and may_be_size):
                 raise self.table.refusal(
@@ -115,16 +206,16 @@ def read_listing(sheet: Sheet, header: Header, options: ReadOptions) -> Listing 
     top = unmerge(sheet, top)
     line, titles = sheet.rows[top]
     if sheet.is_hidden:
-        if not ruling_columns(titles, listed_meanings(sheet, titles, options)):
+        if not _ruling_columns(titles, _listed_meanings(sheet, titles, options)):
             return None
         if not is_read(
             options, "hidden", f"{sheet.locate(line)}: the sheet is hidden, and has rules"
         ):
             return None
     rows = rows_that_count(sheet, (line, titles), sheet.rows[top + 1 :], options)
-    meanings = listed_meanings(sheet, titles, options)
+    meanings = _listed_meanings(sheet, titles, options)
     rows = [row for row in rows if not TOTAL.fullmatch(str(row[1][key]))]
-    ruling = ruling_columns(titles, meanings)
+    ruling = _ruling_columns(titles, meanings)
     check_values(sheet, rows, {key, *ruling})
     for line, cells in rows:
         if cells[key] == "" and any(cells[column] != "" for column in ruling):
@@ -152,8 +243,8 @@ def _rules_of(
         cells = {row: x for row, x in enumerate(table.column(column)) if not is_unstated(x)}
         if not cells or (meaning := columns.meanings[column]) in FLAGS:
             continue
-        if (rule := LISTED[kind].get(meaning or "")) is None:
-            meant = ", ".join(meaning for meaning in LISTED[kind] if meaning != "quantity")
+        if (rule := _LISTED[kind].get(meaning or "")) is None:
+            meant = ", ".join(meaning for meaning in _LISTED[kind] if meaning != "quantity")
             raise table.refusal(
                 min(cells),
                 f"{table.named(column)} looks like a rule, and its meaning here is not known; give "

@@ -1,8 +1,9 @@
-"""Settles what a sheet hides or strikes through, and refuses cells that have no value.
+"""Settles the cells whose look differs from their value: hidden, struck, faulty, or goods as a number.
 
 A row may be hidden because it is withdrawn, or because a filter was left on. Nobody can tell.
 """
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -20,6 +21,8 @@ _NEEDS: dict[str | None, str] = {
     "goods": "goods",
     "id": "id",
 }
+_EXACT = 10**15  # A spreadsheet keeps no more digits.
+_RETYPE = "format the column as text, and type the goods again with ';' between them"
 
 
 def for_titles(
@@ -92,3 +95,32 @@ def check_values(sheet: Sheet, rows: list[Row], columns: set[int]) -> None:
     for (line, column), cause in sorted(sheet.faults.items()):
         if line in kept and column in columns and kept[line][column] != "":
             raise sheet.refusal((line, column), cause)
+
+
+def restore_goods(sheet: Sheet, rows: list[Row], column: int, listed: Iterable[object]) -> None:
+    """Put back the goods that a spreadsheet has stored as a number, as it stores 101,102.
+
+    Each whole number in the column becomes a name, or a list. `listed` are goods known to exist.
+    """
+    numbers = {line: cells[column] for line, cells in rows if type(cells[column]) is int}
+    texts = (*(cells[column] for line, cells in rows if line not in numbers), *listed)
+    lots = set(map(int, re.findall(r"\d{1,18}", " ".join(map(str, texts))))) if numbers else set()
+    # Nobody lists a lot as 007 beside one without zeros.
+    lots |= {number for number in numbers.values() if number < 1000 or ",0" in f"{number:,}"}
+    highest = max(lots, default=0)
+    for line, cells in (row for row in rows if row[0] in numbers):
+        number, shown = numbers[line], sheet.shown.get((line, column), "")
+        if number >= _EXACT:
+            raise sheet.refusal((line, column), f"has more digits than a number keeps; {_RETYPE}")
+        cells[column] = shown.replace(",", "") or str(number)
+        is_far = number > 10 * highest
+        if number in lots or (highest >= 1000 and not is_far):  # 1,101 is among lots 1 to 2,000.
+            continue
+        parts = f"{number:,}".split(",")
+        known = [int(part) in lots for part in parts]
+        is_list = is_far and (all(known) or (any(known) and len(parts[0]) == 3))
+        if "," in shown and (is_list or all(known)):
+            cells[column] = parts
+        elif "," in shown or is_list:
+            cause = f"holds the number {number}, which may be one good or {' and '.join(parts)}"
+            raise sheet.refusal((line, column), f"{cause}; {_RETYPE}")

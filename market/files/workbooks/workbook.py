@@ -19,19 +19,20 @@ from bidboard.market.files.table.grid import TOTAL, is_total, read_grid
 from bidboard.market.files.table.table import Table
 from bidboard.market.files.words.titles import LIMITING, read_title
 from bidboard.market.files.workbooks.book import Book
-from bidboard.market.files.workbooks.listing_header import (
+from bidboard.market.files.workbooks.listings import (
     OF_BIDS,
+    Listing,
     is_only_a_listing,
     listing_header,
+    read_listing,
 )
-from bidboard.market.files.workbooks.listings import Listing, read_listing
 from bidboard.market.files.workbooks.looks import (
     check_values,
     for_titles,
     meanings_of,
+    restore_goods,
     rows_that_count,
 )
-from bidboard.market.files.workbooks.lot_numbers import restore_goods
 from bidboard.market.files.workbooks.merges import unmerge
 from bidboard.market.files.workbooks.notes import check_notes, check_packages
 from bidboard.market.files.workbooks.sheet import Sheet

@@ -3,8 +3,9 @@
 import codecs
 import contextlib
 import json
+import math
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,65 @@ from bidboard.market.errors import InputError
 from bidboard.market.files.delimited import GUARDED_TITLE, OWN_EXTRAS, OWN_WORD, parse_csv
 from bidboard.market.files.json.auctions import FORMAT, VERSIONS
 from bidboard.market.files.table.grid import tidy
+from bidboard.market.files.table.statuses import MAY_NOT, MUST
 from bidboard.market.files.words.apostrophes import guarded
-from bidboard.market.files.writers.records import limits_by_name, plain_name, records
+from bidboard.market.files.words.spelling import plain_name
 from bidboard.market.files.writers.rows import csv_text
-from bidboard.market.rule_table import BIDDER_LIMITS, GOOD_LIMITS
+from bidboard.market.rule_table import BIDDER_LIMITS, GOOD_LIMITS, RULES
+
+
+def _limits_by_name(auction: Auction, rule: str) -> dict[Any, float]:
+    """The stated limits of goods, or of the bidders who bid."""
+    if (limits := getattr(auction.rules, rule)) is None:
+        return {}
+    what, counts = RULES[rule].scope, RULES[rule].kind == "count"
+    named = auction.good_names if what == "good" else auction.bidder_names
+    numbers = range(len(named)) if what == "good" else np.unique(auction.bidders).tolist()
+    names = [plain_name(named[number]) for number in numbers]
+    if len(set(map(str, names))) < len(names):
+        raise InputError(f"two {what}s would have the same name, so {rule} cannot be written")
+    return {
+        name: int(limit) if counts else limit
+        for name, limit in zip(names, limits[numbers].tolist(), strict=True)
+        if not math.isnan(limit)
+    }
+
+
+def _records(auction: Auction) -> Iterator[dict[str, Any]]:
+    """Each bid under the user's names, with the `group` or the `dummies` that keep its XOR."""
+    by_group, rules = _has_plain_groups(auction), auction.rules
+    statuses = dict.fromkeys(rules.must_win.tolist(), MUST)
+    for index in rules.may_not_win.tolist():
+        if statuses.setdefault(index, MAY_NOT) == MUST:
+            raise InputError(f"bid {index} must win, and may not; no file can say both")
+    for index, bid in enumerate(auction):
+        record: dict[str, Any] = {
+            "bidder": plain_name(bid.bidder),
+            "price": bid.price,
+            "goods": [plain_name(good) for good in bid.goods],
+        }
+        if dummies := (auction.bundle(index)[len(bid.goods) :] - auction.n_goods).tolist():
+            record |= {"group": dummies[0]} if by_group else {"dummies": dummies}
+        if bid.quantities:
+            record["quantity"] = bid.quantities
+        if index in statuses:
+            record["status"] = statuses[index]
+        if rules.bid_reserves is not None and not math.isnan(rules.bid_reserves[index]):
+            record["bid_reserve"] = float(rules.bid_reserves[index])
+        yield record
+
+
+def _has_plain_groups(auction: Auction) -> bool:
+    """Whether each dummy is one bidder's, and is the only one of a bid that has real goods too."""
+    sizes = np.diff(auction.starts)
+    is_dummy = auction.goods >= auction.n_goods
+    bids = np.repeat(np.arange(len(auction)), sizes)[is_dummy]
+    dummies, bidders = auction.goods[is_dummy] - auction.n_goods, auction.bidders[bids]
+    owner = np.zeros(auction.n_dummies, np.int32)
+    owner[dummies] = bidders
+    return bool(
+        np.diff(bids).all() and (sizes[bids] > 1).all() and (owner[dummies] == bidders).all()
+    )
 
 
 def format_csv(auction: Auction) -> bytes:
@@ -46,9 +102,9 @@ def _formatted(auction: Auction, *, closed: bool) -> bytes:
         "cost" if auction.rules.tender else "price"
     )
     names = _checked("good", auction.good_names) + _checked("bidder", auction.bidder_names)
-    limits = {rule.title: limits_by_name(auction, name) for name, rule in BIDDER_LIMITS.items()}
+    limits = {rule.title: _limits_by_name(auction, name) for name, rule in BIDDER_LIMITS.items()}
     rows = _catalogue(auction)
-    for record in records(auction):
+    for record in _records(auction):
         row = {key.replace("_", " "): value for key, value in record.items()}
         row |= {title: by[row["bidder"]] for title, by in limits.items() if row["bidder"] in by}
         row |= {price: row["price"], "goods": _listed(row["goods"])}
@@ -71,7 +127,7 @@ def _catalogue(auction: Auction) -> list[dict[str, Any]]:
         for good in np.setdiff1d(np.arange(auction.n_goods), auction.goods).tolist():
             rows[plain_name(auction.good_names[good])] = {"supply": 1}
     for name, rule in GOOD_LIMITS.items():
-        for good, limit in limits_by_name(auction, name).items():
+        for good, limit in _limits_by_name(auction, name).items():
             rows.setdefault(good, {})[rule.title] = limit
     return [{"goods": _listed([good]), **row} for good, row in rows.items()]
 
@@ -103,11 +159,11 @@ def format_json(auction: Auction) -> bytes:
         raise InputError("two goods would have the same name in JSON")
     top: dict[str, Any] = {"goods": goods, "tender": auction.rules.tender}
     for rule in GOOD_LIMITS | BIDDER_LIMITS:
-        top[rule] = {str(name): limit for name, limit in limits_by_name(auction, rule).items()}
+        top[rule] = {str(name): limit for name, limit in _limits_by_name(auction, rule).items()}
     dumps = json.JSONEncoder(ensure_ascii=False).encode
     head = f'{{"format": "{FORMAT}", "version": {VERSIONS[has_keys]},\n'
     head += "".join(f' "{key}": {dumps(top[key])},\n' for key in top if top[key] or key == "goods")
-    bids = ",".join(f"\n  {dumps(_with_units(record))}" for record in records(auction))
+    bids = ",".join(f"\n  {dumps(_with_units(record))}" for record in _records(auction))
     return f'{head} "bids": [{bids}\n ]}}\n'.encode(errors="backslashreplace")
 
 
