@@ -23,6 +23,7 @@ from bidboard.agents.team.presolve.repeats import presolve_if_repeated
 from bidboard.agents.team.presolve.restriction import Restriction
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, plain_numbers
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.exits import exit_safely
@@ -32,7 +33,6 @@ from bidboard.market.jit.meter import Meter, new_meter
 from bidboard.market.model import Model
 from bidboard.market.multiunit import MultiUnit, repriced
 from bidboard.market.problem import Problem, all_bids, ratio_bound
-from bidboard.market.read_options import ReadOptions, read_options
 
 STALLED_AFTER = 30_000  # AD3 iterations in which the gap does not halve.
 

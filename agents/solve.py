@@ -26,13 +26,13 @@ from bidboard.blackboard.events.recording import recording_files, recording_to
 from bidboard.blackboard.events.stream import Events, Observer
 from bidboard.market.allocation import Allocation
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, plain_numbers, seed_sequence
 from bidboard.market.errors import InputError, warn
 from bidboard.market.files.door import Source, as_auction
 from bidboard.market.jit import load_kernels
 from bidboard.market.model import Model
 from bidboard.market.outputs import sparing_inputs
-from bidboard.market.read_options import ReadOptions, read_options
 
 
 class SolveOptions(ReadOptions, TeamOptions, total=False):

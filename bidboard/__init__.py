@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from bidboard.blackboard.stats import RoleStats as RoleStats
     from bidboard.market.allocation import Allocation as Allocation
     from bidboard.market.auction import Auction as Auction
-    from bidboard.market.bid import Bid as Bid
+    from bidboard.market.bids.bid import Bid as Bid
     from bidboard.market.errors import AuditError as AuditError
     from bidboard.market.errors import InputError as InputError
     from bidboard.market.errors import InputWarning as InputWarning
@@ -94,7 +94,7 @@ _HOMES = {
     "blackboard.stats": ("RoleStats",),
     "market.allocation": ("Allocation",),
     "market.auction": ("Auction",),
-    "market.bid": ("Bid",),
+    "market.bids.bid": ("Bid",),
     "market.errors": ("AuditError", "InputError", "InputWarning"),
     "market.files.door": ("convert", "read", "write"),
     "market.generators.generate": ("generate",),

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from bidboard.market.arrays import Flags, Floats, Ints, Longs, segments, sums_by
 from bidboard.market.auction import Auction
-from bidboard.market.bid import Bid
+from bidboard.market.bids.bid import Bid
+from bidboard.market.bids.rule_table import BIDDER_LIMITS, RULES
 from bidboard.market.errors import InputError
 from bidboard.market.money import money
 from bidboard.market.rounding import LAST_PLACES
-from bidboard.market.rule_table import BIDDER_LIMITS, RULES
 
 OVERDRAFT = 2e-12  # The share of a budget by which each winning bid may round.
 

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bidboard.market.arrays import NO_BIDS, Floats, Ints, Longs, offsets
-from bidboard.market.bid import MAX_BIDS, MAX_GOODS, Bid
-from bidboard.market.bid_arrays import (
+from bidboard.market.bids.arguments import (
     NamedBid,
     as_names,
     bids_of_lists,
@@ -23,11 +22,12 @@ from bidboard.market.bid_arrays import (
     sorted_bundles,
     whole_numbers,
 )
+from bidboard.market.bids.bid import MAX_BIDS, MAX_GOODS, Bid
+from bidboard.market.bids.options import ReadOptions
+from bidboard.market.bids.rule_table import RULES
+from bidboard.market.bids.rules import NO_RULES, RuleOptions, Rules
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError
-from bidboard.market.read_options import ReadOptions
-from bidboard.market.rule_table import RULES
-from bidboard.market.rules import NO_RULES, RuleOptions, Rules
 
 
 class Auction:

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from bidboard.market.allocation import barred_bids, limited_amounts, supply_of
 from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, offsets
 from bidboard.market.auction import Auction
+from bidboard.market.bids.rule_table import RULES
 from bidboard.market.errors import InputError
 from bidboard.market.multiunit import (
     MultiUnit,
@@ -26,7 +27,6 @@ from bidboard.market.multiunit import (
     with_units,
 )
 from bidboard.market.problem import Problem, as_winners, compatible, numbers, problem_of
-from bidboard.market.rule_table import RULES
 
 BUDGET_DIGITS = 13  # Money is counted in whole units, of which a budget has about this many digits.
 

@@ -14,7 +14,7 @@ from bidboard.agents.auctioneer.payments.rules import prepare
 from bidboard.agents.bidders import bidder_named, new_bidder
 from bidboard.agents.runtime.plugins import blaming, is_async, method_of, plugin
 from bidboard.market.arrays import Floats, Ints
-from bidboard.market.bid import MAX_PRICE
+from bidboard.market.bids.bid import MAX_PRICE
 from bidboard.market.errors import InputError
 from bidboard.market.world.floor import Floor
 from bidboard.market.world.trace import Trace

@@ -9,10 +9,10 @@ from bidboard.agents.team.answer import MOST_NAMED, listed
 from bidboard.market.allocation import supply_of
 from bidboard.market.arrays import Ints
 from bidboard.market.auction import Auction
+from bidboard.market.bids.rule_table import RULES
 from bidboard.market.model import Model
 from bidboard.market.money import money
 from bidboard.market.multiunit import askers
-from bidboard.market.rule_table import RULES
 
 
 def cause_of(conflict: Conflict, auction: Auction, model: Model) -> str:

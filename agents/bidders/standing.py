@@ -10,7 +10,7 @@ from bidboard.agents.auctioneer.letters import NO_DEVICE, WHOLE, Batch, Offer
 from bidboard.agents.bidders.bundles import read_bundle
 from bidboard.agents.bidders.strategy import Want
 from bidboard.market.arrays import Ints, Longs
-from bidboard.market.bid import MAX_PRICE
+from bidboard.market.bids.bid import MAX_PRICE
 from bidboard.market.world.devices import Inventory
 
 HEARTBEAT = 2  # Rounds of silence after which a bidder with live bids says that they still stand.

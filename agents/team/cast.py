@@ -4,9 +4,9 @@ from bidboard.agents.roles import MULTI_UNIT
 from bidboard.agents.roles.contract import ModelName
 from bidboard.agents.team.settings import RoleMaker, TeamSettings
 from bidboard.market.auction import Auction
+from bidboard.market.bids.rule_table import RULES
 from bidboard.market.errors import InputError
 from bidboard.market.jit import load_kernels
-from bidboard.market.rule_table import RULES
 
 
 def may_have_units(auction: Auction) -> bool:

@@ -15,8 +15,8 @@ from bidboard.cli.common import (
     printable,
     table,
 )
+from bidboard.market.bids.rule_table import RULES
 from bidboard.market.money import money
-from bidboard.market.rule_table import RULES
 
 if TYPE_CHECKING:
     from bidboard.market.files.summary import Summary

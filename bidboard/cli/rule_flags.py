@@ -4,7 +4,7 @@ import argparse
 import re
 from typing import Any
 
-from bidboard.market.rule_table import RULES
+from bidboard.market.bids.rule_table import RULES
 
 FLAGGED = {name: rule for name, rule in RULES.items() if rule.flag}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)

@@ -18,11 +18,11 @@ from bidboard.agents.runtime.clocks.clock import plain_nursery
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.blackboard.events.recording import Recording, recording_files, recording_to
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, plain_numbers, seed_sequence
 from bidboard.market.errors import InputError
 from bidboard.market.files.disk import write_text
 from bidboard.market.outputs import sparing_inputs
-from bidboard.market.read_options import ReadOptions, read_options
 from bidboard.scenarios.live.play import prepare
 from bidboard.scenarios.loading import load_scenario
 from bidboard.scenarios.run import ScenarioOptions

@@ -16,10 +16,10 @@ from bidboard.agents.runtime.plugins import name_of as plugin_name
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.blackboard.events.recording import FORMAT, Recording, read_recording
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError
 from bidboard.market.files.disk import read_bytes
 from bidboard.market.files.door import as_auction
-from bidboard.market.read_options import ReadOptions
 from bidboard.market.settings import plain
 from bidboard.scenarios.loading import READY, ScenarioSource, load_scenario
 from bidboard.scenarios.scenario import Plugin, Scenario

@@ -11,7 +11,9 @@ from collections.abc import Iterator
 import attrs
 
 from bidboard.market.auction import Auction
-from bidboard.market.bid import MAX_BIDS
+from bidboard.market.bids.bid import MAX_BIDS
+from bidboard.market.bids.options import ReadOptions
+from bidboard.market.bids.rule_table import BIDDER_LIMITS, GOOD_LIMITS
 from bidboard.market.errors import InputError, warn
 from bidboard.market.files.disk import GIVE_ENCODING, MAX_TABLE_BYTES, MIB, check_size, decode
 from bidboard.market.files.table.columns import (
@@ -29,8 +31,6 @@ from bidboard.market.files.table.table import Table
 from bidboard.market.files.text.cats import is_cats
 from bidboard.market.files.words.apostrophes import unguarded
 from bidboard.market.files.words.spelling import AS_WRITTEN
-from bidboard.market.read_options import ReadOptions
-from bidboard.market.rule_table import BIDDER_LIMITS, GOOD_LIMITS
 
 OWN_WORD = re.compile(r"[\w.-]*")  # A name that bidboard writes alone with no semicolon after it.
 OWN_EXTRAS = (
@@ -44,12 +44,6 @@ _OWN_HEADER = re.compile(
     rb"(?:bidder|%b),(?:total )?(?:price|cost),goods%b\n"
     % (GUARDED_TITLE, "".join(f"(?:,{title})?" for title in OWN_EXTRAS).encode())
 )
-
-
-def is_csv(text: bytes) -> bool:
-    return _layout(text, header_score) is not None or (
-        not is_cats(text) and _layout(text, priceless_score) is not None
-    )
 
 
 def _layout(text: bytes, score: Score) -> tuple[str, int] | None:
@@ -83,9 +77,9 @@ def csv_rows(
     name: str, text: bytes, score: Score, remedy: str = GIVE_ENCODING
 ) -> tuple[str, list[Row]] | None:
     """The delimiter, and the rows from the header on. `remedy` is for an unknown encoding."""
-    check_size(name, len(text), MAX_TABLE_BYTES)
     if (layout := _layout(text, score)) is None:
         return None
+    check_size(name, len(text), MAX_TABLE_BYTES)
     delimiter, first = layout
     body = decode(name, text, remedy).split("\n", first - 1)[-1]
     rows = list(_rows(name, body, delimiter, first))
@@ -94,9 +88,13 @@ def csv_rows(
     return delimiter, rows
 
 
-def parse_csv(name: str, text: bytes, options: ReadOptions) -> Auction:
-    found = csv_rows(name, text, header_score) or csv_rows(name, text, priceless_score)
-    assert found is not None
+def parse_csv(name: str, text: bytes, options: ReadOptions) -> Auction | None:
+    """None if the text has no header of bids."""
+    found = csv_rows(name, text, header_score)
+    if found is None and not is_cats(text):
+        found = csv_rows(name, text, priceless_score)
+    if found is None:
+        return None
     delimiter, ((first, titles), *rows) = found
     if text.startswith(GUARDED_TITLE) and _OWN_HEADER.match(text):
         rows = [(line, [unguarded(cell) for cell in cells]) for line, cells in rows]

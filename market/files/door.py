@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Literal, TypeAlias, Unpack
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions, read_options, rule_options
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError, unknown
-from bidboard.market.files.delimited import is_csv, parse_csv
+from bidboard.market.files.delimited import parse_csv
 from bidboard.market.files.disk import as_text, read_bytes, write_text
 from bidboard.market.files.json.auctions import is_json, parse_json
 from bidboard.market.files.table.columns import NO_HEADER
@@ -28,7 +29,6 @@ from bidboard.market.files.writers.cats import format_cats
 from bidboard.market.files.writers.named import format_csv, format_json
 from bidboard.market.files.writers.programs import format_lp, format_mps
 from bidboard.market.outputs import sparing_inputs
-from bidboard.market.read_options import ReadOptions, read_options, rule_options
 
 Source: TypeAlias = str | os.PathLike[str]
 Format: TypeAlias = Literal["cats", "csv", "json", "lp", "mps"]
@@ -79,8 +79,8 @@ def _parse(name: str, options: ReadOptions) -> tuple[str, Auction]:
     if is_json(data):
         return "json", parse_json(name, data, options)
     # CSV comes before CATS, since its header or its title may start with "goods" or a number.
-    if is_csv(data):
-        return "csv", parse_csv(name, data, options)
+    if (auction := parse_csv(name, data, options)) is not None:
+        return "csv", auction
     if is_cats(data):
         return parse_cats(name, data, options)
     if is_numbers(data) or has_headings(data) or is_numbers(without_remarks(data)):

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions, read_options, rule_options
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.columns import NO_HEADER, Row, columns_of, header_score
 from bidboard.market.files.table.grid import read_grid, tidy
 from bidboard.market.files.table.table import Table
-from bidboard.market.read_options import ReadOptions, read_options, rule_options
 
 
 def read_frame(frame: Any, options: ReadOptions) -> Auction:

@@ -8,8 +8,8 @@ import numpy as np
 from bidboard.market.allocation import barred_bids
 from bidboard.market.arrays import Longs
 from bidboard.market.auction import Auction
+from bidboard.market.bids.rule_table import LIMITS
 from bidboard.market.files.words.spelling import plain_name
-from bidboard.market.rule_table import LIMITS
 
 FIRST_BIDS = 8
 

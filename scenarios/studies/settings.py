@@ -14,10 +14,10 @@ from bidboard.agents.runtime.clocks import ClockName, check_clock
 from bidboard.agents.runtime.plugins import name_of, split_call, split_names
 from bidboard.agents.team.settings import MAX_AGENTS, TeamSettings
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.checks import check_number, repeated, within
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.generators.generate import generate
-from bidboard.market.read_options import ReadOptions
 from bidboard.market.settings import structure
 from bidboard.scenarios.studies.markets import Markets
 from bidboard.scenarios.studies.sweeps import Point, cell_of, points_of

@@ -7,7 +7,7 @@ import numpy as np
 
 from bidboard.agents.runtime.plugins import blaming
 from bidboard.market.allocation import Allocation
-from bidboard.market.bid import MAX_PRICE
+from bidboard.market.bids.bid import MAX_PRICE
 
 UsersRule = Callable[[Allocation], Any]
 

@@ -6,14 +6,14 @@ from typing import Any, cast
 import numpy as np
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions
+from bidboard.market.bids.rule_table import LIMITS, RULE_OF_COLUMN, RULES
+from bidboard.market.bids.rules import RuleOptions
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.files.json.document import Document, Object
 from bidboard.market.files.json.rows import auction_of
 from bidboard.market.files.json.shapes import BIDS_KEYS, bids_with_bidders, declared_goods
 from bidboard.market.files.words.titles import bare_title, read_title
-from bidboard.market.read_options import ReadOptions
-from bidboard.market.rule_table import LIMITS, RULE_OF_COLUMN, RULES
-from bidboard.market.rules import RuleOptions
 
 FORMAT = "bidboard-auction"
 VERSIONS = (1, 2)  # The second has quantities and rules, which a reader of the first must refuse.

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import unknown
 from bidboard.market.files.json.document import Document, Object
 from bidboard.market.files.json.shapes import counted_goods
@@ -15,7 +16,6 @@ from bidboard.market.files.table.assembly import assemble
 from bidboard.market.files.table.columns import MEANINGS, Columns, Row, columns_of
 from bidboard.market.files.table.table import Table
 from bidboard.market.files.words.titles import PRICES, read_title
-from bidboard.market.read_options import ReadOptions
 
 
 def auction_of(

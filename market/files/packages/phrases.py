@@ -2,7 +2,7 @@
 
 import re
 
-from bidboard.market.rule_table import LOT_NOUNS
+from bidboard.market.bids.rule_table import LOT_NOUNS
 
 MAX_RANGE = 10_000
 _IN_WORDS = "one two three four five six seven eight nine ten eleven twelve"

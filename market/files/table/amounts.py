@@ -8,12 +8,12 @@ from typing import TypeAlias
 
 import numpy as np
 
+from bidboard.market.bids.rule_table import RULE_OF_COLUMN, RULES
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.bundles import Bundles
 from bidboard.market.files.table.table import Table, is_unstated
 from bidboard.market.files.words.prices import read_prices
 from bidboard.market.files.words.titles import LIMITING, PRICES, units_of
-from bidboard.market.rule_table import RULE_OF_COLUMN, RULES
 
 Figures: TypeAlias = list[float | None]  # One for each row.
 
@@ -209,11 +209,8 @@ class Amounts:
             if each > 2 * whole + 1e-3 or (
                 is_rate and any(size not in (None, 1) for size in sizes)
             ):
-                flag = table.columns.flag
-                raise InputError(
-                    f"{table.name}: {table.named(column)} may be for one unit or for the whole bid; "
-                    f"give {flag(column, 'unit-price')} or {flag(column, 'price')}"
-                )
+                cause = "may be for one unit or for the whole bid; give {unit-price} or {price}"
+                raise table.doubt(column, cause)
 
 
 def _loosely(table: Table, column: int) -> Figures:

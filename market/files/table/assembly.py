@@ -5,7 +5,8 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from bidboard.market.auction import Auction
-from bidboard.market.bid_arrays import NamedBid, named_arguments
+from bidboard.market.bids.arguments import NamedBid, named_arguments
+from bidboard.market.bids.rule_table import GOOD_LIMITS, RULE_OF_COLUMN
 from bidboard.market.errors import InputError, warn
 from bidboard.market.files.oddities import warn_of_oddities
 from bidboard.market.files.packages.lists import split
@@ -24,10 +25,9 @@ from bidboard.market.files.table.statuses import MAY_NOT, MUST, read_statuses
 from bidboard.market.files.table.table import NOTHING, Table, is_unstated, read_count
 from bidboard.market.files.table.units import check_units, take_quantities, unwanted_goods
 from bidboard.market.files.table.wide import Limits, limit_rows, marked_bundles
+from bidboard.market.files.words.prose import BARRED_GOODS
 from bidboard.market.files.words.spelling import respellings
-from bidboard.market.rule_table import GOOD_LIMITS, RULE_OF_COLUMN
 
-_BARRED = re.compile(r"(?i)[(\[-] ?(withdrawn|disqualified|cancell?ed|retracted|rejected|void)\b")
 _NO_BIDDER = re.compile(r"(?i)^(reserve|minimum)( price| bid)?$|\b(withdrawn|disqualified)\b")
 _DITTO = re.compile(r"(?i)[\"\u201c\u201d\u3003]|''|ditto|same|(same )?as above")
 
@@ -43,7 +43,7 @@ def assemble(table: Table) -> Auction:
         for row in limited:  # Their labels are no bidders or prices.
             table.rows[row][1][:] = [table.blank] * len(table.columns.titles)
     for row, cell in enumerate(() if table.is_exact else table.cells("goods")):
-        if isinstance(cell, str) and _BARRED.search(cell):
+        if isinstance(cell, str) and BARRED_GOODS.search(cell):
             cause = f"{cell!r:.40} may hold a status; give that a 'status' column, or"
             raise table.refusal(row, f"{cause} {bundles.as_written}")
     if "quantity" in known:

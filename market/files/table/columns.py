@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 import attrs
 
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.files.words.titles import FLAGS, LIMITING, PRICES, Title, read_title
-from bidboard.market.read_options import ReadOptions
 
 Row: TypeAlias = tuple[int, list[Any]]  # Its line, and its cells. An empty cell is "".
 Score: TypeAlias = Callable[[Iterable[object]], tuple[int, int] | None]  # See `header_score`.

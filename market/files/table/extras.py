@@ -3,6 +3,8 @@
 import re
 from collections.abc import Hashable, Sequence
 
+from bidboard.market.bids.options import rule_options
+from bidboard.market.bids.rule_table import BIDDER_LIMITS, RULE_OF_COLUMN
 from bidboard.market.errors import InputError, warn
 from bidboard.market.files.table.bundles import Bundles
 from bidboard.market.files.table.columns import MEANINGS, mark_of
@@ -10,8 +12,6 @@ from bidboard.market.files.table.table import Table
 from bidboard.market.files.words.prose import is_ruling_remark, remedy_for, rule_in
 from bidboard.market.files.words.spelling import firm_of, spelling, word_set
 from bidboard.market.files.words.titles import HARMLESS, Title
-from bidboard.market.read_options import rule_options
-from bidboard.market.rule_table import BIDDER_LIMITS, RULE_OF_COLUMN
 
 _OF_NUMBERS = word_set("no nr num number")
 _OF_IDS = _OF_NUMBERS | word_set("ref reference id")
@@ -36,7 +36,9 @@ def check_extras(table: Table, bundles: Bundles, bidders: Sequence[Hashable]) ->
         if found := rule_in(" ".join(map(str, cells))[:500], "above", table.options):
             rule, words = found
             cause = f"{words!r:.40}, above the header, looks like a rule"
-            raise InputError(f"{table.locate(line)}: {cause}; {remedy_for(rule)}")
+            # An option of "none" would also lift what the table's own cells say.
+            remedy = remedy_for(rule, "delete the line if it is none")
+            raise InputError(f"{table.locate(line)}: {cause}; {remedy}")
 
 
 def bidders_matter(table: Table) -> bool:

@@ -8,13 +8,13 @@ from collections.abc import Callable, Sequence
 import attrs
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError, warn
 from bidboard.market.files.table.assembly import assemble
 from bidboard.market.files.table.columns import Row
 from bidboard.market.files.table.table import Table
 from bidboard.market.files.words.apostrophes import without_first_guard
 from bidboard.market.files.words.prices import read_prices
-from bidboard.market.read_options import ReadOptions
 
 MAX_CELLS = 20_000_000  # Of a sheet; and the empty ones that short rows of CSV stand for.
 TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt):?", re.IGNORECASE)

@@ -1,13 +1,13 @@
 """Reads the limits that a table's rows state for goods, bids and bidders."""
 
+import collections
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
-from bidboard.market.errors import InputError
+from bidboard.market.bids.rule_table import BIDDER_LIMITS
 from bidboard.market.files.table.amounts import Amounts, Figures
 from bidboard.market.files.table.bundles import Bundles
 from bidboard.market.files.table.table import Table, is_unstated, read_count, read_counts
-from bidboard.market.rule_table import BIDDER_LIMITS
 
 Stated = tuple[int, Hashable, Any]  # A row, what it speaks of, and the value.
 
@@ -40,17 +40,15 @@ def bidder_limits(
 
 def check_whose_budget(table: Table, amounts: Amounts, bundles: Bundles) -> None:
     """In a tender, one that goes with the lot may be the most that the buyer will pay for it."""
-    column, flag = table.columns.known["budget"], table.columns.flag
+    column = table.columns.known["budget"]
+    if table.is_exact or column in table.columns.told:
+        return
     stated = {(bundles.key(row), x) for row, x in enumerate(amounts.of("budget")) if x is not None}
-    if (
-        stated
-        and len(stated) == len(dict(stated))
-        and not (table.is_exact or column in table.columns.told)
-    ):
-        raise InputError(
-            f"{table.name}: {table.named(column)} may be the supplier's or the buyer's; give "
-            f"{flag(column, 'budget')} for the most that a supplier is paid in all, or "
-            f"{flag(column, 'reserve')} for the most that a lot may cost"
+    if stated and len(stated) == len(dict(stated)):
+        raise table.doubt(
+            column,
+            "may be the supplier's or the buyer's; give {budget} for the most that a supplier is "
+            "paid in all, or {reserve} for the most that a lot may cost",
         )
 
 
@@ -89,17 +87,13 @@ def _check_capacity(
     table: Table, column: int, bundles: Bundles, supply: dict[Hashable, int], is_tender: bool
 ) -> None:
     """It may be what a supplier can take on, or the seats in a hall that is let whole."""
-    wanted = dict.fromkeys(supply, 0)
-    for names in bundles.names:
-        for name in wanted.keys() & set(names):
-            wanted[name] += 1
-    is_ample = all(supply[name] > count for name, count in wanted.items())
+    wanted = collections.Counter(name for names in bundles.names for name in set(names))
+    is_ample = all(units > wanted[name] for name, units in supply.items())
     if supply and (is_tender or (is_ample and not bundles.units)):
-        flag = table.columns.flag
-        raise InputError(
-            f"{table.name}: {table.named(column)} may be the units there are of a good; give "
-            f"{flag(column, 'supply')} if it is, {flag(column, 'max-lots')} if it is the most that a "
-            f"bidder can take, or else {flag(column, 'ignore')}"
+        raise table.doubt(
+            column,
+            "may be the units there are of a good; give {supply} if it is, {max-lots} if it is the "
+            "most that a bidder can take, or else {ignore}",
         )
 
 
@@ -138,7 +132,7 @@ class Reserves:
         return self._table.agreed(stated, "the reserve of the bid")
 
     def _take_plain(self, column: int, figures: Figures) -> None:
-        table, bundles, flag = self._table, self._bundles, self._table.columns.flag
+        table, bundles = self._table, self._bundles
         rows = [row for row, figure in enumerate(figures) if figure is not None]
         units: dict[int | None, int] = {}
         for row, bid in enumerate(self._bid_of):
@@ -156,10 +150,8 @@ class Reserves:
         )
         is_open = fits_goods and fits_bids and not is_plain and len(sized) == len(by_good)
         if rows and (is_by_size or is_open):
-            raise InputError(
-                f"{table.name}: {table.named(column)} may be for one unit or for the whole bid; give "
-                f"{flag(column, 'unit-reserve')} or {flag(column, 'bid-reserve')}"
-            )
+            cause = "may be for one unit or for the whole bid; give {unit-reserve} or {bid-reserve}"
+            raise table.doubt(column, cause)
         if fits_goods:
             self._stated += self._by_good(figures)
         else:

@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 import attrs
 
-from bidboard.market.bid import MAX_UNITS
+from bidboard.market.bids.bid import MAX_UNITS
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError
 from bidboard.market.files.packages.phrases import NUMBERS
-from bidboard.market.files.table.columns import Columns, Row
+from bidboard.market.files.table.columns import MEANINGS, Columns, Row
 from bidboard.market.files.words.prices import read_prices
-from bidboard.market.read_options import ReadOptions
 
 Value = TypeVar("Value")
 NOTHING = frozenset(("-", "\u2013", "\u2014", "n/a", "none", "null", "no", "false"))
@@ -66,6 +66,12 @@ class Table:
 
     def refusal(self, row: int, cause: str) -> InputError:
         return InputError(f"{self.place(row)}: {cause}")
+
+    def doubt(self, column: int, cause: str, row: int | None = None) -> InputError:
+        """The refusal of a column. In `cause`, "{price}" stands for the flag that gives that meaning."""
+        flags = {meaning: self.columns.flag(column, meaning) for meaning in MEANINGS}
+        place = self.name if row is None else self.place(row)
+        return InputError(f"{place}: {self.named(column)} {cause.format_map(flags)}")
 
     def agreed(
         self,

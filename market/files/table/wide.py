@@ -8,17 +8,18 @@ from typing import Any
 
 import attrs
 
+from bidboard.market.bids.rule_table import GOOD_LIMITS, RULE_OF_COLUMN
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.bundles import Bundles, refuse_packages
 from bidboard.market.files.table.columns import mark_of, numbered_goods
 from bidboard.market.files.table.extras import check_extra
+from bidboard.market.files.table.limits import Stated
 from bidboard.market.files.table.table import Table, is_unstated, read_count
 from bidboard.market.files.table.units import supply_flag
 from bidboard.market.files.words.titles import read_title
-from bidboard.market.rule_table import GOOD_LIMITS, RULE_OF_COLUMN
 
 _SUPPLY_IN_TITLE = re.compile(r"(?i)\((?:\d+ (?:lots|units|blocks|available)|(?:supply|max)\W+\d+)")
-Limits = dict[str, list[tuple[int, Hashable, Any]]]  # For a rule: the row, the good and the cell.
+Limits = dict[str, list[Stated]]  # For a rule: the row, the good and the cell.
 
 
 def limit_rows(table: Table) -> dict[int, str]:

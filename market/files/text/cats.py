@@ -11,6 +11,7 @@ import string
 import numpy as np
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError
 from bidboard.market.files.text.lines import (
     BidLines,
@@ -19,7 +20,6 @@ from bidboard.market.files.text.lines import (
     header_start,
     line_at,
 )
-from bidboard.market.read_options import ReadOptions
 
 _SETTING = re.compile(rb"(goods|bids|dummy|maximums)\b[ \t:=;]*([^\s%;]*)[ \t;]*", re.IGNORECASE)
 _SHORT_HEADER = re.compile(rb"(\d{1,18})[ \t;]+(\d{1,18})[ \t;]*#")

@@ -13,7 +13,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bidboard.market.auction import Auction
-from bidboard.market.bid import MAX_UNITS
+from bidboard.market.bids.bid import MAX_UNITS
 from bidboard.market.files.text.numbers import Numbers, Reading, fractions
 from bidboard.market.files.text.set_lists import auction_of_entries
 

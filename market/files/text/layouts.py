@@ -8,13 +8,13 @@ import re
 from collections.abc import Callable
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.files.text.bidder_first import read_bidder_first
 from bidboard.market.files.text.knapsacks import read_mknap1, read_mknap2
 from bidboard.market.files.text.lau_goh import read_lau_goh
 from bidboard.market.files.text.numbers import Numbers, Reading
 from bidboard.market.files.text.set_lists import read_set_packing, read_set_partitioning
-from bidboard.market.read_options import ReadOptions
 
 # Each layout's reader, and how a user would know it.
 LAYOUTS: dict[str, tuple[Callable[[Numbers], Reading], str]] = {

@@ -8,12 +8,12 @@ import numpy as np
 
 from bidboard.market.arrays import Floats, Ints, Longs, offsets
 from bidboard.market.auction import Auction
-from bidboard.market.bid import MAX_BIDS, MAX_GOODS, MAX_PRICE
+from bidboard.market.bids.bid import MAX_BIDS, MAX_GOODS, MAX_PRICE
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError, warn
 from bidboard.market.files.oddities import warn_of_oddities
 from bidboard.market.files.text.scan import scan
 from bidboard.market.files.words.prices import read_prices
-from bidboard.market.read_options import ReadOptions
 
 _WORD = re.compile(rb"[^\x00-\x20,#%]+")
 _NUMBER = re.compile(rb"[-+]?(\d++\.?\d*+|\.\d++)([eE][-+]?\d++)?")

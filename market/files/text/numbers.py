@@ -9,6 +9,7 @@ import numpy as np
 
 from bidboard.market.arrays import Flags, Floats
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError
 from bidboard.market.files.text.lines import (
     BidLines,
@@ -17,7 +18,6 @@ from bidboard.market.files.text.lines import (
     header_start,
     line_at,
 )
-from bidboard.market.read_options import ReadOptions
 
 _HEADER = re.compile(rb"(\d{1,30})[ \t;]+(\d{1,30})[ \t;]*(?:%[^\n]*)?(?:\n|\Z)")
 # The number of problems, or a problem's two counts and its optimum.

@@ -7,8 +7,8 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any, Literal
 
+from bidboard.market.bids.rule_table import RULE_OF_COLUMN, RULES
 from bidboard.market.files.words.titles import FLAGS
-from bidboard.market.rule_table import RULE_OF_COLUMN, RULES
 
 # A remark may bar a bid, or tie it to another, in more ways than there are rules.
 _REMARK = re.compile(
@@ -25,6 +25,11 @@ _REMARK = re.compile(
     r"up to \w+ (?:lot|tract|item|course|bid|package)s)\b|"
     r"^or\b|^(?:late|sell|ask|fail|failed|dq)$",
     re.IGNORECASE,
+)
+# A bar in a comment on a cell, and after the goods in their own cell.
+BARRING_COMMENT = re.compile(r"(?ia)\b(?:withdr[ae]wn?|retracted|cancell?ed|disqualified)\b")
+BARRED_GOODS = re.compile(
+    r"(?i)[(\[-] ?(withdrawn|disqualified|cancell?ed|retracted|rejected|void)\b"
 )
 _COUNTS = [name for name, rule in RULES.items() if rule.counts]
 # The rule that is asked for when a label has one of these meanings. A status may bar a bid.
@@ -59,15 +64,15 @@ def rule_in(
     return None
 
 
-def remedy_for(name: str) -> str:
-    """How to state a rule that `rule_in` has found, or to say that there is none."""
+def remedy_for(name: str, otherwise: str = "") -> str:
+    """How to state a rule that `rule_in` has found, or `otherwise` to say that there is none."""
     rule = RULES[name]
     if rule.kind == "switch":
         return "give --tender to buy every lot at the least cost, or --no-tender to sell"
     if rule.kind == "positions":
         return f"give {rule.flag} N for each bid that it bars, or else delete it"
     flags = " or ".join(RULES[other].flag for other in _alike(name))
-    return f"state it with {flags} {rule.form}, or give {rule.flag} none"
+    return f"state it with {flags} {rule.form}, or {otherwise or f'give {rule.flag} none'}"
 
 
 def _alike(name: str) -> list[str]:

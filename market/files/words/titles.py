@@ -5,8 +5,8 @@ import re
 
 import attrs
 
+from bidboard.market.bids.rule_table import BIDDER_LIMITS, LIMITS, LOT_NOUNS, RULE_OF_COLUMN, RULES
 from bidboard.market.files.words.spelling import by_word, folded, singulars, word_set
-from bidboard.market.rule_table import BIDDER_LIMITS, LIMITS, LOT_NOUNS, RULE_OF_COLUMN, RULES
 
 # The meanings of columns that hold a price, that say whether a bid stands, and that hold a limit.
 PRICES = ("price", "row-price", "unit-price")

@@ -6,7 +6,6 @@ root element, and only an XML parser looks into it.
 
 import contextlib
 import io
-import re
 import zipfile
 from typing import IO
 from xml.parsers import expat
@@ -15,6 +14,7 @@ import attrs
 
 from bidboard.market.errors import InputError
 from bidboard.market.files.disk import MAX_TABLE_BYTES, check_unpacked
+from bidboard.market.files.words.prose import BARRING_COMMENT
 from bidboard.market.files.workbooks.strings import (
     elements,
     is_true,
@@ -27,7 +27,6 @@ SAVE_AS = "open it in a spreadsheet program, and save it as an Excel Workbook (.
 _ZIP = b"PK\x03\x04"
 _COMPOUND = b"\xd0\xcf\x11\xe0"  # The container of old Office files, and of encrypted new ones.
 _STRICT = "http://purl.oclc.org/ooxml/spreadsheetml/"
-_BARRING = re.compile(r"(?ia)\b(?:withdr[ae]wn?|retracted|cancell?ed|disqualified)\b")
 
 
 @attrs.frozen
@@ -120,7 +119,7 @@ def _root(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> str:
 def _check_comments(name: str, xml: IO[bytes]) -> None:
     """A note has runs of text, and a threaded comment has plain text."""
     for text in elements(xml, "text"):
-        if barring := _BARRING.search(f"{unescaped(text.text or '')}{text_in(text)}"):
+        if barring := BARRING_COMMENT.search(f"{unescaped(text.text or '')}{text_in(text)}"):
             raise InputError(
                 f"{name}: a cell's comment says {barring[0]!r}; say that in a "
                 "'status' column if it bars a bid, and delete the comment"

@@ -8,6 +8,8 @@ import attrs
 import numpy as np
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions
+from bidboard.market.bids.rule_table import BIDDER_LIMITS, GOOD_LIMITS, RULE_OF_COLUMN, RULES
 from bidboard.market.errors import InputError
 from bidboard.market.files.packages.phrases import LOT_PREFIX
 from bidboard.market.files.table.columns import Columns, told_meanings
@@ -27,8 +29,6 @@ from bidboard.market.files.workbooks.looks import (
 )
 from bidboard.market.files.workbooks.merges import unmerge
 from bidboard.market.files.workbooks.sheet import Sheet
-from bidboard.market.read_options import ReadOptions
-from bidboard.market.rule_table import BIDDER_LIMITS, GOOD_LIMITS, RULE_OF_COLUMN, RULES
 
 # For each kind of listing, the rule that a column of each meaning states.
 _LISTED = {
@@ -190,12 +190,9 @@ class Listing:
                 _is_places(columns.titles[column]) or "capacity" in columns.title(column).words
             )
             if is_size or (is_idle and may_be_size):
-                raise self.table.refusal(
-                    0,
-                    f"{self.table.named(column)} may be a lot's size; give "
-                    f"{columns.flag(column, 'ignore')} if each lot goes whole to one bid, or "
-                    f"{columns.flag(column, 'supply')} if so many bids can each have one unit",
-                )
+                cause = "may be a lot's size; give {ignore} if each lot goes whole to one bid, or "
+                cause += "{supply} if so many bids can each have one unit"
+                raise self.table.doubt(column, cause, 0)
 
     def _refusal(self, name: Hashable, cause: str) -> InputError:
         return self.table.refusal(self.table.column(self.key).index(name), cause)
@@ -245,12 +242,11 @@ def _rules_of(
             continue
         if (rule := _LISTED[kind].get(meaning or "")) is None:
             meant = ", ".join(meaning for meaning in _LISTED[kind] if meaning != "quantity")
-            raise table.refusal(
-                min(cells),
-                f"{table.named(column)} looks like a rule, and its meaning here is not known; give "
-                f"{columns.flag(column, 'ignore')} if it does not matter, or else the same with its "
-                f"meaning, one of: {meant}",
+            cause = (
+                "looks like a rule, and its meaning here is not known; give {ignore} if it does "
             )
+            cause += f"not matter, or else the same with its meaning, one of: {meant}"
+            raise table.doubt(column, cause, min(cells))
         figures = _figures(table, column, cells, counts=RULES[rule].kind == "count")
         stated.setdefault(rule, []).extend((row, names[row], x) for row, x in figures.items())
     rules = {

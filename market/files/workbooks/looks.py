@@ -7,12 +7,12 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.columns import Row, loose_title, told_meanings
 from bidboard.market.files.table.grid import MAX_CELLS
 from bidboard.market.files.words.titles import PRICES, read_title
 from bidboard.market.files.workbooks.sheet import Sheet
-from bidboard.market.read_options import ReadOptions
 
 # What a row cannot do without, by each meaning of a column that supplies it.
 _NEEDS: dict[str | None, str] = {

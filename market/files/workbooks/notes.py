@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError
 from bidboard.market.files.table.columns import Row
 from bidboard.market.files.words.prose import remedy_for, rule_in
@@ -11,7 +12,6 @@ from bidboard.market.files.words.spelling import spelling, word_set
 from bidboard.market.files.words.titles import FLAGS, read_title
 from bidboard.market.files.workbooks.looks import is_read
 from bidboard.market.files.workbooks.sheet import Sheet
-from bidboard.market.read_options import ReadOptions
 
 _PACKAGES = word_set("package bundle combination")
 _FIGURE = re.compile(r"\W{0,2}\d|=")

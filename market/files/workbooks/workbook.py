@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.options import ReadOptions
 from bidboard.market.errors import InputError, unknown, warn
 from bidboard.market.files.table.columns import (
     NO_HEADER,
@@ -36,7 +37,6 @@ from bidboard.market.files.workbooks.looks import (
 from bidboard.market.files.workbooks.merges import unmerge
 from bidboard.market.files.workbooks.notes import check_notes, check_packages
 from bidboard.market.files.workbooks.sheet import Sheet
-from bidboard.market.read_options import ReadOptions
 
 _SUM = re.compile(r"(?i)=(?:SUM|SUBTOTAL)\(")
 

@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from bidboard.market.allocation import supply_of
 from bidboard.market.arrays import Ints, Longs
 from bidboard.market.auction import Auction
+from bidboard.market.bids.rule_table import RULES
 from bidboard.market.errors import InputError
 from bidboard.market.jit import helper, kernel
-from bidboard.market.rule_table import RULES
 
 _TAB, _NEWLINE, _HASH, _DOT, _ZERO = b"\t\n#.0"
 _MILLION = 1_000_000

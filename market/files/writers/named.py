@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from bidboard.market.auction import Auction
+from bidboard.market.bids.rule_table import BIDDER_LIMITS, GOOD_LIMITS, RULES
 from bidboard.market.errors import InputError
 from bidboard.market.files.delimited import GUARDED_TITLE, OWN_EXTRAS, OWN_WORD, parse_csv
 from bidboard.market.files.json.auctions import FORMAT, VERSIONS
@@ -19,7 +20,6 @@ from bidboard.market.files.table.statuses import MAY_NOT, MUST
 from bidboard.market.files.words.apostrophes import guarded
 from bidboard.market.files.words.spelling import plain_name
 from bidboard.market.files.writers.rows import csv_text
-from bidboard.market.rule_table import BIDDER_LIMITS, GOOD_LIMITS, RULES
 
 
 def _limits_by_name(auction: Auction, rule: str) -> dict[Any, float]:
@@ -80,7 +80,8 @@ def format_csv(auction: Auction) -> bytes:
     """If a name would be read as a package or as another name, every list is closed."""
     text = _formatted(auction, closed=False)
     with warnings.catch_warnings(action="ignore"), contextlib.suppress(InputError):
-        if _outline(parse_csv("", text.removeprefix(codecs.BOM_UTF8), {})) == _outline(auction):
+        read = parse_csv("", text.removeprefix(codecs.BOM_UTF8), {})
+        if read is not None and _outline(read) == _outline(auction):
             return text
     return _formatted(auction, closed=True)
 

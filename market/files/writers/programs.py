@@ -20,8 +20,8 @@ import numpy as np
 from bidboard.market.allocation import barred_bids, limited_amounts, supply_of
 from bidboard.market.arrays import Floats, Ints, Longs, offsets
 from bidboard.market.auction import Auction
+from bidboard.market.bids.rule_table import RULES
 from bidboard.market.errors import warn
-from bidboard.market.rule_table import RULES
 
 # Solvers' tolerances are absolute, and they take 1e20 for infinity. Unless the highest price is
 # within these limits, all are written in a unit that makes it a few million.

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import bidboard
 from bidboard import InputError, InputWarning
+from bidboard.market.bids.rule_table import LIMITS
 from bidboard.market.files.text.scan import scan
-from bidboard.market.rule_table import LIMITS
 from tests.helpers import auction_of, auctions
 
 CATS = "% a comment\ngoods 3\nbids 3\ndummy 1\n\n"

@@ -284,3 +284,12 @@ def test_a_frame_takes_the_options_of_a_file():
     auction = Auction.from_frame(frame, columns={"Wer": "bidder"}, supply=5, tender=False)
     assert list(auction) == [Bid(5, {"seat": 2}, "A"), Bid(6, {"seat": 3}, "B")]
     assert rules_of(auction) == {"supply": [5]}
+
+
+def test_each_rule_above_the_header_needs_its_own_option(load):
+    text = "Reserve: 0 and budget: 9 / bidder,lots,bid / A,1,5"
+    with pytest.raises(
+        InputError, match=r"in:1: 'budget: 9', above .* --budget .* delete the line"
+    ):
+        load(text, reserves=1)
+    assert rules_of(load(text, reserves=0, budgets={None: None})) == {"reserves": [0]}

@@ -8,7 +8,7 @@ import pytest
 
 import bidboard
 from bidboard import Auction, Bid, InputError
-from bidboard.market.rule_table import LIMITS
+from bidboard.market.bids.rule_table import LIMITS
 
 pytestmark = pytest.mark.filterwarnings("ignore::bidboard.InputWarning")
 

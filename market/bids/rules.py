@@ -8,11 +8,11 @@ import attrs
 import numpy as np
 
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
-from bidboard.market.bid import MAX_PRICE, MAX_UNITS
-from bidboard.market.bid_arrays import sealed
+from bidboard.market.bids.arguments import sealed
+from bidboard.market.bids.bid import MAX_PRICE, MAX_UNITS
+from bidboard.market.bids.rule_table import BIDDER_LIMITS, LIMITS, POSITIONS, RULES
 from bidboard.market.checks import check_number, flag
 from bidboard.market.errors import InputError, unknown
-from bidboard.market.rule_table import BIDDER_LIMITS, LIMITS, POSITIONS, RULES
 
 Limits: TypeAlias = float | Mapping[Any, float | None] | Sequence[float | None] | Floats | None
 

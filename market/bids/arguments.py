@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from bidboard.market.arrays import Floats, Ints, Longs, offsets
-from bidboard.market.bid import MAX_BIDS, MAX_GOODS, MAX_PRICE, MAX_UNITS, Bid
+from bidboard.market.bids.bid import MAX_BIDS, MAX_GOODS, MAX_PRICE, MAX_UNITS, Bid
 from bidboard.market.errors import InputError
 
 # A bid's goods, their units or nothing, its bidder or None, and the dummies that it shares.

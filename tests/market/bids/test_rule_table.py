@@ -1,7 +1,8 @@
 import attrs
 
-from bidboard.market.rule_table import RULES
-from bidboard.market.rules import RuleOptions, Rules
+from bidboard import Bid
+from bidboard.market.bids.rule_table import RULES
+from bidboard.market.bids.rules import RuleOptions, Rules
 from tests.helpers import ROOT
 
 
@@ -13,3 +14,9 @@ def test_the_docs_give_each_rule_with_its_flag():
     rows = (ROOT / "docs/rules.md").read_text().splitlines()
     for name, rule in RULES.items():
         assert any(f"| `{name}` |" in row and rule.flag in row for row in rows), name
+
+
+def test_stored_pickles_and_study_keys_find_these_classes():
+    """A study's key names the module of each object that a user's bidder holds."""
+    assert Bid.__module__ == "bidboard.market.bids.bid"
+    assert Rules.__module__ == "bidboard.market.bids.rules"

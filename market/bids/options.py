@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any, Literal, cast
 
+from bidboard.market.bids.rule_table import RULES
+from bidboard.market.bids.rules import RuleOptions
 from bidboard.market.errors import InputError
-from bidboard.market.rule_table import RULES
-from bidboard.market.rules import RuleOptions
 
 
 class ReadOptions(RuleOptions, total=False):
