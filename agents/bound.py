@@ -27,7 +27,7 @@ from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, plain_numbers
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.exits import exit_safely
-from bidboard.market.formats.files import Source, as_auction
+from bidboard.market.files.door import Source, as_auction
 from bidboard.market.jit import load_kernels
 from bidboard.market.jit.meter import Meter, new_meter
 from bidboard.market.model import Model

@@ -49,9 +49,9 @@ if TYPE_CHECKING:
     from bidboard.market.errors import AuditError as AuditError
     from bidboard.market.errors import InputError as InputError
     from bidboard.market.errors import InputWarning as InputWarning
-    from bidboard.market.formats.files import convert as convert
-    from bidboard.market.formats.files import read as read
-    from bidboard.market.formats.files import write as write
+    from bidboard.market.files.door import convert as convert
+    from bidboard.market.files.door import read as read
+    from bidboard.market.files.door import write as write
     from bidboard.market.generators.generate import generate as generate
     from bidboard.market.jit.meter import Meter as Meter
     from bidboard.market.problem import Problem as Problem
@@ -97,7 +97,7 @@ _HOMES = {
     "market.auction": ("Auction",),
     "market.bids.bid": ("Bid",),
     "market.errors": ("AuditError", "InputError", "InputWarning"),
-    "market.formats.files": ("convert", "read", "write"),
+    "market.files.door": ("convert", "read", "write"),
     "market.generators.generate": ("generate",),
     "market.jit.meter": ("Meter",),
     "market.problem": ("Problem",),

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from bidboard.market.allocation import barred_bids, limited_amounts, supply_of
 from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, offsets
 from bidboard.market.auction import Auction
+from bidboard.market.bids.rule_table import RULES
 from bidboard.market.errors import InputError
 from bidboard.market.multiunit import (
     MultiUnit,
@@ -32,7 +33,9 @@ BUDGET_DIGITS = 13  # Money is counted in whole units, of which a budget has abo
 
 @attrs.frozen(eq=False)
 class Model:
-    """The prices of `problem` are the bids' values. Goods from `n_real` up are not for sale.
+    """An auction under its rules, as one packing problem.
+
+    The prices of `problem` are the bids' values. Goods from `n_real` up are not for sale.
 
     `accepted` bids win, and only `open` ones may join them. `limits` has the rule and the bidder
     of each good that follows the auction's dummies.
@@ -137,7 +140,7 @@ def _limits(
         bids = np.flatnonzero(hopeful & binding[auction.bidders] & (amounts > 0)).astype(np.int32)
         goods = (np.cumsum(binding) - 1)[auction.bidders[bids]].astype(np.int32)
         amounts, limits = amounts[bids], limits[binding]
-        if rule == "budgets":
+        if RULES[rule].kind == "money":
             amounts, limits = _in_whole_units(amounts, limits, goods)
         yield rule, numbers(binding), (bids, goods, np.minimum(amounts, limits[goods] + 1), limits)
 

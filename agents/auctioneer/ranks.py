@@ -17,8 +17,8 @@ from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Ints
 from bidboard.market.auction import Auction
-from bidboard.market.bids.oddities import warn
 from bidboard.market.checks import check_number, one_of
+from bidboard.market.errors import warn
 from bidboard.market.model import Model
 
 FEW_BIDS = 200  # With no more, ties are settled unasked.

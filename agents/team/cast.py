@@ -4,12 +4,13 @@ from bidboard.agents.roles.contract import ModelName
 from bidboard.agents.runtime.plugins import blaming
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.auction import Auction
+from bidboard.market.bids.rule_table import RULES
 from bidboard.market.errors import InputError
 from bidboard.market.jit import load_kernels
 
 
 def may_have_units(auction: Auction) -> bool:
-    return not {"supply", "budgets", "max_lots", "max_wins"}.isdisjoint(auction.rules.stated())
+    return any(RULES[rule].needs_units for rule in auction.rules.stated())
 
 
 class Cast:

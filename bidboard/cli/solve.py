@@ -65,7 +65,7 @@ def execute(arguments: argparse.Namespace) -> None:
         if arguments.tuning:
             options["tuning"] = overrides(arguments.tuning, "--tuning")
         if arguments.witness is not None:
-            from bidboard.market.formats.winners import read_winners
+            from bidboard.market.files.json.winners import read_winners
 
             options["witness"] = read_winners(arguments.witness)
         with live_display() as observers:

@@ -1,1 +1,1 @@
-"""Bids as people give them, with names, written prices and columns. It knows no `Auction`."""
+"""A bid, the rules and the options as people give them. It knows no `Auction`, and no file."""
