@@ -13,8 +13,7 @@ from bidboard.agents.team.cast import Cast, may_have_units
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.stream import Events
-from bidboard.gym.pupil import Lesson, Order, Pupil, State
-from bidboard.gym.relay import Relay
+from bidboard.gym.pupil import Episodes, Lesson, Order, Pupil
 from bidboard.market.auction import Auction
 from bidboard.market.checks import seed_sequence
 from bidboard.market.formats.files import Source, as_auction
@@ -49,15 +48,15 @@ class Auctions:
                 key = self._keys[place][1]
         return Order(int(rng.integers(1 << 62)), True, auction, key)
 
-    async def play(self, relay: Relay[State]) -> None:
-        lesson, limit, episodes = Lesson(relay), self._time_limit, itertools.count(1)
+    async def play(self, episodes: Episodes) -> None:
+        lesson, limit, solves = Lesson(episodes), self._time_limit, itertools.count(1)
         settings = attrs.evolve(self.team, policy=lambda: Pupil(lesson))
-        order: Order | None = relay.receive()
+        order: Order | None = episodes.pause(None)
         while order is not None:
             assert order.auction is not None
             team = Team(settings, SimulatedClock(), Events(), seed_sequence(order.seed))
             lesson.begin(team, 0.0, limit, remembered=order.key is not None)
             result = await team.solve(order.auction, time_limit=limit)
             # Python would hardly ever get to it: a solve puts off full collections.
-            collect(next(episodes))
+            collect(next(solves))
             order = lesson.end(result, result.status in ("optimal", "infeasible"))

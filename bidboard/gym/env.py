@@ -8,12 +8,12 @@ import gymnasium
 import numpy as np
 
 from bidboard.agents.roles import BASIC_ROLES
+from bidboard.agents.runtime.pausing import Pausable
 from bidboard.agents.team.settings import Roles, TeamSettings
 from bidboard.gym.auctions import Auctions
 from bidboard.gym.memory import Memory
 from bidboard.gym.observation import GENERAL, PER_ROLE, ready_role
 from bidboard.gym.pupil import Asking, State
-from bidboard.gym.relay import Relay
 from bidboard.gym.rounds import LEAST_LIMIT, Rounds
 from bidboard.gym.subjects import Subject, load_subject
 from bidboard.market.arrays import Flags, Singles
@@ -69,16 +69,16 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         """In a scenario, a seed begins a new run. Without one, the run goes on to its next round."""
         super().reset(seed=seed)
         order = self._episodes.order(self.np_random, seed)
-        if self._memory is None or not self._memory.relay.usable:
-            relay = Relay(self._episodes.play)
-            self._memory = Memory(relay)
+        if self._memory is None or not self._memory.usable:
+            episodes = Pausable("environment", self._episodes.play)
+            self._memory = Memory(episodes)
             # The collector may call this on any thread, which must not wait for another.
-            weakref.finalize(self._memory, relay.close, wait=False).atexit = False
+            weakref.finalize(self._memory, episodes.close, wait=False).atexit = False
         self._state, self._lost = self._memory.begin(order), 0.0
         return self._observation(), self._info()
 
     def step(self, action: np.int64 | int) -> tuple[Singles, float, bool, bool, dict[str, Any]]:
-        if self._memory is None or self._state is None or not self._memory.relay.usable:
+        if self._memory is None or self._state is None or not self._memory.usable:
             raise gymnasium.error.ResetNeeded("call reset() before step()")
         if not self._is_action(action):
             raise ValueError(f"the action must be from 0 to {len(self.roles) - 1}, not {action!r}")
@@ -95,7 +95,7 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
 
     def close(self) -> None:
         if self._memory is not None:
-            self._memory.relay.close()
+            self._memory.episodes.close()
         self._memory = self._state = None
 
     def __getstate__(self) -> dict[str, Any]:

@@ -9,22 +9,25 @@ those steps would have cost anyway.
 import itertools
 from collections.abc import Hashable
 
-from bidboard.gym.pupil import Order, State
-from bidboard.gym.relay import Relay
+from bidboard.gym.pupil import Episodes, Order, State
 
 MOST_STATES = 50_000  # About 40 MB. Then it forgets them all, and what is in use soon comes back.
 
 
 class Memory:
-    """Stands before a relay. States are known by the state before, the answer, and perhaps the seed."""
+    """The states met so far, each known by the state before, the answer, and perhaps the seed."""
 
-    def __init__(self, relay: Relay[State]) -> None:
-        self.relay = relay
+    def __init__(self, episodes: Episodes) -> None:
+        self.episodes = episodes
         self._states: dict[tuple[int, Hashable, int | None], tuple[int, State]] = {}
         self._numbers = itertools.count(1)
         self._at: int | None = None  # The present state's number; 0 before an episode's first.
         self._seed = 0
         self._untold: list[Order | str] = []
+
+    @property
+    def usable(self) -> bool:
+        return not (self.episodes.closed or self.episodes.forked)
 
     def begin(self, order: Order) -> State:
         self._at, self._seed, self._untold = None if order.key is None else 0, order.seed, [order]
@@ -50,6 +53,18 @@ class Memory:
 
     def _catch_up(self) -> State:
         for answer in self._untold:
-            state = self.relay.send(answer)
+            state = self._send(answer)
         self._untold.clear()
+        return state
+
+    def _send(self, answer: Order | str) -> State:
+        """Answer the solve's last question, and wait for its next."""
+        try:
+            self.episodes.wait()
+            self.episodes.resume(answer)
+            state = self.episodes.wait()
+        except BaseException:  # After Ctrl-C, every answer would go to the wrong question.
+            self.episodes.close()
+            raise
+        assert state is not None
         return state

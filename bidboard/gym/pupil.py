@@ -5,12 +5,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 from bidboard.agents.policies import policy_named
 from bidboard.agents.policies.contract import Choice, View
+from bidboard.agents.runtime.pausing import Pausable
 from bidboard.agents.team.result import Result
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.round import Round
 from bidboard.blackboard.report import Outcome
 from bidboard.gym.observation import observe
-from bidboard.gym.relay import Relay
 from bidboard.market.arrays import Singles
 from bidboard.market.auction import Auction
 
@@ -46,18 +46,20 @@ class Ending(NamedTuple):
 
 
 State: TypeAlias = Asking | Ending
+# The program that plays the episodes. Its first pause, for the first order, shows no state.
+Episodes: TypeAlias = Pausable[State | None]
 
 
 class Lesson:
-    """What the pupils of one team share. Only the relay's thread touches it.
+    """What the pupils of one team share. Only the solve's thread touches it.
 
     An answer that is no role's name is the order for another episode. It is kept in `next_order`,
     and nobody asks again in this one: the solve ends, or if a run needs its winners, `adaptive`
     finishes it.
     """
 
-    def __init__(self, relay: Relay[State]) -> None:
-        self.relay = relay
+    def __init__(self, episodes: Episodes) -> None:
+        self._episodes = episodes
         self.next_order: Order | None = None
 
     def begin(self, team: Team, began: float, limit: float, remembered: bool = False) -> None:
@@ -70,7 +72,7 @@ class Lesson:
         if self.next_order is None:
             used = (self._team.clock.now() - self._began) / self._limit
             asking = Asking(observe(view), view.ready, view.agent, used, self._by_chance())
-            if isinstance(answer := self.relay.ask(asking), str):
+            if isinstance(answer := self._episodes.pause(asking), str):
                 return answer
             self.next_order = answer
         if self.next_order is None or self.next_order.anew:
@@ -83,7 +85,7 @@ class Lesson:
         facts = {key: float(getattr(last, key)) for key in ("revenue", "seconds", "gap")}
         loss = (facts["seconds"] / self._limit if proved else 1.0) + facts["gap"]
         ending = Ending({"status": last.status, **facts, **more}, loss, self._by_chance())
-        return self.next_order or self.relay.ask(ending)
+        return self.next_order or self._episodes.pause(ending)
 
     def _by_chance(self) -> bool:
         if self._undrawn is not None and self._undrawn != _draws(self._team):

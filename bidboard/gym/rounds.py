@@ -6,8 +6,7 @@ import numpy as np
 from bidboard.agents.auctioneer.mechanisms import AUCTION
 from bidboard.agents.runtime.plugins import name_of
 from bidboard.agents.team.settings import TeamSettings
-from bidboard.gym.pupil import Lesson, Order, Pupil, State
-from bidboard.gym.relay import Relay
+from bidboard.gym.pupil import Episodes, Lesson, Order, Pupil
 from bidboard.market.errors import InputError
 from bidboard.scenarios.live.play import Play, prepare
 from bidboard.scenarios.live.timeline import sets_policy
@@ -34,10 +33,10 @@ class Rounds:
     def order(self, rng: np.random.Generator, seed: int | None) -> Order:
         return Order(int(rng.integers(1 << 62)), anew=False) if seed is None else Order(seed)
 
-    async def play(self, relay: Relay[State]) -> None:
-        lesson = Lesson(relay)
+    async def play(self, episodes: Episodes) -> None:
+        lesson = Lesson(episodes)
         team = attrs.evolve(self.team, policy=lambda: Pupil(lesson))
-        order: Order | None = relay.receive()
+        order: Order | None = episodes.pause(None)
         while order is not None:
             scenario = attrs.evolve(self._scenario, team=team, seed=order.seed)
             run = _Run(lesson)

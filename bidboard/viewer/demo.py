@@ -163,6 +163,4 @@ async def _serve(
             if live is not None:
                 nursery.start_soon(live.run)
             await Site(page, live, host, listener).serve(stop)
-            if live is not None:
-                await live.end()
             nursery.cancel_scope.cancel()

@@ -3,6 +3,7 @@
 Every tab sees the same runs, and none is needed for them to go on.
 """
 
+import contextlib
 import math
 import re
 import secrets
@@ -13,7 +14,6 @@ from typing import Any
 import attrs
 import trio
 
-from bidboard.agents.runtime.clocks.clock import plain_nursery
 from bidboard.market.checks import check_number, flag
 from bidboard.market.errors import InputError
 from bidboard.market.jit import load_kernels
@@ -44,6 +44,7 @@ class LiveDemo:
         self.epoch = secrets.token_hex(8)  # Names the log, so that a tab can tell a new one.
         self._subject, self._record, self._facts = subject, record, facts
         self._sides: list[PacedRun] = []
+        self._ending = contextlib.ExitStack()  # It ends the sides that have been started.
         self._now, self._takes, self._handed = 0.0, 0, 0
         self._playing, self._speed, self._slow_motion = True, 1.0, True
         self._arrived: Callable[[], bool] | None = None  # Set while a step is being taken.
@@ -110,13 +111,14 @@ class LiveDemo:
             return self._sides[0].saved()
 
     async def run(self) -> None:
+        """Until it is cancelled."""
         await trio.to_thread.run_sync(load_kernels, abandon_on_cancel=True)
-        async with plain_nursery() as nursery:
+        with self._ending:
             while True:
                 began, version = trio.current_time(), self.version
                 async with self._turn:
                     if self._due is not None:
-                        await self._begin(nursery, self._due)
+                        await self._begin(self._due)
                     elif self._finished or not (self._playing or self._arrived):
                         self._arrived = None
                     else:
@@ -124,12 +126,6 @@ class LiveDemo:
                 if self._arrived is None:
                     await self.wait_for_change(version)
                     await trio.sleep_until(began + FRAME)
-
-    async def end(self) -> None:
-        """End the runs between two moves, so that their recordings are whole."""
-        async with self._turn:
-            for side in self._sides:
-                await side.end()
 
     @property
     def _finished(self) -> bool:
@@ -140,15 +136,14 @@ class LiveDemo:
         self._changed.set()
         self._changed = trio.Event()
 
-    async def _begin(self, nursery: trio.Nursery, lineup: Lineup) -> None:
-        for side in self._sides:
-            await side.end()
+    async def _begin(self, lineup: Lineup) -> None:
+        self._ending.close()
         self._takes += 1
-        log, subject = Log(), self._subject
-        numbers = range(len(lineup.policies))
-        sides = [PacedRun(n, subject, lineup.settings(subject, n), log) for n in numbers]
-        for number, side in enumerate(sides):
-            nursery.start_soon(side.run, self._recording_path(number))
+        log, subject, sides = Log(), self._subject, []
+        for number in range(len(lineup.policies)):
+            settings, record = lineup.settings(subject, number), self._recording_path(number)
+            sides.append(side := PacedRun(number, subject, settings, log, record))
+            self._ending.callback(side.end)
             await side.wait()
         self.log, self.epoch, self._sides = log, secrets.token_hex(8), sides
         self._lineup, self._due, self._arrived = lineup, None, None

@@ -1,11 +1,12 @@
 """One live run, which moves only when it is told to.
 
-A pacer agent sleeps on the run's simulated clock until the time that it is given, and then waits
-in real time. While it waits no agent is awake, so the run can be read and changed safely. The
-pacer does nothing else, so a run's events do not depend on how it is paced.
+A pacer agent sleeps on the run's simulated clock until the time that it is given, and then pauses
+the run. No other agent is awake then, so the run can be read and changed safely. The pacer does
+nothing else, so a run's events do not depend on how it is paced.
 """
 
 import bisect
+import functools
 import math
 from collections import Counter
 from collections.abc import Mapping
@@ -18,6 +19,7 @@ import trio
 from bidboard.agents.auctioneer.payments.rules import clear, prepare
 from bidboard.agents.auctioneer.ranks import ranks_for
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
+from bidboard.agents.runtime.pausing import Pausable, on_a_thread
 from bidboard.agents.runtime.plugins import name_of
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.agents.team.team import Team
@@ -27,6 +29,7 @@ from bidboard.market.auction import Auction
 from bidboard.market.checks import seed_sequence
 from bidboard.market.errors import InputError
 from bidboard.market.settings import plain
+from bidboard.scenarios.live.cast import Work
 from bidboard.scenarios.live.interventions import Interventions
 from bidboard.scenarios.live.market import Market, Rank
 from bidboard.scenarios.live.play import Play
@@ -42,10 +45,15 @@ COMING = 3  # How many of a timeline's actions the page is told of beforehand.
 
 
 class PacedRun:
-    """Start `run`, and then `release` and `wait` by turns."""
+    """One side of a live demo. It starts at once; then call `wait` and `release` by turns."""
 
     def __init__(
-        self, number: int, subject: Subject, settings: Scenario | TeamSettings, log: Log
+        self,
+        number: int,
+        subject: Subject,
+        settings: Scenario | TeamSettings,
+        log: Log,
+        record: Path | None,
     ) -> None:
         self.finished = False
         self._number, self._subject, self._settings, self._log = number, subject, settings, log
@@ -55,36 +63,36 @@ class PacedRun:
         self._market: Market | None = None
         self._counts: Counter[str] = Counter()
         self._done: list[dict[str, Any]] = []  # By the page, as entries of a timeline.
-        self._go, self._parked, self._until = trio.Event(), trio.Event(), 0.0
-        self._scope, self._over = trio.CancelScope(), trio.Event()
+        self._news: list[Event] = []  # Since the last pause. Only the server's thread has the log.
+        self._run = Pausable("demo", functools.partial(self._main, record))
 
-    async def run(self, record: Path | None) -> None:
-        settings = self._settings
+    async def _main(self, record: Path | None, run: Pausable[None]) -> None:
+        settings, scope = self._settings, trio.CancelScope()
+
+        async def keep_pace() -> None:
+            while (until := run.pause(None)) is not None:
+                await self._clock.sleep_until(until)
+            scope.cancel()
+            await trio.sleep_forever()  # If it ended by itself, the clock would wake another agent.
+
         command = "run" if isinstance(settings, Scenario) else "solve"
-        recording = recording_to(record, (), command, self._subject.seed, settings)
-        with recording as observers, self._scope:
+        with recording_to(record, (), command, self._subject.seed, settings) as observers, scope:
             async with Events(observers) as events:
-                events.tap = self._note
+                events.tap = self._news.append
                 if isinstance(settings, Scenario):
-                    await self._play(settings, events)
+                    await self._play(settings, events, keep_pace)
                 else:
-                    await self._solve(settings, events)
-        self.finished = True
-        self._parked.set()
-        self._over.set()
+                    await self._solve(settings, events, keep_pace)
 
-    async def _play(self, scenario: Scenario, events: Events) -> None:
+    async def _play(self, scenario: Scenario, events: Events, pacer: Work) -> None:
         play = Play(scenario, load_plugins(scenario), self._clock, events)
-        self._market, self._team, self._interventions = (
-            play.market,
-            play.market.team,
-            play.interventions,
-        )
+        self._market, self._team = play.market, play.market.team
+        self._interventions = play.interventions
         self._interventions.announce_team()
-        play.market.start(self._keep_pace, Rank.DEMO)
+        play.market.start(pacer, Rank.DEMO)
         await play.run()
 
-    async def _solve(self, settings: TeamSettings, events: Events) -> None:
+    async def _solve(self, settings: TeamSettings, events: Events, pacer: Work) -> None:
         subject, auction = self._subject, self._subject.content
         assert isinstance(auction, Auction)
         rule = prepare(subject.payments)
@@ -93,7 +101,7 @@ class PacedRun:
         self._interventions = Interventions(self._team, None, events)
         self._interventions.announce_team()
         async with self._clock.group() as group:
-            group.start(self._keep_pace)
+            group.start(pacer)
             try:
                 limit = subject.time_limit
                 result = await clear(self._team, auction, rule, time_limit=limit, ranks=ranks)
@@ -102,29 +110,24 @@ class PacedRun:
                 events.emit(self.now, "fault", message=str(error))
             group.cancel()
 
-    def _note(self, event: Event) -> None:
-        """At once, so that the log is never behind the clock."""
-        self._counts[event.kind] += 1
-        self._log.add(self._number, event)
-
-    async def end(self) -> None:
-        self._scope.cancel()
-        await self._over.wait()
-
     def release(self, until: float) -> None:
-        if not self.finished:
-            self._until, self._parked = until, trio.Event()
-            self._go.set()
+        self._run.resume(until)
 
     async def wait(self) -> None:
-        await self._parked.wait()
+        await on_a_thread(self._run.wait)
+        self._log_news()
+        self.finished = self._run.over
 
-    async def _keep_pace(self) -> None:
-        while True:
-            self._parked.set()
-            await self._go.wait()
-            self._go = trio.Event()
-            await self._clock.sleep_until(self._until)
+    def end(self) -> None:
+        """End it between two moves, so that its recording is whole. Raises what fails meanwhile."""
+        self._run.close()
+        self._run.wait()
+
+    def _log_news(self) -> None:
+        for event in self._news:
+            self._counts[event.kind] += 1
+            self._log.add(self._number, event)
+        self._news.clear()
 
     @property
     def now(self) -> float:
@@ -156,7 +159,8 @@ class PacedRun:
     def intervene(self, action: str, values: Mapping[str, Any]) -> str:
         visitors = sum(entry.get("count", 0) for entry in self._done)
         values = allowed(action, values, self._subject.policies, self.agents, visitors)
-        message = self._interventions.act(action, values)
+        message = self._run.call(lambda: self._interventions.act(action, values))
+        self._log_news()
         self._done.append({"at": self.now, "action": action, **values})
         return message
 

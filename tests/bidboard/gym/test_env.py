@@ -1,7 +1,6 @@
 import copy
 import gc
 import pickle
-import queue
 import threading
 
 import gymnasium
@@ -148,15 +147,16 @@ def test_steps_need_a_reset_and_an_action():
         env.step(0)
 
 
-def test_after_ctrl_c_in_a_step_a_reset_starts_afresh():
-    class Interrupted(queue.SimpleQueue):
-        def get(self):
-            raise KeyboardInterrupt
+def test_after_ctrl_c_in_a_step_a_reset_starts_afresh(monkeypatch):
+    def interrupted(answer):
+        monkeypatch.undo()
+        episodes.resume(answer)
+        raise KeyboardInterrupt
 
     with RoleEnv(small) as env:
         before = play(env, seed=0)
         env.reset()
-        env._memory.relay._questions = Interrupted()
+        monkeypatch.setattr(episodes := env._memory.episodes, "resume", interrupted)
         with pytest.raises(KeyboardInterrupt):
             env.step(0)
         assert play(env, seed=0).rewards == before.rewards

@@ -5,7 +5,6 @@ import bidboard
 from bidboard.agents.roles import DEFAULT_ROLES
 from bidboard.agents.roles.trv.role import Trv
 from bidboard.gym import RoleEnv, memory
-from bidboard.gym.relay import Relay
 from tests.bidboard.gym.playing import play
 
 AUCTIONS = [bidboard.generate("L3", goods=50, bids=200, seed=seed) for seed in range(2)]
@@ -14,8 +13,10 @@ AUCTIONS = [bidboard.generate("L3", goods=50, bids=200, seed=seed) for seed in r
 @pytest.fixture
 def sent(monkeypatch):
     """What reaches a solve."""
-    answers, send = [], Relay.send
-    monkeypatch.setattr(Relay, "send", lambda self, one: answers.append(one) or send(self, one))
+    answers, send = [], memory.Memory._send
+    monkeypatch.setattr(
+        memory.Memory, "_send", lambda self, one: answers.append(one) or send(self, one)
+    )
     return answers
 
 
