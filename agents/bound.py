@@ -14,7 +14,7 @@ from bidboard.agents.roles.ad3.feasible import feasible_revenue
 from bidboard.agents.roles.ad3.relax import Relaxer
 from bidboard.agents.roles.local.greedy import best_greedy
 from bidboard.agents.runtime.blocking import run_blocking, stopping_on
-from bidboard.agents.runtime.cores import usable_cores
+from bidboard.agents.runtime.cpus import usable_cpus
 from bidboard.agents.team.answer import why_forced_bids_fail
 from bidboard.agents.team.cast import may_have_units
 from bidboard.agents.team.presolve.multiunit import simplified
@@ -61,7 +61,7 @@ class BoundOptions(ReadOptions, total=False):
     Attributes:
         method: "ad3" and "lp" solve the linear relaxation. "trv" adds up each good's best price.
         tolerance: AD3 stops at this gap between the two bounds, 1e-4 by default.
-        threads: For AD3. By default, and at most, one per core.
+        threads: For AD3. By default, and at most, one per CPU.
         plain: Use AD3's iteration as published, with no acceleration and on all bids.
         time_limit: Seconds, after which the bounds so far are returned.
     """
@@ -97,7 +97,7 @@ def _prepare(source: Auction | Source, options: BoundOptions) -> tuple[Auction, 
     check_names("bound", options, BoundOptions.__annotations__)
     name, tolerance = options.get("method", "ad3"), options.get("tolerance", 1e-4)
     check_number("tolerance", tolerance, 0, 1)
-    threads = usable_cores()
+    threads = usable_cpus()
     if (wanted := options.get("threads")) is not None:
         check_number("threads", wanted, 1, whole=True)
         threads = min(threads, wanted)

@@ -43,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     arguments = parser.parse_args(argv)
-    print(f"{arguments.command}: {os.cpu_count()} cores, {platform.machine()}\n", flush=True)
+    print(f"{arguments.command}: {os.cpu_count()} CPUs, {platform.machine()}\n", flush=True)
     arguments.run(arguments)
 
 

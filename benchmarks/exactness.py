@@ -227,7 +227,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--large", type=int, default=200, help="auctions of 500 to 20,000 bids, audited")
     add("--minutes", type=float, default=math.inf, help="start no auction after this long")
     add("--first-seed", type=int, default=0)
-    add("--workers", type=int, help="processes (default: one per core)")
+    add("--workers", type=int, help="processes (default: one per CPU)")
 
 
 def run(arguments: argparse.Namespace) -> None:

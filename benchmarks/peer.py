@@ -1,6 +1,6 @@
 """Runs one other solver on one auction, and prints its answer as JSON.
 
-Each peer has a process of its own, may use every core, and is asked for a zero gap. Its time leaves
+Each peer has a process of its own, may use every CPU, and is asked for a zero gap. Its time leaves
 out building the model.
 """
 
@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-CORES = os.cpu_count() or 1
+CPUS = os.cpu_count() or 1
 Found = dict[str, Any]
 
 
@@ -63,7 +63,7 @@ def highs(program: Program, limit: float, method: str | None = None) -> Found:
     model.row_lower_, model.row_upper_ = program.lower, program.upper
     columns = model.a_matrix_
     columns.start_, columns.index_, columns.value_ = matrix.indptr, matrix.indices, matrix.data
-    options: dict[str, Any] = {"output_flag": False, "threads": CORES, "time_limit": limit}
+    options: dict[str, Any] = {"output_flag": False, "threads": CPUS, "time_limit": limit}
     if method is None:
         model.integrality_ = [highspy.HighsVarType.kInteger] * len(prices)
         options |= {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "parallel": "on"}
@@ -98,7 +98,7 @@ def scip(program: Program, limit: float) -> Found:
         )
         model.addCons(used == upper if lower > 0 else used <= upper)
     model.setMaximize()
-    model.setParams({"limits/time": limit, "limits/gap": 0.0, "lp/threads": CORES})
+    model.setParams({"limits/time": limit, "limits/gap": 0.0, "lp/threads": CPUS})
     _, seconds = _timed(model.optimize)
     best = model.getBestSol() if model.getNSols() else None
     return {
@@ -124,7 +124,7 @@ def cpsat(program: Program, limit: float) -> Found:
             model.add_linear_constraint(used, most if lower > 0 else 0, most)
     weights, scale = _whole(program.prices)
     model.maximize(cp_model.LinearExpr.weighted_sum(wins, weights))
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = limit, CORES
+    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = limit, CPUS
     status, seconds = _timed(lambda: solver.solve(model))
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     return {

@@ -1,4 +1,4 @@
-"""The ready policies, as classes. docs/policies.md lists their parameters."""
+"""The built-in policies, as classes. docs/policies.md lists their parameters."""
 
 from bidboard.agents.policies.adaptive import Adaptive, BlindAdaptive
 from bidboard.agents.policies.cascade import Cascade

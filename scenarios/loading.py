@@ -1,4 +1,4 @@
-"""Finds a scenario: a ready one by name, a TOML file, or a Python script."""
+"""Finds a scenario: a built-in one by name, a TOML file, or a Python script."""
 
 import difflib
 import importlib
@@ -21,7 +21,7 @@ from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.sharing import check_goals
 from bidboard.scenarios.toml_settings import line_of, read_toml
 
-READY = (
+BUILT_IN_SCENARIOS = (
     "smart-building",
     "conference",
     "outage",
@@ -67,10 +67,10 @@ def _check_kinds(scenario: Scenario, before_overrides: set[str]) -> None:
 
 
 def _find(source: str, within: tuple[Path, ...]) -> Scenario:
-    if source in READY:
-        module = importlib.import_module(f"bidboard.scenarios.ready.{source.replace('-', '_')}")
-        ready: Scenario = module.scenario
-        return ready
+    if source in BUILT_IN_SCENARIOS:
+        module = importlib.import_module(f"bidboard.scenarios.built_in.{source.replace('-', '_')}")
+        built_in: Scenario = module.scenario
+        return built_in
     path = within[-1].parent / source if within else Path(source)
     if "\0" in source or len(source) > 4000 or any(len(os.fsencode(p)) > 255 for p in path.parts):
         raise InputError(f"{source[:40]!r} cannot be the name of a file")
@@ -80,7 +80,7 @@ def _find(source: str, within: tuple[Path, ...]) -> Scenario:
             raise InputError(f"{path}: the script must set `scenario` to a bidboard.Scenario")
         return scenario
     if not path.suffix and not path.exists():
-        raise unknown("scenario", source, READY)
+        raise unknown("scenario", source, BUILT_IN_SCENARIOS)
     if path.resolve() in [outer.resolve() for outer in within]:
         raise InputError(f"{path}: it extends itself")
     if len(within) > MAX_NESTING:

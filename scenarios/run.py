@@ -72,7 +72,7 @@ _OPTIONS = RunOptions.__annotations__.keys()
 
 
 def run(scenario: ScenarioSource, **options: Unpack[RunOptions]) -> Run:
-    """Run a `Scenario`, a ready one by name, a TOML file or a Python script. See `RunOptions`.
+    """Run a `Scenario`, a built-in one by name, a TOML file or a Python script. See `RunOptions`.
 
     Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that carries the rounds so far.
     """
@@ -89,7 +89,7 @@ async def run_async(
 
 
 class Prepared:
-    """A scenario with its options, checked and ready to play once."""
+    """A scenario with its options, checked and loaded. It can be played once."""
 
     def __init__(self, caller: str, source: ScenarioSource, options: RunOptions) -> None:
         for name in attrs.fields_dict(Scenario).keys() & options.keys() - _OPTIONS:

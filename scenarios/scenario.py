@@ -7,7 +7,7 @@ from typing import Any, get_args
 import attrs
 
 from bidboard.agents.auctioneer.mechanisms import AUCTION, MECHANISMS
-from bidboard.agents.auctioneer.payments.rules import PaymentRule, ReadyRule
+from bidboard.agents.auctioneer.payments.rules import BuiltInRule, PaymentRule
 from bidboard.agents.bidders.post import AUCTIONEER
 from bidboard.agents.runtime.clocks import ClockName, check_clock
 from bidboard.agents.runtime.plugins import distinct_names
@@ -158,12 +158,12 @@ class Scenario:
 
     def _check_plugins(self) -> None:
         """As far as that needs no user's file."""
-        for what, given, ready in (
+        for what, given, built_in in (
             ("mechanism", self.mechanism, list(MECHANISMS)),
-            ("payment rule", self.payments, get_args(ReadyRule)),
+            ("payment rule", self.payments, get_args(BuiltInRule)),
         ):
-            if isinstance(given, str) and given not in ready and ".py" not in given:
-                raise unknown(what, given, ready)
+            if isinstance(given, str) and given not in built_in and ".py" not in given:
+                raise unknown(what, given, built_in)
         if self.mechanism != AUCTION and self.payments in AUCTION_PAYMENTS:
             raise InputError(
                 f"the payments {self.payments!r} need the mechanism {AUCTION!r}; "

@@ -1,4 +1,4 @@
-"""Agents that bid. Each ready strategy is one file, written against the public interface."""
+"""Agents that bid. Each built-in strategy is one file, written against the public interface."""
 
 import functools
 import inspect

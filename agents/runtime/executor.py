@@ -12,7 +12,7 @@ import attrs
 import trio
 
 from bidboard.agents.runtime.clocks.clock import Clock, Signal
-from bidboard.agents.runtime.cores import usable_cores
+from bidboard.agents.runtime.cpus import usable_cpus
 from bidboard.agents.runtime.workers.cluster import Cluster
 from bidboard.agents.runtime.workers.pool import POOL, WorkerLost
 from bidboard.agents.runtime.workers.shared import SharedArrays
@@ -126,8 +126,8 @@ class Executor:
         self._latency = latency
         self._clock = clock
         self._pool = pool
-        self._cores = trio.Semaphore(usable_cores())
-        self._workers = min(workers, usable_cores())
+        self._cores = trio.Semaphore(usable_cpus())
+        self._workers = min(workers, usable_cpus())
         self._wanted = 0
         self._portable_seconds = 0.0
 
@@ -136,7 +136,7 @@ class Executor:
         if self._pool == "wait":
             self._wanted = max(self._wanted, 1)
             POOL.grow(self._wanted, modules)
-            while POOL.starting and not POOL.ready and not hurried():  # noqa: ASYNC110
+            while POOL.starting and not POOL.has_idle_worker and not hurried():  # noqa: ASYNC110
                 await trio.sleep(0.005)
 
     async def call(

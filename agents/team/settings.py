@@ -11,7 +11,7 @@ from bidboard.agents.policies import by_name, policy_named
 from bidboard.agents.policies.contract import Policy
 from bidboard.agents.roles import BASIC_ROLES, DEFAULT_ROLES, ROLES, role_named
 from bidboard.agents.roles.contract import ModelName, Role
-from bidboard.agents.runtime.cores import usable_cores
+from bidboard.agents.runtime.cpus import usable_cpus
 from bidboard.agents.runtime.executor import PoolMode
 from bidboard.agents.runtime.plugins import distinct_names, is_plugin, make, maker_of, split_names
 from bidboard.market.checks import check_number, within
@@ -55,7 +55,7 @@ class TeamSettings:
         return all(isinstance(p, str) and not is_plugin(p) and ".py" not in p for p in parts)
 
     def team_size(self, simulated: bool) -> int:
-        return self.agents or (SIMULATED_AGENTS if simulated else usable_cores())
+        return self.agents or (SIMULATED_AGENTS if simulated else usable_cpus())
 
     def new_policy(self) -> Policy:
         maker = policy_named(self.policy) if isinstance(self.policy, str) else self.policy

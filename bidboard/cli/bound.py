@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--method", choices=("ad3", "lp", "trv"), help="(default: ad3)")
     add("--tolerance", type=float, default=1e-4, help="the gap at which AD3 stops (default: 1e-4)")
-    add("--threads", type=int, metavar="N", help="for AD3 (default: one per core)")
+    add("--threads", type=int, metavar="N", help="for AD3 (default: one per CPU)")
     add("--plain", action="store_true", help="AD3 as published, without acceleration")
     add_json(parser)
 

@@ -1,4 +1,4 @@
-"""Rank a policy against all the ready ones, on a standard suite of auctions."""
+"""Rank a policy against all the built-in ones, on a standard suite of auctions."""
 
 import argparse
 from typing import TYPE_CHECKING, Any
@@ -11,7 +11,7 @@ from bidboard.market.errors import InputError
 if TYPE_CHECKING:
     from bidboard.scenarios.studies.study import Study
 
-SUITE = "policies"  # The ready study.
+SUITE = "policies"  # The built-in study.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,9 +42,9 @@ def _plan(policy: str, roles: str | None) -> dict[str, Any]:
     """The policy comes first, so that every other is compared with it."""
     from bidboard.agents.runtime.plugins import name_of
     from bidboard.market.formats.toml_text import load_toml
-    from bidboard.scenarios.studies.plan import ready_study
+    from bidboard.scenarios.studies.plan import built_in_study
 
-    suite = load_toml(ready_study(SUITE))
+    suite = load_toml(built_in_study(SUITE))
     switching = [
         policy,
         *(name for name in suite["policies"] if name not in (policy, "fixed-teams")),
@@ -52,6 +52,7 @@ def _plan(policy: str, roles: str | None) -> dict[str, Any]:
     named = [{"policy": one, "roles": roles, "name": name_of(one)} for one in switching]
     if name_of(policy) in switching[1:]:
         named[0]["name"] = policy
+    # A stored ranking is known by its title, so the wording of the releases stays.
     title = f"{name_of(policy)} and the ready policies"
     return {**suite, "title": title, "policies": [*named, "fixed-teams"]}
 

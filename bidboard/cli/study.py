@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("plan", metavar="FILE.toml", help="or a ready study's name; docs/studies.md lists them")
+    add("plan", metavar="FILE.toml", help="or a built-in study's name; docs/studies.md lists them")
     add("--out", required=True, metavar="DIR", help="a study resumes from what is already there")
     add_places(parser)
 
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def add_places(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add("--workers", type=int, metavar="N", help="local processes (default: one per core)")
+    add("--workers", type=int, metavar="N", help="local processes (default: one per CPU)")
     add_json(parser)
 
 

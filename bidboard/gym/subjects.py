@@ -11,7 +11,7 @@ from bidboard.gym.auctions import Draw
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.formats.files import Source, as_auction, read
-from bidboard.scenarios.loading import READY, load_scenario
+from bidboard.scenarios.loading import BUILT_IN_SCENARIOS, load_scenario
 from bidboard.scenarios.scenario import Scenario
 
 Subject: TypeAlias = Auction | Source | Sequence[Auction | Source] | Draw | Scenario
@@ -62,7 +62,7 @@ def _holds_auctions(subject: Any) -> bool:
 
 def _is_scenario(item: Scenario | Source) -> bool:
     return isinstance(item, Scenario) or (
-        item in READY or Path(item).suffix.lower() in (".toml", ".py")
+        item in BUILT_IN_SCENARIOS or Path(item).suffix.lower() in (".toml", ".py")
     )
 
 
@@ -78,7 +78,7 @@ def _auctions(item: Auction | Source) -> list[Auction]:
             return _matching(name, f"no file matches {name!r}")
         if not Path(name).suffix and not os.path.dirname(name):
             raise InputError(
-                f"{name} is no file or folder, and an {unknown('scenario', name, READY)}"
+                f"{name} is no file or folder, and an {unknown('scenario', name, BUILT_IN_SCENARIOS)}"
             )
     return [read(name)]
 

@@ -21,7 +21,7 @@ from bidboard.market.errors import InputError
 from bidboard.market.formats.encoding import read_bytes
 from bidboard.market.formats.files import as_auction
 from bidboard.market.settings import plain
-from bidboard.scenarios.loading import READY, ScenarioSource, load_scenario
+from bidboard.scenarios.loading import BUILT_IN_SCENARIOS, ScenarioSource, load_scenario
 from bidboard.scenarios.scenario import Plugin, Scenario
 
 AGENTS = 4  # Unless the user or the scenario says. Two make a dull picture.
@@ -117,4 +117,8 @@ def _names_a_scenario(source: object) -> bool:
         return False
     path = Path(source)
     mistyped = not path.suffix and not path.exists()
-    return os.fspath(source) in READY or path.suffix.lower() in (".toml", ".py") or mistyped
+    return (
+        os.fspath(source) in BUILT_IN_SCENARIOS
+        or path.suffix.lower() in (".toml", ".py")
+        or mistyped
+    )

@@ -1,6 +1,6 @@
 """Counted work: how a job knows when to stop, and how long it lasts in simulated time.
 
-One unit of work is about a nanosecond of one core. Kernels count their pivots, nodes and edge
+One unit of work is about a nanosecond of one CPU. Kernels count their pivots, nodes and edge
 visits in that unit, so a budget means the same to every role, and the same in every run.
 """
 

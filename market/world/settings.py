@@ -125,7 +125,7 @@ class Devices:
             is out of range. Radio channels reach three times as far.
         walls: Whether a device serves only its own room. Radio channels pass through walls.
         uptime, downtime: The mean times until a device fails, and until it returns.
-        capacity: By kind, the units that each device has to share, such as a server's cores.
+        capacity: By kind, the units that each device has to share, such as a server's CPUs.
             A device of any other kind is one unit, and so has one holder.
     """
 

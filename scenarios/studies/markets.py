@@ -13,7 +13,7 @@ from bidboard.agents.runtime.plugins import read_script
 from bidboard.market.errors import InputError
 from bidboard.market.settings import plain
 from bidboard.scenarios.live.play import prepare
-from bidboard.scenarios.loading import READY, load_scenario
+from bidboard.scenarios.loading import BUILT_IN_SCENARIOS, load_scenario
 from bidboard.scenarios.plugins import is_trace, movement_of
 from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.studies.identity import identity
@@ -64,7 +64,7 @@ class Markets:
         changes, source = {**dotted(self.set, "bidders"), **point}, self.scenario
         if is_trace(changes.get("movement")):
             changes["movement"] = str(folder / changes["movement"])
-        is_file = isinstance(source, str) and source not in READY
+        is_file = isinstance(source, str) and source not in BUILT_IN_SCENARIOS
         scenario = load_scenario(folder / str(source) if is_file else source, changes)
         prepare(scenario)
         facts = _facts(scenario)

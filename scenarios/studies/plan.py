@@ -39,7 +39,7 @@ from bidboard.scenarios.toml_settings import line_of, of_version, read_toml
 
 VERSION = 1
 UNTITLED = "Study"
-READY_STUDIES = Path(__file__).parent / "ready"
+BUILT_IN_STUDIES = Path(__file__).parent / "built_in"
 _NO_CODE = (str, Number, list, tuple, dict, np.ndarray, np.generic, Trace, type(None))
 
 PlanSource = str | os.PathLike[str] | Mapping[str, Any]
@@ -115,14 +115,14 @@ class Trial:
 
 
 def load_plan(source: PlanSource) -> tuple[Plan, list[Trial]]:
-    """From a dict, a TOML file, or a ready study by name."""
+    """From a dict, a TOML file, or a built-in study by name."""
     if isinstance(source, Mapping):
         return _expanded({"title": UNTITLED, **of_version(source, "study", VERSION)}, Path())
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"a plan must be a dict, a file or a name, not {source!r:.60}")
     path = Path(source).absolute() if Path(source).is_file() else Path(source)
     if not path.suffix and not path.is_file():
-        path = ready_study(str(source))
+        path = built_in_study(str(source))
     table = {"title": path.stem, **read_toml(path, "study", VERSION)}
     try:
         return _expanded(table, path.parent)
@@ -130,17 +130,17 @@ def load_plan(source: PlanSource) -> tuple[Plan, list[Trial]]:
         raise InputError(f"{line_of(path, error)}: {error}") from None
 
 
-def ready_study(name: str) -> Path:
-    ready = {file.stem: file for file in sorted(READY_STUDIES.glob("*.toml"))}
-    if name not in ready:
-        raise unknown("study", name, ready)
-    return ready[name]
+def built_in_study(name: str) -> Path:
+    files = {file.stem: file for file in sorted(BUILT_IN_STUDIES.glob("*.toml"))}
+    if name not in files:
+        raise unknown("study", name, files)
+    return files[name]
 
 
 def earlier_plans(source: PlanSource) -> Iterator[tuple[str, Path]]:
-    """Each release after which a ready study changed, and its file then."""
+    """Each release after which a built-in study changed, and its file then."""
     if not isinstance(source, Mapping) and not Path(source).is_file():
-        for path in sorted(READY_STUDIES.glob(f"*/{glob.escape(os.fspath(source))}.toml")):
+        for path in sorted(BUILT_IN_STUDIES.glob(f"*/{glob.escape(os.fspath(source))}.toml")):
             yield path.parent.name, path
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import attrs
 
 from bidboard.agents.runtime.blocking import Interrupted
-from bidboard.agents.runtime.cores import usable_cores
+from bidboard.agents.runtime.cpus import usable_cpus
 from bidboard.market.checks import check_number
 from bidboard.market.formats.tables.csv_writer import write_csv
 from bidboard.market.formats.tables.frames import frame_of
@@ -84,7 +84,7 @@ def study(
     workers: int | None = None,
     progress: Callable[[int, int], object] = lambda done, planned: None,
 ) -> Study:
-    """Run a study from a dict, a TOML file or a ready one's name, and write its tables and report.
+    """Run a study from a dict, a TOML file or a built-in one's name, and write its tables and report.
 
     Runs that `out` already holds are kept, unless they failed or a plug-in of theirs has changed.
     There is one local worker for each CPU, or just one on the wall clock. Ctrl-C raises
@@ -100,7 +100,7 @@ def study(
     set_aside_other_results(folder, settings.title, trials, journal)
     written = last_written(folder)
     keys, resumed = [trial.key for trial in trials], sum(map(journal.has, trials))
-    workers = workers or (1 if settings.clock == "wall" else usable_cores())
+    workers = workers or (1 if settings.clock == "wall" else usable_cpus())
     run = functools.partial(run_trials, workers=workers, scheduler=scheduler)
 
     def results() -> Study:
@@ -126,7 +126,7 @@ def study(
 
 
 def _as_stored(plan: PlanSource, journal: Journal, folder: Path) -> tuple[Plan, list[Trial]] | None:
-    """A ready study that has changed since these runs were stored opens as it was then."""
+    """A built-in study that has changed since these runs were stored opens as it was then."""
     for version, path in earlier_plans(plan):
         settings, trials = load_plan(path)
         stored = (journal.entries[trial.key] for trial in trials if trial.key in journal.entries)

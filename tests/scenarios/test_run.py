@@ -11,12 +11,12 @@ from bidboard.agents.bidders.budget import Budget
 from bidboard.blackboard.board import Board
 from bidboard.market.world.world import World
 from bidboard.scenarios.live.measures import Measures
-from bidboard.scenarios.loading import READY
+from bidboard.scenarios.loading import BUILT_IN_SCENARIOS
 from tests.helpers import STILL
 
 
-@pytest.mark.parametrize("name", READY)
-def test_every_ready_scenario_clears_its_rounds(name):
+@pytest.mark.parametrize("name", BUILT_IN_SCENARIOS)
+def test_every_built_in_scenario_clears_its_rounds(name):
     result = run(name, rounds=2, clock="simulated")
     assert (len(result.rounds), result.faults) == (2, ())
     assert all(0 < one.revenue <= one.upper_bound and one.welfare > 0 for one in result.rounds)

@@ -13,8 +13,8 @@ from bidboard import InputError, Simulation
 from bidboard.agents.auctioneer.mechanisms import MECHANISMS
 from bidboard.scenarios.saving import scenario_text
 
-# One server of 10 cores, and four people who stand still and each want 4 of them.
-CORES = bidboard.Scenario(
+# One server of 10 CPUs, and four people who stand still and each want 4 of them.
+CPUS = bidboard.Scenario(
     rooms=[bidboard.Room(name="lab", x=0, y=0, width=3, height=3, devices={"server": 1})],
     goals=[bidboard.Goal(name="job", needs=["server"], units={"server": 4}, duration=0)],
     people=bidboard.People(count=4, stay=0, visit=0),
@@ -95,14 +95,14 @@ def test_nothing_is_oversold_while_devices_fail_come_go_and_shrink(mechanism):
 
 
 def test_a_mechanism_that_oversells_ends_the_run():
-    run = bidboard.run(CORES, mechanism=lambda sale: [bids[0] for bids in sale.needs])
+    run = bidboard.run(CPUS, mechanism=lambda sale: [bids[0] for bids in sale.needs])
     assert (run.rounds, run.interrupted) == ((), True)
     assert "mechanism" in run.faults[0]
 
 
 @pytest.mark.parametrize("payments", ["bid", "vcg", "core"])
 def test_the_two_highest_bids_share_the_server(payments):
-    with Simulation(CORES, payments=payments) as sim:
+    with Simulation(CPUS, payments=payments) as sim:
         one = sim.step()
         first, second, third, _ = sorted((bid.price for bid in sim.bids), reverse=True)
         assert [award.units for award in sim.awards] == [(4,), (4,)]
@@ -111,12 +111,12 @@ def test_the_two_highest_bids_share_the_server(payments):
 
 
 def test_measures_count_the_part_of_a_device_that_is_held():
-    with Simulation(CORES) as sim:
+    with Simulation(CPUS) as sim:
         sim.step()
         full = sim.step()
         assert (full.device_use, full.stale_devices, full.waiting) == (pytest.approx(0.8), 0, 2)
         assert full.welfare == pytest.approx(full.revenue, rel=1e-5)
-        # The next round still has bids for 4 cores, which no longer serve anybody.
+        # The next round still has bids for 4 CPUs, which no longer serve anybody.
         sim.act("set", key="goals.job.units.server", value=5)
         short = sim.step()
         assert (short.welfare, short.device_use) == (0, 0)
@@ -127,7 +127,7 @@ def test_measures_count_the_part_of_a_device_that_is_held():
 
 def test_capacity_follows_its_setting_unless_a_device_has_its_own():
     events = []
-    with Simulation(CORES, observers=[events.append], wait_for_observers=True) as sim:
+    with Simulation(CPUS, observers=[events.append], wait_for_observers=True) as sim:
         sim.act("add_device", kind="server", room="lab")
         sim.act("add_device", kind="server", room="lab", capacity=3)
         assert [device.capacity for device in sim.devices] == [10, 10, 3]
@@ -164,7 +164,7 @@ def test_a_bidder_hears_prices_per_unit_and_may_name_its_own_units():
         def learn(self, award):
             awards.append(award)
 
-    with Simulation(CORES, overrides={"bidders": {Own: 1}}) as sim:
+    with Simulation(CPUS, overrides={"bidders": {Own: 1}}) as sim:
         sim.step(), sim.step()
         assert [(bid.person, bid.units) for bid in sim.bids] == [(1, (2,)), (2, (4,)), (3, (4,))]
     want = wants[-1]
@@ -186,8 +186,8 @@ def test_a_bid_for_nobody_takes_the_whole_device_unless_it_says(bundle, units, t
         me.bid({"spare": {bundle: 1000}})
 
     with (
-        Simulation(CORES, overrides={"own_agents": [hoarder]}) as agent,
-        Simulation(CORES) as guest,
+        Simulation(CPUS, overrides={"own_agents": [hoarder]}) as agent,
+        Simulation(CPUS) as guest,
     ):
         guest.act("bid", devices=0, price=1000, units=units)
         for sim in agent, guest:
@@ -199,10 +199,10 @@ def test_alternatives_spread_as_far_as_sharing_lets_people_be_served():
     """Twelve people fit on the one radio, so they need twelve different displays and cameras."""
     devices = {"display": 14, "camera": 14, "radio": 1}
     scenario = attrs.evolve(
-        CORES,
+        CPUS,
         rooms=[bidboard.Room(name="room", x=0, y=0, width=10, height=10, devices=devices)],
         goals=[bidboard.Goal(name="call", needs=list(devices), units={"radio": 5}, duration=0)],
-        people=attrs.evolve(CORES.people, count=12),
+        people=attrs.evolve(CPUS.people, count=12),
         devices=bidboard.Devices(uptime=0, capacity={"radio": 60}),
     )
     assert [bidboard.run(scenario, rounds=1, seed=s).rounds[0].winners for s in range(3)] == [
@@ -227,15 +227,15 @@ def test_alternatives_spread_as_far_as_sharing_lets_people_be_served():
 )
 def test_a_wrong_setting_is_refused_before_and_during_a_run(key, value, message):
     with pytest.raises(InputError, match=message):
-        bidboard.run(CORES, overrides={key: value})
+        bidboard.run(CPUS, overrides={key: value})
     timeline = [{"at": 3000, "action": "set", "key": key, "value": value}]
     with pytest.raises(InputError, match=f"timeline.0.*{message}"):
-        bidboard.run(CORES, overrides={"timeline": timeline})
+        bidboard.run(CPUS, overrides={"timeline": timeline})
 
 
 def test_wrong_actions_are_refused():
     plain = {"goals.job.units": {}, "devices.capacity": {}}
-    with Simulation(CORES, payments="critical", overrides=plain) as sim:
+    with Simulation(CPUS, payments="critical", overrides=plain) as sim:
         for capacity, message in (0, "capacity must be"), (2, "'critical' cannot price"):
             with pytest.raises(InputError, match=message):
                 sim.act("add_device", kind="server", room="lab", capacity=capacity)
@@ -251,8 +251,8 @@ def test_wrong_actions_are_refused():
 def test_a_team_that_cannot_share_devices_is_refused_before_it_is_asked_to():
     team, message = {"policy": "fixed", "roles": "clique"}, "has a capacity of .* none of the roles"
     with pytest.raises(InputError, match=message):
-        Simulation(CORES, **team)
-    with Simulation(CORES, mechanism="first-come", **team) as sim:
+        Simulation(CPUS, **team)
+    with Simulation(CPUS, mechanism="first-come", **team) as sim:
         with pytest.raises(InputError, match=message):
             sim.act("set", key="mechanism", value="auction")
         assert sim.step().winners == 2
@@ -270,14 +270,14 @@ def test_settings_may_come_in_any_order_and_survive_saving(tmp_path):
 
 
 def test_dumped_auctions_keep_their_units(tmp_path):
-    one = bidboard.run(CORES, rounds=1, dump_auctions=tmp_path).rounds[0]
+    one = bidboard.run(CPUS, rounds=1, dump_auctions=tmp_path).rounds[0]
     path = tmp_path / "round-00000.json"
     assert json.loads(path.read_text())["supply"] == {"server-0": 10}
     assert bidboard.solve(path).revenue == pytest.approx(one.revenue)
 
 
 def test_a_study_compares_capacities(tmp_path):
-    (tmp_path / "cores.toml").write_text(scenario_text(attrs.evolve(CORES, rounds=1), None))
+    (tmp_path / "cores.toml").write_text(scenario_text(attrs.evolve(CPUS, rounds=1), None))
     table = (
         "[[scenarios]]\nname = 'n{0}'\nscenario = 'cores.toml'\nset.devices.capacity.server = {0}\n"
     )

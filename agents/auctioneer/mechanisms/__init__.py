@@ -1,4 +1,4 @@
-"""Ways to hand out devices, besides the team's auction. Each ready one is written as a user's is."""
+"""Ways to hand out devices, besides the team's auction. Each built-in one is written as a user's is."""
 
 from bidboard.agents.auctioneer.mechanisms.sale import Mechanism
 from bidboard.agents.runtime.plugins import find, method_of

@@ -25,16 +25,16 @@ from bidboard.market.errors import AuditError
 from bidboard.market.jit.meter import new_meter
 from bidboard.market.model import Model
 
-ReadyRule = Literal["bid", "critical", "vcg", "core"]
-PaymentRule: TypeAlias = ReadyRule | str | UsersRule
+BuiltInRule = Literal["bid", "critical", "vcg", "core"]
+PaymentRule: TypeAlias = BuiltInRule | str | UsersRule
 
 WINNERS_SHARE = 0.4  # Of the time limit, under rules that need more solves.
 
 
 def prepare(rule: Any) -> PaymentRule:
-    """A ready rule's name, or a user's function. What it needs is imported before any clock runs."""
-    if not isinstance(rule, str) or rule not in get_args(ReadyRule):
-        return method_of("payment rule", plugin("payment rule", rule, get_args(ReadyRule)), "pay")
+    """A built-in rule's name, or a user's function. What it needs is imported before any clock runs."""
+    if not isinstance(rule, str) or rule not in get_args(BuiltInRule):
+        return method_of("payment rule", plugin("payment rule", rule, get_args(BuiltInRule)), "pay")
     if rule == "core":
         importlib.import_module("bidboard.agents.auctioneer.payments.core_selecting")
     return rule

@@ -68,7 +68,7 @@ async def plain_nursery() -> AsyncIterator[trio.Nursery]:
 
 
 class WallClock:
-    """Real time on real cores."""
+    """Real time on real CPUs."""
 
     simulated = False
 

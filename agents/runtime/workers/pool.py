@@ -20,7 +20,7 @@ from bidboard.agents.runtime.workers.orphan import serve
 from bidboard.agents.runtime.workers.shared import SharedArrays
 from bidboard.market.jit.meter import Meter
 
-# Pool workers do the work of one core each, whatever libraries they load.
+# Pool workers do the work of one CPU each, whatever libraries they load.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -70,7 +70,7 @@ class Pool:
         return self._starting
 
     @property
-    def ready(self) -> bool:
+    def has_idle_worker(self) -> bool:
         return bool(self._idle)
 
     def submit(
@@ -114,12 +114,12 @@ class Pool:
             with self._spawning:
                 if closings != self._closings:
                     return
-                executor, ready = start_worker(modules)
+                executor, loaded = start_worker(modules)
                 # A child of multiprocessing waits for its own children, and runs no atexit.
                 self._closer = self._closer or util.Finalize(None, self.close, exitpriority=20)
                 with self._lock:
                     self._workers.append(executor)
-            ready.result()
+            loaded.result()
             with self._lock:
                 if executor in self._workers:
                     self._idle.append(executor)

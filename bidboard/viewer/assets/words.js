@@ -23,7 +23,7 @@ const ROLE_WORDS = new Map(Object.entries({
   nag: ["racing", "races another agent through the same branch"],
 }));
 
-// Of the ready policies and mechanisms.
+// Of the built-in policies and mechanisms.
 const RIVAL_NOTES = new Map(Object.entries({
   adaptive: "each agent takes the role that promises the soonest proof",
   "adaptive-blind": "like adaptive, with no hints from the bids",

@@ -17,15 +17,15 @@ class Only:
 @pytest.fixture
 def small_suite(tmp_path, monkeypatch):
     """The suite's policies, on two small auctions."""
-    suite = plan.ready_study("policies").read_text().partition("auctions = ")[0]
+    suite = plan.built_in_study("policies").read_text().partition("auctions = ")[0]
     auctions = 'auctions = [{ generate = "L3", goods = 30, bids = 90, count = 2 }]'
     (tmp_path / "policies.toml").write_text(suite + auctions)
     (tmp_path / "mine.py").write_text(MINE)
-    monkeypatch.setattr(plan, "READY_STUDIES", tmp_path)
+    monkeypatch.setattr(plan, "BUILT_IN_STUDIES", tmp_path)
     monkeypatch.chdir(tmp_path)
 
 
-def test_a_policy_is_ranked_among_all_the_ready_ones_which_run_only_once(small_suite, capsys):
+def test_a_policy_is_ranked_among_all_the_built_in_ones_which_run_only_once(small_suite, capsys):
     assert main(["rank", "mine.py:Only"]) == 0
     lines = capsys.readouterr().out.partition("\n\n")[0].splitlines()[1:]
     places, names = zip(*(line.split()[:2] for line in lines), strict=True)

@@ -104,7 +104,7 @@ def test_a_report_says_which_release_made_which_rows(stored):
     assert version != "0.1.0" or ("(commit 9e95833)" in page and "waiting not recorded" in page)
 
 
-def test_a_ready_study_that_has_changed_opens_as_it_was_planned(tmp_path, caplog):
+def test_a_built_in_study_that_has_changed_opens_as_it_was_planned(tmp_path, caplog):
     ((_, path),) = earlier_plans("scaling")
     trials = load_plan(path)[1]
     assert trials[0].key == "77479ccc801180b97518"  # As that release worked it out.

@@ -175,8 +175,8 @@ def test_a_shared_device_shows_how_full_it_is_and_all_its_holders(page, tmp_path
 def test_names_stay_text_live_and_in_an_export(page, tmp_path):
     room = bidboard.Room(name=MARKUP, x=0, y=0, width=9, height=9, devices={MARKUP: 3})
     goal = bidboard.Goal(name=MARKUP, needs=[MARKUP])
-    ready = bidboard.load_scenario("smart-building", SMALL)
-    scenario = attrs.evolve(ready, name=MARKUP, rooms=[room], goals=[goal], rounds=2)
+    built_in = bidboard.load_scenario("smart-building", SMALL)
+    scenario = attrs.evolve(built_in, name=MARKUP, rooms=[room], goals=[goal], rounds=2)
 
     def check():
         expect(page.locator(".story")).to_contain_text(re.compile("a revenue of|over"))

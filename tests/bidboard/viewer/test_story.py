@@ -197,12 +197,12 @@ def turns(sale):
 
 
 def test_a_users_roles_mechanism_measures_and_timeline_appear(page):
-    ready = bidboard.load_scenario("smart-building", SMALL)
+    built_in = bidboard.load_scenario("smart-building", SMALL)
     mine = attrs.evolve(
-        ready,
+        built_in,
         measures={"walkers": lambda scene: len(scene.rounds) + 70},
         timeline=[{"at": 3.5, "action": "crowd", "count": 3, "room": "cafe"}],
-        team=attrs.evolve(ready.team, roles={"paint": Paint}, presolve=False),
+        team=attrs.evolve(built_in.team, roles={"paint": Paint}, presolve=False),
     )
     with watching(page, mine) as demo:
         demo.rewind()
@@ -230,7 +230,7 @@ def test_a_users_roles_mechanism_measures_and_timeline_appear(page):
         expect(page.locator(".corner .about").first).to_have_text("Serves one need each round.")
 
 
-def test_all_that_is_ready_has_plain_words(page):
+def test_all_that_is_built_in_has_plain_words(page):
     with watching(page, ROOT / "tests/bidboard/releases/9e95833/run.jsonl", live=False):
         assert set(page.evaluate("[...ROLE_WORDS.keys()]")) == set(ROLES)
         assert set(page.evaluate("[...RIVAL_NOTES.keys()]")) == {*POLICIES, *MECHANISMS}

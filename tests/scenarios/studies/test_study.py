@@ -9,7 +9,7 @@ import pytest
 
 from bidboard import InputError, generate, study
 from bidboard.scenarios.studies.journal import Journal
-from bidboard.scenarios.studies.plan import READY_STUDIES, load_plan
+from bidboard.scenarios.studies.plan import BUILT_IN_STUDIES, load_plan
 from tests.helpers import COMMAND
 
 PLAN = """
@@ -112,8 +112,8 @@ def test_a_study_on_dask_gives_the_same_rows_though_a_worker_dies(plan, local, c
     assert result.rows == local.rows
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in READY_STUDIES.glob("*.toml")))
-def test_ready_studies_load(name):
+@pytest.mark.parametrize("name", sorted(path.stem for path in BUILT_IN_STUDIES.glob("*.toml")))
+def test_built_in_studies_load(name):
     assert len(load_plan(name)[1]) > 5
 
 
@@ -241,7 +241,7 @@ def test_a_run_is_stale_once_a_file_that_its_policy_imports_has_changed(tmp_path
     assert keys(1, 1) == keys(1, 2) != keys(22, 1)
 
 
-def test_an_empty_auction_and_a_folder_named_like_a_ready_study(tmp_path, monkeypatch):
+def test_an_empty_auction_and_a_folder_named_like_a_built_in_study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     done = study({"auctions": [generate("L3", goods=5, bids=0)]}, out="nagging")
     assert (done.rows[0]["status"], done.rows[0]["revenue"]) == ("optimal", 0)

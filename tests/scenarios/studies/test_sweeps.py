@@ -44,7 +44,7 @@ def test_swept_settings_are_columns_and_axes_and_a_new_value_runs_alone(tmp_path
     assert bidboard.study({"scenarios": [SMALL | {"sweep": sweep}]}, out=tmp_path).resumed == 4
 
 
-def test_a_sweep_of_parameters_reaches_ready_policies_and_classes(tmp_path):
+def test_a_sweep_of_parameters_reaches_built_in_policies_and_classes(tmp_path):
     auction = bidboard.generate("L3", goods=70, bids=350)
     policies = [
         {"policy": bidboard.policies.Ucb, "sweep": {"exploration": [0, 3]}},

@@ -1,6 +1,6 @@
 """A lab floor whose radios and edge servers are shared.
 
-A radio has 100 Mbit/s, and reaches through walls. A server has 16 cores, and serves its own room.
+A radio has 100 Mbit/s, and reaches through walls. A server has 16 CPUs, and serves its own room.
 Goals take very different amounts of each, and together want far more than there is, so one
 headset must outbid several smaller goals. Displays and cameras still have one holder each.
 """

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import bidboard
-from bidboard.agents.runtime import cores
+from bidboard.agents.runtime import cpus
 
 
 @pytest.mark.parametrize(
@@ -26,11 +26,11 @@ def test_a_quota_is_read_from_either_version_of_control_groups(tmp_path, groups,
     for name, text in texts.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    assert cores._quota(tmp_path) == quota
+    assert cpus._quota(tmp_path) == quota
 
 
 @pytest.mark.parametrize(("quota", "size"), [(0.5, 1), (2.5, 3), (math.inf, 8)])
 def test_the_default_team_keeps_to_the_quota(monkeypatch, quota, size):
     monkeypatch.setattr("os.sched_getaffinity", lambda _: range(8), raising=False)
-    monkeypatch.setattr(cores, "_quota", lambda _: quota)
+    monkeypatch.setattr(cpus, "_quota", lambda _: quota)
     assert bidboard.TeamSettings().team_size(simulated=False) == size

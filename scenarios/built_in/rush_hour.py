@@ -1,7 +1,7 @@
 """A station concourse, at the size of Fukuta and Ito: 256 devices, 100 bidders, 100,000 bids."""
 
 from bidboard.market.world.settings import Devices, People, Room
-from bidboard.scenarios.ready.smart_building import GOALS
+from bidboard.scenarios.built_in.smart_building import GOALS
 from bidboard.scenarios.scenario import Scenario
 
 ZONE = {"display": 7, "camera": 5, "microphone": 5, "speaker": 7, "sensor": 4, "radio": 4}

@@ -7,7 +7,7 @@ truthful, and nothing changes once they have moved, so welfare shows what the so
 import attrs
 
 from bidboard.market.world.settings import Devices, People
-from bidboard.scenarios.ready.conference import scenario as conference
+from bidboard.scenarios.built_in.conference import scenario as conference
 
 scenario = attrs.evolve(
     conference,

@@ -4,7 +4,7 @@ import attrs
 
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.world.settings import Devices
-from bidboard.scenarios.ready import smart_building
+from bidboard.scenarios.built_in import smart_building
 from bidboard.scenarios.scenario import Faults, Mail
 
 scenario = attrs.evolve(

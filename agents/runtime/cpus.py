@@ -1,4 +1,4 @@
-"""How many cores this process may keep busy."""
+"""How many CPUs this process may keep busy."""
 
 import contextlib
 import functools
@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
 
-def usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return math.ceil(min(cores or 1, _quota(Path("/"))))
+def usable_cpus() -> int:
+    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cpus or 1, _quota(Path("/"))))
 
 
 @functools.cache
 def _quota(root: Path) -> float:
-    """The tightest CPU quota, in cores, of the control groups that a container or systemd sets."""
+    """The tightest CPU quota, in CPUs, of the control groups that a container or systemd sets."""
     quotas = [math.inf]
     for folder in _control_groups(root):
         for names in ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]:  # Versions 2 and 1.

@@ -1,0 +1,1 @@
+"""The built-in scenarios. Each is a script that a user could have written."""

@@ -1,1 +1,0 @@
-"""The ready scenarios. Each is a script that a user could have written."""
