@@ -67,7 +67,7 @@ def eager_folding() -> Iterator[None]:
 
 
 class Restless:
-    """Switches at random, so that every role takes over nodes from every other."""
+    """A policy that switches at random, so that every role takes over nodes from every other."""
 
     def choose(self, view: bidboard.View) -> str:
         return view.ready[view.rng.integers(len(view.ready))]
@@ -77,13 +77,16 @@ class Restless:
 
 
 class Racing(Restless):
-    """The same with a tree for each search, so that the lead changes often."""
+    """A restless policy with a tree for each search, so that the lead changes often."""
 
     own_trees = True
 
 
 class Narrow(bidboard.Role):
-    """Leaves of the root only the node that accepts some bids. It is for a board with no presolve."""
+    """A role that leaves of the root only the node that accepts some bids.
+
+    It is for a board with no presolve.
+    """
 
     kind = "search"
 
@@ -100,12 +103,16 @@ class Narrow(bidboard.Role):
 
 
 class FirstReady(Restless):
+    """A policy that takes the first role that has work."""
+
     def choose(self, view: bidboard.View) -> str:
         return next(role for role in view.roles if role in view.ready)
 
 
 @attrs.define
 class Tally:
+    """A count of audited solves, with what was wrong in them."""
+
     solves: int = 0
     proved: int = 0
     wrong: list[str] = attrs.Factory(list)

@@ -15,7 +15,7 @@ LAYOUTS = ("chain", "ring", "star", "tree", "grid", "apart")
 
 @attrs.frozen
 class Room:
-    """Each bid asks for `least` to `most` of the room's goods."""
+    """One room's auction. Each bid asks for `least` to `most` of the room's goods."""
 
     goods: int
     bids: int

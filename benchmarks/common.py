@@ -48,6 +48,8 @@ class Case:
 
 @attrs.frozen
 class Answer:
+    """One solver's result on one auction."""
+
     revenue: float = 0.0
     bound: float = math.inf
     seconds: float = math.inf

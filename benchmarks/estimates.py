@@ -16,7 +16,7 @@ SHORTEST = 0.015  # Seconds. A shorter proof has too few jobs.
 
 
 class Watching:
-    """Plays one search alone, and keeps what the board says of it before each job."""
+    """A policy that plays one search alone, and keeps what the board says of it before each job."""
 
     own_trees = True
 

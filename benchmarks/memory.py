@@ -27,6 +27,8 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 class _Sampler:
+    """An observer that prints the peak memory at intervals."""
+
     def __init__(self, interval: float) -> None:
         self._interval = self._due = interval
 

@@ -21,7 +21,7 @@ Found = dict[str, Any]
 
 
 class Program(NamedTuple):
-    """Maximise `prices . x`, where `lower <= matrix x <= upper`."""
+    """An integer program: maximise `prices . x`, where `lower <= matrix x <= upper`."""
 
     prices: Any
     matrix: Any

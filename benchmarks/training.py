@@ -83,6 +83,8 @@ def _learning(generations: int) -> None:
 
 
 class _Counted(gymnasium.Wrapper[Any, Any, Any, Any]):
+    """An environment that counts its steps and episodes."""
+
     def __init__(self, env: gymnasium.Env[Any, Any], counts: Counter[str]) -> None:
         super().__init__(env)
         self._counts = counts

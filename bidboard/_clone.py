@@ -15,6 +15,8 @@ _BESIDE = ("bidboard.market", "bidboard.blackboard", "bidboard.agents", "bidboar
 
 
 class _Finder:
+    """An import finder for the subpackages that lie beside the package's folder."""
+
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:

@@ -27,7 +27,10 @@ def _register(gymnasium: ModuleType) -> None:
 
 
 class _Finder:
-    """Leaves the finding to the others. It stays, since a program may only be asking."""
+    """An import finder that watches for Gymnasium.
+
+    It leaves the finding to the others. It stays, since a program may only be asking.
+    """
 
     def find_spec(
         self, name: str, path: Sequence[str] | None = None, target: ModuleType | None = None
@@ -44,7 +47,7 @@ class _Finder:
 
 
 class _Loader:
-    """Stands in for the real loader until the module runs."""
+    """A stand-in for the real loader, until the module runs."""
 
     def __init__(self, spec: ModuleSpec) -> None:
         self._spec = spec

@@ -31,7 +31,7 @@ MOST_SHARED_DEVICES = 60  # That are labelled with how full they are.
 
 
 class _Shown(Figure):
-    """A notebook shows it even if pyplot was never imported."""
+    """A figure that a notebook shows even if pyplot was never imported."""
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()

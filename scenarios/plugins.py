@@ -27,7 +27,7 @@ Program = Callable[[Any], Awaitable[object]]
 
 @attrs.frozen(kw_only=True)
 class Plugins:
-    """They are for one run, since each may keep a state.
+    """A scenario's plug-ins, loaded. They are for one run, since each may keep a state.
 
     Attributes:
         walks: Whether people walk to where the movement sends them, or are there at once.

@@ -27,7 +27,8 @@ class BidderTotals:
 
 @attrs.frozen(kw_only=True, repr=False)
 class Run:
-    """
+    """The result of running a scenario.
+
     Attributes:
         summary: The totals and means over all rounds.
         bidders: Each person's totals, and then those of the scenario's own agents.

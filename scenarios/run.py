@@ -122,7 +122,7 @@ class Prepared:
 
 
 class _Dump:
-    """Writes each round's auction, up to the first that fails. The rounds matter more."""
+    """A writer of each round's auction, up to the first that fails. The rounds matter more."""
 
     def __init__(self, folder: Path, rounds: int) -> None:
         self._folder, self._digits = folder, max(len(str(rounds - 1)), 5)

@@ -23,7 +23,7 @@ _LISTS = ("rooms", "goals", "phases", "timeline")
 
 
 class _Nameless(InputError):
-    pass
+    """The error that a plug-in cannot be written as a file and a name."""
 
 
 def scenario_text(scenario: Scenario, origin: Path | None) -> str:

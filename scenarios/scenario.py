@@ -35,7 +35,10 @@ COLUMNS = {
 @checked
 @attrs.frozen(kw_only=True)
 class Mail:
-    """A letter takes `latency`, plus a random delay of mean `jitter`. A share `loss` never arrives."""
+    """The settings of the bidders' mail.
+
+    A letter takes `latency`, plus a random delay of mean `jitter`. A share `loss` never arrives.
+    """
 
     latency: float = attrs.field(default=0.005, validator=within(0))
     jitter: float = attrs.field(default=0.002, validator=within(0))
@@ -45,9 +48,10 @@ class Mail:
 @checked
 @attrs.frozen(kw_only=True)
 class Faults:
-    """Mean seconds until each bidder's link, each bidder or each solver agent fails; 0 is never.
+    """The settings of outages.
 
-    Each is back after `downtime` on average.
+    An uptime is the mean seconds until each bidder's link, each bidder or each solver agent fails;
+    0 is never. Each is back after `downtime` on average.
     """
 
     link_uptime: float = attrs.field(default=0.0, validator=within(0))

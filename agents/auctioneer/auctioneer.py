@@ -28,6 +28,8 @@ GUEST = -1  # The bidder who stands for somebody outside the building.
 
 @attrs.frozen(eq=False)
 class Clearing:
+    """One cleared round: the book at its close, the result, and what the winners get."""
+
     snapshot: BookSnapshot
     result: Result
     grants: tuple[Grant, ...]
@@ -35,7 +37,7 @@ class Clearing:
 
 @attrs.frozen
 class Terms:
-    """How rounds are cleared. With no mechanism, by the team."""
+    """The terms on which rounds are cleared. With no mechanism, the team clears them."""
 
     mechanism: Mechanism | None
     payments: PaymentRule
@@ -43,7 +45,10 @@ class Terms:
 
 
 class Auctioneer:
-    """`guest_offer` needs no mail, and stands in every round until it is set to None."""
+    """The agent that keeps the bid book, has each round cleared, and writes the notices.
+
+    `guest_offer` needs no mail, and stands in every round until it is set to None.
+    """
 
     def __init__(
         self, clock: Clock, team: Team, devices: Inventory, terms: Terms, rng: np.random.Generator

@@ -17,7 +17,7 @@ TICK = 1e6  # Prices are rounded down to millionths.
 
 
 class Entry(NamedTuple):
-    """`arrival` counts up with each need that the book hears of."""
+    """One need's offer in the book. `arrival` counts up with each need that the book hears of."""
 
     bidder: int
     need: int
@@ -27,6 +27,8 @@ class Entry(NamedTuple):
 
 @attrs.define
 class _Account:
+    """One bidder's entries, with its last batch's serial and the round in which that came."""
+
     serial: int = 0
     heard: int = 0
     entries: dict[int, Entry] = attrs.Factory(dict)
@@ -170,6 +172,8 @@ def _names(bidders: Longs) -> range:
 
 
 class Book:
+    """The bid book: an account for each bidder."""
+
     def __init__(self) -> None:
         self._accounts: dict[int, _Account] = {}
         self._arrivals = itertools.count()

@@ -27,7 +27,7 @@ TRIAL_SHARES = 4  # One solve may take the time that is left, divided by this.
 
 @attrs.frozen(eq=False)
 class Conflict:
-    """No allocation meets these conditions, even if all others are lifted.
+    """Conditions that no allocation meets, even if all others are lifted.
 
     Attributes:
         goods: The model's goods that keep their supply: lots, exclusive groups and bidders' limits.

@@ -29,7 +29,10 @@ class Offer:
 
 @attrs.frozen(eq=False)
 class Batch:
-    """`changed` holds what is new since batch `base`. Needs that are not in `live` are withdrawn."""
+    """A bidder's letter to the auctioneer.
+
+    `changed` holds what is new since batch `base`. Needs that are not in `live` are withdrawn.
+    """
 
     bidder: int
     serial: int
@@ -53,7 +56,10 @@ class Grant:
 
 @attrs.define(eq=False)
 class Notice:
-    """`acknowledged` is the last batch in the book: 0, if the book holds nothing of this bidder's."""
+    """The auctioneer's letter to one bidder after a round.
+
+    `acknowledged` is the last batch in the book: 0, if the book holds nothing of this bidder's.
+    """
 
     round: int
     acknowledged: int

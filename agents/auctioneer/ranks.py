@@ -26,6 +26,8 @@ MOST_RUNNERS_UP = 1000
 
 @attrs.frozen
 class Ranks:
+    """What is wanted beyond the best revenue: a rule for ties, and how many runners-up."""
+
     ties: TieRule
     next_best: int
     asked: bool  # For the rule for ties.

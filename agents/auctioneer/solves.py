@@ -12,6 +12,8 @@ from bidboard.market.model import Model
 
 @attrs.frozen
 class Solves:
+    """The team's further solves, which share one deadline."""
+
     team: Team
     deadline: float
     gap: float = 0.0

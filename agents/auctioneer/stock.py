@@ -15,7 +15,10 @@ def units_of(auction: Auction, bid: int) -> list[int]:
 
 
 class Stock:
-    """`left` has the units of each device that nobody has taken. Only its methods may change it."""
+    """The devices that are still for sale in one round.
+
+    `left` has the units of each device that nobody has taken. Only its methods may change it.
+    """
 
     def __init__(self, auction: Auction) -> None:
         supply = auction.rules.supply

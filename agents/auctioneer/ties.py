@@ -27,7 +27,7 @@ BONUS = 1e-6  # Of the optimum: far above what a proof overlooks.
 
 
 class UnprovedError(Exception):
-    """One of the solves ended short of a proof."""
+    """The error that one of the solves ended short of a proof."""
 
 
 class Ranking:

@@ -8,7 +8,7 @@ from bidboard.market.arrays import Floats
 
 @attrs.define
 class Budget:
-    """Bids its values, scaled down to what it can afford. `income` is per second.
+    """A bidder that scales its values down to what it can afford. `income` is per second.
 
     A bid can win again before the bidder hears that it won. So it stakes only part of its savings,
     which keeps it within its means unless it goes several rounds without news, as when mail is

@@ -14,7 +14,7 @@ STEP = 0.2
 
 
 class Learning:
-    """Tries shares of its values, and mostly keeps to the one that has lately left it most."""
+    """A bidder that tries shares of its values, and mostly keeps to what has lately left it most."""
 
     def __init__(self) -> None:
         self._surplus = np.full(len(SHARES), np.inf)  # Untried shares look best.

@@ -16,7 +16,9 @@ Address = int | str
 
 
 class Post:
-    """It also holds what every agent knows: the time, the timetable and the devices for sale.
+    """The post office, which takes letters to agents by their addresses.
+
+    It also holds what every agent knows: the time, the timetable and the devices for sale.
 
     An agent's number is that of its account with the auctioneer.
     """

@@ -59,6 +59,8 @@ class _Sight:
 
 
 class Senses:
+    """One bidder's view of the world, which turns its person's needs into wants."""
+
     def __init__(self, world: World, person: Person, rng: np.random.Generator) -> None:
         self._world, self._person, self._rng = world, person, rng
         self._sights: dict[int, _Sight] = {}

@@ -8,7 +8,7 @@ from bidboard.market.arrays import Floats
 
 @attrs.define
 class Shading:
-    """Bids a fixed share of each value."""
+    """A bidder that bids a fixed share of each value."""
 
     share: float = 0.8
 

@@ -17,7 +17,10 @@ HEARTBEAT = 2  # Rounds of silence after which a bidder with live bids says that
 
 
 class StandingBids:
-    """`keys` has what the agent calls each need. A need that is no person's is below 0."""
+    """One agent's standing bids.
+
+    `keys` has what the agent calls each need. A need that is no person's is below 0.
+    """
 
     def __init__(self, bidder: int, devices: Inventory) -> None:
         self.acknowledged = 0

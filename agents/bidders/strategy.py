@@ -11,6 +11,8 @@ from bidboard.market.arrays import Floats, Ints, Longs
 
 
 class _Sight(Protocol):
+    """What a `Want` needs of the world, to value other bundles than its own."""
+
     def value(self, bundle: object) -> float: ...
 
     def devices(self) -> dict[str, list[int]]: ...
@@ -72,8 +74,9 @@ class Want:
 
 @attrs.frozen(kw_only=True)
 class Win:
-    """`value` is what the bundle was worth to the person when the bidder last looked.
+    """A bundle that was won.
 
+    `value` is what it was worth to the person when the bidder last looked.
     `units` has how many were won of each of `devices`.
     """
 
@@ -98,7 +101,7 @@ class Award:
 
 
 class Bidder(Protocol):
-    """Each person has a bidder of their own."""
+    """A strategy for pricing bundles. Each person has a bidder of their own."""
 
     def bid(self, want: Want) -> ArrayLike | Mapping[Any, float]:
         """A price for each alternative, asked before every round. 0 is no bid.

@@ -5,7 +5,7 @@ from bidboard.market.arrays import Floats
 
 
 class Truthful:
-    """Bids what each bundle is worth."""
+    """A bidder that bids what each bundle is worth."""
 
     def bid(self, want: Want) -> Floats:
         return want.values

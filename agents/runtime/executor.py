@@ -116,7 +116,7 @@ class JobGroup:
 
 
 class Executor:
-    """At most one job runs per core, on a thread or in a pool worker."""
+    """The runner of a team's jobs. At most one runs per CPU, on a thread or in a pool worker."""
 
     def __init__(
         self, clock: Clock, pool: PoolMode, workers: int, latency: float, cluster: Cluster | None

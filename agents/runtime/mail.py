@@ -69,7 +69,10 @@ class Mailbox(Generic[Message]):
 
 @attrs.define
 class Network:
-    """A letter takes `latency` plus an exponential delay of mean `jitter`, or is lost."""
+    """The carrier of letters.
+
+    A letter takes `latency` plus an exponential delay of mean `jitter`, or is lost.
+    """
 
     rng: np.random.Generator
     latency: float = 0.0

@@ -166,7 +166,7 @@ def is_async(given: Any) -> bool:
 
 
 class PluginError(InputError):
-    """A plug-in has failed, and the work cannot go on without it. The cause has the traceback."""
+    """The failure of a plug-in that the work cannot go on without. The cause has the traceback."""
 
 
 @contextlib.contextmanager

@@ -27,6 +27,8 @@ _FIRST_FLAGS = dict.fromkeys(("solve", "bound", "convert"), _FILE_FLAGS) | {
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser that raises `InputError`, and keeps the abbreviations of released flags."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 

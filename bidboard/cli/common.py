@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class _Answer(Protocol):
+    """A result that can be printed as JSON."""
+
     def to_dict(self) -> dict[str, Any]: ...
 
 

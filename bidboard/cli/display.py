@@ -15,6 +15,8 @@ MOST_AGENTS = 16
 
 
 class Display:
+    """An observer that draws the progress and each agent's role in the terminal."""
+
     def __init__(self) -> None:
         self._heading = "starting"
         self._time, self._figures = 0.0, _figures({"revenue": 0.0, "upper_bound": 0.0})

@@ -27,7 +27,7 @@ def add_rules(parser: argparse.ArgumentParser) -> None:
 
 
 class _Limit(argparse.Action):
-    """Collects NAME=NUMBER in a dict. A name may itself hold "="."""
+    """A flag that collects NAME=NUMBER in a dict. A name may itself hold "="."""
 
     def __call__(self, parser: Any, namespace: Any, text: Any, flag: str | None = None) -> None:
         name, equals, written = (part.strip() for part in text.rpartition("="))

@@ -13,8 +13,11 @@ _SHOW_CURSOR = b"\x1b[?25h"
 
 
 class Signals:
-    """The first signal raises `KeyboardInterrupt`. Later ones do nothing, since one press can
-    arrive twice: from the terminal, and passed on by a launcher."""
+    """The handler of Ctrl-C and SIGTERM for one command.
+
+    The first signal raises `KeyboardInterrupt`. Later ones do nothing, since one press can
+    arrive twice: from the terminal, and passed on by a launcher.
+    """
 
     def __init__(self) -> None:
         self.received: int | None = None

@@ -41,7 +41,7 @@ class _Forgiving:
 
 
 class Messages(logging.Handler):
-    """Prints what is logged. `failed` says whether any of it was an error."""
+    """A handler that prints what is logged. `failed` says whether any of it was an error."""
 
     failed = False
 

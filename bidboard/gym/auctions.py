@@ -23,6 +23,8 @@ Draw = Callable[[np.random.Generator], Auction | Source]
 
 
 class Auctions:
+    """The episodes on some auctions, of which each solves one."""
+
     def __init__(
         self, source: Sequence[Auction] | Draw, team: TeamSettings, time_limit: float
     ) -> None:

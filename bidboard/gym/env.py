@@ -23,7 +23,9 @@ from bidboard.scenarios.scenario import Scenario
 
 
 class RoleEnv(gymnasium.Env[Singles, np.int64]):
-    """An episode is one solve on the simulated clock, and every agent's choices are its steps.
+    """A Gymnasium environment in which the actions are the solver agents' roles.
+
+    An episode is one solve on the simulated clock, and every agent's choices are its steps.
 
     The reward is minus the time taken, as a share of the limit; an unproved episode loses all of
     the limit, and also its final gap.

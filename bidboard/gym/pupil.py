@@ -16,7 +16,9 @@ from bidboard.market.auction import Auction
 
 
 class Order(NamedTuple):
-    """For an episode. Unless it begins `anew`, it is the next round of the same run, if there is one.
+    """An order for an episode.
+
+    Unless it begins `anew`, it is the next round of the same run, if there is one.
 
     Orders with the same `key` differ only in their seeds. With no key, nothing is remembered.
     """
@@ -28,7 +30,7 @@ class Order(NamedTuple):
 
 
 class Asking(NamedTuple):
-    """An agent waits for its role. `loss` is the share of the time limit that has passed."""
+    """An agent that waits for its role. `loss` is the share of the time limit that has passed."""
 
     observation: Singles
     ready: tuple[str, ...]
@@ -38,7 +40,7 @@ class Asking(NamedTuple):
 
 
 class Ending(NamedTuple):
-    """`loss` is minus the episode's return, and `facts` go into the last step's info."""
+    """An episode's end. `loss` is minus its return, and `facts` go into the last step's info."""
 
     facts: Mapping[str, Any]
     loss: float

@@ -17,6 +17,8 @@ LEAST_LIMIT = 1e-3
 
 
 class Rounds:
+    """The episodes on a scenario, of which each is one round."""
+
     def __init__(self, scenario: Scenario, team: TeamSettings, time_limit: float | None) -> None:
         if time_limit is not None and time_limit > scenario.period:
             raise InputError(
@@ -47,7 +49,7 @@ class Rounds:
 
 
 class _Run:
-    """Only a failure ends it before it is `left`, for `next_order`."""
+    """One run of the scenario. Only a failure ends it before it is `left`, for `next_order`."""
 
     def __init__(self, lesson: Lesson) -> None:
         self.next_order: Order | None = None

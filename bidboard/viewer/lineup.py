@@ -18,7 +18,7 @@ Contest = Literal["policies", "mechanisms", "hand"]
 
 @attrs.frozen
 class Lineup:
-    """Names from the subject's menus, one for each side.
+    """Who runs on each side, by names from the subject's menus.
 
     Attributes:
         mechanisms: Without any, the scenario keeps its own.

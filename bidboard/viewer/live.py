@@ -39,6 +39,8 @@ def later_takes(record: Path) -> list[Path]:
 
 
 class LiveDemo:
+    """A demo's runs, with their pace, their log and the page's controls."""
+
     def __init__(self, subject: Subject, facts: dict[str, Any], record: Path | None) -> None:
         self.log, self.version = Log(), 0
         self.epoch = secrets.token_hex(8)  # Names the log, so that a tab can tell a new one.

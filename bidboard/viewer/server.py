@@ -31,6 +31,8 @@ HEADERS = {
 
 
 class Reply(NamedTuple):
+    """An answer to an HTTP request."""
+
     status: int
     body: bytes
     type: str = "application/json"

@@ -30,7 +30,9 @@ Work = Callable[[], Awaitable[None]]
 
 
 class Cast:
-    """A person's agent has their number. The scenario's own count down from below the guest's.
+    """The agents that bid in one market.
+
+    A person's agent has their number. The scenario's own count down from below the guest's.
 
     Attributes:
         strategies: Each agent's, by number; or the name of one that has no person.

@@ -25,6 +25,8 @@ from bidboard.scenarios.live.market_actions import MarketActions
 
 @attrs.frozen
 class TeamActions:
+    """The actions that need only a team. Each public method is one."""
+
     _team: Team
 
     def policy(self, policy: Any) -> str:
@@ -87,7 +89,7 @@ def check_action(action: object, values: Iterable[str]) -> None:
 
 
 class Interventions:
-    """`history` has the time and name of each action so far."""
+    """The door to every action on a run. `history` has the time and name of each so far."""
 
     def __init__(self, team: Team, market: Market | None, events: Events) -> None:
         self.history: list[tuple[float, str]] = []

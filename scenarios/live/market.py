@@ -37,7 +37,7 @@ AuctionSink = Callable[[int, Auction], Awaitable[None]]
 
 
 class Rank(enum.IntEnum):
-    """Who goes first at one simulated moment.
+    """The order in which agents go at one simulated moment.
 
     So at a close the round is measured, then all that acts on the market has its turn, and then the
     next round clears. The demo's turn follows the timeline's, which lets a timeline repeat it.
@@ -52,7 +52,8 @@ class Rank(enum.IntEnum):
 
 
 class Market:
-    """
+    """A running market: the world, the bidders, the auctioneer and its team, on one clock.
+
     Attributes:
         scenario: With the settings that are in force now.
         changed: Fires after each tick, award, action and round.

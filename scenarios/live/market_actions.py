@@ -1,4 +1,4 @@
-"""The actions that need a market. Each public method is one, and its parameters are its values."""
+"""What can be done to a running market, its devices and its people."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -26,6 +26,8 @@ NO_GOAL = "none"
 
 @attrs.frozen
 class MarketActions:
+    """The actions that need a market. Each public method is one, and its parameters its values."""
+
     _market: Market
 
     def period(self, seconds: float) -> str:

@@ -22,7 +22,7 @@ def jain_index(shares: Sequence[float]) -> float:
 
 @attrs.define
 class Totals:
-    """`wanting` is the seconds that a person had goals, added up."""
+    """One bidder's totals so far. `wanting` is the seconds that its person had goals, added up."""
 
     welfare: float = 0.0
     paid: float = 0.0
@@ -43,7 +43,7 @@ class _Holding:
 
 
 class Measures:
-    """Call `accrue` before anything changes, and `refresh` after."""
+    """A market's running measures. Call `accrue` before anything changes, and `refresh` after."""
 
     def __init__(self, world: World) -> None:
         self._totals: defaultdict[int, Totals] = defaultdict(Totals)

@@ -15,6 +15,8 @@ Part = Literal["link", "bidder", "solver"]
 
 
 class Outages:
+    """The agent that takes links, bidders and solver agents down, and brings them back."""
+
     def __init__(
         self,
         clock: Clock,

@@ -34,6 +34,8 @@ def prepare(scenario: Scenario) -> Plugins:
 
 
 class Play:
+    """One run of a scenario: its market, with its scripts, timeline and measures."""
+
     def __init__(self, scenario: Scenario, plugins: Plugins, clock: Clock, events: Events) -> None:
         market = self.market = Market(scenario, plugins, clock, events)
         self.interventions = Interventions(market.team, market, events)

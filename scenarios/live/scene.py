@@ -24,7 +24,10 @@ if TYPE_CHECKING:
 
 @attrs.frozen(kw_only=True)
 class BidView:
-    """`bidder` pays, and `person` gets `units` of each device. Of a `need`'s bids, at most one wins."""
+    """One bid of a cleared round.
+
+    `bidder` pays, and `person` gets `units` of each device. Of a `need`'s bids, at most one wins.
+    """
 
     bidder: int
     person: int | None
@@ -47,7 +50,10 @@ class SolverView:
 
 
 class Stage:
-    """All that it gives is a frozen copy, which later changes leave as it is."""
+    """What `Scene` and `Simulation` share: the ways to read a market and to act on it.
+
+    All that it gives is a frozen copy, which later changes leave as it is.
+    """
 
     def __init__(self, market: Market, interventions: Interventions) -> None:
         self._its_market, self._interventions = market, interventions

@@ -22,6 +22,8 @@ _MAY_BE_A_SCRIPTS = {"devices", "agent"}
 
 
 class _Cue(NamedTuple):
+    """One action of a timeline. `number` is its place in the scenario's list."""
+
     at: float
     number: int
     action: str

@@ -15,6 +15,8 @@ HEADER = {"format": "bidboard-study", "version": 1}
 
 
 class Journal:
+    """A study's finished runs, by their keys, and the file that keeps them."""
+
     def __init__(self, path: Path) -> None:
         self._path = path
         self.entries: dict[str, Entry] = {}

@@ -147,6 +147,8 @@ class Auctions:
 
 @attrs.frozen(kw_only=True)
 class Plan:
+    """A study's settings: the teams, what they run on, and under which conditions."""
+
     title: str = ""
     policies: tuple[Entrant, ...] = attrs.Factory(lambda: (Entrant(),))
     auctions: tuple[Auctions, ...] = ()

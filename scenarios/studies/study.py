@@ -41,7 +41,8 @@ from bidboard.scenarios.studies.workers import run_trials
 
 @attrs.frozen(kw_only=True, repr=False)
 class Study:
-    """
+    """The result of a study.
+
     Attributes:
         rows: One for each finished run, in the order of the plan.
         finding: What the study found, as its report opens.

@@ -14,6 +14,14 @@ import bidboard
 from tests.helpers import ROOT
 
 LAYERS = ["market", "blackboard", "agents", "scenarios", "bidboard"]
+DESCRIBED = [
+    "agents/auctioneer",
+    "agents/bidders",
+    "agents/runtime",
+    "benchmarks",
+    "bidboard",
+    "scenarios",
+]
 
 
 def sources(layer):
@@ -73,6 +81,18 @@ def test_the_runtime_knows_nothing_of_auctions():
     for module, imported in imports().items():
         if module.startswith("bidboard.agents.runtime"):
             assert all(name.removeprefix("bidboard.").startswith(allowed) for name in imported)
+
+
+@pytest.mark.parametrize("folder", DESCRIBED)
+def test_every_class_opens_with_what_it_is(folder):
+    undescribed = [
+        f"{path.relative_to(ROOT)}: {node.name}"
+        for path in (ROOT / folder).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.ClassDef)
+        and (not (text := ast.get_docstring(node)) or text.startswith(("Attributes", "`", "It ")))
+    ]
+    assert undescribed == []
 
 
 def test_the_wheel_holds_every_source_and_asset(tmp_path):

@@ -4,7 +4,7 @@ from bidboard.agents.auctioneer.mechanisms.sale import Sale
 
 
 class FirstCome:
-    """Needs take their best free bundle in the order in which they came, and pay nothing.
+    """A queue: needs take their best free bundle in the order in which they came, and pay nothing.
 
     Nobody loses devices that they still ask for, but they may move to better ones that are free.
     """

@@ -6,7 +6,9 @@ from bidboard.agents.auctioneer.mechanisms.sale import Sale
 
 
 class ItemByItem:
-    """Devices are sold one after another, each to the highest offers for a unit that it has room for.
+    """An auction for each device.
+
+    Devices are sold one after another, each to the highest offers for a unit that it has room for.
 
     Every need aims at its best bundle that it can still complete, and offers an even share of that
     bid for each of its devices. One that ends with an incomplete bundle is let off paying, but the

@@ -8,7 +8,9 @@ from bidboard.market.auction import Auction
 
 
 class PostedPrice:
-    """In the order in which they came, needs buy the free bundle that leaves them most, if any does.
+    """A sale at posted prices.
+
+    In the order in which they came, needs buy the free bundle that leaves them most, if any does.
 
     A bid is taken as the most that its bidder would pay. Prices begin at `opening` times the median
     bid for a device, spread over the units that a bid usually takes. After each round, that of a

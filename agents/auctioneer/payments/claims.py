@@ -11,7 +11,10 @@ from bidboard.market.money import tidied
 
 @attrs.frozen(eq=False)
 class Claims:
-    """`bidders` are those that win. Each pays from its entry of `floors` to that of `totals`."""
+    """The winners of an allocation, by bidder, with the limits of what each can pay.
+
+    `bidders` are those that win. Each pays from its entry of `floors` to that of `totals`.
+    """
 
     allocation: Allocation
     model: Model

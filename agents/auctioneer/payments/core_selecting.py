@@ -34,7 +34,10 @@ MOST_UNITS, MOST_UNITS_OF_COST = 2.0**44, 2.0**36  # A tender needs room for its
 
 @attrs.define(eq=False)
 class _Market:
-    """`places` are its winners' in `Claims.bidders`. `blocks` has what each set of them must pay."""
+    """A market that shares no good and no bidder with another.
+
+    `places` are its winners' in `Claims.bidders`. `blocks` has what each set of them must pay.
+    """
 
     places: Ints
     unit: float

@@ -31,6 +31,8 @@ UNSOLD = -1
 
 @by_reference
 class _Sale(NamedTuple):
+    """The arrays in which winners leave and other bids replace them."""
+
     problem: Problem
     demand: Demand
     bidders: Ints

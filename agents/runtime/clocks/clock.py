@@ -96,6 +96,8 @@ class WallClock:
 
 
 class _WallSignal:
+    """A `Signal` on the wall clock."""
+
     def __init__(self, clock: WallClock) -> None:
         self._clock = clock
         self._lot = trio.lowlevel.ParkingLot()
@@ -116,6 +118,8 @@ class _WallSignal:
 
 
 class _WallGroup:
+    """A `Group` on the wall clock."""
+
     def __init__(self, nursery: trio.Nursery) -> None:
         self._nursery = nursery
         self._scopes: set[trio.CancelScope] = set()

@@ -19,6 +19,8 @@ from bidboard.agents.runtime.clocks.clock import Group, Signal, plain_nursery
 
 @attrs.define(eq=False)
 class _Sleeper:
+    """One wait of one agent."""
+
     agent: int
     waiting: bool = True
     fired: bool = False
@@ -109,6 +111,8 @@ class SimulatedClock:
 
 
 class _SimulatedSignal:
+    """A `Signal` on the simulated clock."""
+
     def __init__(self, clock: SimulatedClock) -> None:
         self._clock = clock
         self._sleepers: dict[_Sleeper, None] = {}
@@ -130,6 +134,8 @@ class _SimulatedSignal:
 
 
 class _SimulatedGroup:
+    """A `Group` on the simulated clock."""
+
     def __init__(self, clock: SimulatedClock, nursery: trio.Nursery) -> None:
         self._clock = clock
         self._nursery = nursery

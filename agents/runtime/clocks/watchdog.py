@@ -6,7 +6,7 @@ from bidboard.agents.runtime.clocks.clock import Clock
 
 
 class Watchdog:
-    """It allows one agent so many waits at one simulated moment. Real time passes by itself."""
+    """A limit on one agent's waits at one simulated moment. Real time passes by itself."""
 
     def __init__(self, clock: Clock, most: int) -> None:
         self._clock, self._most = clock, most

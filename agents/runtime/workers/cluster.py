@@ -50,6 +50,8 @@ def connect(address: str) -> Any:
 
 
 class Cluster:
+    """A connection to a Dask cluster, whose workers have loaded the kernels of `modules`."""
+
     def __init__(self, address: str, modules: tuple[str, ...]) -> None:
         self._client, self._address = connect(address), address
         self._used = self._failed = self._closed = False
@@ -109,6 +111,8 @@ class Cluster:
             return token
 
         class Pickler(pickle.Pickler):
+            """A pickler that writes a token in place of each bulky value."""
+
             persistent_id = staticmethod(refer)  # Python 3.13.0 lets no instance set this.
 
         payload = io.BytesIO()
@@ -165,7 +169,7 @@ class _Broadcast:
 
 
 class _Lacking(Exception):
-    pass
+    """The error that a job refers to a value which this worker does not have."""
 
 
 _received: OrderedDict[str, object] = OrderedDict()
@@ -183,6 +187,8 @@ def _run(payload: bytes, budget: int, copies: dict[str, bytes]) -> bytes | str:
     from distributed import get_worker
 
     class Unpickler(pickle.Unpickler):
+        """An unpickler that finds bulky values by their tokens."""
+
         def persistent_load(self, token: str) -> object:
             with _receiving:
                 if token not in _received:

@@ -25,7 +25,7 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 class WorkerLost(Exception):
-    """A worker died. Its job had no effect, and may be run again."""
+    """The death of a worker. Its job had no effect, and may be run again."""
 
 
 class Pool:

@@ -13,6 +13,8 @@ _LINE = 64  # Bytes. Each array starts on a cache line, and the first line holds
 
 
 class _Place(NamedTuple):
+    """One array's place in the shared memory."""
+
     length: int
     dtype: str
     offset: int
@@ -43,7 +45,7 @@ def _check_room(size: int) -> None:
 
 
 class SharedArrays:
-    """The owner's side. If the owner is killed, Python's resource tracker frees the memory."""
+    """Shared memory, as its owner holds it. If that is killed, Python's resource tracker frees it."""
 
     def __init__(self, arrays: tuple[Any, ...]) -> None:
         fields, size = [], _LINE

@@ -17,7 +17,8 @@ MOST_LINES = 12
 
 @attrs.frozen(eq=False)
 class Axis:
-    """
+    """One setting that a study varies, with the runs at each of its values.
+
     Attributes:
         place: The scenario or the auctions that it was varied on.
         names: Of the lines and levels, in the plan's order.

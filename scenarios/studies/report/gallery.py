@@ -21,7 +21,7 @@ _STYLE = {
 
 
 class Gallery:
-    """`files` holds the figures by their paths beside the report."""
+    """The figures of one report. `files` holds them by their paths beside it."""
 
     def __init__(self) -> None:
         self.files: dict[str, bytes] = {}

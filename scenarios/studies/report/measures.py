@@ -91,7 +91,7 @@ WELFARE, REVENUE = Measure("welfare"), Measure("revenue")
 
 @attrs.define(kw_only=True)
 class Comparison:
-    """Of one team with another.
+    """A comparison of one team with another, by one measure.
 
     Attributes:
         gains: For each unit, by how much the team's score is higher.

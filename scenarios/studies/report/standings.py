@@ -114,7 +114,8 @@ class Field:
 
 
 class Standings:
-    """
+    """All the runs of a study, sorted into contests and judged.
+
     Attributes:
         tests: How many comparisons each p is corrected for.
         needed: The fewest units with which any of the comparisons could be told from chance.
