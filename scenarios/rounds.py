@@ -9,6 +9,7 @@ import attrs
 
 from bidboard.blackboard.events.round import Round, round_table, write_rounds
 from bidboard.market.formats.tables.frames import frame_of
+from bidboard.market.money import money
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,7 +51,8 @@ class Run:
 
     def __repr__(self) -> str:
         facts = [f"{len(self.rounds):,} rounds", f"seed {self.seed}"]
-        facts += [f"{key} {self.summary.get(key, 0):,.2f}" for key in ("welfare", "paid")]
+        for key in "welfare", "paid":
+            facts.append(f"{key} {money(round(self.summary.get(key, 0), 2), cents=True)}")
         facts += [f"faults: {len(self.faults)}"] * bool(self.faults)
         return f"<Run of {self.scenario}: {', '.join(facts + ['interrupted'] * self.interrupted)}>"
 

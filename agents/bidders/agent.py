@@ -52,9 +52,8 @@ class Agent:
         self._held: dict[int, tuple[int, ...]] = {}
         self._wants: list[Want] = []
         self._good_prices: Floats = np.empty(0)
-        self._watchdog = Watchdog(
-            post.clock, 100_000
-        )  # It may get a letter from everybody at once.
+        # It may get a letter from everybody at once.
+        self._watchdog = Watchdog(post.clock, 100_000)
         self._own_thread: trio.CapacityLimiter | None = None
 
     def __repr__(self) -> str:

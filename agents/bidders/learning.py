@@ -6,9 +6,8 @@ from bidboard.agents.bidders.strategy import Award, Want
 from bidboard.market.arrays import Floats
 
 SHARES = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
-HOLD = (
-    3  # Rounds for each trial. The first may still show the last share's bids, and is not counted.
-)
+# Rounds for each trial. The first may still show the last share's bids, and is not counted.
+HOLD = 3
 EXPLORE = 0.15
 STEP = 0.2
 

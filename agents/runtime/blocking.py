@@ -49,7 +49,7 @@ def run_blocking(main: Callable[[trio.Event], Awaitable[Value]]) -> Value:
 
     `main` is defined inside the public function that blocks, which has an async twin.
     """
-    if _inside_trio():
+    if inside_trio():
         name = getattr(main, "__qualname__", "solve").partition(".")[0]
         raise RuntimeError(f"inside trio, use `await bidboard.{name}_async(...)`, not {name}()")
     stop = trio.Event()
@@ -61,9 +61,7 @@ def run_blocking(main: Callable[[trio.Event], Awaitable[Value]]) -> Value:
         if pressed and token is not None and not trio.lowlevel.currently_ki_protected():
             raise KeyboardInterrupt  # The first was not enough: a user's policy may be stuck.
         pressed = True
-        if token is not None:
-            with contextlib.suppress(trio.RunFinishedError):
-                token.run_sync_soon(stop.set)
+        set_soon(stop, token)
 
     async def guarded() -> Value:
         nonlocal token
@@ -80,7 +78,14 @@ def run_blocking(main: Callable[[trio.Event], Awaitable[Value]]) -> Value:
     return result
 
 
-def _inside_trio() -> bool:
+def set_soon(event: trio.Event, token: trio.lowlevel.TrioToken | None) -> None:
+    """Set an event from outside its trio program, if that has begun and has not ended."""
+    if token is not None:
+        with contextlib.suppress(trio.RunFinishedError):
+            token.run_sync_soon(event.set)
+
+
+def inside_trio() -> bool:
     with contextlib.suppress(RuntimeError):
         return trio.lowlevel.current_trio_token() is not None
     return False

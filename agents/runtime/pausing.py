@@ -7,7 +7,6 @@ event loop of the caller's, and minds none.
 
 import asyncio
 import atexit
-import contextlib
 import os
 import threading
 from collections.abc import Awaitable, Callable
@@ -15,6 +14,8 @@ from concurrent.futures import Future
 from typing import Any, Generic, TypeVar, cast
 
 import trio
+
+from bidboard.agents.runtime.blocking import inside_trio, set_soon
 
 State = TypeVar("State")
 Value = TypeVar("Value")
@@ -102,9 +103,8 @@ class Pausable(Generic[State]):
         if self.forked:
             return
         with self._change:
-            if self._token is not None and not (self._paused or self.closed):
-                with contextlib.suppress(trio.RunFinishedError):
-                    self._token.run_sync_soon(self.stop.set)
+            if not (self._paused or self.closed):
+                set_soon(self.stop, self._token)
             self.closed = True
             self.resume()
         if wait and threading.current_thread() is not self._thread:
@@ -128,13 +128,10 @@ class Pausable(Generic[State]):
 
 async def on_a_thread(function: Callable[[], object]) -> None:
     """Make a blocking call, such as `wait`, while the other tasks of trio or asyncio go on."""
-    try:
-        trio.lowlevel.current_task()
-    except RuntimeError:
-        work = asyncio.to_thread(function)
+    if inside_trio():
+        await trio.to_thread.run_sync(function, abandon_on_cancel=True)
     else:
-        work = trio.to_thread.run_sync(function, abandon_on_cancel=True)
-    await work
+        await asyncio.to_thread(function)
 
 
 def _settle(function: Callable[[], Value], result: Future[Value]) -> None:

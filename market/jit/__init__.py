@@ -34,9 +34,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _DISABLED = bool(getattr(numba.config, "DISABLE_JIT", False))
 _unloaded: list["_Kernel"] = []
 _loading = threading.Lock()
-if hasattr(
-    os, "register_at_fork"
-):  # A child forked in mid-compile would inherit numba's locks, held.
+# A child forked in mid-compile would inherit numba's locks, held.
+if hasattr(os, "register_at_fork"):
     os.register_at_fork(
         before=_loading.acquire, after_in_parent=_loading.release, after_in_child=_loading.release
     )

@@ -32,9 +32,8 @@ class Account:
         self._kinds = {name: make().kind for name, make in team.role_makers().items()}
         self._own_trees = _has_own_trees(team)
         self._journey = 2 * team.latency
-        self._spent: defaultdict[tuple[str, str], float] = defaultdict(
-            float
-        )  # By activity and role.
+        # By activity and role.
+        self._spent: defaultdict[tuple[str, str], float] = defaultdict(float)
         self._reasons: Counter[tuple[str, str, str]] = Counter()
         self._switches: list[list[Any]] = []
         self._first_job = math.inf

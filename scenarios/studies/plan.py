@@ -77,6 +77,7 @@ class Trial:
         plugins: The names of the user's own policy, roles, bidders and so on that take part.
         scripts: The source of those that are in files, for workers that lack the files.
         imports: A digest of the user's files that those import. Stored keys do not cover it.
+        key: It changes with all that could change the result, so a resumed study runs it again.
     """
 
     subject: Subject
@@ -92,9 +93,7 @@ class Trial:
     plugins: frozenset[str]
     scripts: Mapping[str, bytes]
     imports: str
-    key: str = (
-        ""  # Changes with all that could change the result, so a resumed study runs it again.
-    )
+    key: str = ""
 
     def labels(self) -> dict[str, Any]:
         return {

@@ -6,7 +6,6 @@ value: Dask's memory manager drops all copies but one, and would send it again a
 """
 
 import functools
-import importlib
 import io
 import logging
 import os
@@ -21,8 +20,8 @@ from typing import Any
 
 from bidboard.agents.runtime.workers.bulky import Bulky
 from bidboard.agents.runtime.workers.pool import WorkerLost
+from bidboard.agents.runtime.workers.worker import load
 from bidboard.market.errors import InputError
-from bidboard.market.jit import load_kernels
 from bidboard.market.jit.meter import Meter, new_meter
 
 KEPT = 8  # Bulky values, on each side.
@@ -63,7 +62,7 @@ class Cluster:
             self._client.gather(
                 [
                     self._client.submit(
-                        _prepare, modules, workers=[worker], allow_other_workers=True, pure=False
+                        load, modules, workers=[worker], allow_other_workers=True, pure=False
                     )
                     for worker in self._client.nthreads()
                 ]
@@ -174,12 +173,6 @@ class _Lacking(Exception):
 
 _received: OrderedDict[str, object] = OrderedDict()
 _receiving = threading.Lock()
-
-
-def _prepare(modules: tuple[str, ...]) -> None:
-    for module in modules:
-        importlib.import_module(module)
-    load_kernels()
 
 
 def _run(payload: bytes, budget: int, copies: dict[str, bytes]) -> bytes | str:

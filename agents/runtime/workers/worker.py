@@ -14,10 +14,14 @@ from bidboard.market.jit.meter import new_meter
 _attached: dict[str, SharedMemory] = {}
 
 
-def prepare(modules: tuple[str, ...]) -> None:
+def load(modules: tuple[str, ...]) -> None:
     for module in modules:
         importlib.import_module(module)
     load_kernels()
+
+
+def prepare(modules: tuple[str, ...]) -> None:
+    load(modules)
     gc.freeze()  # loky collects garbage next. Walking numba's objects would delay the first job.
 
 
