@@ -108,7 +108,10 @@ class Pausable(Generic[State]):
             self.closed = True
             self.resume()
         if wait and threading.current_thread() is not self._thread:
-            self._thread.join()
+            try:
+                self._thread.join()
+            finally:  # If Ctrl-C gave up on a stuck program, the exit does not wait for it again.
+                _RUNNING.discard(self)
 
     def _work(self, program: Callable[["Pausable[State]"], Awaitable[object]]) -> None:
         async def main() -> None:
