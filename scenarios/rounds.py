@@ -9,6 +9,7 @@ import attrs
 
 from bidboard.blackboard.events.round import Round, round_table, write_rounds
 from bidboard.market.files.frames import frame_of
+from bidboard.market.money import money
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,7 +28,8 @@ class BidderTotals:
 
 @attrs.frozen(kw_only=True, repr=False)
 class Run:
-    """
+    """The result of running a scenario.
+
     Attributes:
         summary: The totals and means over all rounds.
         bidders: Each person's totals, and then those of the scenario's own agents.
@@ -49,7 +51,8 @@ class Run:
 
     def __repr__(self) -> str:
         facts = [f"{len(self.rounds):,} rounds", f"seed {self.seed}"]
-        facts += [f"{key} {self.summary.get(key, 0):,.2f}" for key in ("welfare", "paid")]
+        for key in "welfare", "paid":
+            facts.append(f"{key} {money(round(self.summary.get(key, 0), 2), cents=True)}")
         facts += [f"faults: {len(self.faults)}"] * bool(self.faults)
         return f"<Run of {self.scenario}: {', '.join(facts + ['interrupted'] * self.interrupted)}>"
 

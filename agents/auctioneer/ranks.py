@@ -31,6 +31,8 @@ REFEREES = TeamSettings(roles="lp,clique")
 
 @attrs.frozen
 class Ranks:
+    """What is wanted beyond the best revenue: a rule for ties, and how many runners-up."""
+
     ties: TieRule
     next_best: int
     asked: bool  # For the rule for ties.

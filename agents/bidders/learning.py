@@ -6,15 +6,14 @@ from bidboard.agents.bidders.strategy import Award, Want
 from bidboard.market.arrays import Floats
 
 SHARES = (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
-HOLD = (
-    3  # Rounds for each trial. The first may still show the last share's bids, and is not counted.
-)
+# Rounds for each trial. The first may still show the last share's bids, and is not counted.
+HOLD = 3
 EXPLORE = 0.15
 STEP = 0.2
 
 
 class Learning:
-    """Tries shares of its values, and mostly keeps to the one that has lately left it most."""
+    """A bidder that tries shares of its values, and mostly keeps to what has lately left it most."""
 
     def __init__(self) -> None:
         self._surplus = np.full(len(SHARES), np.inf)  # Untried shares look best.

@@ -12,7 +12,7 @@ from bidboard.agents.policies import policy_by_name, policy_named
 from bidboard.agents.policies.contract import Policy
 from bidboard.agents.roles import BASIC_ROLES, DEFAULT_ROLES, ROLES, role_by_name, role_named
 from bidboard.agents.roles.contract import Role
-from bidboard.agents.runtime.cores import usable_cores
+from bidboard.agents.runtime.cpus import usable_cpus
 from bidboard.agents.runtime.executor import PoolMode
 from bidboard.agents.runtime.plugins import (
     distinct_names,
@@ -62,7 +62,7 @@ class TeamSettings:
         self.role_makers()
 
     def team_size(self, simulated: bool) -> int:
-        return self.agents or (SIMULATED_AGENTS if simulated else usable_cores())
+        return self.agents or (SIMULATED_AGENTS if simulated else usable_cpus())
 
     def new_policy(self) -> Policy:
         maker = policy_named(self.policy) if isinstance(self.policy, str) else self.policy

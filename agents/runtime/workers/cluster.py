@@ -6,7 +6,6 @@ value: Dask's memory manager drops all copies but one, and would send it again a
 """
 
 import functools
-import importlib
 import io
 import logging
 import os
@@ -21,8 +20,8 @@ from typing import Any
 
 from bidboard.agents.runtime.workers.bulky import Bulky
 from bidboard.agents.runtime.workers.pool import WorkerLost
+from bidboard.agents.runtime.workers.worker import load
 from bidboard.market.errors import InputError
-from bidboard.market.jit import load_kernels
 from bidboard.market.jit.meter import Meter, new_meter
 
 KEPT = 8  # Bulky values, on each side.
@@ -50,6 +49,8 @@ def connect(address: str) -> Any:
 
 
 class Cluster:
+    """A connection to a Dask cluster, whose workers have loaded the kernels of `modules`."""
+
     def __init__(self, address: str, modules: tuple[str, ...]) -> None:
         self._client, self._address = connect(address), address
         self._used = self._failed = self._closed = False
@@ -61,7 +62,7 @@ class Cluster:
             self._client.gather(
                 [
                     self._client.submit(
-                        _prepare, modules, workers=[worker], allow_other_workers=True, pure=False
+                        load, modules, workers=[worker], allow_other_workers=True, pure=False
                     )
                     for worker in self._client.nthreads()
                 ]
@@ -109,6 +110,8 @@ class Cluster:
             return token
 
         class Pickler(pickle.Pickler):
+            """A pickler that writes a token in place of each bulky value."""
+
             persistent_id = staticmethod(refer)  # Python 3.13.0 lets no instance set this.
 
         payload = io.BytesIO()
@@ -165,17 +168,11 @@ class _Broadcast:
 
 
 class _Lacking(Exception):
-    pass
+    """The error that a job refers to a value which this worker does not have."""
 
 
 _received: OrderedDict[str, object] = OrderedDict()
 _receiving = threading.Lock()
-
-
-def _prepare(modules: tuple[str, ...]) -> None:
-    for module in modules:
-        importlib.import_module(module)
-    load_kernels()
 
 
 def _run(payload: bytes, budget: int, copies: dict[str, bytes]) -> bytes | str:
@@ -183,6 +180,8 @@ def _run(payload: bytes, budget: int, copies: dict[str, bytes]) -> bytes | str:
     from distributed import get_worker
 
     class Unpickler(pickle.Unpickler):
+        """An unpickler that finds bulky values by their tokens."""
+
         def persistent_load(self, token: str) -> object:
             with _receiving:
                 if token not in _received:
