@@ -98,7 +98,7 @@ class Roaming(Restless):
         leases = view.kinds[str(role)] == "search" and not trial
         nodes = [*view.nodes, *(() if leases else view.busy_nodes)]
         node = nodes[view.rng.integers(len(nodes))].number if nodes and picks else None
-        part = view.parts[view.rng.integers(len(view.parts))].number if moves else None
+        part = view.parts[int(view.rng.integers(len(view.parts)))].number if moves else None
         return bidboard.Choice(str(role), node=node, part=part, trial=trial)
 
 

@@ -16,7 +16,7 @@ from bidboard.blackboard.checks.doubt import Doubt, Refutation
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.credit import Before, Credit
 from bidboard.blackboard.merge import merged
-from bidboard.blackboard.report import Branch, MergingReport, Outcome, Report
+from bidboard.blackboard.report import Branch, Outcome, Report
 from bidboard.blackboard.side_trees import Ending, SideTrees
 from bidboard.blackboard.stats import NO_JOBS, RoleStats
 from bidboard.blackboard.tolerance import ROUNDING, beats_of, cutoff_of, price_step
@@ -321,7 +321,7 @@ class Board:
         """The revenue gained, and its share of the gap."""
         if (winners := report.winners) is None:
             return 0.0, 0.0
-        if isinstance(report, MergingReport):
+        if report.merge:
             winners = merged(self.problem, self.winners, as_winners(self.problem, winners))
         gap = self.bound - self.revenue
         gain = self.offer(winners)

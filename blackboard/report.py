@@ -47,6 +47,7 @@ class Report:
 
     Attributes:
         winners: An allocation. The board checks it, and keeps it if it is the best so far.
+        merge: The board is to take only the regions in which `winners` beat the incumbent's.
         prices: Good prices for the whole problem. The board works out their bound itself.
         priced: More work would improve those prices little.
         bound: No allocation in the job's node that beats the incumbent earns more than this.
@@ -60,6 +61,7 @@ class Report:
     """
 
     winners: ArrayLike | None = None
+    merge: bool = False
     prices: Floats | None = None
     priced: bool = False
     bound: float = attrs.field(default=math.inf, converter=float, validator=_not_nan)
@@ -69,11 +71,6 @@ class Report:
     start: object = None
     nodes: int = attrs.field(default=0, converter=int)
     prunes: int = attrs.field(default=0, converter=int)
-
-
-@attrs.frozen(kw_only=True, eq=False)
-class MergingReport(Report):
-    """A report of whose allocation the board takes the regions that beat the incumbent's."""
 
 
 @attrs.frozen(kw_only=True)

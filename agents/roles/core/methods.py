@@ -8,7 +8,7 @@ from bidboard.agents.roles.core.annealer import Annealer
 from bidboard.agents.roles.core.exact import ExactSearch
 from bidboard.agents.roles.core.neighbourhood import neighbourhood
 from bidboard.agents.roles.favoured import CoreInput
-from bidboard.blackboard.report import MergingReport, Report
+from bidboard.blackboard.report import Report
 from bidboard.market.arrays import Ints
 from bidboard.market.jit.meter import Meter
 from bidboard.market.jit.rng import new_random_state
@@ -63,14 +63,14 @@ class Neighbourhoods:
         size = int(REGION * self._size)
         if len(self._pool) < 2 * size:
             winners = self._improved(self._local, self._demand, winners, known.step, meter)
-            return MergingReport(winners=self._pool[winners])
+            return Report(winners=self._pool[winners], merge=True)
         bids, staying = neighbourhood(self._local, self._demand, winners, size, self._rng, meter)
         region, _ = restrict(self._local, bids)
         inside = numbers(np.isin(bids, winners))
         inside = self._improved(
             region, demand_of(region, all_bids(region)), inside, known.step, meter
         )
-        return MergingReport(winners=self._pool[np.append(staying, bids[inside])])
+        return Report(winners=self._pool[np.append(staying, bids[inside])], merge=True)
 
     def _improved(
         self, local: Problem, demand: Demand, winners: Ints, step: float, meter: Meter

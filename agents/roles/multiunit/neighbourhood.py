@@ -12,7 +12,7 @@ import numpy as np
 from bidboard.agents.roles.favoured import CoreInput
 from bidboard.agents.roles.multiunit.search import new_search, open_node, search
 from bidboard.agents.roles.search.trail import new_trail
-from bidboard.blackboard.report import MergingReport, Report
+from bidboard.blackboard.report import Report
 from bidboard.blackboard.tolerance import cutoff_of
 from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, segments
 from bidboard.market.jit.meter import Meter
@@ -109,7 +109,7 @@ class Neighbourhoods:
             if district is not core:
                 core.won[district.bids] = district.won
             if meter.exhausted:
-                return MergingReport(winners=bids[core.won], nodes=self._nodes)
+                return Report(winners=bids[core.won], nodes=self._nodes, merge=True)
 
     def _improve(self, district: _District, step: float, meter: Meter) -> None:
         near = district.around(int(self._size), self._rng, meter)

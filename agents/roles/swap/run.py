@@ -8,7 +8,7 @@ from bidboard.agents.roles.local.packing import pack
 from bidboard.agents.roles.swap.cooling import Cooling, Schedule
 from bidboard.agents.roles.swap.graph import affordable, graph_of
 from bidboard.agents.roles.swap.kernel import Graph
-from bidboard.blackboard.report import MergingReport, Report
+from bidboard.blackboard.report import Report
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.jit.meter import Meter
 from bidboard.market.jit.rng import RandomState
@@ -59,7 +59,7 @@ class Run:
         self.winners, self.revenue = bids[swaps.wins], float(swaps.at.revenue)
         meter.spend(40_000 + 3 * len(bids) + 60 * len(self.winners))
         best = swaps.at.best_revenue > known.revenue * (1 + 1e-13)
-        return MergingReport(winners=bids[swaps.best] if best else self.winners)
+        return Report(winners=bids[swaps.best] if best else self.winners, merge=True)
 
     def _lay_out(self, problem: Problem, meter: Meter, known: CoreInput, start: Ints) -> Arena:
         before, bids = int(meter.used[0]), self.bids

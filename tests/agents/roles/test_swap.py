@@ -10,7 +10,7 @@ from bidboard.agents.roles.swap.cooling import Cooling, Schedule
 from bidboard.agents.roles.swap.graph import graph_of
 from bidboard.blackboard.board import Board
 from bidboard.blackboard.merge import merged
-from bidboard.blackboard.report import MergingReport, Report
+from bidboard.blackboard.report import Report
 from bidboard.market.jit.meter import new_meter
 from bidboard.market.jit.rng import new_random_state
 from bidboard.market.problem import all_bids, problem_of, ratio_prices
@@ -33,12 +33,12 @@ def test_a_merge_is_an_allocation_no_worse_than_either(auction, random):
     assert revenue >= max(auction.prices[first].sum(), auction.prices[second].sum()) * (1 - 1e-12)
 
 
-@pytest.mark.parametrize(("kind", "revenue"), [(Report, 7), (MergingReport, 9)])
-def test_the_board_keeps_two_agents_gains_in_different_regions(kind, revenue):
+@pytest.mark.parametrize(("merge", "revenue"), [(False, 7), (True, 9)])
+def test_the_board_keeps_two_agents_gains_in_different_regions(merge, revenue):
     board = Board(problem_of(auction_of((1, "a"), (1, "c"), (3, "ab"), (6, "cd"))))
     board.offer([0, 1])
     for agent, winners in enumerate([[0, 3], [2, 1]]):
-        board.post(agent, "core", None, kind(winners=winners), 0.001)
+        board.post(agent, "core", None, Report(merge=merge, winners=winners), 0.001)
     assert board.revenue == revenue
 
 
