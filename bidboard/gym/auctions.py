@@ -48,9 +48,9 @@ class Auctions:
                 key = self._keys[place][1]
         return Order(int(rng.integers(1 << 62)), True, auction, key)
 
-    async def play(self, episodes: Episodes) -> None:
+    async def play(self, episodes: Episodes, trial: bool) -> None:
         lesson, limit, solves = Lesson(episodes), self._time_limit, itertools.count(1)
-        settings = attrs.evolve(self.team, policy=lambda: Pupil(lesson))
+        settings = attrs.evolve(self.team, policy=lambda: Pupil(lesson, trial))
         order: Order | None = episodes.pause(None)
         while order is not None:
             assert order.auction is not None

@@ -1,5 +1,6 @@
 """The environment itself: spaces, rewards, the mask and infos."""
 
+import functools
 import weakref
 from typing import Any
 
@@ -13,7 +14,7 @@ from bidboard.agents.team.settings import Roles, TeamSettings
 from bidboard.gym.auctions import Auctions
 from bidboard.gym.memory import Memory
 from bidboard.gym.observation import GENERAL, PER_ROLE, ready_role
-from bidboard.gym.pupil import Asking, State
+from bidboard.gym.pupil import Asking, Episodes, State
 from bidboard.gym.rounds import LEAST_LIMIT, Rounds
 from bidboard.gym.subjects import Subject, load_subject
 from bidboard.market.arrays import Flags, Singles
@@ -36,6 +37,7 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         roles: The actions. By default a scenario's, or else the six of any user's policy.
         agents: By default a scenario's, or else one.
         time_limit: By default a scenario's deadline, or else a second.
+        trial: Whether each search works on trial, as under a policy with `own_trees`.
         auctions: Another name for `subject`.
     """
 
@@ -46,6 +48,7 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         roles: Roles | None = None,
         agents: int | None = None,
         time_limit: float | None = None,
+        trial: bool = False,
         auctions: Subject | None = None,
         render_mode: None = None,
     ) -> None:
@@ -56,7 +59,9 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         if render_mode is not None:
             # Libraries that ask for a mode unbidden try again without one after a TypeError.
             raise TypeError(f"RoleEnv draws nothing, so it has no render_mode {render_mode!r}")
-        self._episodes = _episodes(subject, roles, agents, time_limit)
+        if not isinstance(trial, bool | np.bool_):
+            raise InputError(f"trial must be true or false, not {trial!r}")
+        self._episodes, self._trial = _episodes(subject, roles, agents, time_limit), bool(trial)
         lineup = dict(self._episodes.team.lineup())
         self.roles, self._names = tuple(lineup.values()), tuple(lineup)
         self.action_space = gymnasium.spaces.Discrete(len(self.roles))
@@ -72,7 +77,8 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         super().reset(seed=seed)
         order = self._episodes.order(self.np_random, seed)
         if self._memory is None or not self._memory.usable:
-            episodes = Pausable("environment", self._episodes.play)
+            play = functools.partial(self._episodes.play, trial=self._trial)
+            episodes: Episodes = Pausable("environment", play)
             self._memory = Memory(episodes)
             # The collector may call this on any thread, which must not wait for another.
             weakref.finalize(self._memory, episodes.close, wait=False).atexit = False

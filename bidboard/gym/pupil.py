@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from bidboard.agents.policies import policy_named
+from bidboard.agents.policies.adaptive import Adaptive
 from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.runtime.pausing import Pausable
 from bidboard.agents.solving.result import Result
@@ -102,11 +102,11 @@ def _draws(team: Team) -> list[object]:
 
 
 class Pupil:
-    """One agent's policy."""
+    """One agent's policy. With `own_trees`, every search that it chooses is a trial."""
 
-    def __init__(self, lesson: Lesson) -> None:
-        self._lesson = lesson
-        self._stand_in = policy_named("adaptive")()
+    def __init__(self, lesson: Lesson, own_trees: bool) -> None:
+        self._lesson, self.own_trees = lesson, own_trees
+        self._stand_in = Adaptive(trial=own_trees)
         self._standing_in = False
 
     def choose(self, view: View) -> str | Choice:

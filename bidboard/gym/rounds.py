@@ -35,9 +35,9 @@ class Rounds:
     def order(self, rng: np.random.Generator, seed: int | None) -> Order:
         return Order(int(rng.integers(1 << 62)), anew=False) if seed is None else Order(seed)
 
-    async def play(self, episodes: Episodes) -> None:
+    async def play(self, episodes: Episodes, trial: bool) -> None:
         lesson = Lesson(episodes)
-        team = attrs.evolve(self.team, policy=lambda: Pupil(lesson))
+        team = attrs.evolve(self.team, policy=lambda: Pupil(lesson, trial))
         order: Order | None = episodes.pause(None)
         while order is not None:
             scenario = attrs.evolve(self._scenario, team=team, seed=order.seed)
