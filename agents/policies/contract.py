@@ -132,7 +132,8 @@ class Choice:
 
     Attributes:
         node: The number of one of `View.nodes`; or of `View.busy_nodes`, unless the role is to
-            search it without a trial. By default the role picks.
+            search it without a trial. By default the role picks. If the agent's last role leaves
+            that node in pieces, the new search takes the piece with the best bound.
         part: The number of one of `View.parts`. If that is another part, `node` is left aside. By
             default the agent moves when another part is much more urgent.
         trial: A searching role works in a side tree on the node, by default the root.

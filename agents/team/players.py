@@ -37,6 +37,16 @@ class Players:
         node = self.seat and self.seat.lease
         return node if node is not None and node.holder == self._turn.agent else None
 
+    @property
+    def race(self) -> Tree | None:
+        """The tree of the agent's race, while that is under way."""
+        tree = self.seat and self.seat.tree
+        return tree if tree and tree.racer is not None and not tree.closed else None
+
+    def moves(self, seat: Seat) -> bool:
+        """Whether the agent must give up its node or its race to take that seat."""
+        return self.lease not in (None, seat.lease) or self.race not in (None, seat.tree)
+
     def role(self, name: str) -> Role:
         if name not in self.roles:
             self.roles[name] = self._make(name)
@@ -52,10 +62,10 @@ class Players:
         """Where the role would work, or None if it is not ready there."""
         role, main = self.role(name), self._board.tree
         if role.kind != "search":
-            last = self.seat
-            if last and last.name == name and last.tree.racer is not None and not last.tree.closed:
-                return self._if_ready(Seat(name, role, last.tree, self.lease))
-            return self._if_ready(Seat(name, role, main, self.lease, node))
+            race, lease = self.race, self.lease
+            if race and name == self._turn.role and node in (None, self._board.trees.node_of(race)):
+                return self._if_ready(Seat(name, role, race, lease))
+            return self._if_ready(Seat(name, role, main, None if race else lease, node))
         if not trial or (main.role == name and node is not None and node is self.lease):
             return self._searching(name, role, main, node)
         tree = self._board.trees.trial(name, node)

@@ -117,7 +117,7 @@ class TeamOptions(TypedDict, total=False):
     """The keyword arguments of all that sets a team to work.
 
     Attributes:
-        agents: By default one per core; two on the simulated clock, and more in a demo.
+        agents: By default one per CPU; two on the simulated clock, and more in a demo.
         policy: A name, such as "ucb" or "ucb(exploration=0.8)"; a class or function that makes one
             agent's policy; or an object, which is copied for each agent.
         roles: The roles that agents may take: names, and classes or functions that make a role.

@@ -70,7 +70,7 @@ class SolveRun:
 
     @property
     def large(self) -> bool:
-        """The one decision between the two ways to schedule. docs/architecture.md has both."""
+        """The one decision between the two ways to schedule. See docs/architecture.md."""
         return self.agents > self.tuning.large_team
 
     def time_for(self, at: BoardRun, least: float | None = None) -> float:

@@ -132,11 +132,15 @@ class Visit:
             changed = True
         if changed:
             self._run.review(self._turn.agent, self.at)
-        elsewhere = seat is not None and players.lease not in (None, seat.lease)
+        elsewhere = seat is not None and players.moves(seat)
         if leaving := self._turn.role and (choice.role != self._turn.role or elsewhere or changed):
             changed |= self._leave_role()
         if decision is not None and (changed or (leaving and seat is not None)):
-            seat = None if node and node.closed else self._seat_for(choice.role, choice.trial, node)
+            if node is not None and sharing and node.children:  # The agent has just handed it back.
+                pieces = filter(node.tree.is_open, node.leaves())
+                node = max(pieces, key=lambda piece: piece.bound, default=node)
+            gone = node is not None and (node.closed or (sharing and node.children))
+            seat = None if gone else self._seat_for(choice.role, choice.trial, node)
         return seat, changed
 
     def _seat_for(self, name: str, trial: bool, node: Node | None = None) -> Seat | None:
