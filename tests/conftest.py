@@ -5,6 +5,7 @@ import sys
 import time
 from collections import Counter
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -45,6 +46,15 @@ def middling():
 def endless():
     """Far too hard to prove."""
     return bidboard.generate("L3", goods=500, bids=4000, seed=1)
+
+
+@pytest.fixture(scope="session")
+def knapsacks():
+    """Many units of five goods."""
+    rng = np.random.default_rng(1)
+    weights = rng.integers(1, 1001, (80, 5))
+    prices = weights.mean(axis=1) + 500 * rng.random(len(weights))
+    return bidboard.Auction.from_matrix(prices, weights).with_rules(supply=weights.sum(axis=0) // 3)
 
 
 @pytest.fixture(scope="session")

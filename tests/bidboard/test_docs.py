@@ -14,6 +14,11 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_code_blocks_run_and_links_lead_somewhere(page, tmp_path):
     text = page.read_text()
@@ -32,7 +37,9 @@ def test_code_blocks_run_and_links_lead_somewhere(page, tmp_path):
                 [*command, code], cwd=tmp_path, env=environment, capture_output=True, text=True
             )
             assert done.returncode == 0, code + done.stderr
-    for target in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
-        assert (page.parent / target).exists(), target
+    for target, heading in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", BLOCK.sub("", text)):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        assert not heading or heading in anchors(linked), f"{target}#{heading}"
     for path in re.findall(r"`((?:market|blackboard|agents|scenarios|tests)/[\w/.]*)`", text):
         assert (ROOT / path).exists(), path

@@ -47,15 +47,18 @@ def test_the_better_role_earns_more(middling):
     assert max(trv.rewards + lp.rewards) <= 0
 
 
-def test_an_episode_is_an_ordinary_solve(middling):
+@pytest.mark.parametrize("trial", [False, True])
+def test_an_episode_is_an_ordinary_solve(trial, middling):
     seen = []
 
     class Watched(Always):
+        own_trees = trial
+
         def choose(self, view):
             seen.append(observe(view))
             return role_for(view, 0)
 
-    episode = play(RoleEnv(middling, agents=2), 0, seed=5)
+    episode = play(RoleEnv(middling, agents=2, trial=trial), 0, seed=5)
     rng = np.random.default_rng(5)
     _, seed = rng.integers(1), int(rng.integers(1 << 62))
     options = {"agents": 2, "time_limit": 1.0, "clock": "simulated", "seed": seed}

@@ -124,3 +124,17 @@ def test_a_parameter_reaches_the_policy_as_it_was_given():
     ] * 2
     assert trials[0].team().policy.keywords["seconds"] == (1, 2)
     assert all(len(trial.labels()["policy"]) < 80 for trial in trials)
+
+
+def test_a_sweep_reaches_the_tuning_and_a_roles_parameters(middling, tmp_path):
+    sweep = {"tuning.longest_job": [0.002, 0.03], "roles.lp.cuts_after": [0, 8]}
+    policy = {"policy": "fixed", "roles": "lp", "sweep": sweep}
+    rows = bidboard.study({"policies": [policy], "auctions": [middling]}, out=tmp_path).rows
+    assert len({row["seconds"] for row in rows}) == 4
+    for row in rows:
+        team = {
+            "roles": [bidboard.roles.Lp(cuts_after=row["roles.lp.cuts_after"])],
+            "tuning": {"longest_job": row["tuning.longest_job"]},
+        }
+        options = {"policy": "fixed", "clock": "simulated", "time_limit": 10, "seed": row["seed"]}
+        assert row["seconds"] == bidboard.solve(middling, **team, **options).seconds
