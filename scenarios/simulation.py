@@ -81,10 +81,10 @@ class Simulation(Stage):
 
     async def step_async(self) -> Round:
         """`step`, while other tasks go on. After the last, it raises `StopAsyncIteration`."""
-        await on_a_thread(self._wait)
+        await self._run.wait_async()
         if len(self._market.rounds) == self._given:
             self._run.resume()
-            await on_a_thread(self._wait)
+            await self._run.wait_async()
         try:
             return self.step()
         except StopIteration as end:

@@ -75,25 +75,24 @@ class Pausable(Generic[State]):
 
     def wait(self) -> State:
         """Until it is paused or over. Returns the last pause's state, or raises its error, once."""
-        if self.forked and not self.over:
-            raise RuntimeError(
-                f"a forked process cannot go on with its parent's {self._thread.name}; "
-                "make one in the process that steps it"
-            )
-        if threading.current_thread() is not self._thread:
-            with self._change:
-                self._change.wait_for(lambda: self._paused or self.over)
-                error, self._error = self._error, None
-            if error is not None:
-                raise error
+        self._stand_still()
+        error, self._error = self._error, None
+        if error is not None:
+            raise error
         return self._state
+
+    async def wait_async(self) -> State:
+        """`wait`, while other tasks go on. If it is cancelled, an error is left for the next wait."""
+        await on_a_thread(self._stand_still)
+        return self.wait()
 
     def call(self, function: Callable[[], Value]) -> Value:
         """Call a function on the paused program's thread, where it may start or wake trio's tasks."""
         self.wait()
-        if self.over or threading.current_thread() is self._thread:
-            return function()
         with self._change:
+            self._stand_still()  # Another thread may have resumed or closed it since.
+            if self.over or threading.current_thread() is self._thread:
+                return function()
             self._calls.append((function, result := Future[Value]()))
             self._change.notify_all()
         return result.result()
@@ -103,9 +102,9 @@ class Pausable(Generic[State]):
         if self.forked:
             return
         with self._change:
-            if not (self._paused or self.closed):
+            between_pauses, self.closed = not (self._paused or self.closed), True
+            if between_pauses:
                 set_soon(self.stop, self._token)
-            self.closed = True
             self.resume()
         if wait and threading.current_thread() is not self._thread:
             try:
@@ -113,9 +112,21 @@ class Pausable(Generic[State]):
             finally:  # If Ctrl-C gave up on a stuck program, the exit does not wait for it again.
                 _RUNNING.discard(self)
 
+    def _stand_still(self) -> None:
+        if self.forked and not self.over:
+            raise RuntimeError(
+                f"a forked process cannot go on with its parent's {self._thread.name}; "
+                "make one in the process that steps it"
+            )
+        if threading.current_thread() is not self._thread:
+            with self._change:
+                self._change.wait_for(lambda: self._paused or self.over)
+
     def _work(self, program: Callable[["Pausable[State]"], Awaitable[object]]) -> None:
         async def main() -> None:
             self._token = trio.lowlevel.current_trio_token()
+            if self.closed:  # Before there was a token to tell it by.
+                self.stop.set()
             await program(self)
 
         _RUNNING.add(self)

@@ -19,7 +19,7 @@ import trio
 from bidboard.agents.auctioneer.payments.rules import clear, prepare
 from bidboard.agents.auctioneer.ranks import ranks_for
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
-from bidboard.agents.runtime.pausing import Pausable, on_a_thread
+from bidboard.agents.runtime.pausing import Pausable
 from bidboard.agents.runtime.plugins import name_of
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.agents.team.team import Team
@@ -114,7 +114,7 @@ class PacedRun:
         self._run.resume(until)
 
     async def wait(self) -> None:
-        await on_a_thread(self._run.wait)
+        await self._run.wait_async()
         self._log_news()
         self.finished = self._run.over
 

@@ -58,3 +58,42 @@ def test_closing_between_two_pauses_stops_it_and_no_pause_waits():
     going.wait()
     program.close()
     assert answers == [None]
+
+
+def test_closing_before_it_has_begun_stops_it(monkeypatch):
+    closed, run = threading.Event(), trio.run
+    monkeypatch.setattr(trio, "run", lambda main: closed.wait() and run(main))
+    seen = []
+
+    async def main(program):
+        seen.append(program.stop.is_set())
+
+    program = Pausable("early", main)
+    program.close(wait=False)
+    closed.set()
+    program.close()
+    assert seen == [True]
+
+
+async def test_a_cancelled_wait_leaves_the_error_for_the_next():
+    gate = threading.Event()
+
+    async def fail(program):
+        gate.wait()
+        raise KeyError
+
+    program = Pausable("failing", fail)
+    with trio.move_on_after(0.05):
+        await program.wait_async()
+    gate.set()
+    program.close()
+    await trio.sleep(0.05)  # The thread that was left waiting wakes too.
+    with pytest.raises(KeyError):
+        await program.wait_async()
+
+
+def test_a_call_that_another_threads_close_overtakes_is_still_made(monkeypatch):
+    program = Pausable("sums", add_up)
+    wait = program.wait
+    monkeypatch.setattr(program, "wait", lambda: (wait(), program.close(wait=False)))
+    assert program.call(lambda: program.over)
