@@ -1,6 +1,5 @@
 """One agent against two, and the share of two agents' time that is spent outside kernels."""
 
-import argparse
 import contextlib
 import statistics
 import sys
@@ -9,24 +8,19 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import bidboard
-from benchmarks.common import add_paths, cases, heading, row
+from benchmarks.common import Paths, Repeats, cases, heading, row
 from bidboard.market.jit import _Kernel
 
 SHAPES = [("L3", 130, 650), ("L6", 220, 1200)]
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser)
-    parser.add_argument("--repeats", type=int, default=3, help="times are their median")
-
-
-def run(arguments: argparse.Namespace) -> None:
+def agents(paths: Paths, *, repeats: Repeats = 3) -> None:
     heading("auction", "one agent (s)", "two agents (s)", "ratio", "outside kernels")
     ratios = []
-    for case in cases(arguments.paths, SHAPES):
+    for case in cases(paths, SHAPES):
         bidboard.solve(case.auction, time_limit=0.1)
         ones, twos, shares = [], [], []
-        for seed in range(arguments.repeats):
+        for seed in range(repeats):
             ones.append(bidboard.solve(case.auction, agents=1, seed=seed).seconds)
             with _timing_kernels() as spans:
                 twos.append(bidboard.solve(case.auction, agents=2, seed=seed).seconds)

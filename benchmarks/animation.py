@@ -1,6 +1,5 @@
 """The README's animation: a recorded run of open-day, played by the demo's page."""
 
-import argparse
 import io
 import tempfile
 from pathlib import Path
@@ -24,20 +23,15 @@ NEXT_FRAME = """(seconds) => {
 }"""
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", type=Path, default=Path("docs/demo.gif"))
-    parser.add_argument("--rounds", type=int, default=7)
-
-
-def run(arguments: argparse.Namespace) -> None:
+def animation(*, out: Path = Path("docs/demo.gif"), rounds: int = 7) -> None:
     with tempfile.TemporaryDirectory() as folder:
         recording, page = Path(folder, "open-day"), Path(folder, "page.html")
-        bidboard.run("open-day", rounds=arguments.rounds, record=recording)
+        bidboard.run("open-day", rounds=rounds, record=recording)
         bidboard.demo(recording, export=page)
-        frames = _film(page, arguments.rounds)
-    _save(frames, arguments.out)
+        frames = _film(page, rounds)
+    _save(frames, out)
     heading("frames", "seconds", "MB")
-    row(len(frames), FRAME * len(frames), arguments.out.stat().st_size / 1e6)
+    row(len(frames), FRAME * len(frames), out.stat().st_size / 1e6)
 
 
 def _film(page: Path, rounds: int) -> list[Image.Image]:

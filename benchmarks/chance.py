@@ -1,9 +1,9 @@
 """How often a study's test tells two equal policies apart, on real runs that are dealt out at random."""
 
-import argparse
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Annotated
 
 import attrs
 import numpy as np
@@ -26,36 +26,33 @@ SIZES = (6, 10, 20)
 Pair = tuple[list[Finished], list[Finished]]
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--auctions", type=int, default=30)
-    parser.add_argument("--seeds", type=int, default=4, help="replicates in each simulated study")
-    parser.add_argument("--studies", type=int, default=10_000)
-    parser.add_argument("--limit", type=float, default=0.05, help="simulated seconds for a run")
-
-
-def run(arguments: argparse.Namespace) -> None:
-    rng, auctions = np.random.default_rng(0), _runs(arguments)
+def chance(
+    *,
+    auctions: int = 30,
+    seeds: Annotated[int, "replicates in each simulated study"] = 4,
+    studies: int = 10_000,
+    limit: Annotated[float, "simulated seconds for a run"] = 0.05,
+) -> None:
+    rng, units = np.random.default_rng(0), _runs(auctions, seeds, limit)
     heading("the two teams", "auctions", "p < 0.05", "interval misses", "if each run counted")
-    for name, deal in (
-        ("one policy, other seeds", _other_seeds),
-        ("two, swapped by a coin", _swapped),
-    ):
-        for size in (size for size in SIZES if size <= len(auctions)):
+    deals = {"one policy, other seeds": _other_seeds, "two, swapped by a coin": _swapped}
+    for name, deal in deals.items():
+        for size in (size for size in SIZES if size <= len(units)):
             found = []
-            for _ in range(arguments.studies):
-                pairs = [deal(auctions[n], rng) for n in rng.choice(len(auctions), size, False)]
+            for _ in range(studies):
+                pairs = [deal(units[n], rng) for n in rng.choice(len(units), size, False)]
                 found.append(_errors(*([r for pair in pairs for r in pair[n]] for n in (0, 1))))
             row(name, size, *(f"{share:.1%}" for share in np.mean(found, axis=0)))
 
 
-def _runs(arguments: argparse.Namespace) -> list[dict[str, list[Finished]]]:
+def _runs(auctions: int, seeds: int, limit: float) -> list[dict[str, list[Finished]]]:
     """By auction and policy."""
-    count = -(-arguments.auctions // len(SHAPES))
+    count = -(-auctions // len(SHAPES))
     plan = {
         "policies": ["thompson", "exp3"],
         "auctions": [{"generate": d, "goods": g, "bids": b, "count": count} for d, g, b in SHAPES],
-        "seeds": 2 * arguments.seeds,
-        "time_limits": [arguments.limit],
+        "seeds": 2 * seeds,
+        "time_limits": [limit],
     }
     with tempfile.TemporaryDirectory() as folder:
         bidboard.study(plan, out=folder)

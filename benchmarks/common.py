@@ -1,6 +1,5 @@
-"""What the benchmarks share: their auctions, reference values, child processes and tables."""
+"""What the benchmarks share: their options, auctions, reference values, child processes and tables."""
 
-import argparse
 import csv
 import json
 import math
@@ -10,7 +9,7 @@ import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import attrs
 import numpy as np
@@ -22,6 +21,15 @@ from bidboard.market.allocation import limited_amounts, supply_of
 PEERS = ("highs", "scip", "cpsat")  # They prove.
 FINDERS = (*PEERS, "chils")
 Shape = tuple[str, int, int]
+
+# The options that several benchmarks take. `__main__.py` says how they become a command line.
+Paths = Annotated[Sequence[Path], "auction files or folders; by default, generated auctions"]
+Peers = Annotated[Sequence[str], {"choices": FINDERS}]
+Limit = Annotated[float, "seconds for each solver"]
+PeerLimit = Annotated[float, "seconds for each peer"]
+Repeats = Annotated[int, "bidboard's figure is their median"]
+Seed = Annotated[int, "of the generated auctions"]
+Numbers = Annotated[Sequence[int], {"nargs": "+"}]
 
 
 @attrs.frozen
@@ -62,40 +70,33 @@ class Answer:
         return 1 - self.revenue / self.bound if self.bound else 0.0
 
 
-def add_paths(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "paths",
-        nargs="*",
-        type=Path,
-        help="auction files or folders; by default, generated auctions",
-    )
-
-
-def add_peers(parser: argparse.ArgumentParser, default: Sequence[str] = FINDERS) -> None:
-    parser.add_argument("--peers", nargs="*", choices=FINDERS, default=default)
-
-
 def cases(
-    paths: Sequence[Path], fallback: Iterable[Shape], seed: int = 1, tender: bool | None = None
+    paths: Sequence[Path], fallback: Iterable[Shape] = (), seed: int = 1, tender: bool | None = None
 ) -> Iterator[Case]:
-    with tempfile.TemporaryDirectory() as scratch:
-        if not paths:
-            paths = [generated(Path(scratch), shape, seed) for shape in fallback]
-        for given in paths:
-            for path in files_in(given):
-                name = path.name.removesuffix(".gz").removesuffix(".txt").removesuffix(".json")
-                yield Case(name, path, bidboard.read(path, tender=tender), _reference(path))
+    """The auctions in the files and folders; if there are none, one of each shape."""
+    for given in paths:
+        for path in files_in(given):
+            name = path.name.removesuffix(".gz").removesuffix(".txt").removesuffix(".json")
+            yield Case(name, path, bidboard.read(path, tender=tender), _reference(path))
+    if not paths:
+        yield from as_cases(("{}-{}-{}.txt".format(*s), generated(s, seed)) for s in fallback)
+
+
+def as_cases(drawn: Iterable[tuple[str, bidboard.Auction]]) -> Iterator[Case]:
+    """Auctions with the names of their files. Each file lasts until the next is asked for."""
+    for name, auction in drawn:
+        with tempfile.TemporaryDirectory() as scratch:
+            bidboard.write(auction, path := Path(scratch, name))
+            yield Case(path.stem, path, bidboard.read(path), {})
 
 
 def files_in(given: Path) -> list[Path]:
     return sorted(given.iterdir()) if given.is_dir() else [given]
 
 
-def generated(folder: Path, shape: Shape, seed: int = 1) -> Path:
-    path = folder / ("-".join(map(str, shape)) + ".txt")
+def generated(shape: Shape, seed: int = 1) -> bidboard.Auction:
     name, goods, bids = shape
-    bidboard.write(bidboard.generate(name, goods=goods, bids=bids, seed=seed, dominated=True), path)
-    return path
+    return bidboard.generate(name, goods=goods, bids=bids, seed=seed, dominated=True)
 
 
 def _reference(path: Path) -> dict[str, str]:
@@ -119,10 +120,9 @@ def in_child(module: str, *arguments: object, timeout: float | None = None) -> A
     return json.loads(done.stdout.splitlines()[-1])
 
 
-def ours(case: Case, limit: float | None, *flags: object) -> Answer:
+def ours(case: Case, limit: float, *flags: object) -> Answer:
     """One `bidboard solve`, in a new process."""
-    flags = flags if limit is None else (*flags, "--time-limit", limit)
-    flags += ("--ties", "any", *["--tender"] * case.auction.rules.tender)
+    flags += ("--time-limit", limit, "--ties", "any", *["--tender"] * case.auction.rules.tender)
     found = in_child("bidboard", "solve", case.path.resolve(), "--json", *flags)
     if found["faults"]:
         raise AssertionError(f"{case.name}: {found['faults']}")
@@ -186,8 +186,24 @@ def cross_check(case: Case, answers: Sequence[Answer]) -> None:
         raise AssertionError(f"{case.name}: one solver's bound {bound} is below the revenue {best}")
 
 
+def contest(
+    case: Case, limit: float, repeats: int, peers: Sequence[str]
+) -> tuple[list[Answer], list[Answer]]:
+    """Our answers with so many seeds, and each peer's, checked against each other."""
+    runs = [ours(case, limit, "--seed", seed) for seed in range(repeats)]
+    rivals = [peer(case, name, limit) for name in peers]
+    cross_check(case, runs + rivals)
+    return runs, rivals
+
+
 def median_time(answers: Sequence[Answer]) -> float:
     return statistics.median(answer.seconds for answer in answers)
+
+
+def print_ratios(title: str, ratios: Sequence[float]) -> None:
+    if ratios:
+        mean = statistics.geometric_mean(ratios)
+        print(f"\n{title}: geometric mean {mean:.3g}, least {min(ratios):.3g}")
 
 
 def heading(*titles: str) -> None:
@@ -197,12 +213,8 @@ def heading(*titles: str) -> None:
 
 def row(*cells: object) -> None:
     """A row of a Markdown table."""
-    texts = (
-        f"{cell:.3g}"
-        if isinstance(cell, float) and cell < 1000
-        else f"{cell:.0f}"
-        if isinstance(cell, float)
-        else str(cell)
-        for cell in cells
-    )
-    print("| " + " | ".join(texts) + " |", flush=True)
+    print("| " + " | ".join(map(_cell, cells)) + " |", flush=True)
+
+
+def _cell(cell: object) -> str:
+    return format(cell, ".3g" if cell < 1000 else ".0f") if isinstance(cell, float) else str(cell)

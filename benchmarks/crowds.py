@@ -1,48 +1,49 @@
 """Wall time per round as a crowd and its building grow, and what bidding on few bundles costs."""
 
-import argparse
 import itertools
 import json
 import math
 import statistics
 import subprocess
 import sys
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any
 
 import numpy as np
 
 import bidboard
 from benchmarks import offices
-from benchmarks.common import heading, row
+from benchmarks.common import Numbers, heading, row
 
 EVERYTHING = 20_000
 STILL = {"people.stay": 0, "people.visit": 0, "devices.uptime": 0}
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all")
-    add("--people", type=int, nargs="+", default=[100, 1000, 10_000])
-    add("--rounds", type=int, default=10)
-    add("--beside", metavar="PYTHON", help="an interpreter that has another release installed")
-    add("--rooms", type=int, default=40, help="how many random rooms try the alternatives")
-    add("--seed", type=int, default=0, help="of the first of them")
-
-
-def run(arguments: argparse.Namespace) -> None:
-    for part in arguments.parts or PARTS:
-        PARTS[part](arguments)
+def crowds(
+    parts: Annotated[Sequence[str], "of growth, alternatives; by default all", {"metavar": "PART"}],
+    *,
+    people: Numbers = (100, 1000, 10_000),
+    rounds: int = 10,
+    beside: Annotated[str, "an interpreter with another release", {"metavar": "PYTHON"}] = "",
+    rooms: Annotated[int, "how many random rooms try the alternatives"] = 40,
+    seed: Annotated[int, "of the first of them"] = 0,
+) -> None:
+    tables = {
+        "growth": lambda: _growth(people, rounds, beside),
+        "alternatives": lambda: _alternatives(range(seed, seed + rooms), rounds),
+    }
+    for part in parts or tables:
+        tables[part]()
         print()
 
 
-def _growth(arguments: argparse.Namespace) -> None:
-    others = ["other release (s)", "its gap", "speed-up"] * bool(arguments.beside)
+def _growth(sizes: Sequence[int], rounds: int, other_python: str) -> None:
+    others = ["other release (s)", "its gap", "speed-up"] * bool(other_python)
     heading("offices", "people", "mean bids", "s per round", "ms per person", "mean gap", *others)
-    for radios, people in itertools.product((False, True), arguments.people):
-        ours, beside = _timed(sys.executable, people, radios, arguments.rounds), []
-        if arguments.beside:
-            other = _timed(arguments.beside, people, radios, arguments.rounds)
+    for radios, people in itertools.product((False, True), sizes):
+        ours, beside = _timed(sys.executable, people, radios, rounds), []
+        if other_python:
+            other = _timed(other_python, people, radios, rounds)
             beside = [other["seconds"], f"{other['gap']:.2%}", other["seconds"] / ours["seconds"]]
         row(
             "joined by radios" if radios else "apart",
@@ -91,17 +92,13 @@ def shares_of_everything(
     return first, few.summary["welfare"] / every.summary["welfare"]
 
 
-def _alternatives(arguments: argparse.Namespace) -> None:
+def _alternatives(seeds: range, rounds: int) -> None:
     heading("random rooms", "first round: mean", "least", "whole run: mean", "least")
-    seeds = range(arguments.seed, arguments.seed + arguments.rooms)
     for still in True, False:
-        shares = [shares_of_everything(random_room(s), arguments.rounds, still) for s in seeds]
+        shares = [shares_of_everything(random_room(s), rounds, still) for s in seeds]
         row("people stand still" if still else "people move", *_mean_and_least(shares))
 
 
 def _mean_and_least(shares: list[tuple[float, float]]) -> Iterator[str]:
     for column in zip(*shares, strict=True):
         yield from (f"{statistics.fmean(column):.1%}", f"{min(column):.1%}")
-
-
-PARTS = {"growth": _growth, "alternatives": _alternatives}

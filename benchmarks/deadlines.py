@@ -1,42 +1,122 @@
-"""Revenue under short deadlines, as a share of the reference value or else of the best found."""
+"""What has been found when the time is up, beside the peers and beside published heuristics."""
 
-import argparse
+import math
 import statistics
+from collections.abc import Sequence
+from typing import Annotated, Any
 
 import bidboard
-from benchmarks.common import add_paths, add_peers, cases, cross_check, heading, ours, peer, row
+from benchmarks.common import (
+    FINDERS,
+    Answer,
+    Case,
+    Limit,
+    Paths,
+    PeerLimit,
+    Peers,
+    Seed,
+    cases,
+    contest,
+    cross_check,
+    heading,
+    ours,
+    peer,
+    row,
+)
 
-SHAPES = [("L3", 256, 20_000), ("L6", 256, 100_000), ("L7", 256, 20_000)]
-LIMITS = (0.1, 1.0)
+HARD = [("L3", 256, 1000), ("L6", 256, 2000)]
+MANY_BIDS = [("L3", 256, 20_000), ("L6", 256, 100_000), ("L7", 256, 20_000)]
+MANY_GOODS = [
+    *((name, 4000, 20_000) for name in ("L3", "L4", "L6", "regions", "paths")),
+    ("L6", 10_000, 100_000),
+    *((name, 20_000, 100_000) for name in ("L3", "L4", "regions")),
+    ("paths", 20_000, 60_000),
+]
+DEADLINES = (0.1, 1.0)
+ANYTIME_LIMITS = (0.1, 0.333, 1.0)
+METHODS: dict[str, dict[str, Any]] = {
+    "greedy-3": {"roles": "greedy-3"},
+    "GHC-3": {"roles": "ghc-3"},
+    "BHC-3": {"roles": "bhc-3"},
+    "SA": {"roles": "sa"},
+    "Casanova": {"roles": "casanova"},
+    "Zurel": {"roles": "zurel"},
+    "adaptive team": {},
+}
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser)
-    add_peers(parser)
-    parser.add_argument("--limit", type=float, default=10.0, help="seconds for each peer")
-    parser.add_argument("--repeats", type=int, default=3, help="bidboard's figure is their worst")
+def gaps(paths: Paths, *, peers: Peers = FINDERS, limit: Limit = 20.0) -> None:
+    heading("auction", "known", "bidboard", *peers)
+    for case in cases(paths, HARD):
+        answers = _with_peers(case, [ours(case, limit)], peers, limit)
+        known = "" if case.known_revenue is None else _amount(case.known_revenue)
+        row(case.name, known, *map(_standing, answers))
 
 
-def run(arguments: argparse.Namespace) -> None:
-    rivals = [f"{name} {arguments.limit:g} s" for name in arguments.peers]
-    heading("auction", "greedy-3", *(f"bidboard {limit:g} s" for limit in LIMITS), *rivals)
-    table, longest = [], dict.fromkeys(LIMITS, 0.0)
-    for case in cases(arguments.paths, SHAPES):
-        answers = []
-        for limit in LIMITS:
-            runs = [ours(case, limit, "--seed", seed) for seed in range(arguments.repeats)]
-            cross_check(case, runs)
-            longest[limit] = max(longest[limit], *(answer.seconds for answer in runs))
-            answers.append(min(runs, key=lambda answer: answer.revenue))
-        answers += [peer(case, name, arguments.limit) for name in arguments.peers]
-        cross_check(case, answers)
-        revenues = [
-            bidboard.solve(case.auction, roles="greedy").revenue,
-            *(a.revenue for a in answers),
-        ]
+def large(paths: Paths, *, peers: Peers = FINDERS, limit: PeerLimit = 10.0, seed: Seed = 1) -> None:
+    """Auctions of 4,000 to 20,000 goods: a tenth of the peers' time, and then the whole of it."""
+    limits = limit / 10, limit
+    heading("auction", *(f"bidboard {seconds:g} s" for seconds in limits), *peers)
+    for case in cases(paths, MANY_GOODS, seed):
+        answers = _with_peers(case, [ours(case, seconds) for seconds in limits], peers, limit)
+        row(case.name, *map(_standing, answers))
+
+
+def deadlines(
+    paths: Paths,
+    *,
+    peers: Peers = FINDERS,
+    limit: PeerLimit = 10.0,
+    repeats: Annotated[int, "bidboard's figure is their worst"] = 3,
+) -> None:
+    """Revenue under short deadlines, as a share of the reference value or else of the best found."""
+    rivals = [f"{name} {limit:g} s" for name in peers]
+    heading("auction", "greedy-3", *(f"bidboard {deadline:g} s" for deadline in DEADLINES), *rivals)
+    table, longest = [], dict.fromkeys(DEADLINES, 0.0)
+    for case in cases(paths, MANY_BIDS):
+        worst = []
+        for deadline in DEADLINES:
+            runs, _ = contest(case, deadline, repeats, ())
+            longest[deadline] = max(longest[deadline], *(answer.seconds for answer in runs))
+            worst.append(min(runs, key=lambda answer: answer.revenue))
+        answers = _with_peers(case, worst, peers, limit)
+        greedy = bidboard.solve(case.auction, roles="greedy")
+        revenues = [greedy.revenue, *(answer.revenue for answer in answers)]
         table.append([revenue / (case.known_revenue or max(revenues)) for revenue in revenues])
         row(case.name, *(f"{share:.3%}" for share in table[-1]))
     row("mean", *(f"{statistics.mean(column):.3%}" for column in zip(*table, strict=True)))
-    print(
-        "\nLongest `seconds`:", ", ".join(f"{s:.4f} at {limit:g}" for limit, s in longest.items())
-    )
+    print("\nLongest `seconds`:", ", ".join(f"{s:.4f} at {at:g}" for at, s in longest.items()))
+
+
+def anytime(paths: Paths) -> None:
+    """The table of Fukuta and Ito: mean revenue, as a share of the reference or best value."""
+    shares: dict[tuple[str, float], list[float]] = {}
+    for case in cases(paths, MANY_BIDS):
+        revenues = {
+            (method, limit): bidboard.solve(case.auction, time_limit=limit, **options).revenue
+            for method, options in METHODS.items()
+            for limit in ANYTIME_LIMITS
+        }
+        best = case.known_revenue or max(revenues.values())
+        for key, revenue in revenues.items():
+            shares.setdefault(key, []).append(revenue / best)
+    heading("method", *(f"{1000 * limit:,.0f} ms" for limit in ANYTIME_LIMITS))
+    for method in METHODS:
+        row(method, *(f"{statistics.mean(shares[method, limit]):.2%}" for limit in ANYTIME_LIMITS))
+
+
+def _with_peers(case: Case, own: list[Answer], peers: Sequence[str], limit: float) -> list[Answer]:
+    answers = own + [peer(case, name, limit) for name in peers]
+    cross_check(case, answers)
+    return answers
+
+
+def _standing(answer: Answer) -> str:
+    if answer.proved:
+        return f"{_amount(answer.revenue)}, proved in {answer.seconds:.2g} s"
+    gap = f", gap {answer.gap:.2%}" if answer.revenue and answer.bound < math.inf else ""
+    return _amount(answer.revenue) + gap
+
+
+def _amount(revenue: float) -> str:
+    return f"{revenue:,.1f}".removesuffix(".0")

@@ -1,12 +1,11 @@
 """The demo's frames and memory in one tab, at the start of a run and after a long time."""
 
-import argparse
 import contextlib
 import re
 import subprocess
 import sys
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any
 
 import numpy as np
 import psutil
@@ -34,26 +33,25 @@ WATCH = """async (seconds) => {
 }"""
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("scenarios", nargs="*", default=["open-day", "campus"])
-    add("--after", type=float, default=3600.0, help="simulated seconds to the second look")
-    add("--seconds", type=float, default=20.0, help="real seconds for each look at a view")
-
-
-def run(arguments: argparse.Namespace) -> None:
+def demo(
+    scenarios: Sequence[str] = ("open-day", "campus"),
+    *,
+    after: Annotated[float, "simulated seconds to the second look"] = 3600.0,
+    seconds: Annotated[float, "real seconds for each look at a view"] = 20.0,
+) -> None:
     heading(
         *("scenario", "at (s)", "view", "frame, median (ms)", "99th percentile", "frames a second"),
         *("longest pause (ms)", "simulated s a second", "page (MB)", "elements", "server (MB)"),
     )
-    for scenario in arguments.scenarios:
+    for scenario in scenarios:
         with _served(scenario) as (address, server), chromium() as browser:
             tab = browser.new_page(viewport={"width": 1920, "height": 1080})
             tab.goto(address)
-            for moment in 0.0, arguments.after:
+            for moment in 0.0, after:
                 _hurry_to(tab, moment)
                 for view in "story", "charts":
-                    row(scenario, f"{moment:,.0f}", view, *_look(tab, view, arguments), _mb(server))
+                    figures = *_look(tab, view, seconds), server.memory_info().rss / 1e6
+                    row(scenario, f"{moment:,.0f}", view, *figures)
 
 
 @contextlib.contextmanager
@@ -81,21 +79,17 @@ def _hurry_to(tab: Any, moment: float) -> None:
     tab.evaluate(pace, [1, True])
 
 
-def _look(tab: Any, view: str, arguments: argparse.Namespace) -> list[object]:
+def _look(tab: Any, view: str, seconds: float) -> list[object]:
     tab.click(f"nav a[href='#{view}']")
-    seen = tab.evaluate(WATCH, arguments.seconds)
+    seen = tab.evaluate(WATCH, seconds)
     tools = tab.context.new_cdp_session(tab)
     tools.send("HeapProfiler.collectGarbage")
     heap = tools.send("Runtime.getHeapUsage")["usedSize"] / 1e6
     return [
         *np.percentile(seen["frames"] or [0], [50, 99]).tolist(),
-        len(seen["frames"]) / arguments.seconds,
+        len(seen["frames"]) / seconds,
         float(np.diff(seen["times"]).max(initial=0)),
-        seen["simulated"] / arguments.seconds,
+        seen["simulated"] / seconds,
         heap,
         tools.send("Memory.getDOMCounters")["nodes"],
     ]
-
-
-def _mb(process: psutil.Process) -> float:
-    return float(process.memory_info().rss / 1e6)

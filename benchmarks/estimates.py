@@ -1,13 +1,14 @@
 """How well the board's estimates foretell the time to a proof, beside weight closed per second."""
 
-import argparse
 import math
 from collections import defaultdict
+from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
 
 import bidboard
-from benchmarks.common import add_paths, cases, heading, row
+from benchmarks.common import Paths, cases, heading, row
 from benchmarks.switching import FRESH
 
 SEARCHES = ("lp", "clique", "trv")
@@ -31,22 +32,19 @@ class Watching:
         pass
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser)
-    parser.add_argument(
-        "--seeds", type=int, nargs="*", default=(101, 102), help="for fresh auctions"
-    )
-    parser.add_argument("--limit", type=float, default=0.6, help="simulated seconds")
-
-
-def run(arguments: argparse.Namespace) -> None:
-    auctions = [case.auction for case in cases(arguments.paths, [])]
-    for seed in arguments.seeds:
+def estimates(
+    paths: Paths,
+    *,
+    seeds: Annotated[Sequence[int], "for fresh auctions"] = (101, 102),
+    limit: Annotated[float, "simulated seconds"] = 0.6,
+) -> None:
+    auctions = [case.auction for case in cases(paths)]
+    for seed in seeds:
         auctions += [bidboard.generate(n, goods=g, bids=b, seed=seed) for n, g, b in FRESH]
     errors: defaultdict[float, list[tuple[float, float, float]]] = defaultdict(list)
     for auction in auctions:
         for search in SEARCHES:
-            seen, seconds = _watch(auction, search, arguments.limit)
+            seen, seconds = _watch(auction, search, limit)
             for share in SHARES if SHORTEST < seconds < math.inf else ():
                 if stats := next((s for s in seen if s.seconds >= share * seconds), None):
                     errors[share].append(_errors(stats, seconds - stats.seconds))

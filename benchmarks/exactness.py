@@ -1,6 +1,5 @@
 """Checks optima and bounds: on small auctions against SciPy's MILP solver, on large ones by audit."""
 
-import argparse
 import contextlib
 import functools
 import math
@@ -9,7 +8,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from scipy import optimize, sparse
@@ -209,47 +208,45 @@ def check_large(seed: int, n_bids: int | None = None, seconds: float | None = No
 
 def check_file(path: Path, seed: int) -> Tally:
     try:
-        [case] = cases([path], ())
+        [case] = cases([path])
     except bidboard.InputError as error:
         print(f"skipped: {error}", flush=True)
         return Tally()
     return audit(case.name, case.auction, None, seed, max(SECONDS), case.known_revenue or 0.0)
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("paths", nargs="*", type=Path, help="auction files or folders to audit as well")
-    add("--count", type=int, default=3000, help="small auctions, against the MILP solver")
-    add("--buildings", type=int, default=3000, help="small buildings and corridors, likewise")
-    add("--building-bids", type=int, default=200, help="the most bids in one, 20 or more")
-    add("--sparse", type=int, default=1000, help="small auctions that presolve folds, likewise")
-    add("--whole", type=int, default=1000, help="small auctions with huge whole prices")
-    add("--large", type=int, default=200, help="auctions of 500 to 20,000 bids, audited")
-    add("--minutes", type=float, default=math.inf, help="start no auction after this long")
-    add("--first-seed", type=int, default=0)
-    add("--workers", type=int, help="processes (default: one per CPU)")
-
-
-def run(arguments: argparse.Namespace) -> None:
-    first, end = arguments.first_seed, time.time() + 60 * arguments.minutes
-    paths = [p for given in arguments.paths for p in files_in(given)]
-    kinds = {
-        "files": [functools.partial(check_file, path, first) for path in paths],
-        "small": [functools.partial(check, first + n) for n in range(arguments.count)],
-        "buildings": [
-            functools.partial(check_building, first + n, arguments.building_bids)
-            for n in range(arguments.buildings)
-        ],
-        "sparse": [functools.partial(check_sparse, first + n) for n in range(arguments.sparse)],
-        "whole": [functools.partial(check_whole, first + n) for n in range(arguments.whole)],
-        "large": [functools.partial(check_large, first + n) for n in range(arguments.large)],
+def exactness(
+    paths: Annotated[Sequence[Path], "auction files or folders to audit as well"],
+    *,
+    count: Annotated[int, "small auctions, against the MILP solver"] = 3000,
+    buildings: Annotated[int, "small buildings and corridors, likewise"] = 3000,
+    building_bids: Annotated[int, "the most bids in one, 20 or more"] = 200,
+    sparse: Annotated[int, "small auctions that presolve folds, likewise"] = 1000,
+    whole: Annotated[int, "small auctions with huge whole prices"] = 1000,
+    large: Annotated[int, "auctions of 500 to 20,000 bids, audited"] = 200,
+    minutes: Annotated[float, "start no auction after this long"] = math.inf,
+    first_seed: int = 0,
+    workers: Annotated[int | None, "processes (default: one per CPU)"] = None,
+) -> None:
+    end, files = time.time() + 60 * minutes, [p for given in paths for p in files_in(given)]
+    seeds = range(first_seed, first_seed + max(count, buildings, sparse, whole, large))
+    kinds: dict[str, tuple[Callable[..., Tally], Sequence[object]]] = {
+        "files": (functools.partial(check_file, seed=first_seed), files),
+        "small": (check, seeds[:count]),
+        "buildings": (
+            functools.partial(check_building, most_bids=building_bids),
+            seeds[:buildings],
+        ),
+        "sparse": (check_sparse, seeds[:sparse]),
+        "whole": (check_whole, seeds[:whole]),
+        "large": (check_large, seeds[:large]),
     }
     heading("kind", "auctions", "solves", "proved optimal", "wrong")
     errors = 0
-    with ProcessPoolExecutor(arguments.workers, get_context("spawn")) as pool:
-        for kind, checks in kinds.items():
+    with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
+        for kind, (one_check, subjects) in kinds.items():
             total, auctions = Tally(), 0
-            for tally in pool.map(functools.partial(_in_time, end), checks):
+            for tally in pool.map(functools.partial(_in_time, end, one_check), subjects):
                 total.add(tally)
                 auctions += tally.solves > 0
                 for line in tally.wrong:
@@ -261,5 +258,5 @@ def run(arguments: argparse.Namespace) -> None:
         raise SystemExit(1)
 
 
-def _in_time(end: float, one_check: Callable[[], Tally]) -> Tally:
-    return one_check() if time.time() < end else Tally()
+def _in_time(end: float, one_check: Callable[..., Tally], subject: object) -> Tally:
+    return one_check(subject) if time.time() < end else Tally()

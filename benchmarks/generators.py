@@ -1,39 +1,32 @@
 """Our generators beside real CATS files, which must be named distribution-goods-bids."""
 
-import argparse
 import time
+from typing import Annotated
 
 import numpy as np
 
 import bidboard
-from benchmarks.common import add_paths, cases, heading, row
+from benchmarks.common import Paths, cases, generated, heading, row
 from bidboard.market.generators.generate import DISTRIBUTIONS
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser)
-    parser.add_argument("--bids", type=int, default=100_000, help="for the timings")
-
-
-def run(arguments: argparse.Namespace) -> None:
+def generators(paths: Paths, *, bids: Annotated[int, "for the timings"] = 100_000) -> None:
     print("Each cell is CATS, then the mean of three seeds of ours.\n")
     heading("auction", "bundle size", "price per good", "bids per bidder", "LP bound over revenue")
-    for case in cases(arguments.paths, []):
-        name, goods, bids = case.name.split("-")
+    for case in cases(paths):
+        name, *sizes = case.name.split("-")
+        n_goods, n_bids = map(int, sizes)
         ours = [
-            _profile(bidboard.generate(name, goods=int(goods), bids=int(bids), seed=s))
-            for s in range(3)
+            _profile(bidboard.generate(name, goods=n_goods, bids=n_bids, seed=s)) for s in range(3)
         ]
         pairs = zip(_profile(case.auction), np.mean(ours, axis=0), strict=True)
         row(case.name, *(f"{real:.3g} / {made:.3g}" for real, made in pairs))
     print()
-    heading(
-        "distribution", f"seconds for {arguments.bids:,} bids on 256 goods, dominated ones kept"
-    )
+    heading("distribution", f"seconds for {bids:,} bids on 256 goods, dominated ones kept")
     for name in DISTRIBUTIONS:
-        bidboard.generate(name, goods=256, bids=10, dominated=True)
+        generated((name, 256, 10), 0)
         began = time.perf_counter()
-        bidboard.generate(name, goods=256, bids=arguments.bids, dominated=True)
+        generated((name, 256, bids), 0)
         row(name, time.perf_counter() - began)
 
 

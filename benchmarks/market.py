@@ -1,13 +1,12 @@
 """The living market: deadlines at full size, warm starts, the period, and scale."""
 
-import argparse
 import itertools
 import statistics
 import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Any, NamedTuple
 
 import bidboard
 from benchmarks.common import heading, row
@@ -17,39 +16,31 @@ SIZES: list[tuple[str, dict[str, float], float]] = [
     ("100,000 bids, 1 s", {}, 0.995),
     ("20,000 bids, 0.1 s", {"people.alternatives": 200, "period": 0.1}, 0.985),
 ]
-CLOCKS: tuple[Literal["wall", "simulated"], ...] = ("wall", "simulated")
 MEMORY_ROUNDS = (100, 1000, 2500, 5000, 7500, 10_000)
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all"
-    )
-    parser.add_argument("--length", type=float, default=1.0, help="scales every number of rounds")
-    parser.add_argument("--seeds", type=int, default=1, help="runs of rush-hour and campus")
+class _Effort(NamedTuple):
+    """How long, and how many, the runs are."""
+
+    length: float
+    seeds: int
+
+    def run(self, scenario: str, rounds: float, **options: Any) -> bidboard.Run:
+        """`rounds` is their number at full length."""
+        return bidboard.run(scenario, rounds=max(round(rounds * self.length), 1), **options)
 
 
-def run(arguments: argparse.Namespace) -> None:
-    for part in arguments.parts or PARTS:
-        PARTS[part](arguments)
-        print()
-
-
-def _rounds(arguments: argparse.Namespace, full: float) -> int:
-    return max(round(full * float(arguments.length)), 1)
-
-
-def _memory(arguments: argparse.Namespace) -> None:
+def _memory(effort: _Effort) -> None:
     heading("rounds of smart-building", "resident (MB)", "peak (MB)")
 
     def sample(event: bidboard.Event) -> None:
         if event.kind == "round" and event.data["round"] + 1 in MEMORY_ROUNDS:
             row(f"{event.data['round'] + 1:,}", megabytes(peak=False), megabytes(peak=True))
 
-    bidboard.run("smart-building", rounds=_rounds(arguments, 10_000), observers=[sample])
+    effort.run("smart-building", 10_000, observers=[sample])
 
 
-def _deadlines(arguments: argparse.Namespace) -> None:
+def _deadlines(effort: _Effort) -> None:
     heading(
         "rush-hour",
         "seed",
@@ -60,8 +51,8 @@ def _deadlines(arguments: argparse.Namespace) -> None:
         "revenue over a 10 s solve: mean",
         "least",
     )
-    for (name, overrides, target), seed in itertools.product(SIZES, range(arguments.seeds)):
-        rounds, shares = _beside_long_solves(arguments, overrides, seed)
+    for (name, overrides, target), seed in itertools.product(SIZES, range(effort.seeds)):
+        rounds, shares = _beside_long_solves(effort, overrides, seed)
         met = [share for one, share in zip(rounds, shares, strict=True) if not one.missed_deadline]
         row(
             f"{name}, target {target:.1%}",
@@ -76,20 +67,16 @@ def _deadlines(arguments: argparse.Namespace) -> None:
 
 
 def _beside_long_solves(
-    arguments: argparse.Namespace, overrides: Mapping[str, float], seed: int
+    effort: _Effort, overrides: Mapping[str, float], seed: int
 ) -> tuple[Sequence[bidboard.Round], list[float]]:
     """A run's rounds, and each one's revenue over that of a cold solve of 10 s."""
     with tempfile.TemporaryDirectory() as folder:
-        rounds = bidboard.run(
-            "rush-hour",
-            overrides=overrides,
-            seed=seed,
-            dump_auctions=folder,
-            rounds=_rounds(arguments, 100),
+        rounds = effort.run(
+            "rush-hour", 100, overrides=overrides, seed=seed, dump_auctions=folder
         ).rounds
         shares = []
         for one, path in zip(rounds, sorted(Path(folder).iterdir()), strict=True):
-            long = bidboard.solve(path, time_limit=10 * arguments.length)
+            long = bidboard.solve(path, time_limit=10 * effort.length)
             if max(one.revenue, long.revenue) > min(one.upper_bound, long.upper_bound) * (1 + 1e-6):
                 raise AssertionError(
                     f"round {one.round}: one solve's bound is below the other's revenue"
@@ -98,24 +85,16 @@ def _beside_long_solves(
     return rounds, shares
 
 
-def _warm_starts(arguments: argparse.Namespace) -> None:
+def _warm_starts(effort: _Effort) -> None:
     heading("rush-hour, 20,000 bids", "start", "revenue", "welfare", "mean gap", "hand-overs")
-    for period in (0.03, 0.1):
-        for warm in (False, True):
-            overrides = {"people.alternatives": 200, "period": period, "warm_start": warm}
-            s = bidboard.run(
-                "rush-hour", clock="simulated", overrides=overrides, rounds=_rounds(arguments, 60)
-            ).summary
-            figures = (
-                f"{s['revenue']:,.1f}",
-                f"{s['welfare']:,.1f}",
-                f"{s['gap']:.2%}",
-                s["handovers"],
-            )
-            row(f"period {period:g} s", "warm" if warm else "cold", *figures)
+    for period, warm in itertools.product((0.03, 0.1), (False, True)):
+        overrides = {"people.alternatives": 200, "period": period, "warm_start": warm}
+        s = effort.run("rush-hour", 60, clock="simulated", overrides=overrides).summary
+        figures = f"{s['revenue']:,.1f}", f"{s['welfare']:,.1f}", f"{s['gap']:.2%}", s["handovers"]
+        row(f"period {period:g} s", "warm" if warm else "cold", *figures)
 
 
-def _periods(arguments: argparse.Namespace) -> None:
+def _periods(effort: _Effort) -> None:
     heading(
         "smart-building, period (s)",
         "welfare per second",
@@ -124,29 +103,22 @@ def _periods(arguments: argparse.Namespace) -> None:
     )
     for period in (0.1, 0.3, 1.0, 3.0, 10.0):
         overrides = {"period": period, "bidders": {"truthful": 1}}
-        s = bidboard.run(
-            "smart-building", overrides=overrides, rounds=_rounds(arguments, 120 / period)
-        ).summary
-        row(
-            period, s["welfare"] / s["duration"], s["stale_devices"], s["handovers"] / s["duration"]
-        )
+        s = effort.run("smart-building", 120 / period, overrides=overrides).summary
+        seconds = s["duration"]
+        row(period, s["welfare"] / seconds, s["stale_devices"], s["handovers"] / seconds)
 
 
-def _crowd(arguments: argparse.Namespace) -> None:
+def _crowd(effort: _Effort) -> None:
     heading("smart-building, simulated", "mean bids", "wall seconds for 100 rounds")
     began = time.perf_counter()
-    summary = bidboard.run(
-        "smart-building", overrides={"people.count": 1000}, rounds=_rounds(arguments, 100)
-    ).summary
+    summary = effort.run("smart-building", 100, overrides={"people.count": 1000}).summary
     row("1,000 bidders", f"{summary['bids']:,.0f}", time.perf_counter() - began)
 
 
-def _campus(arguments: argparse.Namespace) -> None:
+def _campus(effort: _Effort) -> None:
     heading("campus", "seed", "mean bids", "proved within the period", "median (s)", "longest (s)")
-    for clock, seed in itertools.product(CLOCKS, range(arguments.seeds)):
-        rounds = bidboard.run(
-            "campus", clock=clock, seed=seed, rounds=_rounds(arguments, 40)
-        ).rounds
+    for clock, seed in itertools.product(("wall", "simulated"), range(effort.seeds)):
+        rounds = effort.run("campus", 40, clock=clock, seed=seed).rounds
         proved = sum(one.status == "optimal" and not one.missed_deadline for one in rounds)
         seconds = [one.seconds for one in rounds]
         bids = f"{statistics.mean(one.bids for one in rounds):,.0f}"
@@ -169,3 +141,14 @@ PARTS = {
     "crowd": _crowd,
     "campus": _campus,
 }
+
+
+def market(
+    parts: Annotated[Sequence[str], f"of {', '.join(PARTS)}; by default all", {"metavar": "PART"}],
+    *,
+    length: Annotated[float, "scales every number of rounds"] = 1.0,
+    seeds: Annotated[int, "runs of rush-hour and campus"] = 1,
+) -> None:
+    for part in parts or PARTS:
+        PARTS[part](_Effort(length, seeds))
+        print()

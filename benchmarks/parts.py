@@ -1,10 +1,8 @@
 """Auctions that fall into parts. Each seed draws a fresh auction, solved in a new process."""
 
-import argparse
 import statistics
-import tempfile
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable, Iterable, Sequence
+from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
@@ -21,7 +19,7 @@ from benchmarks.buildings import (
     cycles,
     priced,
 )
-from benchmarks.common import Case, add_paths, cases, heading, median_time, ours, row
+from benchmarks.common import Case, Paths, as_cases, cases, heading, median_time, ours, row
 
 MIXED = [Room(60, 300, 3, 3), Room(300, 300, 15, 35)] * 2
 KINDS: dict[str, Callable[[Generator], bidboard.Auction]] = {
@@ -40,30 +38,26 @@ KINDS: dict[str, Callable[[Generator], bidboard.Auction]] = {
 }
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser)
-    parser.add_argument("--kinds", nargs="*", choices=KINDS, default=KINDS)
-    parser.add_argument("--limit", type=float, default=60.0, help="seconds for each solve")
-    parser.add_argument("--seeds", type=int, default=5)
-
-
-def run(arguments: argparse.Namespace) -> None:
+def parts(
+    paths: Paths,
+    *,
+    kinds: Annotated[Sequence[str], {"choices": KINDS}] = tuple(KINDS),
+    limit: Annotated[float, "seconds for each solve"] = 60.0,
+    seeds: int = 5,
+) -> None:
     """A file is solved once with each seed."""
     heading("auction", "bids", "proved", "median (s)", "longest (s)", "median gap")
-    for name, drawn in _subjects(arguments):
-        answers = [ours(case, arguments.limit, "--seed", seed) for seed, case in enumerate(drawn)]
-        proved = f"{sum(answer.proved for answer in answers)} of {len(answers)}"
-        longest = max(answer.seconds for answer in answers)
-        gap = f"{statistics.median(answer.gap for answer in answers):.2%}"
-        row(name, drawn[0].auction.n_bids, proved, median_time(answers), longest, gap)
+    for case in cases(paths):
+        _solve(case.name, [case] * seeds, limit)
+    for name in kinds:
+        drawn = ((f"{seed}.txt", KINDS[name](np.random.default_rng(seed))) for seed in range(seeds))
+        _solve(f"fresh {name}", as_cases(drawn), limit)
 
 
-def _subjects(arguments: argparse.Namespace) -> Iterator[tuple[str, list[Case]]]:
-    for case in cases(arguments.paths, ()):
-        yield case.name, [case] * arguments.seeds
-    with tempfile.TemporaryDirectory() as scratch:
-        paths = [Path(scratch) / f"{seed}.txt" for seed in range(arguments.seeds)]
-        for name in arguments.kinds:
-            for seed, path in enumerate(paths):
-                bidboard.write(KINDS[name](np.random.default_rng(seed)), path)
-            yield f"fresh {name}", list(cases(paths, ()))
+def _solve(name: str, by_seed: Iterable[Case], limit: float) -> None:
+    solved = [(case, ours(case, limit, "--seed", seed)) for seed, case in enumerate(by_seed)]
+    drawn, answers = zip(*solved, strict=True)
+    proved = f"{sum(answer.proved for answer in answers)} of {len(answers)}"
+    longest = max(answer.seconds for answer in answers)
+    gap = f"{statistics.median(answer.gap for answer in answers):.2%}"
+    row(name, drawn[0].auction.n_bids, proved, median_time(answers), longest, gap)

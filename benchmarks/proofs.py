@@ -1,52 +1,44 @@
 """Time to a proof. A peer that runs out of time counts as taking the limit, which flatters it."""
 
-import argparse
-import statistics
+from collections.abc import Iterable
 
 from benchmarks.common import (
     PEERS,
-    add_paths,
-    add_peers,
+    Case,
+    Limit,
+    Paths,
+    Peers,
+    Repeats,
     cases,
-    cross_check,
+    contest,
     heading,
     median_time,
-    ours,
-    peer,
+    print_ratios,
     row,
 )
 
 SHAPES = [("L3", 100, 400), ("L4", 256, 1000), ("L6", 128, 1000), ("L7", 256, 1000)]
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser)
-    add_peers(parser, PEERS)
-    parser.add_argument("--limit", type=float, default=20.0, help="seconds for each solver")
-    parser.add_argument("--repeats", type=int, default=3, help="bidboard's time is their median")
+def proofs(
+    paths: Paths, *, peers: Peers = PEERS, limit: Limit = 20.0, repeats: Repeats = 3
+) -> None:
+    time_proofs(cases(paths, SHAPES), peers, limit, repeats)
 
 
-def run(arguments: argparse.Namespace) -> None:
+def time_proofs(subjects: Iterable[Case], peers: Peers, limit: float, repeats: int) -> None:
     """With no peers, the ratio is to the time in reference.csv."""
-    heading(
-        "auction", "bidboard (s)", *(f"{p} (s)" for p in arguments.peers or ["reference"]), "ratio"
-    )
+    heading("auction", "bidboard (s)", *(f"{p} (s)" for p in peers or ["reference"]), "ratio")
     ratios = []
-    for case in cases(arguments.paths, SHAPES):
-        answers = [ours(case, arguments.limit, "--seed", seed) for seed in range(arguments.repeats)]
-        rivals = [peer(case, name, arguments.limit) for name in arguments.peers]
-        cross_check(case, answers + rivals)
-        times = [rival.seconds if rival.proved else arguments.limit for rival in rivals]
-        cells = [rival.seconds if rival.proved else f"> {arguments.limit:g}" for rival in rivals]
+    for case in subjects:
+        answers, rivals = contest(case, limit, repeats, peers)
+        times = [rival.seconds if rival.proved else limit for rival in rivals]
+        cells = [rival.seconds if rival.proved else f"> {limit:g}" for rival in rivals]
         if not rivals:
-            cells = list(times := [case.known("peer_seconds") or arguments.limit])
+            cells = list(times := [case.known("peer_seconds") or limit])
         if not all(answer.proved for answer in answers):
             row(case.name, "not proved", *cells, "")
             continue
         ratios.append(min(times) / median_time(answers))
         row(case.name, median_time(answers), *cells, ratios[-1])
-    if ratios:
-        mean = statistics.geometric_mean(ratios)
-        print(
-            f"\nRatio over {len(ratios)} proved: geometric mean {mean:.3g}, least {min(ratios):.3g}"
-        )
+    print_ratios(f"Ratio over {len(ratios)} proved", ratios)

@@ -1,13 +1,13 @@
 """The default team without each of its roles in turn, on the simulated clock."""
 
-import argparse
 import statistics
 from collections.abc import Sequence
+from typing import Annotated
 
 import numpy as np
 
 import bidboard
-from benchmarks.common import Shape, heading, row
+from benchmarks.common import Numbers, Shape, generated, heading, row
 from benchmarks.parts import KINDS
 from bidboard.agents.roles import DEFAULT_ROLES
 
@@ -27,18 +27,17 @@ DEADLINES: dict[str, tuple[Shape, float]] = {
 PROOF_LIMIT = 0.5
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seeds", type=int, nargs="+", default=(101, 102, 103))
-    parser.add_argument("--roles", nargs="+", choices=DEFAULT_ROLES, default=DEFAULT_ROLES)
-    parser.add_argument("--only", nargs="+", choices=(*PROOFS, *DEADLINES))
-
-
-def run(arguments: argparse.Namespace) -> None:
+def roles(
+    *,
+    seeds: Numbers = (101, 102, 103),
+    roles: Annotated[Sequence[str], {"nargs": "+", "choices": DEFAULT_ROLES}] = DEFAULT_ROLES,
+    only: Annotated[Sequence[str], {"nargs": "+", "choices": (*PROOFS, *DEADLINES)}] = (),
+) -> None:
     kinds = {**{name: (shape, PROOF_LIMIT) for name, shape in PROOFS.items()}, **DEADLINES}
-    cells: dict[str, list[str]] = {role: [] for role in arguments.roles}
-    for kind in (wanted := arguments.only or kinds):
+    cells: dict[str, list[str]] = {role: [] for role in roles}
+    for kind in (wanted := only or kinds):
         shape, limit = kinds[kind]
-        auctions = [_auction(shape, seed) for seed in arguments.seeds]
+        auctions = [_auction(shape, seed) for seed in seeds]
         whole = _solve(auctions, DEFAULT_ROLES, limit)
         for role, own in cells.items():
             without = _solve(auctions, [name for name in DEFAULT_ROLES if name != role], limit)
@@ -52,7 +51,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _auction(shape: Shape | str, seed: int) -> bidboard.Auction:
     if isinstance(shape, str):
         return KINDS[shape](np.random.default_rng(seed))
-    return bidboard.generate(shape[0], goods=shape[1], bids=shape[2], seed=seed, dominated=True)
+    return generated(shape, seed)
 
 
 def _solve(

@@ -1,10 +1,7 @@
 """Auctions with rules: the time to a proof, or else what was found and the gap that is left."""
 
-import argparse
-import statistics
-import tempfile
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
+from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
@@ -13,14 +10,16 @@ import bidboard
 from benchmarks.common import (
     PEERS,
     Answer,
-    Case,
-    add_paths,
-    add_peers,
+    Limit,
+    Paths,
+    Peers,
+    Repeats,
+    Seed,
+    as_cases,
     cases,
-    cross_check,
+    contest,
     heading,
-    ours,
-    peer,
+    print_ratios,
     row,
 )
 from bidboard import Auction, Bid
@@ -104,52 +103,33 @@ KINDS: dict[str, Callable[[Generator, int], Auction]] = {
 }
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser)
-    add_peers(parser, PEERS)
-    parser.add_argument("--tender", action="store_true", default=None, help="the files are tenders")
-    parser.add_argument("--limit", type=float, default=10.0, help="seconds for each solver")
-    parser.add_argument("--repeats", type=int, default=3, help="bidboard's figure is their median")
-    parser.add_argument("--scale", type=float, default=1.0, help="of the generated auctions")
-    parser.add_argument("--seed", type=int, default=1, help="of the generated auctions")
-
-
-def run(arguments: argparse.Namespace) -> None:
+def rules(
+    paths: Paths,
+    *,
+    peers: Peers = PEERS,
+    tender: Annotated[bool | None, "the files are tenders"] = None,
+    limit: Limit = 10.0,
+    repeats: Repeats = 3,
+    scale: Annotated[float, "of the generated auctions"] = 1.0,
+    seed: Seed = 1,
+) -> None:
     """A peer that runs out of time counts as taking the limit."""
-    heading("auction", "bidboard", *arguments.peers, "ratio")
-    ratios, limit = [], arguments.limit
-    for case in (
-        cases(arguments.paths, (), tender=arguments.tender)
-        if arguments.paths
-        else _generated(arguments)
-    ):
-        runs = [ours(case, limit, "--seed", seed) for seed in range(arguments.repeats)]
-        rivals = [peer(case, name, limit) for name in arguments.peers]
-        cross_check(case, runs + rivals)
-        median = sorted(runs, key=lambda a: (a.seconds if a.proved else limit, -a.revenue))[
-            len(runs) // 2
-        ]
+    heading("auction", "bidboard", *peers, "ratio")
+    ratios, size = [], int(1000 * scale)
+    drawn = ((f"{name}.json", KINDS[name](np.random.default_rng(seed), size)) for name in KINDS)
+    for case in cases(paths, tender=tender) if paths else as_cases(drawn):
+        runs, rivals = contest(case, limit, repeats, peers)
+        runs.sort(key=lambda a: (a.seconds if a.proved else limit, -a.revenue))
+        median = runs[len(runs) // 2]
         ratio = min((a.seconds for a in rivals if a.proved), default=limit) / median.seconds
         ratios += [ratio] if any(a.proved for a in (median, *rivals)) else []
         row(case.name, *map(_cell, (median, *rivals)), ratio if median.proved else "")
-    if ratios:
-        mean = statistics.geometric_mean(ratios)
-        print(f"\nRatio where any proved: geometric mean {mean:.3g}, least {min(ratios):.3g}")
-
-
-def _generated(arguments: argparse.Namespace) -> Iterator[Case]:
-    with tempfile.TemporaryDirectory() as scratch:
-        for name, make in KINDS.items():
-            auction = make(np.random.default_rng(arguments.seed), int(1000 * arguments.scale))
-            bidboard.write(auction, path := Path(scratch) / f"{name}.json")
-            yield Case(name, path, auction, {})
+    print_ratios("Ratio where any proved", ratios)
 
 
 def _cell(answer: Answer) -> str:
     if answer.proved:
         return f"{answer.seconds:.3g} s"
-    return (
-        f"{abs(answer.revenue):,.0f}, gap {answer.gap:.1%}"
-        if np.isfinite(answer.revenue)
-        else "nothing"
-    )
+    if not np.isfinite(answer.revenue):
+        return "nothing"
+    return f"{abs(answer.revenue):,.0f}, gap {answer.gap:.1%}"

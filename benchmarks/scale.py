@@ -1,30 +1,47 @@
-"""Reading, solving and memory as the bids grow. Each size is measured in a new process."""
+"""Time and memory as the bids grow, and memory as a solve goes on."""
 
-import argparse
 import json
 import resource
 import sys
-import tempfile
 import time
 from pathlib import Path
+from typing import Annotated
 
 import bidboard
-from benchmarks.common import generated, heading, in_child, row
+from benchmarks.common import Numbers, Paths, cases, heading, in_child, row
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--goods", type=int, default=10_000)
-    parser.add_argument("--bids", type=int, nargs="+", default=[100_000, 300_000, 1_000_000])
-
-
-def run(arguments: argparse.Namespace) -> None:
+def scale(*, goods: int = 10_000, bids: Numbers = (100_000, 300_000, 1_000_000)) -> None:
+    """Each size is measured in a new process."""
     heading(
         "bids", "read (s)", "greedy-3 (s)", "team, limit 1.8 s (s)", "its gap", "peak memory (MB)"
     )
-    with tempfile.TemporaryDirectory() as scratch:
-        for bids in arguments.bids:
-            path = generated(Path(scratch), ("L6", arguments.goods, bids))
-            row(f"{bids:,}", *in_child("benchmarks.scale", path))
+    for size in bids:
+        for case in cases([], [("L6", goods, size)]):
+            row(f"{size:,}", *in_child("benchmarks.scale", case.path))
+
+
+def memory(paths: Paths, *, limit: Annotated[float, "seconds"] = 600.0) -> None:
+    """Peak memory at each tenth of one long solve."""
+    for case in cases(paths, [("L3", 512, 2000)]):
+        heading("seconds", "peak memory (MB)")
+        result = bidboard.solve(case.auction, time_limit=limit, observers=[_Sampler(limit / 10)])
+        row(result.seconds, megabytes(peak=True))
+        print(
+            f"\n{case.name}: {result.status}, revenue {result.revenue:,.1f}, gap {result.gap:.2%}"
+        )
+
+
+class _Sampler:
+    """An observer that prints the peak memory at intervals."""
+
+    def __init__(self, interval: float) -> None:
+        self._interval = self._due = interval
+
+    def __call__(self, event: bidboard.Event) -> None:
+        if event.time >= self._due:
+            self._due += self._interval
+            row(event.time, megabytes(peak=True))
 
 
 def megabytes(peak: bool) -> float:

@@ -1,15 +1,13 @@
 """Time to a proof on seeded auctions with thousands of goods and few conflicts."""
 
-import argparse
-import tempfile
-from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
 
 import bidboard
-from benchmarks import proofs
-from benchmarks.common import PEERS, add_peers
+from benchmarks.common import PEERS, Limit, Numbers, Peers, Repeats, as_cases
+from benchmarks.proofs import time_proofs
 
 
 def neighbours(rng: Generator, n_bids: int) -> bidboard.Auction:
@@ -34,19 +32,18 @@ def pairs(rng: Generator, n_goods: int) -> bidboard.Auction:
     )
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_peers(parser, PEERS)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
-    parser.add_argument("--bids", type=int, default=5000, help="in a `neighbours` auction")
-    parser.add_argument("--goods", type=int, default=3000, help="in a `pairs` auction")
-    parser.add_argument("--limit", type=float, default=20.0, help="seconds for each solver")
-    parser.add_argument("--repeats", type=int, default=3, help="bidboard's time is their median")
-
-
-def run(arguments: argparse.Namespace) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        for draw, size in (neighbours, arguments.bids), (pairs, arguments.goods):
-            for seed in arguments.seeds:
-                path = Path(scratch) / f"{draw.__name__}-{size}-s{seed}.txt"
-                bidboard.write(draw(np.random.default_rng(seed), size), path)
-        proofs.run(argparse.Namespace(**vars(arguments), paths=[Path(scratch)]))
+def sparse(
+    *,
+    peers: Peers = PEERS,
+    seeds: Numbers = (1, 2, 3),
+    bids: Annotated[int, "in a `neighbours` auction"] = 5000,
+    goods: Annotated[int, "in a `pairs` auction"] = 3000,
+    limit: Limit = 20.0,
+    repeats: Repeats = 3,
+) -> None:
+    drawn = (
+        (f"{draw.__name__}-{size}-s{seed}.txt", draw(np.random.default_rng(seed), size))
+        for draw, size in ((neighbours, bids), (pairs, goods))
+        for seed in seeds
+    )
+    time_proofs(as_cases(drawn), peers, limit, repeats)

@@ -1,16 +1,15 @@
 """Switching teams against fixed ones, with two agents on the wall clock."""
 
-import argparse
 import math
 import statistics
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 import bidboard
-from benchmarks.common import add_paths, cases, heading, row
+from benchmarks.common import Paths, Seed, cases, heading, row
 from benchmarks.parts import KINDS
 from bidboard.agents.roles import DEFAULT_ROLES
 
@@ -42,20 +41,18 @@ FRESH = [  # One of each distribution.
 ]
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser)
-    add = parser.add_argument
-    add("--fresh", type=int, default=len(FRESH), help="generated auctions to add")
-    add("--buildings", type=int, default=0, help="of each kind that mixes crowded and roomy parts")
-    add("--seed", type=int, default=101, help="of the generated auctions")
-    add("--repeats", type=int, default=5, help="the most solves by one team, for their median")
-
-
-def run(arguments: argparse.Namespace) -> None:
+def switching(
+    paths: Paths,
+    *,
+    fresh: Annotated[int, "generated auctions to add"] = len(FRESH),
+    buildings: Annotated[int, "of each kind that mixes crowded and roomy parts"] = 0,
+    seed: Seed = 101,
+    repeats: Annotated[int, "the most solves by one team, for their median"] = 5,
+) -> None:
     spent: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
     groups: defaultdict[str, list[dict[str, float]]] = defaultdict(list)
-    for group, auction in _auctions(arguments):
-        groups[group].append(_times(auction, arguments.repeats, spent))
+    for group, auction in _auctions(paths, fresh, buildings, seed):
+        groups[group].append(_times(auction, repeats, spent))
     groups["all"] = [times for group in groups.values() for times in group]
     print("Geometric mean of the time, over that of the best fixed team for each auction.\n")
     heading("team", *(f"{name} ({len(group)})" for name, group in groups.items()))
@@ -67,14 +64,16 @@ def run(arguments: argparse.Namespace) -> None:
         row(name, wall, counted, counted / wall if wall else "")
 
 
-def _auctions(arguments: argparse.Namespace) -> Iterator[tuple[str, bidboard.Auction]]:
-    for case in cases(arguments.paths, []):
+def _auctions(
+    paths: Paths, fresh: int, buildings: int, seed: int
+) -> Iterator[tuple[str, bidboard.Auction]]:
+    for case in cases(paths):
         yield case.path.resolve().parent.name, case.auction
-    for name, goods, bids in FRESH[: arguments.fresh]:
-        yield "fresh", bidboard.generate(name, goods=goods, bids=bids, seed=arguments.seed)
-    for number in range(arguments.buildings):
+    for name, goods, bids in FRESH[:fresh]:
+        yield "fresh", bidboard.generate(name, goods=goods, bids=bids, seed=seed)
+    for number in range(buildings):
         for kind in "hall-and-lounge", "mixed-campus":
-            yield "buildings", KINDS[kind](np.random.default_rng(arguments.seed + number))
+            yield "buildings", KINDS[kind](np.random.default_rng(seed + number))
 
 
 def _times(

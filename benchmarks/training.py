@@ -1,18 +1,17 @@
 """Steps and episodes a second in the training environment, with random actions and with a learner's."""
 
-import argparse
 import itertools
 import time
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any
 from unittest import mock
 
 import gymnasium
 import numpy as np
 
 import bidboard
-from benchmarks.common import add_paths, heading, row
+from benchmarks.common import Paths, heading, row
 from bidboard.gym import memory
 from examples import train_policy as task
 
@@ -20,27 +19,26 @@ SHAPES = [("L6", 40, 150), ("L6", 80, 300), ("L7", 80, 300), ("L3", 100, 500)]
 AUCTIONS = 8  # Of each shape.
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_paths(parser)
-    parser.add_argument("--scenarios", nargs="*", default=["conference", "edge-computing"])
-    parser.add_argument("--seconds", type=float, default=4.0, help="of CPU time, for each row")
-    parser.add_argument("--generations", type=int, default=40, help="of the example's training")
-
-
-def run(arguments: argparse.Namespace) -> None:
+def training(
+    paths: Paths,
+    *,
+    scenarios: Sequence[str] = ("conference", "edge-computing"),
+    seconds: Annotated[float, "of CPU time, for each row"] = 4.0,
+    generations: Annotated[int, "of the example's training"] = 40,
+) -> None:
     heading("subject", "steps/s", "episodes/s", "simulated s/s")
-    for name, subject in _subjects(arguments):
-        row(name, *_at_random(subject, arguments.seconds))
+    for name, subject in _subjects(paths, scenarios):
+        row(name, *_at_random(subject, seconds))
     print()
-    _learning(arguments.generations)
+    _learning(generations)
 
 
-def _subjects(arguments: argparse.Namespace) -> Iterator[tuple[str, object]]:
-    yield from ((path.name, path) for path in arguments.paths)
-    for name, goods, bids in () if arguments.paths else SHAPES:
+def _subjects(paths: Paths, scenarios: Sequence[str]) -> Iterator[tuple[str, object]]:
+    yield from ((path.name, path) for path in paths)
+    for name, goods, bids in () if paths else SHAPES:
         drawn = [bidboard.generate(name, goods=goods, bids=bids, seed=n) for n in range(AUCTIONS)]
         yield f"{name} {goods} x {bids}", drawn
-    yield from ((name, name) for name in arguments.scenarios)
+    yield from ((name, name) for name in scenarios)
 
 
 def _at_random(subject: object, seconds: float) -> list[float]:

@@ -42,7 +42,8 @@ SMALL = {
 
 def test_the_docs_name_every_benchmark():
     pages = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    assert set(re.findall(r"-m benchmarks (\w+)", pages)) == set(COMMANDS) == set(SMALL)
+    names = {path.partition(".")[2] for path in COMMANDS}
+    assert set(re.findall(r"-m benchmarks (\w+)", pages)) == names == set(SMALL)
 
 
 @pytest.mark.parametrize("name", SMALL)
@@ -75,4 +76,4 @@ def test_a_relaxations_value_is_no_known_revenue(tmp_path, kind, revenue):
 def test_the_benchmarks_run_as_a_module():
     command = [sys.executable, "-m", "benchmarks", "--help"]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
-    assert all(name in done.stdout for name in COMMANDS)
+    assert all(name in done.stdout for name in SMALL)
