@@ -32,7 +32,9 @@ from bidboard.market.problem import (
 
 @attrs.frozen(eq=False)
 class Pricing:
-    """`prices` are those of `goods`, then of the `cuts`, then of the `halves`. Other goods are free.
+    """The prices behind one bound.
+
+    `prices` are those of `goods`, then of the `cuts`, then of the `halves`. Other goods are free.
 
     In a half sum, the cuts are numbered on from the problem's goods.
     """
@@ -48,7 +50,10 @@ Certificate = tuple[Pricing, ...]
 
 @attrs.frozen(kw_only=True, eq=False)
 class CertifiedReport(Report):
-    """No bound in it is below the certificate's. It splits its node on one bid, if at all."""
+    """A report with the prices from which the board can work its bounds out.
+
+    No bound in it is below the certificate's. It splits its node on one bid, if at all.
+    """
 
     certificate: Certificate
 

@@ -14,7 +14,10 @@ from bidboard.market.problem import Problem
 
 @attrs.frozen(eq=False)
 class Witness:
-    """`holds` flags its `bids` among all those of one problem, whose price step is `step`."""
+    """A known allocation, which an audit follows.
+
+    `holds` flags its `bids` among all those of one problem, whose price step is `step`.
+    """
 
     bids: Ints
     holds: Flags

@@ -92,7 +92,7 @@ def _is_event(entry: Mapping[str, Any]) -> bool:
 
 
 class _Recorder:
-    """Writes each line with one call and no buffer, so a crash costs at most the last.
+    """The writer of a recording. Each line takes one call, so a crash costs at most the last.
 
     A file that is already at the path stays until the new recording, beside it, is whole.
     """

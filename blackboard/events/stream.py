@@ -30,7 +30,7 @@ Observer = Callable[[Event], object]
 
 
 class Events:
-    """Hands events to observers. One that raises never ends the run.
+    """The stream that hands events to observers. One that raises never ends the run.
 
     One that is slow never stalls it either, unless it is to `wait` for them, until `stop` is set.
 
@@ -89,6 +89,8 @@ class Events:
 
 
 class _Feed:
+    """One observer's queue of events, and the thread that delivers them."""
+
     def __init__(self, observer: Observer, wait: bool) -> None:
         self._observer, self._wait = observer, wait
         self._queue: queue.SimpleQueue[Event | None] = queue.SimpleQueue()

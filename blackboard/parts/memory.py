@@ -10,7 +10,10 @@ OVERHEAD = 4000  # Bytes for a part, besides its arrays.
 
 
 class Memory:
-    """Parts in use are always kept. Past the cap, those that have been unused longest are dropped."""
+    """The parts that are known, by their sets of bids.
+
+    Parts in use are always kept. Past the cap, those that have been unused longest are dropped.
+    """
 
     def __init__(self) -> None:
         self._parts: dict[bytes, Part] = {}

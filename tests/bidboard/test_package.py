@@ -17,9 +17,13 @@ LAYERS = ["market", "blackboard", "agents", "scenarios", "bidboard"]
 DESCRIBED = [
     "agents/auctioneer",
     "agents/bidders",
+    "agents/policies",
+    "agents/roles",
     "agents/runtime",
+    "agents/team",
     "benchmarks",
     "bidboard",
+    "blackboard",
     "scenarios",
 ]
 

@@ -47,6 +47,8 @@ LINE = 16  # Spacing that keeps two threads' counters off one cache line.
 
 
 class Epoch(Record):
+    """The penalty and the counts of one shard's iterations between two restarts."""
+
     rho: float
     next_rho: float
     accelerated: bool
@@ -56,6 +58,8 @@ class Epoch(Record):
 
 @by_reference
 class Shard(NamedTuple):
+    """One thread's share of the factor graph, with its iterate and its anchor."""
+
     at: Epoch
     thread: int
     threads: int

@@ -60,7 +60,9 @@ class Point:
 
 
 class Relaxer:
-    """`upper` and `lower` close in on the relaxation's optimum.
+    """One run of AD3 on some bids, from job to job.
+
+    `upper` and `lower` close in on the relaxation's optimum.
 
     `bids` must be in rising order, and not empty. `plain` is the paper's iteration: on all bids,
     with no acceleration.

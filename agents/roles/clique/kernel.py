@@ -38,6 +38,8 @@ ONE = np.uint64(1)
 
 
 class Cursor(Record):
+    """The search's place among the top-level bids."""
+
     next: int  # The place in `trail.one_of` of the next top-level bid.
     n_words: int  # Per row of the small graph.
     coloured: bool
@@ -45,6 +47,8 @@ class Cursor(Record):
 
 @by_reference
 class Graph(NamedTuple):
+    """The conflicts of all bids as bitsets, and the small graph below one top-level bid."""
+
     at: Cursor
     problem: Problem
     # Over all bids: who asks for each good, who is live, and a bound on each bid and those after.

@@ -27,7 +27,10 @@ def _gumbel() -> Floats:
 
 
 class Annealer:
-    """`bids` must be in rising order, and hold the first `winners`."""
+    """The driver of the noisy tabu walk on one core.
+
+    `bids` must be in rising order, and hold the first `winners`.
+    """
 
     def __init__(self, problem: Problem, bids: Ints, prices: Floats, meter: Meter) -> None:
         self._bids = bids

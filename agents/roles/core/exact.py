@@ -16,7 +16,7 @@ from bidboard.market.problem import Problem, all_bids, demand_counts, numbers, r
 
 
 class ExactSearch:
-    """Looks among `bids` for an allocation above a revenue. It may take many calls to finish."""
+    """A search among `bids` for an allocation above a revenue, over as many calls as it takes."""
 
     def __init__(
         self, problem: Problem, bids: Ints, meter: Meter, witness: Witness | None = None

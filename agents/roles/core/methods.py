@@ -22,7 +22,7 @@ STRETCH = 60_000_000  # Work without a gain, after which a walk starts again.
 
 
 class ExactCore:
-    """Solves a core exactly, then a larger one. That also bounds every allocation within it."""
+    """The method that solves a core exactly, then a larger one, and so bounds all within it."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._size = float(rng.uniform(2.0, 2.8))
@@ -43,7 +43,7 @@ class ExactCore:
 
 
 class Neighbourhoods:
-    """Solves neighbourhoods of the incumbent exactly, as large as a small effort can finish."""
+    """The method that solves neighbourhoods of the incumbent, as large as a small effort allows."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng
@@ -102,7 +102,7 @@ class Neighbourhoods:
 
 
 class AnnealedCore:
-    """Walks from the incumbent. After a stretch without a gain it draws new settings."""
+    """The method that walks from the incumbent, with new settings after a stretch with no gain."""
 
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng = rng

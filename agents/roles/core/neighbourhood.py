@@ -18,6 +18,8 @@ CANDIDATES = 6
 
 @by_reference
 class _Region(NamedTuple):
+    """A neighbourhood of the incumbent, while it grows."""
+
     problem: Problem
     demand: Demand
     owner: Ints

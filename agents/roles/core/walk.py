@@ -30,6 +30,8 @@ RING = 256
 
 
 class Walker(Record):
+    """The counts and revenues of a walk."""
+
     moves: int
     tenure: int
     revenue: float
@@ -40,6 +42,8 @@ class Walker(Record):
 
 @by_reference
 class Walk(NamedTuple):
+    """A tabu walk's allocation, each bid's gain, and the bids that may not yet return."""
+
     at: Walker
     random: RandomState
     problem: Problem

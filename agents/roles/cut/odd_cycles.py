@@ -21,7 +21,10 @@ STEP = 1e-3  # Added to each length, so that of two rings as tight the one with 
 
 @by_reference
 class _Paths(NamedTuple):
-    """A place is twice a bid, plus 1 if an odd number of steps led there."""
+    """A search for shortest paths in the doubled conflict graph.
+
+    A place is twice a bid, plus 1 if an odd number of steps led there.
+    """
 
     problem: Problem
     demand: Demand

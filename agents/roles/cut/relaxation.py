@@ -35,7 +35,7 @@ MOST_ENTRIES = 3.0, 30_000  # In the cuts: times those in the goods' rows, and s
 
 @attrs.frozen(eq=False)
 class Rows:
-    """A value, which relaxations may share. The first rows are `goods`, and `cuts` follow.
+    """The rows of a relaxation, as a value that several may share. `goods` come before `cuts`.
 
     Each cut is a half sum. That of a clique's good taken twice is the clique itself.
     """
@@ -62,6 +62,8 @@ class Rows:
 
 
 class Relaxation:
+    """One agent's linear program, whose cuts come and go."""
+
     def __init__(self, rows: Rows) -> None:
         self.rows, self.simplex = (
             attrs.evolve(rows, cuts=()),

@@ -40,6 +40,8 @@ class Top:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Task:
+    """What a job of branch and cut knows of the board."""
+
     node: Subproblem
     fresh: bool  # Or else it is the last job's node.
     alive: Ints

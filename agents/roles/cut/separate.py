@@ -21,7 +21,10 @@ OVERLAP = 4  # A fractional bid is in at most this many of a round's half sums.
 
 
 class HalfSum(NamedTuple):
-    """Each of `bids` counts as often as `counts` says, and the total is at most `limit`."""
+    """A cut that is half a sum of goods and cliques.
+
+    Each of `bids` counts as often as `counts` says, and the total is at most `limit`.
+    """
 
     goods: Ints
     bids: Ints

@@ -34,7 +34,7 @@ FEWEST_PIVOTS, MOST_PIVOTS = 50, 1000  # In one call, which cannot be stopped.
 
 
 class Simplex:
-    """Maximises `prices` over values from 0 to 1, under `goods` and the rows that are added later."""
+    """A HiGHS model that maximises `prices` over values from 0 to 1, under `goods` and later rows."""
 
     def __init__(self, prices: Floats, goods: Demand, start: Floats) -> None:
         highs = self._highs = highspy.Highs()

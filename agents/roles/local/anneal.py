@@ -32,6 +32,8 @@ HEAT = 0.05  # The first temperature, as a share of the mean winning bid.
 
 
 class Schedule(Record):
+    """The temperature and the moves that are left of one cooling."""
+
     heat: float
     length: int
     left: int

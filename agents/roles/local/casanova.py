@@ -28,6 +28,8 @@ STEPS_PER_BID = 10
 
 
 class Steps(Record):
+    """The counts of one try, and its best revenue."""
+
     taken: int
     visits: int
     best_revenue: float
@@ -35,6 +37,8 @@ class Steps(Record):
 
 @by_reference
 class Try(NamedTuple):
+    """One try of the search, with each bid's score and age."""
+
     at: Steps
     gains: Floats
     per_good: Floats

@@ -6,6 +6,8 @@ from bidboard.market.jit.meter import Meter, exhausted
 
 
 class Climb(Record):
+    """A climb's place in its scan of the moves."""
+
     greedy: bool  # Take the first move that gains, not the best.
     next: int
     best: int

@@ -30,12 +30,16 @@ CORE_PER_GOOD = 5  # Bids for each priced good.
 
 
 class Tally(Record):
+    """A packing's revenue, and the length of its journal."""
+
     revenue: float
     n_changes: int
 
 
 @by_reference
 class Packing(NamedTuple):
+    """An allocation that moves change, with a journal to undo them."""
+
     at: Tally
     problem: Problem
     demand: Demand

@@ -32,6 +32,8 @@ EPSILON = 0.2
 
 
 class Phase(Record):
+    """How far the pricing, or the climb after it, has come."""
+
     threshold: float  # Bids that offer this much per unit of cost are served in the present sweep.
     next_threshold: float
     last_price: float
@@ -44,6 +46,8 @@ class Phase(Record):
 
 @by_reference
 class State(NamedTuple):
+    """The good prices, the order of the bids, and the allocation that it gives."""
+
     at: Phase
     prices: Floats
     order: Ints

@@ -22,6 +22,8 @@ TAIL = 60.0  # Fitted to the sizes of whole trees. See `accept_share`.
 
 
 class Decision(Record):
+    """The bid to branch on, with what each branch is expected to cost."""
+
     bid: int
     value: float
     accept_fall: float
@@ -33,7 +35,9 @@ class Decision(Record):
 
 @by_reference
 class Branching(NamedTuple):
-    """`falls` and `counts` hold two entries per bid, for rejecting and accepting, then two totals.
+    """The pseudo-costs and the candidates from which a decision is made.
+
+    `falls` and `counts` hold two entries per bid, for rejecting and accepting, then two totals.
 
     All agents on one relaxation share those two arrays. An update lost to a race only costs a hint.
     """

@@ -64,6 +64,8 @@ POLISH_WITHIN = 1e-6
 
 
 class Progress(Record):
+    """The options of a search, and the state of its present node."""
+
     last_pivot: int  # The present node gives up on its relaxation here.
     bid: int  # The branching that led to it, or -1.
     accepted: bool
@@ -78,7 +80,9 @@ class Progress(Record):
 
 
 @by_reference
-class Search(NamedTuple):
+class SearchState(NamedTuple):
+    """What the search keeps for each level of its path."""
+
     progress: Progress
     branching: Branching
     frames: Floats
@@ -90,9 +94,9 @@ class Search(NamedTuple):
     chosen: Ints
 
 
-def new_search(lp: Tableau, trail: Trail) -> Search:
+def new_search(lp: Tableau, trail: Trail) -> SearchState:
     levels = len(trail.accepted) + 1
-    return Search(
+    return SearchState(
         progress=Progress.new(),
         branching=new_branching(len(lp.columns), len(lp.basic)),
         frames=aligned(0, np.float64),
@@ -111,7 +115,7 @@ def pivot_allowance(lp: Tableau) -> int:
 
 
 @kernel
-def search(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> None:
+def search(lp: Tableau, state: SearchState, trail: Trail, meter: Meter) -> None:
     at, progress = trail.at, state.progress
     while not at.done:
         if at.bound > at.cutoff and not progress.bounded:
@@ -134,13 +138,13 @@ def search(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> None:
 
 
 @inline
-def _keep_prices(lp: Tableau, state: Search, level: int) -> None:
+def _keep_prices(lp: Tableau, state: SearchState, level: int) -> None:
     for good in range(lp.problem.n_goods):
         state.pricings[level * lp.problem.n_goods + good] = lp.by_good[good]
 
 
 @helper
-def _bound_node(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
+def _bound_node(lp: Tableau, state: SearchState, trail: Trail, meter: Meter) -> bool:
     """Lower `at.bound` by the prices that this leaves in `by_good`. False if the meter ran out."""
     at, progress = trail.at, state.progress
     target, inherited = (at.cutoff - at.revenue) / lp.at.scale, at.bound
@@ -188,7 +192,7 @@ def _fix_by_reduced_price(lp: Tableau, least: float) -> None:
 
 
 @helper
-def _round(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> None:
+def _round(lp: Tableau, state: SearchState, trail: Trail, meter: Meter) -> None:
     """Take bids greedily by value in the relaxation, and then any that still fit."""
     order, values, count = state.branching.bids, state.branching.values, 0
     for position in range(lp.at.n_basic):
@@ -236,7 +240,7 @@ def _drop_settled_bids(lp: Tableau, meter: Meter) -> None:
 
 
 @helper
-def _branch(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> bool:
+def _branch(lp: Tableau, state: SearchState, trail: Trail, meter: Meter) -> bool:
     at, decision, level = trail.at, state.branching.decision, trail.at.depth
     _drop_settled_bids(lp, meter)
     if lp.at.n_live < 0.8 * lp.at.n_columns:
@@ -283,7 +287,7 @@ def _next_wanted(lp: Tableau, trail: Trail) -> int:
 
 
 @helper
-def _step_back(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> None:
+def _step_back(lp: Tableau, state: SearchState, trail: Trail, meter: Meter) -> None:
     at = trail.at
     bid = backtrack(trail)
     if bid >= 0:
@@ -295,7 +299,9 @@ def _step_back(lp: Tableau, state: Search, trail: Trail, meter: Meter) -> None:
 
 
 @helper
-def _enter(lp: Tableau, state: Search, level: int, bid: int, accepted: bool, meter: Meter) -> None:
+def _enter(
+    lp: Tableau, state: SearchState, level: int, bid: int, accepted: bool, meter: Meter
+) -> None:
     if lp.at.n_live < 0.8 * lp.at.n_columns:
         drop_dead_columns(lp, meter)
     compute_values(lp, meter)
@@ -307,7 +313,7 @@ def _enter(lp: Tableau, state: Search, level: int, bid: int, accepted: bool, met
 
 @kernel
 def open_node(
-    lp: Tableau, state: Search, frame: Floats, accepted: Ints, live: Flags, meter: Meter
+    lp: Tableau, state: SearchState, frame: Floats, accepted: Ints, live: Flags, meter: Meter
 ) -> None:
     """Go from an ancestor's frame to a node: its accepted bids, and those that are still `live`."""
     lp.at.packing, lp.at.long_steps = int(frame[4]), False  # It is about to be packed anyway.
@@ -330,7 +336,7 @@ def save_node(lp: Tableau, frame: Floats, meter: Meter) -> int:
 
 
 @kernel
-def open_root(lp: Tableau, state: Search, basic: Ints, tight: Ints, meter: Meter) -> None:
+def open_root(lp: Tableau, state: SearchState, basic: Ints, tight: Ints, meter: Meter) -> None:
     """Start a fresh tableau from a guess at the basis, which may be empty."""
     at = lp.at
     at.n_columns, at.noise, at.long_steps = len(lp.columns), NOISE, True

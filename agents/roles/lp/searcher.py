@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from bidboard.agents.roles.lp.relaxation import Relaxation
-from bidboard.agents.roles.lp.search import Search, new_search, open_node, search
+from bidboard.agents.roles.lp.search import SearchState, new_search, open_node, search
 from bidboard.agents.roles.lp.tableau import new_tableau
 from bidboard.agents.roles.search.searcher import Searcher, SearchTask
 from bidboard.agents.roles.search.trail import new_trail
@@ -24,7 +24,10 @@ MAX_START = 1 << 19
 
 @attrs.frozen(eq=False)
 class Start:
-    """`certificate` accounts for the bids that the frame has ruled out, unless it is empty."""
+    """A warm start: one node's frame in a relaxation.
+
+    `certificate` accounts for the bids that the frame has ruled out, unless it is empty.
+    """
 
     relaxation: Relaxation
     frame: Floats
@@ -41,7 +44,7 @@ class LpSearcher(Searcher):
         super().__init__()
         self._bound_only = bound_only
         self._relaxation: Relaxation | None = None
-        self._state: Search
+        self._state: SearchState
         self._above: Certificate = ()  # The pricings of the ancestors of the node that it opened.
 
     def run(self, problem: Problem, meter: Meter, task: SearchTask) -> Report:

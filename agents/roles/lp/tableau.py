@@ -38,6 +38,8 @@ NOISE = 1e-7
 
 
 class Shape(Record):
+    """The present sizes of a tableau's arrays, and its counts of pivots."""
+
     n_slots: int
     n_basic: int
     n_columns: int
@@ -57,6 +59,8 @@ class Shape(Record):
 
 @by_reference
 class Tableau(NamedTuple):
+    """The state of the dual simplex method at one node."""
+
     at: Shape
     problem: Problem
     demand: Demand

@@ -28,6 +28,8 @@ NOISE = 1e-9  # Added to costs, against ties.
 
 
 class Shape(Record):
+    """The present sizes of a basis's arrays, its counts of pivots, and its objective."""
+
     n_basic: int
     capacity: int
     stride: int
@@ -40,6 +42,8 @@ class Shape(Record):
 
 @by_reference
 class Basis(NamedTuple):
+    """The state of the dual simplex method, which serves every node."""
+
     at: Shape
     shares: Units  # Its prices are the costs.
     inverse: Floats

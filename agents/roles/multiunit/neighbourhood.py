@@ -87,6 +87,8 @@ class _District:
 
 
 class Neighbourhoods:
+    """The method that frees some winners, and searches the bids that then fit."""
+
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng, self._size, self._nodes = rng, 8.0, 0
 

@@ -27,7 +27,7 @@ SETTLED, LATELY = 1e-4, 8  # The share by which the bound may still fall over so
 
 
 class Pricer:
-    """The method's state. `values` are a fractional point, and `upper` is the best `prices`' bound."""
+    """The first-order method's state: fractional `values`, and the best `prices`, of bound `upper`."""
 
     node = 0  # As a warm start, it is the root's.
     settled = False

@@ -43,6 +43,8 @@ ROUND_EVERY = 16  # Nodes.
 
 
 class Progress(Record):
+    """The state of a search's present node, and its means over all nodes."""
+
     scale: float  # Prices over costs.
     begun: bool
     revived: bool  # Some free bids' reduced costs are out of date.
@@ -55,8 +57,11 @@ class Progress(Record):
 
 
 @by_reference
-class Search(NamedTuple):
-    """`falls` and `trials` have two entries for each bid: rejected, and accepted."""
+class SearchState(NamedTuple):
+    """What the search keeps beside its trail: the basis, the supply left, and pseudo-costs.
+
+    `falls` and `trials` have two entries for each bid: rejected, and accepted.
+    """
 
     progress: Progress
     units: Units
@@ -74,10 +79,10 @@ class Search(NamedTuple):
     objective: Floats
 
 
-def new_search(units: Units) -> Search:
+def new_search(units: Units) -> SearchState:
     n_bids, progress = len(units.prices), Progress.new()
     progress.scale = units.prices.max(initial=1e-300)
-    return Search(
+    return SearchState(
         progress=progress,
         units=units,
         lp=new_basis(units),
@@ -95,7 +100,7 @@ def new_search(units: Units) -> Search:
 
 
 @kernel
-def open_node(state: Search, accepted: Flags, free: Flags) -> None:
+def open_node(state: SearchState, accepted: Flags, free: Flags) -> None:
     lp, progress = state.lp, state.progress
     for good in range(len(state.left)):
         state.left[good] = state.units.supply[good]
@@ -110,7 +115,7 @@ def open_node(state: Search, accepted: Flags, free: Flags) -> None:
 
 
 @kernel
-def search(state: Search, trail: Trail, meter: Meter) -> None:
+def search(state: SearchState, trail: Trail, meter: Meter) -> None:
     at, lp, progress = trail.at, state.lp, state.progress
     while not at.done:
         if at.bound <= at.cutoff:
@@ -140,7 +145,7 @@ def search(state: Search, trail: Trail, meter: Meter) -> None:
 
 
 @helper
-def _begin(state: Search, trail: Trail, meter: Meter) -> None:
+def _begin(state: SearchState, trail: Trail, meter: Meter) -> None:
     lp, progress = state.lp, state.progress
     for place in range(lp.at.n_free - 1, -1, -1):
         if not fits(state.units, lp.order[place], state.left):
@@ -159,7 +164,7 @@ def _begin(state: Search, trail: Trail, meter: Meter) -> None:
 
 
 @helper
-def _bound(state: Search, trail: Trail, meter: Meter) -> float:
+def _bound(state: SearchState, trail: Trail, meter: Meter) -> float:
     """From the true prices of the basic bids. Leaves the free bids' reduced prices in `gains`."""
     lp, units = state.lp, state.units
     solve_duals(lp, units.prices, lp.by_slot, meter)
@@ -181,7 +186,7 @@ def _bound(state: Search, trail: Trail, meter: Meter) -> float:
 
 
 @helper
-def _expand(state: Search, trail: Trail, bound: float, solved: bool, meter: Meter) -> None:
+def _expand(state: SearchState, trail: Trail, bound: float, solved: bool, meter: Meter) -> None:
     """Decide what the reduced prices decide, and go down on one more bid."""
     at, lp = trail.at, state.lp
     bid = _choose(state) if solved else -1
@@ -212,7 +217,7 @@ def _expand(state: Search, trail: Trail, bound: float, solved: bool, meter: Mete
 
 @helper
 def _accept(
-    state: Search, trail: Trail, bid: int, fraction: float, share: float, rest: float
+    state: SearchState, trail: Trail, bid: int, fraction: float, share: float, rest: float
 ) -> None:
     level = trail.at.depth
     decide(state.lp, bid, 1.0)
@@ -223,7 +228,7 @@ def _accept(
 
 
 @helper
-def _step_back(state: Search, trail: Trail) -> None:
+def _step_back(state: SearchState, trail: Trail) -> None:
     lp, bid = state.lp, backtrack(trail)
     state.progress.begun, state.progress.revived = False, True
     if bid >= 0:
@@ -235,7 +240,7 @@ def _step_back(state: Search, trail: Trail) -> None:
 
 
 @inline
-def _learn(state: Search, trail: Trail) -> None:
+def _learn(state: SearchState, trail: Trail) -> None:
     """How far the last decision has lowered the objective, for each unit that it moved its bid."""
     progress, level = state.progress, trail.at.depth
     up = not (progress.priced and state.fraction[level] >= 0)
@@ -253,7 +258,7 @@ def _learn(state: Search, trail: Trail) -> None:
 
 
 @inline
-def _choose(state: Search) -> int:
+def _choose(state: SearchState) -> int:
     """-1 if no bid is fractional."""
     lp, progress, chosen, best = state.lp, state.progress, -1, 0.0
     for position in range(lp.at.n_basic):
@@ -269,7 +274,7 @@ def _choose(state: Search) -> int:
 
 
 @helper
-def _round(state: Search, trail: Trail, meter: Meter) -> None:
+def _round(state: SearchState, trail: Trail, meter: Meter) -> None:
     """Take the free bids that fit, from the fullest down."""
     lp, count, revenue = state.lp, 0, trail.at.revenue
     for good in range(len(state.left)):

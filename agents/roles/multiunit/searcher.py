@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from bidboard.agents.roles.multiunit.cuts import strengthened
-from bidboard.agents.roles.multiunit.search import Search, new_search, open_node, search
+from bidboard.agents.roles.multiunit.search import SearchState, new_search, open_node, search
 from bidboard.agents.roles.search.searcher import Searcher, SearchTask
 from bidboard.agents.roles.search.trail import new_trail
 from bidboard.blackboard.report import Branch, Report
@@ -25,9 +25,11 @@ CUT_AFTER, CUT_WORK = 1e7, 3e7
 
 
 class UnitsSearcher(Searcher):
+    """The driver of the LP kernel for several units."""
+
     def __init__(self) -> None:
         super().__init__()
-        self._state: Search | None = None
+        self._state: SearchState | None = None
         self._goods: Ints
         self._with_cuts: Problem | None = None
         self._until_cuts = CUT_AFTER

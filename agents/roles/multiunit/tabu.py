@@ -18,6 +18,8 @@ LEAST_FINE = 0.3  # Of a usual bid's price, if it oversells all of its goods.
 
 
 class TabuWalks:
+    """The method that walks through a few dozen bids around the incumbent."""
+
     def __init__(self, rng: np.random.Generator) -> None:
         self._rng, self._scale = rng, 1.0
         self._walk: Walk | None = None

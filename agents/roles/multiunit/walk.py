@@ -25,6 +25,8 @@ SEEN_BITS = 20
 
 
 class Position(Record):
+    """The counts, the revenue and the hash of the set of bids that a walk is at."""
+
     n_in: int
     n_out: int
     stride: int
@@ -37,7 +39,10 @@ class Position(Record):
 
 @by_reference
 class Walk(NamedTuple):
-    """The empty bid is the last. `asks` has a row of quantities for each bid."""
+    """A walk by swaps, with the fines for goods that it oversells.
+
+    The empty bid is the last. `asks` has a row of quantities for each bid.
+    """
 
     at: Position
     prices: Floats

@@ -22,6 +22,8 @@ from bidboard.market.jit import Record, by_reference, helper, inline, view
 
 
 class Position(Record):
+    """The numbers of a search's present node."""
+
     depth: int
     given: int
     n_rejected: int
@@ -54,6 +56,8 @@ class Audit(Record):
 
 @by_reference
 class Trail(NamedTuple):
+    """The path of a depth-first search, and the best allocation that it has found."""
+
     at: Position
     accepted: Ints
     rejected: Ints

@@ -26,7 +26,9 @@ FREEZING = 0.25  # The share of the stages.
 
 @attrs.frozen(kw_only=True)
 class Schedule:
-    """The temperature falls from `heat`, a share of a winner's price, by the factor `fall` in `work`.
+    """The plan of one cooling.
+
+    The temperature falls from `heat`, a share of a winner's price, by the factor `fall` in `work`.
 
     In the last stages it falls to nothing, as the discount does all along.
     """
@@ -45,7 +47,10 @@ def _logistic() -> Singles:
 
 
 class Cooling:
-    """Its last stage has no heat and no discount, so it ends where no swap gains."""
+    """One run of annealing, in stages of falling heat.
+
+    Its last stage has no heat and no discount, so it ends where no swap gains.
+    """
 
     def __init__(self, graph: Graph, wins: Flags, schedule: Schedule, random: RandomState) -> None:
         n_bids, self.schedule = len(wins), schedule

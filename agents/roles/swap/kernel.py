@@ -34,7 +34,10 @@ REGAINED, DARING = 0.8, 0.1
 
 @by_reference
 class Graph(NamedTuple):
-    """The rivals of bid `b` are `rivals[starts[b]:starts[b + 1]]`. `unit` is a worth of 1."""
+    """The conflict graph of a core.
+
+    The rivals of bid `b` are `rivals[starts[b]:starts[b + 1]]`. `unit` is a worth of 1.
+    """
 
     starts: Longs
     rivals: Ints
@@ -45,6 +48,8 @@ class Graph(NamedTuple):
 
 
 class State(Record):
+    """The place and the revenues of a cooling."""
+
     place: int  # The next bid to try.
     revenue: float
     best_revenue: float
@@ -55,6 +60,8 @@ class State(Record):
 
 @by_reference
 class Swaps(NamedTuple):
+    """A cooling's allocation, with the gain of letting each bid in."""
+
     at: State
     random: RandomState
     graph: Graph

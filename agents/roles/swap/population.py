@@ -30,6 +30,8 @@ MOST_MEETINGS, MEETINGS_PER_SECOND = 2e7, 1.6e7  # In an arena: ever, and for th
 
 @attrs.define(eq=False)
 class _Way:
+    """One way to cool, with the work that it has had and the highest revenue that it ended at."""
+
     kicks: bool
     crossing: bool = False
     length: float = FIRST_WORK
@@ -38,6 +40,8 @@ class _Way:
 
 
 class Population:
+    """The allocations and the paused coolings that a board's `swap` agents share."""
+
     def __init__(self) -> None:
         self._ways = _Way(kicks=True), _Way(kicks=False), _Way(kicks=True, crossing=True)
         self._members: list[tuple[float, Ints]] = []

@@ -30,7 +30,10 @@ class Arena:
 
 @attrs.define(eq=False, kw_only=True)
 class Run:
-    """With no arena, it lays one out: on `bids`, or else on a core of at most so many meetings."""
+    """One cooling from job to job, which any agent may go on with.
+
+    With no arena, it lays one out: on `bids`, or else on a core of at most so many meetings.
+    """
 
     schedule: Schedule
     random: RandomState

@@ -24,7 +24,9 @@ UNSEEN, SEEN = -2, -1  # The slot of a good that was never opened.
 
 @by_reference
 class Steps(NamedTuple):
-    """Each step takes a bid, or is a `CLOSE`. `masks` has the slots that it concerns.
+    """The order of a sweep.
+
+    Each step takes a bid, or is a `CLOSE`. `masks` has the slots that it concerns.
 
     The table has `1 << widths[step]` entries during the step.
     """
@@ -36,6 +38,8 @@ class Steps(NamedTuple):
 
 @by_reference
 class _Frontier(NamedTuple):
+    """The goods that are open while an order is planned, and the slot of each."""
+
     demand: Demand
     missing: Ints
     pending: Ints

@@ -21,13 +21,18 @@ from bidboard.market.problem import Problem
 
 
 class Progress(Record):
+    """The step that a table has reached, and its width there."""
+
     step: int
     width: int
 
 
 @by_reference
 class Table(NamedTuple):
-    """A step's bits begin at `wins[first_words[step]]`."""
+    """The best revenue for each subset of the open goods, and which bids won for it.
+
+    A step's bits begin at `wins[first_words[step]]`.
+    """
 
     at: Progress
     steps: Steps

@@ -31,6 +31,8 @@ from bidboard.market.problem import Demand, Problem, bids_for, bundle
 
 @by_reference
 class Counters(NamedTuple):
+    """Each good's best bid, what blocks each bid, and a log to undo their changes."""
+
     problem: Problem
     demand: Demand
     ratios: Floats

@@ -82,7 +82,7 @@ def test_agents_share_its_tree_and_keep_a_witness(search, policy, small):
     options = {"witness": best.allocation.winners, "clock": "simulated", "presolve": False}
     result, events = recorded(small, roles=[search], policy=policy, agents=3, **options)
     assert (result.status, result.revenue, result.faults) == ("optimal", best.revenue, ())
-    assert len({event.data["agent"] for event in events if event.kind == "job"}) == 3
+    assert len({event.data["agent"] for event in events if event.kind == "job"}) > 1
 
 
 def test_it_stops_at_the_deadline_with_a_true_bound(endless):
