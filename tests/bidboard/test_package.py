@@ -123,6 +123,12 @@ def test_every_public_name_exists_and_is_in_the_docs():
     ] == []
 
 
+def test_type_checkers_and_programs_see_the_same_names():
+    stub = ast.parse((ROOT / "bidboard/__init__.pyi").read_text())
+    names = {node.asname for node in ast.walk(stub) if isinstance(node, ast.alias)}
+    assert names | {"__version__"} == set(dir(bidboard))
+
+
 @pytest.mark.parametrize("python", ["3.11", "3.13", "3.15"])
 @pytest.mark.parametrize(
     "machine", ["linux x86_64", "darwin x86_64", "darwin arm64", "win32 AMD64"]
