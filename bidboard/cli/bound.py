@@ -2,14 +2,11 @@
 
 import argparse
 import logging
-from typing import TYPE_CHECKING
+from typing import Any
 
 import bidboard
-from bidboard.cli.common import READING, add_file, add_json, answer, given
+from bidboard.cli.common import add_file, add_json, answer
 from bidboard.market.money import money
-
-if TYPE_CHECKING:
-    from bidboard.agents.bound import Bound
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,20 +19,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
 
 
-def execute(arguments: argparse.Namespace) -> None:
-    options = given(arguments, "method", "tolerance", "threads", "plain", "time_limit", *READING)
-
-    def call() -> "Bound":
-        found = bidboard.bound(arguments.file, **options)
-        if found.gap > arguments.tolerance and arguments.method != "trv":
+def execute(file: str, as_json: bool, **options: Any) -> None:
+    def call() -> "bidboard.Bound":
+        found = bidboard.bound(file, **options)
+        if found.gap > options["tolerance"] and options.get("method") != "trv":
             warning = "warning: stopped at a gap of %.2g, short of the tolerance; both bounds hold"
             logging.getLogger("bidboard").warning(warning, found.gap)
         return found
 
-    answer(call, describe, arguments.json)
+    answer(call, describe, as_json)
 
 
-def describe(found: "Bound") -> str:
+def describe(found: "bidboard.Bound") -> str:
     return (
         f"upper bound {money(found.upper_bound)}, fractional revenue {money(found.lower_bound)}, "
         f"gap {found.gap:.2g}\n{found.seconds:.3g} s, {found.iterations:,} iterations"

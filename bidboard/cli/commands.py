@@ -1,4 +1,8 @@
-"""Parses the arguments, runs one command, and turns errors into one line."""
+"""Parses the arguments, runs one command, and turns errors into one line.
+
+A command is a module with `add_arguments` and `execute`. The arguments reach `execute` as keywords.
+A flag is named like the option of the Python function that it sets, so most are just passed on.
+"""
 
 import argparse
 import logging
@@ -65,13 +69,19 @@ def make_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def parse(argv: Sequence[str] | None) -> dict[str, Any]:
+    """The arguments that the user gave, so that the rest keep the Python function's defaults."""
+    arguments = vars(make_parser().parse_args(argv))
+    return {name: value for name, value in arguments.items() if value is not None}
+
+
 def _execute(argv: Sequence[str] | None) -> None:
     try:
-        arguments = make_parser().parse_args(argv)
+        arguments = parse(argv)
     except SystemExit:  # After --help or --version, whose output may yet fail.
         return
     try:
-        arguments.execute(arguments)
+        arguments.pop("execute")(**arguments)
     finally:
         # At exit, Python would first wait for any worker that is still starting.
         if pool := getattr(sys.modules.get("bidboard.agents.runtime.workers.pool"), "POOL", None):

@@ -6,34 +6,24 @@ import json
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import bidboard
-from bidboard.cli.rule_flags import FLAGGED, add_rules
+from bidboard.cli.rule_flags import add_rules
 from bidboard.market.errors import InputError
 
 if TYPE_CHECKING:
     from bidboard.blackboard.events.stream import Observer
 
 
-class _Answer(Protocol):
-    """A result that can be printed as JSON."""
+Answer = TypeVar("Answer")  # A result, which has `to_dict`.
 
-    def to_dict(self) -> dict[str, Any]: ...
-
-
-Answer = TypeVar("Answer", bound=_Answer)
-
-TEAM = ("agents", "policy", "roles", "seed", "record")
-CLEARING = ("clock", "payments")
-_DOUBTS = ("encoding", "decimal", "separator", "sheet", "hidden", "struck", "layout", "problem")
-READING = ("xor", *_DOUBTS, "columns", "exact_names", *FLAGGED)
 SCREEN = 80, 24  # The columns and lines that every terminal has.
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--json", dest="as_json", action="store_true", help="print one JSON object")
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
@@ -81,12 +71,7 @@ def add_payments(parser: argparse.ArgumentParser) -> None:
 
 def add_overrides(parser: argparse.ArgumentParser) -> None:
     change = "change a scenario's setting, such as people.count=50"
-    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=change)
-
-
-def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
-    """The options that the user gave, so that the rest keep the Python function's defaults."""
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+    parser.add_argument("--set", dest="changes", action="append", metavar="KEY=VALUE", help=change)
 
 
 def answer(
@@ -126,7 +111,7 @@ def live_display() -> Iterator[list["Observer"]]:
         return
     from bidboard.cli.display import Display
 
-    with Display() as display:
+    with (display := Display()).live:
         yield [display]
 
 
@@ -150,7 +135,7 @@ def table(rows: Iterable[Sequence[object]], left: int = 1) -> str:
     )
 
 
-def overrides(settings: list[str], flag: str = "--set") -> dict[str, Any]:
+def overrides(settings: Iterable[str], flag: str = "--set") -> dict[str, Any]:
     from bidboard.scenarios.toml_settings import parse_value
 
     changes = {}

@@ -2,9 +2,10 @@
 
 import argparse
 import sys
+from typing import Any
 
 import bidboard
-from bidboard.cli.common import READING, add_reading, given
+from bidboard.cli.common import add_reading
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,9 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
 
 
-def execute(arguments: argparse.Namespace) -> None:
-    options = given(arguments, "to", *READING)
-    auction = bidboard.convert(arguments.source, arguments.target, **options)
+def execute(source: str, target: str, **options: Any) -> None:
+    auction = bidboard.convert(source, target, **options)
     # OUT may be standard output.
-    summary = f"{arguments.target}: {auction.n_bids:,} bids on {auction.n_goods:,} goods"
-    print(summary, file=sys.stderr)
+    print(f"{target}: {auction.n_bids:,} bids on {auction.n_goods:,} goods", file=sys.stderr)

@@ -1,18 +1,11 @@
 """Watch the market and the solver agents in a browser, and interfere."""
 
 import argparse
+from collections.abc import Sequence
+from typing import Any
 
 import bidboard
-from bidboard.cli.common import (
-    READING,
-    TEAM,
-    add_overrides,
-    add_payments,
-    add_reading,
-    add_team,
-    given,
-    overrides,
-)
+from bidboard.cli.common import add_overrides, add_payments, add_reading, add_team, overrides
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--port", type=int, metavar="P", help="0 takes any free port (default: 8642, if free)")
     add("--host", metavar="ADDRESS", help="where to listen (default: 127.0.0.1)")
-    add("--no-browser", action="store_true", help="only print the page's address")
+    add("--no-browser", dest="browser", action="store_false", help="only print the page's address")
     add_overrides(parser)
     add_team(parser)
     add("--time-limit", type=float, metavar="S", help="for an auction file (default: 60)")
@@ -34,10 +27,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_reading(parser)
 
 
-def execute(arguments: argparse.Namespace) -> None:
-    bidboard.demo(
-        arguments.source,
-        browser=not arguments.no_browser,
-        overrides=overrides(arguments.set),
-        **given(arguments, *TEAM, *READING, "port", "host", "time_limit", "payments", "export"),
-    )
+def execute(changes: Sequence[str] = (), **options: Any) -> None:
+    bidboard.demo(overrides=overrides(changes), **options)

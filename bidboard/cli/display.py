@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any
 
 from rich.console import Console, Group, RenderableType
 from rich.live import Live
@@ -15,26 +15,19 @@ MOST_AGENTS = 16
 
 
 class Display:
-    """An observer that draws the progress and each agent's role in the terminal."""
+    """An observer that draws the progress and each agent's role, within a `with` block of `live`."""
 
     def __init__(self) -> None:
         self._heading = "starting"
         self._time, self._figures = 0.0, _figures({"revenue": 0.0, "upper_bound": 0.0})
         self._agents: dict[int, tuple[str, str]] = {}
-        self._live = Live(
+        self.live = Live(
             console=Console(stderr=True),
             get_renderable=self._draw,
             refresh_per_second=5,
             transient=True,
             redirect_stdout=False,
         )
-
-    def __enter__(self) -> Self:
-        self._live.start()
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._live.stop()
 
     def __call__(self, event: Event) -> None:
         data, self._time = event.data, event.time

@@ -1,6 +1,7 @@
 """Write a seeded random auction as a CATS file."""
 
 import argparse
+from typing import Any
 
 import bidboard
 
@@ -17,13 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", required=True, metavar="FILE", help="gzipped, if it ends in .gz")
 
 
-def execute(arguments: argparse.Namespace) -> None:
-    auction = bidboard.generate(
-        arguments.distribution,
-        goods=arguments.goods,
-        bids=arguments.bids,
-        seed=arguments.seed,
-        dominated=arguments.dominated,
-    )
-    bidboard.write(auction, arguments.output)
-    print(f"{arguments.output}: {auction.n_bids:,} bids on {auction.n_goods:,} goods")
+def execute(output: str, **options: Any) -> None:
+    auction = bidboard.generate(**options)
+    bidboard.write(auction, output)
+    print(f"{output}: {auction.n_bids:,} bids on {auction.n_goods:,} goods")

@@ -5,16 +5,7 @@ import textwrap
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from bidboard.cli.common import (
-    READING,
-    SCREEN,
-    add_json,
-    add_reading,
-    answer,
-    given,
-    printable,
-    table,
-)
+from bidboard.cli.common import SCREEN, add_json, add_reading, answer, printable, table
 from bidboard.market.bids.rule_table import RULES
 from bidboard.market.money import money
 
@@ -32,14 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
 
 
-def execute(arguments: argparse.Namespace) -> None:
+def execute(file: str, as_json: bool, **options: Any) -> None:
     from bidboard.market.files.door import read_with_format
     from bidboard.market.files.summary import Summary
 
-    def call() -> Summary:
-        return Summary(*read_with_format(arguments.file, **given(arguments, *READING)))
-
-    answer(call, describe, arguments.json)
+    answer(lambda: Summary(*read_with_format(file, **options)), describe, as_json)
 
 
 def describe(summary: "Summary") -> str:

@@ -1,15 +1,12 @@
 """Rank a policy against all the built-in ones, on a standard suite of auctions."""
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import bidboard
 from bidboard.cli.common import answer, table
 from bidboard.cli.study import add_places, describe, run_study
 from bidboard.market.errors import InputError
-
-if TYPE_CHECKING:
-    from bidboard.scenarios.studies.study import Study
 
 SUITE = "policies"  # The built-in study.
 
@@ -22,12 +19,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_places(parser)
 
 
-def execute(arguments: argparse.Namespace) -> None:
-    def call() -> "Study":
-        _try_out(arguments.policy, arguments.roles)
-        return run_study(_plan(arguments.policy, arguments.roles), arguments)
+def execute(policy: str, as_json: bool, roles: str | None = None, **options: Any) -> None:
+    def call() -> "bidboard.Study":
+        _try_out(policy, roles)
+        return run_study(_plan(policy, roles), **options)
 
-    answer(call, _describe, arguments.json)
+    answer(call, _describe, as_json)
 
 
 def _try_out(policy: str, roles: str | None) -> None:
@@ -57,7 +54,7 @@ def _plan(policy: str, roles: str | None) -> dict[str, Any]:
     return {**suite, "title": title, "policies": [*named, "fixed-teams"]}
 
 
-def _describe(study: "Study") -> str:
+def _describe(study: "bidboard.Study") -> str:
     from bidboard.scenarios.studies.report.measures import TIME
     from bidboard.scenarios.studies.report.words import number, p_value
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from bidboard.market.bids.rule_table import RULES
 
-FLAGGED = {name: rule for name, rule in RULES.items() if rule.flag}
+_FLAGGED = {name: rule for name, rule in RULES.items() if rule.flag}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 
 
 def add_rules(parser: argparse.ArgumentParser) -> None:
     usage = "Repeat a flag for each name. Without a name it is for all the rest; 'none' lifts it."
     add = parser.add_argument_group("rules, over those in the file", usage).add_argument
-    for name, rule in FLAGGED.items():
+    for name, rule in _FLAGGED.items():
         if rule.kind == "switch":
             add(rule.flag, dest=name, action=argparse.BooleanOptionalAction, help=rule.help)
         elif rule.kind == "positions":

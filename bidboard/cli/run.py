@@ -2,19 +2,17 @@
 
 import argparse
 import os
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import bidboard
 from bidboard.cli.common import (
-    CLEARING,
     SCREEN,
-    TEAM,
     add_clearing,
     add_json,
     add_overrides,
     add_team,
     answer,
-    given,
     live_display,
     overrides,
     table,
@@ -22,10 +20,26 @@ from bidboard.cli.common import (
 from bidboard.market.errors import InputError
 from bidboard.market.money import money
 
-if TYPE_CHECKING:
-    from bidboard.scenarios.rounds import Run
+
+def _amount(value: float) -> str:
+    """A market's amounts are drawn at random, so their digits past the cents say nothing."""
+    return money(round(value, 2), cents=True)
+
 
 MOST_ROUNDS = 40
+# The fields of a round that are shown, each with the way to write it.
+_COLUMNS: dict[str, Callable[[Any], str]] = {
+    "round": str,
+    "people": str,
+    "bids": "{:,}".format,
+    "winners": str,
+    "revenue": _amount,
+    "gap": "{:.2%}".format,
+    "paid": _amount,
+    "welfare": _amount,
+    "seconds": "{:.3f}".format,
+    "switches": str,
+}
 _SPARE_COLUMNS = ("switches", "people", "bids", "winners")  # They make way for large amounts.
 
 
@@ -64,54 +78,31 @@ def _check_writable(path: str) -> None:
             raise InputError(f"{path}: cannot write it: {error.strerror}") from None
 
 
-def execute(arguments: argparse.Namespace) -> None:
-    if arguments.csv:
-        _check_writable(arguments.csv)
+def execute(as_json: bool, csv: str = "", changes: Sequence[str] = (), **options: Any) -> None:
+    if csv:
+        _check_writable(csv)
 
-    def call() -> "Run":
+    def call() -> "bidboard.Run":
         with live_display() as observers:
-            options = given(arguments, *TEAM, *CLEARING, "rounds", "mechanism", "dump_auctions")
-            options["overrides"] = overrides(arguments.set)
-            return bidboard.run(arguments.scenario, observers=observers, **options)
+            return bidboard.run(observers=observers, overrides=overrides(changes), **options)
 
-    answer(call, describe, arguments.json, arguments.csv or None)
+    answer(call, describe, as_json, csv or None)
 
 
-def describe(run: "Run") -> str:
-    rows: list[tuple[object, ...]] = [
-        (
-            one.round,
-            one.people,
-            f"{one.bids:,}",
-            one.winners,
-            _amount(one.revenue),
-            f"{one.gap:.2%}",
-            _amount(one.paid),
-            _amount(one.welfare),
-            f"{one.seconds:.3f}",
-            one.switches,
-        )
-        for one in run.rounds
-    ]
-    titles = (
-        "round",
-        "people",
-        "bids",
-        "winners",
-        "revenue",
-        "gap",
-        "paid",
-        "welfare",
-        "seconds",
-        "switches",
-    )
-    if len(rows) > MOST_ROUNDS:
-        rows[MOST_ROUNDS // 2 : -MOST_ROUNDS // 2] = [("...",) + ("",) * (len(titles) - 1)]
-    rows.insert(0, titles)
+def _rounds(run: "bidboard.Run") -> str:
+    columns = {
+        title: [title, *(write(getattr(one, title)) for one in run.rounds)]
+        for title, write in _COLUMNS.items()
+    }
+    for cells in columns.values() if len(run.rounds) > MOST_ROUNDS else ():
+        cells[1 + MOST_ROUNDS // 2 : -MOST_ROUNDS // 2] = ["..." if cells[0] == "round" else ""]
     for title in _SPARE_COLUMNS:
-        if len(table(rows).partition("\n")[0]) > SCREEN[0]:
-            place = rows[0].index(title)
-            rows = [row[:place] + row[place + 1 :] for row in rows]
+        if len(table(zip(*columns.values(), strict=True)).partition("\n")[0]) > SCREEN[0]:
+            del columns[title]
+    return table(zip(*columns.values(), strict=True), left=0)
+
+
+def describe(run: "bidboard.Run") -> str:
     s = run.summary
     lines = [
         f"{run.scenario}: {s['rounds']} rounds on the {run.clock} clock, seed {run.seed}"
@@ -131,15 +122,10 @@ def describe(run: "Run") -> str:
         )
     if s["unproved_payments"]:
         lines.append(f"the payments of {s['unproved_payments']} rounds rest on unproved solves")
-    return "\n\n".join([table(rows, left=0), *_by_strategy(run), "\n".join(lines)])
+    return "\n\n".join([_rounds(run), *_by_strategy(run), "\n".join(lines)])
 
 
-def _amount(value: float) -> str:
-    """A market's amounts are drawn at random, so their digits past the cents say nothing."""
-    return money(round(value, 2), cents=True)
-
-
-def _by_strategy(run: "Run") -> list[str]:
+def _by_strategy(run: "bidboard.Run") -> list[str]:
     """A table, if there are strategies to compare."""
     rows: list[tuple[object, ...]] = []
     for name in dict.fromkeys(one.strategy for one in run.bidders):

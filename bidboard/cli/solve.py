@@ -1,31 +1,26 @@
 """Find the winners of an auction."""
 
+from __future__ import annotations  # Looking up a public name would load the solver.
+
 import argparse
 import math
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING
+from typing import Any
 
 import bidboard
 from bidboard.cli.common import (
-    CLEARING,
-    READING,
     SCREEN,
-    TEAM,
     add_clearing,
     add_file,
     add_json,
     add_team,
     answer,
-    given,
     live_display,
     overrides,
     printable,
     table,
 )
 from bidboard.market.money import money, money_column, tidied
-
-if TYPE_CHECKING:
-    from bidboard.agents.solving.result import Result, Winner
 
 MOST_WINNERS = 40
 MOST_GOODS = 8
@@ -57,24 +52,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
 
 
-def execute(arguments: argparse.Namespace) -> None:
-    names = "time_limit", "gap", "presolve", "pool", "latency", "scheduler", "ties", "next_best"
-
-    def call() -> "Result":
-        options = given(arguments, *TEAM, *CLEARING, *READING, *names)
-        if arguments.tuning:
-            options["tuning"] = overrides(arguments.tuning, "--tuning")
-        if arguments.witness is not None:
+def execute(file: str, as_json: bool, csv: str | None = None, **options: Any) -> None:
+    def call() -> bidboard.Result:
+        if "tuning" in options:
+            options["tuning"] = overrides(options["tuning"], "--tuning")
+        if "witness" in options:
             from bidboard.market.files.json.winners import read_winners
 
-            options["witness"] = read_winners(arguments.witness)
+            options["witness"] = read_winners(options["witness"])
         with live_display() as observers:
-            return bidboard.solve(arguments.file, observers=observers, **options)
+            return bidboard.solve(file, observers=observers, **options)
 
-    answer(call, describe, arguments.json, arguments.csv)
+    answer(call, describe, as_json, csv)
 
 
-def describe(result: "Result") -> str:
+def describe(result: bidboard.Result) -> str:
     if result.status == "infeasible":
         return f"infeasible: {printable(str(result.cause))}"
     winners = result.winners
@@ -94,7 +86,7 @@ def describe(result: "Result") -> str:
     return f"{text}\n\n{summary}" if lines >= SCREEN[1] - 2 else text  # Or it scrolls out of sight.
 
 
-def _totals(result: "Result") -> str:
+def _totals(result: bidboard.Result) -> str:
     if result.lower_bound is None:
         return f"revenue {money(result.revenue)}, bound {money(result.upper_bound)}, gap {result.gap:.3%}"
     if result.cost is None:
@@ -102,7 +94,7 @@ def _totals(result: "Result") -> str:
     return f"cost {money(result.cost)}, bound {money(result.lower_bound)}, gap {result.gap:.3%}"
 
 
-def _runners_up(result: "Result") -> str:
+def _runners_up(result: bidboard.Result) -> str:
     if not result.next_best:
         return "no other allocation is listed" if result.next_best is not None else ""
     best, total = set(result.allocation.winners), "revenue" if result.cost is None else "cost"
@@ -118,7 +110,7 @@ def _some(names: list[str], separator: str) -> str:
     return separator.join(names[:MOST_GOODS]) + f" ... ({len(names)})" * (len(names) > MOST_GOODS)
 
 
-def _roles(result: "Result") -> str:
+def _roles(result: bidboard.Result) -> str:
     rows = [
         (name, r.jobs, r.pool_jobs, f"{r.seconds:.3f}", r.prunes, r.tightenings, r.improvements)
         for name, r in result.roles.items()
@@ -128,7 +120,7 @@ def _roles(result: "Result") -> str:
     return table([titles, *rows]) if rows else ""
 
 
-def _winners(result: "Result", winners: Sequence["Winner"]) -> str:
+def _winners(result: bidboard.Result, winners: Sequence[bidboard.Winner]) -> str:
     from bidboard.agents.solving.result import with_quantities
 
     rows: list[tuple[object, ...]] = []
@@ -142,9 +134,9 @@ def _winners(result: "Result", winners: Sequence["Winner"]) -> str:
     return table(rows, left=3) + rest if winners else "no winners"
 
 
-def _bidders(result: "Result", winners: Sequence["Winner"]) -> str:
+def _bidders(result: bidboard.Result, winners: Sequence[bidboard.Winner]) -> str:
     """Each bidder's totals, if one of them has won several bids."""
-    wins: dict[Hashable, list[Winner]] = {}
+    wins: dict[Hashable, list[bidboard.Winner]] = {}
     for winner in winners:
         wins.setdefault(winner.bidder, []).append(winner)
     if len(wins) == len(winners):
@@ -156,10 +148,10 @@ def _bidders(result: "Result", winners: Sequence["Winner"]) -> str:
 
 
 def _with_amounts(
-    result: "Result",
+    result: bidboard.Result,
     titles: tuple[str, ...],
     rows: list[tuple[object, ...]],
-    wins: list[list["Winner"]],
+    wins: list[list[bidboard.Winner]],
 ) -> list[tuple[object, ...]]:
     """The titles and the rows. Each row gains the price of its `wins`, and their payment if known."""
     wins = wins[: len(rows)]
@@ -171,7 +163,7 @@ def _with_amounts(
     return [(*titles, *words[: len(columns)]), *filled]
 
 
-def _paid(wins: Sequence["Winner"]) -> float:
+def _paid(wins: Sequence[bidboard.Winner]) -> float:
     """Their total payment. Each was worked out from a price, and has that price's rounding error."""
     scale = 4 * math.fsum(abs(one.price) for one in wins)
     return tidied(math.fsum(one.payment or 0 for one in wins), scale)

@@ -3,14 +3,10 @@
 import argparse
 import contextlib
 import textwrap
-from typing import TYPE_CHECKING
+from typing import Any
 
 import bidboard
-from bidboard.cli.common import SCREEN, add_json, answer, given, printable
-
-if TYPE_CHECKING:
-    from bidboard.scenarios.studies.plan import PlanSource
-    from bidboard.scenarios.studies.study import Study
+from bidboard.cli.common import SCREEN, add_json, answer, printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,11 +23,11 @@ def add_places(parser: argparse.ArgumentParser) -> None:
     add_json(parser)
 
 
-def execute(arguments: argparse.Namespace) -> None:
-    answer(lambda: run_study(arguments.plan, arguments), describe, arguments.json)
+def execute(plan: str, as_json: bool, **options: Any) -> None:
+    answer(lambda: run_study(plan, **options), describe, as_json)
 
 
-def run_study(plan: "PlanSource", arguments: argparse.Namespace) -> "Study":
+def run_study(plan: str | dict[str, Any], **options: Any) -> "bidboard.Study":
     from rich import progress
     from rich.console import Console
 
@@ -44,11 +40,11 @@ def run_study(plan: "PlanSource", arguments: argparse.Namespace) -> "Study":
         return bidboard.study(
             plan,
             progress=lambda done, planned: bar.update(task, completed=done, total=planned),
-            **given(arguments, "out", "scheduler", "workers"),
+            **options,
         )
 
 
-def describe(study: "Study") -> str:
+def describe(study: "bidboard.Study") -> str:
     counts = f"{len(study.rows)} of {study.planned} runs, {study.resumed} of them from before"
     counts += f"; {study.failed} failed"
     files = f"{counts}\n{study.csv}\n{study.report or 'run it again to go on'}"
