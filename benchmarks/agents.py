@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from typing import Any
+from unittest import mock
 
 import bidboard
 from benchmarks.common import Paths, Repeats, cases, heading, row
@@ -45,17 +46,9 @@ def _timing_kernels() -> Iterator[list[float]]:
 
         return call
 
-    kernels = [
-        (module, name, value)
-        for module_name, module in list(sys.modules.items())
-        if module_name.startswith("bidboard.")
-        for name, value in vars(module).items()
-        if isinstance(value, _Kernel)
-    ]
-    for module, name, kernel in kernels:
-        setattr(module, name, timed(kernel))
-    try:
+    with contextlib.ExitStack() as patches:
+        for module in [one for name, one in sys.modules.items() if name.startswith("bidboard.")]:
+            for name, value in list(vars(module).items()):
+                if isinstance(value, _Kernel):
+                    patches.enter_context(mock.patch.object(module, name, timed(value)))
         yield spans
-    finally:
-        for module, name, kernel in kernels:
-            setattr(module, name, kernel)

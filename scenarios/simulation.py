@@ -4,6 +4,7 @@ import functools
 import threading
 import time
 import weakref
+from collections.abc import AsyncIterator, Iterator
 from typing import Any, NamedTuple, Self, Unpack
 
 from bidboard.agents.runtime.pausing import Pausable, on_a_thread
@@ -24,7 +25,7 @@ class _Pause(NamedTuple):
     moment: float
 
 
-class Simulation(Stage):
+class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
     """A run that moves only when it is told to. It takes what `run` takes; see `RunOptions`.
 
     Between steps time stands still, on either clock, and it can be read and acted on as a `Scene`
@@ -99,14 +100,8 @@ class Simulation(Stage):
         """End the run. It can still be read."""
         self._close()
 
-    def __iter__(self) -> Self:
-        return self
-
     def __next__(self) -> Round:
         return self.step()
-
-    def __aiter__(self) -> Self:
-        return self
 
     async def __anext__(self) -> Round:
         return await self.step_async()

@@ -12,6 +12,7 @@ from typing import Any, Literal, Protocol, TypeVar
 import attrs
 import trio
 
+from bidboard.agents.runtime.blocking import set_soon
 from bidboard.agents.runtime.clocks.clock import Clock, Signal
 from bidboard.agents.runtime.cpus import usable_cpus
 from bidboard.agents.runtime.workers.cluster import Cluster
@@ -26,7 +27,7 @@ PoolMode = Literal["auto", "wait", "off"]
 JOB_OVERHEAD = 2e-4  # Simulated seconds to claim a job and post its result.
 CLUSTER_TRIP = 0.02  # About the seconds that a job takes to a Dask worker and back.
 POOL_AFTER = 0.2  # Seconds of portable work on threads, after which the pool is worth starting.
-POOL_START = 3.0  # With less time left than this, a starting worker would only take a core away.
+POOL_START = 3.0  # With less time left than this, a starting worker would only take a CPU away.
 BRIEF = 0.02  # A simulated job with no more seconds than this is not worth a thread.
 PATIENCE = 0.3  # Seconds that an untrusted job may run on after it was told to stop.
 
@@ -102,12 +103,7 @@ class JobGroup:
     async def wait_for(self, future: "Future[Value]") -> Value | None:
         """The result of a job in another process, or None if the group stops first."""
         done, token = trio.Event(), trio.lowlevel.current_trio_token()
-
-        def notify(_: object) -> None:
-            with contextlib.suppress(trio.RunFinishedError):
-                token.run_sync_soon(done.set)
-
-        future.add_done_callback(notify)
+        future.add_done_callback(lambda _: set_soon(done, token))
         with self.until_stopped():
             await done.wait()
             return future.result()
@@ -125,7 +121,7 @@ class Executor:
         self._latency = latency
         self._clock = clock
         self._pool = pool
-        self._cores = trio.Semaphore(usable_cpus())
+        self._cpus = trio.Semaphore(usable_cpus())
         self._workers = min(workers, usable_cpus())
         self._wanted = 0
         self._portable_seconds = 0.0
@@ -150,7 +146,7 @@ class Executor:
 
     async def run(self, job: Work, group: JobGroup, seconds: float, trusted: bool) -> Done | None:
         """Run a job with a budget of `seconds`. None if the group stopped before its result."""
-        async with contextlib.nullcontext() if self.cluster and job.portable else self._cores:
+        async with contextlib.nullcontext() if self.cluster and job.portable else self._cpus:
             if group.stopped:
                 return None
             meter = new_meter(seconds, group.flag)

@@ -1,12 +1,12 @@
-"""Finds a policy or any other plug-in by name: a ready one, or `file.py:Name` from a user's own file."""
+"""Finds a policy or any other plug-in by name: a built-in one, or `file.py:Name` from a user's file."""
 
 import contextlib
 import copy
 import functools
 import hashlib
-import importlib
 import inspect
 import os
+import pkgutil
 import re
 import sys
 import traceback
@@ -107,25 +107,23 @@ def distinct_names(makers: Iterable[object]) -> list[str]:
     return names
 
 
-def find(what: str, name: str, package: str, ready: Mapping[str, str]) -> Callable[..., Any]:
-    """`ready` maps names to `module.Attribute` within the package."""
-    if name not in ready:
-        return cast(Callable[..., Any], plugin(what, name, ready))
-    module, _, attribute = ready[name].rpartition(".")
-    return cast(
-        Callable[..., Any], getattr(importlib.import_module(f"{package}.{module}"), attribute)
-    )
+def find(what: str, name: str, package: str, built_in: Mapping[str, str]) -> Callable[..., Any]:
+    """`built_in` maps names to `module.Attribute` within the package."""
+    if name not in built_in:
+        return cast(Callable[..., Any], plugin(what, name, built_in))
+    module, _, attribute = built_in[name].rpartition(".")
+    return cast(Callable[..., Any], pkgutil.resolve_name(f"{package}.{module}:{attribute}"))
 
 
-def plugin(what: str, given: Any, ready: Iterable[str] = ()) -> Any:
+def plugin(what: str, given: Any, built_in: Iterable[str] = ()) -> Any:
     """What `file.py:Name` stands for. Anything but text is returned as it is."""
     if not isinstance(given, str):
         return given
     path, attribute = (file_of(given), name_of(given)) if is_plugin(given) else (given, "")
     if not path.endswith(".py"):
         file, _, name = given.rpartition(":")
-        if ready and not file:
-            raise unknown(what, given, ready)
+        if built_in and not file:
+            raise unknown(what, given, built_in)
         example = f"{file or 'mine'}.py:{name}"
         raise InputError(
             f"the {what} {given!r:.60} must be a file and a name in it, such as {example:.80}"
@@ -193,14 +191,13 @@ def blaming(what: str, plugin: object) -> Iterator[None]:
 
 def users_traceback(error: BaseException) -> str:
     """The frames of a user's own code, each on lines of its own."""
-    steps = traceback.walk_tb(error.__traceback__)
-    frames = [(frame, line) for frame, line in steps if _is_users(frame)]
-    lines = traceback.StackSummary.extract(frames).format()
+    lines = traceback.StackSummary.extract(_users_frames(error)).format()
     return "".join(["\nTraceback (most recent call last):\n", *lines]).rstrip() if lines else ""
 
 
-def _is_users(frame: types.FrameType) -> bool:
-    return is_users_module(frame.f_globals.get("__name__", ""))
+def _users_frames(error: BaseException) -> list[tuple[types.FrameType, int]]:
+    steps = traceback.walk_tb(error.__traceback__)
+    return [step for step in steps if is_users_module(step[0].f_globals.get("__name__", ""))]
 
 
 def is_users_module(name: str) -> bool:
@@ -235,11 +232,7 @@ def maker_of(given: Any) -> Callable[[], Any]:
 
 def described(error: BaseException) -> str:
     """An error, with the line of the user's own code at which it was raised, if there is one."""
-    frames = [
-        (frame.f_code.co_filename, line)
-        for frame, line in traceback.walk_tb(error.__traceback__)
-        if _is_users(frame)
-    ]
+    frames = [(frame.f_code.co_filename, line) for frame, line in _users_frames(error)]
     lines = [f"{Path(file).name}:{line}" for file, line in frames if file == frames[0][0]]
     return f"{error!r} at {lines[-1]}" if lines else repr(error)
 

@@ -66,7 +66,7 @@ def _cautions(standings: Standings) -> Iterator[str]:
 
 
 def _spread(contest: Contest) -> float:
-    best, worst = (_mean(contest.measures[0], contest.ranking()[n][1].runs) for n in (0, -1))
+    best, worst = (contest.measures[0].value(contest.ranking()[n][1].runs) for n in (0, -1))
     return abs(best - worst) / (max(abs(best), abs(worst)) or 1)
 
 
@@ -178,14 +178,14 @@ def _why(contest: Contest) -> Iterator[str]:
     elif won and lost:
         yield f"{best.policy} spent {won}, while {rival.policy} spent {lost}."
     if won and lost and "proved" in best.runs[0].row:
-        won, lost = (number(_mean(Measure("proved"), team.runs)) for team in (best, rival))
+        won, lost = (number(Measure("proved").value(team.runs)) for team in (best, rival))
         if won != lost:
-            rounds = number(_mean(Measure("rounds"), best.runs))
+            rounds = number(Measure("rounds").value(best.runs))
             yield f"They proved {won} and {lost} of {rounds} rounds."
 
 
 def _is_behind(measure: Measure, team: Team, best: Team) -> bool:
-    theirs, ours = _mean(measure, team.runs), _mean(measure, best.runs)
+    theirs, ours = measure.value(team.runs), measure.value(best.runs)
     return theirs > SLOWER * ours if measure is TIME else theirs < min(ours, POORER * ours)
 
 
@@ -216,8 +216,3 @@ def _behind(found: Comparison) -> str:
         return "was level" if number(regret) == "1" else f"took {number(regret)} times as long"
     what = "points of revenue" if found.measure is SHARE else "in welfare"
     return f"was {number(abs(regret))} {what} {'behind' if regret > 0 else 'ahead'}"
-
-
-def _mean(measure: Measure, runs: Sequence[Finished]) -> float:
-    estimate = measure.mean(runs)
-    return 0.0 if estimate is None else estimate.mean

@@ -47,6 +47,10 @@ class Finished:
         return self.trial.subject.name, self.trial.replicate
 
     @property
+    def failed(self) -> bool:
+        return bool(self.row["status"] == "failed")
+
+    @property
     def proved(self) -> bool:
         return bool(self.row["status"] == "optimal")
 
@@ -71,13 +75,20 @@ class Measure:
         return run.row.get(self.name)
 
     def scores(self, runs: Iterable[Finished]) -> dict[Hashable, float]:
-        scored = ((run, self.score(run)) for run in runs)
-        return _by_unit((run, score) for run, score in scored if score is not None)
+        by_unit = defaultdict(list)
+        for run in runs:
+            if (score := self.score(run)) is not None:
+                by_unit[run.unit].append(score)
+        return {unit: statistics.fmean(scores) for unit, scores in by_unit.items()}
 
     def mean(self, runs: Iterable[Finished]) -> Estimate | None:
         """Of times, the geometric mean."""
         scores = list(self.scores(runs).values())
         return self.shown(mean_of(scores)) if scores else None
+
+    def value(self, runs: Iterable[Finished]) -> float:
+        """The mean without its interval, or 0 if no run has a score."""
+        return estimate.mean if (estimate := self.mean(runs)) else 0.0
 
     def shown(self, score: Estimate) -> Estimate:
         if self is SHARE:
@@ -189,10 +200,3 @@ def grouped(runs: Iterable[Finished], key: Callable[[Finished], Key]) -> dict[Ke
     for run in runs:
         groups[key(run)].append(run)
     return dict(groups)
-
-
-def _by_unit(scored: Iterable[tuple[Finished, float]]) -> dict[Hashable, float]:
-    scores = defaultdict(list)
-    for run, score in scored:
-        scores[run.unit].append(score)
-    return {unit: statistics.fmean(values) for unit, values in scores.items()}

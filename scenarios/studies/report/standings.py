@@ -129,7 +129,7 @@ class Standings:
             Finished(trial, entry["row"], entry["trace"], best.get(trial.subject.name, 0.0))
             for trial, entry in zip(trials, entries, strict=True)
         ]
-        self.failed = [run for run in self.runs if _failed(run)]
+        self.failed = [run for run in self.runs if run.failed]
         self.fields = [field for field in _fields(self.runs) if field.contests]
         comparisons = [c for f in self.fields for t in f.teams for c in t.against_first.values()]
         self.tests = correct_together(comparisons)
@@ -144,10 +144,6 @@ class Standings:
                     places = {team: place for place, team in contest.ranking(measure)}
                     for team in contest.teams:
                         yield _row(field, contest, measure, team, places.get(team))
-
-
-def _failed(run: Finished) -> bool:
-    return bool(run.row["status"] == "failed")
 
 
 def _fields(runs: Sequence[Finished]) -> Iterator[Field]:
@@ -166,7 +162,7 @@ def _fields(runs: Sequence[Finished]) -> Iterator[Field]:
 
 
 def _measures(runs: Sequence[Finished]) -> tuple[Measure, ...]:
-    good = [run for run in runs if not _failed(run)]
+    good = [run for run in runs if not run.failed]
     proofs = sum(run.proved for run in good)
     if proofs == len(good) or not all("revenue" in run.row for run in good):
         return (TIME,)
@@ -191,7 +187,7 @@ def _contests(
                 complete=len(finished) == len(all_runs),
             )
             for policy, all_runs in grouped(met, lambda run: str(run.row["policy"])).items()
-            if (finished := [run for run in all_runs if not _failed(run)])
+            if (finished := [run for run in all_runs if not run.failed])
         ]
         if teams:
             yield _judged(Contest(conditions, teams, measures))

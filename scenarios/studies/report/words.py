@@ -30,7 +30,7 @@ def duration(seconds: float) -> str:
 
 def figure(measure: Measure, runs: Sequence[Finished]) -> str:
     """The runs' mean, for a sentence."""
-    mean = estimate.mean if (estimate := measure.mean(runs)) else 0.0
+    mean = measure.value(runs)
     if measure is TIME:
         return duration(mean) if all(run.proved for run in runs) else f"at least {duration(mean)}"
     return f"{number(mean, 5)}% of the best found" if measure is SHARE else number(mean, 5)
