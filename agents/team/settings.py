@@ -61,6 +61,12 @@ class TeamSettings:
         self.new_policy()
         self.role_makers()
 
+    @property
+    def ready_made(self) -> bool:
+        """Whether the policy and the roles are all built in. Nothing in a solve depends on it."""
+        parts = self.policy, *(role for _, role in self.lineup())
+        return all(isinstance(p, str) and not is_plugin(p) and ".py" not in p for p in parts)
+
     def team_size(self, simulated: bool) -> int:
         return self.agents or (SIMULATED_AGENTS if simulated else usable_cpus())
 

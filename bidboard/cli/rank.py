@@ -50,7 +50,7 @@ def _plan(policy: str, roles: str | None) -> dict[str, Any]:
     if name_of(policy) in switching[1:]:
         named[0]["name"] = policy
     # A stored ranking is known by its title, so the wording of the releases stays.
-    title = f"{name_of(policy)} and the built-in policies"
+    title = f"{name_of(policy)} and the ready policies"
     return {**suite, "title": title, "policies": [*named, "fixed-teams"]}
 
 
