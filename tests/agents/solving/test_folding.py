@@ -14,6 +14,7 @@ from bidboard.agents.solving.presolve.ledger import FALLS_BACK, JOINS, OUTBIDS
 from bidboard.agents.solving.presolved import Presolved, WarmStart
 from bidboard.blackboard.checks.witness import Witness
 from bidboard.blackboard.tolerance import price_step
+from bidboard.blackboard.tuning import DEFAULT
 from bidboard.market.jit.meter import new_meter
 from bidboard.market.problem import all_bids, numbers, price_bound, problem_of
 from tests.helpers import auction_of, auctions, brute_force
@@ -128,7 +129,7 @@ def test_events_and_good_prices_are_those_of_the_users_auction(large):
 def test_a_start_reaches_the_board(large):
     best = solve(large).allocation
     presolved = Presolved(
-        problem_of(large), WarmStart(np.int32(best.winners), None), True, None, new_meter()
+        problem_of(large), WarmStart(np.int32(best.winners), None), True, None, DEFAULT, new_meter()
     )
     presolved.begin()
     assert presolved.totals()[0] == pytest.approx(best.revenue, rel=1e-3)
@@ -144,7 +145,7 @@ def test_payments_are_the_same_as_with_no_presolve():
 def test_nothing_is_folded_under_warm_prices_or_without_time(large):
     def bids_left(prices, seconds):
         presolved = Presolved(
-            problem_of(large), WarmStart(None, prices), True, None, new_meter(seconds)
+            problem_of(large), WarmStart(None, prices), True, None, DEFAULT, new_meter(seconds)
         )
         return len(presolved.parts.board.alive)
 
