@@ -28,7 +28,7 @@ from bidboard.market.allocation import Allocation
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, plain_numbers, seed_sequence
-from bidboard.market.errors import InputError, warn
+from bidboard.market.errors import InputError, placed, warn
 from bidboard.market.files.door import Source, as_auction
 from bidboard.market.model import Model
 from bidboard.market.outputs import sparing_inputs
@@ -155,10 +155,8 @@ def _pool_mode(options: SolveOptions) -> PoolMode:
 def _witness(auction: Auction, given: Allocation | Sequence[int] | None) -> Allocation | None:
     if given is None:
         return None
-    try:
+    with placed("the witness is no allocation of this auction"):
         witness = Allocation(auction, given.winners if isinstance(given, Allocation) else given)
-    except InputError as error:
-        raise InputError(f"the witness is no allocation of this auction: {error}") from None
     winners = np.array(witness.winners, np.int32)
     if not np.isin(auction.rules.must_win, winners).all():
         raise InputError("the witness lacks a bid that must win")
@@ -187,15 +185,9 @@ async def _solve(
     time_limit, seed = options.get("time_limit"), options.get("seed", 0)
     start = options.get("start")
     witness = _witness(auction, options.get("witness"))
-    try:
-        first = None if start is None else Allocation(auction, start)
-    except InputError as error:
-        raise InputError(f"the start is no allocation of this auction: {error}") from None
-    if (
-        witness is not None
-        and not auction.rules.tender
-        and witness.revenue <= (first.revenue if first else 0.0)
-    ):
+    with placed("the start is no allocation of this auction"):
+        earned = 0.0 if start is None else Allocation(auction, start).revenue
+    if witness is not None and not auction.rules.tender and witness.revenue <= earned:
         warn("the witness earns no more than the start, so no search can cut it off")
     unrecorded = ("observers", "record", "witness")
     recorded = {key: value for key, value in options.items() if key not in unrecorded}

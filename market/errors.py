@@ -1,8 +1,9 @@
 """What a user sees when the input is at fault, or an audit fails."""
 
+import contextlib
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 
 class InputError(ValueError):
@@ -33,6 +34,15 @@ class AuditError(Exception):
 
 def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextlib.contextmanager
+def placed(place: str) -> Iterator[None]:
+    """Put `place` before the message of any `InputError` that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def unknown(what: str, name: str, known: Iterable[str]) -> InputError:

@@ -7,7 +7,7 @@ from typing import Any
 from bidboard.market.auction import Auction
 from bidboard.market.bids.arguments import NamedBid, named_arguments
 from bidboard.market.bids.rule_table import GOOD_LIMITS, RULE_OF_COLUMN
-from bidboard.market.errors import InputError, warn
+from bidboard.market.errors import placed, warn
 from bidboard.market.files.oddities import warn_of_oddities
 from bidboard.market.files.packages.lists import split
 from bidboard.market.files.table.amounts import Amounts, Figures
@@ -77,11 +77,9 @@ def assemble(table: Table) -> Auction:
     # An unnamed bidder is called by its position, which may be another's name. So limits are listed.
     owners = dict(zip(arguments["bidders"], (bidders[row] for row in heads), strict=True))
     rules |= {rule: [*map(by.get, owners.values())] for rule, by in of_bidders.items()}
-    try:
+    with placed(table.name):
         stated_rules = {rule: value for rule, value in rules.items() if value}
         auction = Auction(prices, **arguments).with_rules(**stated_rules)
-    except InputError as error:
-        raise InputError(f"{table.name}: {error}") from None
     warn_of_oddities(table.name, auction, auction.starts, lambda bid: table.place(heads[bid]))
     return auction
 

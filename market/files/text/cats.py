@@ -12,7 +12,7 @@ import numpy as np
 
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions
-from bidboard.market.errors import InputError
+from bidboard.market.errors import InputError, placed
 from bidboard.market.files.text.lines import (
     BidLines,
     body_start,
@@ -69,7 +69,7 @@ def parse_cats(name: str, text: bytes, options: ReadOptions) -> tuple[str, Aucti
             "most one bid wins; or --layout cats if each bid is a bidder's own"
         )
     is_one_bidder = has_no_dummies and layout == "sats"
-    try:
+    with placed(name):
         auction = Auction(
             prices,
             starts,
@@ -78,8 +78,6 @@ def parse_cats(name: str, text: bytes, options: ReadOptions) -> tuple[str, Aucti
             bidders=np.zeros(len(prices), np.int32) if is_one_bidder else None,
             good_names=_letters(n_goods) if is_lettered else None,
         )
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
     for row in np.flatnonzero(np.diff(auction.starts) < np.diff(starts)).tolist():
         real = [good for good in goods[starts[row] : starts[row + 1]].tolist() if good < n_goods]
         if len(set(real)) < len(real) and not options.get("layout"):

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions
-from bidboard.market.errors import InputError, unknown
+from bidboard.market.errors import InputError, placed, unknown
 from bidboard.market.files.text.bidder_first import read_bidder_first
 from bidboard.market.files.text.knapsacks import read_mknap1, read_mknap2
 from bidboard.market.files.text.lau_goh import read_lau_goh
@@ -58,10 +58,8 @@ def parse_numbers(name: str, text: bytes, options: ReadOptions) -> tuple[str, Au
     else:
         layout, reading = _recognised(numbers)
     make = reading.problems[problem_number(name, len(reading.problems), problem)]
-    try:
+    with placed(name):
         return layout, make()
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
 
 
 def _recognised(numbers: Numbers) -> tuple[str, Reading]:
