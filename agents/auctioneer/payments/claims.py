@@ -1,6 +1,5 @@
 """The winners as payment rules see them. Amounts are values, so in a tender they are negative."""
 
-import attrs
 import numpy as np
 
 from bidboard.market.allocation import Allocation, reserve_prices
@@ -9,39 +8,22 @@ from bidboard.market.model import Model
 from bidboard.market.money import tidied
 
 
-@attrs.frozen(eq=False)
 class Claims:
     """The winners of an allocation, by bidder, with the limits of what each can pay.
 
     `bidders` are those that win. Each pays from its entry of `floors` to that of `totals`.
     """
 
-    allocation: Allocation
-    model: Model
-    winners: Ints
-    bidders: Ints
-    totals: Floats
-    floors: Floats
-    _places: Ints  # Each winner's bidder, in `bidders`.
-    _reserves: Floats
-
-    @staticmethod
-    def of(allocation: Allocation, model: Model) -> "Claims":
-        auction, winners = allocation.auction, np.array(allocation.winners, np.int32)
-        bidders, places = np.unique(auction.bidders[winners], return_inverse=True)
-        values = model.values[winners]
-        reserves = np.minimum(
-            reserve_prices(auction)[winners] * (-1 if model.tender else 1), values
-        )
-        totals, floors = (sums_by(places, by, len(bidders)) for by in (values, reserves))
-        return Claims(
-            allocation, model, winners, bidders, totals, floors, places.astype(np.int32), reserves
-        )
-
-    @property
-    def owners(self) -> Ints:
-        """The bidder of every bid."""
-        return self.allocation.auction.bidders
+    def __init__(self, allocation: Allocation) -> None:
+        self.auction, self.model = allocation.auction, Model.of(allocation.auction)
+        self.winners: Ints = np.array(allocation.winners, np.int32)
+        self.owners = self.auction.bidders  # The bidder of every bid.
+        # `_places` has each winner's bidder, in `bidders`.
+        self.bidders, self._places = np.unique(self.owners[self.winners], return_inverse=True)
+        values, sign = self.model.values[self.winners], -1 if self.model.tender else 1
+        self._reserves = np.minimum(sign * reserve_prices(self.auction)[self.winners], values)
+        self.totals = sums_by(self._places, values, len(self.bidders))
+        self.floors = sums_by(self._places, self._reserves, len(self.bidders))
 
     def by_bid(self, owed: Floats) -> Floats:
         """A bidder's surplus is shared by how far each of its bids is from its reserve.

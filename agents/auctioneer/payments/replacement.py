@@ -45,7 +45,7 @@ class _Sale(NamedTuple):
 
 def replacement_gains(claims: Claims, meter: Meter) -> Floats:
     """For each winning bidder, in rising order. Each gets an equal share of the meter's budget."""
-    auction, model, winners = claims.allocation.auction, claims.model, claims.winners
+    auction, model, winners = claims.auction, claims.model, claims.winners
     if isinstance(model.problem, MultiUnit) or len(model.accepted):
         return _refill_gains(claims, meter)
     winners = winners[np.argsort(auction.bidders[winners], kind="stable")]

@@ -23,7 +23,6 @@ from bidboard.market.arrays import Floats
 from bidboard.market.auction import Auction
 from bidboard.market.errors import AuditError
 from bidboard.market.jit.meter import new_meter
-from bidboard.market.model import Model
 
 BuiltInRule = Literal["bid", "critical", "vcg", "core"]
 PaymentRule: TypeAlias = BuiltInRule | str | UsersRule
@@ -94,7 +93,7 @@ async def _with_payments(result: Result, rule: PaymentRule, solves: Solves) -> R
         by_rule = await team.executor.call(lambda _: payments_by(rule, allocation), new_meter())
         paid = np.array(list(by_rule.values()))
     elif rule != "bid":
-        claims = Claims.of(allocation, Model.of(allocation.auction))
+        claims = Claims(allocation)
         owed, proved = await _by_more_solves(rule, claims, solves)
         paid = claims.by_bid(owed) * (-1 if claims.model.tender else 1) + 0.0
         proved &= result.status in ("optimal", "infeasible")

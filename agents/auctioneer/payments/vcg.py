@@ -64,7 +64,7 @@ async def _estimates(claims: Claims, solves: Solves) -> Floats:
 
 def _without_rivals(claims: Claims, place: int) -> float:
     if np.isinf(claims.floors[place]):
-        name = claims.allocation.auction.bidder_names[claims.bidders[place]]
+        name = claims.auction.bidder_names[claims.bidders[place]]
         raise InputError(
             f"the tender cannot be filled without {name!r:.40}, so VCG and core payments to it have "
             "no limit; give its lots a reserve price, which caps them, or choose --payments bid"

@@ -10,7 +10,6 @@ from bidboard import Auction, Bid, solve
 from bidboard.agents.auctioneer.payments.claims import Claims
 from bidboard.agents.auctioneer.payments.replacement import replacement_gains
 from bidboard.market.jit.meter import new_meter
-from bidboard.market.model import Model
 from tests.helpers import auction_of, auctions, brute_force
 
 FIVE = auction_of((28, "A"), (20, "B"), (32, "AB"), (14, "A"), (12, "B"))
@@ -119,16 +118,12 @@ def test_a_winner_pays_though_no_time_is_left_for_its_solve(rule):
     assert [winner.payment for winner in result.winners] == pytest.approx(range(2, 202))
 
 
-def claims_of(allocation):
-    return Claims.of(allocation, Model.of(allocation.auction))
-
-
 @given(auctions(most_bids=14))
 def test_an_estimate_is_never_above_the_vcg_payment(auction):
     best = solve(auction, clock="simulated").allocation
-    claims = claims_of(best)
+    claims = Claims(best)
     bidders, totals = claims.bidders, claims.totals
-    estimates = replacement_gains(claims_of(best), new_meter())
+    estimates = replacement_gains(claims, new_meter())
     for bidder, total, estimate in zip(bidders, totals, estimates, strict=True):
         without = brute_force(auction.with_prices(auction.prices * (auction.bidders != bidder)))
         assert 0 <= estimate <= without - (best.revenue - total) + 1e-9 * best.revenue
@@ -137,14 +132,14 @@ def test_an_estimate_is_never_above_the_vcg_payment(auction):
 def test_an_estimate_follows_a_chain_of_exchanges():
     auction = auction_of((10, "A"), (5, "BC"), (8, "AB"), (1, "C"))
     best = solve(auction).allocation
-    assert replacement_gains(claims_of(best), new_meter()).tolist() == [4, 1]
+    assert replacement_gains(Claims(best), new_meter()).tolist() == [4, 1]
 
 
 def test_estimates_keep_to_their_budget_and_share_it():
     auction = auction_of(*((price, [good]) for good in range(50) for price in range(200, 0, -1)))
     best, whole, tight = solve(auction).allocation, new_meter(), new_meter(5e-6)
     for meter in whole, tight:
-        assert replacement_gains(claims_of(best), meter).tolist() == [199] * 50
+        assert replacement_gains(Claims(best), meter).tolist() == [199] * 50
     assert tight.used[0] < whole.used[0] - 20_000
 
 
