@@ -19,9 +19,8 @@ from bidboard.agents.solving.answer import why_forced_bids_fail
 from bidboard.agents.solving.presolve.multiunit import simplified
 from bidboard.agents.solving.presolve.reduce import presolve, unreduced
 from bidboard.agents.solving.presolve.repeats import presolve_if_repeated
-from bidboard.agents.solving.presolve.restriction import Restriction
 from bidboard.agents.team.cast import may_have_units
-from bidboard.market.arrays import NO_BIDS, Ints
+from bidboard.market.arrays import NO_BIDS
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, plain_numbers
@@ -34,6 +33,7 @@ from bidboard.market.model import Model
 from bidboard.market.multiunit import MultiUnit, repriced
 from bidboard.market.problem import Problem, all_bids, ratio_bound
 
+METHODS = ("ad3", "lp", "trv")
 STALLED_AFTER = 30_000  # AD3 iterations in which the gap does not halve.
 
 
@@ -73,15 +73,15 @@ class BoundOptions(ReadOptions, total=False):
     time_limit: float | None
 
 
-_Method = Callable[[Problem, Meter], tuple[float, float, int]]
-_Reduction = Callable[[Problem, Meter], tuple[Ints, Restriction]]
+_Bounds = tuple[float, float, int]  # The upper and the lower one, and the iterations.
+_Method = Callable[[Problem, Meter], _Bounds]
 
 
 def bound(auction: Auction | Source, **options: Unpack[BoundOptions]) -> Bound:
     """Bound an auction, or an auction file. See `BoundOptions`. Ctrl-C raises `Interrupted`."""
     options = plain_numbers(options)
-    loaded, method = _prepare(auction, options)
-    return run_blocking(lambda stop: _bound(loaded, method, options.get("time_limit"), stop))
+    bounds = _prepare(auction, options)
+    return run_blocking(lambda stop: _bound(bounds, options.get("time_limit"), stop))
 
 
 async def bound_async(
@@ -89,11 +89,12 @@ async def bound_async(
 ) -> Bound:
     """`bound`, for trio programs. Setting `stop` ends it with the bounds so far."""
     options = plain_numbers(options)
-    loaded, method = await trio.to_thread.run_sync(_prepare, auction, options)
-    return await _bound(loaded, method, options.get("time_limit"), stop)
+    bounds = await trio.to_thread.run_sync(_prepare, auction, options)
+    return await _bound(bounds, options.get("time_limit"), stop)
 
 
-def _prepare(source: Auction | Source, options: BoundOptions) -> tuple[Auction, _Method]:
+def _prepare(source: Auction | Source, options: BoundOptions) -> Callable[[Meter], _Bounds]:
+    """All that happens before the clock starts. Returns the work that is timed."""
     check_names("bound", options, BoundOptions.__annotations__)
     name, tolerance = options.get("method", "ad3"), options.get("tolerance", 1e-4)
     check_number("tolerance", tolerance, 0, 1)
@@ -103,76 +104,56 @@ def _prepare(source: Auction | Source, options: BoundOptions) -> tuple[Auction, 
         threads = min(threads, wanted)
     if options.get("time_limit") is not None:
         check_number("time_limit", options["time_limit"], 0)
-    by_ad3 = functools.partial(_by_ad3, tolerance, threads, options.get("plain", False))
-    methods: dict[str, Callable[[], _Method]] = {
-        "ad3": lambda: by_ad3,
-        "lp": _simplex,
-        "trv": lambda: _by_trv,
-    }
-    if name not in methods:
-        raise unknown("method", str(name), methods)
-    auction, method = as_auction(source, **read_options(options)), methods[name]()
+    if name not in METHODS:
+        raise unknown("method", str(name), METHODS)
+    auction, plain = as_auction(source, **read_options(options)), options.get("plain", False)
     if auction.rules.tender:
         raise InputError("bound is for sales; solve with a time limit gives a tender's lower_bound")
     if cause := why_forced_bids_fail(auction):
         raise InputError(cause)
+    by_ad3: _Method = functools.partial(_by_ad3, tolerance, threads, plain)
+    single = several = _simplex() if name == "lp" else _by_trv if name == "trv" else by_ad3
     if may_have_units(auction) and name != "trv":
         from bidboard.agents.roles.multiunit.whole import by_first_order, by_simplex
 
-        of_units = by_simplex if name == "lp" else functools.partial(by_first_order, tolerance)
-        method = functools.partial(_by_model, method, of_units)
+        several = by_simplex if name == "lp" else functools.partial(by_first_order, tolerance)
     load_kernels()
-    reduce: _Reduction = presolve if name == "lp" else presolve_if_repeated
-    if name == "trv" or options.get("plain", False):
-        reduce = unreduced
-    return auction, functools.partial(_reduced, reduce, method)
+    thorough = presolve if name == "lp" else presolve_if_repeated
+    reduce = unreduced if name == "trv" or plain else thorough
+
+    def bounds(meter: Meter) -> _Bounds:
+        model = Model.of(auction)
+        remainder = model.remainder()
+        assert remainder is not None
+        whole = repriced(remainder[0], model.values * remainder[1])
+        winners, left = (
+            simplified(whole, meter) if isinstance(whole, MultiUnit) else reduce(whole, meter)
+        )
+        method = several if isinstance(left.problem, MultiUnit) else single
+        upper, lower, iterations = method(left.problem, meter) if len(left.bids) else (0.0, 0.0, 0)
+        forced, sure = model.value_of(model.accepted), math.fsum(whole.prices[winners].tolist())
+        return forced + (sure + upper), forced + (sure + lower), iterations
+
+    return bounds
 
 
 async def _bound(
-    auction: Auction, method: _Method, time_limit: float | None, stop: trio.Event | None
+    bounds: Callable[[Meter], _Bounds], time_limit: float | None, stop: trio.Event | None
 ) -> Bound:
     began, meter = time.perf_counter(), new_meter()
-
-    def compute() -> tuple[float, float, int]:
-        model = Model.of(auction)
-        remainder, sure = model.remainder(), model.value_of(model.accepted)
-        assert remainder is not None
-        upper, lower, iterations = method(
-            repriced(remainder[0], model.values * remainder[1]), meter
-        )
-        return sure + upper, sure + lower, iterations
 
     def halt() -> None:
         meter.stop[0] = 1
 
     async with stopping_on(stop, halt, math.inf if time_limit is None else time_limit):
-        upper, lower, iterations = await trio.to_thread.run_sync(exit_safely, compute)
+        upper, lower, iterations = await trio.to_thread.run_sync(exit_safely, bounds, meter)
     seconds = time.perf_counter() - began
     return Bound(
         upper_bound=upper, lower_bound=min(lower, upper), iterations=iterations, seconds=seconds
     )
 
 
-def _reduced(
-    reduce: _Reduction, method: _Method, whole: Problem, meter: Meter
-) -> tuple[float, float, int]:
-    winners, left = (
-        simplified(whole, meter) if isinstance(whole, MultiUnit) else reduce(whole, meter)
-    )
-    sure = math.fsum(whole.prices[winners].tolist())
-    upper, lower, iterations = method(left.problem, meter) if len(left.bids) else (0.0, 0.0, 0)
-    return sure + upper, sure + lower, iterations
-
-
-def _by_model(
-    single: _Method, several: _Method, problem: Problem, meter: Meter
-) -> tuple[float, float, int]:
-    return (several if isinstance(problem, MultiUnit) else single)(problem, meter)
-
-
-def _by_ad3(
-    tolerance: float, threads: int, plain: bool, problem: Problem, meter: Meter
-) -> tuple[float, float, int]:
+def _by_ad3(tolerance: float, threads: int, plain: bool, problem: Problem, meter: Meter) -> _Bounds:
     relaxer = Relaxer(problem, all_bids(problem), meter, threads=threads, plain=plain)
     halved_at, gap = 0, 1.0
     try:
@@ -187,7 +168,7 @@ def _by_ad3(
     return relaxer.upper, relaxer.lower, relaxer.iterations
 
 
-def _by_trv(problem: Problem, meter: Meter) -> tuple[float, float, int]:
+def _by_trv(problem: Problem, meter: Meter) -> _Bounds:
     winners = best_greedy(problem, meter, all_bids(problem))
     return ratio_bound(problem, all_bids(problem)), float(problem.prices[winners].sum()), 1
 
@@ -199,7 +180,7 @@ def _simplex() -> _Method:
     from bidboard.agents.roles.lp.search import search
     from bidboard.agents.roles.lp.tableau import MAX_TIGHT
 
-    def by_simplex(problem: Problem, meter: Meter) -> tuple[float, float, int]:
+    def by_simplex(problem: Problem, meter: Meter) -> _Bounds:
         if min(problem.n_goods, len(problem.prices)) > MAX_TIGHT:
             return solve_relaxation(problem, meter)
         root = RootTableau(problem, NO_BIDS, NO_BIDS, meter)
