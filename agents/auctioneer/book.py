@@ -1,6 +1,7 @@
 """The bid book: every bidder's live offers, kept up to date by their batches."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -76,13 +77,15 @@ class BookSnapshot:
         self._need_of: Longs = needs
         self._firsts: Longs = np.searchsorted(needs, np.arange(len(offers) + 1))
         bidders = np.array([entry.bidder for entry in entries], np.int64)
+        # A guest, and an agent with no person, have numbers below 0.
+        lowest = bidders.min(initial=0)
         self.auction = Auction(
             prices,
             starts + np.arange(len(starts)),
             np.insert(devices, starts[1:], len(names) + needs),
             len(names),
-            bidders=_from_zero(bidders)[needs],
-            bidder_names=_names(bidders),
+            bidders=bidders[needs] - lowest,
+            bidder_names=range(lowest, bidders.max(initial=0) + 1),
             good_names=names,
             quantities=None if units is None else np.insert(units, starts[1:], 1),
         )
@@ -162,20 +165,11 @@ def _that_fit(auction: Auction, bids: list[int]) -> list[int]:
     return sorted(bid for bid in highest_first if stock.take(bid))
 
 
-def _from_zero(bidders: Longs) -> Ints:
-    return np.array(bidders - bidders.min(initial=0), np.int32)
-
-
-def _names(bidders: Longs) -> range:
-    """A guest, and an agent with no person, have numbers below 0."""
-    return range(bidders.min(initial=0), bidders.max(initial=0) + 1)
-
-
 class Book:
     """The bid book: an account for each bidder."""
 
     def __init__(self) -> None:
-        self._accounts: dict[int, _Account] = {}
+        self._accounts: defaultdict[int, _Account] = defaultdict(_Account)
         self._arrivals = itertools.count()
 
     def acknowledged(self, bidder: int) -> int:
@@ -185,9 +179,7 @@ class Book:
         """A batch is dropped if a later one is in, or if it builds on bids that have lapsed."""
         if not batch.base <= self.acknowledged(batch.bidder) < batch.serial:
             return
-        account = self._accounts.get(batch.bidder) or self._accounts.setdefault(
-            batch.bidder, _Account()
-        )
+        account = self._accounts[batch.bidder]
         account.serial, account.heard = batch.serial, round_number
         entries = account.entries
         for need, offer in batch.changed.items():

@@ -52,9 +52,6 @@ class Order:
     witness: Ints | None
     shown: bool = True  # Its progress is that of the whole auction.
 
-    def warm_start(self, problem: Problem) -> WarmStart:
-        return attrs.evolve(self.warm, winners=still_winning(problem, self.warm.winners))
-
 
 def still_winning(problem: Problem, winners: Ints | None) -> Ints | None:
     """Those bids of an allocation that can still win."""
@@ -73,8 +70,9 @@ async def sell(model: Model, left: Problem, fitting: Flags, order: Order) -> Opt
         order.log.progress(sure + revenue, sure + bound)
         return order.gap > 0 and bound - revenue <= order.gap * abs(sure + bound)
 
+    warm = attrs.evolve(order.warm, winners=still_winning(problem, order.warm.winners))
     witness = still_winning(problem, order.witness)
-    status, presolved = await order.pack(problem, order.warm_start(problem), witness, close_enough)
+    status, presolved = await order.pack(problem, warm, witness, close_enough)
     winners = make_monotone(problem, model.n_real, presolved.winners())
     winners = np.union1d(model.accepted, winners) if len(model.accepted) else winners
     value = model.value_of(winners)

@@ -32,6 +32,17 @@ class Winner:
     quantities: tuple[int, ...] = ()
 
 
+def _as_dict(winner: Winner) -> dict[str, Any]:
+    return {
+        "index": winner.index,
+        "bidder": plain_name(winner.bidder),
+        "price": winner.price,
+        "goods": [plain_name(good) for good in winner.goods],
+        **({"quantities": list(winner.quantities)} if winner.quantities else {}),
+        **({} if winner.payment is None else {"payment": winner.payment}),
+    }
+
+
 def with_quantities(goods: Sequence[Hashable], quantities: Sequence[int]) -> list[str]:
     counted = zip(goods, quantities or [1] * len(goods), strict=True)
     return [f"{count}x {good}" if count > 1 else str(good) for good, count in counted]
@@ -145,66 +156,31 @@ class Result:
     def _tender(self) -> bool:
         return self.allocation.auction.rules.tender
 
-    def _totals(self) -> dict[str, float | None]:
-        if self._tender:
-            return {"cost": self.cost, "lower_bound": self.lower_bound}
-        return {"revenue": self.revenue, "upper_bound": self.upper_bound}
-
     def to_dict(self) -> dict[str, Any]:
         """What `bidboard solve --json` prints."""
-        return {
-            "status": self.status,
-            **self._totals(),
-            "gap": self.gap,
-            "seconds": self.seconds,
-            "nodes": self.nodes,
-            "switches": self.switches,
-            "winners": [
-                {
-                    "index": winner.index,
-                    "bidder": plain_name(winner.bidder),
-                    "price": winner.price,
-                    "goods": [plain_name(good) for good in winner.goods],
-                    **({"quantities": list(winner.quantities)} if winner.quantities else {}),
-                    **({} if winner.payment is None else {"payment": winner.payment}),
-                }
-                for winner in self.winners
-            ],
-            "roles": {
-                name: {**attrs.asdict(totals), "processes": list(totals.processes)}
-                for name, totals in self.roles.items()
-            },
-            "races": dict(self.races),
-            "faults": list(self.faults),
-            **({} if self.payments is None else {"payments_proved": self.payments_proved}),
-            "tied": self.tied,
-            **self._on_request(),
+        total, bound = ("cost", "lower_bound") if self._tender else ("revenue", "upper_bound")
+        keys = ("status", total, bound, "gap", "seconds", "nodes", "switches")
+        shown = {key: getattr(self, key) for key in keys}
+        shown["winners"] = [_as_dict(winner) for winner in self.winners]
+        shown["roles"] = {
+            name: {**attrs.asdict(totals), "processes": list(totals.processes)}
+            for name, totals in self.roles.items()
         }
-
-    def _on_request(self) -> dict[str, Any]:
-        keys: dict[str, Any] = {}
+        shown |= {"races": dict(self.races), "faults": list(self.faults)}
+        if self.payments is not None:
+            shown["payments_proved"] = self.payments_proved
+        shown["tied"] = self.tied
         if self.cause is not None:
-            keys |= {
-                "cause": self.cause,
-                "unoffered": [plain_name(good) for good in self.unoffered],
-            }
+            shown |= {"cause": self.cause, "unoffered": list(map(plain_name, self.unoffered))}
         if self.next_best is not None:
-            total = "cost" if self._tender else "revenue"
-            keys["next_best"] = [
+            shown["next_best"] = [
                 {total: a.revenue, "winners": list(a.winners)} for a in self.next_best
             ]
-        return keys
+        return shown
 
     def to_frame(self) -> Any:
         """A pandas data frame with one row for each winner."""
-        columns = [
-            "index",
-            "bidder",
-            "price",
-            "goods",
-            *(() if self.allocation.auction.quantities is None else ["quantities"]),
-            *(() if self.payments is None else ["payment"]),
-        ]
+        columns = _columns(self, quantities=self.allocation.auction.quantities is not None)
         return frame_of(columns, (attrs.asdict(winner, recurse=False) for winner in self.winners))
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
@@ -214,8 +190,12 @@ class Result:
 
 def winners_table(result: Result) -> tuple[list[str], list[dict[str, Any]], tuple[str, ...]]:
     """Columns, rows, and the columns that hold money."""
-    columns = ["index", "bidder", "price", "goods"]
-    rows = result.to_dict()["winners"]
+    rows = [_as_dict(winner) for winner in result.winners]
     for row in rows:
         row["goods"] = ";".join(with_quantities(row["goods"], row.get("quantities", ())))
-    return columns + ["payment"] * (result.payments is not None), rows, ("price", "payment")
+    return _columns(result, quantities=False), rows, ("price", "payment")
+
+
+def _columns(result: Result, *, quantities: bool) -> list[str]:
+    columns = ["index", "bidder", "price", "goods"]
+    return columns + ["quantities"] * quantities + ["payment"] * (result.payments is not None)
