@@ -1,7 +1,6 @@
 """Adds up what the team did in one solve, and tells observers as it happens."""
 
 import logging
-from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -18,21 +17,8 @@ from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.report import Outcome
 from bidboard.market.arrays import Ints
 
-
-@attrs.define
-class _Sums:
-    jobs: int = 0
-    seconds: float = 0.0
-    counted_seconds: float = 0.0
-    prunes: int = 0
-    improvements: int = 0
-    tightenings: int = 0
-    closed: float = 0.0
-    pool_jobs: int = 0
-    processes: set[int] = attrs.Factory(set)
-
-
-_NO_JOBS = RoleTotals(**{**attrs.asdict(_Sums()), "processes": ()})
+# Every count is 0, and there are no processes.
+_NO_JOBS = RoleTotals(**{name: kind() for name, kind in RoleTotals.__annotations__.items()})
 
 
 class SolveLog:
@@ -41,7 +27,7 @@ class SolveLog:
     def __init__(self, clock: Clock, events: Events, rooms: Ints | None = None) -> None:
         self._clock, self._began = clock, clock.now()
         self._events = events
-        self._sums: defaultdict[str, _Sums] = defaultdict(_Sums)
+        self._totals: dict[str, RoleTotals] = {}
         self._progress: object = None
         self._part: Part | None = None
         self._rooms, self._placed = rooms, set[int]()
@@ -86,31 +72,24 @@ class SolveLog:
     def switch(self, agent: int, part: Part, previous: str | None, choice: Choice) -> None:
         """An agent's first role is announced too, but is not counted as a switch."""
         self.switches += previous is not None
-        reason, figures = choice.reason, dict(choice.figures)
-        self.emit_for(
-            part,
-            "switch",
-            agent=agent,
-            previous=previous,
-            role=choice.role,
-            reason=reason,
-            figures=figures,
-        )
+        why = {"reason": choice.reason, "figures": dict(choice.figures)}
+        self.emit_for(part, "switch", agent=agent, previous=previous, role=choice.role, **why)
 
     def job(self, agent: int, part: Part, outcome: Outcome, done: Done) -> None:
         if done.fault is not None:
             self.fault(agent, f"{done.fault}, so its {outcome.role} job was run again")
-        sums = self._sums[outcome.role]
-        sums.jobs += 1
-        sums.seconds += outcome.seconds
-        sums.prunes += outcome.prunes
-        sums.improvements += outcome.gain > 0
-        sums.tightenings += outcome.tightened
-        sums.closed += outcome.closed
-        sums.counted_seconds += done.counted_seconds
-        if done.process is not None:
-            sums.pool_jobs += 1
-            sums.processes.add(done.process)
+        before, pool = self.totals(outcome.role), () if done.process is None else (done.process,)
+        self._totals[outcome.role] = RoleTotals(
+            jobs=before.jobs + 1,
+            seconds=before.seconds + outcome.seconds,
+            counted_seconds=before.counted_seconds + done.counted_seconds,
+            prunes=before.prunes + outcome.prunes,
+            improvements=before.improvements + (outcome.gain > 0),
+            tightenings=before.tightenings + outcome.tightened,
+            closed=before.closed + outcome.closed,
+            pool_jobs=before.pool_jobs + len(pool),
+            processes=tuple(sorted({*before.processes, *pool})),
+        )
         self.nodes += outcome.nodes
         if self.observed:
             self.emit_for(part, "job", agent=agent, **attrs.asdict(outcome))
@@ -140,7 +119,4 @@ class SolveLog:
         self.emit("fault", agent=agent, message=message)
 
     def totals(self, role: str) -> RoleTotals:
-        if role not in self._sums:
-            return _NO_JOBS
-        sums = attrs.asdict(self._sums[role], recurse=False)
-        return RoleTotals(**{**sums, "processes": tuple(sorted(sums["processes"]))})
+        return self._totals.get(role, _NO_JOBS)
