@@ -55,7 +55,7 @@ class Presolved:
         thorough = max(HURRIED_PRESOLVE, 2 * SCAN_WORK * len(self.whole.goods))
         hurried = warm.good_prices is not None and meter.budget < thorough
         allowance = meter.capped(meter.budget / 4) if hurried else meter
-        audit = NO_AUDIT if witness is None else WitnessAudit(self.whole, witness.tolist())
+        audit = NO_AUDIT if witness is None else WitnessAudit(whole, witness)
         self._stages: list[Stage] = []
         groups: list[Ints] = []
         problem = whole
@@ -122,15 +122,13 @@ class Presolved:
 
     def _reduce(self, problem: Problem, meter: Meter, audit: Audit) -> tuple[Audit, list[Ints]]:
         """Add stages until one is not folded. Returns its audit, and the bids of its parts."""
-        if isinstance(problem, MultiUnit):
-            fixed, left = unreduced(problem, meter, audit)
-            fixed, left, groups = _set_small_parts_aside(fixed, left, meter)
-            self._stages.append(Stage(problem, fixed, left))
-            return audit, groups
+        several = isinstance(problem, MultiUnit)
+        # Last round's good prices would not fit a folded problem.
+        may_fold = not several and self._warm.good_prices is None
         while True:
-            fixed, left, groups = _set_small_parts_aside(*presolve(problem, meter, audit), meter)
-            # Last round's good prices would not fit a folded problem.
-            folding = fold(left.problem, meter) if self._warm.good_prices is None else None
+            fixed, left = (unreduced if several else presolve)(problem, meter, audit)
+            fixed, left, groups = _set_small_parts_aside(fixed, left, meter)
+            folding = fold(left.problem, meter) if may_fold else None
             self._stages.append(Stage(problem, fixed, left, folding))
             if folding is None:
                 return audit, groups

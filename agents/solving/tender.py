@@ -69,59 +69,44 @@ async def buy(model: Model, left: Problem, fitting: Flags, order: Order) -> Opti
     return attrs.evolve(best, status=status, bound=bound)
 
 
-@attrs.frozen(eq=False)
 class _Offers:
-    """Each of `bids` supplies its entry of `quantities` of its entry of `goods`, in lowest terms.
+    """What the open bids offer of the goods that are still `wanted`, in lowest terms.
 
-    `possible` is false if they are too few for some good, or if their unit does not divide it.
+    Each of `bids` supplies its entry of `quantities` of its entry of `goods`. `possible` is false
+    if they are too few for some good, or if their unit does not divide it.
     """
 
-    bids: Ints
-    goods: Ints
-    quantities: Floats
-    wanted: Floats
-    possible: bool
+    def __init__(self, model: Model, left: Problem, fitting: Flags) -> None:
+        bids, wanted = askers(left), model.shortfall(model.accepted)
+        real = (left.goods < model.n_real) & fitting[bids]
+        goods, quantities = left.goods[real], as_multi_unit(left).quantities[real]
+        divisors = np.zeros(len(wanted), np.int64)
+        if isinstance(left, MultiUnit):
+            np.gcd.at(divisors, goods, quantities.astype(np.int64))
+        divisors = divisors.clip(1)
+        possible = (sums_by(goods, quantities, len(wanted)) >= wanted) & (wanted % divisors == 0)
+        self.bids, self.goods, self.possible = bids[real], goods, bool(possible.all())
+        self.quantities, self.wanted = quantities / divisors[goods], wanted / divisors
 
 
-def _offers(model: Model, left: Problem, fitting: Flags) -> _Offers:
-    bids, wanted = askers(left), model.shortfall(model.accepted)
-    real = (left.goods < model.n_real) & fitting[bids]
-    goods, quantities = left.goods[real], as_multi_unit(left).quantities[real]
-    divisors = np.zeros(len(wanted), np.int64)
-    if isinstance(left, MultiUnit):
-        np.gcd.at(divisors, goods, quantities.astype(np.int64))
-    divisors = divisors.clip(1)
-    possible = (sums_by(goods, quantities, len(wanted)) >= wanted) & (wanted % divisors == 0)
-    quantities = quantities / divisors[goods]
-    return _Offers(bids[real], goods, quantities, wanted / divisors, bool(possible.all()))
-
-
-@attrs.frozen
 class _Ranges:
     """What the cheapest and the dearest offer for a unit of each good say."""
 
-    least: float  # No cover costs less,
-    most: float  # nor more,
-    credits: float  # and no bids that fit together pay the buyer more.
-    dearest: float  # Of the goods' cheapest offers.
-
-
-def _ranges(offers: _Offers, costs: Floats, units: Floats) -> _Ranges:
-    """`units` are those that each bid supplies."""
-    bids, goods, quantities, wanted = offers.bids, offers.goods, offers.quantities, offers.wanted
-    extremes = np.full((3, len(wanted)), np.inf)
-    np.minimum.at(extremes[0], goods, np.abs(costs[bids]) / quantities)
-    np.minimum.at(extremes[1], goods, costs[bids] / units[bids])
-    np.minimum.at(extremes[2], goods, -costs[bids] / units[bids])
-    cheapest, lowest, negated = np.where(np.isfinite(extremes), extremes, 0.0)
-    rounding = 1e3 * ROUNDING * float(wanted @ np.maximum(np.abs(lowest), np.abs(negated)))
-    gifts = -float(costs[units == 0].clip(max=0).sum())  # Of bids for no real good.
-    return _Ranges(
-        least=float(wanted @ lowest) - gifts - rounding,
-        most=rounding - float(wanted @ negated),
-        credits=gifts - float(wanted @ lowest.clip(max=0)) + rounding,
-        dearest=float(cheapest.max(initial=0)),
-    )
+    def __init__(self, offers: _Offers, costs: Floats, units: Floats) -> None:
+        """`units` are those that each bid supplies."""
+        bids, goods, wanted = offers.bids, offers.goods, offers.wanted
+        extremes = np.full((3, len(wanted)), np.inf)
+        np.minimum.at(extremes[0], goods, np.abs(costs[bids]) / offers.quantities)
+        np.minimum.at(extremes[1], goods, costs[bids] / units[bids])
+        np.minimum.at(extremes[2], goods, -costs[bids] / units[bids])
+        cheapest, lowest, negated = np.where(np.isfinite(extremes), extremes, 0.0)
+        rounding = 1e3 * ROUNDING * float(wanted @ np.maximum(np.abs(lowest), np.abs(negated)))
+        gifts = -float(costs[units == 0].clip(max=0).sum())  # Of bids for no real good.
+        self.least = float(wanted @ lowest) - gifts - rounding  # No cover costs less,
+        self.most = rounding - float(wanted @ negated)  # nor more,
+        # and no bids that fit together pay the buyer more.
+        self.credits = gifts - float(wanted @ lowest.clip(max=0)) + rounding
+        self.dearest = float(cheapest.max(initial=0))  # Of the goods' cheapest offers.
 
 
 class _Tender:
@@ -139,11 +124,11 @@ class _Tender:
         needless: Callable[[float], bool],
     ) -> None:
         self._model, self._left, self._order, self._needless = model, left, order, needless
-        self._fitting, self._offers = fitting, _offers(model, left, fitting)
+        self._fitting, self._offers = fitting, _Offers(model, left, fitting)
         self._costs, self._sure = -left.prices * fitting, -model.value_of(model.accepted)
         self._step = price_step(np.abs(self._costs))
         self._units = sums_by(self._offers.bids, self._offers.quantities, len(fitting))
-        self._ranges = _ranges(self._offers, self._costs, self._units)
+        self._ranges = _Ranges(self._offers, self._costs, self._units)
         self._wanted, self._bound = float(self._offers.wanted.sum()), self._ranges.least
         self._cover: Ints | None = None
         self._cost = math.inf
@@ -173,9 +158,8 @@ class _Tender:
                 return self._answer("gap"), NO_BIDS
             if premium == safe or self._covers(winners):
                 winners = np.sort(winners)
-                return self._answer("gap"), winners[
-                    np.argsort(-self._units[winners], kind="stable")
-                ]
+                largest_first = np.argsort(-self._units[winners], kind="stable")
+                return self._answer("gap"), winners[largest_first]
             premium, patience = RAISE * premium, 3 * patience
 
     def _safe_premium(self) -> float:

@@ -94,7 +94,12 @@ async def _with_payments(result: Result, rule: PaymentRule, solves: Solves) -> R
         paid = np.array(list(by_rule.values()))
     elif rule != "bid":
         claims = Claims(allocation)
-        owed, proved = await _by_more_solves(rule, claims, solves)
+        if rule == "vcg":
+            owed, proved = await vcg_payments(claims, solves)
+        else:
+            from bidboard.agents.auctioneer.payments.core_selecting import core_payments
+
+            owed, proved = await core_payments(claims, solves)
         paid = claims.by_bid(owed) * (-1 if claims.model.tender else 1) + 0.0
         proved &= result.status in ("optimal", "infeasible")
     return attrs.evolve(
@@ -103,14 +108,6 @@ async def _with_payments(result: Result, rule: PaymentRule, solves: Solves) -> R
         payments=dict(zip(winners, paid.tolist(), strict=True)),
         payments_proved=proved,
     )
-
-
-async def _by_more_solves(rule: PaymentRule, claims: Claims, solves: Solves) -> tuple[Floats, bool]:
-    if rule == "vcg":
-        return await vcg_payments(claims, solves)
-    from bidboard.agents.auctioneer.payments.core_selecting import core_payments
-
-    return await core_payments(claims, solves)
 
 
 async def _by_greedy_mechanism(team: Team, auction: Auction) -> Result:
@@ -125,17 +122,15 @@ async def _by_greedy_mechanism(team: Team, auction: Auction) -> Result:
 
 def result_of(allocation: Allocation, payments: dict[int, float], bound: float) -> Result:
     """For winners that were picked with no search."""
-    close = bound <= allocation.revenue * (1 + TOLERANCE)
-    optimal = close and not _beats(allocation.auction, bound, allocation.revenue)
+    revenue = allocation.revenue
+    optimal = bound <= revenue * (1 + TOLERANCE)
+    if optimal and bound > revenue:
+        optimal = not exceeds(bound, revenue, price_step(allocation.auction.prices.copy()))
     return Result(
         status="optimal" if optimal else "stalled",
         allocation=allocation,
-        upper_bound=allocation.revenue if optimal else bound,
+        upper_bound=revenue if optimal else bound,
         seconds=0.0,
         payments=payments,
         payments_proved=True,
     )
-
-
-def _beats(auction: Auction, amount: float, revenue: float) -> bool:
-    return amount > revenue and exceeds(amount, revenue, price_step(auction.prices.copy()))

@@ -6,7 +6,6 @@ has no such replacement was wrongly dropped.
 """
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -42,11 +41,11 @@ NO_AUDIT = Audit()
 
 
 class WitnessAudit(Audit):
-    def __init__(self, whole: Problem, winners: Sequence[int], whose: str = "auction") -> None:
+    def __init__(self, whole: Problem, winners: Ints, whose: str = "auction") -> None:
         self._whose = whose
         self._whole, self._step = whole, price_step(whole.prices)
         self._holds = np.zeros(len(whole.prices), np.bool_)
-        self._holds[list(winners)] = True
+        self._holds[winners] = True
         self._holds &= whole.prices > 0
 
     def keeps(self, left: Restriction, kept: Ints, reduction: str) -> None:
@@ -90,12 +89,11 @@ class WitnessAudit(Audit):
         return Witness.of(left.problem, share)
 
     def beyond(self, fixed: Ints, left: Restriction, folding: Folding | None) -> Audit:
+        witness = self.witness(fixed, left)
         if folding is None:
-            return WitnessAudit(
-                left.problem, self.witness(fixed, left).bids.tolist(), "reduced auction"
-            )
-        share = follow(left.problem, self.witness(fixed, left), folding)
-        return WitnessAudit(folding.problem, share.tolist(), "folded auction")
+            return WitnessAudit(left.problem, witness.bids, "reduced auction")
+        share = follow(left.problem, witness, folding)
+        return WitnessAudit(folding.problem, share, "folded auction")
 
     def _loses(self, before: float, after: float) -> bool:
         return after < before - slack(before, self._step)
