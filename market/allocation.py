@@ -90,11 +90,8 @@ def limited_amounts(auction: Auction) -> Iterator[tuple[str, Floats, Floats]]:
         if rule.kind == "money":
             yield name, auction.prices.clip(0), limits
         elif rule.counts == "unit":
-            yield (
-                name,
-                _summed(auction, np.where(auction.goods < auction.n_goods, 1.0, 0.0)),
-                limits,
-            )
+            is_real = np.where(auction.goods < auction.n_goods, 1.0, 0.0)
+            yield name, _summed(auction, is_real), limits
         else:
             yield name, np.ones(auction.n_bids), limits
 

@@ -83,9 +83,8 @@ class Auction:
         bounds, edges, units = sorted_bundles(bounds, edges, units)
         self._repeated = NO_BIDS  # The goods whose repeats were dropped.
         if units is None and len(edges) < len(written):
-            self._repeated = np.flatnonzero(np.bincount(written) > np.bincount(edges)).astype(
-                np.int32
-            )
+            dropped = np.bincount(written) > np.bincount(edges)
+            self._repeated = np.flatnonzero(dropped).astype(np.int32)
         if units is not None:
             units[edges >= n_goods] = 1
         self._quantities = None if units is None or (units == 1).all() else sealed(units)
@@ -260,9 +259,8 @@ class Auction:
         if self._quantities is None:
             return
         several, supply = np.flatnonzero(self._quantities > 1), self._rules.supply
-        for edge in (
-            several if supply is None else several[np.isnan(supply[self._goods[several]])]
-        )[:1]:
+        unstated = several if supply is None else several[np.isnan(supply[self._goods[several]])]
+        for edge in unstated[:1]:
             bid = np.searchsorted(self._starts, edge, side="right") - 1
             name = self.good_names[self._goods[edge]]
             raise InputError(

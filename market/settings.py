@@ -157,11 +157,9 @@ def _changed(current: Any, names: list[str], value: Any, key: str) -> Any:
         place = int(name) if name.isdecimal() else labels.index(name) if name in labels else -1
         if not 0 <= place < len(current):
             raise unknown(f"item of {key}", name, labels)
-        return [
-            *current[:place],
-            _changed(current[place], rest, value, here),
-            *current[place + 1 :],
-        ]
+        items = list(current)
+        items[place] = _changed(items[place], rest, value, here)
+        return items
     raise SettingError(here, f"{key} is not a table, so there is no {here}")
 
 

@@ -55,10 +55,8 @@ class BookSnapshot:
         counts, widths = np.array([o.bundles.shape for o in offers], np.int64).reshape(-1, 2).T
         prices = np.floor(np.concatenate([np.empty(0), *(o.prices for o in offers)]) * TICK) / TICK
         devices = np.concatenate([np.empty(0, np.int32), *(o.bundles.ravel() for o in offers)])
-        needs, starts = (
-            np.repeat(np.arange(len(offers)), counts),
-            offsets(np.repeat(widths, counts)),
-        )
+        needs = np.repeat(np.arange(len(offers)), counts)
+        starts = offsets(np.repeat(widths, counts))
         kept = prices > 0
         if not working.all():
             broken = np.flatnonzero(~np.append(working, [True] * -NO_DEVICE)[devices])

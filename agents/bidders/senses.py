@@ -136,18 +136,9 @@ class Senses:
             if need.goal.units:
                 prices *= sight.units[menu.devices]
             seed = (self._person.number << 32 | self._draws) * 0x9E3779B97F4A7C15 % (1 << 63)
+            holds, rivals = np.array(held, np.int32), self._world.rivals(sight.at[1])
             choose = self._world.chooser.choose
-            sight.weigh(
-                choose(
-                    menu,
-                    sight.useful,
-                    prices,
-                    np.array(held, np.int32),
-                    self._world.rivals(sight.at[1]),
-                    self._most,
-                    seed,
-                )
-            )
+            sight.weigh(choose(menu, sight.useful, prices, holds, rivals, self._most, seed))
 
     def _want(self, sight: _Sight, goals: int, now: float, period: float, prices: Floats) -> Want:
         values = sight.rates * period

@@ -42,10 +42,6 @@ class Draft(NamedTuple):
         )
 
 
-def independent(prices: Floats, sizes: Longs, goods: Ints) -> Draft:
-    return Draft(prices, sizes, np.arange(len(prices)), goods)
-
-
 def from_bidders(bidders: Iterable[Offers], bids: int) -> Draft:
     """The first `bids` bids of an endless line of bidders."""
     numbered = ((bidder, *offer) for bidder, offers in enumerate(bidders) for offer in offers)

@@ -49,10 +49,8 @@ def regions(goods: int, rng: Rng) -> Callable[[int], Draft]:
         chance = ADD_DIAGONAL / 2 if across and down else 1 - DROP_SIDE / 2
         linked = (here % side + across >= 0) & (here % side + across < side) & (there < goods)
         linked &= rng.random(goods) < chance
-        neighbours[here[linked], slot], neighbours[there[linked], slot + 4] = (
-            there[linked],
-            here[linked],
-        )
+        neighbours[here[linked], slot] = there[linked]
+        neighbours[there[linked], slot + 4] = here[linked]
     return _drawer(goods, neighbours.reshape(-1), rng)
 
 
@@ -139,11 +137,8 @@ def _draw(grower: _Grower, bids: int) -> None:
     random, values, n_goods = grower.random, grower.values, len(grower.common)
     n_bids = n_edges = bidder = 0
     while n_bids < bids:
-        taste, first, size = (
-            below(random, 1 << 31) << 31 | below(random, 1 << 31),
-            below(random, n_goods),
-            1,
-        )
+        taste = below(random, 1 << 31) << 31 | below(random, 1 << 31)
+        first, size = below(random, n_goods), 1
         while uniform(random) > _hashed(taste, first):
             first = below(random, n_goods)
         while size < min(LONGEST, n_goods) and uniform(random) < GROW:
@@ -159,11 +154,8 @@ def _draw(grower: _Grower, bids: int) -> None:
             price = values[row]
             if price <= 0:
                 break
-            grower.prices[n_bids], grower.sizes[n_bids], grower.bidders[n_bids] = (
-                price,
-                size,
-                bidder,
-            )
+            grower.prices[n_bids], grower.sizes[n_bids] = price, size
+            grower.bidders[n_bids] = bidder
             for count in range(size):
                 grower.goods[n_edges + count] = grower.bundles[row * LONGEST + count]
             n_bids, n_edges = n_bids + 1, n_edges + size

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bidboard.market.arrays import Floats, Ints, Longs, offsets
-from bidboard.market.generators.draft import Draft, Rng, independent
+from bidboard.market.generators.draft import Draft, Rng
 
 _Sizes = Callable[[Rng, int, int], Longs]
 _Prices = Callable[[Rng, Longs], Floats]
@@ -51,9 +51,8 @@ def legacy(name: str, goods: int, rng: Rng) -> Callable[[int], Draft]:
 
     def draw(bids: int) -> Draft:
         sizes = draw_sizes(rng, goods, bids).clip(1, goods)
-        return independent(
-            draw_prices(rng, sizes).round(3), sizes, random_bundles(rng, goods, sizes)
-        )
+        prices = draw_prices(rng, sizes).round(3)
+        return Draft(prices, sizes, np.arange(bids), random_bundles(rng, goods, sizes))
 
     return draw
 

@@ -62,10 +62,8 @@ def _build(cities: Floats, goods: int, rng: Rng) -> list[Link]:
     nearest = np.asarray(spatial.KDTree(cities).query(cities, min(NEARBY + 1, n_cities))[1])[:, 1:]
     ranked = [(min(a, b), max(a, b)) for column in nearest.T.tolist() for a, b in enumerate(column)]
     possible = list(dict.fromkeys(ranked))
-    places, lengths = (
-        {link: place for place, link in enumerate(possible)},
-        _lengths(cities, possible),
-    )
+    places = {link: place for place, link in enumerate(possible)}
+    lengths = _lengths(cities, possible)
     built = np.zeros(len(possible), np.bool_)
     built[[places[link] for link in ranked[: FIRST_LINKS * n_cities]][:goods]] = True
     graph = _graph(n_cities, possible, np.arange(1.0, len(possible) + 1))

@@ -4,6 +4,7 @@ A fifth of the goods are strategic, and valuable alone. Each other good is a pet
 worth little alone, but it raises the value of a bundle that holds its strategic good.
 """
 
+import itertools
 from collections.abc import Callable, Iterator
 
 from bidboard.market.generators.draft import Draft, Offers, Rng, from_bidders
@@ -26,11 +27,7 @@ def sunflower(goods: int, rng: Rng) -> Callable[[int], Draft]:
                 near = {
                     good for bed in beds for good in range(n_strategic + bed, goods, n_strategic)
                 }
-                petals = [
-                    g
-                    for g, draw in zip(sorted(near), rng.random(len(near)), strict=True)
-                    if draw < 0.35
-                ]
+                petals = list(itertools.compress(sorted(near), rng.random(len(near)) < 0.35))
                 bundle += [centre, *petals]
                 price += values[centre] * rng.uniform(0.8, 1.2) * (1 + 0.2 * len(petals))
             yield [(price, sorted(set(bundle)))]

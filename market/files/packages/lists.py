@@ -166,15 +166,11 @@ class Lists:
             if is_clean and all(mark not in text or text in words.doubts for text in pieces):
                 several = f"give --separator {mark!r}"
         one = (self._separator or ";") if self._given is None else None
+        single = f"give --separator {shlex.quote(one)} for one" if one and one in ";|," else None
         raise InputError(
             f"{place(first)}: {first!r:.40} may be one good or several"
             + (f", as may {', '.join(f'{piece!r:.40}' for piece in more)}" if more else "")
-            + f"; {several} for several, or "
-            + (
-                f"give --separator {shlex.quote(one)} for one"
-                if one and one in ";|,"
-                else AS_WRITTEN
-            )
+            + f"; {several} for several, or {single or AS_WRITTEN}"
         )
 
     def _fill_in(self, pieces: dict[str, list[str]], names: Collection[Hashable]) -> None:

@@ -26,9 +26,8 @@ _EVERY = (
 )
 
 LABEL = _pattern(_LABEL)  # 7, 7a, B, B12
-CODE = _pattern(
-    r"[^\W\d_]|(?![0-9]+x$|x[0-9]+$)[\w.#-]*[0-9][\w.#-]*"
-)  # Also display-1: no word of prose.
+# Also display-1: no word of prose.
+CODE = _pattern(r"[^\W\d_]|(?![0-9]+x$|x[0-9]+$)[\w.#-]*[0-9][\w.#-]*")
 LOT_PREFIX = _pattern(
     rf"^(?:({_LOT})s?(?: nos?\.?| numbers?)?(?: #?|#|(?=[0-9]))|#|nos?\. ?)(?={_LABEL}\b)"
 )
@@ -110,9 +109,8 @@ def range_in(text: str) -> list[str] | None:
         width = len(found["low"]) if found["low"].startswith("0") else 0
         numbers = range(low, high + 1) if 0 < high - low < MAX_RANGE else ()
         return [f"{found['stem']}{number:0{width}}" for number in numbers]
-    if (found := _LETTER_RANGE.fullmatch(text)) and found["low"].isupper() == found[
-        "high"
-    ].isupper():
+    found = _LETTER_RANGE.fullmatch(text)
+    if found and found["low"].isupper() == found["high"].isupper():
         low, high = ord(found["low"]), ord(found["high"])
         letters = range(low, high + 1) if 0 < high - low < 26 else ()
         return [found["stem"] + chr(letter) for letter in letters]

@@ -25,6 +25,7 @@ _SCALE = re.compile(r"000|thousand|million|billion|\b(?:k|m|mn|bn)\b")
 _CURRENCY = re.compile(r"[$€£]|\b(?:usd|eur|gbp|chf)\b")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d00")
 _SIGNS = {"usd": "$", "eur": "€", "gbp": "£"}
+_COUNTED = ("seat", "block", "tonne", "kg")  # What a column of quantities may count.
 _ANY_UNIT = frozenset(("size", "area", "volume", "weight", "total", "unit"))
 
 
@@ -168,12 +169,7 @@ class Amounts:
         goods = set(itertools.chain.from_iterable(self._bundles.names))
         titled = [table.columns.titles[n] for n in table.columns.all("goods", "quantity")]
         is_counted = per == "unit" or any(per in units_of(name) for name in (*titled, *goods))
-        has_quantities = "quantity" in table.columns.known and per in (
-            "seat",
-            "block",
-            "tonne",
-            "kg",
-        )
+        has_quantities = "quantity" in table.columns.known and per in _COUNTED
         return self._bundles.n_units if is_counted or has_quantities else None
 
     def _check_sizes(self) -> None:

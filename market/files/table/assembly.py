@@ -102,12 +102,11 @@ def _names(table: Table, meaning: str) -> list[Any]:
     if table.is_exact or meaning not in table.columns.known:
         return cells
     distinct = dict.fromkeys(cells)
-    for name in (name for name in distinct if isinstance(name, str) and _DITTO.fullmatch(name)):
+    texts = [name for name in distinct if isinstance(name, str)]
+    for name in filter(_DITTO.fullmatch, texts):
         raise table.refusal(cells.index(name), f"{name!r} is no {meaning}; write out the name")
     if meaning == "bidder":
-        for name in (
-            name for name in distinct if isinstance(name, str) and _NO_BIDDER.search(name)
-        ):
+        for name in filter(_NO_BIDDER.search, texts):
             cause = f"the bidder {name!r:.40} looks like a rule; give that a column, or rename the bidder"
             raise table.refusal(cells.index(name), cause)
     changes: dict[Hashable, Hashable] = {}

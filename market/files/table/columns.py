@@ -50,9 +50,8 @@ class Columns:
     meanings: Sequence[str | None]
     known: dict[str, int]
     told: frozenset[int]
-    per: dict[int, str] = attrs.Factory(
-        dict
-    )  # The unit that a column's cells, not its title, name.
+    # The unit that a column's cells, not its title, name.
+    per: dict[int, str] = attrs.Factory(dict)
 
     def all(self, *meanings: str | None) -> list[int]:
         return [column for column, meaning in enumerate(self.meanings) if meaning in meanings]
@@ -130,9 +129,8 @@ def columns_of(
     _settle_goods(meanings, read, free, cells)
     _settle_prices(meanings, read, free, cells)
     spread = [column for column, meaning in told.items() if meaning == "goods"]
-    if "goods" not in meanings and _hold_names(
-        map(cells, numbered := numbered_goods(titles, told))
-    ):
+    numbered = [] if "goods" in meanings else numbered_goods(titles, told)
+    if _hold_names(map(cells, numbered)):
         spread = numbered
         meanings = ["goods" if n in spread else meaning for n, meaning in enumerate(meanings)]
     ranks = [2 if column in told else int(title.is_usual) for column, title in enumerate(read)]
@@ -260,14 +258,9 @@ def _settle_goods(
         for column in free:
             may_be_good = meanings[column] in ("bidder", "size", "notes", "price", "group")
             is_only = meanings[column] == "price" and meanings.count("price") == 1
-            if (
-                may_be_good
-                and not titles[column].is_usual
-                and not (is_only and "bid" not in meanings)
-            ):
-                meanings[column] = (
-                    None if holds_marks(column, or_counts=False) else meanings[column]
-                )
+            is_needed = titles[column].is_usual or (is_only and "bid" not in meanings)
+            if may_be_good and not is_needed and holds_marks(column, or_counts=False):
+                meanings[column] = None
 
 
 def _settle_prices(

@@ -30,9 +30,8 @@ def limit_rows(table: Table) -> dict[int, str]:
     for row, (_, cells) in enumerate(table.rows):
         if is_unstated(cells[price]) or cells[price] in (0, "0") or str(cells[price])[0].isalpha():
             for column in labelled:
-                if (
-                    rule := RULE_OF_COLUMN.get(read_title(cells[column]).meaning or "")
-                ) in GOOD_LIMITS:
+                rule = RULE_OF_COLUMN.get(read_title(cells[column]).meaning or "")
+                if rule in GOOD_LIMITS:
                     found[row] = rule
     return found
 

@@ -7,7 +7,6 @@ it has `goods items`, the prices, the capacities, the rows of weights, and the o
 Both are as long for the same counts, so only their line breaks tell them apart.
 """
 
-import functools
 from collections.abc import Callable
 
 import numpy as np
@@ -71,16 +70,13 @@ def _problem(
         for bad in np.flatnonzero((units < 0) | (units > MAX_UNITS) | fractions(units))[:1]:
             cause = f"weights and capacities must be whole, from 0 to {MAX_UNITS:,}"
             raise numbers.error_at(start + bad, f"{cause}, not {units[bad]:g}")
-    return functools.partial(_auction, numbers, n_bids, n_goods, prices, weights, supply)
 
+    def made() -> Auction:
+        stream = numbers.stream
+        matrix = stream[weights : weights + n_goods * n_bids].reshape(n_goods, n_bids)
+        goods, bids = np.nonzero(matrix)
+        offered = stream[prices : prices + n_bids]
+        auction = auction_of_entries(offered, bids, goods, n_goods, matrix[goods, bids])
+        return auction.with_rules(supply=stream[supply : supply + n_goods])
 
-def _auction(
-    numbers: Numbers, n_bids: int, n_goods: int, prices: int, weights: int, supply: int
-) -> Auction:
-    stream = numbers.stream
-    matrix = stream[weights : weights + n_goods * n_bids].reshape(n_goods, n_bids)
-    goods, bids = np.nonzero(matrix)
-    auction = auction_of_entries(
-        stream[prices : prices + n_bids], bids, goods, n_goods, matrix[goods, bids]
-    )
-    return auction.with_rules(supply=stream[supply : supply + n_goods])
+    return made

@@ -18,24 +18,8 @@ _MOMENT = re.compile(
     r"(?::(?P<seconds>[0-5]\d(?:[.,]\d+)?))? ?(?:(?P<half>[ap])\.?m\.?|(?P<zone>Z|UTC|[+-][\d:]{2,5}))?",
     re.I,
 )
-_DATES = [
-    "%Y-%m-%d",
-    "%Y/%m/%d",
-    *(
-        form + year
-        for form in (
-            "%d/%m/",
-            "%m/%d/",
-            "%d-%m-",
-            "%m-%d-",
-            "%d.%m.",
-            "%d %b ",
-            "%d-%b-",
-            "%b %d, ",
-        )
-        for year in ("%Y", "%y")
-    ),
-]
+_DAYS = ("%d/%m/", "%m/%d/", "%d-%m-", "%m-%d-", "%d.%m.", "%d %b ", "%d-%b-", "%b %d, ")
+_DATES = ["%Y-%m-%d", "%Y/%m/%d", *(day + year for day in _DAYS for year in ("%Y", "%y"))]
 SECONDS_IN = by_word(
     {
         1e-3: "ms millisecond milliseconds",

@@ -77,16 +77,11 @@ def read_prices(
             raise InputError(f"{place_of(row)}: the {name(row)} {cell!r:.40} {cause}")
         in_doubt = decimal is None and price != readings[row][","]
         if in_doubt and not _has_point(str(cell), point_is_usual, in_dollars):
-            remedy = "give the decimal mark with --decimal . or --decimal ,"
-            raise InputError(
-                f"{place_of(row)}: the {name(row)} {cell!r:.40} may be {price:g} or "
-                f"{readings[row][',']:g}; "
-                + (
-                    remedy
-                    if what == "price" or callable(what)
-                    else "write the one that you mean, with no comma"
-                )
-            )
+            remedy = "write the one that you mean, with no comma"
+            if what == "price" or callable(what):
+                remedy = "give the decimal mark with --decimal . or --decimal ,"
+            cause = f"the {name(row)} {cell!r:.40} may be {price:g} or {readings[row][',']:g}"
+            raise InputError(f"{place_of(row)}: {cause}; {remedy}")
     return prices
 
 

@@ -190,18 +190,13 @@ def _meaning(text: str) -> str | None:
         kept = kept[1:]
     if words[:1] == ["max"] and words[-1:] == ["bid"] and not outside.rstrip().endswith("s"):
         return None  # "Max bid" is an amount, and "Max bids" a count.
-    if (
-        len(kept) == 2
-        and "available" in kept
-        and not _PRICES.union({"budget", "credit", "fund", "from"}) & {*kept}
-    ):
-        return "supply"
-    if (
-        len(kept) == 2
-        and kept[1] in ("acre", "acreage", "hectare")
-        and kept[0] not in ("max", "min")
-    ):
-        return "size"
+    if len(kept) == 2:
+        if "available" in kept and (_PRICES | {"budget", "credit", "fund", "from"}).isdisjoint(
+            kept
+        ):
+            return "supply"
+        if kept[1] in ("acre", "acreage", "hectare") and kept[0] not in ("max", "min"):
+            return "size"
     if kept[1:2] == ["bid"] and _OTHER.get(kept[0]) == "goods":
         return "goods"
     if "".join(kept) in ("hour", "month") and not outside.rstrip().endswith("s"):
