@@ -26,7 +26,10 @@ Pack: TypeAlias = Callable[
 
 @attrs.frozen(kw_only=True, eq=False)
 class Optimum:
-    """`winners` is None if no allocation is known. None has a value above `bound`."""
+    """The best allocation that the team found for a model, and a bound on all others.
+
+    `winners` is None if no allocation is known. None has a value above `bound`.
+    """
 
     status: Status
     winners: Ints | None = None

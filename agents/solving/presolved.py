@@ -31,6 +31,8 @@ LABEL_WORK = 3  # For each edge.
 
 @attrs.frozen(eq=False)
 class WarmStart:
+    """What a solve may start from: an allocation, and a guess at the real goods' prices."""
+
     winners: Ints | None = None
     good_prices: Floats | None = None
 
@@ -39,6 +41,8 @@ COLD = WarmStart()
 
 
 class Presolved:
+    """A problem after presolve: the `parts` that are left to solve, and the way back to `whole`."""
+
     def __init__(
         self,
         whole: Problem,

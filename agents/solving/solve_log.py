@@ -22,7 +22,10 @@ _NO_JOBS = RoleTotals(**{name: kind() for name, kind in RoleTotals.__annotations
 
 
 class SolveLog:
-    """`rooms` has the room of each bid, if the auction is a building's."""
+    """The running totals of one solve, and the source of its events.
+
+    `rooms` has the room of each bid, if the auction is a building's.
+    """
 
     def __init__(self, clock: Clock, events: Events, rooms: Ints | None = None) -> None:
         self._clock, self._began = clock, clock.now()

@@ -110,9 +110,10 @@ class _Ranges:
 
 
 class _Tender:
-    """Costs leave out the accepted bids. `_cover` is the cheapest so far.
+    """One tender, or one part of it, solved as a series of sales at rising premiums.
 
-    It stops once its bound, as a value, is `needless` beside what other parts have found.
+    Costs leave out the accepted bids. `_cover` is the cheapest so far. It stops once its bound, as
+    a value, is `needless` beside what other parts have found.
     """
 
     def __init__(

@@ -20,6 +20,7 @@ DESCRIBED = [
     "agents/policies",
     "agents/roles",
     "agents/runtime",
+    "agents/solving",
     "agents/team",
     "benchmarks",
     "bidboard",

@@ -20,7 +20,7 @@ from bidboard.market.problem import Problem, as_winners, numbers
 
 
 class Audit:
-    """What presolve tells an audit. This one has no witness."""
+    """An audit with no witness, which checks nothing. Presolve tells it of each step."""
 
     def keeps(self, left: Restriction, kept: Ints, reduction: str) -> None:
         """All other bids are about to be dropped."""
@@ -41,6 +41,8 @@ NO_AUDIT = Audit()
 
 
 class WitnessAudit(Audit):
+    """An audit that follows a witness, and raises `AuditError` at a step that makes it earn less."""
+
     def __init__(self, whole: Problem, winners: Ints, whose: str = "auction") -> None:
         self._whose = whose
         self._whole, self._step = whole, price_step(whole.prices)

@@ -25,7 +25,10 @@ RIVALS = (2, 4, 8, MOST_RIVALS)  # Steps with the fewest rivals come first: they
 
 @attrs.frozen(eq=False)
 class Folding:
-    """`bids` and `goods` are the ledger's numbers for those of `problem`. Its prices are in `unit`s."""
+    """A folded problem, with the ledger of the steps that made it.
+
+    `bids` and `goods` are the ledger's numbers for those of `problem`. Its prices are in `unit`s.
+    """
 
     problem: Problem
     offset: float

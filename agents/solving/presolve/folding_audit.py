@@ -39,6 +39,8 @@ def follow(problem: Problem, witness: Witness, folding: Folding) -> Ints:
 
 
 class _Follower:
+    """The witness as each step of a folding changes it. `held` has its bids."""
+
     def __init__(self, folding: Folding, witness: Witness) -> None:
         self.held: set[int] = set()
         self._ledger, self._unit = folding.ledger, folding.unit

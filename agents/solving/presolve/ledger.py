@@ -27,6 +27,8 @@ ROOM = 6  # For this many times the bids and the edges that it begins with.
 
 
 class Counts(Record):
+    """The numbers of bids entered, bids removed and steps taken so far."""
+
     n_bids: int
     n_gone: int
     n_steps: int
@@ -34,6 +36,8 @@ class Counts(Record):
 
 @by_reference
 class Ledger(NamedTuple):
+    """The bids that have ever been live, and the steps that made and removed them."""
+
     at: Counts
     problem: Problem
     live: Flags

@@ -43,6 +43,8 @@ PATIENCE = 300  # Give up after this many centres in a row with no step, and one
 
 
 class Size(Record):
+    """The numbers of a centre's rivals and of all their edges, and the work spent on it."""
+
     n_rivals: int
     n_edges: int
     work: int
@@ -50,7 +52,10 @@ class Size(Record):
 
 @by_reference
 class Around(NamedTuple):
-    """`sets` and `offers` are the sets that outbid the centre. The last three are by depth."""
+    """The scratch arrays for one centre and its rivals.
+
+    `sets` and `offers` are the sets that outbid the centre. The last three are by depth.
+    """
 
     at: Size
     askers: Longs

@@ -14,7 +14,10 @@ from bidboard.market.problem import Problem
 
 @attrs.frozen(eq=False)
 class Stage:
-    """Of `whole`, the bids `fixed` are sure to win, and `left` is open. That may then be folded."""
+    """One pass of presolve over a problem.
+
+    Of `whole`, the bids `fixed` are sure to win, and `left` is open. That may then be folded.
+    """
 
     whole: Problem
     fixed: Ints

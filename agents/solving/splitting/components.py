@@ -24,7 +24,10 @@ STEP_WORK = 5
 
 @by_reference
 class _Scratch(NamedTuple):
-    """`askers` is by good, `rivals` and `tail_best` are by member, and the rest by depth."""
+    """The scratch arrays for the search of one small group.
+
+    `askers` is by good, `rivals` and `tail_best` are by member, and the rest by depth.
+    """
 
     askers: Longs
     rivals: Longs

@@ -27,7 +27,10 @@ NO_SIDE = -1
 
 @by_reference
 class _Flow(NamedTuple):
-    """The arrays that are by side hold side 0's entries, then side 1's."""
+    """The graph, the flow through it, and the searches from its two sides.
+
+    The arrays that are by side hold side 0's entries, then side 1's.
+    """
 
     graph: Demand
     n_vertices: int
