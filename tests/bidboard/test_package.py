@@ -14,19 +14,6 @@ import bidboard
 from tests.helpers import ROOT
 
 LAYERS = ["market", "blackboard", "agents", "scenarios", "bidboard"]
-DESCRIBED = [
-    "agents/auctioneer",
-    "agents/bidders",
-    "agents/policies",
-    "agents/roles",
-    "agents/runtime",
-    "agents/solving",
-    "agents/team",
-    "benchmarks",
-    "bidboard",
-    "blackboard",
-    "scenarios",
-]
 
 
 def sources(layer):
@@ -88,7 +75,7 @@ def test_the_runtime_knows_nothing_of_auctions():
             assert all(name.removeprefix("bidboard.").startswith(allowed) for name in imported)
 
 
-@pytest.mark.parametrize("folder", DESCRIBED)
+@pytest.mark.parametrize("folder", LAYERS)
 def test_every_class_opens_with_what_it_is(folder):
     undescribed = [
         f"{path.relative_to(ROOT)}: {node.name}"

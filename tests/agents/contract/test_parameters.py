@@ -75,7 +75,10 @@ def test_the_command_line_takes_both(files):
     tuning = {"longest_job": 0.002}
     same = solve(files["middling"], roles="lp(cuts_after=0)", clock="simulated", tuning=tuning)
     assert result["seconds"] == same.seconds
-    assert "--tuning takes KEY=VALUE" in cli("solve", files["middling"], "--tuning", "longest_job").stderr
+    assert (
+        "--tuning takes KEY=VALUE"
+        in cli("solve", files["middling"], "--tuning", "longest_job").stderr
+    )
 
 
 def test_the_manual_gives_every_parameter_with_its_default():

@@ -243,6 +243,6 @@ def test_a_witness_that_cannot_be_cut_off_gets_a_warning(middling, witness):
 def test_a_naggers_node_goes_by_its_nagpoint():
     shared = board.Board(problem_of(auction_of((3, "ab"), (5, "bc"), (3, "cd"))))
     _, nagpoint = shared.tree.split(shared.tree.root, [Branch(accepted=[0]), Branch(rejected=[0])])
-    race = shared.races.begin(1, 0, nagpoint, "lp", 0.0)
-    nested = shared.races.begin(2, 1, race.tree.root, "lp", 0.0)
-    assert shared.number_of(nested.tree.root) == nagpoint.number == 2
+    race = shared.trees.race(1, nagpoint)
+    nested = shared.trees.race(2, race.root)
+    assert shared.number_of(nested.root) == nagpoint.number == 2
