@@ -42,6 +42,8 @@ if hasattr(os, "register_at_fork"):
 
 
 class _Kernel:
+    """A compiled function, which is loaded or compiled before its first call."""
+
     def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function)
         self._function, self._compile = function, compiler_for(function)

@@ -26,6 +26,8 @@ _MASK = ir.VectorType(ir.IntType(1), WIDTH)
 
 
 class Lanes(Protocol):
+    """A vector of `WIDTH` numbers, as type checkers see it."""
+
     def __add__(self, other: "Lanes | float") -> "Lanes": ...
     def __sub__(self, other: "Lanes | float") -> "Lanes": ...
     def __mul__(self, other: "Lanes | float") -> "Lanes": ...
@@ -37,12 +39,16 @@ def padded(size: int) -> int:
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
+    """The type of such a vector, as numba sees it."""
+
     def __init__(self, element: Any) -> None:
         self.element = element
         super().__init__(f"Lanes({element})")
 
 
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    """The layout of that type, which is one LLVM vector."""
+
     def __init__(self, manager: Any, lanes: _LanesType) -> None:
         element = manager.lookup(lanes.element).get_value_type()
         super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
@@ -118,6 +124,8 @@ def _gather(_: Any, positions: Any, index: Any, table: Any) -> Any:
 
 
 class _Addresses(ir.Instruction):  # type: ignore[misc]
+    """The LLVM instruction that gives one address for each lane."""
+
     def __init__(self, block: Any, pointers: Any, element: Any, data: Any, positions: Any) -> None:
         super().__init__(block, pointers, "getelementptr", [data, positions])
         self._element = element

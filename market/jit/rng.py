@@ -6,6 +6,8 @@ from bidboard.market.jit import Record, inline
 
 
 class RandomState(Record):
+    """The state of a kernel's random number generator."""
+
     state: int
 
 

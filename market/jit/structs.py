@@ -115,6 +115,8 @@ def _test_for(hint: Any) -> Callable[[Any], bool]:
 
 
 class _Reference(numba.types.Type):  # type: ignore[misc]
+    """The numba type of a named tuple that is passed by its address."""
+
     def __init__(self, struct: Any, members: tuple[Any, ...]) -> None:
         self.fields = struct._fields
         self.content = numba.types.Tuple(members)
@@ -127,12 +129,16 @@ class _Reference(numba.types.Type):  # type: ignore[misc]
 
 
 class _ReferenceModel(models.PrimitiveModel):  # type: ignore[misc]
+    """The layout of that type, which is one pointer."""
+
     def __init__(self, manager: Any, reference: _Reference) -> None:
         content = manager.lookup(reference.content).get_value_type()
         super().__init__(manager, reference, content.as_pointer())
 
 
 class _Fields(AttributeTemplate):  # type: ignore[misc]
+    """The rule that gives numba the type of each of its fields."""
+
     key = _Reference
 
     def generic_resolve(self, reference: _Reference, name: str) -> Any:

@@ -66,6 +66,8 @@ class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
 
 
 class _PartCompiler(Compiler):  # type: ignore[misc]
+    """The compiler of a helper, whose code is only linked into its callers."""
+
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _PartLibrary(self.state.targetctx.codegen(), function.__qualname__)
         # No machine code is made. numba only uses this value as a key, which must be a builtin.
@@ -74,6 +76,8 @@ class _PartCompiler(Compiler):  # type: ignore[misc]
 
 
 class _NoCache(NullCache):  # type: ignore[misc]
+    """The cache of a kernel that cannot be stored. It warns that compiling has begun."""
+
     def load_overload(self, sig: Any, target_context: Any) -> None:
         announce_compiling(NOT_CACHED)
 
