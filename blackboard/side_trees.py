@@ -101,15 +101,19 @@ class SideTrees:
             self.adopt(tree)
 
     def share(self, role: str) -> None:
-        """The trials are over, and all searches go on in the tree that this role's has made."""
+        """The trials are over. All searches go on in this role's tree, or else in the board's."""
         if not self.main.apart:
             seconds = max(tree.seconds for tree in self)
-            self.adopt(self.trial(role))
+            trials = (tree for tree in self if tree.role == role and self.is_whole(tree))
+            self.adopt(next(trials, self.main))
             self.main.seconds = seconds
         self.main.role = None
 
     def adopt(self, tree: Tree) -> None:
-        """Make a whole tree the board's. The old one, which must have no parts, becomes a trial."""
+        """Make a whole tree the board's. The old one must have no parts.
+
+        It becomes a trial if it is one role's. A shared one ends, since no trial could go on in it.
+        """
         if (old := self.main) is tree:
             return
         del self._nodes[tree]
@@ -119,6 +123,8 @@ class SideTrees:
         self.main = tree
         old.hand_over_to(tree)
         self.settle()
+        if old.role is None and old in self._nodes:
+            self._end(old, "abort")
 
     def _begin(self, node: Node) -> Tree:
         """At the root it inherits no search's bound, so the weight that it closes is its own doing."""

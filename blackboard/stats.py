@@ -18,6 +18,12 @@ class RoleStats:
     """A snapshot of what one role has done on one board. In the rates, old jobs fade.
 
     Attributes:
+        jobs, seconds, nodes, prunes, closed: The sums of its jobs' outcomes.
+        improvements: How many of its jobs raised the revenue.
+        gap_closed: The sum of their `gap_removed`.
+        seconds_since_gain: The length of its jobs since the last that raised the revenue.
+        by_depth: The same statistics for each depth at which it has had a job, by the depth of the
+            job's node. Depths over 16 count as 16.
         seconds_to_proof: The work that the role would still need for a proof, as the board
             estimates it for every kind of role alike. It is always finite.
         gap_rate: How fast the role is closing the board's gap: the fall of its logarithm per second.

@@ -15,6 +15,8 @@ class Budget:
     slow or lost.
     """
 
+    trusted = True
+
     income: float = 2.0
     stake: float = 0.25
     _rounds: int = attrs.field(default=1, init=False)

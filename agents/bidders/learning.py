@@ -15,6 +15,8 @@ STEP = 0.2
 class Learning:
     """A bidder that tries shares of its values, and mostly keeps to what has lately left it most."""
 
+    trusted = True
+
     def __init__(self) -> None:
         self._surplus = np.full(len(SHARES), np.inf)  # Untried shares look best.
         self._arm = len(SHARES) - 1

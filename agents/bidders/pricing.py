@@ -8,12 +8,12 @@ from bidboard.agents.bidders.strategy import Award, Bidder, Want
 
 
 async def bid_by(strategy: Bidder, me: Agent) -> None:
-    # A user's strategy may take any time, and in real time nobody must wait for it.
-    built_in = type(strategy).__module__.startswith("bidboard.")
+    # In real time nobody must wait for a strategy, unless its own class vouches that it is quick.
+    trusted = vars(type(strategy)).get("trusted") is True
     while True:
         awards = [letter.body for letter in me.collect() if letter.sender == "auctioneer"]
         work = strategy, awards, me.wants()
-        me.bid(_price(*work) if built_in else await me.think(_price, *work))
+        me.bid(_price(*work) if trusted else await me.think(_price, *work))
         await me.next_look()
 
 

@@ -10,6 +10,8 @@ from bidboard.market.arrays import Floats
 class Shading:
     """A bidder that bids a fixed share of each value."""
 
+    trusted = True
+
     share: float = 0.8
 
     def bid(self, want: Want) -> Floats:

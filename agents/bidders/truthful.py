@@ -7,6 +7,8 @@ from bidboard.market.arrays import Floats
 class Truthful:
     """A bidder that bids what each bundle is worth."""
 
+    trusted = True
+
     def bid(self, want: Want) -> Floats:
         return want.values
 

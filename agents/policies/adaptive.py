@@ -76,7 +76,7 @@ class Adaptive(Trying):
         if enough_finding and searches:
             needs = {name: need for name, need in needs.items() if name not in finders}
         needs = {name: need * crowding(view, name) for name, need in needs.items()}
-        return self._choice(min(needs, key=lambda n: (needs[n], priors.get(n, 0.0))), reason, needs)
+        return Choice(min(needs, key=lambda n: (needs[n], priors.get(n, 0.0))), reason, needs)
 
     def learn(self, outcome: Outcome) -> None:
         """Remember a search by all that it needed, and any other role by its first pace.

@@ -25,7 +25,7 @@ class Cascade(Trying):
     def choose(self, view: View) -> Choice:
         searches = sorted(view.of_kind("search"), key=lambda name: [*BY_COST, name].index(name))
         if "greedy" in view.ready or not searches:
-            return self._choice(
+            return Choice(
                 "greedy" if "greedy" in view.ready else view.ready[0],
                 "something to prune against",
                 {},
@@ -40,7 +40,7 @@ class Cascade(Trying):
             role = searches[(self._step + skipped) % len(searches)]
             if role in view.ready:
                 break
-        return self._choice(role, "the cheapest bound that has not had its turn", figures)
+        return Choice(role, "the cheapest bound that has not had its turn", figures)
 
     def learn(self, outcome: Outcome) -> None:
         self._spent += outcome.seconds

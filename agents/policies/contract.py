@@ -66,7 +66,8 @@ class View:
         roles: Every role that the agent may take, with what the whole team has seen of it.
         lineup: Those roles as the user listed them, repeats included.
         kinds: Each role's kind: "find", "search", "tighten" or "race".
-        ready: The roles that have work for the agent. Choosing another makes it wait.
+        ready: The roles that have work for the agent. Choosing another makes it wait. If the last
+            search that it chose here was on trial, the searches are those with work on trial.
         working: The roles of the other agents' running jobs at this board.
         alive: How many bids reduced prices have not yet ruled out.
         priced: Whether the good prices on the board are about as good as they will get.
@@ -150,8 +151,7 @@ class Choice:
 class Policy(Protocol):
     """The rule by which an agent chooses. Each agent has its own, and keeps it between auctions.
 
-    An attribute `own_trees` that is true makes every choice a trial. `View.ready` then lists the
-    searches that have work in their own trees.
+    An attribute `own_trees` that is true makes every choice a trial.
     """
 
     def choose(self, view: View) -> str | Choice: ...

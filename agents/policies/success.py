@@ -1,7 +1,6 @@
 """How the built-in policies read the board's measure of success."""
 
 import math
-from collections.abc import Mapping
 
 import attrs
 
@@ -28,15 +27,12 @@ class Trying:
     def own_trees(self, trial: bool) -> None:
         self.trial = trial
 
-    def _choice(self, role: str, reason: str, figures: Mapping[str, float]) -> Choice:
-        return Choice(role, reason, figures, trial=self.own_trees)
-
     def _first_trial(self, view: View) -> Choice | None:
         """Only a search can be counted on for a proof, so each is tried once."""
         for name in view.ready:
             untried = not view.roles[name].jobs and name not in view.working
             if untried and view.kinds[name] == "search":
-                return self._choice(name, "it has not been tried", {"jobs": 0})
+                return Choice(name, "it has not been tried", {"jobs": 0})
         return None
 
 

@@ -23,14 +23,14 @@ class TwoPhase(Trying):
             stats = view.roles[name]
             productive = stats.seconds - stats.seconds_since_gain
             if name in view.ready and stats.seconds_since_gain < max(self.patience, productive):
-                return self._choice(
+                return Choice(
                     name, "allocations still improve", {"gain per second": stats.gain_per_second}
                 )
         searches = view.of_kind("search") or view.ready
         rates = {name: view.roles[name].closed_per_second for name in searches}
         untried = [n for n in searches if view.roles[n].seconds < self.patience and n in view.ready]
         role = untried[0] if untried else max(rates, key=lambda name: rates[name])
-        return self._choice(role, "the gains have levelled off", rates)
+        return Choice(role, "the gains have levelled off", rates)
 
     def learn(self, outcome: Outcome) -> None:
         pass

@@ -1,5 +1,6 @@
 """What a role is: it says whether it has work, and turns the state of the board into a job."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, Literal, cast
@@ -224,4 +225,6 @@ class Role:
 
 
 def _has_methods(members: Mapping[str, object]) -> bool:
-    return any(callable(value) and not name.startswith("__") for name, value in members.items())
+    wrapped = classmethod | property | functools.partialmethod
+    own = (value for name, value in members.items() if not name.startswith("__"))
+    return any(callable(value) or isinstance(value, wrapped) for value in own)

@@ -23,7 +23,8 @@ def check_counting(name: str, role: Role, done: Done) -> None:
     if taken > LEAST_SECONDS + LEAST_RATIO * counted:
         logging.getLogger("bidboard").warning(
             "warning: the jobs of role %s have taken %.3g s of a CPU and counted only %.3g s, so "
-            "simulated times flatter it; call meter.spend(work), with about a unit a nanosecond",
+            "simulated times flatter it; call meter.spend(work), with about a unit a nanosecond, "
+            "and compile any kernels in compile_for",
             *(name, taken, counted),
         )
         counted = math.inf

@@ -83,7 +83,7 @@ class TeamSettings:
         if isinstance(roles, str):
             roles = [name for name in split_names(roles) if name]
         if not isinstance(roles, Mapping | Sequence) or not roles:
-            raise InputError("roles must list at least one role")
+            raise InputError('roles must list at least one role, as in ["lp"] or [MyRole]')
         if isinstance(roles, Mapping):
             return [(name, role_by_name(role)) for name, role in roles.items()]
         roles = [role_by_name(role) for role in roles]

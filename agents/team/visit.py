@@ -62,6 +62,7 @@ class Visit:
         self._turn = Turn(at.board, agent.number, run.agents, agent.rng, remote)
         self._players = Players(self._turn, at.roles.setdefault(agent.number, {}), self._made)
         self._has_tried = False  # Whether it has chosen a trial here, one choice at a time.
+        self._on_trial: bool | None = None  # Whether its last choice of a search here was one.
 
     async def take_job(self) -> bool:
         """False if the agent has no work here, until the board changes."""
@@ -107,18 +108,26 @@ class Visit:
             self.decision = first
             return first, seat
         own_trees = getattr(self._agent.policy, "own_trees", False) is True
-        seats = {name: seat for name in self._able if (seat := self._seat_for(name, own_trees))}
+        on_trial = own_trees or bool(self._on_trial)
+        seats = self._seats(on_trial)
+        if not seats and self._on_trial is None and self.at.board.tree.role is not None:
+            seats = self._seats(on_trial := True)  # Another agent's trial has taken the tree.
         if not seats:
             return None, None
         choice, part, node = self._choose(tuple(seats))
-        trial = (own_trees or bool(choice.trial)) and self._kinds[choice.role] == "search"
+        searches = self._kinds[choice.role] == "search"
+        trial = searches and (own_trees or bool(choice.trial))
         if trial is not choice.trial:
             choice = attrs.evolve(choice, trial=trial)
         self._has_tried |= trial and not own_trees
+        self._on_trial = trial if searches else self._on_trial
         self.decision = Decision(choice, part, node)
-        if node is None and (own_trees or not trial):
+        if node is None and (trial == on_trial or not searches):
             return self.decision, seats.get(choice.role)
         return self.decision, self._seat_for(choice.role, trial, node)
+
+    def _seats(self, trial: bool) -> dict[str, Seat]:
+        return {name: seat for name in self._able if (seat := self._seat_for(name, trial))}
 
     def _make_way(self, decision: Decision | None, seat: Seat | None) -> tuple[Seat | None, bool]:
         """Give up what the next job cannot keep. Returns its seat, and whether a tree has changed."""
@@ -135,6 +144,8 @@ class Visit:
         elsewhere = seat is not None and players.moves(seat)
         if leaving := self._turn.role and (choice.role != self._turn.role or elsewhere or changed):
             changed |= self._leave_role()
+            if sharing and players.release():  # The role has just suspended its search.
+                self._run.review(self._turn.agent, self.at)
         if decision is not None and (changed or (leaving and seat is not None)):
             if node is not None and sharing and node.children:  # The agent has just handed it back.
                 pieces = filter(node.tree.is_open, node.leaves())

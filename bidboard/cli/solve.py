@@ -41,7 +41,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--pool", choices=("auto", "wait", "off"), help="when AD3 jobs go to other processes")
     add("--latency", type=float, metavar="S", help="between each agent and the board")
-    add("--tuning", action="append", metavar="KEY=VALUE", help="such as longest_job=0.01")
+    add(
+        "--tuning",
+        action="append",
+        metavar="KEY=VALUE",
+        help="such as longest_job=0.01; repeatable",
+    )
     add("--scheduler", metavar="ADDRESS", help="run solver jobs on this Dask cluster")
     add("--csv", metavar="PATH", help="write the winners to a CSV file")
     add(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
 from bidboard.agents.roles.contract import Features, Job, Role, Turn
 from bidboard.agents.roles.engines import BOTH_MODELS
@@ -11,6 +12,7 @@ from bidboard.agents.roles.local.packing import pack, weighted_scores
 from bidboard.blackboard.report import Report
 from bidboard.market.arrays import Ints
 from bidboard.market.checks import check_number
+from bidboard.market.errors import InputError
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem, all_bids
 
@@ -19,7 +21,9 @@ BIDS_PER_JOB = 60_000
 
 
 def _weightings(given: Any) -> tuple[float, ...]:
-    listed = tuple(given) if isinstance(given, list | tuple) and given else (given,)
+    given = given.tolist() if isinstance(given, np.ndarray) else given
+    if not (listed := tuple(given) if isinstance(given, list | tuple) else (given,)):
+        raise InputError("weightings must list at least one number")
     for weighting in listed:
         check_number("each of the weightings", weighting, 0, 1e300)
     return listed

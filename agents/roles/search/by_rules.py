@@ -8,8 +8,9 @@ Invariants:
 """
 
 import functools
+import inspect
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import attrs
 import numba
@@ -106,7 +107,11 @@ class RuleSearcher(Searcher):
 def _unbound(rule: Rule) -> Rule:
     """A compiled function in a class body becomes a method, but can take no `self`."""
     function: Any = getattr(rule, "__func__", None)
-    return function if numba.extending.is_jitted(function) else rule
+    if not numba.extending.is_jitted(function):
+        return rule
+    if len(inspect.signature(function.py_func).parameters) != 3:
+        raise TypeError(f"a compiled {function.__name__} takes (problem, node, meter), and no self")
+    return cast(Rule, function)
 
 
 def _first_free(problem: Problem, node: SearchNode, meter: Meter) -> Any:
@@ -122,13 +127,13 @@ def _loop(step: Callable[..., None], bound: Rule, branch: Rule | None) -> Callab
         while not at.done:
             accepted, free = state.path[: counts.n_accepted], state.free[: counts.n_free]
             node = SearchNode(accepted, free, at.revenue, at.cutoff)
-            most = float(bound(problem, node, meter))
-            if not (most <= 0 or most >= node.revenue * (1 - 1e-9)):
+            most = bound(problem, node, meter)
+            if most is None or not (most <= 0 or most >= node.revenue * (1 - 1e-9)):
                 raise ValueError("a bound must be a number that includes node.revenue")
             bid = pick(problem, node, meter) if most > node.cutoff else free[0]
-            if not 0 <= bid < len(state.blocks) or state.blocks[bid]:
+            if bid is None or not 0 <= bid < len(state.blocks) or state.blocks[int(bid)]:
                 raise ValueError("branch must return one of the bids in node.free")
-            step(state, trail, most, int(bid), meter)
+            step(state, trail, float(most), int(bid), meter)
             if meter.used[0] >= meter.budget or meter.stop[0]:
                 return
 

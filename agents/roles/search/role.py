@@ -20,7 +20,7 @@ class Search(Role):
     suspended or handed back when its agent switches. Both methods run on the job's thread. As static
     methods that numba compiles, they are called from a compiled loop.
 
-    The built-in searches have kernels of their own. A subclass of one that defines either method
+    `Trv`, `Clique` and `Lp` have kernels of their own. A subclass of one that defines either method
     uses this class's loop, with single units only, and may call the bound that it inherits.
     """
 

@@ -14,6 +14,7 @@ from bidboard.blackboard.tolerance import cutoff_of
 from bidboard.blackboard.tree import Subproblem, candidates
 from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.jit.meter import Meter
+from bidboard.market.multiunit import MultiUnit
 from bidboard.market.problem import Problem, all_bids, numbers
 
 
@@ -35,6 +36,8 @@ class SearchNode(NamedTuple):
 
 def free_bids(problem: Problem, node: SearchNode | Subproblem) -> tuple[Ints, float]:
     """The bids that may still join a search's node or a board's, and what it earns already."""
+    if isinstance(problem, MultiUnit):
+        raise TypeError("the built-in bounds take only single-unit problems")
     if isinstance(node, SearchNode):
         return node.free, node.revenue
     revenue = math.fsum(problem.prices[node.accepted].tolist())

@@ -102,25 +102,57 @@ def test_a_number_that_is_not_on_offer_is_a_fault_that_says_so(place, middling, 
     assert (result.status, result.revenue) == ("optimal", optimum)
 
 
-def test_a_trial_at_every_choice_is_what_own_trees_asks_for(middling):
+@pytest.mark.parametrize("agents", [1, 3])
+def test_a_trial_at_every_choice_is_what_own_trees_asks_for(agents, middling):
     class InTurn(Restless):
         def choose(self, view):
-            jobs = sum(stats.jobs for stats in view.roles.values())
-            return Choice(("trv", "lp", "clique")[jobs % 3], trial=not hasattr(self, "own_trees"))
+            jobs = sum(stats.jobs for stats in view.roles.values()) + view.agent
+            role = ("trv", "lp", "clique")[jobs % 3]
+            return Choice(role, trial=not hasattr(self, "own_trees"))
 
     class OwnTrees(InTurn):
         own_trees = True
 
+    options = SIMULATED | {"agents": agents, "roles": "trv,lp,clique"}
     asked, implied = (
-        [
-            event
-            for event in recorded(middling, policy=policy, **SIMULATED)[1]
-            if event.kind == "job"
-        ]
+        [e for e in recorded(middling, policy=policy, **options)[1] if e.kind == "job"]
         for policy in (InTurn, OwnTrees)
     )
     assert asked == implied
     assert all(event.data["trial"] for event in asked)
+    assert len({event.data["agent"] for event in asked}) == agents
+
+
+def test_a_policy_that_passes_on_a_built_in_choice_asks_for_no_trial(middling):
+    log = []
+    solve(middling, policy=scripted(bidboard.policies.Adaptive().choose, log), **SIMULATED)
+    assert {outcome.trial for _, outcome in log} == {False}
+
+
+def test_a_search_that_had_no_trial_goes_on_in_the_boards_tree(middling):
+    closed = []
+
+    def late(view):
+        closed.append(view.closed)
+        return Choice("lp", trial=True) if max(closed) < 0.3 else Choice("clique")
+
+    solve(middling, policy=scripted(late, []), presolve=False, time_limit=0.2, **SIMULATED)
+    assert len([share for share in closed if share >= 0.3]) > 1
+    assert closed == sorted(closed)
+
+
+def test_a_node_at_which_a_search_is_suspended_can_go_to_another(middling, optimum):
+    class Keeps(bidboard.roles.Search):
+        interchangeable = False
+
+        def leave(self, turn):
+            return turn.suspend()
+
+    def take_over(view):
+        return Choice("lp", node=view.nodes[0].number) if view.roles["Keeps"].jobs else "Keeps"
+
+    result = solve(middling, roles=[Keeps, "lp"], policy=scripted(take_over, []), **SIMULATED)
+    assert (result.status, result.revenue, result.faults) == ("optimal", optimum, ())
 
 
 def test_a_trial_keeps_its_branching_out_of_the_tree_and_loses_no_work(middling, optimum):

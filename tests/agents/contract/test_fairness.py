@@ -185,12 +185,11 @@ def test_trust_is_declared_and_a_new_method_needs_it_again():
     class Vouched(Changed):
         trusted = True
 
-    assert [kind.trusted for kind in (Role, Renamed, Changed, Vouched)] == [
-        False,
-        True,
-        False,
-        True,
-    ]
+    class Wrapped(bidboard.roles.Trv):
+        bound = classmethod(lambda cls, problem, node, meter: 0.0)
+
+    trusted = [kind for kind in (Role, Renamed, Changed, Vouched, Wrapped) if kind.trusted]
+    assert trusted == [Renamed, Vouched]
 
 
 @pytest.mark.parametrize("counts", [False, True])

@@ -95,7 +95,8 @@ def test_it_stops_at_the_deadline_with_a_true_bound(endless):
     ("methods", "cause"),
     [
         ({"bound": lambda *_: math.nan}, "a bound must be a number"),
-        ({"bound": lambda *_: None}, "NoneType"),
+        ({"bound": lambda *_: None}, "a bound must be a number"),
+        ({"branch": lambda *_: None}, "one of the bids in node.free"),
         ({"branch": lambda *_: 10**6}, "one of the bids in node.free"),
         ({"branch": lambda *_: 0}, "one of the bids in node.free"),
         ({"bound": lambda *_: 0.0}, "refuted"),
@@ -151,3 +152,23 @@ def test_a_bound_takes_a_node_of_the_board(small):
 
     result = solve(small, roles=[claiming(bound_the_root, "tighten")], presolve=False)
     assert solve(small).revenue <= result.upper_bound <= bounds[2] < bounds[0]
+
+
+@pytest.mark.parametrize("search", [Trv, Clique, Lp])
+def test_a_bound_refuses_several_units(search, knapsacks):
+    class Bounds(bidboard.Role):
+        kind, auction_models = "tighten", ("multi-unit",)
+
+        def claim(self, turn):
+            search.bound(turn.board.problem, turn.board.tree.root.subproblem())
+
+    result = solve(knapsacks, roles=[Bounds], agents=1, clock="simulated")
+    assert "only single-unit problems" in result.faults[0]
+
+
+def test_a_compiled_bound_with_self_is_told_so(small):
+    class Mine(Search):
+        bound = numba.njit(lambda self, problem, node, meter: 0.0)
+
+    with pytest.raises(bidboard.InputError, match="and no self"):
+        solve(small, roles=[Mine])
