@@ -20,8 +20,8 @@ class Tuning:
     """One team's values. They change how long a proof takes, and never what is proved."""
 
     # How long a job is.
-    shortest_job: float = _number(1.5e-3, 1e-6)
-    longest_job: float = _number(30e-3, 1e-6)
+    shortest_job: float = _number(1.5e-3, 1e-9)
+    longest_job: float = _number(30e-3, 1e-9)
     pair_growth: float = _number(1 / 2)
     team_growth: float = _number(1 / 6)
     idle_growth: float = _number(1 / 32)

@@ -134,10 +134,11 @@ def test_a_search_that_had_no_trial_goes_on_in_the_boards_tree(middling):
 
     def late(view):
         closed.append(view.closed)
-        return Choice("lp", trial=True) if max(closed) < 0.3 else Choice("clique")
+        return Choice("lp", trial=True) if max(closed) < 0.1 else Choice("trv")
 
-    solve(middling, policy=scripted(late, []), presolve=False, time_limit=0.2, **SIMULATED)
-    assert len([share for share in closed if share >= 0.3]) > 1
+    options = {"presolve": False, "tuning": {"longest_job": 0.0015}, **SIMULATED}
+    solve(middling, policy=scripted(late, []), time_limit=0.2, **options)
+    assert len([share for share in closed if share >= 0.1]) > 1
     assert closed == sorted(closed)
 
 

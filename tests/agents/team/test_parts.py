@@ -252,8 +252,8 @@ def test_a_gap_stops_an_auction_with_two_hard_parts(layout):
 
 def test_a_deadline_gains_from_the_parts():
     auction = drawn([OFFICE] * 80)
-    apart, whole = (solve(auction, time_limit=0.55, presolve=on) for on in (True, False))
-    assert apart.status == "time_limit"
+    apart, whole = (solve(auction, time_limit=1.2, presolve=on) for on in (True, False))
+    assert (apart.status, whole.status) == ("optimal", "time_limit")
     assert apart.revenue > whole.revenue
 
 

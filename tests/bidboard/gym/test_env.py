@@ -68,9 +68,9 @@ def test_an_episode_is_an_ordinary_solve(trial, middling):
 
 
 def _also(method, listener):
-    def both(self, argument):
+    def both(self, argument, *more):
         listener(argument)
-        return method(self, argument)
+        return method(self, argument, *more)
 
     return both
 
@@ -78,7 +78,7 @@ def _also(method, listener):
 @pytest.mark.parametrize("name", SUBJECTS)
 def test_an_unmasked_action_is_the_role_that_is_played(name, monkeypatch):
     played, steps, jobs, parts = [], 0, 0, set()
-    monkeypatch.setattr(Visit, "_run_job", _also(Visit._run_job, lambda c: played.append(c)))
+    monkeypatch.setattr(Visit, "_run_job", _also(Visit._run_job, lambda s: played.append(s.name)))
     monkeypatch.setattr(Pupil, "choose", _also(Pupil.choose, lambda v: parts.add(v.features)))
     monkeypatch.setattr(SolveRun, "job_seconds", lambda *_: 1e-4)  # For many choices.
     rng = np.random.default_rng(0)
