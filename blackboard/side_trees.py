@@ -104,7 +104,7 @@ class SideTrees:
         """The trials are over. All searches go on in this role's tree, or else in the board's."""
         if not self.main.apart:
             seconds = max(tree.seconds for tree in self)
-            trials = (tree for tree in self if tree.role == role and self.is_whole(tree))
+            trials = (t for t in self if t.role == role and t.seconds and self.is_whole(t))
             self.adopt(next(trials, self.main))
             self.main.seconds = seconds
         self.main.role = None

@@ -103,7 +103,8 @@ class Adaptive(Trying):
         if prior is None:
             return seen if jobs or view.kinds[name] != "search" else 0.0
         expected = min(max(prior - stats.seconds, stats.seconds), self.worst * seen)
-        if expected > seen and view.kinds[name] == "search" and not stats.nodes:
+        at_root = view.kinds[name] == "search" and not stats.nodes
+        if expected > seen and at_root and not 0 < stats.jobs <= view.tuning.head_start:
             return expected  # A root's bound falls fast at first, which says little of the search.
         return float(expected ** (weight := self.trust**jobs) * seen ** (1 - weight))
 

@@ -54,15 +54,16 @@ class Players:
 
     def turn_at(self, seat: Seat) -> Turn:
         turn, board = self._turn, self._board
-        turn.board, turn.lease, turn.node = seen_from(board, seat.tree), seat.lease, seat.node
-        turn.trial, turn.stats = seat.tree.role == seat.name, board.stats.get(seat.name, NO_JOBS)
+        name, _, tree, turn.lease, turn.node = seat
+        turn.board = board if tree is board.trees.main else seen_from(board, tree)
+        turn.trial, turn.stats = tree.role == name, board.stats.get(name, NO_JOBS)
         return turn
 
     def seat_for(self, name: str, trial: bool, node: Node | None = None) -> Seat | None:
         """Where the role would work, or None if it is not ready there."""
-        role, main = self.role(name), self._board.tree
+        role, main = self.role(name), self._board.trees.main
         if role.kind != "search":
-            race, lease = self.race, self.lease
+            race, lease = (self.race, self.lease) if self.seat else (None, None)
             if race and name == self._turn.role and node in (None, self._board.trees.node_of(race)):
                 return self._if_ready(Seat(name, role, race, lease))
             return self._if_ready(Seat(name, role, main, None if race else lease, node))

@@ -134,7 +134,7 @@ def test_a_search_that_had_no_trial_goes_on_in_the_boards_tree(middling):
 
     def late(view):
         closed.append(view.closed)
-        return Choice("lp", trial=True) if max(closed) < 0.1 else Choice("trv")
+        return Choice("lp", trial=True) if max(closed) < 0.1 else Choice("clique")
 
     options = {"presolve": False, "tuning": {"longest_job": 0.0015}, **SIMULATED}
     solve(middling, policy=scripted(late, []), time_limit=0.2, **options)
