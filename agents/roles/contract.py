@@ -225,6 +225,6 @@ class Role:
 
 
 def _has_methods(members: Mapping[str, object]) -> bool:
-    wrapped = classmethod | property | functools.partialmethod
+    wrapped = (classmethod, property, functools.partialmethod)
     own = (value for name, value in members.items() if not name.startswith("__"))
     return any(callable(value) or isinstance(value, wrapped) for value in own)
