@@ -1,6 +1,6 @@
 """The clique search's bound on its own. It is apart so that only its callers compile it."""
 
-from bidboard.agents.roles.clique.kernel import Graph, build_graph, colour
+from bidboard.agents.roles.clique.graph import Graph, build_graph, colour
 from bidboard.market.jit import kernel
 from bidboard.market.jit.meter import Meter
 
@@ -11,6 +11,6 @@ def colouring_bound(graph: Graph, meter: Meter) -> float:
     count = len(graph.problem.prices)
     for bid in range(count):
         graph.members[bid], graph.prices[bid] = bid, graph.problem.prices[bid]
-    build_graph(graph, count, meter)
+    build_graph(graph, count, 1, meter)
     colour(graph, 1, -1.0, meter)
     return float(graph.bounds[count - 1])

@@ -6,7 +6,8 @@ import math
 import attrs
 import numpy as np
 
-from bidboard.agents.roles.clique.kernel import Cursor, Graph, index_bids, search
+from bidboard.agents.roles.clique.graph import MAX_MEMBERS, new_graph, scores
+from bidboard.agents.roles.clique.kernel import index_bids, new_top, search
 from bidboard.agents.roles.contract import Features, ModelName, Turn
 from bidboard.agents.roles.local.packing import ranked
 from bidboard.agents.roles.search.role import Search
@@ -19,8 +20,6 @@ from bidboard.market.jit.meter import Meter, new_meter
 from bidboard.market.problem import Problem, all_bids, restrict
 from bidboard.market.rounding import UNIT
 
-MAX_MEMBERS = 4096
-MAX_BRANCHES = 1 << 18
 MAX_BITS = 1 << 29  # Bids times goods.
 
 
@@ -42,45 +41,44 @@ class CliqueSearcher(Searcher):
     ) -> None:
         if task.shuffle != self._shuffle or 2 * len(task.alive) < len(self._names):
             self._index(problem, task.alive, task.shuffle, meter)
-        graph, trail = self._graph, self.trail
+        trail = self.trail
         self._begin(problem, subproblem, trail, self._names)
         live = candidates(problem, task.alive, subproblem)[self._names]
-        graph.live.view(np.uint8)[: (len(live) + 7) // 8] = np.packbits(live, bitorder="little")
+        self._top.live.view(np.uint8)[: (len(live) + 7) // 8] = np.packbits(live, bitorder="little")
         self._narrowed = trail.at.n_one_of >= 0
-        top = trail.one_of[: trail.at.n_one_of] if self._narrowed else all_bids(graph.problem)
+        top = trail.one_of[: trail.at.n_one_of] if self._narrowed else all_bids(self._top.graph.problem)
         top = top[live[top]]
-        trail.one_of[: len(top)], trail.at.n_one_of, graph.at.next = top, len(top), 0
+        trail.one_of[: len(top)], trail.at.n_one_of, self._top.at.next = top, len(top), 0
         self._share_out(0, len(top))
         meter.spend(30_000 + 10 * len(problem.prices))
 
     def _index(self, problem: Problem, alive: Ints, shuffle: int, meter: Meter) -> None:
-        """Dear, large bids go first: they leave little to search, and the cheap ones are soon bounded."""
-        scores = problem.prices[alive] * np.diff(problem.starts)[alive]
+        order = scores(problem)[alive]
         if shuffle:
-            scores = scores * np.random.default_rng(shuffle).lognormal(0.0, 0.5, len(alive))
-        self._names, self._shuffle = ranked(alive, scores), shuffle
+            order = order * np.random.default_rng(shuffle).lognormal(0.0, 0.5, len(alive))
+        self._names, self._shuffle = ranked(alive, order), shuffle
         local, _ = restrict(problem, self._names)
         self.trail = new_trail(len(alive), local.n_goods)
-        self._graph = _new_graph(local, len(self.trail.accepted) + 2)
+        self._top = new_top(local, len(self.trail.accepted) + 2)
         fits = np.zeros(len(alive) if len(alive) <= MAX_MEMBERS else 0)
-        index_bids(self._graph, all_bids(local), np.zeros(local.n_goods), fits, meter)
+        index_bids(self._top, all_bids(local), np.zeros(local.n_goods), fits, meter)
         self._efforts = _efforts(fits) if len(fits) else np.arange(len(alive), 0.0, -1)
         meter.spend(100 * len(alive) + 3 * len(local.goods))
 
     def _share_out(self, first: int, end: int) -> None:
         efforts = self._efforts[self.trail.one_of[first:end]]
-        self._graph.top_shares[first:end] = efforts / np.cumsum(efforts[::-1])[::-1]
+        self._top.shares[first:end] = efforts / np.cumsum(efforts[::-1])[::-1]
 
     def _advance(self, meter: Meter, task: SearchTask) -> None:
         at = self.trail.at
         if at.revenue > at.incumbent and at.depth == 0:
             at.incumbent, at.n_best = at.revenue, 0
-        search(self._graph, self.trail, meter)
+        search(self._top, self.trail, meter)
 
     def _give(self, task: SearchTask) -> list[Branch] | None:
         """Top-level bids are many and small, so the board gets half of them in one piece."""
         at = self.trail.at
-        waiting = at.n_one_of - self._graph.at.next if at.given == 0 else 0
+        waiting = at.n_one_of - self._top.at.next if at.given == 0 else 0
         if at.cramped or (task.wanted and waiting < 2):
             return super()._give(task)
         return self._halve(int(waiting)) if task.wanted else None
@@ -92,7 +90,7 @@ class CliqueSearcher(Searcher):
         efforts = np.cumsum(self._efforts[trail.one_of[first : at.n_one_of]])
         middle = first + min(int(np.searchsorted(efforts, efforts[-1] / 2)) + 1, waiting - 1)
         self._share_out(first, middle)
-        mine = names[trail.one_of[self._graph.at.next - inside : middle]]
+        mine = names[trail.one_of[self._top.at.next - inside : middle]]
         theirs = trail.one_of[middle : at.n_one_of]
         end = int(trail.rejected_before[0] if inside else at.n_rejected)
         rejected = names[trail.rejected[self._handed : end]]
@@ -106,7 +104,7 @@ class CliqueSearcher(Searcher):
         their_bound = bound
         if not self._narrowed:
             revenue = trail.revenue_before[0] if inside else at.revenue
-            their_bound = float(revenue + self._graph.tail_bounds[theirs[0]])
+            their_bound = float(revenue + self._top.tail_bounds[theirs[0]])
         given = Branch(
             rejected=np.append(rejected, mine), one_of=names[theirs], bound=their_bound, share=share
         )
@@ -128,36 +126,6 @@ def _efforts(fits: Floats) -> Floats:
     return np.asarray(np.exp((logs - logs.max()).clip(-60)))
 
 
-def _new_graph(problem: Problem, levels: int) -> Graph:
-    n_bids = len(problem.prices)
-    n_words = (n_bids + 63) // 64
-    n_members = min(n_bids, MAX_MEMBERS)
-    member_words = (n_members + 63) // 64
-    n_branches = min(64 * member_words * levels, MAX_BRANCHES)
-    return Graph(
-        at=Cursor.new(),
-        problem=problem,
-        askers=np.zeros(problem.n_goods * n_words, np.uint64),
-        live=np.zeros(n_words, np.uint64),
-        row=np.empty(n_words, np.uint64),
-        tail_bounds=np.empty(n_bids),
-        top_shares=np.empty(n_bids),
-        members=np.empty(n_members, np.int32),
-        prices=np.empty(n_members),
-        member_askers=np.empty(problem.n_goods * member_words, np.uint64),
-        rivals=np.empty(n_members * member_words, np.uint64),
-        fitting=np.empty(levels * member_words, np.uint64),
-        branch_starts=np.zeros(levels, np.int64),
-        n_branches=np.zeros(levels, np.int64),
-        branches=np.empty(n_branches + 1, np.int32),
-        bounds=np.empty(n_branches + 1),
-        unpaid=np.empty(n_members),
-        uncoloured=np.empty(member_words, np.uint64),
-        joinable=np.empty(member_words, np.uint64),
-        colour=np.empty(n_members, np.int32),
-    )
-
-
 class Clique(Search):
     """The search under colouring bounds, on bitsets."""
 
@@ -173,7 +141,7 @@ class Clique(Search):
             local, _ = restrict(problem, free[first : first + MAX_MEMBERS])
             meter.spend(50_000 + 5 * len(local.goods))
             rounding = 4 * UNIT * len(local.prices)
-            bound += colouring_bound(_new_graph(local, 3), meter) * (1 + rounding)
+            bound += colouring_bound(new_graph(local, 3), meter) * (1 + rounding)
         return bound
 
     def compile_for(self, model: ModelName) -> None:
