@@ -257,6 +257,8 @@ class Board:
             trial=trial,
         )
         self.stats[role] = self.stats.get(role, NO_JOBS).after(outcome, estimate, self.tuning.fade)
+        if gain:
+            self.stats.update(self._credit.revised(self.stats, self.to_beat))
         self.trees.adopt_if_due(tree, self.tuning.take_over)
         return outcome, None if lease is None or lease.closed else lease
 

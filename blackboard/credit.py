@@ -1,9 +1,13 @@
 """What a job is credited with, and so what its role's estimate rests on."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
+
+import attrs
 
 from bidboard.blackboard.estimates import Estimate, Estimator, Progress, fall
 from bidboard.blackboard.report import Report
+from bidboard.blackboard.stats import RoleStats
 from bidboard.blackboard.tree import Tree
 from bidboard.blackboard.tuning import Tuning
 
@@ -24,6 +28,17 @@ class Credit:
         self._first_bound, self._tuning = first_bound, tuning
         self._estimators: dict[str, Estimator] = {}
         self._root_bounds: dict[str, float] = {}  # The lowest that each search has given itself.
+        # For each search, after its last job: its tree's bound, the revenue, and its estimate.
+        self._searched: dict[str, tuple[float, float, float]] = {}
+
+    def revised(self, stats: Mapping[str, RoleStats], revenue: float) -> dict[str, RoleStats]:
+        """The searches' statistics at a higher revenue. A tree grows exponentially with its gap."""
+        revised = {}
+        for role, (bound, then, needed) in self._searched.items():
+            if then < revenue < bound and needed > (had := stats[role].seconds) > 0:
+                needed = had * (needed / had) ** ((bound - revenue) / (bound - then))
+                revised[role] = attrs.evolve(stats[role], seconds_to_proof=needed)
+        return revised
 
     def after(
         self, role: str, report: Report, seconds: float, before: Before, revenue: float
@@ -34,7 +49,9 @@ class Credit:
         gained, lowered = 0.0, fall(before.bound - revenue, tree.bound - revenue)
         if before.leased:  # Any search finds allocations, however badly it prunes.
             weights = tree.just_closed, 1 - tree.closed_weight
-            return estimator.add(Progress(seconds, gained, lowered, *weights, report.nodes))
+            estimate = estimator.add(Progress(seconds, gained, lowered, *weights, report.nodes))
+            self._searched[role] = tree.bound, revenue, estimate.seconds_to_proof
+            return estimate
         if tree.role != role and before.revenue:  # Any finder would have found the first.
             gained = fall(before.bound - before.revenue, before.bound - revenue)
         elif tree.role == role and report.prices is not None:

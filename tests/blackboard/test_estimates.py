@@ -2,7 +2,11 @@ import math
 
 import pytest
 
+from bidboard.blackboard.board import Board
 from bidboard.blackboard.estimates import Estimator, Progress
+from bidboard.blackboard.report import Report
+from bidboard.market.problem import problem_of
+from tests.helpers import auction_of
 
 
 def searched(closed_by, seconds, job=0.01):
@@ -44,3 +48,15 @@ def test_a_role_that_stops_closing_the_gap_needs_ever_longer(way):
 @pytest.mark.parametrize("job", [Progress(0.0), Progress(1.0, math.inf, math.inf, 1.0, 0.0, 99)])
 def test_an_estimate_is_always_a_number(job):
     assert all(0 <= value < math.inf for value in Estimator().add(job))
+
+
+def test_a_better_incumbent_shortens_a_searchs_estimate():
+    """The logarithm of what it needs, over what it has had, falls with the gap."""
+    board = Board(problem_of(auction_of((10, "a"), (10, "b"), (10, "c"), (12, "abc"))), bound=26)
+    board.offer([3])
+    board.tree.lease(board.tree.root, 0, "search")
+    board.post(0, "search", board.tree.root, Report(closed=1e-9, keep=True), 0.01)
+    before = board.stats["search"].seconds_to_proof
+    board.post(1, "finder", None, Report(winners=[0, 1]), 0.01)
+    after = board.stats["search"].seconds_to_proof
+    assert math.log(after / 0.01) == pytest.approx(math.log(before / 0.01) * 6 / 14)
