@@ -37,6 +37,7 @@ MIXED: tuple[dict[str, Any], ...] = (
     {"roles": "lp,clique,trv,cut,nag,tighten,ad3,sweep", "policy": lambda: Restless(), "agents": 3},
     {"roles": "trv,clique,lp,cut,nag,ad3,exact", "policy": lambda: Racing(), "agents": 3},
     {"roles": "lp,clique,trv,cut,nag,tighten,ad3", "policy": lambda: Roaming(), "agents": 3},
+    {"roles": "lp,clique", "policy": lambda: Handing(), "tuning": {"hand_over": 100}},
 )
 
 
@@ -99,7 +100,15 @@ class Roaming(Restless):
         nodes = [*view.nodes, *(() if leases else view.busy_nodes)]
         node = nodes[view.rng.integers(len(nodes))].number if nodes and picks else None
         part = view.parts[int(view.rng.integers(len(view.parts)))].number if moves else None
-        return bidboard.Choice(str(role), node=node, part=part, trial=trial)
+        hand_to = view.of_kind("search")
+        return bidboard.Choice(str(role), node=node, part=part, trial=trial, hand_to=hand_to)
+
+
+class Handing(Restless):
+    """The policy that keeps to its first role, which may hand subtrees to the others."""
+
+    def choose(self, view: bidboard.View) -> bidboard.Choice:
+        return bidboard.Choice(view.lineup[0], hand_to=view.lineup[1:])
 
 
 class Narrow(bidboard.Role):

@@ -14,7 +14,15 @@ import numpy as np
 from scipy import optimize, sparse
 
 import bidboard
-from benchmarks.audits import Racing, Restless, Tally, audit, eager_folding, eager_splitting
+from benchmarks.audits import (
+    Handing,
+    Racing,
+    Restless,
+    Tally,
+    audit,
+    eager_folding,
+    eager_splitting,
+)
 from benchmarks.buildings import any_building
 from benchmarks.common import cases, files_in, heading, row
 from benchmarks.families import FAMILIES, ranked_prices
@@ -24,6 +32,7 @@ SECONDS = (0.1, 0.3, 1.0)  # Simulated time for one audited solve.
 TEAMS: tuple[dict[str, Any], ...] = (
     {},
     {"agents": 5},
+    {"roles": "lp,clique", "policy": Handing, "tuning": {"hand_over": 100}},
     {"roles": "lp", "agents": 3, "presolve": False},
     {"roles": "lp,exact,ad3", "policy": "fixed", "agents": 4},
     {"roles": "clique,tighten,ad3", "policy": "fixed", "agents": 4},

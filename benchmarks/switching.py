@@ -16,6 +16,7 @@ from bidboard.agents.roles import DEFAULT_ROLES
 FIXED = ("clique", "lp", "trv", "lp,clique", "lp,core", "lp,ad3", "lp,trv", "clique,core")
 SWITCHING: dict[str, dict[str, Any]] = {
     "adaptive": {},
+    "adaptive, no hand-overs": {"policy": "adaptive(hand_over=false)"},
     "adaptive-blind": {"policy": "adaptive-blind"},
     "blind, roles reversed": {"policy": "adaptive-blind", "roles": DEFAULT_ROLES[::-1]},
     "ucb": {"policy": "ucb"},
@@ -46,12 +47,13 @@ def switching(
     *,
     fresh: Annotated[int, "generated auctions to add"] = len(FRESH),
     buildings: Annotated[int, "of each kind that mixes crowded and roomy parts"] = 0,
+    arbitrary: Annotated[int, "auctions of 80 goods and 700 bids, on which mixing gains"] = 0,
     seed: Seed = 101,
     repeats: Annotated[int, "the most solves by one team, for their median"] = 5,
 ) -> None:
     spent: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
     groups: defaultdict[str, list[dict[str, float]]] = defaultdict(list)
-    for group, auction in _auctions(paths, fresh, buildings, seed):
+    for group, auction in _auctions(paths, fresh, buildings, arbitrary, seed):
         groups[group].append(_times(auction, repeats, spent))
     groups["all"] = [times for group in groups.values() for times in group]
     print("Geometric mean of the time, over that of the best fixed team for each auction.\n")
@@ -65,12 +67,14 @@ def switching(
 
 
 def _auctions(
-    paths: Paths, fresh: int, buildings: int, seed: int
+    paths: Paths, fresh: int, buildings: int, arbitrary: int, seed: int
 ) -> Iterator[tuple[str, bidboard.Auction]]:
     for case in cases(paths):
         yield case.path.resolve().parent.name, case.auction
     for name, goods, bids in FRESH[:fresh]:
         yield "fresh", bidboard.generate(name, goods=goods, bids=bids, seed=seed)
+    for number in range(arbitrary):
+        yield "arbitrary", bidboard.generate("arbitrary", goods=80, bids=700, seed=seed + number)
     for number in range(buildings):
         for kind in "hall-and-lounge", "mixed-campus":
             yield "buildings", KINDS[kind](np.random.default_rng(seed + number))

@@ -41,6 +41,10 @@ class Branch:
     start: object = None
 
 
+def _handed(rows: Sequence[tuple[str, int, float]]) -> tuple[tuple[str, int, float], ...]:
+    return tuple((str(role), int(count), float(share)) for role, count, share in rows)
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Report:
     """The result of one job. Every field is optional.
@@ -58,6 +62,8 @@ class Report:
         start: A warm start for this role at the job's node and below.
         nodes: How many nodes the job visited.
         prunes: How many subtrees it cut off.
+        handed: For each role of `Turn.hand_to` that it used: that name, how many subtrees the
+            role closed, and its share of the job's work.
     """
 
     winners: ArrayLike | None = None
@@ -71,6 +77,7 @@ class Report:
     start: object = None
     nodes: int = attrs.field(default=0, converter=int)
     prunes: int = attrs.field(default=0, converter=int)
+    handed: Sequence[tuple[str, int, float]] = attrs.field(default=(), converter=_handed)
 
 
 @attrs.frozen(kw_only=True)

@@ -76,7 +76,8 @@ class Adaptive(Trying):
         if enough_finding and searches:
             needs = {name: need for name, need in needs.items() if name not in finders}
         needs = {name: need * crowding(view, name) for name, need in needs.items()}
-        return Choice(min(needs, key=lambda n: (needs[n], priors.get(n, 0.0))), reason, needs)
+        role = min(needs, key=lambda name: (needs[name], priors.get(name, 0.0)))
+        return self._choice(view, role, reason, needs)
 
     def learn(self, outcome: Outcome) -> None:
         """Remember a search by all that it needed, and any other role by its first pace.

@@ -18,6 +18,7 @@ class Cascade(Trying):
     """
 
     trial: bool = attrs.field(default=False, validator=truth)
+    hand_over: bool = attrs.field(default=False, validator=truth)
     turn: float = attrs.field(default=0.004, validator=within(1e-6))
     _step: int = attrs.field(default=0, init=False, repr=False)
     _spent: float = attrs.field(default=0.0, init=False, repr=False)
@@ -25,7 +26,8 @@ class Cascade(Trying):
     def choose(self, view: View) -> Choice:
         searches = sorted(view.of_kind("search"), key=lambda name: [*BY_COST, name].index(name))
         if "greedy" in view.ready or not searches:
-            return Choice(
+            return self._choice(
+                view,
                 "greedy" if "greedy" in view.ready else view.ready[0],
                 "something to prune against",
                 {},
@@ -40,7 +42,7 @@ class Cascade(Trying):
             role = searches[(self._step + skipped) % len(searches)]
             if role in view.ready:
                 break
-        return Choice(role, "the cheapest bound that has not had its turn", figures)
+        return self._choice(view, role, "the cheapest bound that has not had its turn", figures)
 
     def learn(self, outcome: Outcome) -> None:
         self._spent += outcome.seconds

@@ -138,6 +138,7 @@ class Choice:
         part: The number of one of `View.parts`. If that is another part, `node` is left aside. By
             default the agent moves when another part is much more urgent.
         trial: A searching role works in a side tree on the node, by default the root.
+        hand_to: The searches to which this one may hand subtrees within its job, where that pays.
     """
 
     role: str
@@ -146,6 +147,7 @@ class Choice:
     node: int | None = attrs.field(default=None, kw_only=True)
     part: int | None = attrs.field(default=None, kw_only=True)
     trial: bool = attrs.field(default=False, kw_only=True)
+    hand_to: Sequence[str] = attrs.field(default=(), kw_only=True)
 
 
 class Policy(Protocol):

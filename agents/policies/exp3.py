@@ -37,7 +37,9 @@ class Exp3(Trying):
         chances = (1 - self.exploration) * weights / weights.sum() + self.exploration / len(scores)
         self._chances = dict(zip(needed, chances.tolist(), strict=True))
         role = list(needed)[view.rng.choice(len(chances), p=chances)]
-        return self._first_trial(view) or Choice(role, "drawn with these chances", self._chances)
+        return self._first_trial(view) or self._choice(
+            view, role, "drawn with these chances", self._chances
+        )
 
     def learn(self, outcome: Outcome) -> None:
         for name in self._scores:

@@ -1,6 +1,7 @@
 """How the built-in policies read the board's measure of success."""
 
 import math
+from collections.abc import Mapping
 
 import attrs
 
@@ -15,9 +16,11 @@ class Trying:
 
     Attributes:
         trial: Whether each search works on trial, so that what it closes is its own doing.
+        hand_over: Whether a search may hand subtrees to the other searches.
     """
 
     trial: bool = attrs.field(default=True, validator=truth)
+    hand_over: bool = attrs.field(default=True, validator=truth)
 
     @property
     def own_trees(self) -> bool:
@@ -27,12 +30,15 @@ class Trying:
     def own_trees(self, trial: bool) -> None:
         self.trial = trial
 
+    def _choice(self, view: View, role: str, reason: str, figures: Mapping[str, float]) -> Choice:
+        return Choice(role, reason, figures, hand_to=view.of_kind("search") * self.hand_over)
+
     def _first_trial(self, view: View) -> Choice | None:
         """Only a search can be counted on for a proof, so each is tried once."""
         for name in view.ready:
             untried = not view.roles[name].jobs and name not in view.working
             if untried and view.kinds[name] == "search":
-                return Choice(name, "it has not been tried", {"jobs": 0})
+                return self._choice(view, name, "it has not been tried", {"jobs": 0})
         return None
 
 

@@ -25,8 +25,8 @@ class Thompson(Trying):
             for name, need in needs(view).items()
         }
         best = min(draws, key=draws.__getitem__)
-        return self._first_trial(view) or Choice(
-            best, "the shortest draw from its posterior", draws
+        return self._first_trial(view) or self._choice(
+            view, best, "the shortest draw from its posterior", draws
         )
 
     def learn(self, outcome: Outcome) -> None:

@@ -28,7 +28,7 @@ class Threshold(Trying):
         stays = role == view.role
         reason = "it still succeeds" if stays else "the last role's success fell, or it has no work"
         figures = {"success": speeds[role], "threshold": threshold}
-        return self._first_trial(view) or Choice(role, reason, figures)
+        return self._first_trial(view) or self._choice(view, role, reason, figures)
 
     def learn(self, outcome: Outcome) -> None:
         """The board keeps the estimates."""

@@ -16,6 +16,7 @@ class TwoPhase(Trying):
     """
 
     trial: bool = attrs.field(default=False, validator=truth)
+    hand_over: bool = attrs.field(default=False, validator=truth)
     patience: float = attrs.field(default=0.02, validator=within(0))
 
     def choose(self, view: View) -> Choice:
@@ -23,14 +24,17 @@ class TwoPhase(Trying):
             stats = view.roles[name]
             productive = stats.seconds - stats.seconds_since_gain
             if name in view.ready and stats.seconds_since_gain < max(self.patience, productive):
-                return Choice(
-                    name, "allocations still improve", {"gain per second": stats.gain_per_second}
+                return self._choice(
+                    view,
+                    name,
+                    "allocations still improve",
+                    {"gain per second": stats.gain_per_second},
                 )
         searches = view.of_kind("search") or view.ready
         rates = {name: view.roles[name].closed_per_second for name in searches}
         untried = [n for n in searches if view.roles[n].seconds < self.patience and n in view.ready]
         role = untried[0] if untried else max(rates, key=lambda name: rates[name])
-        return Choice(role, "the gains have levelled off", rates)
+        return self._choice(view, role, "the gains have levelled off", rates)
 
     def learn(self, outcome: Outcome) -> None:
         pass

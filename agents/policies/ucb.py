@@ -21,7 +21,9 @@ class Ucb(Trying):
         bonus = self.exploration * math.sqrt(math.log(1 + jobs))
         scores = {n: bonus * view.roles[n].proof_doubt - need for n, need in needs(view).items()}
         best = max(scores, key=scores.__getitem__)
-        return self._first_trial(view) or Choice(best, "the highest upper confidence bound", scores)
+        return self._first_trial(view) or self._choice(
+            view, best, "the highest upper confidence bound", scores
+        )
 
     def learn(self, outcome: Outcome) -> None:
         """The board keeps the estimates, so an agent learns from the others' jobs too."""

@@ -89,6 +89,7 @@ class Turn:
         trial: Whether the tree is this role's own, so that no other search shapes it.
         stats: What the team has seen of this role on this board.
         large: Whether the team is so large that its trouble is to keep everybody supplied with nodes.
+        hand_to: In `claim`: the roles, by name, to which the policy lets this job hand subtrees.
     """
 
     board: Board
@@ -105,6 +106,7 @@ class Turn:
     trial: bool = False
     stats: RoleStats = NO_JOBS
     large: bool = False
+    hand_to: Mapping[str, "Role"] = attrs.Factory(dict)
 
     @property
     def mending(self) -> bool:

@@ -31,6 +31,7 @@ def result_for(
         **bounds_of(allocation, found.winners is not None, found.bound),
         nodes=log.nodes,
         switches=log.switches,
+        handed=log.handed,
         roles={name: log.totals(name) for name in roles},
         races=found.races,
         faults=tuple(log.faults),

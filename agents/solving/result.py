@@ -84,6 +84,7 @@ class Result:
         unoffered: The goods of an infeasible tender of which too little is on offer.
         tied: Whether another allocation is as good, if the rule for ties was applied.
         next_best: The runners-up, best first, if they were asked for.
+        handed: How many subtrees one search had another close, within its own jobs.
         races: How many nagging episodes ended in "abort", "prune" and "solve".
         faults: Roles and policies that raised or were refuted. The answer holds in spite of them.
         payments: What each winner pays, by its position, if a payment rule was given.
@@ -97,6 +98,7 @@ class Result:
     seconds: float
     nodes: int = 0
     switches: int = 0
+    handed: int = 0
     roles: Mapping[str, RoleTotals] = attrs.Factory(dict)
     races: Mapping[str, int] = attrs.Factory(dict)
     faults: tuple[str, ...] = ()
@@ -159,7 +161,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What `bidboard solve --json` prints."""
         total, bound = ("cost", "lower_bound") if self._tender else ("revenue", "upper_bound")
-        keys = ("status", total, bound, "gap", "seconds", "nodes", "switches")
+        keys = ("status", total, bound, "gap", "seconds", "nodes", "switches", "handed")
         shown = {key: getattr(self, key) for key in keys}
         shown["winners"] = [_as_dict(winner) for winner in self.winners]
         shown["roles"] = {

@@ -36,7 +36,7 @@ class SolveLog:
         self._rooms, self._placed = rooms, set[int]()
         self._origins: Callable[[Ints], Ints] = np.asarray
         self.nodes = 0
-        self.switches = 0
+        self.switches = self.handed = 0
         self.faults: list[str] = []
 
     @property
@@ -96,6 +96,10 @@ class SolveLog:
         self.nodes += outcome.nodes
         if self.observed:
             self.emit_for(part, "job", agent=agent, **attrs.asdict(outcome))
+        for role, subtrees, share in done.report.handed:
+            self.handed += subtrees
+            figures = {"subtrees": subtrees, "seconds": share * outcome.seconds}
+            self.emit_for(part, "handed", agent=agent, previous=outcome.role, role=role, **figures)
 
     def work(self, agent: int, part: Part, role: str | None, seconds: float) -> None:
         """Time that no `job` event accounts for: a job that was cut off, or a look for parts."""

@@ -265,8 +265,11 @@ class Visit:
     def _ask_policy(self, ready: tuple[str, ...], places: Places) -> Decision:
         answer = self._agent.policy.choose(self._view(ready, places))
         choice = answer if isinstance(answer, Choice) else Choice(answer)
-        if choice.role not in self._kinds:
-            raise unknown("role", str(choice.role), self._kinds)
+        if isinstance(choice.hand_to, str):
+            raise TypeError(f"hand_to must be a list of roles, as in [{choice.hand_to!r}]")
+        for name in choice.role, *choice.hand_to:
+            if name not in self._kinds:
+                raise unknown("role", str(name), self._kinds)
         if not isinstance(choice.figures, Mapping):
             raise TypeError(f"figures must be a mapping, not {choice.figures!r}")
         if (part := places.part_of(choice)) is not None and part is not self.at.part:
@@ -291,6 +294,8 @@ class Visit:
         if choice.trial and seat.tree is trees.main and trees.unused:
             seat.tree.role = seat.name
         self._players.take(seat)
+        takers = (n for n in choice.hand_to if n in self._able and n != choice.role)
+        self._turn.hand_to = {n: self._players.role(n) for n in takers if n not in self._broken}
         self.has_worked = True
 
     async def _run_job(self, seat: Seat, trial: bool) -> Outcome | None:
@@ -307,7 +312,7 @@ class Visit:
                 job = attrs.evolve(job, portable=False)
             node, trusted = job.node or turn.lease, role.trusted is True
             leased = node is not None and node.holder == agent
-            brief = node is not None and leased and turn.large and turn.holds_up(node)
+            brief = node is not None and leased and self._is_awaited(turn, node)
             number = at.board.number_of(node)
             try:
                 done = await run.execute(agent, at, job, name, brief, trusted)
@@ -332,6 +337,12 @@ class Visit:
             del at.working[agent]
         run.review(agent, at)
         return outcome
+
+    def _is_awaited(self, turn: Turn, node: Node) -> bool:
+        """Whether others will soon need a branch of a leased node, so that its job should be brief."""
+        if turn.large:
+            return turn.holds_up(node)
+        return self.at.agents > 1 and not node.tree.n_open and not turn.racing
 
     def _hand_back(self, report: Report | None) -> None:
         board, agent, node = self.at.board, self._agent.number, self._players.lease

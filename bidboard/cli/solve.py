@@ -79,6 +79,8 @@ def describe(result: bidboard.Result) -> str:
         f"{result.status}: {_totals(result)}\n"
         f"{result.seconds:.3g} s, {result.nodes:,} nodes, {result.switches} role switches"
     )
+    if result.handed:
+        summary += f", {result.handed:,} subtrees handed from one search to another"
     if result.tied:
         summary += "\ntie: another allocation is as good, and the one with the earliest bids wins"
     if result.payments:

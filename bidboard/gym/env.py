@@ -14,7 +14,7 @@ from bidboard.agents.team.settings import Roles, TeamSettings
 from bidboard.gym.auctions import Auctions
 from bidboard.gym.memory import Memory
 from bidboard.gym.observation import GENERAL, PER_ROLE, ready_role
-from bidboard.gym.pupil import Asking, Episodes, State
+from bidboard.gym.pupil import Asking, Episodes, Manner, State
 from bidboard.gym.rounds import LEAST_LIMIT, Rounds
 from bidboard.gym.subjects import Subject, load_subject
 from bidboard.market.arrays import Flags, Singles
@@ -38,6 +38,7 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         agents: By default a scenario's, or else one.
         time_limit: By default a scenario's deadline, or else a second.
         trial: Whether each search works on trial, as under a policy with `own_trees`.
+        hand_over: Whether each search may hand subtrees to the others, as with `Choice.hand_to`.
         auctions: Another name for `subject`.
     """
 
@@ -49,6 +50,7 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         agents: int | None = None,
         time_limit: float | None = None,
         trial: bool = False,
+        hand_over: bool = False,
         auctions: Subject | None = None,
         render_mode: None = None,
     ) -> None:
@@ -59,9 +61,11 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         if render_mode is not None:
             # Libraries that ask for a mode unbidden try again without one after a TypeError.
             raise TypeError(f"RoleEnv draws nothing, so it has no render_mode {render_mode!r}")
-        if not isinstance(trial, bool | np.bool_):
-            raise InputError(f"trial must be true or false, not {trial!r}")
-        self._episodes, self._trial = _episodes(subject, roles, agents, time_limit), bool(trial)
+        for name, value in Manner(trial, hand_over)._asdict().items():
+            if not isinstance(value, bool | np.bool_):
+                raise InputError(f"{name} must be true or false, not {value!r}")
+        self._manner = Manner(bool(trial), bool(hand_over))
+        self._episodes = _episodes(subject, roles, agents, time_limit)
         lineup = dict(self._episodes.team.lineup())
         self.roles, self._names = tuple(lineup.values()), tuple(lineup)
         self.action_space = gymnasium.spaces.Discrete(len(self.roles))
@@ -77,7 +81,7 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         super().reset(seed=seed)
         order = self._episodes.order(self.np_random, seed)
         if self._memory is None or not self._memory.usable:
-            play = functools.partial(self._episodes.play, trial=self._trial)
+            play = functools.partial(self._episodes.play, manner=self._manner)
             episodes: Episodes = Pausable("environment", play)
             self._memory = Memory(episodes)
             # The collector may call this on any thread, which must not wait for another.

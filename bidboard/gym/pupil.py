@@ -101,12 +101,19 @@ def _draws(team: Team) -> list[object]:
     return [(source.state, source.seed_seq.n_children_spawned) for source in sources]
 
 
-class Pupil:
-    """One agent's policy. With `own_trees`, every search that it chooses is a trial."""
+class Manner(NamedTuple):
+    """How a pupil's searches work. See `Trying`."""
 
-    def __init__(self, lesson: Lesson, own_trees: bool) -> None:
-        self._lesson, self.own_trees = lesson, own_trees
-        self._stand_in = Adaptive(trial=own_trees)
+    trial: bool
+    hand_over: bool
+
+
+class Pupil:
+    """One agent's policy."""
+
+    def __init__(self, lesson: Lesson, manner: Manner) -> None:
+        self._lesson, self.own_trees = lesson, manner.trial
+        self._stand_in = Adaptive(trial=manner.trial, hand_over=manner.hand_over)
         self._standing_in = False
 
     def choose(self, view: View) -> str | Choice:
@@ -114,7 +121,8 @@ class Pupil:
         self._standing_in = role is None
         if role is None:
             return self._stand_in.choose(view)
-        return Choice(role, "the environment's action")
+        hand_to = view.of_kind("search") * self._stand_in.hand_over
+        return Choice(role, "the environment's action", hand_to=hand_to)
 
     def learn(self, outcome: Outcome) -> None:
         if self._standing_in:

@@ -6,7 +6,7 @@ import numpy as np
 from bidboard.agents.auctioneer.mechanisms import AUCTION
 from bidboard.agents.runtime.plugins import name_of
 from bidboard.agents.team.settings import TeamSettings
-from bidboard.gym.pupil import Episodes, Lesson, Order, Pupil
+from bidboard.gym.pupil import Episodes, Lesson, Manner, Order, Pupil
 from bidboard.market.errors import InputError
 from bidboard.scenarios.live.play import Play, prepare
 from bidboard.scenarios.live.timeline import sets_policy
@@ -35,9 +35,9 @@ class Rounds:
     def order(self, rng: np.random.Generator, seed: int | None) -> Order:
         return Order(int(rng.integers(1 << 62)), anew=False) if seed is None else Order(seed)
 
-    async def play(self, episodes: Episodes, trial: bool) -> None:
+    async def play(self, episodes: Episodes, manner: Manner) -> None:
         lesson = Lesson(episodes)
-        team = attrs.evolve(self.team, policy=lambda: Pupil(lesson, trial))
+        team = attrs.evolve(self.team, policy=lambda: Pupil(lesson, manner))
         order: Order | None = episodes.pause(None)
         while order is not None:
             scenario = attrs.evolve(self._scenario, team=team, seed=order.seed)

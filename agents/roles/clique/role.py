@@ -46,7 +46,11 @@ class CliqueSearcher(Searcher):
         live = candidates(problem, task.alive, subproblem)[self._names]
         self._top.live.view(np.uint8)[: (len(live) + 7) // 8] = np.packbits(live, bitorder="little")
         self._narrowed = trail.at.n_one_of >= 0
-        top = trail.one_of[: trail.at.n_one_of] if self._narrowed else all_bids(self._top.graph.problem)
+        top = (
+            trail.one_of[: trail.at.n_one_of]
+            if self._narrowed
+            else all_bids(self._top.graph.problem)
+        )
         top = top[live[top]]
         trail.one_of[: len(top)], trail.at.n_one_of, self._top.at.next = top, len(top), 0
         self._share_out(0, len(top))
@@ -129,7 +133,7 @@ def _efforts(fits: Floats) -> Floats:
 class Clique(Search):
     """The search under colouring bounds, on bitsets."""
 
-    trusted = True
+    trusted = _takes_subtrees = True
 
     @staticmethod
     def bound(problem: Problem, node: SearchNode | Subproblem, meter: Meter | None = None) -> float:

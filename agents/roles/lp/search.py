@@ -4,18 +4,30 @@ A node is solved from its parent's basis, rounded to an allocation, and cleared 
 its reduced prices rule out. Then it is saved, and a bid is accepted. Backtracking restores the
 saved node and rejects that bid, so there is one frame for each accepted bid and no more.
 
+Near the top of the tree a cascade may first reject some bids, if the policy lets it.
+
 A `plain` search neither rounds nor clears, and takes the bids in a fixed order.
 
 Invariants:
 - `frames[frame_starts[level]:]` holds the node of each level from `given` to `depth`.
-- The search has not come back to any of the first `n_certified` levels. `pricings` holds the good
-  prices of each, and no bound there comes from a probe, whose prices are not kept.
+- The search has not come back to any of the first `n_certified` levels, nor thinned one out.
+  `pricings` holds the good prices of each, and no bound there comes from a probe, whose prices are
+  not kept.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from bidboard.agents.roles.clique.cascade import (
+    Cascade,
+    begin_list,
+    count_host_work,
+    expected_work,
+    list_bid,
+    no_cascade,
+    reject_large_bids,
+)
 from bidboard.agents.roles.lp.basis import (
     compute_prices,
     compute_values,
@@ -76,6 +88,7 @@ class Progress(Record):
     plain: bool  # The relaxation gives a bound, and nothing else.
     n_certified: int  # See the invariants.
     stepwise: bool  # Stop after the branching of a certified level.
+    thinned: bool  # The cascade has just rejected some of the present node's bids.
     bounded: bool  # The present node's relaxation is solved as far as it will be.
 
 
@@ -92,6 +105,7 @@ class SearchState(NamedTuple):
     level_objective: Floats
     sold: Flags
     chosen: Ints
+    cascade: Cascade
 
 
 def new_search(lp: Tableau, trail: Trail) -> SearchState:
@@ -106,6 +120,7 @@ def new_search(lp: Tableau, trail: Trail) -> SearchState:
         level_objective=np.zeros(levels),
         sold=np.zeros(lp.problem.n_goods, np.bool_),
         chosen=np.zeros(levels, np.int32),
+        cascade=no_cascade(),
     )
 
 
@@ -118,6 +133,7 @@ def pivot_allowance(lp: Tableau) -> int:
 def search(lp: Tableau, state: SearchState, trail: Trail, meter: Meter) -> None:
     at, progress = trail.at, state.progress
     while not at.done:
+        began = meter.used[0]
         if at.bound > at.cutoff and not progress.bounded:
             progress.bounded = _bound_node(lp, state, trail, meter)
             if at.depth < progress.n_certified:
@@ -129,12 +145,41 @@ def search(lp: Tableau, state: SearchState, trail: Trail, meter: Meter) -> None:
             _step_back(lp, state, trail, meter)
         elif progress.bound_only:
             return
-        elif not _branch(lp, state, trail, meter):
+        elif not (_thin_out(lp, state, trail, meter) or _branch(lp, state, trail, meter)):
             at.cramped = True
             return
+        count_host_work(state.cascade, meter.used[0] - began)
         at.nodes += 1
         if exhausted(meter) or (progress.stepwise and at.given < at.depth <= progress.n_certified):
             return
+
+
+@helper
+def _thin_out(lp: Tableau, state: SearchState, trail: Trail, meter: Meter) -> bool:
+    """Whether the cascade has rejected any bid, so that the node needs a new bound.
+
+    The search branches between any two such turns, since other agents may be waiting for a node.
+    """
+    at, progress, cascade = trail.at, state.progress, state.cascade
+    watched = progress.stepwise and at.depth < progress.n_certified
+    if progress.thinned or watched or not expected_work(cascade, trail):
+        return False
+    begin_list(cascade)
+    for column, bid in enumerate(lp.columns[: lp.at.n_columns]):
+        if bid >= 0:  # To reject it helps less, the more of the gap its reduced cost takes up.
+            cost = lp.reduced[column] * lp.at.scale if lp.side[column] > 0 else 0.0
+            list_bid(cascade, bid, max(1 - cost / (at.bound - at.cutoff), 0.0) ** 2)
+    spend(meter, 3 * lp.at.n_columns)
+    before = at.n_rejected
+    reject_large_bids(cascade, trail, lp.at.n_live, meter)
+    if at.n_rejected == before:
+        return False
+    for bid in trail.rejected[before : at.n_rejected]:
+        kill(lp, bid)
+    progress.n_certified = min(progress.n_certified, at.depth)
+    _enter(lp, state, at.depth, -1, False, meter)
+    progress.thinned = True
+    return True
 
 
 @inline
@@ -309,6 +354,7 @@ def _enter(
     progress.bid, progress.accepted, progress.value = bid, accepted, state.level_value[level]
     progress.parent_objective = state.level_objective[level]
     progress.last_pivot, progress.bounded = lp.at.pivots + pivot_allowance(lp), False
+    progress.thinned = False
 
 
 @kernel

@@ -6,6 +6,7 @@ from typing import cast
 import attrs
 import numpy as np
 
+from bidboard.agents.roles.clique.cascade import MOST_BITS, new_cascade, no_cascade
 from bidboard.agents.roles.lp.relaxation import Relaxation
 from bidboard.agents.roles.lp.search import SearchState, new_search, open_node, search
 from bidboard.agents.roles.lp.tableau import new_tableau
@@ -15,11 +16,12 @@ from bidboard.blackboard.checks.certificate import Certificate, certified
 from bidboard.blackboard.report import Branch, Report
 from bidboard.blackboard.tree import Subproblem
 from bidboard.market.arrays import Floats, aligned
-from bidboard.market.jit.meter import Meter
+from bidboard.market.jit.meter import WORK_PER_SECOND, Meter
 from bidboard.market.problem import Problem, compatible, numbers
 
 MAX_FRAMES = 1 << 24  # Numbers: 128 MB.
 MAX_START = 1 << 19
+MOST_AHEAD = 10  # A search is expected to need at most this many times what it has had.
 
 
 @attrs.frozen(eq=False)
@@ -50,6 +52,9 @@ class LpSearcher(Searcher):
     def run(self, problem: Problem, meter: Meter, task: SearchTask) -> Report:
         level = 0 if task.subproblem is not None else int(self.trail.at.given)
         report = super().run(problem, meter, task)
+        if task.hand_to is not None and (tally := self._state.cascade.at).work:
+            handed = task.hand_to.role, tally.subtrees, tally.work / meter.used[0]
+            report = attrs.evolve(report, handed=(handed,))
         return certified(report, self._certificate(level))
 
     @property
@@ -104,6 +109,7 @@ class LpSearcher(Searcher):
     def _advance(self, meter: Meter, task: SearchTask) -> None:
         self._state.progress.stepwise = task.stepwise
         at = self.trail.at
+        self._set_cascade(task)
         while True:
             search(self._lp, self._state, self.trail, meter)
             needed = int(self._state.frame_starts[at.depth + 1])
@@ -111,6 +117,22 @@ class LpSearcher(Searcher):
                 return
             at.cramped = False
             self._grow_frames(max(needed, min(4 * needed, MAX_FRAMES)))
+
+    def _set_cascade(self, task: SearchTask) -> None:
+        """The tree's bound falls about evenly over a search, which tells how much work is left."""
+        problem, cascade, relaxation = self._lp.problem, self._state.cascade, self._relaxation
+        if cascade is no_cascade():
+            too_large = len(problem.prices) * problem.n_goods > MOST_BITS
+            if task.hand_to is None or too_large or self._state.progress.plain:
+                return
+            cascade = new_cascade(problem, len(self.trail.accepted))
+            self._state = self._state._replace(cascade=cascade)
+        tally = cascade.at
+        tally.expected = tally.subtrees = tally.work = 0
+        if task.hand_to and relaxation and (gap := task.hand_to.bound - task.revenue) > 0:
+            fallen = max(relaxation.bound - task.hand_to.bound, gap / MOST_AHEAD)
+            tally.expected = WORK_PER_SECOND * task.hand_to.seconds * gap / fallen
+            tally.top_bound = task.hand_to.bound
 
     def _certify(self, levels: int) -> None:
         self._state.progress.n_certified = max(levels, 0)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from bidboard.agents.roles.contract import Job, Kind, ModelName, Role, Turn, model_name
 from bidboard.agents.roles.search.remote import search_once
-from bidboard.agents.roles.search.searcher import Searcher, SearchNode, SearchTask
+from bidboard.agents.roles.search.searcher import HandTo, Searcher, SearchNode, SearchTask
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tree import Node
 from bidboard.market.jit.meter import Meter
@@ -28,6 +28,7 @@ class Search(Role):
     interchangeable = True
 
     _own_kernel: ClassVar[bool] = False
+    _takes_subtrees: ClassVar[bool] = False  # Whether its kernel is the one that a cascade calls.
     _searcher: Searcher | None = None
     _unused: "Search | None" = None  # A copy from before its first job, for naggers and clusters.
     _taken: tuple[Node, float] | None = None  # Its last node, and what that weighed at first.
@@ -103,6 +104,7 @@ class Search(Role):
             certify=board.levels_to_certify(node),
             stepwise=board.alarmed and give > 0,
             witness=board.witness_in(node),
+            hand_to=_hand_to(turn),
         )
         task, model = self._adapted(turn, node, task), model_name(board.problem)
         if turn.remote:
@@ -132,3 +134,11 @@ def _is_guest(turn: Turn) -> bool:
         return False
     total = sum(stats.seconds for stats in turn.board.stats.values())
     return turn.stats.seconds < turn.board.tuning.guest * total
+
+
+def _hand_to(turn: Turn) -> HandTo | None:
+    for name, role in turn.hand_to.items():
+        if isinstance(role, Search) and role._takes_subtrees and role._own_kernel:
+            seconds = turn.board.tuning.hand_over * turn.stats.seconds
+            return HandTo(name, seconds, turn.board.tree.bound)
+    return None

@@ -44,6 +44,20 @@ def free_bids(problem: Problem, node: SearchNode | Subproblem) -> tuple[Ints, fl
     return numbers(candidates(problem, all_bids(problem), node)), revenue
 
 
+class HandTo(NamedTuple):
+    """A search's leave to hand subtrees to the clique kernel.
+
+    Attributes:
+        role: The name under which the team plays that search.
+        seconds: The searching role's time so far, weighted by the tuning's `hand_over`.
+        bound: That of the job's tree.
+    """
+
+    role: str
+    seconds: float
+    bound: float
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class SearchTask:
     """What a search job knows of the board.
@@ -75,6 +89,7 @@ class SearchTask:
     certify: int = 0
     stepwise: bool = False
     witness: Witness | None = None
+    hand_to: HandTo | None = None
 
 
 class Searcher:

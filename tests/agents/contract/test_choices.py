@@ -197,4 +197,4 @@ def test_any_choice_of_places_keeps_the_witness(seed, building):
 
 
 def test_a_choice_made_as_in_earlier_releases_names_no_place():
-    assert attrs.astuple(Choice("lp", "why", {"rate": 1}))[3:] == (None, None, False)
+    assert attrs.astuple(Choice("lp", "why", {"rate": 1}))[3:] == (None, None, False, ())
