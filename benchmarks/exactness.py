@@ -18,6 +18,7 @@ from benchmarks.audits import (
     Handing,
     Racing,
     Restless,
+    Roaming,
     Tally,
     audit,
     eager_folding,
@@ -50,6 +51,7 @@ TEAMS: tuple[dict[str, Any], ...] = (
     {"roles": "lp-plain,nag,nag,nag,nag", "policy": "fixed", "agents": 5, "presolve": False},
     {"roles": "lp-plain,lp,trv,nag,tighten,ad3", "policy": Restless, "agents": 3},
     {"roles": "lp-plain,lp,clique,nag,ad3", "policy": Racing, "agents": 3},
+    {"roles": "lp,clique,trv,cut,nag,tighten,ad3", "policy": Roaming, "agents": 3},
 )
 
 

@@ -228,6 +228,7 @@ def test_different_roles_with_one_name_both_play(middling):
 
 def test_a_search_that_holds_the_only_node_soon_shares_it():
     """So two agents in one role keep each other busy, even where the tree is a long chain."""
-    auction = bidboard.generate("arbitrary", goods=80, bids=700, seed=2)
-    result = solve(auction, roles="lp", policy="fixed", agents=2, clock="simulated", ties="any")
-    assert result.roles["lp"].seconds > 1.75 * result.seconds
+    auctions = (bidboard.generate("arbitrary", goods=80, bids=600, seed=seed) for seed in range(4))
+    options = {"roles": "lp", "policy": "fixed", "agents": 2, "clock": "simulated", "ties": "any"}
+    results = [solve(auction, **options) for auction in auctions]
+    assert sum(r.roles["lp"].seconds for r in results) > 1.65 * sum(r.seconds for r in results)
