@@ -37,7 +37,7 @@ MIXED: tuple[dict[str, Any], ...] = (
     {"roles": "lp,clique,trv,cut,nag,tighten,ad3,sweep", "policy": lambda: Restless(), "agents": 3},
     {"roles": "trv,clique,lp,cut,nag,ad3,exact", "policy": lambda: Racing(), "agents": 3},
     {"roles": "lp,clique,trv,cut,nag,tighten,ad3", "policy": lambda: Roaming(), "agents": 3},
-    {"roles": "lp,clique", "policy": lambda: Handing(), "tuning": {"hand_over": 100}},
+    {"roles": "lp,clique", "policy": lambda: Handing(), "tuning": {"cheap_branch": 100}},
 )
 
 

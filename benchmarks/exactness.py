@@ -33,7 +33,7 @@ SECONDS = (0.1, 0.3, 1.0)  # Simulated time for one audited solve.
 TEAMS: tuple[dict[str, Any], ...] = (
     {},
     {"agents": 5},
-    {"roles": "lp,clique", "policy": Handing, "tuning": {"hand_over": 100}},
+    {"roles": "lp,clique", "policy": Handing, "tuning": {"cheap_branch": 100}},
     {"roles": "lp", "agents": 3, "presolve": False},
     {"roles": "lp,exact,ad3", "policy": "fixed", "agents": 4},
     {"roles": "clique,tighten,ad3", "policy": "fixed", "agents": 4},

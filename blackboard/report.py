@@ -42,6 +42,9 @@ class Branch:
 
 
 def _handed(rows: Sequence[tuple[str, int, float]]) -> tuple[tuple[str, int, float], ...]:
+    for row in rows:
+        if not (isinstance(row, tuple) and len(row) == 3 and row[1] >= 0 and 0 <= row[2] <= 1):
+            raise ValueError(f"handed must list (role, subtrees, share from 0 to 1), not {row!r}")
     return tuple((str(role), int(count), float(share)) for role, count, share in rows)
 
 

@@ -30,7 +30,7 @@ class Tuning:
     barely_begun: float = _number(0.9, high=1)
     guest: float = _number(0.1, high=1)
     take_over: float = _number(1.5, 1)
-    hand_over: float = _number(2.0)
+    cheap_branch: float = _number(2.0)
     head_start: int = _number(3)
     large_team: int = _number(16)
     heavy: float = _number(2.0)

@@ -99,7 +99,7 @@ class SolveLog:
         for role, subtrees, share in done.report.handed:
             self.handed += subtrees
             figures = {"subtrees": subtrees, "seconds": share * outcome.seconds}
-            self.emit_for(part, "handed", agent=agent, previous=outcome.role, role=role, **figures)
+            self.emit_for(part, "handed", agent=agent, role=outcome.role, to=role, **figures)
 
     def work(self, agent: int, part: Part, role: str | None, seconds: float) -> None:
         """Time that no `job` event accounts for: a job that was cut off, or a look for parts."""

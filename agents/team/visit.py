@@ -265,10 +265,10 @@ class Visit:
     def _ask_policy(self, ready: tuple[str, ...], places: Places) -> Decision:
         answer = self._agent.policy.choose(self._view(ready, places))
         choice = answer if isinstance(answer, Choice) else Choice(answer)
-        if isinstance(choice.hand_to, str):
-            raise TypeError(f"hand_to must be a list of roles, as in [{choice.hand_to!r}]")
+        if not isinstance(choice.hand_to, list | tuple):
+            raise TypeError(f"hand_to must be a list of roles' names, not {choice.hand_to!r}")
         for name in choice.role, *choice.hand_to:
-            if name not in self._kinds:
+            if not isinstance(name, str) or name not in self._kinds:
                 raise unknown("role", str(name), self._kinds)
         if not isinstance(choice.figures, Mapping):
             raise TypeError(f"figures must be a mapping, not {choice.figures!r}")

@@ -6,7 +6,7 @@ from typing import cast
 import attrs
 import numpy as np
 
-from bidboard.agents.roles.clique.cascade import MOST_BITS, new_cascade, no_cascade
+from bidboard.agents.roles.clique.cascade import MOST_BITS, new_cascade
 from bidboard.agents.roles.lp.relaxation import Relaxation
 from bidboard.agents.roles.lp.search import SearchState, new_search, open_node, search
 from bidboard.agents.roles.lp.tableau import new_tableau
@@ -59,7 +59,9 @@ class LpSearcher(Searcher):
 
     @property
     def nbytes(self) -> int:
-        return self._state.frames.nbytes + self._lp.inverse.nbytes
+        cascade = self._state.cascade
+        large = self._state.frames, self._lp.inverse, cascade.askers, cascade.graph.member_askers
+        return sum(array.nbytes for array in large)
 
     @property
     def bounded(self) -> bool:
@@ -121,9 +123,9 @@ class LpSearcher(Searcher):
     def _set_cascade(self, task: SearchTask) -> None:
         """The tree's bound falls about evenly over a search, which tells how much work is left."""
         problem, cascade, relaxation = self._lp.problem, self._state.cascade, self._relaxation
-        if cascade is no_cascade():
-            too_large = len(problem.prices) * problem.n_goods > MOST_BITS
-            if task.hand_to is None or too_large or self._state.progress.plain:
+        if not len(cascade.order):  # It has none of its own yet.
+            suits = 0 < len(problem.prices) * problem.n_goods <= MOST_BITS
+            if task.hand_to is None or not suits or self._state.progress.plain:
                 return
             cascade = new_cascade(problem, len(self.trail.accepted))
             self._state = self._state._replace(cascade=cascade)

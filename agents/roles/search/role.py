@@ -139,6 +139,6 @@ def _is_guest(turn: Turn) -> bool:
 def _hand_to(turn: Turn) -> HandTo | None:
     for name, role in turn.hand_to.items():
         if isinstance(role, Search) and role._takes_subtrees and role._own_kernel:
-            seconds = turn.board.tuning.hand_over * turn.stats.seconds
+            seconds = turn.board.tuning.cheap_branch * turn.stats.seconds
             return HandTo(name, seconds, turn.board.tree.bound)
     return None

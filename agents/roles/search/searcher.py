@@ -49,7 +49,7 @@ class HandTo(NamedTuple):
 
     Attributes:
         role: The name under which the team plays that search.
-        seconds: The searching role's time so far, weighted by the tuning's `hand_over`.
+        seconds: The searching role's time so far, weighted by the tuning's `cheap_branch`.
         bound: That of the job's tree.
     """
 

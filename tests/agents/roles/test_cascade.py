@@ -5,11 +5,11 @@ import pytest
 import bidboard
 from benchmarks.audits import Handing
 from bidboard import Choice, solve
-from bidboard.agents.roles.lp import searcher
+from bidboard.agents.roles.lp import search, searcher
 from tests.helpers import Always, recorded
 
 HANDING = {"roles": "lp,clique", "policy": Handing, "clock": "simulated", "agents": 2}
-EAGER = HANDING | {"tuning": {"hand_over": 100}, "presolve": False}
+EAGER = HANDING | {"tuning": {"cheap_branch": 100}, "presolve": False}
 
 
 @pytest.fixture(scope="module")
@@ -46,7 +46,7 @@ def test_hand_overs_are_counted_and_told(crowded):
     result, events = recorded(crowded, **HANDING)
     told = [event.data for event in events if event.kind == "handed"]
     assert sum(data["subtrees"] for data in told) == result.handed == result.to_dict()["handed"] > 0
-    assert {(data["previous"], data["role"]) for data in told} == {("lp", "clique")}
+    assert {(data["role"], data["to"]) for data in told} == {("lp", "clique")}
     assert 0 < sum(data["seconds"] for data in told) < result.roles["lp"].seconds
 
 
@@ -67,7 +67,7 @@ def test_it_spares_the_host_nodes_where_large_bids_weaken_the_relaxation():
         {"policy": "adaptive(hand_over=false)"},
         {"roles": "lp,trv"},
         {"roles": "lp-plain,clique", "time_limit": 0.1},
-        {"tuning": {"hand_over": 0}},
+        {"tuning": {"cheap_branch": 0}},
     ],
 )
 def test_nothing_is_handed_over_without_leave_and_a_taker(options, crowded):
@@ -75,7 +75,9 @@ def test_nothing_is_handed_over_without_leave_and_a_taker(options, crowded):
     assert (result.handed, result.faults) == (0, ())
 
 
-@pytest.mark.parametrize(("hand_to", "cause"), [("clique", "a list"), (["cliq"], "clique")])
+@pytest.mark.parametrize(
+    ("hand_to", "cause"), [("clique", "a list"), (None, "a list"), (["cliq"], "clique")]
+)
 def test_a_bad_hand_to_is_a_fault_that_says_so(hand_to, cause, crowded):
     result = solve(crowded, **HANDING | {"policy": Always(Choice("lp", hand_to=hand_to))})
     assert cause in result.faults[0]
@@ -95,3 +97,15 @@ def test_a_users_role_is_given_the_takers_and_may_report_hand_overs(crowded):
     options = HANDING | {"roles": [Asks, "clique"], "agents": 1}
     result = solve(crowded, **options)
     assert (result.handed, result.faults) == (3, ())
+
+
+@pytest.mark.parametrize("handed", [("clique", 3, 0.5), [("clique", -3, 0.5)], [("clique", 3, 7)]])
+def test_a_malformed_report_of_hand_overs_is_refused(handed):
+    with pytest.raises(ValueError, match="handed must list"):
+        bidboard.Report(handed=handed)
+
+
+def test_a_searcher_never_takes_the_empty_cascade_for_its_own(crowded, monkeypatch):
+    """Threads that first ask for the empty one together may each get another object."""
+    monkeypatch.setattr(search, "no_cascade", search.no_cascade.__wrapped__)
+    assert solve(crowded, **HANDING).handed > 0
