@@ -221,11 +221,12 @@ class Board:
         Otherwise the share of that node which it closed would pass for a share of a whole proof.
         """
         leased = leased or (node is not None and node.holder == agent)
-        # A side tree below the root is credited when it closes its node.
         tree = node.tree if node is not None and self.trees.is_whole(node.tree) else self.tree
         if node is not None and (leased or node.tree.role == role):
             node.tree.seconds += seconds
-        tree.just_closed = 0.0
+        # A trial is credited as it goes, and a race only when it closes its node.
+        credited = node.tree if node is not None and node.tree.role == role else tree
+        credited.just_closed = 0.0
         before = Before(tree, tree.bound, self.to_beat, leased)
         was_open, number = node is not None and not node.closed, self.number_of(node)
         gain, gap_gained = self._post_allocation(report)
@@ -241,12 +242,13 @@ class Board:
             self.trees.end_race(agent, "solve")
         self._settle()
         pruned = was_open and node is not None and node.closed
-        estimate = self._credit.after(role, report, seconds, before, self.to_beat)
+        closed = credited.just_closed * credited.stands_for
+        estimate = self._credit.after(role, report, seconds, closed, before, self.to_beat)
         outcome = Outcome(
             role=role,
             seconds=seconds,
             depth=None if node is None else node.depth,
-            closed=tree.just_closed,
+            closed=closed,
             gap_removed=1 - (1 - gap_gained) * (1 - min(gap_removed, 1.0)),
             tightened=gap_removed > 0,
             gain=gain and gain / self.revenue,

@@ -37,20 +37,27 @@ class Credit:
         for role, (bound, then, needed) in self._searched.items():
             if then < revenue < bound and needed > (had := stats[role].seconds) > 0:
                 needed = had * (needed / had) ** ((bound - revenue) / (bound - then))
+                needed = min(needed, stats[role].seconds_to_proof)
                 revised[role] = attrs.evolve(stats[role], seconds_to_proof=needed)
         return revised
 
     def after(
-        self, role: str, report: Report, seconds: float, before: Before, revenue: float
+        self,
+        role: str,
+        report: Report,
+        seconds: float,
+        closed: float,
+        before: Before,
+        revenue: float,
     ) -> Estimate:
         if role not in self._estimators:
             self._estimators[role] = Estimator(self._tuning)
         tree, estimator = before.tree, self._estimators[role]
         gained, lowered = 0.0, fall(before.bound - revenue, tree.bound - revenue)
         if before.leased:  # Any search finds allocations, however badly it prunes.
-            weights = tree.just_closed, 1 - tree.closed_weight
+            weights = closed, 1 - tree.closed_weight
             estimate = estimator.add(Progress(seconds, gained, lowered, *weights, report.nodes))
-            self._searched[role] = tree.bound, revenue, estimate.seconds_to_proof
+            self._searched[role] = tree.bound, revenue, estimator.uncapped
             return estimate
         if tree.role != role and before.revenue:  # Any finder would have found the first.
             gained = fall(before.bound - before.revenue, before.bound - revenue)

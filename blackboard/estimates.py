@@ -48,13 +48,18 @@ class Progress(NamedTuple):
 
 
 class Estimator:
-    """The running estimate for one role on one board."""
+    """The running estimate for one role on one board.
+
+    Attributes:
+        uncapped: The last estimate, without the limit on how hopeless a search is taken to be.
+    """
 
     def __init__(self, tuning: Tuning = DEFAULT) -> None:
         self._tuning = tuning
         self._seconds = self._first_job = self._closed = 0.0
         self._recent_seconds = self._lowered = self._gained = self._falls = 0.0  # These fade.
         self._nodes = 0
+        self.uncapped = math.inf
         self._half_at = math.inf
         self._history = [(0.0, 0.0)]  # Seconds, and the weight closed by then.
 
@@ -66,9 +71,10 @@ class Estimator:
         now, rate = self._seconds, self._gap_rate(job, seconds)
         in_vain = self._tuning.untried * now * math.sqrt(now / self._first_job)
         by_gap, by_tree = 1 / (rate / self._tuning.proof_fall + 1 / in_vain), self._by_tree(job)
-        left = min(by_gap, by_tree)
+        left = self.uncapped = min(by_gap, by_tree)
         if self._nodes >= self._tuning.many_nodes and by_tree > by_gap:
             left *= min((by_tree / by_gap) ** 0.15, self._tuning.hopeless)
+            self.uncapped = by_tree
         # The further an estimate reaches beyond what was seen, the less sure it is.
         doubt = 1.1 + 0.3 * math.log1p(left / now)
         return Estimate(left, doubt, rate, 2 / math.sqrt(1 + self._falls))

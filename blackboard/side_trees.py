@@ -130,6 +130,8 @@ class SideTrees:
         """At the root it inherits no search's bound, so the weight that it closes is its own doing."""
         top = Subproblem(bound=self._first_bound) if node is self.main.root else node.subproblem()
         tree = self.main.beside(node, top)
+        if node is not self.main.root:
+            tree.stands_for = node.tree.stands_for * sum(leaf.weight for leaf in node.leaves())
         self._nodes[tree] = node
         return tree
 

@@ -1,7 +1,9 @@
 """What each role has done on a board, and how long it would need for a proof."""
 
+import math
 from collections.abc import Mapping
 from types import MappingProxyType
+from typing import Protocol
 
 import attrs
 
@@ -11,6 +13,15 @@ from bidboard.blackboard.tuning import DEFAULT
 
 DEEPEST = 16  # Jobs at greater depths count as this deep.
 _UNTRIED = Estimate()
+
+
+class Weighted(Protocol):
+    """A node, as a role or a policy sees it."""
+
+    @property
+    def depth(self) -> int: ...
+    @property
+    def weight(self) -> float: ...
 
 
 @attrs.frozen
@@ -62,6 +73,19 @@ class RoleStats:
     def gain_per_second(self) -> float:
         """The relative growth of the revenue per second."""
         return self._rate(self._recent_gain)
+
+    def seconds_to_close(self, node: Weighted) -> float:
+        """What the role would need for a node, at the pace that it has had near that depth.
+
+        A job counts half as much for each level that lay between its node and this one. It is
+        infinite for a role that has closed nothing.
+        """
+        seconds = closed = 0.0
+        for depth, seen in self.by_depth.items():
+            likeness = 0.5 ** abs(depth - min(node.depth, DEEPEST))
+            seconds += likeness * seen.seconds
+            closed += likeness * seen.closed
+        return node.weight * seconds / closed if closed else math.inf
 
     def after(
         self, outcome: Outcome, estimate: Estimate = _UNTRIED, fade: float = DEFAULT.fade

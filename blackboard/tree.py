@@ -101,6 +101,7 @@ class Tree:
         role: The role whose trial it is, if it is one's.
         racer: The agent whose race it is, if it is one's.
         seconds: The length of the search jobs that it has had.
+        stands_for: The share of the board's tree that its own whole weight stood for at first.
         suspended: The search that waits at each of some leaves, until another takes that leaf.
     """
 
@@ -113,6 +114,7 @@ class Tree:
         self.role: str | None = None
         self.racer: int | None = None
         self.seconds = 0.0
+        self.stands_for = 1.0
         self.suspended: dict[Node, Any] = {}
         self._announce = announce
         self._numbers = itertools.count()

@@ -2,116 +2,103 @@
 
 The board estimates how long each role would need for a proof, and an agent takes the role that needs
 least. A role that achieves nothing needs ever longer, so it loses its agents, and is tried again
-only when the others look as bad.
-
-- For its first few jobs, a role's estimate leans on a prior: what the agent saw of it on a similar
-  part, or else the role's own guess. A search with no prior is tried at once.
-- While a proof may come in time, searches get the benefit of the doubt, and finders little time.
-- Once none can, good prices come first, and then a better allocation before a lower bound.
+only when the others look as bad. If the role is a search, the agent then decides where it works.
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Iterable
 
 import attrs
 
 from bidboard.agents.policies.contract import Choice, View
-from bidboard.agents.policies.success import Trying, crowding, options, untried_need
+from bidboard.agents.policies.priors import Remembering
+from bidboard.agents.policies.success import crowding
 from bidboard.agents.roles.contract import Features
-from bidboard.blackboard.report import Outcome
-from bidboard.market.checks import within
+from bidboard.market.checks import truth, within
+
+Needs = dict[str, float]  # The seconds to a proof of each role that the agent could take.
 
 
-@attrs.define(kw_only=True, eq=False)
-class Adaptive(Trying):
+@attrs.define(kw_only=True, eq=False, slots=False)
+class Adaptive(Remembering):
     """The policy that takes the role that needs least time for a proof.
 
-    Attributes:
-        trust: What is left of a prior's weight after each job.
-        optimism: The share of its doubt that a search gets the benefit of.
-        patience: With no deadline, a proof is in time if it is due within this many seconds.
-        finding: With a proof in time, the most that finders get for each second of search.
-        greed: Without, how much more a rise in the revenue counts than a fall in the bound.
-        pricing: How much more a fall in the bound counts until the good prices are settled.
-        dry: Finders that have found nothing for this many seconds share the time with the searches.
-        worst: A prior makes a role look at most this many times worse than it has been seen to be.
+    docs/policies.md explains each of its parameters.
     """
 
-    _longest_prior = math.inf
+    own_trees = False
 
-    trust: float = attrs.field(default=0.6, validator=within(0, 1))
     optimism: float = attrs.field(default=0.8, validator=within(0, 10))
     patience: float = attrs.field(default=30.0, validator=within(0))
     finding: float = attrs.field(default=0.2, validator=within(0))
     greed: float = attrs.field(default=3.0, validator=within(1e-6))
     pricing: float = attrs.field(default=10.0, validator=within(1e-6))
     dry: float = attrs.field(default=1.0, validator=within(0))
-    worst: float = attrs.field(default=10.0, validator=within(1))
-    # Priors for each sort of part.
-    _seen: dict[Hashable, dict[str, float]] = attrs.field(factory=dict, init=False, repr=False)
-    _view: View | None = attrs.field(default=None, init=False, repr=False)
+    young: float = attrs.field(default=0.1, validator=within(0, 1))
+    trial: bool = attrs.field(default=True, validator=truth)
+    hand_over: bool = attrs.field(default=True, validator=truth)
 
     def choose(self, view: View) -> Choice:
-        self._view, untried = attrs.evolve(view, places=None), untried_need(view)
-        priors = {**view.guesses, **self._seen.get(_sort(view), {})}
-        priors |= {n: min(p, self._longest_prior) for n, p in priors.items() if _untried(view, n)}
-        needs = {name: self._need(view, name, priors.get(name), untried) for name in options(view)}
-        searches = [name for name in needs if view.kinds[name] == "search"]
-        finders = [name for name in needs if view.kinds[name] == "find"]
-        luck = {name: math.exp(-self.optimism * view.roles[name].proof_doubt) for name in searches}
-        # An untried search is judged here by its whole prior, however bad.
-        due = (needs[n] if view.roles[n].jobs else priors.get(n, 0.0) for n in searches)
-        horizon = view.agents * min(view.time_left, self.patience + 10 * view.elapsed)
-        if any(need * luck[name] < horizon for name, need in zip(searches, due, strict=True)):
-            reason = "it promises the soonest proof"
-            needs.update({name: needs[name] * luck[name] for name in searches})
-            enough_finding = _seconds(view, "find") > self.finding * _seconds(view, "search")
+        priors = self._priors(view)
+        needs = self._needs(view, priors)
+        if self._proof_in_time(view, needs, priors):
+            reason, needs = "it promises the soonest proof", self._for_a_proof(view, needs)
         else:
             reason = "no proof is in time, and it closes the gap fastest"
-            needs = {name: need / self._worth(view, name) for name, need in needs.items()}
-            dry = sum(view.roles[name].seconds_since_gain for name in finders)
-            enough_finding = dry > max(
-                self.dry, _seconds(view, "search"), _seconds(view, "find") / 2
-            )
-        if enough_finding and searches:
-            needs = {name: need for name, need in needs.items() if name not in finders}
+            needs = self._for_revenue(view, needs)
         needs = {name: need * crowding(view, name) for name, need in needs.items()}
-        role = min(needs, key=lambda name: (needs[name], priors.get(name, 0.0)))
-        return self._choice(view, role, reason, needs)
+        role = min(needs, key=needs.__getitem__)
+        choice = Choice(role, reason, needs, hand_to=view.of_kind("search") * self.hand_over)
+        return self._placed(view, choice) if view.kinds[role] == "search" and self.trial else choice
 
-    def learn(self, outcome: Outcome) -> None:
-        """Remember a search by all that it needed, and any other role by its first pace.
+    def _placed(self, view: View, choice: Choice) -> Choice:
+        """Where the chosen search works, unless another is the better one for the next node."""
+        chosen, needs = view.roles[choice.role], choice.figures
+        if view.closed < self.young or not chosen.nodes:
+            return attrs.evolve(choice, trial=True)  # On the root, where it may replace the tree.
+        known = {
+            name: view.roles[name] for name in _searches(view, needs) if view.roles[name].nodes
+        }
+        most = max(stats.seconds for stats in known.values())
+        near = self.worst * needs[choice.role]
+        rivals = [name for name in known if needs[name] <= near or known[name].seconds == most]
+        if len(rivals) < 2 or not view.nodes:
+            return choice
+        node = view.nodes[0]
+        costs = {name: known[name].seconds_to_close(node) for name in rivals}
+        best = min(costs, key=lambda name: (costs[name], -known[name].seconds))
+        if best != choice.role and chosen.seconds < view.tuning.guest * known[best].seconds:
+            return attrs.evolve(choice, reason="it races for a node", node=node.number, trial=True)
+        reason = "it closes such a node soonest"
+        return attrs.evolve(choice, role=best, reason=reason, figures=costs, node=node.number)
 
-        A tightener keeps its best, since it can show nothing on a board that began with good prices.
-        A search that is still at its root is remembered as no better than it guessed.
-        """
-        if (view := self._view) is not None and outcome.role in view.roles:
-            before, searches = view.roles[outcome.role], view.kinds[outcome.role] == "search"
-            if searches or not before.jobs:
-                needed = before.seconds + outcome.seconds + outcome.seconds_to_proof
-                seen = self._seen.setdefault(_sort(view), {})
-                if view.kinds[outcome.role] == "tighten":
-                    needed = min(needed, seen.get(outcome.role, needed))
-                elif outcome.seconds_to_proof and not (before.nodes or outcome.nodes) and searches:
-                    needed = max(needed, view.guesses.get(outcome.role, 0.0))
-                seen[outcome.role] = needed
+    def _proof_in_time(self, view: View, needs: Needs, priors: Needs) -> bool:
+        """An untried search is judged here by its whole prior, however bad."""
+        horizon = view.agents * min(view.time_left, self.patience + 10 * view.elapsed)
+        for name in _searches(view, needs):
+            need = needs[name] if view.roles[name].jobs else priors.get(name, 0.0)
+            if need * self._luck(view, name) < horizon:
+                return True
+        return False
 
-    def _need(self, view: View, name: str, prior: float | None, untried: float) -> float:
-        """The seconds to a proof, from what has been seen and from the prior."""
-        stats = view.roles[name]
-        jobs = stats.jobs + view.working.count(name)
-        seen = stats.seconds_to_proof if stats.jobs else untried
-        if prior is None:
-            return seen if jobs or view.kinds[name] != "search" else 0.0
-        expected = min(max(prior - stats.seconds, stats.seconds), self.worst * seen)
-        at_root = view.kinds[name] == "search" and not stats.nodes
-        if expected > seen and at_root and not 0 < stats.jobs <= view.tuning.head_start:
-            return expected  # A root's bound falls fast at first, which says little of the search.
-        return float(expected ** (weight := self.trust**jobs) * seen ** (1 - weight))
+    def _for_a_proof(self, view: View, needs: Needs) -> Needs:
+        """Searches get the benefit of the doubt, and finders only a little time."""
+        needs = needs | {
+            name: needs[name] * self._luck(view, name) for name in _searches(view, needs)
+        }
+        enough = _seconds(view, "find") > self.finding * _seconds(view, "search")
+        return _without_finders(view, needs) if enough else needs
 
-    def _worth(self, view: View, name: str) -> float:
-        pricing = view.kinds[name] == "tighten" and view.roles[name].jobs and not view.priced
-        return self.pricing if pricing else self.greed if view.kinds[name] == "find" else 1.0
+    def _for_revenue(self, view: View, needs: Needs) -> Needs:
+        """Good prices come first, and then better allocations, until the finders have run dry."""
+        worth = {"find": self.greed, "tighten": 1.0 if view.priced else self.pricing}
+        needs = {name: need / worth.get(view.kinds[name], 1.0) for name, need in needs.items()}
+        dry = sum(view.roles[n].seconds_since_gain for n in needs if view.kinds[n] == "find")
+        enough = dry > max(self.dry, _seconds(view, "search"), _seconds(view, "find") / 2)
+        return _without_finders(view, needs) if enough else needs
+
+    def _luck(self, view: View, name: str) -> float:
+        return math.exp(-self.optimism * view.roles[name].proof_doubt)
 
 
 class BlindAdaptive(Adaptive):
@@ -125,14 +112,13 @@ class BlindAdaptive(Adaptive):
         return super().choose(attrs.evolve(view, features=blind, guesses={}))
 
 
-def _sort(view: View) -> Hashable:
-    """Parts are similar if they have about as many bids, and as many of them conflict."""
-    features = view.features
-    return features.bids and (round(math.log(features.bids, 3)), round(4 * features.conflict))
+def _searches(view: View, names: Iterable[str]) -> list[str]:
+    return [name for name in names if view.kinds[name] == "search"]
 
 
-def _untried(view: View, name: str) -> bool:
-    return name in view.roles and not view.roles[name].jobs
+def _without_finders(view: View, needs: Needs) -> Needs:
+    others = {name: need for name, need in needs.items() if view.kinds[name] != "find"}
+    return others if _searches(view, others) else needs
 
 
 def _seconds(view: View, kind: str) -> float:

@@ -1,6 +1,7 @@
 """One agent at one board: it looks, chooses a role, claims a job, runs it, posts it, and learns."""
 
 import contextlib
+import math
 import weakref
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -312,10 +313,10 @@ class Visit:
                 job = attrs.evolve(job, portable=False)
             node, trusted = job.node or turn.lease, role.trusted is True
             leased = node is not None and node.holder == agent
-            brief = node is not None and leased and self._is_awaited(turn, node)
+            longest = self._awaited_in(turn, node) if node is not None and leased else math.inf
             number = at.board.number_of(node)
             try:
-                done = await run.execute(agent, at, job, name, brief, trusted)
+                done = await run.execute(agent, at, job, name, longest, trusted)
                 if done is not None and not trusted:
                     check_report(at.board.problem, done.report)
                 if done is not None and self._agent.up:
@@ -338,11 +339,13 @@ class Visit:
         run.review(agent, at)
         return outcome
 
-    def _is_awaited(self, turn: Turn, node: Node) -> bool:
-        """Whether others will soon need a branch of a leased node, so that its job should be brief."""
+    def _awaited_in(self, turn: Turn, node: Node) -> float:
+        """The seconds after which others may need a branch of a leased node."""
         if turn.large:
-            return turn.holds_up(node)
-        return self.at.agents > 1 and not node.tree.n_open and not turn.racing
+            return 0.0 if turn.holds_up(node) else math.inf
+        if self.at.agents == 1 or turn.racing:
+            return math.inf
+        return turn.board.tuning.per_open_node * node.tree.n_open
 
     def _hand_back(self, report: Report | None) -> None:
         board, agent, node = self.at.board, self._agent.number, self._players.lease

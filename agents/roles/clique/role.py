@@ -157,10 +157,10 @@ class Clique(Search):
         return CliqueSearcher()
 
     def first_guess(self, features: Features) -> float:
-        """From the number of cliques, as in `_efforts`."""
-        density = min(max(1 - features.conflict, 0.01), 0.99)
-        logs = 0.25 * math.log1p(features.bids) ** 2 / (-2 * math.log(density))
-        return 1e-6 * features.bids * math.exp(min(logs, 30))
+        """From the number of cliques, as in `_efforts`. But the goods limit a clique's size too."""
+        density, log_bids = min(max(1 - features.conflict, 0.01), 0.99), math.log1p(features.bids)
+        size = min(2 * log_bids / -math.log(density), 1.5 * features.goods / features.bundle_size)
+        return 4e-4 + 1e-6 * features.bids * math.exp(min(size * log_bids / 16, 30))
 
     def ready(self, turn: Turn) -> bool:
         board = turn.board

@@ -56,7 +56,8 @@ class GreedyClimb(Weighted):
     _mine: _Climber | None = None
 
     def first_guess(self, features: Features) -> float:
-        return 2 * guess_for_a_finder(features)
+        """It is soon at the top of its hill, so it is for the moments when others must wait."""
+        return 10 * guess_for_a_finder(features)
 
     def ready(self, turn: Turn) -> bool:
         return bool(self._waiting(turn))

@@ -46,7 +46,7 @@ class Lp(Upkeep, Search):
         if features.multi_unit:
             return 1e-5 * features.bids * max(tight, 1) ** 3
         size = features.bids * max(features.bids / 3000, 1) ** 2 * max(tight / 2, 1) ** 3
-        return 1e-5 * size * math.exp(7 * features.conflict**2)
+        return 5e-4 + 1e-5 * size * math.exp(7 * features.conflict**2)
 
     def ready(self, turn: Turn) -> bool:
         if (root := self._root(turn)) is None:
