@@ -227,7 +227,8 @@ class Board:
         # A trial is credited as it goes, and a race only when it closes its node.
         credited = node.tree if node is not None and node.tree.role == role else tree
         credited.just_closed = 0.0
-        before = Before(tree, tree.bound, self.to_beat, leased)
+        bound = min(tree.bound, self.tree.bound) if leased else tree.bound
+        before = Before(tree, bound, self.to_beat, leased)
         was_open, number = node is not None and not node.closed, self.number_of(node)
         gain, gap_gained = self._post_allocation(report)
         gap_removed = 0.0 if report.prices is None else self.offer_prices(report.prices)

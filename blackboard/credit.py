@@ -13,7 +13,10 @@ from bidboard.blackboard.tuning import Tuning
 
 
 class Before(NamedTuple):
-    """A job's tree, with its bound and the revenue to beat just before the job was posted."""
+    """A job's tree, with its bound and the revenue to beat just before the job was posted.
+
+    For a search the bound is no higher than the board's, so that a trial gets no credit for catching up.
+    """
 
     tree: Tree
     bound: float

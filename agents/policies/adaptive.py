@@ -34,6 +34,7 @@ class Adaptive(Remembering):
     greed: float = attrs.field(default=3.0, validator=within(1e-6))
     pricing: float = attrs.field(default=10.0, validator=within(1e-6))
     dry: float = attrs.field(default=1.0, validator=within(0))
+    checking: float = attrs.field(default=0.005, validator=within(0, 1))
     young: float = attrs.field(default=0.1, validator=within(0, 1))
     trial: bool = attrs.field(default=True, validator=truth)
     hand_over: bool = attrs.field(default=True, validator=truth)
@@ -83,9 +84,13 @@ class Adaptive(Remembering):
 
     def _for_a_proof(self, view: View, needs: Needs) -> Needs:
         """Searches get the benefit of the doubt, and finders only a little time."""
-        needs = needs | {
-            name: needs[name] * self._luck(view, name) for name in _searches(view, needs)
-        }
+        needs, owed = dict(needs), self.checking * view.agents * view.elapsed
+        for name in _searches(view, needs):
+            stats = view.roles[name]
+            if stats.seconds + view.tuning.shortest_job < owed and name not in view.working:
+                # Its prior is set aside, so that no wrong one lasts.
+                needs[name] = stats.seconds_to_proof / self.worst if stats.jobs else 0.0
+            needs[name] *= self._luck(view, name)
         enough = _seconds(view, "find") > self.finding * _seconds(view, "search")
         return _without_finders(view, needs) if enough else needs
 

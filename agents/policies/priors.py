@@ -18,15 +18,12 @@ class Remembering:
     Attributes:
         trust: What is left of a prior's weight after each job.
         worst: A prior makes a role look at most this many times worse than it has been seen to be.
-        checking: A search that has had less than this share of the time gets the benefit of that
-            factor instead, so that no wrong prior lasts.
     """
 
     _longest_prior = math.inf
 
     trust: float = attrs.field(default=0.6, validator=within(0, 1))
     worst: float = attrs.field(default=10.0, validator=within(1))
-    checking: float = attrs.field(default=0.01, validator=within(0, 1))
     # Each role's seconds to a proof: on the present part, and on each sort of part before it.
     _here: dict[str, float] = attrs.field(factory=dict, init=False, repr=False)
     _seen: dict[Hashable, dict[str, float]] = attrs.field(factory=dict, init=False, repr=False)
@@ -71,9 +68,6 @@ class Remembering:
         stats, searches = view.roles[name], view.kinds[name] == "search"
         jobs = stats.jobs + view.working.count(name)
         seen = stats.seconds_to_proof if stats.jobs else untried
-        owed = self.checking * view.agents * view.elapsed - stats.seconds - view.tuning.shortest_job
-        if searches and prior is not None and owed > 0 and jobs == stats.jobs:
-            return seen / self.worst if jobs else 0.0
         if prior is None:
             return seen * handicap if jobs or not searches else 0.0
         expected = min(max(prior - stats.seconds, stats.seconds), self.worst * seen)
