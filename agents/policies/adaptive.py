@@ -36,6 +36,7 @@ class Adaptive(Remembering):
     dry: float = attrs.field(default=1.0, validator=within(0))
     checking: float = attrs.field(default=0.005, validator=within(0, 1))
     young: float = attrs.field(default=0.1, validator=within(0, 1))
+    margin: float = attrs.field(default=2.0, validator=within(1))
     trial: bool = attrs.field(default=True, validator=truth)
     hand_over: bool = attrs.field(default=True, validator=truth)
 
@@ -53,24 +54,20 @@ class Adaptive(Remembering):
         return self._placed(view, choice) if view.kinds[role] == "search" and self.trial else choice
 
     def _placed(self, view: View, choice: Choice) -> Choice:
-        """Where the chosen search works, unless another is the better one for the next node."""
-        chosen, needs = view.roles[choice.role], choice.figures
-        if view.closed < self.young or not chosen.nodes:
+        """Where the chosen search works, unless another suits the next node better."""
+        searches = _searches(view, choice.figures)
+        known = {name: view.roles[name] for name in searches if view.roles[name].closed}
+        if view.closed < self.young or choice.role not in known:
             return attrs.evolve(choice, trial=True)  # On the root, where it may replace the tree.
-        known = {
-            name: view.roles[name] for name in _searches(view, needs) if view.roles[name].nodes
-        }
-        most = max(stats.seconds for stats in known.values())
-        near = self.worst * needs[choice.role]
-        rivals = [name for name in known if needs[name] <= near or known[name].seconds == most]
-        if len(rivals) < 2 or not view.nodes:
+        if len(known) == 1 or not view.nodes:
             return choice
-        node = view.nodes[0]
-        costs = {name: known[name].seconds_to_close(node) for name in rivals}
-        best = min(costs, key=lambda name: (costs[name], -known[name].seconds))
-        if best != choice.role and chosen.seconds < view.tuning.guest * known[best].seconds:
+        node, leader = view.nodes[0], max(known, key=lambda name: known[name].seconds)
+        costs = {name: stats.seconds_to_close(node) for name, stats in known.items()}
+        best = min(costs, key=costs.__getitem__)
+        best = best if self.margin * costs[best] < costs[leader] else leader
+        if best != choice.role and self._is_neglected(view, choice.role):
             return attrs.evolve(choice, reason="it races for a node", node=node.number, trial=True)
-        reason = "it closes such a node soonest"
+        reason = "no other search would close this node much sooner"
         return attrs.evolve(choice, role=best, reason=reason, figures=costs, node=node.number)
 
     def _proof_in_time(self, view: View, needs: Needs, priors: Needs) -> bool:
@@ -84,11 +81,12 @@ class Adaptive(Remembering):
 
     def _for_a_proof(self, view: View, needs: Needs) -> Needs:
         """Searches get the benefit of the doubt, and finders only a little time."""
-        needs, owed = dict(needs), self.checking * view.agents * view.elapsed
+        needs = dict(needs)
         for name in _searches(view, needs):
-            stats = view.roles[name]
-            if stats.seconds + view.tuning.shortest_job < owed and name not in view.working:
-                # Its prior is set aside, so that no wrong one lasts.
+            if self._is_neglected(
+                view, name
+            ):  # Its prior is set aside, so that no wrong one lasts.
+                stats = view.roles[name]
                 needs[name] = stats.seconds_to_proof / self.worst if stats.jobs else 0.0
             needs[name] *= self._luck(view, name)
         enough = _seconds(view, "find") > self.finding * _seconds(view, "search")
@@ -101,6 +99,10 @@ class Adaptive(Remembering):
         dry = sum(view.roles[n].seconds_since_gain for n in needs if view.kinds[n] == "find")
         enough = dry > max(self.dry, _seconds(view, "search"), _seconds(view, "find") / 2)
         return _without_finders(view, needs) if enough else needs
+
+    def _is_neglected(self, view: View, name: str) -> bool:
+        owed = self.checking * view.agents * view.elapsed - view.roles[name].seconds
+        return owed > view.tuning.shortest_job and name not in view.working
 
     def _luck(self, view: View, name: str) -> float:
         return math.exp(-self.optimism * view.roles[name].proof_doubt)

@@ -8,6 +8,7 @@ import attrs
 from bidboard.agents.policies.contract import View
 from bidboard.agents.policies.success import options, untried_need
 from bidboard.blackboard.report import Outcome
+from bidboard.blackboard.stats import RoleStats
 from bidboard.market.checks import within
 
 
@@ -86,7 +87,7 @@ class Remembering:
         rivals = {*names, *view.working, *view.of_kind("search")} & guesses.keys()
         for name in sorted(rivals, key=guesses.__getitem__, reverse=True):
             best[view.kinds[name]] = max(guesses[name], 1e-9)
-        most = max((view.roles[name].improvements for name in view.of_kind("find")), default=0)
+        records = {name: _record(view.roles[name]) for name in view.of_kind("find")}
         handicaps = {}
         for name in names:
             if (stats := view.roles[name]).seconds:
@@ -95,9 +96,15 @@ class Remembering:
                     in_vain = min(stats.seconds_to_proof / stats.seconds / view.tuning.untried, 1)
                     handicap = min(max(guesses[name] / best[kind], 1), self.worst) ** in_vain
                 if kind == "find":
-                    handicap *= ((most + 1) / (stats.improvements + 1)) ** 2
+                    handicap *= (max(records.values()) / records[name]) ** 2
                 handicaps[name] = handicap ** (1 - self.trust**stats.jobs)
         return handicaps
+
+
+def _record(stats: RoleStats) -> float:
+    """How often a finder has raised the revenue. That fades as it goes on in vain."""
+    fresh = 1 - stats.seconds_since_gain / stats.seconds if stats.seconds else 0.0
+    return 1 + stats.improvements * fresh
 
 
 def _sort(view: View) -> Hashable:

@@ -102,7 +102,7 @@ def _draws(team: Team) -> list[object]:
 
 
 class Manner(NamedTuple):
-    """How a pupil's searches work. See `Trying`."""
+    """Whether a pupil's searches all work on trial, and whether they may hand subtrees over."""
 
     trial: bool
     hand_over: bool

@@ -123,9 +123,9 @@ def test_a_trial_at_every_choice_is_what_own_trees_asks_for(agents, middling):
     assert len({event.data["agent"] for event in asked}) == agents
 
 
-def test_a_policy_that_passes_on_a_built_in_choice_asks_for_no_trial(middling):
+def test_a_policy_that_passes_on_a_bandits_choice_asks_for_no_trial(middling):
     log = []
-    solve(middling, policy=scripted(bidboard.policies.Adaptive().choose, log), **SIMULATED)
+    solve(middling, policy=scripted(bidboard.policies.Ucb().choose, log), **SIMULATED)
     assert {outcome.trial for _, outcome in log} == {False}
 
 

@@ -11,6 +11,7 @@ from benchmarks import exactness
 from benchmarks.families import FAMILIES
 from bidboard.agents.policies import POLICIES
 from bidboard.agents.roles import ROLES
+from bidboard.agents.roles.clique import graph
 from bidboard.agents.roles.clique import role as clique
 from bidboard.agents.roles.lp import searcher, tableau
 from bidboard.blackboard import board
@@ -118,7 +119,7 @@ def known():
         (searcher, "MAX_FRAMES", 1, "lp,exact"),
         (board, "MAX_NODES", 3, "lp"),
         (clique, "MAX_MEMBERS", 40, "lp,clique"),
-        (clique, "MAX_BRANCHES", 300, "lp,clique"),
+        (graph, "MAX_BRANCHES", 300, "lp,clique"),
     ],
 )
 def test_cuts_and_limits_on_room_change_no_answer(monkeypatch, known, module, name, value, roles):
