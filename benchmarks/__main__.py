@@ -31,6 +31,7 @@ COMMANDS = {
     "demo.demo": "the demo's frame time and memory, at first and after an hour",
     "animation.animation": "make the README's animation again",
     "switching.switching": "switching teams against fixed ones, and simulated time against real",
+    "mixing.mixing": "draw a tree in which two roles worked, beside the time of each alone",
     "estimates.estimates": "how well the board foretells each search's time to a proof",
     "roles.roles": "the default team without each of its roles",
     "chance.chance": "how often a study tells two equal policies apart",

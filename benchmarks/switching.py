@@ -1,9 +1,10 @@
 """Switching teams against fixed ones, with two agents on the wall clock."""
 
+import itertools
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -23,92 +24,103 @@ SWITCHING: dict[str, dict[str, Any]] = {
     "thompson": {"policy": "thompson"},
 }
 LIMIT = 60.0
-FRESH = [  # One of each distribution.
-    ("L1", 128, 100),
-    ("L2", 128, 1000),
-    ("L3", 100, 450),
-    ("L4", 256, 1000),
-    ("L5", 100, 500),
-    ("L6", 150, 800),
-    ("L7", 100, 3000),
-    ("regions", 128, 800),
-    ("arbitrary", 80, 600),
-    ("paths", 256, 1000),
-    ("matching", 256, 2000),
-    ("scheduling", 64, 2000),
-    ("random", 200, 200),
-    ("uniform", 70, 900),
-    ("sunflower", 150, 450),
-]
+WINDOW = (0.05, 5.0)  # A fresh auction counts if its best fixed team takes so long.
+FRESH = {  # Every distribution but L1 and random, which are quicker than that at any size.
+    "L2": (256, 8000),
+    "L3": (120, 550),
+    "L4": (256, 12_000),
+    "L5": (130, 700),
+    "L6": (160, 900),
+    "L7": (100, 7000),
+    "regions": (128, 800),
+    "arbitrary": (80, 700),
+    "paths": (300, 1500),
+    "matching": (256, 5000),
+    "scheduling": (128, 5000),
+    "uniform": (70, 2000),
+    "sunflower": (170, 500),
+}
+# Presolve's budget goes by the time limit, and fixed teams have shorter limits.
+TUNING = {"presolve_share": 1.0}
+Times = dict[str, float]  # Each team's on one auction.
 
 
 def switching(
     paths: Paths,
     *,
-    fresh: Annotated[int, "generated auctions to add"] = len(FRESH),
+    fresh: Annotated[int, "auctions to draw from each generator"] = 3,
+    only: Annotated[Sequence[str], {"nargs": "+", "choices": FRESH}] = tuple(FRESH),
     buildings: Annotated[int, "of each kind that mixes crowded and roomy parts"] = 0,
-    arbitrary: Annotated[int, "auctions of 80 goods and 700 bids, on which mixing gains"] = 0,
     seed: Seed = 101,
     repeats: Annotated[int, "the most solves by one team, for their median"] = 5,
 ) -> None:
-    spent: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
-    groups: defaultdict[str, list[dict[str, float]]] = defaultdict(list)
-    for group, auction in _auctions(paths, fresh, buildings, arbitrary, seed):
-        groups[group].append(_times(auction, repeats, spent))
-    groups["all"] = [times for group in groups.values() for times in group]
+    contest = _Contest(repeats)
+    groups: defaultdict[str, list[Times]] = defaultdict(list)
+    families: defaultdict[str, list[Times]] = defaultdict(list)
+    for case in cases(paths):
+        groups[case.path.resolve().parent.name] += contest.on(case.auction)
+    for name, number in itertools.product(only, range(fresh)):
+        goods, bids = FRESH[name]
+        auction = bidboard.generate(name, goods=goods, bids=bids, seed=seed + number)
+        families[name] += (times := contest.on(auction, *WINDOW))
+        groups["fresh"] += times
+    for kind, number in itertools.product(("hall-and-lounge", "mixed-campus"), range(buildings)):
+        groups["buildings"] += contest.on(KINDS[kind](np.random.default_rng(seed + number)))
     print("Geometric mean of the time, over that of the best fixed team for each auction.\n")
     heading("team", *(f"{name} ({len(group)})" for name, group in groups.items()))
     for team in (*SWITCHING, *FIXED):
         row(team, *(_ratio(team, group) for group in groups.values()))
     print()
+    heading("family", "goods", "bids", "auctions", *SWITCHING)
+    for name, group in families.items():
+        row(name, *FRESH[name], len(group), *(_ratio(team, group) for team in SWITCHING))
+    print()
     heading("role", "wall (s)", "simulated (s)", "ratio")
-    for name, (wall, counted) in spent.items():
+    for name, (wall, counted) in contest.spent.items():
         row(name, wall, counted, counted / wall if wall else "")
 
 
-def _auctions(
-    paths: Paths, fresh: int, buildings: int, arbitrary: int, seed: int
-) -> Iterator[tuple[str, bidboard.Auction]]:
-    for case in cases(paths):
-        yield case.path.resolve().parent.name, case.auction
-    for name, goods, bids in FRESH[:fresh]:
-        yield "fresh", bidboard.generate(name, goods=goods, bids=bids, seed=seed)
-    for number in range(arbitrary):
-        yield "arbitrary", bidboard.generate("arbitrary", goods=80, bids=700, seed=seed + number)
-    for number in range(buildings):
-        for kind in "hall-and-lounge", "mixed-campus":
-            yield "buildings", KINDS[kind](np.random.default_rng(seed + number))
-
-
-def _times(
-    auction: bidboard.Auction, repeats: int, spent: defaultdict[str, list[float]]
-) -> dict[str, float]:
-    """Each team's median. Teams take turns, so that a change in the machine's speed hits them all.
+class _Contest:
+    """Teams take turns at an auction, so that a change in the machine's speed hits them all.
 
     A fixed team that is well behind is stopped, and counts as having taken that long. That flatters
     it, so no switching team's ratio is too low.
     """
-    teams = {**SWITCHING, **{roles: {"policy": "fixed", "roles": roles} for roles in FIXED}}
-    times: dict[str, list[float]] = {team: [] for team in teams}
-    limit, elapsed = LIMIT, 0.0
-    for seed in range(repeats):
-        for team, options in teams.items():
-            allowed = LIMIT if team in SWITCHING else limit
-            result = bidboard.solve(auction, agents=2, time_limit=allowed, seed=seed, **options)
-            times[team].append(result.seconds if result.status == "optimal" else allowed)
-            if result.status == "optimal" and team in FIXED:
-                limit = min(limit, 1.1 * result.seconds + min(4 * result.seconds, 1.0))
-            elif result.status == "optimal" and team == "adaptive-blind":
-                limit = min(limit, 3 * result.seconds + min(2 * result.seconds, 1.0))
-            elapsed += result.seconds
-            for name, role in result.roles.items():
-                spent[name][0] += role.seconds
-                spent[name][1] += role.counted_seconds
-        if elapsed > 3:
-            break
-    return {team: statistics.median(own) for team, own in times.items()}
+
+    def __init__(self, repeats: int) -> None:
+        self._repeats, self._fixed = repeats, list(FIXED)
+        self.spent: defaultdict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
+
+    def on(
+        self, auction: bidboard.Auction, least: float = 0, most: float = math.inf
+    ) -> list[Times]:
+        """Each team's median, or nothing if the best fixed team's is not in the range."""
+        runs: defaultdict[str, list[float]] = defaultdict(list)
+        limit = min(1.1 * most, LIMIT)
+        for seed in range(self._repeats):
+            for roles in self._fixed:
+                seconds = self._time(auction, limit, seed, policy="fixed", roles=roles)
+                runs[roles].append(seconds)
+                limit = min(limit, 1.1 * seconds + min(4 * seconds, 1.0))
+            self._fixed.sort(key=lambda roles: statistics.median(runs[roles]))
+            if not least <= statistics.median(runs[self._fixed[0]]) <= most:
+                return []
+            for team, options in SWITCHING.items():
+                runs[team].append(self._time(auction, LIMIT, seed, **options))
+            if sum(map(sum, runs.values())) > 3:
+                break
+        return [{team: statistics.median(own) for team, own in runs.items()}]
+
+    def _time(self, auction: bidboard.Auction, limit: float, seed: int, **team: Any) -> float:
+        result = bidboard.solve(
+            auction, agents=2, time_limit=limit, seed=seed, tuning=TUNING, **team
+        )
+        for name, role in result.roles.items():
+            self.spent[name][0] += role.seconds
+            self.spent[name][1] += role.counted_seconds
+        return result.seconds if result.status == "optimal" else limit
 
 
-def _ratio(team: str, group: list[dict[str, float]]) -> float:
+def _ratio(team: str, group: list[Times]) -> float:
     ratios = (times[team] / min(times[fixed] for fixed in FIXED) for times in group)
     return statistics.geometric_mean(ratios) if group else math.nan

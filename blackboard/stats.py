@@ -77,14 +77,14 @@ class RoleStats:
     def seconds_to_close(self, node: Weighted) -> float:
         """What the role would need for a node, at the pace that it has had near that depth.
 
-        A job counts half as much for each level that lay between its node and this one. It is
-        infinite for a role that has closed nothing.
+        A job counts half as much for each level that lay between its node and this one, and old jobs
+        fade. It is infinite for a role that has closed nothing.
         """
         seconds = closed = 0.0
         for depth, seen in self.by_depth.items():
             likeness = 0.5 ** abs(depth - min(node.depth, DEEPEST))
-            seconds += likeness * seen.seconds
-            closed += likeness * seen.closed
+            seconds += likeness * seen._recent_seconds
+            closed += likeness * seen._recent_closed
         return node.weight * seconds / closed if closed else math.inf
 
     def after(

@@ -35,6 +35,7 @@ class Adaptive(Remembering):
     pricing: float = attrs.field(default=10.0, validator=within(1e-6))
     dry: float = attrs.field(default=1.0, validator=within(0))
     checking: float = attrs.field(default=0.005, validator=within(0, 1))
+    racing: float = attrs.field(default=0.03, validator=within(0, 1))
     young: float = attrs.field(default=0.1, validator=within(0, 1))
     margin: float = attrs.field(default=2.0, validator=within(1))
     trial: bool = attrs.field(default=True, validator=truth)
@@ -57,7 +58,8 @@ class Adaptive(Remembering):
         """Where the chosen search works, unless another suits the next node better."""
         searches = _searches(view, choice.figures)
         known = {name: view.roles[name] for name in searches if view.roles[name].closed}
-        if view.closed < self.young or choice.role not in known:
+        held = choice.role not in view.working and not view.nodes  # Other searches hold every node.
+        if view.closed < self.young or choice.role not in known or held:
             return attrs.evolve(choice, trial=True)  # On the root, where it may replace the tree.
         if len(known) == 1 or not view.nodes:
             return choice
@@ -65,7 +67,7 @@ class Adaptive(Remembering):
         costs = {name: stats.seconds_to_close(node) for name, stats in known.items()}
         best = min(costs, key=costs.__getitem__)
         best = best if self.margin * costs[best] < costs[leader] else leader
-        if best != choice.role and self._is_neglected(view, choice.role):
+        if best != choice.role and _has_had_less(view, choice.role, self.racing):
             return attrs.evolve(choice, reason="it races for a node", node=node.number, trial=True)
         reason = "no other search would close this node much sooner"
         return attrs.evolve(choice, role=best, reason=reason, figures=costs, node=node.number)
@@ -83,9 +85,7 @@ class Adaptive(Remembering):
         """Searches get the benefit of the doubt, and finders only a little time."""
         needs = dict(needs)
         for name in _searches(view, needs):
-            if self._is_neglected(
-                view, name
-            ):  # Its prior is set aside, so that no wrong one lasts.
+            if _has_had_less(view, name, self.checking):  # Without its prior, which may be wrong.
                 stats = view.roles[name]
                 needs[name] = stats.seconds_to_proof / self.worst if stats.jobs else 0.0
             needs[name] *= self._luck(view, name)
@@ -99,10 +99,6 @@ class Adaptive(Remembering):
         dry = sum(view.roles[n].seconds_since_gain for n in needs if view.kinds[n] == "find")
         enough = dry > max(self.dry, _seconds(view, "search"), _seconds(view, "find") / 2)
         return _without_finders(view, needs) if enough else needs
-
-    def _is_neglected(self, view: View, name: str) -> bool:
-        owed = self.checking * view.agents * view.elapsed - view.roles[name].seconds
-        return owed > view.tuning.shortest_job and name not in view.working
 
     def _luck(self, view: View, name: str) -> float:
         return math.exp(-self.optimism * view.roles[name].proof_doubt)
@@ -121,6 +117,12 @@ class BlindAdaptive(Adaptive):
 
 def _searches(view: View, names: Iterable[str]) -> list[str]:
     return [name for name in names if view.kinds[name] == "search"]
+
+
+def _has_had_less(view: View, name: str, share: float) -> bool:
+    """Whether one more job would leave a role that nobody plays within a share of the team's time."""
+    owed = share * view.agents * view.elapsed - view.roles[name].seconds
+    return owed > view.tuning.shortest_job and name not in view.working
 
 
 def _without_finders(view: View, needs: Needs) -> Needs:

@@ -22,8 +22,8 @@ class Account:
     """An observer of one solve, or of each round's.
 
     The team's time is the solve's, times the agents. All of it until the first job counts as
-    presolve, and so do looks for parts. Where searches race in trees of their own, the one that
-    had the most time on a part was searching, and the others were on trial. The rest is waiting.
+    presolve, and so do looks for parts. A job in a side tree counts as a trial, unless it is of the
+    search that had the most time on its part. The rest is waiting.
     """
 
     def __init__(self, team: TeamSettings) -> None:
@@ -43,7 +43,7 @@ class Account:
             self._first_job = min(self._first_job, start - self._journey)
             self._parts[data["part"]][data["role"]] += data["seconds"]
             if data.get("trial"):
-                self._tried.add((data["part"], data["role"]))
+                self._tried[data["part"], data["role"]] += data["seconds"]
             if data["agent"] < MOST_LANES:
                 self._lanes[data["agent"]].append((start, event.time, data["role"]))
         elif event.kind == "switch":
@@ -95,7 +95,7 @@ class Account:
         self._parts = defaultdict(lambda: defaultdict(float))
         self._lanes: defaultdict[int, list[tuple[float, float, Any]]] = defaultdict(list)
         self._progress: list[list[float]] = []
-        self._tried: set[tuple[int, str]] = set()
+        self._tried: defaultdict[tuple[int, str], float] = defaultdict(float)
 
     def _end(self, time: float) -> None:
         first_job = max(min(self._first_job, time), self._began)
@@ -105,9 +105,9 @@ class Account:
             leader = max(searches, key=roles.__getitem__, default=None)
             for role, seconds in roles.items():
                 activity = _BY_KIND.get(self._kinds.get(role, ""), "searching")
-                if (part, role) in self._tried and role != leader:
-                    activity = "trials"
-                self._spent[(activity, role) if role else ("presolve", "")] += seconds
+                tried = 0.0 if role == leader else self._tried[part, role]
+                self._spent["trials", role] += tried
+                self._spent[(activity, role) if role else ("presolve", "")] += seconds - tried
         worked = sum(sum(roles.values()) for roles in self._parts.values())
         self._spent["waiting", ""] += max(self._agents * (time - first_job) - worked, 0.0)
 

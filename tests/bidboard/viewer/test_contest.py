@@ -85,7 +85,7 @@ def test_two_policies_have_a_running_score_and_the_same_axes(page, tmp_path):
         caught_up(page, demo)
         for side in 1, 2:  # However many roles have worked, their rows leave room for labels.
             rows = targets(page, f".stage:nth-child({side}) .success")
-            assert "lp" in rows
+            assert len(rows) > 2
             assert all(row["height"] > 12 for row in rows.values())
         scales = []
         for side in 0, 1:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.bidboard.viewer.support import eventually, targets
+from tests.bidboard.viewer.support import SMALL, eventually, serving, targets
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -34,7 +34,17 @@ def jobs_since(demo, time):
     return [job for job in demo.events("job") if job["time"] > time]
 
 
-def test_play_pause_step_and_speed(tab, demo):
+@pytest.fixture(scope="module")
+def slow_team():
+    """Its rounds take several jobs."""
+    with serving("smart-building", overrides=SMALL, policy="fixed", roles="lp") as served:
+        yield served
+
+
+def test_play_pause_step_and_speed(page, slow_team):
+    tab, demo = page, slow_team
+    tab.goto(f"{demo.address}#charts")
+    expect(tab.locator("#clock")).to_have_text("0.0000 s · paused")
     tab.click("#step")
     expect(tab.locator(".story")).to_contain_text("Round 0: searching")
     assert demo.events("job") == []
