@@ -40,7 +40,9 @@ def estimates(
 ) -> None:
     auctions = [case.auction for case in cases(paths)]
     for seed in seeds:
-        auctions += [bidboard.generate(n, goods=g, bids=b, seed=seed) for n, g, b in FRESH]
+        auctions += [
+            bidboard.generate(n, goods=g, bids=b, seed=seed) for n, (g, b) in FRESH.items()
+        ]
     errors: defaultdict[float, list[tuple[float, float, float]]] = defaultdict(list)
     for auction in auctions:
         for search in SEARCHES:

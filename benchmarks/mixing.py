@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 
 import bidboard
 from benchmarks.common import Repeats, Seed, heading, row
-from bidboard.scenarios.plots import COLOURS
+from bidboard.scenarios.colours import ROLE_COLOURS
 
-ROLES = dict(zip(("lp", "clique"), COLOURS, strict=False))
+ROLES = {role: ROLE_COLOURS[role] for role in ("lp", "clique")}
 TEAMS: dict[str, dict[str, Any]] = {
     "lp alone": {"policy": "fixed", "roles": "lp"},
     "clique alone": {"policy": "fixed", "roles": "clique"},

@@ -1,8 +1,7 @@
 """The default policy. It knows no role by name: only kinds, and what the board has seen of each.
 
-The board estimates how long each role would need for a proof, and an agent takes the role that needs
-least. A role that achieves nothing needs ever longer, so it loses its agents, and is tried again
-only when the others look as bad. If the role is a search, the agent then decides where it works.
+`choose` takes the role that needs least time for a proof. A role that achieves nothing needs ever
+longer, so it loses its agents. If the role is a search, `_placed` then decides where it works.
 """
 
 import math
@@ -58,19 +57,22 @@ class Adaptive(Remembering):
         """Where the chosen search works, unless another suits the next node better."""
         searches = _searches(view, choice.figures)
         known = {name: view.roles[name] for name in searches if view.roles[name].closed}
-        held = choice.role not in view.working and not view.nodes  # Other searches hold every node.
-        if view.closed < self.young or choice.role not in known or held:
-            return attrs.evolve(choice, trial=True)  # On the root, where it may replace the tree.
+        young = view.closed < self.young or view.elapsed < view.tuning.longest_job / 2
+        # A trial on the root cannot spoil the board's tree, and replaces it if it does better.
+        if young or choice.role not in known or not (choice.role in view.working or view.nodes):
+            return attrs.evolve(choice, trial=True)
         if len(known) == 1 or not view.nodes:
             return choice
-        node, leader = view.nodes[0], max(known, key=lambda name: known[name].seconds)
+        node = view.nodes[0]
         costs = {name: stats.seconds_to_close(node) for name, stats in known.items()}
-        best = min(costs, key=costs.__getitem__)
-        best = best if self.margin * costs[best] < costs[leader] else leader
+        leader = max(known, key=lambda name: known[name].seconds)
+        cheapest = min(costs, key=costs.__getitem__)
+        best = cheapest if self.margin * costs[cheapest] < costs[leader] else leader
         if best != choice.role and _has_had_less(view, choice.role, self.racing):
             return attrs.evolve(choice, reason="it races for a node", node=node.number, trial=True)
         reason = "no other search would close this node much sooner"
-        return attrs.evolve(choice, role=best, reason=reason, figures=costs, node=node.number)
+        figures = {name: cost for name, cost in costs.items() if cost < math.inf}
+        return attrs.evolve(choice, role=best, reason=reason, figures=figures, node=node.number)
 
     def _proof_in_time(self, view: View, needs: Needs, priors: Needs) -> bool:
         """An untried search is judged here by its whole prior, however bad."""

@@ -38,6 +38,7 @@ def jobs_since(demo, time):
 def slow_team():
     """Its rounds take several jobs."""
     with serving("smart-building", overrides=SMALL, policy="fixed", roles="lp") as served:
+        served.rewind()
         yield served
 
 

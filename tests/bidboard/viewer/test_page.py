@@ -8,11 +8,12 @@ import numpy as np
 import pytest
 
 import bidboard
+from benchmarks.audits import Handing
 from benchmarks.buildings import OFFICE, building, priced
 from bidboard.viewer.log import Log
 from bidboard.viewer.subject import CONFERENCE
 from tests.bidboard.viewer import support
-from tests.bidboard.viewer.support import MARKUP, SMALL, eventually, layout_faults
+from tests.bidboard.viewer.support import MARKUP, SMALL, caught_up, eventually, layout_faults
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
@@ -203,3 +204,18 @@ def test_names_stay_text_live_and_in_an_export(page, tmp_path):
     page.goto((tmp_path / "odd.html").as_uri() + "#charts")
     page.press("#scrub", "End")
     check()
+
+
+def test_the_lanes_tell_of_every_subtree_that_was_handed_over(page):
+    with watching(
+        page, "conference", overrides=CONFERENCE, roles="lp,clique", policy=Handing
+    ) as demo:
+        demo.step()
+        caught_up(page, demo)
+        began = demo.events("solve")[-1]["time"]
+        handed = sum(one["subtrees"] for one in demo.events("handed") if one["time"] >= began)
+        drawn = "(canvas) => canvas.targets.map((target) => target.tell()).join()"
+        told = re.findall(
+            r"Handed (\d+) subtrees? to clique", page.locator(".lanes canvas").evaluate(drawn)
+        )
+        assert sum(map(int, told)) == handed > 0

@@ -1,4 +1,5 @@
 // A lane for each solver agent: its role as a pale band, its jobs as bars, its switches as diamonds.
+// A stripe under a bar is the time that the job handed over to another role.
 
 const MOST_LANES = 32;
 
@@ -26,6 +27,9 @@ function drawLanes(s, model, now, models, { plain } = {}) {
   for (const job of solve.jobs.filter((one) => one.agent < agents.length)) {
     const from = job.time - job.seconds;
     s.faded(0.62, () => bar(job, from, job.time));
+    for (const { to, seconds } of job.handed ?? []) {
+      s.box(x(from), middle(job.agent) + height / 4, Math.max(x(from + seconds) - x(from) - 1, 0.8), height / 4, roleColour(to));
+    }
     s.targets.push({
       x: (x(from) + x(job.time)) / 2, y: middle(job.agent), width: x(job.time) - x(from), height,
       tell: () => describeJob(job),
@@ -41,7 +45,8 @@ function drawLanes(s, model, now, models, { plain } = {}) {
     s.targets.push({ ...at, key: `switch ${change.agent} ${change.time}`, tell: () => describeSwitch(change) });
   }
   const hidden = model.agents.length > MOST_LANES ? ` · the first ${MOST_LANES} agents` : "";
-  return `${counted(solve.switched, "switch", "switches")} ${solve.switched ? "· each ◇ says why" : ""}${hidden}`;
+  const handed = solve.handed && !brief ? ` · ${counted(solve.handed, "hand-over")}` : "";
+  return `${counted(solve.switched, "switch", "switches")} ${solve.switched ? "· each ◇ says why" : ""}${handed}${hidden}`;
 }
 
 function bandsOf(solve, agent, end) {
@@ -61,11 +66,12 @@ function describeSwitch({ agent, previous, role, reason, figures }) {
   ].join("\n");
 }
 
-function describeJob({ agent, role, seconds, nodes, closed, gain }) {
+function describeJob({ agent, role, seconds, nodes, closed, gain, handed = [] }) {
   return [
     `Agent ${agent}: ${duration(seconds)} as ${role}`,
     `${roleWords(role).title}: ${roleWords(role).note}`,
     nodes > 0 && `Visited ${counted(nodes, "node")}, and closed ${percent(closed)} of the tree`,
+    ...handed.map((one) => `Handed ${counted(one.subtrees, "subtree")} to ${one.to}, which took ${duration(one.seconds)}`),
     gain > 0 && `Raised the revenue by ${percent(gain)}`,
   ].filter(Boolean).join("\n");
 }

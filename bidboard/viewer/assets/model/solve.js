@@ -4,7 +4,7 @@ const MOST_MARKS = 4000; // Of jobs, switches or progress points.
 
 class Solve {
   constructor(time, { bids, goods }, agents) {
-    Object.assign(this, { began: time, bids, goods, result: null, visited: 0, switched: 0, tender: false, trimmed: false });
+    Object.assign(this, { began: time, bids, goods, result: null, visited: 0, switched: 0, handed: 0, tender: false, trimmed: false });
     this.firstRoles = agents.map((agent) => agent.role);
     this.tree = new Tree();
     this.work = new Work();
@@ -64,6 +64,12 @@ class Solve {
       room.parts.add(part);
       Object.assign(room, { latest: job.role, part, leader: null });
     }
+  }
+
+  // It follows its job at once.
+  on_handed(handed) {
+    this.handed += handed.subtrees;
+    if (handed.subtrees && this.jobs.length) (this.jobs.at(-1).handed ??= []).push(handed);
   }
 
   on_split({ node: number, children }) {
