@@ -22,10 +22,20 @@ Needs = dict[str, float]  # The seconds to a proof of each role that the agent c
 class Adaptive(Remembering):
     """The policy that takes the role that needs least time for a proof.
 
-    docs/policies.md explains each of its parameters.
+    Attributes:
+        optimism: The share of its doubt that a search gets the benefit of.
+        patience: With no deadline, a proof is in time if it is due within this many seconds.
+        finding: With a proof in time, the most that finders get for each second of search.
+        greed: Without, how much more a rise in the revenue counts than a fall in the bound.
+        pricing: How much more a fall in the bound counts until the good prices are settled.
+        dry: Finders that have found nothing for this many seconds share the time with the searches.
+        checking: A search with less than this share of the time is judged without its prior.
+        racing: The share of the time that a promising search may spend on trials of inner nodes.
+        young: Searches keep to trees of their own until this share of the tree is closed.
+        margin: How many times faster than the leading search another must be to take a node.
+        trial: Whether searches may work on trial.
+        hand_over: Whether a search may hand subtrees to the other searches.
     """
-
-    own_trees = False
 
     optimism: float = attrs.field(default=0.8, validator=within(0, 10))
     patience: float = attrs.field(default=30.0, validator=within(0))
@@ -40,6 +50,15 @@ class Adaptive(Remembering):
     trial: bool = attrs.field(default=True, validator=truth)
     hand_over: bool = attrs.field(default=True, validator=truth)
 
+    @property
+    def own_trees(self) -> bool:
+        """It asks for each trial in its choice. Setting this sets `trial`."""
+        return False
+
+    @own_trees.setter
+    def own_trees(self, trial: bool) -> None:
+        self.trial = trial
+
     def choose(self, view: View) -> Choice:
         priors = self._priors(view)
         needs = self._needs(view, priors)
@@ -50,8 +69,10 @@ class Adaptive(Remembering):
             needs = self._for_revenue(view, needs)
         needs = {name: need * crowding(view, name) for name, need in needs.items()}
         role = min(needs, key=needs.__getitem__)
-        choice = Choice(role, reason, needs, hand_to=view.of_kind("search") * self.hand_over)
-        return self._placed(view, choice) if view.kinds[role] == "search" and self.trial else choice
+        takers = view.of_kind("search") if self.hand_over else ()
+        choice = Choice(role, reason, needs, hand_to=takers)
+        shares_the_tree = view.kinds[role] == "search" and not self.own_trees
+        return self._placed(view, choice) if shares_the_tree else choice
 
     def _placed(self, view: View, choice: Choice) -> Choice:
         """Where the chosen search works, unless another suits the next node better."""
@@ -60,7 +81,7 @@ class Adaptive(Remembering):
         young = view.closed < self.young or view.elapsed < view.tuning.longest_job / 2
         # A trial on the root cannot spoil the board's tree, and replaces it if it does better.
         if young or choice.role not in known or not (choice.role in view.working or view.nodes):
-            return attrs.evolve(choice, trial=True)
+            return attrs.evolve(choice, trial=self.trial)
         if len(known) == 1 or not view.nodes:
             return choice
         node = view.nodes[0]
@@ -68,8 +89,10 @@ class Adaptive(Remembering):
         leader = max(known, key=lambda name: known[name].seconds)
         cheapest = min(costs, key=costs.__getitem__)
         best = cheapest if self.margin * costs[cheapest] < costs[leader] else leader
-        if best != choice.role and _has_had_less(view, choice.role, self.racing):
-            return attrs.evolve(choice, reason="it races for a node", node=node.number, trial=True)
+        if best != choice.role and self.trial and _has_had_less(view, choice.role, self.racing):
+            return attrs.evolve(
+                choice, reason="it is tried on this node", node=node.number, trial=True
+            )
         reason = "no other search would close this node much sooner"
         figures = {name: cost for name, cost in costs.items() if cost < math.inf}
         return attrs.evolve(choice, role=best, reason=reason, figures=figures, node=node.number)
@@ -85,7 +108,7 @@ class Adaptive(Remembering):
 
     def _for_a_proof(self, view: View, needs: Needs) -> Needs:
         """Searches get the benefit of the doubt, and finders only a little time."""
-        needs = dict(needs)
+        needs = self._handicapped(view, needs, spared=view.of_kind("search"))
         for name in _searches(view, needs):
             if _has_had_less(view, name, self.checking):  # Without its prior, which may be wrong.
                 stats = view.roles[name]
@@ -97,6 +120,7 @@ class Adaptive(Remembering):
     def _for_revenue(self, view: View, needs: Needs) -> Needs:
         """Good prices come first, and then better allocations, until the finders have run dry."""
         worth = {"find": self.greed, "tighten": 1.0 if view.priced else self.pricing}
+        needs = self._handicapped(view, needs)
         needs = {name: need / worth.get(view.kinds[name], 1.0) for name, need in needs.items()}
         dry = sum(view.roles[n].seconds_since_gain for n in needs if view.kinds[n] == "find")
         enough = dry > max(self.dry, _seconds(view, "search"), _seconds(view, "find") / 2)

@@ -1,7 +1,7 @@
 """What an agent expects of each role, and how it weighs that against what the board has seen."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 
 import attrs
 
@@ -48,7 +48,7 @@ class Remembering:
 
     def _priors(self, view: View) -> dict[str, float]:
         """What the agent saw on its last part counts from when it comes to another."""
-        if (last := self._view) and (last.part != view.part or last.elapsed > view.elapsed):
+        if (last := self._view) and not _same_board(last, view):
             seen = self._seen.setdefault(_sort(last), {})
             seen |= {name: math.sqrt(new * seen.get(name, new)) for name, new in self._here.items()}
             self._here = {}
@@ -60,51 +60,61 @@ class Remembering:
     def _needs(self, view: View, priors: Mapping[str, float]) -> dict[str, float]:
         """Each option's seconds to a proof. The best prior comes first, and so wins a tie."""
         names = sorted(options(view), key=lambda name: priors.get(name, 0.0))
-        untried, handicaps = untried_need(view), self._handicaps(view, names)
-        return {n: self._need(view, n, priors.get(n), untried, handicaps.get(n, 1)) for n in names}
+        untried = untried_need(view)
+        return {name: self._need(view, name, priors.get(name), untried) for name in names}
 
-    def _need(
-        self, view: View, name: str, prior: float | None, untried: float, handicap: float
-    ) -> float:
+    def _need(self, view: View, name: str, prior: float | None, untried: float) -> float:
         stats, searches = view.roles[name], view.kinds[name] == "search"
         jobs = stats.jobs + view.working.count(name)
         seen = stats.seconds_to_proof if stats.jobs else untried
         if prior is None:
-            return seen * handicap if jobs or not searches else 0.0
+            return seen if jobs or not searches else 0.0
         expected = min(max(prior - stats.seconds, stats.seconds), self.worst * seen)
         at_root = searches and not stats.nodes
         if expected > seen and at_root and not 0 < stats.jobs <= view.tuning.head_start:
             return expected  # A root's bound falls fast at first, which says little of the search.
-        return float(expected ** (weight := self.trust**jobs) * seen ** (1 - weight)) * handicap
+        return float(expected ** (weight := self.trust**jobs) * seen ** (1 - weight))
 
-    def _handicaps(self, view: View, names: list[str]) -> dict[str, float]:
+    def _handicapped(
+        self, view: View, needs: Mapping[str, float], spared: Sequence[str] = ()
+    ) -> dict[str, float]:
         """Roles that have long shown nothing all look alike, and would share the time evenly.
 
-        So as its prior wears off, such a role is held to how its guess compares with the best of its
-        kind, and a finder to how seldom it has raised the revenue beside the most fruitful one.
+        So as a role's prior wears off, a handicap takes its place.
         """
-        guesses, best = view.guesses, {}
-        rivals = {*names, *view.working, *view.of_kind("search")} & guesses.keys()
-        for name in sorted(rivals, key=guesses.__getitem__, reverse=True):
-            best[view.kinds[name]] = max(guesses[name], 1e-9)
-        records = {name: _record(view.roles[name]) for name in view.of_kind("find")}
-        handicaps = {}
-        for name in names:
+        rivals, handicapped = {*needs, *view.working, *view.of_kind("search")}, dict(needs)
+        for name in needs.keys() - spared:
             if (stats := view.roles[name]).seconds:
-                kind, handicap = view.kinds[name], 1.0
-                if name in guesses:
-                    in_vain = min(stats.seconds_to_proof / stats.seconds / view.tuning.untried, 1)
-                    handicap = min(max(guesses[name] / best[kind], 1), self.worst) ** in_vain
-                if kind == "find":
-                    handicap *= (max(records.values()) / records[name]) ** 2
-                handicaps[name] = handicap ** (1 - self.trust**stats.jobs)
-        return handicaps
+                handicap = self._by_guess(view, name, rivals) * _by_record(view, name)
+                handicapped[name] *= handicap ** (1 - self.trust**stats.jobs)
+        return handicapped
+
+    def _by_guess(self, view: View, name: str, rivals: set[str]) -> float:
+        """How many times worse its guess is than the best of its kind, if it has worked in vain."""
+        guesses, stats = view.guesses, view.roles[name]
+        if name not in guesses:
+            return 1.0
+        best = min(guesses[n] for n in rivals & guesses.keys() if view.kinds[n] == view.kinds[name])
+        in_vain = min(stats.seconds_to_proof / stats.seconds / view.tuning.untried, 1)
+        return float(min(max(guesses[name] / max(best, 1e-9), 1), self.worst) ** in_vain)
+
+
+def _by_record(view: View, name: str) -> float:
+    """A finder's handicap for raising the revenue less often than the most fruitful one."""
+    if view.kinds[name] != "find":
+        return 1.0
+    best = max(_record(view.roles[finder]) for finder in view.of_kind("find"))
+    return (best / _record(view.roles[name])) ** 2
 
 
 def _record(stats: RoleStats) -> float:
     """How often a finder has raised the revenue. That fades as it goes on in vain."""
     fresh = 1 - stats.seconds_since_gain / stats.seconds if stats.seconds else 0.0
     return 1 + stats.improvements * fresh
+
+
+def _same_board(last: View, view: View) -> bool:
+    return last.part == view.part and last.elapsed <= view.elapsed and _sort(last) == _sort(view)
 
 
 def _sort(view: View) -> Hashable:

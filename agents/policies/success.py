@@ -31,7 +31,8 @@ class Trying:
         self.trial = trial
 
     def _choice(self, view: View, role: str, reason: str, figures: Mapping[str, float]) -> Choice:
-        return Choice(role, reason, figures, hand_to=view.of_kind("search") * self.hand_over)
+        takers = view.of_kind("search") if self.hand_over else ()
+        return Choice(role, reason, figures, hand_to=takers)
 
     def _first_trial(self, view: View) -> Choice | None:
         """Only a search can be counted on for a proof, so each is tried once."""

@@ -122,6 +122,8 @@ class Visit:
             choice = attrs.evolve(choice, trial=trial)
         self._has_tried |= trial and not own_trees
         self._on_trial = trial if searches else self._on_trial
+        if node is not None and searches and not self._seat_for(choice.role, trial, node):
+            node = None  # To wait for a search that declines a node might be to wait for ever.
         self.decision = Decision(choice, part, node)
         if node is None and (trial == on_trial or not searches):
             return self.decision, seats.get(choice.role)
@@ -343,7 +345,8 @@ class Visit:
         """The seconds after which others may need a branch of a leased node."""
         if turn.large:
             return 0.0 if turn.holds_up(node) else math.inf
-        if self.at.agents == 1 or turn.racing:
+        # A search that has visited no node yet has no branch to give.
+        if self.at.agents == 1 or turn.racing or not turn.stats.nodes:
             return math.inf
         return turn.board.tuning.per_open_node * node.tree.n_open
 

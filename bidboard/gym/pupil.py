@@ -121,7 +121,7 @@ class Pupil:
         self._standing_in = role is None
         if role is None:
             return self._stand_in.choose(view)
-        hand_to = view.of_kind("search") * self._stand_in.hand_over
+        hand_to = view.of_kind("search") if self._stand_in.hand_over else ()
         return Choice(role, "the environment's action", hand_to=hand_to)
 
     def learn(self, outcome: Outcome) -> None:

@@ -137,6 +137,8 @@ def _is_guest(turn: Turn) -> bool:
 
 
 def _hand_to(turn: Turn) -> HandTo | None:
+    if turn.large:  # Its agents would wait for the top of the tree meanwhile.
+        return None
     for name, role in turn.hand_to.items():
         if isinstance(role, Search) and role._takes_subtrees and role._own_kernel:
             seconds = turn.board.tuning.cheap_branch * turn.stats.seconds

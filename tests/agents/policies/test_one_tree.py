@@ -9,7 +9,7 @@ import pytest
 from bidboard import Choice, Outcome, RoleStats, generate, solve
 from bidboard.agents.roles import DEFAULT_ROLES
 from bidboard.policies import Adaptive
-from bidboard.roles import Clique
+from bidboard.roles import Clique, Lp
 from tests.helpers import recorded
 
 SIMULATED = {"clock": "simulated", "agents": 2}
@@ -65,7 +65,7 @@ def test_a_search_that_is_fast_only_deep_down_takes_over_the_deep_nodes():
     assert {job["role"] for job in shared[-10:]} == {"Deep"}
 
 
-def test_a_neglected_search_races_for_an_inner_node_and_is_credited_there():
+def test_a_promising_search_is_tried_on_an_inner_node_and_is_credited_there():
     auction = generate("arbitrary", goods=80, bids=700, seed=3)
     jobs = jobs_of(auction, roles="lp,clique")
     races = [job for job in jobs if job["trial"] and job["role"] == "clique" and job["depth"] > 1]
@@ -136,3 +136,32 @@ def test_a_policy_may_pass_on_its_choices_whole_or_by_name(own_trees, whole):
     result = solve(auction, policy=Passing, roles=DEFAULT_ROLES, **SIMULATED)
     assert (result.status, result.revenue, result.faults) == ("optimal", usual.revenue, ())
     assert result.seconds < 3 * usual.seconds
+
+
+def test_without_own_trees_no_job_is_a_trial():
+    policy = Adaptive()
+    policy.own_trees = False
+    jobs = jobs_of(generate("arbitrary", goods=80, bids=600, seed=2), policy=policy)
+    assert {job["trial"] for job in jobs} == {False}
+
+
+def test_a_search_that_declines_the_chosen_node_takes_another():
+    class Even(Lp):
+        def ready(self, turn):
+            return super().ready(turn) and (turn.node is None or turn.node.depth % 2 == 0)
+
+    auction = generate("arbitrary", goods=80, bids=700, seed=1)
+    assert solve(auction, roles=[Even, "clique"], agents=1, clock="simulated").status == "optimal"
+
+
+def test_what_was_seen_on_one_auction_is_no_prior_for_another_sort():
+    def first_figures(*auctions):
+        policy = Adaptive()
+        for auction in auctions:
+            _, events = recorded(
+                auction, policy=lambda: policy, agents=1, clock="simulated", time_limit=0.01
+            )
+        return next(event.data["figures"] for event in events if event.kind == "switch")
+
+    quick, sparse = generate("L7", goods=60, bids=200), generate("L3", goods=100, bids=1000)
+    assert first_figures(quick, sparse, sparse)["clique"] > 100 * first_figures(quick)["clique"]

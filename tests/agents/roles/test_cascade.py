@@ -68,6 +68,7 @@ def test_it_spares_the_host_nodes_where_large_bids_weaken_the_relaxation():
         {"roles": "lp,trv"},
         {"roles": "lp-plain,clique", "time_limit": 0.1},
         {"tuning": {"cheap_branch": 0}},
+        {"agents": 20},
     ],
 )
 def test_nothing_is_handed_over_without_leave_and_a_taker(options, crowded):
