@@ -96,7 +96,10 @@ class _Contest:
     ) -> list[Times]:
         """Each team's median, or nothing if the best fixed team's is not in the range."""
         runs: defaultdict[str, list[float]] = defaultdict(list)
-        limit = min(1.1 * most, LIMIT)
+        limit = 1.1 * most
+        if most == math.inf:  # No fixed team may be able to finish.
+            blind = self._time(auction, LIMIT, 0, policy="adaptive-blind")
+            limit = min(3 * blind + min(2 * blind, 1.0), LIMIT)
         for seed in range(self._repeats):
             for roles in self._fixed:
                 seconds = self._time(auction, limit, seed, policy="fixed", roles=roles)
