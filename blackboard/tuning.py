@@ -22,7 +22,6 @@ class Tuning:
     # How long a job is.
     shortest_job: float = _number(1.5e-3, 1e-9)
     longest_job: float = _number(30e-3, 1e-9)
-    per_open_node: float = _number(4e-3)
     pair_growth: float = _number(1 / 2)
     team_growth: float = _number(1 / 6)
     idle_growth: float = _number(1 / 32)

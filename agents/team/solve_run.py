@@ -109,15 +109,15 @@ class SolveRun:
         at: BoardRun,
         job: Work,
         role: str | None = None,
-        longest: float = math.inf,
+        brief: bool = False,
         trusted: bool = True,
     ) -> Done | None:
-        """Run a role's job, or with no role a look for parts. It grows to `longest` seconds at most."""
+        """Run a role's job, or with no role a look for parts. A `brief` one does not grow."""
         self._rank(at.part)
         self.idle.pass_on()
         had = math.inf if role is None else at.board.stats.get(role, NO_JOBS).seconds
         began = self.clock.now() + self.executor.distance / 2
-        seconds = self.job_seconds(at, min(longest, had / 2))
+        seconds = self.job_seconds(at, 0.0 if brief else had)
         done = await self.executor.run(job, at.jobs, seconds, trusted)
         at.part.seconds += 0.0 if done is None else done.seconds
         if done is None or role is None:

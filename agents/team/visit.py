@@ -1,7 +1,6 @@
 """One agent at one board: it looks, chooses a role, claims a job, runs it, posts it, and learns."""
 
 import contextlib
-import math
 import weakref
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -315,10 +314,10 @@ class Visit:
                 job = attrs.evolve(job, portable=False)
             node, trusted = job.node or turn.lease, role.trusted is True
             leased = node is not None and node.holder == agent
-            longest = self._awaited_in(turn, node) if node is not None and leased else math.inf
+            brief = node is not None and leased and turn.large and turn.holds_up(node)
             number = at.board.number_of(node)
             try:
-                done = await run.execute(agent, at, job, name, longest, trusted)
+                done = await run.execute(agent, at, job, name, brief, trusted)
                 if done is not None and not trusted:
                     check_report(at.board.problem, done.report)
                 if done is not None and self._agent.up:
@@ -340,15 +339,6 @@ class Visit:
             del at.working[agent]
         run.review(agent, at)
         return outcome
-
-    def _awaited_in(self, turn: Turn, node: Node) -> float:
-        """The seconds after which others may need a branch of a leased node."""
-        if turn.large:
-            return 0.0 if turn.holds_up(node) else math.inf
-        # A search that has visited no node yet has no branch to give.
-        if self.at.agents == 1 or turn.racing or not turn.stats.nodes:
-            return math.inf
-        return turn.board.tuning.per_open_node * node.tree.n_open
 
     def _hand_back(self, report: Report | None) -> None:
         board, agent, node = self.at.board, self._agent.number, self._players.lease
