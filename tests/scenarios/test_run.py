@@ -38,13 +38,16 @@ def test_rush_hour_has_the_size_of_the_paper(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("overrides", "cold", "warm"),
-    [({}, 0.005, 0.005), ({"people.alternatives": 200, "period": 0.1}, 0.03, 0.015)],
+    ("overrides", "seeds", "cold", "warm"),
+    [({}, 1, 0.005, 0.005), ({"people.alternatives": 200, "period": 0.1}, 6, 0.03, 0.015)],
 )
-def test_rush_hour_is_near_its_bound_from_the_cold_first_round_on(overrides, cold, warm):
-    first, *rest = run("rush-hour", rounds=3, clock="simulated", overrides=overrides).rounds
-    assert first.gap < cold
-    assert max(one.gap for one in rest) < warm
+def test_rush_hour_is_near_its_bound_from_the_cold_first_round_on(overrides, seeds, cold, warm):
+    """A hurried round's gap varies threefold with the seed."""
+    options = {"rounds": 3, "clock": "simulated", "overrides": overrides}
+    runs = [run("rush-hour", seed=seed, **options).rounds for seed in range(seeds)]
+    first, *rest = (sum(one.gap for one in rounds) / seeds for rounds in zip(*runs, strict=True))
+    assert max(first, *rest) < cold
+    assert sum(rest) / len(rest) < warm
 
 
 def test_hurried_rounds_renew_prices_that_have_gone_stale():

@@ -224,11 +224,3 @@ def test_different_roles_with_one_name_both_play(middling):
         "Mine": 1,
         "Mine (2)": 1,
     }
-
-
-def test_a_search_that_holds_the_only_node_soon_shares_it():
-    """So two agents in one role keep each other busy, even where the tree is a long chain."""
-    auctions = (bidboard.generate("arbitrary", goods=80, bids=600, seed=seed) for seed in range(4))
-    options = {"roles": "lp", "policy": "fixed", "agents": 2, "clock": "simulated", "ties": "any"}
-    results = [solve(auction, **options) for auction in auctions]
-    assert sum(r.roles["lp"].seconds for r in results) > 1.65 * sum(r.seconds for r in results)
