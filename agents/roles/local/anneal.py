@@ -51,8 +51,8 @@ class Anneal(PatientRole):
         return Schedule.new()
 
     def first_guess(self, features: Features) -> float:
-        """The finders that search a core do better, except where nearly all bids conflict."""
-        return (2 + 20 * (1 - features.conflict)) * guess_for_a_finder(features)
+        """The finders that search a core do better."""
+        return 20 * guess_for_a_finder(features)
 
     def claim(self, turn: Turn) -> Job:
         board = turn.board
