@@ -101,7 +101,7 @@ class Tree:
         role: The role whose trial it is, if it is one's.
         racer: The agent whose race it is, if it is one's.
         seconds: The length of the search jobs that it has had.
-        stands_for: The share of the board's tree that its own whole weight stood for at first.
+        stands_for: For a side tree, the weight that its node had in the board's tree when it began.
         suspended: The search that waits at each of some leaves, until another takes that leaf.
     """
 

@@ -121,3 +121,7 @@ class Always:
 
     def learn(self, outcome):
         pass
+
+
+def share(result, role):
+    return result.roles[role].seconds / sum(own.seconds for own in result.roles.values())

@@ -11,15 +11,15 @@ import attrs
 
 from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.policies.priors import Remembering
-from bidboard.agents.policies.success import crowding
+from bidboard.agents.policies.success import Trying, crowding
 from bidboard.agents.roles.contract import Features
-from bidboard.market.checks import truth, within
+from bidboard.market.checks import within
 
 Needs = dict[str, float]  # The seconds to a proof of each role that the agent could take.
 
 
 @attrs.define(kw_only=True, eq=False, slots=False)
-class Adaptive(Remembering):
+class Adaptive(Remembering, Trying):
     """The policy that takes the role that needs least time for a proof.
 
     Attributes:
@@ -33,8 +33,6 @@ class Adaptive(Remembering):
         racing: The share of the time that a promising search may spend on trials of inner nodes.
         young: Searches keep to trees of their own until this share of the tree is closed.
         margin: How many times faster than the leading search another must be to take a node.
-        trial: Whether searches may work on trial.
-        hand_over: Whether a search may hand subtrees to the other searches.
     """
 
     optimism: float = attrs.field(default=0.8, validator=within(0, 10))
@@ -47,8 +45,6 @@ class Adaptive(Remembering):
     racing: float = attrs.field(default=0.03, validator=within(0, 1))
     young: float = attrs.field(default=0.1, validator=within(0, 1))
     margin: float = attrs.field(default=2.0, validator=within(1))
-    trial: bool = attrs.field(default=True, validator=truth)
-    hand_over: bool = attrs.field(default=True, validator=truth)
 
     @property
     def own_trees(self) -> bool:
@@ -69,8 +65,7 @@ class Adaptive(Remembering):
             needs = self._for_revenue(view, needs)
         needs = {name: need * crowding(view, name) for name, need in needs.items()}
         role = min(needs, key=needs.__getitem__)
-        takers = view.of_kind("search") if self.hand_over else ()
-        choice = Choice(role, reason, needs, hand_to=takers)
+        choice = self._choice(view, role, reason, needs)
         shares_the_tree = view.kinds[role] == "search" and not self.own_trees
         return self._placed(view, choice) if shares_the_tree else choice
 

@@ -51,7 +51,7 @@ class Anneal(PatientRole):
         return Schedule.new()
 
     def first_guess(self, features: Features) -> float:
-        """The finders that search a core do better."""
+        """`core`, `exact` and `tabu` usually gain more, so its guess is worse than theirs."""
         return 20 * guess_for_a_finder(features)
 
     def claim(self, turn: Turn) -> Job:

@@ -56,7 +56,7 @@ class GreedyClimb(Weighted):
     _mine: _Climber | None = None
 
     def first_guess(self, features: Features) -> float:
-        """It is soon at the top of its hill, so it is for the moments when others must wait."""
+        """A climb soon stops gaining, so its guess is worse than most finders'."""
         return 10 * guess_for_a_finder(features)
 
     def ready(self, turn: Turn) -> bool:

@@ -11,13 +11,9 @@ from bidboard import Branch, Job, Report, Role, generate, solve
 from bidboard.agents.roles import DEFAULT_ROLES
 from bidboard.agents.roles.clique.role import Clique
 from bidboard.agents.roles.lp.role import Lp
-from tests.helpers import auction_of, recorded
+from tests.helpers import auction_of, recorded, share
 
 BOTH = pytest.mark.parametrize("policy", ["adaptive", "adaptive-blind"])
-
-
-def share(result, role):
-    return result.roles[role].seconds / sum(own.seconds for own in result.roles.values())
 
 
 def burner(kind, **claims):

@@ -10,7 +10,7 @@ from bidboard import Choice, Outcome, RoleStats, generate, solve
 from bidboard.agents.roles import DEFAULT_ROLES
 from bidboard.policies import Adaptive
 from bidboard.roles import Clique, Lp
-from tests.helpers import recorded
+from tests.helpers import recorded, share
 
 SIMULATED = {"clock": "simulated", "agents": 2}
 
@@ -19,10 +19,6 @@ def jobs_of(auction, **options):
     result, events = recorded(auction, **SIMULATED | options)
     assert (result.status, result.faults) == ("optimal", ())
     return [event.data for event in events if event.kind == "job"]
-
-
-def share(result, role):
-    return result.roles[role].seconds / sum(own.seconds for own in result.roles.values())
 
 
 def slowed(role, factor, where):
