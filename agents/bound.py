@@ -14,7 +14,6 @@ from bidboard.agents.roles.ad3.feasible import feasible_revenue
 from bidboard.agents.roles.ad3.relax import Relaxer
 from bidboard.agents.roles.local.greedy import best_greedy
 from bidboard.agents.runtime.blocking import run_blocking, stopping_on
-from bidboard.agents.runtime.cpus import usable_cpus
 from bidboard.agents.solving.answer import why_forced_bids_fail
 from bidboard.agents.solving.presolve.multiunit import simplified
 from bidboard.agents.solving.presolve.reduce import presolve, unreduced
@@ -24,6 +23,7 @@ from bidboard.market.arrays import NO_BIDS
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, plain_numbers
+from bidboard.market.cpus import usable_cpus
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.exits import exit_safely
 from bidboard.market.files.door import Source, as_auction

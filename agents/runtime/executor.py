@@ -14,10 +14,10 @@ import trio
 
 from bidboard.agents.runtime.blocking import set_soon
 from bidboard.agents.runtime.clocks.clock import Clock, Signal
-from bidboard.agents.runtime.cpus import usable_cpus
 from bidboard.agents.runtime.workers.cluster import Cluster
 from bidboard.agents.runtime.workers.pool import POOL, WorkerLost
 from bidboard.agents.runtime.workers.shared import SharedArrays
+from bidboard.market.cpus import usable_cpus
 from bidboard.market.exits import exit_safely
 from bidboard.market.jit.meter import WORK_PER_SECOND, Meter, new_flag, new_meter
 

@@ -12,7 +12,6 @@ from bidboard.agents.policies import policy_by_name, policy_named
 from bidboard.agents.policies.contract import Policy
 from bidboard.agents.roles import BASIC_ROLES, DEFAULT_ROLES, ROLES, role_by_name, role_named
 from bidboard.agents.roles.contract import Role
-from bidboard.agents.runtime.cpus import usable_cpus
 from bidboard.agents.runtime.executor import PoolMode
 from bidboard.agents.runtime.plugins import (
     distinct_names,
@@ -24,6 +23,7 @@ from bidboard.agents.runtime.plugins import (
 )
 from bidboard.blackboard.tuning import tuning_of
 from bidboard.market.checks import check_number, within
+from bidboard.market.cpus import usable_cpus
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.settings import checked
 

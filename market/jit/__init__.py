@@ -19,13 +19,14 @@ import numba
 
 from bidboard.market.errors import InputError
 from bidboard.market.exits import exit_safely
+from bidboard.market.jit.progress import announce_compiling
 from bidboard.market.jit.releases import KNOWN_NUMBA
 from bidboard.market.jit.structs import Record, by_reference, numba_type
 
 if KNOWN_NUMBA:
-    from bidboard.market.jit.tuned import compiler_for, part
+    from bidboard.market.jit.tuned import Entry, part
 else:
-    from bidboard.market.jit.portable import compiler_for, part
+    from bidboard.market.jit.portable import Entry, part
 
 __all__ = ["Record", "by_reference", "helper", "inline", "kernel", "load_kernels", "view"]
 
@@ -46,12 +47,18 @@ class _Kernel:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         functools.update_wrapper(self, function)
-        self._function, self._compile = function, compiler_for(function)
+        self.function, self.entry = function, Entry(function)
         self._compiled: Callable[..., Any] | None = None
         _unloaded.append(self)
 
     def __call__(self, *args: Any) -> Any:
         return (self._compiled or self.load())(*args)
+
+    @property
+    def awaits_cache(self) -> bool:
+        """Whether it must be compiled, and another process could import it and store the result."""
+        importable = self.function.__module__.startswith("bidboard.") and not _DISABLED
+        return importable and self.entry.path is not None and not self.entry.stored
 
     def load(self) -> Callable[..., Any]:
         if _DISABLED:
@@ -61,9 +68,9 @@ class _Kernel:
             )
         with _loading:
             if self._compiled is None:
-                hints = typing.get_type_hints(self._function, include_extras=True)
+                hints = typing.get_type_hints(self.function, include_extras=True)
                 del hints["return"]
-                self._compiled = self._compile(tuple(map(numba_type, hints.values())))
+                self._compiled = self.entry.load(tuple(map(numba_type, hints.values())))
                 _unloaded.remove(self)
         return self._compiled
 
@@ -91,11 +98,16 @@ def view(function: Function) -> Function:
 def load_kernels() -> None:
     """Load or compile every kernel imported so far, so that none is loaded against a deadline.
 
-    Another thread does the work, so that Ctrl-C finds this one waiting. Inside LLVM it would go
-    unheard for seconds, or be swallowed by a callback.
+    Other processes and another thread do the work, so that Ctrl-C finds this one waiting. Inside
+    LLVM it would go unheard for seconds, or be swallowed by a callback.
     """
     if not (kernels := list(_unloaded)):
         return
+    if missing := [one.function for one in kernels if one.awaits_cache]:
+        from bidboard.market.jit.parallel import compile_apart
+
+        announce_compiling(cached=True)
+        compile_apart(missing)
     failures: list[BaseException] = []
     done = threading.Event()
 

@@ -9,25 +9,37 @@ from typing import Any
 
 import numba
 
-from bidboard.market.jit.sources import CACHED, NOT_CACHED, announce_compiling, fingerprint
+from bidboard.market.jit.progress import announce_compiling
+from bidboard.market.jit.sources import fingerprint
 
 
-def compiler_for(function: Callable[..., Any]) -> Callable[[tuple[Any, ...]], Any]:
-    """What compiles or loads a kernel, given its signature."""
-    folder = _cache_folder(function)
+class Entry:
+    """One kernel's place in the cache.
 
-    def compiled(signature: tuple[Any, ...]) -> Any:
-        if folder is None or not any(folder.glob(f"*/*.{function.__qualname__}-*.nbc")):
-            announce_compiling(NOT_CACHED if folder is None else CACHED)
-        jit = numba.njit(signature, nogil=True, error_model="numpy", cache=folder is not None)
+    Attributes:
+        path: The folder that numba keeps it under, or None if it cannot be kept.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function, self.path = function, _cache_folder(function)
+
+    @property
+    def stored(self) -> bool:
+        files = f"*/*.{self._function.__qualname__}-*.nbc"
+        return self.path is not None and any(self.path.glob(files))
+
+    def load(self, signature: tuple[Any, ...]) -> Any:
+        """The kernel, which is compiled if it is not stored."""
+        cached = self.path is not None
+        if not self.stored:
+            announce_compiling(cached=cached)
+        jit = numba.njit(signature, nogil=True, error_model="numpy", cache=cached)
         config: Any = numba.config
-        users, config.CACHE_DIR = config.CACHE_DIR, str(folder or "")
+        users, config.CACHE_DIR = config.CACHE_DIR, str(self.path or "")
         try:
-            return jit(function)
+            return jit(self._function)
         finally:
             config.CACHE_DIR = users
-
-    return compiled
 
 
 def part(function: Callable[..., Any], forceinline: bool) -> Any:

@@ -1,14 +1,10 @@
-"""Tells when a cached kernel is out of date, and says so when one must be compiled."""
+"""Tells when a cached kernel is out of date."""
 
 import functools
 import hashlib
-import logging
 import re
 import sys
 from pathlib import Path
-
-CACHED = "later runs use the cache"
-NOT_CACHED = "to keep them, set NUMBA_CACHE_DIR to a folder that you can write to"
 
 _IMPORT = re.compile(rb"^from (bidboard[\w.]*) import", re.MULTILINE)
 
@@ -22,8 +18,3 @@ def fingerprint(module: str) -> str:
     source = Path(sys.modules[module].__file__ or "").read_bytes()
     below = "".join(fingerprint(name.decode()) for name in _IMPORT.findall(source))
     return hashlib.sha256(source + below.encode()).hexdigest()
-
-
-@functools.cache
-def announce_compiling(outlook: str) -> None:
-    logging.getLogger("bidboard").warning("compiling kernels, which can take a minute; %s", outlook)

@@ -5,36 +5,104 @@ two threads fight over every array that they both read. The cache is kept where 
 """
 
 import contextlib
+import functools
+import os
+import pickle
+import sys
+import uuid
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding
+import llvmlite.ir
 import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile, NullCache
+from numba.core import serialize
+from numba.core.caching import FunctionCache, NullCache
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+from numba.core.compiler import Compiler, CompileResult
+from numba.core.registry import cpu_target
 
-from bidboard.market.jit.sources import CACHED, NOT_CACHED, announce_compiling, fingerprint
+from bidboard.market.jit.progress import announce_compiling
+from bidboard.market.jit.sources import fingerprint
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def compiler_for(function: Callable[..., Any]) -> Callable[[tuple[Any, ...]], Any]:
-    """What compiles or loads a kernel, given its signature."""
-    try:
-        cache = _KernelCache(function)
-    except (RuntimeError, OSError):  # There is no folder to write to, or no source to read.
-        cache = _NoCache()
+class Entry(NullCache):  # type: ignore[misc]
+    """One kernel's place in the cache: a file, named after all that its code depends on.
 
-    def compiled(signature: tuple[Any, ...]) -> Any:
-        dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-        dispatcher._cache = cache
+    Attributes:
+        path: The file, or None if there is no folder to write to or no source to read.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self.path: Path | None = None
+        with contextlib.suppress(RuntimeError, OSError):
+            sources = fingerprint(function.__module__)[:16] + fingerprint(__name__)[:8]
+            name = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
+            self.path = Path(
+                FunctionCache(function).cache_path, f"{name}.{_target()}.{sources}.nbc"
+            )
+
+    @property
+    def stored(self) -> bool:
+        return self.path is not None and self.path.exists()
+
+    def load(self, signature: tuple[Any, ...]) -> Any:
+        """The kernel, which is compiled if it is not stored."""
+        dispatcher = numba.njit(nogil=True, **_OPTIONS)(self._function)
+        dispatcher._cache = self
         dispatcher.compile(signature)
         dispatcher.disable_compile()
         return dispatcher
 
-    return compiled
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """numba's own cache first loads all of its compiler, which takes longer than most solves."""
+        if self.path is not None:
+            with contextlib.suppress(Exception):  # A damaged entry is as good as none.
+                return CompileResult._rebuild(target_context, *pickle.loads(self.path.read_bytes()))
+        announce_compiling(cached=self.path is not None)
+        return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        if self.path is None or data.library.has_dynamic_globals:
+            return
+        draft = self.path.with_suffix(f".{uuid.uuid4().hex}")
+        with contextlib.suppress(OSError):
+            try:
+                draft.write_bytes(serialize.dumps(_essentials(data)))
+                os.replace(draft, self.path)  # So no reader ever sees half of it.
+            finally:
+                draft.unlink(missing_ok=True)
+            for old in self.path.parent.glob(self.path.name.rsplit(".", 2)[0] + ".*.nbc"):
+                if old != self.path:
+                    old.unlink()
+
+
+@functools.cache
+def _target() -> str:
+    """Machines with other processors, or with other releases, may share the cache's folder."""
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    releases = sys.implementation.cache_tag, numba.__version__, llvmlite.__version__
+    return f"{zlib.crc32(repr((processor, releases)).encode()):08x}"
+
+
+def _essentials(compiled: Any) -> tuple[Any, ...]:
+    """What numba would store, less the listing and the LLVM code, which are slow to read back.
+
+    It keeps that code for callers to inline, and no compiled code calls a kernel. But it also
+    learns from it which symbols there are, so empty functions of the same names stand in.
+    """
+    (name, kind, (machine_code, _)), about, *middle, _, reload, environments = compiled._reduce()
+    module, empty = llvmlite.ir.Module(), llvmlite.ir.FunctionType(llvmlite.ir.VoidType(), ())
+    for symbol in about.llvm_func_name, about.llvm_cpython_wrapper_name:
+        body = llvmlite.ir.Function(module, empty, symbol).append_basic_block()
+        llvmlite.ir.IRBuilder(body).ret_void()
+    symbols = llvmlite.binding.parse_assembly(str(module)).as_bitcode()
+    return (name, kind, (machine_code, symbols)), about, *middle, "", reload, environments
 
 
 def part(function: Callable[..., Any], forceinline: bool) -> Any:
@@ -73,48 +141,3 @@ class _PartCompiler(Compiler):  # type: ignore[misc]
         # No machine code is made. numba only uses this value as a key, which must be a builtin.
         self.state.targetctx.get_executable = lambda *_: [].copy
         return super().compile_extra(function)
-
-
-class _NoCache(NullCache):  # type: ignore[misc]
-    """The cache of a kernel that cannot be stored. It warns that compiling has begun."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> None:
-        announce_compiling(NOT_CACHED)
-
-
-class _KernelCache(FunctionCache):  # type: ignore[misc]
-    """One entry for each type of processor, since several machines may share the folder."""
-
-    def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        self._sources = fingerprint(function.__module__), fingerprint(__name__)
-        self._stamp = self._impl.locator.get_source_stamp()
-
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        # A kernel has one signature, which its source fixes.
-        return codegen.magic_tuple(), self._sources
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        processor = zlib.crc32(repr(target_context.codegen().magic_tuple()).encode())
-        self._entry = f"{self._impl.filename_base}.{processor:08x}"
-        self._cache_file = IndexDataCacheFile(self.cache_path, self._entry, self._stamp)
-        # The base class first loads all of numba's compiler, which takes longer than most solves.
-        compiled = None
-        with contextlib.suppress(Exception):  # A damaged entry is as good as none.
-            compiled = self._load_overload(sig, target_context)
-        if compiled is None:
-            announce_compiling(CACHED)
-        return compiled
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        from filelock import FileLock
-
-        folder = Path(self.cache_path)
-        # Without the lock, two first runs at once could each write half of an entry.
-        with contextlib.suppress(OSError), FileLock(folder / "kernels.lock"):
-            self.flush()
-            # numba writes the index before the code. If a full disk or a kill came between the
-            # two, the new index would vouch for the old code.
-            for old in folder.glob(f"{self._entry}.*.nbc"):
-                old.unlink()
-            super().save_overload(sig, data)

@@ -11,8 +11,8 @@ from typing import Any
 import attrs
 
 from bidboard.agents.runtime.blocking import Interrupted
-from bidboard.agents.runtime.cpus import usable_cpus
 from bidboard.market.checks import check_number
+from bidboard.market.cpus import usable_cpus
 from bidboard.market.files.frames import frame_of
 from bidboard.market.files.writers.rows import write_csv
 from bidboard.market.outputs import sparing_inputs

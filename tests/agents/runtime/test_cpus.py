@@ -3,7 +3,7 @@ import math
 import pytest
 
 import bidboard
-from bidboard.agents.runtime import cpus
+from bidboard.market import cpus
 
 
 @pytest.mark.parametrize(
