@@ -1,4 +1,8 @@
-"""The built-in policies, as classes. docs/policies.md lists their parameters."""
+"""The built-in policies are classes in `bidboard.policies`, and each also has a name.
+
+Wherever a policy is named, its parameters may follow in brackets, as in `exp3(rate=2)`. In Python,
+`Exp3(rate=2)` is the same. These policies see only what a policy of your own can see.
+"""
 
 from bidboard.agents.policies.adaptive import Adaptive, BlindAdaptive
 from bidboard.agents.policies.cascade import Cascade

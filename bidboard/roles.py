@@ -1,6 +1,14 @@
-"""The built-in roles, as classes, and `Search`. docs/roles.md lists their parameters.
+"""The built-in roles are classes in `bidboard.roles`, and each also has a name.
 
-Each is imported when it is first used, since a solve loads the kernels of all that are imported.
+Wherever roles are listed, a role's parameters may follow its name in brackets, as in
+`lp(cuts_after=2)`. In Python you can also pass an object, such as `Lp(cuts_after=2)`, which is copied
+for each agent. These roles reach the board only as a role of your own can.
+
+Several finders keep to the **core**, which is the incumbent and the bids with the best reduced
+prices, whichever role posted the prices. `core`, `exact`, `tabu` and `swap` work out prices if there
+are none.
+
+Only `greedy`, `core`, `tabu`, `lp` and `ad3` have work on a multi-unit part.
 """
 
 from typing import TYPE_CHECKING, Any
@@ -36,6 +44,7 @@ __all__ = sorted(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
+    """A role is imported when it is first used, since a solve loads the kernels of all that are."""
     if name not in _HOMES:
         raise AttributeError(f"module 'bidboard.roles' has no attribute {name!r}")
     return _find("role", name, _roles.__name__, _HOMES)

@@ -31,24 +31,27 @@ MAX_STARTS = 48
 
 
 class Board:
-    """The shared state of one problem, in which every bid has goods and a positive price.
+    """The shared state of one part, which a role reads as `turn.board`.
+
+    Every bid here has goods and a positive price. A role may change only `notes` and a node's
+    `tightened_by`. All else changes through its reports.
 
     Attributes:
-        trees: Its tree, and the side trees of trials and races.
-        winners, revenue: The incumbent.
+        problem: The part's bids, as a `Problem`.
+        winners: The bids of the incumbent, the best allocation so far.
+        revenue: What they earn.
         to_beat: That revenue, or more if the other parts leave no use for so little.
-        cutoff: A bound this low proves that a node holds nothing better than that.
-        alive: The bids that reduced prices have not ruled out of every better allocation.
-        prices: The good prices with the lowest bound so far, if any were posted.
+        step: An amount of which all prices are multiples, or 0.
+        cutoff: The bound at or below which a node holds nothing better than `to_beat`.
+        prices: The good prices with the lowest bound so far, or None.
+        price_bound: The bound that those prices give.
         priced: Whether a role has called its prices final.
-        warm: Whether it began with the allocation and prices of a similar auction.
-        price_bound: Their bound.
-        reduced: The reduced price of each alive bid at those prices.
-        notes: Whatever roles want to share, best keyed by a class of their own.
-            Touch it only on the trio thread.
-        spare_starts: How many open nodes keep their warm starts, besides the newest few.
-        emit: If set, is told of every split, closure and race.
-        refutations: The false claims that it has caught, until `Parts` takes them.
+        alive: The bids that those prices have not ruled out of every better allocation.
+        reduced: The reduced price of each alive bid: its price less those of its goods.
+        stats: The `RoleStats` of each role that has had a job here, by name.
+        tuning: The team's tuning.
+        notes: A dict for whatever the roles' objects share. A class of your own is a key that no
+            other role will use. A job's function must not touch it.
     """
 
     def __init__(
@@ -62,20 +65,20 @@ class Board:
         self.problem, self.tuning = problem, tuning
         self._witness = witness
         self.doubt = Doubt()
-        self.refutations: list[Refutation] = []
+        self.refutations: list[Refutation] = []  # False claims, until `Parts` takes them.
         self.step = price_step(problem.prices)
         self.winners: Ints = NO_BIDS
         self.revenue = self.to_beat = 0.0
         self.cutoff = cutoff_of(0.0, self.step)
         self.alive = all_bids(problem)
         self.prices: Floats | None = None
-        self.priced = self.warm = False
+        self.priced = self.warm = False  # Warm: it began from a similar auction's answer.
         self.price_bound = math.inf
         self.reduced: Floats | None = None
         self.stats: dict[str, RoleStats] = {}
         self.notes: dict[Hashable, Any] = {}
-        self.emit: Callable[..., None] | None = None
-        self.spare_starts = 0
+        self.emit: Callable[..., None] | None = None  # It hears of every split, closure and race.
+        self.spare_starts = 0  # Open nodes that keep their warm starts, besides the newest few.
         self._starts: dict[tuple[Node, str], object] = {}
         self._first_bound = ratio_bound(problem, self.alive)
         top = Subproblem(bound=min(bound, self._first_bound))
@@ -86,11 +89,12 @@ class Board:
 
     @property
     def tree(self) -> Tree:
+        """The top of the search tree."""
         return self.trees.main
 
     @property
     def bound(self) -> float:
-        """No allocation earns more."""
+        """The most that any allocation can earn."""
         return max(self.to_beat, self.tree.bound)
 
     @property
@@ -99,7 +103,7 @@ class Board:
 
     @property
     def full(self) -> bool:
-        """The tree is at its cap, so agents go depth-first."""
+        """Whether the tree has 100,000 nodes, so that searches should hand no more back."""
         return self.tree.size >= MAX_NODES
 
     def start_for(self, node: Node, role: str) -> Any:
@@ -120,11 +124,11 @@ class Board:
 
     @property
     def alarmed(self) -> bool:
-        """A close looked hasty, so the board wants to see each certified level as it is made."""
+        """Whether a close has looked hasty, so that the board wants certificates one level at a time."""
         return self.doubt.alarmed
 
     def witness_in(self, node: Node) -> Witness | None:
-        """For the audit of a job's own steps: the witness, if the job must not cut it off."""
+        """In an audit, the witness if it lies in the node, so that a job can check its own steps."""
         witness = self._witness
         return witness if witness and witness.beats(self.to_beat) and witness.within(node) else None
 

@@ -1,15 +1,27 @@
-"""How long a role would need for a proof, from what its jobs on one board have done.
+"""After every job, the board estimates how long the job's role would still need for a proof.
 
-There are two ways to a proof, and the estimate is that of the shorter.
+That is `RoleStats.seconds_to_proof`. There are two ways to a proof, and the estimate is that of the
+shorter.
 
-- Closing the gap. A job is credited with the fall in the gap's logarithm that it brought. Bounds
-  fall steadily, so old falls are soon forgotten. Better allocations come by luck, and count longer.
-- Closing the tree. The weight that a role has closed is taken to grow as a power of its time, since
-  some searches begin with their hardest branches and others with their easiest. One that is long
-  overdue by its own first half is not believed, however little weight is left.
+- **Closing the tree.** The weight that a role has closed is taken to grow as a power of its time. The
+  power is measured, since some searches begin with their hardest branches and others with their
+  easiest. If the second half of the weight takes far longer than the first did, the estimate grows
+  with that delay, however little weight is left.
+- **Closing the gap.** A job is credited with the fall in the gap's logarithm that it brought, and the
+  gap counts as closed after a fall of 10. Bounds fall steadily, so old falls in the bound are soon
+  forgotten. Better allocations come by luck, and count for longer. A search gets no credit for
+  allocations, since any search finds some, nor for a bound that the board has already.
 
-A role that has achieved nothing in its first t seconds is taken to need `untried` times t, and that
-grows as t ** 1.5. A doubt is about the standard deviation of an estimate's logarithm.
+A better incumbent shortens every search's estimate, since a tree grows about exponentially with its
+gap. So a search that looked hopeless early on is tried again.
+
+A role that achieves nothing in a first job of t seconds is taken to need 100 t, and that grows as its
+time to the power 1.5. So its share of a solve falls as the solve gets longer. The numbers 10 and 100
+are the tuning parameters `proof_fall` and `untried`.
+
+The estimates are rough. A typical one is off by a factor of two or three, and one in ten by more than
+a factor of ten, so they only tell apart roles that differ several times over. The width of
+`proof_doubt` was set from such errors, which `python -m benchmarks estimates` measures.
 """
 
 import math

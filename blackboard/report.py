@@ -26,11 +26,16 @@ def _not_nan(_: object, field: "attrs.Attribute[float]", value: float) -> None:
 
 @attrs.frozen(kw_only=True, eq=False)
 class Branch:
-    """A part of a node: its allocations that hold all of `accepted` and none of `rejected`.
+    """A piece of a node that is left to search. It becomes a child of that node.
 
-    With `one_of`, only those that also hold one of these bids; a role may ignore that and search
-    more than it must. `share` is the part's size relative to its siblings'. `start` is a warm
-    start for whoever next takes the part in the same role.
+    Attributes:
+        accepted: The bids that win in all of its allocations, besides those of the node.
+        rejected: The bids that win in none of them.
+        one_of: If given, each of its allocations also holds one of these bids. A role may ignore
+            this, and search more than it must.
+        bound: The most that an allocation in it can earn.
+        share: Its expected size, relative to the other branches of the report.
+        start: A warm start, which is any object that helps the same role to begin here later.
     """
 
     accepted: Ints = attrs.field(default=NO_BIDS, converter=_bids)
@@ -50,23 +55,31 @@ def _handed(rows: Sequence[tuple[str, int, float]]) -> tuple[tuple[str, int, flo
 
 @attrs.frozen(kw_only=True, eq=False)
 class Report:
-    """The result of one job. Every field is optional.
+    """What a job tells the board. Every field is optional, and is given by keyword.
 
     Attributes:
-        winners: An allocation. The board checks it, and keeps it if it is the best so far.
-        merge: The board is to take only the regions in which `winners` beat the incumbent's.
-        prices: Good prices for the whole problem. The board works out their bound itself.
-        priced: More work would improve those prices little.
+        winners: The bids of an allocation. The board checks it, and keeps it if it is the best so
+            far.
+        merge: Whether the board merges `winners` with the incumbent. The bids that win in only one of
+            the two fall into regions that share no good, and each region is taken from whichever
+            earns more there. So agents can improve a large allocation in different places at once.
+        prices: A price for each good of the problem. The board works out their bound itself.
+        priced: Whether more work would improve those prices little.
         bound: No allocation in the job's node that beats the incumbent earns more than this.
-        branches: What is left to search of the leased node. Empty, if nothing is.
-        keep: The agent keeps its lease: on the first branch, if there are branches.
-        closed: The share of the node's weight that this job ruled out, short of closing it.
-            With no lease, the share that it did of all the work towards a bound that will.
-        start: A warm start for this role at the job's node and below.
+        branches: A `Branch` for each piece of the leased node that is left to search. An empty list
+            closes the node.
+        keep: Whether the agent keeps its lease, and finds the node in `Turn.lease` next time. If
+            there are branches, it keeps the first.
+        closed: The share of the node's weight that this job ruled out, short of closing it. A search
+            that keeps its node should report this or a lower `bound`, since the board sees nothing
+            else of its progress. A tightener that shows nothing until it is done, as `sweep` does,
+            reports the job's share of all that work.
+        start: A warm start, which is any object that helps this role to begin at the job's node or
+            below. It comes back from the board's `start_for`.
         nodes: How many nodes the job visited.
         prunes: How many subtrees it cut off.
-        handed: For each role of `Turn.hand_to` that it used: that name, how many subtrees the
-            role closed, and its share of the job's work.
+        handed: A tuple for each role of `Turn.hand_to` that the job used: its name, how many subtrees
+            it closed, and its share of the job's work.
     """
 
     winners: ArrayLike | None = None
@@ -85,17 +98,21 @@ class Report:
 
 @attrs.frozen(kw_only=True)
 class Outcome:
-    """What came of one job.
+    """What came of one job, as the board tells it to the agent's policy and to the role.
 
     Attributes:
-        depth: The depth of the job's node, or None if it had none.
+        role: The name of the job's role.
+        seconds: The job's length.
+        node: The number of the job's node, or None if it had none.
+        depth: The depth of that node, or None.
+        trial: Whether the job was a trial.
         closed: The weight of the tree that it closed. The whole tree weighs 1.
-        gap_removed: The share of the gap that it removed, a node's gap counting by its weight.
+        gap_removed: The share of the gap that it removed. A node's gap counts by the node's weight.
         tightened: Whether it lowered a bound on the board.
         gain: The revenue that it added to the incumbent, as a share of the new revenue.
-        seconds_to_proof: The role's, after this job. See `RoleStats`.
-        node: The number of the job's node, or None if it had none.
-        trial: Whether the job was a trial.
+        nodes: How many nodes it visited.
+        prunes: How many subtrees it cut off.
+        seconds_to_proof: The role's `RoleStats.seconds_to_proof` after this job.
     """
 
     role: str

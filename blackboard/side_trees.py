@@ -1,11 +1,24 @@
-"""Side trees: second searches of a node, which leave the node's own branching alone.
+"""A side tree is a second search of a node, which leaves the node's own branching alone.
 
-A side tree covers the same allocations as its node. So its bound holds for the node, and whichever
+It covers the same allocations as its node. So its allocations and bounds count at once, and whichever
 of the two closes first ends the other. It has leases like any tree, and may have side trees itself.
+There are two sorts. A **race** belongs to one agent, the nagger of Yang, Segre and Codenotti, and
+ends when that agent leaves. A **trial** belongs to a role, and follows these rules.
 
-- A **trial** belongs to a role, and every agent in that role may work there. A trial on the root may
-  be adopted: it becomes the board's tree, which alone is split into parts and shown in events.
-- A **race** belongs to one agent, the nagger of Yang, Segre and Codenotti, and ends when it leaves.
+- A trial is on the root, unless the policy chooses a node. All agents that try the same role on the
+  same node share its side tree.
+- A search that loses its agent is suspended, and goes on later where it was. A role's jobs start
+  short and grow with the time that it has had, so a first trial is cheap.
+- The first trial on a board takes the board's own tree, if no search has begun there.
+- Another trial on the root is **adopted** once it has had 1.5 times as much time as the board's tree
+  (the tuning parameter `take_over`). It becomes the board's tree, and the old one becomes a side
+  tree. Observers see a `restart` event, and then the new tree's `split` events.
+- Only the board's tree is split into parts and shown in events. Tighteners, naggers and agents that
+  are pinned to a role work there.
+- When a policy that has asked for trials chooses a search without one, all searches go on in the
+  board's tree. If the chosen role has a trial on the root, that is adopted first.
+- A trial below the root is never adopted, but what it closes counts in its role's statistics. The
+  board keeps the latest 16 such trials.
 """
 
 from collections import Counter

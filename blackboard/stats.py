@@ -26,19 +26,30 @@ class Weighted(Protocol):
 
 @attrs.frozen
 class RoleStats:
-    """A snapshot of what one role has done on one board. In the rates, old jobs fade.
+    """What one role has done on one board, over the jobs of all agents. It is a frozen snapshot.
+
+    A search's progress is measured in **weight**. The root of the search tree weighs 1, and a node's
+    weight is split among its children by their expected sizes. The defaults below are the values for
+    a role that has had no job.
 
     Attributes:
-        jobs, seconds, nodes, prunes, closed: The sums of its jobs' outcomes.
-        improvements: How many of its jobs raised the revenue.
-        gap_closed: The sum of their `gap_removed`.
+        jobs: How many jobs it has had.
+        seconds: Their total length.
+        nodes: How many nodes they visited.
+        prunes: How many subtrees they cut off.
+        improvements: How many of them raised the revenue.
+        closed: The weight that they closed.
+        gap_closed: The sum of their outcomes' `gap_removed`.
         seconds_since_gain: The length of its jobs since the last that raised the revenue.
-        by_depth: The same statistics for each depth at which it has had a job, by the depth of the
-            job's node. Depths over 16 count as 16.
-        seconds_to_proof: The work that the role would still need for a proof, as the board
-            estimates it for every kind of role alike. It is always finite.
-        gap_rate: How fast the role is closing the board's gap: the fall of its logarithm per second.
-        proof_doubt, gap_doubt: About the standard deviation of each one's logarithm.
+        by_depth: A `RoleStats` for each depth at which it has had a job, by the depth of the job's
+            node. Depths over 16 count as 16.
+        seconds_to_proof: The board's estimate of how long one agent in this role would still need for
+            a proof. It is comparable between roles of all kinds, and always finite.
+        proof_doubt: How unsure that estimate is: about the standard deviation of its logarithm.
+        gap_rate: How fast the role is closing the gap, by better allocations or lower bounds: the
+            fall in the gap's logarithm per second.
+        gap_doubt: How unsure `gap_rate` is, on the same scale as `proof_doubt`. It goes only by how
+            many jobs have closed some of the gap, and is not calibrated.
     """
 
     jobs: int = 0
@@ -61,7 +72,10 @@ class RoleStats:
 
     @property
     def closed_per_second(self) -> float:
-        """Pruning success: the weight of the tree closed per second."""
+        """The weight closed per second. In this rate and the next two, recent jobs count most.
+
+        It flatters a search that closes its easy branches first, which `seconds_to_proof` allows for.
+        """
         return self._rate(self._recent_closed)
 
     @property
@@ -75,10 +89,10 @@ class RoleStats:
         return self._rate(self._recent_gain)
 
     def seconds_to_close(self, node: Weighted) -> float:
-        """What the role would need for a node, at the pace that it has had near that depth.
+        """How long the role would need for a node of the view, at its pace near that node's depth.
 
-        A job counts half as much for each level that lay between its node and this one, and old jobs
-        fade. It is infinite for a role that has closed nothing.
+        A job counts half as much for each level between its node and this one, and old jobs count
+        less than new ones. The answer is infinite for a role that has closed nothing.
         """
         seconds = closed = 0.0
         for depth, seen in self.by_depth.items():

@@ -3,8 +3,14 @@
 Where prices have a step, and doubles can tell one step from the next, no allocation earns more than
 the revenue. Otherwise none earns more than `1 + TOLERANCE` times it.
 
-Of the step above the revenue, the cutoff takes half or more, and leaves the rest to rounding. A check
-allows a quarter, so it sees the loss of a step and lets a true claim pass.
+Of the step above the revenue, the cutoff takes half or more, and leaves the rest to rounding. A
+check allows a quarter, so it sees the loss of a step and lets a true claim pass.
+
+That room is enough because `rounding.py` adds bounds up with compensation. With bundles of up to k
+goods, a bound is off by at most about (k + 4) * 2**-53 of itself, and bounds above 7e13 are raised
+by up to 2**-48 of themselves. With whole prices, that covers the worst case for k <= 28, and for
+larger bundles while k times the revenue is below about 2**52. Prices with decimals also round as
+they add up, which is covered while the winners times the revenue in steps is below 2**52.
 """
 
 import numpy as np

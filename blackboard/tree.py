@@ -43,7 +43,21 @@ def candidates(problem: Problem, alive: Ints, subproblem: Subproblem) -> Flags:
 
 @attrs.define(eq=False, repr=False)
 class Node:
-    """A set of allocations. Only the tree changes a node, but for the roles' `tightened_by`."""
+    """A set of allocations: those that follow from accepting some bids and rejecting others.
+
+    Attributes:
+        number: The node's number, as policies and events know it.
+        bound: The most that an allocation in it can earn.
+        depth: How many levels it lies below the root.
+        weight: For a leaf, the share of the whole tree that is still open in it.
+        closed: Whether it is known to hold nothing better than the incumbent.
+        children: The nodes into which it has been split, and that are not closed.
+        holder: The agent that leases it, or None.
+        role: The role in which that agent leases it.
+        tightened_by: The names of the methods that have bounded it, or are doing so. A tightener
+            marks a node with `node.tightened_by |= {"mine"}`, so that no other agent bounds it in the
+            same way. A role may change nothing else of a node.
+    """
 
     tree: "Tree"
     number: int
@@ -56,9 +70,9 @@ class Node:
     depth: int
     children: list["Node"] = attrs.Factory(list)
     closed: bool = False
-    holder: int | None = None  # The agent that leases this leaf.
-    role: str = ""  # The role that it is leased for.
-    tightened_by: frozenset[str] = frozenset()  # The methods that have bounded it, or are at it.
+    holder: int | None = None
+    role: str = ""
+    tightened_by: frozenset[str] = frozenset()
 
     def path(self) -> Iterator["Node"]:
         """This node, then its ancestors up to the root."""
@@ -68,6 +82,7 @@ class Node:
             node = node.parent
 
     def leaves(self) -> Iterator["Node"]:
+        """The leaves at or below this node."""
         return (node for node in self.subtree() if not node.children)
 
     def subtree(self) -> Iterator["Node"]:
@@ -78,6 +93,7 @@ class Node:
             yield node
 
     def subproblem(self) -> Subproblem:
+        """The node as a plain value for a job, with all its `accepted` and `rejected` bids."""
         accepted, rejected = [NO_BIDS], [NO_BIDS]
         one_of = None
         for node in self.path():
@@ -95,14 +111,14 @@ class Node:
 
 
 class Tree:
-    """Nodes with bounds, weights and leases. `announce` hears of every split and closure.
+    """The top of a search tree. Its leaves cover every allocation that could beat the incumbent.
+
+    A leaf is **open** if any agent may take it, and **leased** while one is searching it.
 
     Attributes:
-        role: The role whose trial it is, if it is one's.
-        racer: The agent whose race it is, if it is one's.
-        seconds: The length of the search jobs that it has had.
-        stands_for: For a side tree, the weight that its node had in the board's tree when it began.
-        suspended: The search that waits at each of some leaves, until another takes that leaf.
+        root: The root node.
+        leased: The leaves that agents hold. Iterate over it.
+        closed_weight: The weight that is closed, from 0 to 1.
     """
 
     def __init__(
@@ -111,12 +127,12 @@ class Tree:
         depth: int = 0,
         announce: Callable[[str, Node], None] = lambda kind, node: None,
     ) -> None:
-        self.role: str | None = None
-        self.racer: int | None = None
-        self.seconds = 0.0
-        self.stands_for = 1.0
-        self.suspended: dict[Node, Any] = {}
-        self._announce = announce
+        self.role: str | None = None  # The role whose trial it is, if it is one's.
+        self.racer: int | None = None  # The agent whose race it is, if it is one's.
+        self.seconds = 0.0  # The length of the search jobs that it has had.
+        self.stands_for = 1.0  # For a side tree, its node's first weight in the board's tree.
+        self.suspended: dict[Node, Any] = {}  # The search that waits at a leaf, until one takes it.
+        self._announce = announce  # It hears of every split and closure.
         self._numbers = itertools.count()
         self._open: dict[Node, None] = {}
         self._by_bound: list[tuple[float, int, Node]] = []
@@ -135,6 +151,7 @@ class Tree:
 
     @property
     def n_open(self) -> int:
+        """How many leaves are open."""
         return len(self._open)
 
     @property
@@ -162,13 +179,14 @@ class Tree:
                 rival._announce("split", node)
 
     def is_open(self, node: Node) -> bool:
+        """Whether a node is an open leaf."""
         return node in self._open
 
     def open_nodes(self) -> Iterator[Node]:
         return iter(self._open)
 
     def best_open(self) -> Node | None:
-        """The open leaf with the highest bound; the newest of those, in a tie."""
+        """The open leaf with the highest bound, and the newest of those in a tie; or None."""
         while self._by_bound:
             key, _, node = self._by_bound[0]
             if node in self._open and node.bound == -key:

@@ -20,19 +20,52 @@ Needs = dict[str, float]  # The seconds to a proof of each role that the agent c
 
 @attrs.define(kw_only=True, eq=False, slots=False)
 class Adaptive(Remembering, Trying):
-    """The policy that takes the role that needs least time for a proof.
+    """`adaptive`, the default policy, takes the role that needs least time for a proof.
+
+    It knows the roles' kinds but not their names, so it treats your roles as it does the built-in
+    ones. Each choice has two steps.
+
+    **First, the role.** A proof is "in time" if some search may finish before the deadline, and
+    within `patience` seconds plus ten times the time so far.
+
+    - If a proof is in time, the searches get the benefit of the doubt, and the finders little time.
+    - If none is, good prices come first, since the finders need them, and then better allocations.
+      When the finders stop improving the allocation, the time is split evenly between finding and
+      searching.
+    - In a large team, each agent that a role has already makes it look worse. So the team neither
+      flocks to one finder, nor waits for a search that has few nodes.
+
+    **Then, for a search, the place.**
+
+    - The search works on trial on the root if it has closed nothing yet, or if other searches hold
+      every node. All searches do so while the tree is young: for half of the tuning's `longest_job`,
+      and until a share `young` of the tree is closed.
+    - From then on they share the board's tree. The next node goes to the search that has had the most
+      time, unless another is expected to close it `margin` times as fast.
+    - If the node would not go to the role of the first step, that role may search it on trial, which
+      shows what it can do at that depth.
 
     Attributes:
-        optimism: The share of its doubt that a search gets the benefit of.
-        patience: With no deadline, a proof is in time if it is due within this many seconds.
-        finding: With a proof in time, the most that finders get for each second of search.
-        greed: Without, how much more a rise in the revenue counts than a fall in the bound.
-        pricing: How much more a fall in the bound counts until the good prices are settled.
-        dry: Finders that have found nothing for this many seconds share the time with the searches.
-        checking: A search with less than this share of the time is judged without its prior.
-        racing: The share of the time that a promising search may spend on trials of inner nodes.
+        optimism: While a proof is in time, the logarithm of a search's estimate is lowered by this
+            many times its `proof_doubt`.
+        patience: See "in time", above.
+        finding: While a proof is in time, the most that finders get for each second of search.
+        greed: While none is, how many times more a rise in the revenue counts than a fall in the
+            bound.
+        pricing: While none is, how many times more a tightener's progress counts until the good
+            prices are settled.
+        dry: The finders have stopped improving once they have found nothing for this many seconds,
+            and for half of their time.
+        checking: While a proof is in time, a search that has had less than this share of the team's
+            time is judged without its prior, and as if it were `worst` times better than seen. So a
+            wrong guess is overruled even if its favourite does fairly well. With two agents the first
+            check comes after 0.15 s.
+        racing: A search may have trials below the root until it has had this share of the team's
+            time.
         young: Searches keep to trees of their own until this share of the tree is closed.
         margin: How many times faster than the leading search another must be to take a node.
+        trust: The share of its weight that a prior keeps with each job.
+        worst: A prior makes a role look at most this many times worse than it has been seen to be.
     """
 
     optimism: float = attrs.field(default=0.8, validator=within(0, 10))
@@ -48,7 +81,7 @@ class Adaptive(Remembering, Trying):
 
     @property
     def own_trees(self) -> bool:
-        """It asks for each trial in its choice. Setting this sets `trial`."""
+        """False, since the policy asks for each trial in its `Choice`. Setting it sets `trial`."""
         return False
 
     @own_trees.setter
@@ -126,7 +159,11 @@ class Adaptive(Remembering, Trying):
 
 
 class BlindAdaptive(Adaptive):
-    """The same policy without the auction's features or any guess, to show what observation does."""
+    """`adaptive-blind` is `adaptive` without the auction's features or any role's first guess.
+
+    It shows what observation alone achieves, and takes the same parameters. All parts look similar to
+    it, so it expects no untried role to need more than 0.1 s.
+    """
 
     # It cannot tell which parts are similar, so it skips trials only on those that were quick.
     _longest_prior = 0.1

@@ -12,9 +12,13 @@ BY_COST = ("trv", "clique", "lp")
 
 @attrs.define(kw_only=True, eq=False)
 class Cascade(Trying):
-    """The policy that moves on to a dearer bound when one has had its turn without a proof.
+    """`cascade` starts with the cheapest bound, and moves on if its turn ends with no proof.
 
-    The first turns last `turn` seconds. After the dearest it starts again, with turns twice as long.
+    After `greedy`, the order is `trv`, `clique`, `lp`, and then any other search. After the last it
+    starts again, with turns twice as long. `trial` and `hand_over` are false by default.
+
+    Attributes:
+        turn: The seconds of each first turn.
     """
 
     trial: bool = attrs.field(default=False, validator=truth)

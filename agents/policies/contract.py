@@ -13,10 +13,13 @@ from bidboard.blackboard.tuning import DEFAULT, Tuning
 
 
 class PartView(NamedTuple):
-    """A part that has work: bids that share no good with the rest, such as one room's.
+    """A part that has work: a set of bids that share no good with the rest, such as one room's.
 
     Attributes:
-        bids: How many it has.
+        number: The part's number, for `Choice.part`.
+        bids: How many bids it has.
+        revenue: What its best allocation so far earns.
+        bound: The most that any allocation of its bids can earn.
         seconds: The length of all the jobs on it so far.
         agents: How many agents are there.
     """
@@ -30,12 +33,15 @@ class PartView(NamedTuple):
 
 
 class NodeView(NamedTuple):
-    """A node of the part's tree.
+    """A node of the part's search tree.
 
     Attributes:
+        number: The node's number, for `Choice.node`.
+        depth: How many levels it lies below the root.
+        bound: The most that an allocation in it can earn.
         weight: The share of the whole tree that is still open in it.
-        holder: The agent that is searching it, if it is a leaf and one is.
-        tightened: Whether a role that tightens has bounded it, or is doing so.
+        holder: The agent that is searching it, if it is a leaf and one is. Otherwise None.
+        tightened: Whether a tightener has bounded it, or is doing so.
     """
 
     number: int
@@ -59,26 +65,34 @@ class Places(Protocol):
 
 @attrs.frozen(kw_only=True)
 class View:
-    """A frozen look at one part's board, from one agent's place.
+    """What a policy sees when it chooses: a frozen snapshot of the board that its agent is at.
+
+    If the auction falls into parts, each has a board, and the view is of the agent's present part.
 
     Attributes:
+        agent: This agent's number, from 0.
+        agents: How many agents the team has.
         role: The agent's present role, or None before its first job.
-        roles: Every role that the agent may take, with what the whole team has seen of it.
-        lineup: Those roles as the user listed them, repeats included.
-        kinds: Each role's kind: "find", "search", "tighten" or "race".
-        ready: The roles that have work for the agent. Choosing another makes it wait. If the last
-            search that it chose here was on trial, the searches are those with work on trial.
-        working: The roles of the other agents' running jobs at this board.
-        alive: How many bids reduced prices have not yet ruled out.
+        roles: The `RoleStats` of every role that the agent may take, by name.
+        lineup: The names of those roles as the user listed them, repeats included.
+        kinds: Each role's kind, by name: "find", "search", "tighten" or "race".
+        ready: The roles that have work for the agent. Choosing another makes it wait for the board to
+            change. If the agent's last search here was on trial, the searches listed are those that
+            have work on trial.
+        working: The role of each job that another agent is running at this board.
+        features: The part's `Features`, such as how many of its bids conflict.
+        revenue: What the incumbent, the best allocation so far, earns.
+        bound: The most that any allocation can earn, as far as the board has proved.
+        alive: How many bids may still be in a better allocation. The good prices rule out the rest.
         priced: Whether the good prices on the board are about as good as they will get.
-        closed: The weight of the tree that is closed, from 0 to 1.
+        closed: The weight of the search tree that is closed, from 0 at the start to 1 at a proof.
         elapsed: Seconds for which the team has been at this board.
         time_left: This part's share of the seconds to the deadline; infinite if there is none.
         job_seconds: About how long the next job will be.
-        rng: The agent's own seeded generator.
-        guesses: The seconds to a proof that roles expect of themselves from the features, if they say.
-        part: The number of the agent's present part, which all of the above is about.
-        tuning: The team's parameters for scheduling.
+        rng: The agent's own seeded NumPy generator. Draw from it to keep runs repeatable.
+        guesses: For each role that has a `first_guess`, the seconds that it expects a proof to take.
+        part: The number of the agent's present part.
+        tuning: The team's tuning, with an attribute for each parameter.
     """
 
     agent: int
@@ -111,34 +125,46 @@ class View:
 
     @property
     def nodes(self) -> Sequence[NodeView]:
-        """The nodes that the agent could search: its own, if it holds one, then the open by bound."""
+        """The nodes that the agent could search: any that it holds, then open ones by falling bound."""
         return self._places.nodes if self._places else ()
 
     @property
     def busy_nodes(self) -> Sequence[NodeView]:
-        """The nodes that other agents search, and all above those. One can bound or race them."""
+        """The nodes that other agents are searching, and all the nodes above those."""
         return self._places.busy_nodes if self._places else ()
 
     def of_kind(self, kind: str) -> tuple[str, ...]:
+        """The names of the roles of one kind, such as "search"."""
         return tuple(name for name in self.roles if self.kinds[name] == kind)
 
     @property
     def gap(self) -> float:
+        """How far `revenue` is below `bound`, as a share of `bound`."""
         return (self.bound - self.revenue) / self.bound if self.bound else 0.0
 
 
 @attrs.frozen
 class Choice:
-    """A role, and where to play it. The reason and figures go into the event if it is a switch.
+    """A policy's answer in full: a role, why it was chosen, and where to play it.
+
+    A `node` or `part` that the view does not offer counts as a fault of the policy. A search that has
+    no work at the chosen node takes its default one. If a tightener has none, as when it has bounded
+    that node already, the agent waits for the board to change.
 
     Attributes:
-        node: The number of one of `View.nodes`; or of `View.busy_nodes`, unless the role is to
-            search it without a trial. By default the role picks. If the agent's last role leaves
-            that node in pieces, the new search takes the piece with the best bound.
-        part: The number of one of `View.parts`. If that is another part, `node` is left aside. By
-            default the agent moves when another part is much more urgent.
-        trial: A searching role works in a side tree on the node, by default the root.
-        hand_to: The searches to which this one may hand subtrees within its job, where that pays.
+        role: The role's name.
+        reason: Why, in a few words. If the agent switches role, it goes into the `switch` event.
+        figures: The numbers behind the reason, by name. They go into the same event.
+        node: The number of one of `View.nodes`. A tightener, a race or a trial may also have one of
+            `View.busy_nodes`. By default a search keeps its node, or takes the open one with the best
+            bound. A tightener picks by weight, and by its past success and cost at each depth. If the
+            agent's last role leaves the chosen node in pieces, the new search takes the piece with
+            the best bound.
+        part: The number of one of `View.parts`. The agent goes there, and if that is another part,
+            `node` is ignored. To stay, name `View.part`. By default the agent moves when another part
+            is much more urgent.
+        trial: Whether a search works in a side tree of its own on `node`, by default the root.
+        hand_to: The names of the roles to which a search may hand subtrees within its job.
     """
 
     role: str
@@ -151,11 +177,17 @@ class Choice:
 
 
 class Policy(Protocol):
-    """The rule by which an agent chooses. Each agent has its own, and keeps it between auctions.
+    """The rule by which a solver agent chooses its next role: any object with these two methods.
 
-    An attribute `own_trees` that is true makes every choice a trial.
+    Each agent has its own policy, and keeps it from part to part and from round to round. If the
+    policy has the attribute `own_trees = True`, every search that it chooses works on trial.
+
+    If a policy raises, or names an unknown role, the agent goes on with `adaptive`, and the result
+    lists that in `faults`.
     """
 
-    def choose(self, view: View) -> str | Choice: ...
+    def choose(self, view: View) -> str | Choice:
+        """Return the name of the role for the agent's next job, or a `Choice`."""
 
-    def learn(self, outcome: Outcome) -> None: ...
+    def learn(self, outcome: Outcome) -> None:
+        """Take in the `Outcome` of a job that this agent has run."""

@@ -14,10 +14,14 @@ from bidboard.market.checks import within
 
 @attrs.define(kw_only=True, eq=False)
 class Exp3(Trying):
-    """The bandit that draws a role by exponential weights, mixed with an even chance of `exploration`.
+    """`exp3` is a bandit that draws a role by exponential weights.
 
-    A job's reward is the shortest time to a proof of any role, over that of the job's role.
-    `rate` scales the rewards, and `discount` is what is left of them after each later job.
+    A job's reward is the shortest time to a proof of any role, divided by that of the job's role.
+
+    Attributes:
+        exploration: The share of the chances that is spread evenly over the roles.
+        rate: The factor by which rewards are scaled.
+        discount: The share of a reward that is left after each later job.
     """
 
     exploration: float = attrs.field(default=0.1, validator=within(1e-6, 1))

@@ -5,7 +5,7 @@ from bidboard.blackboard.report import Outcome
 
 
 class Fixed:
-    """The policy under which roles are dealt out in turn, and never change."""
+    """`fixed` deals the listed roles out to the agents in turn, and no agent ever switches."""
 
     def choose(self, view: View) -> Choice:
         return Choice(view.lineup[view.agent % len(view.lineup)], "dealt at the start")

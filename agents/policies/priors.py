@@ -1,4 +1,15 @@
-"""What an agent expects of each role, and how it weighs that against what the board has seen."""
+"""A prior is what `adaptive` expects of a role's time to a proof, before it has worked on a board.
+
+The prior is what the agent saw of the role on a similar part, in this round or an earlier one, or
+else the role's `first_guess`. Parts are similar if they have about as many bids, and as many of them
+conflict. A search with no prior is tried at once. With each job, the prior counts for less and the
+board's estimate for more.
+
+Roles that have long achieved nothing all look alike, and would share the time evenly. So such a role
+stays behind the others of its kind if its guess was worse, by at most `worst` times. For a search
+that holds only while no proof is in time, since a good one may start slowly. A finder also stays
+behind one that has raised the revenue more often, until that one stops doing so.
+"""
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
@@ -14,12 +25,7 @@ from bidboard.market.checks import within
 
 @attrs.define(kw_only=True, eq=False, slots=False)
 class Remembering:
-    """A policy with priors: what its agent saw of each role on similar parts, or else a guess.
-
-    Attributes:
-        trust: What is left of a prior's weight after each job.
-        worst: A prior makes a role look at most this many times worse than it has been seen to be.
-    """
+    """A policy with priors. `Adaptive` describes the parameters."""
 
     _longest_prior = math.inf
 

@@ -5,7 +5,7 @@ from bidboard.blackboard.report import Outcome
 
 
 class Random:
-    """The policy that takes any role that has work."""
+    """`random` takes any role that has work, each with the same chance."""
 
     def choose(self, view: View) -> Choice:
         role = view.ready[view.rng.integers(len(view.ready))]

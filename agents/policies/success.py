@@ -12,10 +12,12 @@ from bidboard.market.checks import truth
 
 @attrs.define(kw_only=True, eq=False)
 class Trying:
-    """A policy that compares searches.
+    """All built-in policies but `fixed` and `random` take these two parameters.
 
     Attributes:
-        trial: Whether each search works on trial, so that what it closes is its own doing.
+        trial: Whether searches work on trial, so that what each closes is its own doing. `adaptive`
+            tries a search and then shares the board's tree. The others keep each search in a tree of
+            its own.
         hand_over: Whether a search may hand subtrees to the other searches.
     """
 

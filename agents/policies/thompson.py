@@ -12,9 +12,10 @@ from bidboard.market.checks import within
 
 @attrs.define(kw_only=True, eq=False)
 class Thompson(Trying):
-    """The bandit that draws a plausible time to a proof for each role, and takes the shortest.
+    """`thompson` is a bandit that draws a likely time to a proof for each role, and takes the least.
 
-    `exploration` scales the spread of the draws.
+    Attributes:
+        exploration: The spread of a draw's logarithm, as a multiple of the role's `proof_doubt`.
     """
 
     exploration: float = attrs.field(default=0.4, validator=within(0, 10))
@@ -30,4 +31,4 @@ class Thompson(Trying):
         )
 
     def learn(self, outcome: Outcome) -> None:
-        """The board keeps the estimates, so an agent learns from the others' jobs too."""
+        """Does nothing: the board keeps the estimates, so an agent learns from the others' jobs too."""

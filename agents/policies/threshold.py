@@ -12,9 +12,11 @@ from bidboard.market.checks import within
 
 @attrs.define(kw_only=True, eq=False)
 class Threshold(Trying):
-    """The policy that stays while its role's speed to a proof is at least `share` of the best.
+    """`threshold` stays in its role while that is fast enough, and else takes the next one that is.
 
-    Otherwise it goes on to the next role in the list that is that fast.
+    Attributes:
+        share: A role is fast enough if its speed to a proof is at least this share of the best
+            role's.
     """
 
     share: float = attrs.field(default=0.25, validator=within(1e-9, 1))
@@ -31,4 +33,4 @@ class Threshold(Trying):
         return self._first_trial(view) or self._choice(view, role, reason, figures)
 
     def learn(self, outcome: Outcome) -> None:
-        """The board keeps the estimates."""
+        """Does nothing, since the board keeps the estimates."""

@@ -10,9 +10,13 @@ from bidboard.market.checks import truth, within
 
 @attrs.define(kw_only=True, eq=False)
 class TwoPhase(Trying):
-    """The policy that finds until the gains level off, then takes the search that prunes best.
+    """`two-phase` plays finders until their gains level off, and then searches.
 
-    Each finder gets at least `patience` seconds in vain, and each search as long a trial.
+    It takes the search that closes the most weight per second. `trial` and `hand_over` are false by
+    default.
+
+    Attributes:
+        patience: The least seconds for which each finder may find nothing, and each search is tried.
     """
 
     trial: bool = attrs.field(default=False, validator=truth)

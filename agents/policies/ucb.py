@@ -12,7 +12,11 @@ from bidboard.market.checks import within
 
 @attrs.define(kw_only=True, eq=False)
 class Ucb(Trying):
-    """The bandit that scores a role by its speed's logarithm, plus `exploration` times its doubt."""
+    """`ucb` is a bandit that scores each role by the logarithm of its speed, plus a bonus for doubt.
+
+    Attributes:
+        exploration: The weight of a role's `proof_doubt` in its score.
+    """
 
     exploration: float = attrs.field(default=0.4, validator=within(0, 10))
 
@@ -26,4 +30,4 @@ class Ucb(Trying):
         )
 
     def learn(self, outcome: Outcome) -> None:
-        """The board keeps the estimates, so an agent learns from the others' jobs too."""
+        """Does nothing: the board keeps the estimates, so an agent learns from the others' jobs too."""

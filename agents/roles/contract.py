@@ -27,9 +27,14 @@ def model_name(problem: Problem) -> ModelName:
 
 @attrs.frozen
 class Features:
-    """Cheap facts about the problem on the board.
+    """Facts about a part's bids that are cheap to measure before any search.
 
-    `conflict` is the share of pairs of bids that have a good in common, from a sample.
+    Attributes:
+        bids: How many bids the part has.
+        goods: How many goods it has.
+        bundle_size: The mean number of goods in a bid.
+        conflict: The share of pairs of bids that have a good in common, from a sample.
+        multi_unit: Whether any good has a supply above 1.
     """
 
     bids: int
@@ -41,11 +46,25 @@ class Features:
 
 @attrs.frozen(eq=False)
 class Job:
-    """A plain value: `function(problem, meter, *args)` will return a `Report`.
+    """A few milliseconds of a role's work, as a plain value that can run on another thread.
 
-    The function runs off the trio thread, so it must not touch the board. It should return soon
-    after `meter.exhausted`. `node` is the node that the report is about. A `portable` job depends
-    on nothing but its arguments, and may be sent to another process.
+    The team calls `function(problem, meter, *args)`, which must return a `Report` and must not touch
+    the board.
+
+    `problem` is the `Problem` of one presolved part. Its numbers for bids and goods are its own, and
+    a bid may be folded from several of the user's.
+
+    `meter` is a `Meter`. The function counts its work with `meter.spend(work)`, at about one unit a
+    nanosecond, and returns soon after `meter.exhausted` becomes true. In numba, write
+    `meter.used[0] += work`. You get a warning once a role's jobs have taken 0.1 s more of a CPU than
+    ten times what they counted.
+
+    Attributes:
+        function: The function that does the work.
+        args: Its further arguments.
+        node: The node that the report is about. By default it is the one that the agent leases.
+        portable: Whether the job depends on nothing but its arguments, so that it may be sent to
+            another process. Jobs on a multi-unit part stay in this one.
     """
 
     function: Callable[..., Report]
@@ -75,21 +94,29 @@ def seen_from(board: Board, tree: Tree) -> Board:
 
 @attrs.define(eq=False)
 class Turn:
-    """An agent's place at the board, as one role sees it. Read it only on the trio thread.
+    """An agent's place at a board, which the team passes to a role's methods.
+
+    Use it only within those methods, which run on the trio thread, and never in a job's function.
 
     Attributes:
-        board: In a trial or a race, its `tree` is that side tree.
+        board: The board. In a trial or a race, its `tree` is that side tree.
+        agent: This agent's number, from 0.
+        agents: How many agents the team has.
+        rng: The agent's own seeded NumPy generator.
         remote: Whether portable jobs go to a cluster, so that a role should make its jobs portable.
         role: The name under which the agent plays its present role.
         lease: The node that the agent holds, if any.
         idle_agents: How many other agents wait for work.
-        agents_elsewhere: How many are at other parts' boards.
+        agents_elsewhere: How many agents are at other parts' boards.
         time_left: This part's share of the seconds to the deadline; infinite if there is none.
-        node: The node that the policy has chosen for this job, if it has.
-        trial: Whether the tree is this role's own, so that no other search shapes it.
-        stats: What the team has seen of this role on this board.
-        large: Whether the team is so large that its trouble is to keep everybody supplied with nodes.
-        hand_to: In `claim`: the roles, by name, to which the policy lets this job hand subtrees.
+        node: The node that the policy has chosen for this job, if it has chosen one.
+        trial: Whether the role works on trial, in a tree that no other search shapes. A role that is
+            not ready for a whole root may work in the board's tree instead.
+        stats: The `RoleStats` of this role on this board.
+        large: Whether the team has more agents than the tuning's `large_team`, so that nodes are
+            scarce.
+        hand_to: In `claim`, the role objects to which the policy lets this job hand subtrees, by
+            name. A job that uses one says so in `Report.handed`.
     """
 
     board: Board
@@ -110,19 +137,19 @@ class Turn:
 
     @property
     def mending(self) -> bool:
-        """The board began from a similar auction's answer, and there is time only to mend that."""
+        """Whether the board began from a similar auction's answer, with time only to mend that."""
         return self.board.warm and self.time_left < HURRIED
 
     @property
     def racing(self) -> bool:
-        """The tree is that of a race, which this agent has begun."""
+        """Whether `board.tree` is that of a race, which this agent has begun."""
         return self.board.tree.racer is not None
 
     @property
     def nodes_wanted(self) -> int:
         """How many more open nodes the team could use in this tree.
 
-        In a large team that counts the agents who do not wait, but make do with another role.
+        In a large team, that also counts the agents that play another role for want of a node.
         """
         tree, here = self.board.tree, self.agents - self.agents_elsewhere
         takers = here - len(tree.leased) if self.large else self.idle_agents
@@ -131,17 +158,19 @@ class Turn:
     def holds_up(self, node: Node) -> bool:
         """Whether a leased node should be split soon, for the sake of a large team.
 
-        Others lack a node, or it is too much for one agent, or its bound is above every open node's.
-        The longest path of the tree runs through such nodes, and no number of agents shortens it.
+        It should if other agents lack a node, if it is too much for one agent, or if its bound is
+        above every open node's. The longest path of the tree runs through such nodes, and no number
+        of agents shortens that path.
         """
         tree, best = node.tree, node.tree.best_open()
         heavy = node.weight * self.agents > self.board.tuning.heavy * (1 - tree.closed_weight)
         return heavy or best is None or node.bound > best.bound or self.nodes_wanted > 0
 
     def take(self, tree: Tree | None = None, *, node: Node | None = None) -> Node:
-        """Lease an open node: the one that the policy chose, or else `node`.
+        """Lease an open node, so that no other agent searches it, and return it.
 
-        With neither, it is the one with the best bound; or the newest, once the board is full.
+        That is the node that the policy chose, or else `node`. With neither, it is the one with the
+        best bound; or the newest, once the board is `full`.
         """
         tree = tree or self.board.tree
         node = self.node or node or (tree.newest_open() if self.board.full else tree.best_open())
@@ -159,29 +188,43 @@ class Turn:
         return Suspension()
 
     def race(self, node: Node) -> None:
-        """In `claim`: search a node again, in a side tree that is `board.tree` until either closes."""
+        """In `claim`, begin a race: a second search of a node, in a side tree.
+
+        That tree is `board.tree` until either it or the node closes.
+        """
         self.board, self.node = seen_from(self.board, self.board.trees.race(self.agent, node)), None
 
     def restart(self) -> None:
-        """In `job_finished`: forget the tree's branchings, if they are its to forget.
+        """In `job_finished`, forget the tree's branchings, so that the search begins again.
 
-        They are not in another role's tree, nor once one of them has made parts.
+        It does nothing in another role's tree, or once a node has been split into parts.
         """
         if self.trial or self.board.tree.role is None:
             self.board.restart(self.board.tree)
 
 
 class Role:
-    """One agent's way of working on one board. It may keep warm state between its jobs.
+    """The base class of all roles. A subclass must define `claim`, and may define the other methods.
+
+    Each agent makes its own object of the role for each part that it works on, and the object may
+    keep state between its jobs. If a role raises, that agent gives it up, its node goes back to the
+    board, and the result lists that in `faults`.
+
+    A class describes itself with these class attributes.
 
     Attributes:
-        auction_models: It is offered only such boards. On a "multi-unit" one, the problem also has
-            `quantities`, one for each entry of its `goods`, and each good's `supply`.
-        trusted: The class vouches that its reports are well formed and true, and that its jobs heed
-            their meter and depend only on the board and the seed. The board then checks less, and a
-            job is waited for. A subclass that defines a method must vouch for itself.
-        interchangeable: Its objects hold only warm state. So the team may drop one when its agent
-            goes to another part, and any agent may go on with one that is suspended.
+        kind: "find" (the default), "search", "tighten" or "race".
+        auction_models: The parts that it is offered. The default is `("single-unit",)`. On a
+            "multi-unit" part the problem also has `quantities`, one for each entry of its `goods`,
+            and each good's `supply`. Good prices are then for one unit.
+        trusted: True promises that its reports are well formed and true, and that its jobs heed their
+            meter and depend only on the board and the seed. The board then checks its claims less,
+            and the team waits for a job that is told to stop; any other job is left behind after 0.3
+            s. The default is false. The built-in roles are trusted, but a subclass that defines a
+            method is not, unless it says so again.
+        interchangeable: True promises that its objects hold only state that can be made again. The
+            team may then drop one when its agent goes to another part, and lets any agent go on with
+            one that is suspended. The default is false, but a `Search` is interchangeable.
     """
 
     kind: ClassVar[Kind] = "find"
@@ -196,31 +239,40 @@ class Role:
         cls.trusted = nearest.get("trusted", False)
 
     def compile_for(self, model: ModelName) -> None:
-        """Import or compile what its jobs need. It is called on one object, before any job."""
+        """Import or compile what the jobs need, so that no job pays for that.
+
+        It is called on one object, before any job. `model` is "single-unit" or "multi-unit".
+        """
 
     def first_guess(self, features: Features) -> float | None:
-        """The seconds that it expects to need for a proof, before it has had a job.
+        """Return the seconds that the role expects a proof to take, or None.
 
-        A role that proves nothing gives the time in which it would close the gap, if it kept up its
-        first pace. A few observations overrule a guess, so a factor of ten is good enough.
+        It is asked once for each board, with the part's `Features`. A role that proves nothing gives
+        the time in which it would close the gap, if it kept up its first pace. A factor of ten is
+        good enough: a bad guess delays the role's first job, and does not rule it out.
         """
         return None
 
     def ready(self, turn: Turn) -> bool:
-        """Whether it is able to work now. Asked before every job: keep it quick, and change nothing."""
+        """Return whether the role is able to work here. How much time it deserves is for the policy.
+
+        It is asked before every choice, perhaps several times, so keep it quick and change nothing.
+        """
         return True
 
     def claim(self, turn: Turn) -> Job:
-        """The next job. Asked only when `ready`."""
+        """Return the next `Job`. It is called when the role is `ready` and the policy has chosen it."""
         raise NotImplementedError
 
     def job_finished(self, turn: Turn, outcome: Outcome | None) -> None:
-        """The board has taken in the job's report; or, with None, the job raised or was cut off."""
+        """Take in a job's `Outcome`, which is None if the job raised or was cut off."""
 
     def leave(self, turn: Turn) -> Report | None:
-        """The agent is switching away. Describe what is left of its leased node, if it has one.
+        """Say what becomes of the leased node, if there is one, when the agent switches away.
 
-        With None the node goes back whole. A role on trial that has no such method is suspended.
+        Return a `Report` of what is left of the node, `turn.suspend()` to keep the search waiting
+        there, or None to give the node back whole. A role on trial that does not define this is
+        suspended.
         """
         silent = getattr(self.leave, "__func__", None) is Role.leave
         return turn.suspend() if silent and turn.trial else None

@@ -15,13 +15,13 @@ from bidboard.market.checks import within
 
 @attrs.define(kw_only=True, eq=False, slots=False)
 class Nag(Role):
-    """The role that searches a node on another agent's path again, in a race.
+    """`nag` races another agent, its master, by searching one of its nodes again in another order.
 
     The node is drawn uniformly from the master's path, unless the policy chooses it. The nagger uses
     the master's search if that is a trusted `Search`, and otherwise `Trv`.
 
     Attributes:
-        naggers: The most for one master. Further naggers nag those.
+        naggers: The most naggers for one master. Further naggers nag those.
     """
 
     kind: ClassVar[Kind] = "race"

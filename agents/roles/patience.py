@@ -10,11 +10,13 @@ from bidboard.market.checks import within
 
 @attrs.define(kw_only=True, eq=False, slots=False)
 class PatientRole(Role):
-    """A finder that has no end of its own, and so needs one where the solve has no deadline.
+    """Some finders could go on for ever, so a solve with no deadline needs an end for them.
+
+    They are `sa`, `casanova`, `core`, `exact`, `tabu` and `swap`, and they share this parameter.
 
     Attributes:
-        patience: With no deadline, it is done once it has found nothing for half of its time, and
-            for this many seconds for each bid, of up to 10,000.
+        patience: With no deadline, the finder is done once it has found nothing for half of its time,
+            and for this many seconds for each bid, of up to 10,000 bids.
     """
 
     interchangeable = True

@@ -37,7 +37,22 @@ Roles: TypeAlias = str | Sequence[str | RoleMaker] | Mapping[str, str | RoleMake
 @checked
 @attrs.frozen(kw_only=True)
 class TeamSettings:
-    """A team's size, policy and roles. See `SolveOptions` for the meaning of each setting."""
+    """A scenario's solver team: its size, its policy and its roles.
+
+    Attributes:
+        agents: How many solver agents there are, up to 4,096. By default there is one for each CPU,
+            or two on the simulated clock.
+        policy: A name, such as "ucb" or "ucb(exploration=0.8)"; a class or function that makes one
+            agent's policy; or an object, which is copied for each agent.
+        roles: The roles that agents may take: names, or classes and functions that make a role. A
+            mapping also gives them names. By default a built-in policy has thirteen, and a policy of
+            your own has six.
+        latency: Seconds that a job takes to reach its agent, and its result to reach the board.
+        presolve: Whether to simplify each auction first, and split it into parts. By default that is
+            done if one of the roles is a search.
+        pool: When `ad3` jobs go to worker processes: "auto", "wait" or "off", as in `SolveOptions`.
+        tuning: The numbers that steer scheduling, by name, as in `{"longest_job": 0.01}`.
+    """
 
     agents: int | None = None
     policy: str | Callable[[], Policy] | Policy = attrs.field(

@@ -24,22 +24,35 @@ from bidboard.scenarios.scenario import Scenario
 
 
 class RoleEnv(gymnasium.Env[Singles, np.int64]):
-    """A Gymnasium environment in which the actions are the solver agents' roles.
+    """A Gymnasium environment in which the action is a solver agent's next role.
 
-    An episode is one solve on the simulated clock, and every agent's choices are its steps.
-
-    The reward is minus the time taken, as a share of the limit; an unproved episode loses all of
-    the limit, and also its final gap.
+    It is `bidboard.gym.RoleEnv`, and has the id `bidboard/Roles-v0`. Importing `bidboard` registers
+    that id, before or after `gymnasium` is imported. A program that does not import it can ask for
+    `"bidboard.gym:bidboard/Roles-v0"`. An episode is one solve on the simulated clock, and every
+    agent's choices are its steps.
 
     Args:
-        subject: An auction, a file, a folder or pattern, a list of those, or a function from a
-            generator to an auction. Or a scenario, whose rounds are then the episodes.
-        roles: The actions. By default a scenario's, or else the six of any user's policy.
-        agents: By default a scenario's, or else one.
-        time_limit: By default a scenario's deadline, or else a second.
-        trial: Whether each search works on trial, as under a policy with `own_trees`.
-        hand_over: Whether each search may hand subtrees to the others, as with `Choice.hand_to`.
+        subject: What to train on. It may be an auction, a file, a folder, a pattern, or a list of
+            those, of which each episode draws one auction at random. It may be a function from a
+            NumPy generator to an auction. Or it may be a scenario, its `.toml` or `.py` file or its
+            name, whose rounds are then the episodes.
+        roles: The actions, in order, given as for `solve`. By default they are the scenario's, if it
+            lists any, or else `lp`, `core`, `clique`, `ad3`, `greedy` and `trv`.
+        agents: The team's size. By default it is the scenario's, or else 1.
+        time_limit: Simulated seconds for an episode. By default it is the scenario's deadline, or
+            else 1.
+        trial: Whether every search works on trial. A policy that is trained so needs `own_trees =
+            True`.
+        hand_over: Whether searches may hand subtrees to each other. A policy that is trained so needs
+            `hand_to` in its choices.
         auctions: Another name for `subject`.
+
+    Every file is read when the environment is made, so a bad one raises `InputError` there. Auctions
+    may have rules or be tenders. With several units, one of the `roles` must be able to take them.
+
+    A list of auctions is looked at on each reset, so a curriculum may change it. The workers of an
+    async vector environment have copies of the list, so make a new vector environment whenever it
+    changes. Workers may be forked or spawned. Any copy of an environment needs a `reset` of its own.
     """
 
     def __init__(
@@ -77,7 +90,12 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Singles, dict[str, Any]]:
-        """In a scenario, a seed begins a new run. Without one, the run goes on to its next round."""
+        """Begin an episode, and return its first observation and info.
+
+        In a scenario, `reset(seed=4)` begins the run that has that seed, at round 0. Without a seed,
+        the run goes on to its next round, and after the last round a new run begins with a new seed.
+        `adaptive` finishes a round that was left halfway.
+        """
         super().reset(seed=seed)
         order = self._episodes.order(self.np_random, seed)
         if self._memory is None or not self._memory.usable:
@@ -90,6 +108,24 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         return self._observation(), self._info()
 
     def step(self, action: np.int64 | int) -> tuple[Singles, float, bool, bool, dict[str, Any]]:
+        """Play a role for one job. Returns the observation, reward, terminated, truncated and info.
+
+        An action that the mask forbids stands for the next role in the list that has work. Rarely, an
+        allowed role's only work was at the node that the agent hands back in order to switch. Then no
+        job is played, and the agent chooses again.
+
+        The reward is minus the time since the last step, as a share of the limit. An unproved episode
+        loses all of the limit, and also its final gap. Showing that the rules cannot be met counts as
+        a proof. The deadline is part of the task, so an episode is terminated and never truncated.
+        With no choice left, the observation is all zeros. The info has these keys.
+
+        Keys:
+            action_mask: Always: 1 for each role that has work, as `int8`.
+            agent: Before a choice: the number of the agent that chooses.
+            status, revenue, seconds, gap: At the end: as in a `Result`. A tender's `revenue` is its
+                cost, or 0 if it found no way to buy.
+            round, welfare: At the end of a scenario's round: as in a `Round`.
+        """
         if self._memory is None or self._state is None or not self._memory.usable:
             raise gymnasium.error.ResetNeeded("call reset() before step()")
         if not self._is_action(action):
@@ -101,7 +137,14 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         return self._observation(), before - self._lost, done, False, self._info()
 
     def action_masks(self) -> Flags:
-        """Which roles have work. With nothing left to choose, all actions are alike, and allowed."""
+        """The mask as booleans: which roles have work at the agent's part, after presolve.
+
+        The wrappers of `gymnasium.make` do not pass this method on, so call it on `env.unwrapped`, or
+        as `envs.call("action_masks")` on a vector environment.
+
+        The mask is never all false. At the end of an episode it is all true. So it is at the reset if
+        presolve leaves nothing to choose, and then any action ends the episode.
+        """
         ready = self._state.ready if isinstance(self._state, Asking) else self._names
         return np.array([name in ready for name in self._names])
 

@@ -1,9 +1,11 @@
-"""Remembers where actions led, so that an episode that was played before costs no solve.
+"""An environment remembers where actions led, so an episode that was played before costs no solve.
 
-A solve on the simulated clock depends only on its auction, the roles chosen and its seed; and not
-even on the seed until an agent draws a random number. So the states met so far form a tree. While an
-episode stays on it, the solve is not told. When it leaves, the solve catches up, which costs what
-those steps would have cost anyway.
+The repeat gives exactly the same observations and rewards. It needs the same auction and the same
+actions. It needs the same seed only if a role has drawn a random number, as `core` does and `lp`,
+`clique`, `trv`, `ad3` and `greedy` do not.
+
+The memory holds up to 50,000 steps, or about 40 MB. Nothing is remembered of a function's auctions,
+of a scenario, or with a role of your own that is not `trusted`.
 """
 
 import itertools
@@ -15,7 +17,11 @@ MOST_STATES = 50_000  # About 40 MB. Then it forgets them all, and what is in us
 
 
 class Memory:
-    """The states met so far, each known by the state before, the answer, and perhaps the seed."""
+    """The states met so far, each known by the state before, the answer, and perhaps the seed.
+
+    They form a tree. While an episode stays on it, the solve is not told. When it leaves, the solve
+    catches up, which costs what those steps would have cost anyway.
+    """
 
     def __init__(self, episodes: Episodes) -> None:
         self.episodes = episodes

@@ -11,7 +11,27 @@ GENERAL, PER_ROLE = 6, 5
 
 
 def observe(view: View) -> Singles:
-    """Numbers from 0 to 1: six for the board, then five for each role. docs/training.md lists them."""
+    """Turn a policy's `View` into the environment's observation: an array of numbers from 0 to 1.
+
+    The first six are about the agent's present part.
+
+    Positions:
+        0: Always 1.
+        1: The share of pairs of bids that conflict.
+        2: log₁₀(1 + bids alive) / 6.
+        3: The gap.
+        4: The weight of the tree that is closed.
+        5: The share of the part's time that is used.
+
+    Then come five for each role, in the order of the actions.
+
+    Offsets:
+        0: Whether the role has work.
+        1: Whether it is the agent's present role.
+        2: Its share of the team's time.
+        3: Its `closed_per_second`, r, as r / (1 + r).
+        4: Its `gap_per_second`, in the same way.
+    """
     total = sum(stats.seconds for stats in view.roles.values()) or 1.0
     time_used = view.elapsed / (view.elapsed + max(view.time_left, 1e-9))
     numbers = [
@@ -35,7 +55,7 @@ def observe(view: View) -> Singles:
 
 
 def role_for(view: View, action: int) -> str:
-    """The role that an action names; if that has no work, the next in the list that has."""
+    """The name of an action's role; or, if that has no work, of the next in the list that has."""
     return ready_role(tuple(view.roles), view.ready, action)
 
 

@@ -1,4 +1,17 @@
-"""Episodes that are each the next round of a scenario, while its market runs on."""
+"""On a scenario, each episode is the next round, while the market runs on.
+
+The market runs as under `bidboard.run`, on the simulated clock, with the actions in place of the
+team's policy. So a round has its warm start, its faults and its deadline, and what it awards shapes
+later bids.
+
+- The time limit is the scenario's `solve_share` of its period, from the round's close. A `time_limit`
+  sets that share.
+- Under `vcg` and `core` payments, their solves belong to the episode, which is proved only if they
+  are.
+- An agent that is pinned to a role makes no choices.
+- A scenario is refused if the actions could not matter: if it has another mechanism than the auction,
+  or `critical` payments, or a timeline that sets one of those or the policy.
+"""
 
 import attrs
 import numpy as np

@@ -10,7 +10,11 @@ from bidboard.blackboard.tree import Node
 
 
 class Ad3(Tightener):
-    """The tightener that uses a first-order method. With several units it prices only the root."""
+    """`ad3` is a tightener that solves linear relaxations by AD³, a first-order method.
+
+    It finds good prices for the root, and then bounds nodes that others search below. With several
+    units it prices only the root, by a primal-dual method, and rounds an allocation from its point.
+    """
 
     auction_models = BOTH_MODELS
     trusted = True
@@ -20,7 +24,7 @@ class Ad3(Tightener):
         engine("prices", model)
 
     def first_guess(self, features: Features) -> float:
-        """Good prices close much of the gap, unless most bids conflict."""
+        # Good prices close much of the gap, unless most bids conflict.
         fitting = 1.0 if features.multi_unit else max(1 - features.conflict, 0.1)
         return (0.02 + 2e-8 * features.bids * features.bundle_size) / fitting
 

@@ -1,12 +1,20 @@
-"""The cascade: before a search branches under its dear bound, the clique search tries small branches.
+"""A hand-over lets `clique` close a small branch of another search, within that search's job.
 
-Few bids fit with a large one, so the branch that accepts it is often closed in microseconds. That
-rejects the bid, and lowers the host's bound for all that is left of the node. This pays at the top
-of the tree, where much is left. A branch is handed over if those of its size have cost less than its
-bid's share of the work that the host expects.
+Few bids fit with a bid for many goods, so `clique` can often close the branch that accepts it in
+microseconds. That rejects the bid, and lowers the bound for all that is left of the node. Among the
+built-in roles, `lp`, `lp-reordered` and their naggers hand over, and only to `clique`, on single-unit
+parts. They ignore the other names in `Choice.hand_to`.
 
-The clique search stays on the host's trail, so an audit follows it. The host lists its live bids with
-`begin_list` and `list_bid`, and then calls `reject_large_bids`. Sets of bids are bitsets by `rank`.
+- Hand-overs pay at the top of the tree, where much is left. So they are made only at a node whose
+  bound exceeds the revenue by at least 90% as much as the board's bound does. In a large team there
+  are none, since the other agents would wait meanwhile.
+- Say that `lp` expects a node with 500 bids to take 1 s, which is 2 ms for each bid. It then hands
+  over a branch if branches with about as many bids left have taken `clique` under 4 ms. That factor
+  of 2 is the tuning parameter `cheap_branch`.
+- A branch that takes far longer is taken back. Hand-overs pause while the work lost in that way
+  exceeds 2% of `lp`'s own work plus 30% of the work on the branches that closed.
+- The time counts as that of the job that hands over. `Result.handed` counts the subtrees, and each
+  job that looked for any sends a `handed` event.
 """
 
 import functools
@@ -23,6 +31,8 @@ from bidboard.market.jit.intrinsics import atomic_load, count_bits, lowest_bit
 from bidboard.market.jit.meter import Meter, exhausted, spend
 from bidboard.market.problem import Problem
 
+# Mixing gains by the bound, and not by the branching. `lp` was slower when it branched in `clique`'s
+# order and bounded every node itself, and it gained nothing from handing over the bottom of its tree.
 MOST_BITS = 1 << 26  # Bids times goods.
 MOST_MEMBERS = 1024
 TOP = 0.9  # The top of the tree is the nodes with this share of the board's gap.
@@ -48,7 +58,12 @@ class Tally(Record):
 
 @by_reference
 class Cascade(NamedTuple):
-    """One search's means of handing branches over, and what it has seen of their cost."""
+    """One search's means of handing branches over, and what it has seen of their cost.
+
+    The clique search stays on this host's trail, so an audit follows it. The host lists its live bids
+    with `begin_list` and `list_bid`, and then calls `reject_large_bids`. Sets of bids are bitsets by
+    `rank`.
+    """
 
     at: Tally
     graph: Graph

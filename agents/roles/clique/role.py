@@ -131,13 +131,20 @@ def _efforts(fits: Floats) -> Floats:
 
 
 class Clique(Search):
-    """The search under colouring bounds, on bitsets."""
+    """`clique` searches under colouring bounds, which suit auctions in which most bids conflict.
+
+    A colour is a set of bids that all conflict, so that at most one of them wins. The role has no
+    work while the alive bids times the goods exceed 2²⁹.
+    """
 
     trusted = _takes_subtrees = True
 
     @staticmethod
     def bound(problem: Problem, node: SearchNode | Subproblem, meter: Meter | None = None) -> float:
-        """Each few thousand bids are coloured apart, so that no graph is large."""
+        """The colouring bound on one node, for use in a `Search` of your own.
+
+        Each few thousand bids are coloured apart, so that no graph is large.
+        """
         from bidboard.agents.roles.clique.colouring import colouring_bound
 
         (free, bound), meter = free_bids(problem, node), meter or new_meter()
@@ -157,7 +164,7 @@ class Clique(Search):
         return CliqueSearcher()
 
     def first_guess(self, features: Features) -> float:
-        """From the number of cliques, as in `_efforts`. But the goods limit a clique's size too."""
+        # From the number of cliques, as in `_efforts`. But the goods limit a clique's size too.
         density, log_bids = min(max(1 - features.conflict, 0.01), 0.99), math.log1p(features.bids)
         size = min(2 * log_bids / -math.log(density), 1.5 * features.goods / features.bundle_size)
         return 4e-4 + 1e-6 * features.bids * math.exp(min(size * log_bids / 16, 30))

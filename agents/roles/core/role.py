@@ -60,10 +60,14 @@ class _CoreFinder(PricedFinder):
 
 @attrs.define(kw_only=True, eq=False, slots=False)
 class Core(_CoreFinder):
-    """The finder that frees a neighbourhood of the incumbent, and solves it exactly.
+    """`core` is a finder that frees a neighbourhood of the incumbent, and solves it exactly.
+
+    It uses only the bids of the core, and the board merges what it finds with the incumbent. With
+    several units, it frees some neighbouring winners and searches the bids that then fit.
 
     Attributes:
-        mixed: With single units, it takes turns at that and at the methods of `Exact` and `Tabu`.
+        mixed: Whether, with single units, it takes turns at that and at the methods of `exact` and
+            `tabu`.
     """
 
     trusted = True
@@ -75,7 +79,11 @@ class Core(_CoreFinder):
 
 
 class Exact(_CoreFinder):
-    """The finder that solves the whole core exactly, and then a larger one."""
+    """`exact` is a finder that solves the whole core exactly, and then a larger one.
+
+    A proof on a core bounds the whole auction only as far as reduced prices rule out the other bids.
+    It has no work if over 1,200 goods have a price.
+    """
 
     auction_models = ("single-unit",)
     trusted = True
@@ -85,12 +93,17 @@ class Exact(_CoreFinder):
 
 
 class Tabu(_CoreFinder):
-    """The finder that takes tabu walks through the core."""
+    """`tabu` is a finder that takes noisy tabu walks through the core.
+
+    With single units, it has no work if over 1,200 goods have a price. With several, it walks by
+    swaps through 40 to 80 bids, and may oversell goods for a fine. That suits many units of a few
+    goods.
+    """
 
     trusted = True
 
     def first_guess(self, features: Features) -> float:
-        """With single units it gets going sooner than the exact methods."""
+        # With single units it gets going sooner than the exact methods.
         return (1.0 if features.multi_unit else 0.7) * super().first_guess(features)
 
     def _methods(self, model: ModelName) -> tuple[str, ...]:

@@ -14,7 +14,12 @@ SET_UP = 200  # About the work for each edge that HiGHS does before it can first
 
 
 class Cut(Role):
-    """The search under the relaxation with clique, odd-cycle and zero-half cuts."""
+    """`cut` searches under the linear relaxation with clique, odd-cycle and zero-half cuts.
+
+    It suits thousands of goods with sparse conflicts, and uses the sparse dual simplex method of
+    HiGHS, through `highspy`. To spare memory, it has no work while the alive bids ask for over two
+    million goods in all. Nor has it any when HiGHS could not set up before the deadline.
+    """
 
     kind: ClassVar[Kind] = "search"
     trusted = interchangeable = True
@@ -26,7 +31,7 @@ class Cut(Role):
         return 0 if self._cutter is None else self._cutter.nbytes
 
     def first_guess(self, features: Features) -> float:
-        """The factorisation stays sparse where a bid has few goods, or a good few bids."""
+        # The factorisation stays sparse where a bid has few goods, or a good few bids.
         edges = features.bids * features.bundle_size
         fill = max(edges / max(features.bids, features.goods) / 2, 1.0) ** 6
         return 0.2 + 2e-5 * edges * fill * (1 + 1000 * features.conflict)
@@ -60,7 +65,7 @@ class Cut(Role):
             turn.board.notes.setdefault(Top, self._cutter.top)
 
     def leave(self, turn: Turn) -> Report | None:
-        """A relaxation is large, so only one that is in the middle of a node is kept."""
+        # A relaxation is large, so only one that is in the middle of a node is kept.
         if turn.lease is not None:
             return turn.suspend()
         self._cutter = self._last = None

@@ -41,7 +41,11 @@ class Schedule(Record):
 
 
 class Anneal(PatientRole):
-    """The finder that anneals over the moves of hill climbing."""
+    """`sa` is a finder that anneals over the moves of hill climbing, after Fukuta and Ito.
+
+    The cooling schedule is our own. On a board with good prices, it starts from the incumbent and
+    keeps to the core.
+    """
 
     trusted = True
     _known: CoreInput | None = None
@@ -51,7 +55,7 @@ class Anneal(PatientRole):
         return Schedule.new()
 
     def first_guess(self, features: Features) -> float:
-        """`core`, `exact` and `tabu` usually gain more, so its guess is worse than theirs."""
+        # `core`, `exact` and `tabu` usually gain more, so its guess is worse than theirs.
         return 20 * guess_for_a_finder(features)
 
     def claim(self, turn: Turn) -> Job:

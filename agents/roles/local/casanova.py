@@ -48,7 +48,7 @@ class Try(NamedTuple):
 
 
 class Casanova(PatientRole):
-    """The stochastic local search of Hoos and Boutilier."""
+    """`casanova` is a finder: our reading of the stochastic local search of Hoos and Boutilier."""
 
     trusted = True
     _try: Try | None = None

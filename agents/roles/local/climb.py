@@ -46,9 +46,11 @@ class _Climber:
 
 
 class GreedyClimb(Weighted):
-    """The hill climber that makes the first move that gains.
+    """`ghc` is a finder that climbs from each greedy allocation, by the first move that gains.
 
-    The climbs belong to the board. An agent advances the one that has had the fewest jobs.
+    That is Fukuta and Ito's method. On a board with good prices, it starts from the incumbent
+    instead, and keeps to the core. The climbs belong to the board, and an agent advances the one that
+    has had the fewest jobs.
     """
 
     trusted = True
@@ -56,7 +58,7 @@ class GreedyClimb(Weighted):
     _mine: _Climber | None = None
 
     def first_guess(self, features: Features) -> float:
-        """A climb soon stops gaining, so its guess is worse than most finders'."""
+        # A climb soon stops gaining, so its guess is worse than most finders'.
         return 10 * guess_for_a_finder(features)
 
     def ready(self, turn: Turn) -> bool:
@@ -98,6 +100,6 @@ class GreedyClimb(Weighted):
 
 
 class BestClimb(GreedyClimb):
-    """The hill climber that makes the move that gains most."""
+    """`bhc` is like `ghc`, but makes the move that gains most."""
 
     _greedy = False

@@ -31,10 +31,11 @@ def _weightings(given: Any) -> tuple[float, ...]:
 
 @attrs.define(kw_only=True, eq=False, slots=False)
 class Weighted(Role):
-    """A finder that starts from greedy allocations.
+    """The finders `greedy`, `ghc` and `bhc` start from greedy allocations, and share this parameter.
 
     Attributes:
-        weightings: Each c for which bids are taken in order of price / size ** c.
+        weightings: Each c for which bids are taken in order of price / size^c. The agents share them
+            out. `ghc:0.7` is short for one weighting, and `ghc-11` for eleven from 0 to 1.
     """
 
     interchangeable = True
@@ -43,7 +44,10 @@ class Weighted(Role):
 
 
 class Greedy(Weighted):
-    """The finder of greedy allocations. Each weighting goes to whichever agent asks first."""
+    """`greedy` finds Lehmann's greedy allocation for each of its `weightings`.
+
+    With several units, a bid's size adds up its share of each good's supply.
+    """
 
     auction_models = BOTH_MODELS
     trusted = True

@@ -57,7 +57,10 @@ class State(NamedTuple):
 
 
 class Zurel(Role):
-    """The approximation of Zurel and Nisan. It has one run in it, which the first agent takes."""
+    """`zurel` is a finder: our reading of the approximation of Zurel and Nisan.
+
+    It makes one run on each board, which the first agent takes.
+    """
 
     trusted = interchangeable = True
     _state: State | None = None

@@ -14,7 +14,12 @@ from bidboard.blackboard.tree import Node
 
 
 class PlainLp(Lp):
-    """The paper's search. Its order is drawn once for each board, and shared by all who play it."""
+    """`lp-plain` is the search of the nagging paper. It is slow, and is there for comparison.
+
+    It goes depth first in one random order, with no rounding, no cuts and no bids ruled out by
+    prices. The order is drawn once for each board, and shared by all who play the role. It takes
+    `lp`'s parameters.
+    """
 
     auction_models = ("single-unit",)
     trusted = True

@@ -19,10 +19,19 @@ from bidboard.market.problem import Problem
 
 @attrs.define(kw_only=True, eq=False, slots=False)
 class Lp(Upkeep, Search):
-    """The search under the linear relaxation.
+    """`lp` searches under the linear relaxation, in which a bid may win in part.
 
-    With single units its first jobs on a board solve the root. Later, if the search looks long,
-    they add cuts.
+    Its first jobs on a board solve the root. It keeps a dense tableau, which is faster than `cut`'s
+    sparse method up to about a thousand tight (sold-out) goods, and holds at most 1,536. Once the
+    search looks long it adds clique cuts. With several units it adds rounding cuts instead, if they
+    close a fifth of the gap.
+
+    Attributes:
+        cuts_after: Cuts are tried once the search has taken this many times the cost of its root, and
+            is expected to take much more.
+        restart_below: If less than this share of the tree is closed by then, the search starts again
+            under the cuts.
+        rebuild_at: A smaller relaxation is built once only this share of its bids is alive.
     """
 
     auction_models = BOTH_MODELS
@@ -30,7 +39,11 @@ class Lp(Upkeep, Search):
 
     @staticmethod
     def bound(problem: Problem, node: SearchNode | Subproblem, meter: Meter | None = None) -> float:
-        """It solves the node's relaxation from nothing, whatever is left of the meter's budget."""
+        """The relaxation's bound on one node, for use in a `Search` of your own.
+
+        It solves from nothing each time, whatever is left of the meter's budget, so it is much slower
+        than the role `lp`.
+        """
         (free, revenue), meter = free_bids(problem, node), unbudgeted(meter or new_meter())
         if not len(free):
             return revenue
@@ -41,7 +54,7 @@ class Lp(Upkeep, Search):
         return revenue + max(report.bound, builder.revenue)
 
     def first_guess(self, features: Features) -> float:
-        """Its tableau is dense, and its bound is weak where most bids conflict."""
+        # Its tableau is dense, and its bound is weak where most bids conflict.
         tight = min(features.goods, features.bids) / MAX_TIGHT
         if features.multi_unit:
             return 1e-5 * features.bids * max(tight, 1) ** 3
@@ -83,7 +96,7 @@ class Lp(Upkeep, Search):
 
 
 class ReorderedLp(Lp):
-    """The same search, branching in a random order of its own, as a nagger does."""
+    """`lp-reordered` is `lp`, with its parameters, but branches in a random order as a nagger does."""
 
     auction_models = ("single-unit",)
     trusted = True

@@ -12,14 +12,7 @@ from bidboard.market.jit.meter import WORK_PER_SECOND
 
 @attrs.define(kw_only=True, eq=False, slots=False)
 class Upkeep:
-    """A role's parameters for when the root's relaxation is built again.
-
-    Attributes:
-        cuts_after: It tries cuts once the search has taken this many times the root's own cost,
-            and is expected to take much more.
-        restart_below: With less than this weight closed, the search then starts again.
-        rebuild_at: It builds a smaller one once only this share of its bids is alive.
-    """
+    """A role's parameters for when the root's relaxation is built again. `Lp` describes them."""
 
     _plain = False
 

@@ -2,7 +2,7 @@
 
 Most goods' slacks are basic, and most bids are not. What is left is a small matrix K: the basic
 bids' demand for the tight goods. Its inverse is the only dense part of the tableau that is stored.
-The rest is worked out from the bundles when a pivot needs it.
+The rest is worked out from the bundles when a pivot needs it, so that a pivot stays in the cache.
 
 Bids and slacks both lie in [0, 1], so any basis can be made dual feasible by choosing each
 nonbasic variable's side. Costs are prices over `at.scale`, a little perturbed against ties.

@@ -13,7 +13,7 @@ from bidboard.market.problem import Problem
 
 
 class Tighten(Tightener):
-    """The tightener that uses the simplex method. It solves the root first, unless `lp` has."""
+    """`tighten` is like `ad3`, but by the simplex method. It solves the root first, unless `lp` has."""
 
     trusted = True
     _method = "simplex"

@@ -14,14 +14,17 @@ from bidboard.market.problem import Problem
 
 
 class Search(Role):
-    """A depth-first search, made of a `bound` and a rule to `branch` by.
+    """The base class of a depth-first search that you give only a `bound` and a rule to `branch` by.
 
     It leases nodes, goes on from job to job, hands the top of its path to other agents, and is
-    suspended or handed back when its agent switches. Both methods run on the job's thread. As static
-    methods that numba compiles, they are called from a compiled loop.
+    suspended or handed back when its agent switches. It works on single-unit parts alone.
 
-    `Trv`, `Clique` and `Lp` have kernels of their own. A subclass of one that defines either method
-    uses this class's loop, with single units only, and may call the bound that it inherits.
+    Both methods run on the job's thread. If `bound` is a static method under
+    `numba.njit(nogil=True)`, and so is `branch` if you have one, the whole search is compiled.
+
+    `Trv`, `Clique` and `Lp` have compiled searches of their own. A subclass of one that defines
+    either method uses this class's loop instead, and may call `super().bound`. Their `bound` methods
+    also take the `subproblem()` of a node on the board.
     """
 
     kind: ClassVar[Kind] = "search"
@@ -41,11 +44,17 @@ class Search(Role):
             cls.auction_models = ("single-unit",)
 
     def bound(self, problem: Problem, node: SearchNode, meter: Meter) -> float:
-        """The most that an allocation in the node can earn, with the node's own `revenue`."""
+        """Return the most that an allocation in the node can earn, the node's own `revenue` included.
+
+        By default that is the sum of all the accepted and free bids.
+        """
         return node.revenue + float(problem.prices[node.free].sum())
 
     def branch(self, problem: Problem, node: SearchNode, meter: Meter) -> int:
-        """One of the node's `free` bids. The search accepts it first, and then rejects it."""
+        """Return one of the node's `free` bids, which the search first accepts and then rejects.
+
+        By default it is the first.
+        """
         return int(node.free[0])
 
     @property

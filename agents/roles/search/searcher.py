@@ -23,9 +23,9 @@ class SearchNode(NamedTuple):
 
     Attributes:
         accepted: The bids that win in all of its allocations.
-        free: The bids that may still join them, by falling price / size ** 0.5.
+        free: The bids that may still join them, by falling price / √size.
         revenue: What the accepted bids earn.
-        cutoff: A bound this low closes the node.
+        cutoff: The bound at or below which the node is closed.
     """
 
     accepted: Ints

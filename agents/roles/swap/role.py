@@ -9,13 +9,18 @@ from bidboard.blackboard.report import Outcome
 
 
 class Swap(PricedFinder):
-    """The finder that anneals on the conflict graph, by swaps and kicks."""
+    """`swap` is a finder that anneals on the graph of conflicts between bids.
+
+    It suits large auctions, and those in which good prices say little. The board merges what it finds
+    with the incumbent. Agents that play it share a population of six allocations, and go on with each
+    other's runs of annealing.
+    """
 
     trusted = True
     _run: Run | None = None
 
     def first_guess(self, features: Features) -> float:
-        """Among few winners, the finders that search a whole core are quicker."""
+        # Among few winners, the finders that search a whole core are quicker.
         few = features.goods < FEW_WINNERS * features.bundle_size
         return (0.1 + 2e-5 * features.bids) * (4 if few else 1)
 

@@ -56,13 +56,15 @@ class _Sweep:
 
 @attrs.define(kw_only=True, eq=False, slots=False)
 class Sweep(Role):
-    """The tightener that solves a narrow board outright, by dynamic programming.
+    """`sweep` is a tightener that solves a narrow part, such as a corridor, by dynamic programming.
 
-    Its first job measures the board. If the table would not fit, it has no more work there. It leases
-    no node, so the others search on meanwhile. Its last job bounds the root exactly.
+    It takes the bids in an order that keeps few goods open at once, and fills a table over the
+    subsets of those goods. A good is open from its first bid to its last. The first job measures the
+    part, and if the table would not fit in 128 MB, the role has no more work there. It leases no
+    node, so the other agents search on meanwhile. Its last job bounds the root exactly.
 
     Attributes:
-        widest: The most goods that may be open at once.
+        widest: The most goods that may be open at once. It cannot be above 22.
     """
 
     kind: ClassVar[Kind] = "tighten"
@@ -71,7 +73,7 @@ class Sweep(Role):
     widest: int = attrs.field(default=22, validator=within(1, 22, whole=True))
 
     def first_guess(self, features: Features) -> float:
-        """A part is seldom narrow if a bid has many rivals."""
+        # A part is seldom narrow if a bid has many rivals.
         rivals = features.conflict * features.bids
         return 0.01 + 1e-5 * features.bids * (rivals / 50) ** 2
 

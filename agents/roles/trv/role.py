@@ -51,12 +51,13 @@ class TrvSearcher(Searcher):
 
 
 class Trv(Search):
-    """The search under the sum of each good's best price per good."""
+    """`trv` searches under a weak but cheap bound: the sum of each good's best price per good."""
 
     trusted = True
 
     @staticmethod
     def bound(problem: Problem, node: SearchNode | Subproblem, meter: Meter | None = None) -> float:
+        """That bound on one node, for use in a `Search` of your own."""
         free, revenue = free_bids(problem, node)
         sizes, best = problem.starts[free + 1] - problem.starts[free], np.zeros(problem.n_goods)
         goods = problem.goods[segments(problem.starts, free)]
@@ -69,6 +70,6 @@ class Trv(Search):
         return TrvSearcher()
 
     def first_guess(self, features: Features) -> float:
-        """It visits a good share of all allocations."""
+        # It visits a good share of all allocations.
         fitting = 1 + features.bids * max(1 - features.conflict, 0.01)
         return 1e-5 * features.bids * math.exp(min(fitting / 20, 30))
