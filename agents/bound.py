@@ -39,7 +39,15 @@ STALLED_AFTER = 30_000  # AD3 iterations in which the gap does not halve.
 
 @attrs.frozen(kw_only=True)
 class Bound:
-    """No allocation earns above `upper_bound`. A feasible fractional point earns `lower_bound`."""
+    """What `bound` returns. Both of its bounds hold whenever the method stops.
+
+    Attributes:
+        upper_bound: No allocation earns more than this.
+        lower_bound: The revenue of one solution in which bids may win in fractions, so the linear
+            relaxation is worth at least this. It may be more than any real allocation earns.
+        iterations: How many steps the method took.
+        seconds: How long it took.
+    """
 
     upper_bound: float
     lower_bound: float
@@ -48,6 +56,7 @@ class Bound:
 
     @property
     def gap(self) -> float:
+        """The distance between the two bounds, as a share of the upper one."""
         return max(1 - self.lower_bound / self.upper_bound, 0.0) if self.upper_bound else 0.0
 
     def to_dict(self) -> dict[str, Any]:
@@ -56,14 +65,31 @@ class Bound:
 
 
 class BoundOptions(ReadOptions, total=False):
-    """The keyword arguments of `bound` and `bound_async`, besides those of `ReadOptions`.
+    """The keyword arguments of `bound` and `bound_async`, besides the rules and options for
+    reading.
 
-    Attributes:
-        method: "ad3" and "lp" solve the linear relaxation. "trv" adds up each good's best price.
-        tolerance: AD3 stops at this gap between the two bounds, 1e-4 by default.
-        threads: For AD3. By default, and at most, one per CPU.
-        plain: Use AD3's iteration as published, with no acceleration and on all bids.
-        time_limit: Seconds, after which the bounds so far are returned.
+    Args:
+        method: "ad3", the default, solves the linear relaxation with the iterative method AD³. "lp"
+            solves it with the simplex method. "trv" gives a quick, loose bound: it adds up, for
+            each good, the best price per good that any bid offers.
+        tolerance: AD³ stops at this gap between the two bounds. The default is 1e-4. AD³ works in
+            single precision, so it may stop short of a tolerance below 1e-6. The command then
+            warns.
+        threads: How many threads AD³ uses. The default, and the most, is one for each CPU.
+        plain: Run AD³ as it was published, on all the bids and with no acceleration. The default is
+            False.
+        time_limit: Return the bounds so far after this many seconds. By default there is no limit.
+
+    Dominated bids and redundant goods are dropped first, which does not change the relaxation's
+    value. For AD³ on a large auction, that is done only if a tenth of the bids repeat a bundle.
+    `plain` and "trv" take the auction as it is.
+
+    "lp" has no limit of size. Past 1,536 goods it runs HiGHS's dual simplex method, starting from
+    AD³'s prices. That can take minutes where bundles overlap at random, and may overstay the time
+    limit by a second. The command warns if it stalls.
+
+    With several units of a good, or limits on bidders, "ad3" runs a primal-dual first-order method,
+    "lp" always runs HiGHS, and "trv" sells each good to its best offers for a unit.
     """
 
     method: Literal["ad3", "lp", "trv"]
@@ -78,7 +104,14 @@ _Method = Callable[[Problem, Meter], _Bounds]
 
 
 def bound(auction: Auction | Source, **options: Unpack[BoundOptions]) -> Bound:
-    """Bound an auction, or an auction file. See `BoundOptions`. Ctrl-C raises `Interrupted`."""
+    """Find a revenue that no allocation can exceed, without searching for winners. Returns a
+    `Bound`.
+
+    It takes an `Auction` or the path of a file. By default it solves the linear relaxation, which
+    is the same auction with bids allowed to win in fractions. Ctrl-C raises `Interrupted`.
+
+    A tender is refused. To bound its cost, call `solve` with a time limit and read `lower_bound`.
+    """
     options = plain_numbers(options)
     bounds = _prepare(auction, options)
     return run_blocking(lambda stop: _bound(bounds, options.get("time_limit"), stop))
@@ -87,7 +120,7 @@ def bound(auction: Auction | Source, **options: Unpack[BoundOptions]) -> Bound:
 async def bound_async(
     auction: Auction | Source, *, stop: trio.Event | None = None, **options: Unpack[BoundOptions]
 ) -> Bound:
-    """`bound`, for trio programs. Setting `stop` ends it with the bounds so far."""
+    """The same as `bound`, for trio programs. Setting `stop` ends it with the bounds so far."""
     options = plain_numbers(options)
     bounds = await trio.to_thread.run_sync(_prepare, auction, options)
     return await _bound(bounds, options.get("time_limit"), stop)

@@ -35,29 +35,52 @@ from bidboard.market.outputs import sparing_inputs
 
 
 class SolveOptions(ReadOptions, TeamOptions, total=False):
-    """The keyword arguments of `solve` and `solve_async`, besides `ReadOptions` and `TeamOptions`.
+    """The keyword arguments of `solve` and `solve_async`.
 
-    Attributes:
-        time_limit: Seconds, from the auction being in memory to the answer.
-        gap: Stop once the revenue is within this share of the upper bound.
-        clock: "wall" or "simulated".
-        presolve: By default on, if one of the roles searches.
-        pool: "auto" starts worker processes when they are worth it, and never waits for them.
-            "wait" starts a worker before the first job, which counts in `seconds`; it is the
-            default for a fixed team with "ad3" and no time limit. "off" uses only threads.
-        latency: Seconds that a job takes to reach its agent, and its result to reach the board.
-        scheduler: The address of a Dask cluster, whose workers then run search and AD3 jobs.
-        payments: "bid", "critical", "vcg", "core" or a user's own. The time limit covers their solves.
-        ties: "earliest": of allocations that are as good, the one with the first bid on which they
-            differ wins. "any" saves the solves that this takes. The default is "earliest" for up
-            to 200 bids.
-        next_best: How many runners-up to list.
-        tuning: Numbers that steer scheduling, by name, as in `{"longest_job": 0.01}`.
-        start: The positions of bids that can all win, to start from.
-        witness: An allocation, or the positions of bids that can all win. No agent sees it, and
-            the first step that wrongly cuts it off raises `AuditError`.
-        observers: Functions that are called with every event, on threads of their own.
-        wait_for_observers: Let no observer miss an event, however slow it is.
+    They also take the [rules](auctions.md#rules) and the
+    [options for reading a file](formats.md#options-for-reading). Most are flags of `bidboard solve`
+    too, with `-` for `_`.
+
+    Args:
+        time_limit: Answer within this many seconds, counted from when the auction is in memory. By
+            default there is no limit.
+        gap: Stop once the revenue is within this share of the upper bound. The default is 0.
+        payments: The [payment rule](#payments): "bid", "critical", "vcg", "core" or one of your
+            own. By default no payments are worked out.
+        ties: "earliest" applies the [rule for ties](#ties-and-runners-up), and "any" returns any
+            best allocation. The default is "earliest" for up to 200 bids.
+        next_best: How many runners-up to list, up to 1,000. The default is 0.
+        agents: How many solver agents work, up to 4,096. The default is one for each CPU, within a
+            container's CPU quota, or two on the simulated clock.
+        policy: How each agent [chooses its role](../policies.md). Give a name, such as "ucb" or
+            "ucb(exploration=0.8)"; a class or function that makes one agent's policy; or an object,
+            which is copied for each agent. The default is "adaptive".
+        roles: The [roles](../roles.md) that agents may take: a list of names, or of classes or
+            functions that make a role. A mapping gives each role a name of your choice. The default
+            is `lp,core,clique,ad3,greedy,trv`, and a built-in policy also gets
+            `sweep,exact,tabu,ghc,sa,swap,cut`.
+        tuning: [Numbers that steer scheduling](tuning.md), by name, as in `{"longest_job": 0.01}`.
+        seed: The seed for every agent's random choices. The default is 0.
+        clock: "wall", the default, is real time. "simulated" counts work instead, so that one seed
+            always gives the same run.
+        latency: The seconds that a job takes to reach its agent, and again that its report takes to
+            reach the board. The default is 0.
+        presolve: Whether to simplify the auction first: drop bids that others dominate and goods
+            that add no conflict, [fold](#what-a-proof-checks) bids with few rivals, and split the
+            auction into independent parts. By default it is on if one of the roles searches.
+        pool: When AD³ jobs go to worker processes. "auto", the default, starts workers once they
+            are worth it and never waits for them. "off" uses only threads. "wait" starts a worker
+            before the first job, which counts in `seconds`; it is the default for a fixed team with
+            the role `ad3` on the wall clock with no time limit.
+        scheduler: The address of a Dask cluster, whose workers then run search and AD³ jobs. It
+            needs the wall clock.
+        start: The positions of bids that can all win, as a first allocation to improve on.
+        witness: An `Allocation`, or the positions of its bids, to [audit](../proofs.md) the solve
+            against. The first step that wrongly rules it out raises `AuditError`.
+        record: The path of a file to write every [event](events.md) to.
+        observers: Functions that are called with every event, each on a thread of its own.
+        wait_for_observers: Return only when every observer has had every event, however slow it is.
+            The default is False.
     """
 
     time_limit: float | None
@@ -78,9 +101,14 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
 
 
 def solve(auction: Auction | Source, **options: Unpack[SolveOptions]) -> Result:
-    """Find the winners of an auction, or of an auction file. See `SolveOptions`.
+    """Find the winners of an `Auction`, or of the auction file at a path, and return a `Result`.
 
-    Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that carries the best result so far.
+    `SolveOptions` lists the options. Ctrl-C raises `Interrupted`, which holds the best result so
+    far.
+
+    In a sale with one unit of each good, the allocation is winner-price monotone whenever the solve
+    stops. That is, no loser bid more than a winner for a subset of that winner's goods, unless a
+    rule or another win in its XOR group kept it out.
     """
     options = plain_numbers(options)
     loaded, settings = _prepare(auction, options)
@@ -90,7 +118,11 @@ def solve(auction: Auction | Source, **options: Unpack[SolveOptions]) -> Result:
 async def solve_async(
     auction: Auction | Source, *, stop: trio.Event | None = None, **options: Unpack[SolveOptions]
 ) -> Result:
-    """`solve`, for trio programs. Setting `stop` ends it with the status "interrupted"."""
+    """The same as `solve`, for trio programs.
+
+    Setting `stop`, a `trio.Event`, ends the solve with the best so far and the status
+    "interrupted".
+    """
     options = plain_numbers(options)
     loaded, settings = await trio.to_thread.run_sync(_prepare, auction, options)
     return await _solve(loaded, settings, options, stop)

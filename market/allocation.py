@@ -137,9 +137,13 @@ def _listed(bids: Ints) -> str:
 
 
 class Allocation:
-    """Winning bids of one auction, which pass no supply, XOR group, limit or reserve.
+    """A set of bids that can all win together, such as `Result.allocation`.
 
-    They need not hold the bids that must win, nor buy all that a tender asks for.
+    `Allocation(auction, [0, 3])` makes one from the positions of its bids. It raises `InputError`
+    if they break a supply, an XOR group, a bidder's limit or a reserve, or if one of them may not
+    win. It need not hold the bids that must win, nor buy all that a tender asks for.
+
+    `len` counts the winners, and iterating over it gives each as a `Bid`.
     """
 
     __slots__ = ("_auction", "_revenue", "_winners")
@@ -155,6 +159,7 @@ class Allocation:
 
     @property
     def auction(self) -> Auction:
+        """The auction that the bids belong to."""
         return self._auction
 
     @property
@@ -164,7 +169,7 @@ class Allocation:
 
     @property
     def revenue(self) -> float:
-        """The sum of the winning bids."""
+        """The sum of the winning bids' prices. In a tender, this is the cost."""
         return self._revenue
 
     def __len__(self) -> int:

@@ -31,12 +31,18 @@ from bidboard.market.errors import InputError
 
 
 class Auction:
-    """Bids on bundles of goods.
+    """A set of bids on bundles of goods, with any rules. An auction never changes once it is made.
 
-    Bid `b` offers `prices[b]` for `goods[starts[b]:starts[b + 1]]`, which are sorted and distinct.
-    Goods from `n_goods` up are dummies: nobody is sold one, but bids that share one exclude each
-    other, which is how XOR is stored. A bid with no goods never wins. Nor does one with no positive
-    price, unless a rule says that it must or the auction is a tender.
+    Get one from `read`, from `generate`, or from one of the `from_` methods below. `len` counts its
+    bids, and iterating over it gives each as a `Bid`. A bid is known by its position, from 0.
+
+    A bid with no goods never wins. Nor does a bid with a price of zero or less, unless a rule says
+    that it must win or the auction is a tender.
+
+    The bids are stored in flat, read-only arrays, with goods and bidders numbered from 0. Bid `b`
+    offers `prices[b]` for `goods[starts[b]:starts[b + 1]]`, which are sorted and distinct. Numbers
+    from `n_goods` up are dummy goods. Nobody receives a dummy good, but bids that share one cannot
+    both win, which is how an XOR group is stored.
     """
 
     __slots__ = (
@@ -100,10 +106,10 @@ class Auction:
 
     @classmethod
     def from_bids(cls, bids: Iterable[Bid], *, xor: bool = False) -> Self:
-        """Build an auction from bids whose goods and bidders have any names.
+        """Build an auction from `Bid` objects.
 
-        A bid without a bidder is its own bidder, named by its position. With `xor`, every bidder
-        wins at most one bid.
+        A bid without a bidder is a bidder of its own, named by its position. With `xor`, here and
+        in the other `from_` methods, every bidder wins at most one bid.
         """
         listed = list(bids)
 
@@ -125,7 +131,7 @@ class Auction:
         groups: Iterable[Hashable] | None = None,
         xor: bool = False,
     ) -> Self:
-        """`from_bids`, with a list for each field of the bids."""
+        """Build an auction from parallel lists, as in `from_lists([10, 18], [["a"], ["a", "b"]])`."""
         return cls.from_bids(bids_of_lists(prices, bundles, bidders, groups), xor=xor)
 
     @staticmethod
@@ -137,27 +143,38 @@ class Auction:
         good_names: Sequence[Hashable] | None = None,
         xor: bool = False,
     ) -> "Auction":
-        """From a SciPy sparse or a dense matrix of quantities: bids in rows, goods in columns."""
+        """Build an auction from a dense or SciPy sparse matrix of quantities.
+
+        The matrix has a row for each bid and a column for each good.
+        """
         auction = Auction(**matrix_arguments(prices, matrix, bidders, good_names))
         return auction.with_xor() if xor else auction
 
     @staticmethod
     def from_frame(frame: Any, **options: Unpack[ReadOptions]) -> "Auction":
-        """From a pandas data frame with the columns of a CSV file. Its goods may be lists."""
+        """Build an auction from a pandas data frame that has the columns of a
+        [table](formats.md#tables).
+
+        A cell of goods may be a list, or a dict of quantities. The options are those that `read`
+        takes for a table, rules included.
+        """
         # The readers make auctions, so they import this module and are themselves loaded late.
         frames = importlib.import_module("bidboard.market.files.frames")
         return cast(Auction, frames.read_frame(frame, options))
 
     @property
     def prices(self) -> Floats:
+        """The price of each bid."""
         return self._prices
 
     @property
     def starts(self) -> Longs:
+        """Where each bid's goods begin in `goods`. One more entry marks the end of the last bid."""
         return self._starts
 
     @property
     def goods(self) -> Ints:
+        """The numbers of the goods in every bid, one bid after another."""
         return self._goods
 
     @property
@@ -167,12 +184,16 @@ class Auction:
 
     @property
     def quantities(self) -> Longs | None:
-        """The units that each entry of `goods` asks for; None if they are all 1."""
+        """How many units each entry of `goods` asks for, or None if they are all 1."""
         return self._quantities
 
     @property
     def rules(self) -> Rules:
-        """Those that `with_rules` has set, by the numbers of goods, bids and bidders."""
+        """The auction's rules, with an attribute for each keyword of `with_rules`.
+
+        A limit is an array in the order of `good_names`, of `bidder_names` or of the bids. NaN
+        marks an entry that is not stated, and a limit that is stated for nobody is None.
+        """
         return self._rules
 
     @property
@@ -183,16 +204,17 @@ class Auction:
 
     @property
     def good_names(self) -> Sequence[Hashable]:
-        """The name of each real good: its number, unless it was given one."""
+        """The name of each good, dummy goods aside: its number, unless it was given one."""
         return range(self._n_goods) if self._good_names is None else self._good_names
 
     @property
     def n_bids(self) -> int:
+        """The number of bids."""
         return len(self._prices)
 
     @property
     def n_goods(self) -> int:
-        """The number of real goods."""
+        """The number of goods, not counting dummy goods."""
         return self._n_goods
 
     @property
@@ -204,7 +226,10 @@ class Auction:
         return self._goods[self._starts[index] : self._starts[index + 1]]
 
     def bid(self, index: int) -> Bid:
-        """One bid under the user's names. Its group is its first dummy good, if it has one."""
+        """The `Bid` at this position, with your names for its goods and its bidder.
+
+        Its `group` is the number of its first dummy good, if it has one.
+        """
         index = range(self.n_bids)[index]
         bundle: list[int] = self.bundle(index).tolist()
         real = [good for good in bundle if good < self._n_goods]
@@ -241,7 +266,7 @@ class Auction:
         return self._with(prices=sealed(checked))
 
     def with_rules(self, **rules: Unpack[RuleOptions]) -> Self:
-        """The same bids under these rules, and under any earlier ones that they do not mention."""
+        """A new auction with these rules added. Earlier rules stay unless these replace them."""
         check_names("with_rules", rules, RULES)
         names = {"good": self.good_names, "bid": range(self.n_bids), "bidder": self.bidder_names}
         amended = self._rules.amended(rules, names)

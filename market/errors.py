@@ -7,20 +7,23 @@ from collections.abc import Iterable, Iterator
 
 
 class InputError(ValueError):
-    """Bad input. The message is one line that names the place and the cause."""
+    """A file, an option or an argument is at fault.
+
+    This is a `ValueError`. Its message is one line that names the place and the cause.
+    """
 
 
 class InputWarning(UserWarning):
-    """Odd input that still has one clear meaning."""
+    """The input is odd, but has one clear meaning, so the work goes on. This is a `UserWarning`."""
 
 
 class AuditError(Exception):
-    """A step of a solve wrongly cut off the `witness`.
+    """An [audit](../proofs.md) failed: a step of the solve wrongly ruled out the `witness`.
 
     Attributes:
-        cause: What the step did. Its numbers for bids are those of the presolved `Problem`.
-        role: The role whose job it was, or "presolve", or "board".
-        node: The number of the job's node, as events give it, or None if it had none.
+        cause: What the step did. It numbers the bids as they are after presolve, in the `Problem`.
+        role: The role whose job took the step, or "presolve", or "board".
+        node: The number of the job's node, as events give it, or None if the job had no node.
     """
 
     def __init__(self, cause: str, role: str = "board", node: int | None = None) -> None:

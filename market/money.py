@@ -1,12 +1,15 @@
-"""How an amount of money is written, in the terminal and in CSV.
+"""The terminal, the demo's page and CSV files of results all write money in the same way.
 
-The demo's page follows the same rules, in `money` of common.js.
+An amount keeps its cents and up to 14 digits in all, as in `790.10` or `0.125`. It loses the stray
+last digits that floating-point sums add. A longer amount, such as a third of 100, is shown as
+`33.3333` but saved in full. A whole amount is shown as `1020`, and saved in CSV as `1020.0`.
 """
 
 import math
 from collections.abc import Iterable
 from decimal import Decimal
 
+# The demo's page follows the same rules, in `money` of common.js.
 _WRITTEN = 14  # An amount with more significant digits than this was calculated, and not written.
 _TIDIED = 12  # With more than these, many an amount would be close to a written one by chance.
 _SHOWN = 6  # So many are shown of a calculated amount, and never less than its cents.

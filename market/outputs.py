@@ -1,7 +1,24 @@
-"""Refuses an output that would overwrite an input, or another output, of the same call.
+"""No output may overwrite an input, or another output, of the same command or call.
 
-A call names its outputs and then loads all that it needs inside `sparing_inputs`. Every reader of a
-file reports it to `note_input`, so the files that a scenario or a plan refers to count too.
+For example, `bidboard solve bids.csv --csv bids.csv` is refused before any work, and so is
+converting a file in place. The inputs include plug-ins and any scenario that another extends. A
+link, or another spelling of the path, makes no difference. bidboard does not know of a data file
+that a plug-in opens by itself, so that file is not protected.
+
+If a write fails, for example on a full disk, a command prints one line and exits with status 2.
+What is left depends on the output:
+
+- `generate -o` and `--csv` write the file whole or not at all, so an old file stays. The path of
+  `--csv` is checked before the work begins, and the file is written after the answer is printed.
+- With `--dump-auctions`, the run goes on and writes no more auctions.
+- With `--record`, the run goes on, and the recording can be read up to its last whole event. If a
+  file is already at `PATH`, the recording goes to `PATH.partial` and replaces it only when whole.
+- With `study --out`, the study stops. Run it again, and it goes on from the runs that were saved.
+- If standard output fails, the command still writes its files. A closed pipe, as after `head`, is
+  not an error.
+
+In Python, a recording or a dump that fails part-way is logged as an error on the `bidboard` logger,
+and the call returns its result.
 """
 
 import contextlib
@@ -39,6 +56,9 @@ def note_input(path: FilePath) -> None:
 @contextlib.contextmanager
 def sparing_inputs(*outputs: FilePath | None, passes_on: bool = False) -> Iterator[None]:
     """Leaving the block raises an `InputError` if a file that was read in it is one of `outputs`.
+
+    A call loads all that it needs inside the block. Every reader of a file reports it to
+    `note_input`, so the files that a scenario or a plan refers to count too.
 
     `solve --csv` writes its file after `bidboard.solve` has returned, which is too late to refuse.
     So its block `passes_on` the outputs to the first block inside it, which checks them as its own.

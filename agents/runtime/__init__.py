@@ -1,1 +1,25 @@
-"""Clocks, mail, threads, other processes and users' files. It knows nothing of auctions."""
+"""You can call bidboard from a script, a notebook or a server.
+
+- A script needs no `__main__` guard.
+- The blocking functions, such as `solve`, work in Jupyter and under asyncio. Inside trio they raise
+  a `RuntimeError` that names the async function to call instead, such as `solve_async`.
+- A forked child can solve, and starts worker processes of its own. It cannot step its parent's
+  `Simulation`.
+- If shared memory has no room for the auction, jobs run on threads instead of worker processes.
+- When the program exits, any job that is still running is interrupted as soon as it returns from
+  native code, since Python's shutdown would otherwise crash it. The exit waits up to a minute for
+  bidboard's own jobs, and up to 2 s for your own job, observer or `think`.
+
+The solver's inner loops, called kernels, are compiled by numba on first use and then cached.
+
+- The cache is in `NUMBA_CACHE_DIR` if that is set. Otherwise it is beside the source or, for a
+  read-only install, in your cache folder. With nowhere to write, every run compiles, and says so.
+- Several first runs may fill one cache at once, and machines with different processors may share
+  one. A kernel is compiled again when its file, or a file of bidboard's that it imports, changes.
+- With numba 0.61 to 0.68, bidboard uses private parts of numba that are tested on those releases.
+  With any other release it uses the public API. The answers still hold, but kernels are a little
+  slower, and the cache is the folder `bidboard` in `NUMBA_CACHE_DIR` or in your cache folder.
+- `NUMBA_DISABLE_JIT=1` gives an error, since kernels use instructions that plain Python lacks.
+"""
+
+# This folder: clocks, mail, threads, other processes and users' files. It knows nothing of auctions.

@@ -15,7 +15,14 @@ Value = TypeVar("Value")
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C during a blocking call. `result` is the best that the call had by then."""
+    """Ctrl-C, or Jupyter's stop button, ended a blocking call such as `solve`.
+
+    This is a `KeyboardInterrupt`. Before the work has begun, the call raises a plain
+    `KeyboardInterrupt` instead.
+
+    Attributes:
+        result: What the call would have returned, with the best that it had found by then.
+    """
 
     def __init__(self, result: Any) -> None:
         super().__init__()

@@ -1,14 +1,21 @@
-"""A tender as a sale: each bid is worth a premium for every unit that it supplies, less its cost.
+"""The solver agents see a tender as a sale, in which a bid earns a premium for each unit, less its
+cost.
 
-All covers earn the same premiums, so whatever the premium, a bound on that sale bounds their cost,
-and an optimum that covers every good is the cheapest cover. A low premium keeps the numbers small.
-It is raised when the best allocation leaves a good out, at most until any cover would beat that.
+Every allocation that buys all the units earns the same premiums. So a bound on that sale bounds the
+cost, and an optimum that buys every unit is the cheapest one. The premium starts low, which keeps
+the numbers small. If the best allocation leaves a unit out, or one that does so leads for long, the
+premium is raised and the search starts again. It is never raised further than is needed for any
+full purchase to beat that allocation. The bounds of nodes, and the `revenue` in `progress` events,
+include the premiums. Studies take no tenders.
 
-Each good is counted in the largest unit that divides its offers, so the user's unit plays no part.
+The unit in which you count a good does not change the answer, because each good is counted in the
+largest unit that divides all its offers. Quantities of billions that have no such unit are also
+solved exactly, but can take much longer. With dozens of such goods, and offers that miss a supply
+by only a few units, the time limit may end the solve before its proof.
 
-The sale's prices are whole numbers, so that its size costs no digits of the answer. Where they
-would pass what a double holds, they are rounded up, which keeps every bound true. If the sale's
-optimum then proves nothing, the tender is split at its winners, and each part is solved alike.
+The sale's prices are whole numbers, so a cost is as exact as a revenue. If the premiums pass 2⁴⁵
+price steps, costs are rounded down, which keeps every bound true. Where that leaves the answer in
+doubt, the allocations that lack each winner are searched too, at one more solve for each winner.
 """
 
 import math

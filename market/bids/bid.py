@@ -14,10 +14,20 @@ MAX_UNITS = 10**12  # Of one good.
 
 @attrs.frozen(init=False, repr=False)
 class Bid:
-    """An offer of `price` for all of `goods`, which may be a mapping from goods to quantities.
+    """An offer of one price for a bundle of goods. It wins the whole bundle or nothing.
 
-    A bidder may win any number of its bids (OR), but at most one of those that share a
-    `group` (XOR). `quantities` has the units of each good, or is empty if they are all 1.
+    For example, `Bid(20, ["camera", "microphone"], "Bob")` asks for two goods, and
+    `Bid(50, {"seat": 3}, "Ann")` asks for three units of one good.
+
+    Attributes:
+        price: The price of the whole bundle. In a tender it is the cost that the supplier asks.
+        goods: The names of the goods, which may be any hashable values. To ask for several units,
+            pass a mapping from names to quantities.
+        bidder: The bidder's name. A bid without one is a bidder of its own.
+        group: Of one bidder's bids that have the same group, at most one wins (XOR). Otherwise a
+            bidder may win any number of its bids (OR).
+        quantities: How many units of each good the bid asks for, as whole numbers up to 10¹². It is
+            empty if they are all 1.
     """
 
     price: float

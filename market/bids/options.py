@@ -9,23 +9,32 @@ from bidboard.market.errors import InputError
 
 
 class ReadOptions(RuleOptions, total=False):
-    """The keyword arguments of `read`, and of every function that takes an auction file.
+    """The keyword arguments that say how to read a file.
 
-    Those of `RuleOptions` amend the file's own rules.
+    `read`, `convert`, `solve` and `bound` take them, and also take the [rules](auctions.md#rules),
+    which amend those in the file. On the command line each is a flag, such as `--encoding cp1251`.
+    You seldom need one until a refusal names it.
 
-    Attributes:
-        xor: Each bidder wins at most one bid.
-        encoding: Of a file without a byte-order mark, such as "cp1251" or "gbk".
-        decimal: The decimal mark of the prices.
-        separator: What parts the goods that one cell lists.
-        sheet: The name of the workbook's sheet that holds the bids.
-        columns: What columns of a table mean, by their titles, such as {"Firma": "bidder"}.
-        exact_names: Every name is taken as it is written: none is a package in words, or another
-            name typed in another way.
+    Args:
+        xor: Let each bidder win at most one bid.
+        encoding: The encoding of a file that is not Unicode, such as "cp1251" or "gbk". Without it,
+            a table or JSON is read as Windows-1252 with a warning, or is refused if it does not
+            look like that.
+        decimal: The decimal mark of the prices, "." or ",". It is needed when no price shows
+            whether `1,234` is a fraction.
+        separator: The mark between the goods that one cell lists.
+        sheet: The name of the workbook's sheet that holds the bids. It is needed when several
+            sheets hold bids, or only a hidden one does.
+        columns: What the columns of a table mean, by their titles, as in
+            `{"Firma": "bidder", "Floor": "ignore"}`. The flag is `--column Firma=bidder`.
+        exact_names: Take every name as it is written: read none as a package in words, or as
+            another spelling of a name.
         hidden: Whether to "read" or "skip" what a workbook hides or filters out.
-        struck: The same for what it strikes through.
-        layout: Of a text file that is not a table or JSON, such as "lau-goh" or "set-packing".
-        problem: Which of a file's problems to read: its number, from 1, or its name.
+        struck: Whether to "read" or "skip" what a workbook strikes through.
+        layout: The layout of a text file that is not a table or JSON: "cats", "sats", or one of the
+            [layouts of bare numbers](#layouts-of-bare-numbers).
+        problem: Which problem to read from a file that holds several. Give its number, from 1, or
+            its name from a line such as `problem WEING1.DAT`.
     """
 
     xor: bool

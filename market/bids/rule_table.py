@@ -1,4 +1,4 @@
-"""Every rule that an auction may have, defined once. docs/rules.md describes them for users.
+"""Every rule that an auction may have, defined once. `RuleOptions` describes them for users.
 
 The checks, readers, writers, flags and messages all follow this table. A new rule also needs its
 keyword and its field in `rules.py`, and an effect on the model. The command line imports this file

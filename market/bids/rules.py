@@ -18,21 +18,39 @@ Limits: TypeAlias = float | Mapping[Any, float | None] | Sequence[float | None] 
 
 
 class RuleOptions(TypedDict, total=False):
-    """The keyword arguments of `Auction.with_rules`.
+    """The rules that an auction may have, in any mix.
 
-    A limit is one number for all; or a mapping from names, in which the key None stands for all
-    that it does not name; or a list with one entry for each. A value of None lifts the limit.
+    They are keyword arguments of `Auction.with_rules`, `solve`, `bound`, `read` and `convert`. A
+    [file](formats.md) can state them too, and the keywords or flags then amend what it says.
 
-    Attributes:
-        tender: Prices are costs, and every unit of every good is bought at the least cost.
-        supply: How many units there are of each good.
-        reserves: For one unit of each good. A bid below the sum for its goods cannot win; in a
-            tender, a bid above it.
-        bid_reserves: The same for each bid as a whole, by its position.
-        budgets: The most that each bidder's winning bids add up to.
-        max_lots: The most units that each bidder wins, of all goods together.
-        max_wins: The most bids that each bidder wins.
-        must_win, may_not_win: The positions of bids.
+    Args:
+        tender: Prices are costs, and every unit of every good is bought, exactly once, at the least
+            total cost. A bid that costs nothing, or less, can win. The flag is `--tender`.
+        supply: How many units there are of each good: a whole number up to 10¹². A good has one
+            unit unless this says otherwise, but a bid for several units is refused until the supply
+            is stated. The flag is `--supply seat=40`.
+        reserves: The reserve price of one unit of each good. A bid below the sum for its goods
+            cannot win, and in a tender a bid above that sum cannot. Reserves only bar bids: an
+            unsold good adds nothing to the revenue. The flag is `--reserve seat=12`.
+        bid_reserves: The reserve price of each bid as a whole, by its position. It has no flag.
+        budgets: The most that each bidder's winning bids add up to, whatever it then pays. In a
+            tender it is the most that a supplier is awarded, and a cost below zero counts as
+            nothing. The flag is `--budget Ann=500`.
+        max_lots: The most units that each bidder wins, of all goods together. The flag is
+            `--max-lots Ann=3`.
+        max_wins: The most bids that each bidder wins. The flag is `--max-wins Ann=2`.
+        must_win: The positions, from 0, of bids that win at any price. The flag is `--must-win 4`.
+        may_not_win: The positions of bids that lose. The flag is `--may-not-win 7`.
+
+    The rules from `supply` to `max_wins` are limits, and a limit can be written in three ways:
+
+    - One number holds for all, as in `max_wins=1`.
+    - A mapping gives limits by name, and its key None stands for all the rest, as in
+      `max_wins={"Ann": 2, None: 1}`. A value of None lifts a limit.
+    - A list has one entry for each good, bid or bidder.
+
+    On the command line, repeat the flag for each name. A flag without a name holds for all the
+    rest, as in `--max-wins 1 --max-wins Ann=2`, and the value `none` lifts a limit.
     """
 
     tender: bool | None

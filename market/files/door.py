@@ -46,7 +46,11 @@ _MARKUP = re.compile(rb"\s*<[?!a-zA-Z]")  # Many a download called .xls is a web
 
 
 def read(path: Source, **options: Unpack[ReadOptions]) -> Auction:
-    """Read a CATS, SATS, Lau-Goh, OR-Library, CSV, JSON or xlsx file. See `ReadOptions`."""
+    """Read a file in any of the formats below, and return an `Auction`.
+
+    The options are the [options for reading](#options-for-reading) and the
+    [rules](auctions.md#rules).
+    """
     return read_with_format(path, **options)[1]
 
 
@@ -97,9 +101,21 @@ def _parse(name: str, options: ReadOptions) -> tuple[str, Auction]:
 
 
 def write(auction: Auction, path: Source, *, to: Format | None = None) -> None:
-    """Write the format `to`; by default, the one that the name ends in, or else CATS.
+    """Write an auction to a file, keeping the order of the bids, every digit, and XOR groups.
 
-    A further .gz gzips the file.
+    The format is `to`, or else the ending of the path, or else CATS. A further `.gz` gzips the
+    file. If the format cannot hold one of the auction's rules, the writing is refused.
+
+    Format:
+        csv: A [table](#tables) with a `goods` column. It keeps quantities and rules. A tender has a
+            `cost` column, and each good with a supply or a reserve gets a row at the top. Names are
+            kept as text, and one that would not read back is refused, such as a good with `;` in it
+            or a name that ends in a space.
+        json: [JSON](#json), which keeps names, quantities and every rule.
+        lp, mps: An [integer program](#lp-and-mps) for other solvers, with every rule.
+        cats: [CATS](#cats-and-sats). Names are lost, and bids that share a dummy good read back as
+            one bidder's. The only rules that it holds are a supply of 1, and one win for every
+            bidder.
     """
     write_text(path, _writer(path, to)(auction))
 
@@ -111,7 +127,7 @@ def convert(
     to: Format | None = None,
     **options: Unpack[ReadOptions],
 ) -> Auction:
-    """`read`, then `write`. XOR groups and the order of the bids are kept."""
+    """Read `source` as `read` does, write it to `path` as `write` does, and return the auction."""
     with sparing_inputs(path):
         writer, auction = _writer(path, to), as_auction(source, **options)
     write_text(path, writer(auction))

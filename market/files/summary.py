@@ -1,4 +1,9 @@
-"""What a file was understood to say, under the user's names."""
+"""`bidboard inspect FILE` shows how a file was understood, and solves nothing.
+
+It takes every option for reading and every rule. With `--json` it prints the `format`, the counts
+`n_bids`, `n_bidders`, `n_goods` and `xor_groups`, all the `bidders`, `goods` and `rules`, and the
+first eight bids in `first_bids`.
+"""
 
 from typing import Any
 

@@ -1,6 +1,17 @@
-r"""Reads TOML as people type it. A line is mended only if TOML refuses it and it has one meaning.
+r"""Scenario and study files are TOML. A line that TOML refuses is mended if it has one clear
+meaning.
 
-A Windows path in double quotes gets advice: TOML takes \U for a broken escape and \t for a tab.
+So `period = 2,5`, `latencies = [0,5; 1]`, `True`, curly quotes and a capitalised title on the first
+line are all understood, and settings may be in any letter case. But `[0,5]` is two numbers, as TOML
+says, and `2,500` is refused.
+
+The file may be in UTF-8, UTF-16 or Windows-1252. For another code page, start it with a line such
+as `# coding: cp1251`.
+
+Write a Windows path in single quotes, as `'C:\data\bids.csv'`, or with forward slashes. In double
+quotes, TOML takes a backslash as the start of an escape. So `"C:\Users\me\bids.csv"` is refused,
+with that advice. `"C:\temp\new.csv"` is valid TOML for a text with a tab and a line break in it,
+and is read as that, with a warning.
 """
 
 import itertools

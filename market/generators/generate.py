@@ -32,9 +32,18 @@ _SIZE_SHARES = {"L1": 0.5, "L2": 0.5, "L7": 0.2}
 def generate(
     distribution: str, *, goods: int, bids: int, seed: int = 0, dominated: bool = False
 ) -> Auction:
-    """An auction of exactly `bids` bids. docs/generators.md describes the distributions.
+    """Make a random `Auction`. The same arguments always give the same auction.
 
-    Unless `dominated` is set, no bid offers at least another's price for a subset of its goods.
+    On the command line, this is `bidboard generate paths --goods 256 --bids 1000 -o paths.txt`.
+
+    Args:
+        distribution: The name of one of the [distributions](#distributions).
+        goods: The number of goods, up to 100,000.
+        bids: The exact number of bids, up to 10,000,000.
+        seed: The seed for the random choices.
+        dominated: Keep dominated bids. A bid is dominated if another offers as much or more for a
+            subset of its goods. Some distributions have few bids that are not dominated, and asking
+            for more gives an error that says how many there are.
     """
     name = next(
         (known for known in DISTRIBUTIONS if known.lower() == str(distribution).lower()), None

@@ -1,14 +1,25 @@
-"""Writes an auction for other solvers, as an integer program in LP or free MPS. `b7` is 1 if bid 7 wins.
+"""An auction can be written for other solvers as an integer program, in CPLEX LP or free MPS.
 
-| row | says |
-| --- | --- |
-| `g3` | good 3 is sold up to its supply; in a tender, exactly. Dummies have rows too, for XOR |
-| `budgets2` | bidder 2 keeps to its budget; each other limit has rows under its own name |
-| `empty`, `barred` | bids without goods lose; so do those that may not win or miss their reserve |
-| `forced` | the bids that must win do |
+The binary variable `b7` is 1 if bid 7 wins. Bids, goods and bidders are numbered from 0.
 
-Those last are rows, since some readers forget the bounds of a variable that is declared binary.
-Solvers agree on no way to say "maximise" in MPS, so there a sale's objective is minus the revenue.
+Row:
+    g3: Good 3 is sold up to its supply, or in a tender bought exactly. Dummy goods have rows too.
+    budgets2, max_lots2, max_wins2: Bidder 2 keeps to this limit. The row is there only if its bids
+        could pass the limit.
+    empty: Bids without goods lose.
+    barred: Bids that may not win, or miss their reserve, lose.
+    forced: The bids that must win do.
+
+The last three are rows because some readers forget the bounds of a variable that is declared
+binary.
+
+HiGHS, SCIP, CBC and GLPK (`glpsol --lp` or `--freemps`) solve both formats to the same optimum. The
+LP file maximises the revenue. The MPS file minimises minus the revenue, since those solvers share
+no way to say "maximise" there. For a tender, both minimise the cost.
+
+Solvers' tolerances are absolute. So unless the highest price is from 0.01 to 10¹³, prices and
+budgets are written in a unit that makes it a few million. A warning and a comment in the file give
+the unit. A price below -10¹³ units is written as that.
 """
 
 import math

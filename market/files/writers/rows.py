@@ -1,4 +1,19 @@
-"""Writes rows as CSV that a spreadsheet opens safely."""
+"""Every CSV file that bidboard writes is safe to open in a spreadsheet.
+
+A spreadsheet runs a cell that starts with `=`, `+`, `-` or `@` as a formula. Depending on its
+region, it may also split a row at commas, semicolons or tabs. So bidboard puts an apostrophe before
+such a sign, or a tab, wherever a cell could start: at the start of a text, and after any of those
+separators or a line break, even with blanks or quotes between. For example, the goods `A` and
+`=1+1` are written as `A;'=1+1`.
+
+Reading takes off an apostrophe at the start of a name. If a file of bids needs one within a name,
+such as `Ann;'=2`, its first title is written in quotes, as `"bidder"`. Only in such a file are the
+inner apostrophes taken off too.
+
+The text is UTF-8. If it is not all ASCII, it starts with a byte-order mark, without which a
+spreadsheet garbles accents. In Python, `encoding="utf-8-sig"` opens a file with or without the
+mark, and pandas needs no option.
+"""
 
 import codecs
 import csv

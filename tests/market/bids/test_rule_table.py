@@ -11,7 +11,7 @@ def test_the_keywords_and_the_fields_are_those_of_the_table():
 
 
 def test_the_docs_give_each_rule_with_its_flag():
-    rows = (ROOT / "docs/rules.md").read_text().splitlines()
+    rows = (ROOT / "docs/reference/auctions.md").read_text().splitlines()
     for name, rule in RULES.items():
         assert any(f"| `{name}` |" in row and rule.flag in row for row in rows), name
 
