@@ -37,7 +37,17 @@ ScenarioSource = Scenario | str | os.PathLike[str]
 
 
 def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """A scenario, with settings changed by their dotted keys, as in `{"people.count": 50}`."""
+    """Return the `Scenario` that `source` names, with some settings changed.
+
+    `source` is a `Scenario`, a built-in one's name, a Python script that sets the variable
+    `scenario`, or a TOML file. A TOML file has the keys of `Scenario`, and may say `version = 1`,
+    which is assumed otherwise. If it names another scenario under `extends`, it changes only the
+    settings that it gives; but a list, or the table `bidders`, replaces the old one whole.
+
+    `overrides` maps dotted keys to values, as in `{"people.count": 50}`. The flag `--set` takes the
+    same keys. A key reaches a list's items by name or position, as in `rooms.lab.devices.camera`.
+    It may add a new kind of device only if a goal needs that kind.
+    """
     scenario = source if isinstance(source, Scenario) else _find(os.fspath(source), ())
     kinds = _kinds(scenario)
     for key, value in (overrides or {}).items():

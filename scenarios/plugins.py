@@ -1,4 +1,27 @@
-"""Loads a scenario's plug-ins, so that a wrong one is known before any clock runs."""
+"""A plug-in is your own code in a setting of a scenario. All are loaded before the clock starts.
+
+Each setting below takes a function, or a class or object with the method shown. Each run makes the
+class anew or copies the object, so a plug-in may keep a state. If one raises or returns nonsense,
+it is reported, and the run ends with the rounds so far. Before the clock has started, that raises
+`InputError` instead.
+
+Setting:
+    mechanism: `clear(sale)` returns the winning bids of a round, or a dict of what each pays.
+    payments: `pay(allocation)` returns a payment for each winner: a list in their order, or a dict
+        by their positions in `allocation.auction`. It may charge more than a bid, or less than
+        nothing.
+    movement: `move(person, time, rng)` is asked for each person at the start and at every tick. It
+        returns a room's name, a point `(x, y)`, `"outside"`, or None for no change. People walk
+        there, unless the plug-in has the attribute `walks = False`. Their goals begin and end at
+        the same times wherever it sends them indoors. The action `place` overrules it while that
+        lasts.
+    valuation: `value(need, bundles, usefulness)` returns each bundle's value per second. `bundles`
+        has a row of device numbers for each bundle, and `usefulness` has each of those devices'
+        usefulness to this person, from above 0 to 1. It is asked only about bundles that have the
+        kinds that the goal needs, all working, in range and with enough units.
+    measures: `measure(scene)` is called at the end of every round, and returns a number or None.
+        This setting takes several plug-ins.
+"""
 
 import os
 import re

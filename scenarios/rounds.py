@@ -17,7 +17,15 @@ if TYPE_CHECKING:
 
 @attrs.frozen(kw_only=True)
 class BidderTotals:
-    """One bidder over a whole run. `wanting` is the seconds that its person had goals, added up."""
+    """One bidder agent's totals over a whole run.
+
+    Attributes:
+        bidder: Its person's number. An agent without a person has a number from -2 down.
+        strategy: The name of its strategy, or of the agent if it has no person.
+        welfare: The true value that its person got from the devices that they held.
+        paid: All that it paid.
+        wanting: The seconds for which its person had a goal, added up over the goals.
+    """
 
     bidder: int
     strategy: str
@@ -31,10 +39,24 @@ class Run:
     """The result of running a scenario.
 
     Attributes:
-        summary: The totals and means over all rounds.
-        bidders: Each person's totals, and then those of the scenario's own agents.
+        scenario, clock, seed: The scenario's name, and the clock and seed that it ran with.
+        rounds: A `Round` for each round that is over.
+        summary: A dict of figures for the whole run, with the keys below.
+        bidders: A `BidderTotals` for each person, and then for each of the scenario's `own_agents`.
+        faults: A message for each plug-in, script or agent that failed.
         interrupted: Whether it ended early: it was stopped, or the first of `faults` ended it.
         unread_events: The most events that a slow observer had not been given by the end.
+
+    The summary has these keys, and also the mean of each of the scenario's own `measures`.
+
+    Key:
+        rounds, duration: The number of rounds, and the seconds that they covered.
+        welfare, revenue, paid, handovers, switches: Totals over the rounds.
+        bids, gap, seconds, device_use, stale_devices, waiting, waiting_time: Means over the rounds.
+        proved, missed_deadlines, unproved_payments: How many rounds were proved optimal, were late,
+            and had payments that rest on unproved solves.
+        fairness: Jain's index of each person's welfare per second of having a goal.
+        letters, letters_lost: How many letters were sent, and how many of those were lost.
     """
 
     scenario: str
@@ -57,7 +79,7 @@ class Run:
         return f"<Run of {self.scenario}: {', '.join(facts + ['interrupted'] * self.interrupted)}>"
 
     def to_dict(self) -> dict[str, Any]:
-        """What `bidboard run --json` prints."""
+        """Return what `bidboard run --json` prints."""
         return attrs.asdict(self, recurse=False, filter=lambda field, _: field.name[0] != "_") | {
             "rounds": [attrs.asdict(one) for one in self.rounds],
             "bidders": [attrs.asdict(one) for one in self.bidders],
@@ -65,17 +87,18 @@ class Run:
         }
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
-        """One row for each round."""
+        """Write one row for each round, as `bidboard run --csv` does."""
         write_rounds(self.rounds, path)
 
     def to_frame(self) -> Any:
-        """A pandas data frame with one row for each round."""
+        """Return a data frame with one row for each round. This needs pandas."""
         return frame_of(*round_table(self.rounds))
 
     def plot(self, *columns: str) -> "Figure":
-        """Columns of `to_frame` over time, with a line at each action.
+        """Return a Matplotlib figure of columns of `to_frame` over time, with a line at each action.
 
-        By default the welfare, the goals that are waiting, and the scenario's own measures.
+        By default it shows the welfare, the goals that are waiting, and the scenario's own
+        measures.
         """
         from bidboard.scenarios.plots import plot_rounds
 
@@ -83,7 +106,11 @@ class Run:
         return plot_rounds(self.scenario, self.rounds, self._actions, columns or usual)
 
     def plot_floor(self) -> "Figure":
-        """The building at the end, with a line from each person to each device that they hold."""
+        """Return a Matplotlib figure of the building at the end of the run.
+
+        A line leads from each person to each device that they hold, and a shared device shows how
+        full it is.
+        """
         from bidboard.scenarios.plots import plot_floor
 
         return plot_floor(self._floor)

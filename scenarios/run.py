@@ -38,25 +38,24 @@ _SHORTCUTS = {
 
 
 class ScenarioOptions(TeamOptions, total=False):
-    """The keyword arguments of all that plays a scenario, besides `TeamOptions`.
-
-    One that is named like a setting of the scenario, or of its team, overrides it.
-
-    Attributes:
-        overrides: Other settings to change, by their dotted keys.
-    """
+    """The keyword arguments that `run` and `demo` have in common, besides `TeamOptions`."""
 
     overrides: Mapping[str, Any]
 
 
 class RunOptions(ScenarioOptions, total=False):
-    """The keyword arguments of `run`, `run_async` and `Simulation`, besides `ScenarioOptions`.
+    """The keyword arguments of `run`, `run_async` and `Simulation`.
 
     Attributes:
+        rounds, clock, seed, payments, mechanism: Each replaces the `Scenario` setting of that name.
+        agents, policy, roles: Each replaces that setting of the scenario's `team`.
+        overrides: Any other settings to change, by dotted keys as for `load_scenario`.
+        record: A file to record every event in.
         dump_auctions: A folder to write each round's auction to, as a CATS file; or as JSON, if
             devices are shared.
-        observers: Functions that are called with every event, on threads of their own.
-        wait_for_observers: Let no observer miss an event, however slow it is.
+        observers: Functions that are called with every `Event`, each on a thread of its own.
+        wait_for_observers: Whether to wait until the observers have had every event, however slow
+            they are.
     """
 
     rounds: int
@@ -72,9 +71,11 @@ _OPTIONS = RunOptions.__annotations__.keys()
 
 
 def run(scenario: ScenarioSource, **options: Unpack[RunOptions]) -> Run:
-    """Run a `Scenario`, a built-in one by name, a TOML file or a Python script. See `RunOptions`.
+    """Run a scenario to its end, and return a `Run`.
 
-    Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that carries the rounds so far.
+    `scenario` is a `Scenario`, a built-in one's name, or the path of a TOML file or a Python
+    script. `RunOptions` lists the options. Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that
+    carries the rounds so far.
     """
     prepared = Prepared("run", scenario, options)
     return run_blocking(lambda stop: prepared.play(stop))
@@ -83,7 +84,7 @@ def run(scenario: ScenarioSource, **options: Unpack[RunOptions]) -> Run:
 async def run_async(
     scenario: ScenarioSource, *, stop: trio.Event | None = None, **options: Unpack[RunOptions]
 ) -> Run:
-    """`run`, for trio programs. Setting `stop` ends it after the present round."""
+    """The same as `run`, for trio programs. Setting the event `stop` ends it after the present round."""
     prepared = await trio.to_thread.run_sync(Prepared, "run", scenario, options)
     return await prepared.play(stop)
 

@@ -1,4 +1,4 @@
-"""What a scenario is. docs/scenarios.md describes every setting."""
+"""What a scenario is, with all its settings."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -35,9 +35,12 @@ COLUMNS = {
 @checked
 @attrs.frozen(kw_only=True)
 class Mail:
-    """The settings of the bidders' mail.
+    """The settings of the network that carries letters between bidder agents and the auctioneer.
 
-    A letter takes `latency`, plus a random delay of mean `jitter`. A share `loss` never arrives.
+    Attributes:
+        latency: The seconds that every letter takes.
+        jitter: The mean of a further, random delay.
+        loss: The share of letters that never arrive.
     """
 
     latency: float = attrs.field(default=0.005, validator=within(0))
@@ -48,10 +51,13 @@ class Mail:
 @checked
 @attrs.frozen(kw_only=True)
 class Faults:
-    """The settings of outages.
+    """The settings of random outages. An uptime of 0 means that nothing of that kind ever fails.
 
-    An uptime is the mean seconds until each bidder's link, each bidder or each solver agent fails;
-    0 is never. Each is back after `downtime` on average.
+    Attributes:
+        link_uptime: The mean seconds until a bidder agent's link fails, so that its mail is lost.
+        bidder_uptime: The mean seconds until a bidder agent fails.
+        solver_uptime: The mean seconds until a solver agent fails.
+        downtime: The mean seconds until any of these is back. It must be positive.
     """
 
     link_uptime: float = attrs.field(default=0.0, validator=within(0))
@@ -92,19 +98,47 @@ def _timeline(entries: Iterable[Mapping[str, Any]]) -> tuple[Mapping[str, Any], 
 @checked
 @attrs.frozen(kw_only=True)
 class Scenario:
-    """A building, its crowd, and the market that serves them.
+    """A building, the people in it, and the market that sells its devices to them.
+
+    The attributes are also the keys of a scenario's TOML file. Times are in seconds, and lengths in
+    metres. One seed gives the same crowd whatever the period, policy, mechanism or payments. On the
+    simulated clock, one seed and the same settings give the same run.
 
     Attributes:
-        period: Seconds from one round's close to the next.
-        solve_share: The share of a period that the team may take.
-        warm_start: Begin each round from the last one's allocation, prices and policies.
-        tick: Seconds between the world's moves.
-        bidders: Each strategy's share of the people: a name, what makes a `Bidder`, or an async
-            function of an `Agent`.
-        timeline: Dicts with `at` in seconds, an `action`, and its values. See docs/scripts.md.
-        scripts: Async functions of a `Scene`.
-        own_agents: Async functions of an `Agent` with no person. A dict also names them.
-        mechanism, payments, movement, valuation, measures: See docs/plugins.md.
+        name: What results and plots call it. A TOML file's scenario is named after the file.
+        rooms: A list of `Room`. People enter and leave the building by the first.
+        goals: A list of `Goal`: the things that people may want to do.
+        phases: A list of `Phase`, such as talks and breaks. They follow each other, and then
+            repeat.
+        people: The settings of the crowd, as `People`.
+        devices: The settings that all devices have in common, as `Devices`.
+        bidders: Each bidding strategy's share of the people; by default all are `truthful`. A
+            strategy is a built-in one's name, a class that makes a `Bidder`, or an async function
+            of an `Agent`.
+        mail: The delays and losses of the bidder agents' letters, as `Mail`.
+        faults: How often links and agents fail, as `Faults`.
+        team: The solver agents, as `TeamSettings`.
+        payments: What winners pay: a rule as for `solve`, or a plug-in.
+        rounds: How many rounds to run.
+        period: The time from one round's close, when the auctioneer stops taking its bids, to the
+            next. Round 0 closes one period after the start.
+        solve_share: The share of a period that the solver agents may take to find the winners.
+        warm_start: Whether each solve starts from the last round's allocation, repaired to fit the
+            new bids, and from its prices and policies. If it does and has under 0.25 s left, it
+            only improves that allocation: it makes do with rough prices, and solves small pieces of
+            the allocation again.
+        tick: The time between the steps in which people move and devices fail.
+        clock: `"simulated"`, on which a run repeats exactly, or `"wall"` for real time.
+        seed: The seed from which all random choices come.
+        timeline: Actions to take at set times. Each is a dict with the time `at`, the name of an
+            `action`, and that action's values.
+        scripts: Async functions of a `Scene`, which run beside the market.
+        own_agents: Async functions of an `Agent`, for agents that stand for no person. A list names
+            each after its function, and a dict names them as you like.
+        mechanism: How each round's winners are chosen: a built-in mechanism's name, or a plug-in.
+        movement: A plug-in that says where people go, or the path of a trace.
+        valuation: A plug-in that says what bundles are worth to people.
+        measures: Plug-ins that each add a figure to every round, named as `own_agents` are.
     """
 
     name: str = "scenario"

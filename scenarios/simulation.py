@@ -26,13 +26,14 @@ class _Pause(NamedTuple):
 
 
 class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
-    """A run that moves only when it is told to. It takes what `run` takes; see `RunOptions`.
+    """A run that moves only when it is told to. It takes the same arguments as `run`.
 
-    Between steps time stands still, on either clock, and it can be read and acted on as a `Scene`
-    can. Iterating gives the rounds that are left. It works in plain Python, in a notebook, and in
-    trio or asyncio, with `async with`, `async for` and `step_async`. Leaving the `with` block, or
-    `close`, ends the run and its recording. A step that is interrupted or cancelled loses nothing:
-    the next one returns its round.
+    Between steps time stands still, on either clock. It then has the properties of a `Scene`, and
+    its `act` and `plot_floor`. Iterating gives the rounds that are left, and leaving a `with` block
+    ends the run. In trio or asyncio, use `async with`, `async for` and `step_async`.
+
+    A step that is interrupted or cancelled goes on in the background, and the next step returns its
+    round. Observers run on threads beside the simulation, so they cannot read or step it.
     """
 
     def __init__(self, scenario: ScenarioSource, **options: Unpack[RunOptions]) -> None:
@@ -68,11 +69,11 @@ class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
 
     @property
     def result(self) -> Run:
-        """What `run` would return, for the rounds so far."""
+        """The `Run` of the rounds so far."""
         return self._wait().play.result()
 
     def step(self) -> Round:
-        """Go on to the end of the next round. After the last, it raises `StopIteration`."""
+        """Run the next round, and return its `Round`. After the last, raise `StopIteration`."""
         if len(self._market.rounds) == self._given:
             self._run.resume()
         if len(self._market.rounds) == self._given:
@@ -81,7 +82,7 @@ class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
         return self._market.rounds[self._given - 1]
 
     async def step_async(self) -> Round:
-        """`step`, while other tasks go on. After the last, it raises `StopAsyncIteration`."""
+        """The same as `step`, while other tasks go on. After the last, raise `StopAsyncIteration`."""
         await self._run.wait_async()
         if len(self._market.rounds) == self._given:
             self._run.resume()
@@ -92,12 +93,12 @@ class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
             raise StopAsyncIteration(*end.args) from None
 
     def act(self, action: str, **values: Any) -> str:
-        """Do now what a timeline can do; docs/scripts.md lists the actions. Returns what happened."""
+        """Take an action at once, as `Scene.act` does."""
         self._wait()
         return self._run.call(lambda: Stage.act(self, action, **values))
 
     def close(self) -> None:
-        """End the run. It can still be read."""
+        """End the run and its recording. The simulation can still be read."""
         self._close()
 
     def __next__(self) -> Round:

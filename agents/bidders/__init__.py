@@ -1,4 +1,13 @@
-"""Agents that bid. Each built-in strategy is one file, written against the public interface."""
+"""A scenario's `bidders` can name these strategies. Each is written as a user's `Bidder` would be.
+
+Strategy:
+    truthful: Bids what each bundle is worth.
+    shading: Bids 80% of that.
+    budget: Has an income of 2 a second, and scales its bids down to a quarter of its savings. A bid
+        can win again before the bidder hears that it won, so it can overspend if its mail is slow
+        or lost.
+    learning: Bids the share of its values that has lately left it the most surplus.
+"""
 
 import functools
 import inspect

@@ -27,12 +27,14 @@ Value = TypeVar("Value")
 class Agent:
     """An agent's place in the market: its mailbox, its clock, its bids and perhaps a person.
 
-    It must wait only through these methods, and only in the task that it was started in.
-    While it is down, it gets no mail and what it sends is dropped.
+    An async function that is listed in a scenario's `bidders` or `own_agents` is called with one.
+    The function must wait only through the methods here, and must start no tasks of its own. If it
+    raises, it is reported and stops, and the run goes on. Its letters are subject to the scenario's
+    `mail` and `faults`. While it is down, its mail is lost both ways.
 
     Attributes:
         name: Its address: its person's number, or its name in the scenario's `own_agents`.
-        rng: Its own seeded generator.
+        rng: Its own seeded NumPy generator.
     """
 
     def __init__(
@@ -66,50 +68,63 @@ class Agent:
 
     @property
     def period(self) -> float:
+        """Seconds between rounds."""
         return self._post.timetable.period
 
     @property
     def directory(self) -> Mapping[Address, str]:
-        """Every agent's address, with the name of its strategy or function."""
+        """A mapping from every agent's address to the name of its strategy or function."""
         return self._post.directory
 
     def wants(self) -> list[Want]:
-        """Its person's goals that some bundle can serve here and now. Without a person, none."""
+        """Return a `Want` for each of its person's goals that can be served here and now.
+
+        An agent without a person has none.
+        """
         if self._senses is not None:
             self._take_in()
             self._wants = self._senses.wants(self.now, self.period, self._good_prices, self._held)
         return list(self._wants)
 
     def bid(self, offers: Mapping[Any, Any]) -> None:
-        """Write to the auctioneer. These bids replace all of the agent's earlier ones.
+        """Send bids to the auctioneer. They replace all of the agent's earlier ones.
 
-        Each key is a `Want`, perhaps one that another agent sent: its person then gets the
-        devices, and this agent pays. Any other key stands for a purchase that serves nobody. Each
-        value is a price for each of the want's bundles, or a dict from bundles to prices. At most
-        one bid of a key wins. Call it every round: that makes up for lost letters, and bids lapse
-        after 8 rounds of silence.
+        Call it every round: that makes up for lost letters, and bids lapse after 8 rounds of
+        silence. `offers` is a dict, and at most one bid of each key wins. There are two kinds of
+        key:
 
-        Of a shared device, a bid takes the units that the want's goal does, and with no want all
-        of them. For another number, put a pair `(device, units)` in the bundle.
+        - A `Want`, perhaps one that another agent sent. Its value is a price for each of the want's
+          bundles, or a dict from bundles to prices. The want's person gets the devices, and this
+          agent pays.
+        - Anything else, such as `"spare"`, for a purchase that serves nobody. Its value is a dict
+          from bundles to prices.
+
+        Of a shared device, a bid takes the units that the want's goal does, and with no want all of
+        them. For another number, put a pair `(device, units)` in the bundle.
         """
         self._take_in()
         if (batch := self._bids.revise(offers)) is not None:
             self._post.send(self._number, AUCTIONEER, batch)
 
     def send(self, to: Address, body: Any) -> None:
-        """Write to another agent. The body is not copied, so leave it unchanged afterwards."""
+        """Send any object to the agent at an address. It is not copied, so do not change it
+        afterwards.
+        """
         if to == AUCTIONEER:
             raise InputError("the auctioneer reads only bids; send them with bid()")
         self._post.send(self._number, to, Letter(self.name, body))
 
     def collect(self) -> list[Letter]:
-        """Take the mail that has arrived. After each round, "auctioneer" sends an `Award`."""
+        """Take the letters that have arrived. Each has a `sender` and a `body`.
+
+        After each round, the sender `"auctioneer"` sends an `Award`.
+        """
         self._take_in()
         letters, self._inbox = self._inbox, []
         return letters
 
     async def receive(self, timeout: float = math.inf) -> list[Letter]:
-        """Wait for mail, and take all that has arrived: nothing, if `timeout` passes first."""
+        """Wait for a letter, and take all that have arrived. After `timeout` seconds, return none."""
         check_number("timeout", timeout, 0)
         await self._watchdog.before_waiting()
         until = after(self.now, timeout)
@@ -118,19 +133,20 @@ class Agent:
         return letters
 
     async def sleep(self, seconds: float) -> None:
+        """Wait for so many seconds of the run's clock."""
         check_number("seconds", seconds, 0)
         await self._watchdog.before_waiting()
         await self._clock.sleep_until(after(self.now, seconds))
 
     async def next_look(self) -> None:
-        """Wait until the agent is up, and it is a fifth of a period before a close."""
+        """Wait until the next time to bid: a fifth of a period before a close, with the agent up."""
         while True:
             await self._clock.sleep_until(self._post.timetable.next_look(self._clock.now()))
             if self._post.is_up(self._number):
                 return
 
     async def think(self, function: Callable[..., Value], *args: Any) -> Value:
-        """Call a slow function: in real time on a thread, so that it holds up no other agent."""
+        """Call a slow function. On the wall clock it runs on a thread, and holds up no other agent."""
         if self._clock.simulated:
             return function(*args)
         self._own_thread = self._own_thread or trio.CapacityLimiter(1)

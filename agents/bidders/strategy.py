@@ -20,22 +20,23 @@ class _Sight(Protocol):
 
 @attrs.frozen(kw_only=True, eq=False)
 class Want:
-    """One of the person's goals, and the bundles that would serve it. At most one can be won.
+    """One of a person's goals, and the bundles that would serve it. At most one of them can be won.
 
     Attributes:
         goal: The goal's name.
-        bundles: Device numbers, one row for each alternative, the best first.
-        values: What each is truly worth to the person for one period.
-        goals: How many goals the person has now.
+        bundles: An array of device numbers, with a row for each alternative, the best first.
+        values: An array of what each alternative is truly worth to the person for one period.
+        goals: How many goals the person has.
         period: Seconds between rounds.
-        rng: The bidder's own seeded generator.
+        rng: The bidder's own seeded NumPy generator.
         person: The person's number.
         need: A number that stays the same for as long as the person has this goal.
         time, since: When the bidder looked, and when the goal began.
-        room, place: Where the person was: the room's name, and x and y.
-        good_prices: For each device, its share of the bids that won it, per unit sold, in the last
-            round that the bidder has heard of. 0 if it was unsold.
-        units: For each device, how many units of it the goal takes.
+        room, place: Where the person was: the room's name, and `(x, y)`.
+        good_prices: For each device, its price per unit in the last round that the bidder has heard
+            of, or 0 if it was unsold. Each winning bid is split evenly among its devices.
+        units: For each device, how many units of it the goal takes. At the last prices, the
+            alternatives cost `(good_prices * units)[bundles].sum(axis=1)`.
     """
 
     goal: str
@@ -76,8 +77,12 @@ class Want:
 class Win:
     """A bundle that was won.
 
-    `value` is what it was worth to the person when the bidder last looked.
-    `units` has how many were won of each of `devices`.
+    Attributes:
+        goal: The name of the goal that it is for.
+        devices, units: Its device numbers, and how many units of each were won.
+        price, paid: What was bid for it, and what was paid.
+        value: What it was worth to the person when the bidder last looked.
+        person: The number of the person who gets the devices, or None if nobody does.
     """
 
     goal: str
@@ -85,29 +90,52 @@ class Win:
     price: float
     paid: float
     value: float
-    person: int | None = None  # Who gets the devices.
+    person: int | None = None
     units: tuple[int, ...] = attrs.Factory(lambda self: (1,) * len(self.devices), takes_self=True)
 
 
 @attrs.frozen(kw_only=True)
 class Award:
-    """The result of one round. `total_paid` covers all rounds, so a lost letter loses no debt."""
+    """What the auctioneer tells one bidder agent after a round.
+
+    Attributes:
+        round: The round's number.
+        wins: A `Win` for each bundle that the agent won, or that another agent won for its person.
+        lost: How many of the goals that it bid for got nothing.
+        total_paid: What it has paid in all rounds so far, so that a lost letter hides no payment.
+        good_prices: Each device's price per unit in this round, as in `Want`.
+    """
 
     round: int
     wins: tuple[Win, ...]
     lost: int
     total_paid: float
-    good_prices: Floats = attrs.field(default=np.empty(0), repr=False, eq=False)  # As in `Want`.
+    good_prices: Floats = attrs.field(default=np.empty(0), repr=False, eq=False)
 
 
 class Bidder(Protocol):
-    """A strategy for pricing bundles. Each person has a bidder of their own."""
+    """A strategy for pricing bundles: any class with these two methods. Each person gets an instance.
+
+    The bidder is asked for prices a fifth of a period before each close. Its agent mails every
+    change since the last letter that the auctioneer acknowledged. So a later letter makes up for a
+    lost one, and a late one counts in the next round. Bids lapse after 8 rounds without a letter,
+    and until then they can win again. A bidder that raises or exits bids no more. It is reported
+    with its traceback, once for all bidders that fail at that line.
+
+    On the simulated clock a bidder's thinking takes no simulated time, and the run waits for it. On
+    the wall clock it runs on a thread, so one that waits for ever holds up no round. One that keeps
+    computing in Python still slows every round, since it shares the interpreter's lock with the
+    auctioneer. A class that declares `trusted = True`, as the built-in ones do, promises to be
+    quick and is called without a thread.
+    """
 
     def bid(self, want: Want) -> ArrayLike | Mapping[Any, float]:
-        """A price for each alternative, asked before every round. 0 is no bid.
+        """Return a price for each of `want.bundles`. A price of 0 is no bid.
 
-        Or a dict from bundles of its own, as tuples of device numbers, to their prices. A bid
-        takes the goal's units of a device, unless it names a pair `(device, units)`.
+        To bid on other bundles, return a dict from tuples of device numbers to prices. A bid takes
+        the goal's units of each device. For another number, put a pair `(device, units)` in the
+        tuple, as in `(4, (9, 20))`. A bid for more than a device has is left out of the round.
         """
 
-    def learn(self, award: Award) -> None: ...
+    def learn(self, award: Award) -> None:
+        """Take note of a round's `Award`. It is not called for one that was lost in the mail."""

@@ -1,1 +1,52 @@
-"""The demo: a paced run, the server that shows it, and the page."""
+"""The demo's page has three views: Story, Contest and Charts.
+
+An address that ends in `#contest` or `#charts` opens on that view.
+
+**Story** opens with a sentence, which stays for a few seconds and names its round. When another
+role takes the lead, the sentence says what changed in the building, how many agents left the old
+role, and how the two roles compared. Otherwise it gives the last action, or a round's result.
+
+- A role *leads* a part if it closes most of that part's tree, or, if no role closes 1%, has most of
+  its time. A round's leader is the role that worked longest on parts that it led.
+- "Ruled out 40 times more in the same time" compares the share of the tree closed per second, on
+  the parts that both roles worked on.
+- The change in the building is the largest change in any room's head count since the old role led.
+  The sentence says "so" if a policy gave figures for its move. No policy sees rooms, so that link
+  is the page's reading and not a measurement.
+- A room has the colour of the role at work on its part, and afterwards of the role that led it.
+- Each solver agent has its present role, and a strip of the roles in which it ended recent rounds.
+  On a phone, or in a team of over 6, its buttons are only in Charts. A team of over 14 is drawn as
+  dots, and only the first 32 agents are shown.
+- The figures are the people served, out of those who want something, and the search's time; from
+  the round before, the welfare per second and the first four of your own measures; and the
+  timeline's next action.
+- The tour compares no times between rounds, since rounds differ by more than one agent makes. Its
+  Next button revives or frees the agent that you chose, but the crowd that you sent stays.
+
+**Charts** has these figures. A phone shows one at a time.
+
+- *The building.* A person's colour and letters are their goal. They are filled in while they hold
+  devices, and lines lead to those. A shared device has a ring, of which each holder fills a stretch
+  as long as their units. Long corridors are drawn short.
+- *Search tree.* These are the nodes on the board, in the colour of the role that split or pruned
+  them. A job visits many more nodes below its own. When the tree does not fit, triangles stand for
+  its smaller subtrees. A crossed square is a node that falls into parts, and a diamond is a part
+  that is remembered from another branch.
+- *Agents and their roles.* This shows one solve, with a lane for each of the first 32 agents. Bars
+  are finished jobs, and a stripe under one is time that it handed over to another role. A diamond
+  is a switch, with the policy's reason and figures.
+- *Revenue and bound.* These are the best allocation so far, and the most that any could earn. A
+  tender shows costs.
+- *Pruning success.* Each role has the share of the tree that it closed in this solve, and its share
+  of the team's time.
+- *A measure by round.* This shows the last 60 rounds of welfare per second, or of another measure
+  from its menu, such as your own. A round is pale if its search ended without a proof, and a
+  diamond marks an action.
+
+In slow motion, a solve starts at 10 simulated milliseconds a second, and speeds up as it goes on.
+Restart keeps the policies and the contest, and undoes every other action. Save scenario names
+plug-ins and traces by their full paths, and in a contest it saves the first side.
+
+A recording of `solve` does not list the winners. A recording of `run` from release 0.1 does not say
+where its parts are, so its rooms are coloured only in rounds that were solved whole.
+"""

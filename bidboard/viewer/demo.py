@@ -37,17 +37,22 @@ _LIVE_ONLY = ("seed", "agents", "policy", "roles", "time_limit", "payments", "re
 
 
 class DemoOptions(ScenarioOptions, ReadOptions, total=False):
-    """The keyword arguments of `demo` and `demo_async`, besides `ScenarioOptions`.
-
-    An auction also takes `ReadOptions`.
+    """The keyword arguments of `demo` and `demo_async`. An auction also takes the options of `read`.
 
     Attributes:
-        port: 0 takes any free port. By default 8642, or any if that is in use.
+        port: The port to listen on, or 0 for any free one. By default 8642, or any if that is in
+            use.
         host: The address to listen on; by default 127.0.0.1. Whoever reaches it controls the run.
-        browser: Open the page in the user's browser. On by default.
+        browser: Whether to open the page in a browser. It is on by default.
+        seed, policy, roles, overrides: As for `run`.
+        agents: How many solver agents there are. By default the scenario's number, or else 4.
         time_limit: Simulated seconds for a single auction; by default 60.
         payments: As for `solve` and `run`. A single auction's winners pay their bids by default.
-        export: Serve nothing, and write a recording to this file as a page that needs no server.
+        record: A file to record every event in, with the viewer's actions. After `talk.jsonl`, the
+            first restart goes to `talk-2.jsonl`, and the second side of a contest to
+            `talk-2b.jsonl`.
+        export: A file to write a recording to, as a page that needs no server. Nothing is then
+            served.
     """
 
     port: int | None
@@ -59,9 +64,10 @@ class DemoOptions(ScenarioOptions, ReadOptions, total=False):
 
 
 def demo(source: DemoSource | None = None, **options: Unpack[DemoOptions]) -> None:
-    """Serve a scenario, an auction or a recording, or a file of one, until Ctrl-C.
+    """Serve the demo's page until Ctrl-C, and print its address on standard error.
 
-    See `DemoOptions`. The page's address is printed on standard error.
+    `source` is a `Scenario`, an `Auction` or a `Recording`, a file that holds one, or a built-in
+    scenario's name. By default it is `open-day`, without an end and with a tour.
     """
     options = plain_numbers(options)
     page, live = _prepare(source, options)
@@ -75,7 +81,11 @@ async def demo_async(
     task_status: trio.TaskStatus[str] = trio.TASK_STATUS_IGNORED,
     **options: Unpack[DemoOptions],
 ) -> None:
-    """`demo`, for trio programs. `nursery.start` returns the page's address; `stop` ends it."""
+    """The same as `demo`, for trio programs.
+
+    Start it with `await nursery.start(...)`, which returns the page's address. Setting the event
+    `stop` ends it.
+    """
     options = plain_numbers(options)
     page, live = await trio.to_thread.run_sync(_prepare, source, options)
     stop = trio.Event() if stop is None else stop

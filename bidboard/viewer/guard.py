@@ -1,4 +1,16 @@
-"""What the page may do to a run. It comes from outside, so it names no file, and stays small."""
+"""The page's controls take the actions that a script can, but only these, and within limits.
+
+Requests come from outside the program, so the page can name no file. It chooses only among the
+built-in policies and mechanisms, those that the demo started with, and the team's roles.
+
+Action:
+    policy, pin, agent: The controls Policy, Pin, Kill and Revive.
+    add_agent: Add an agent, up to a team of 32.
+    solver_latency, mail_latency: Solver latency, up to 1 s, and Mail latency, up to 60 s.
+    period: Period, from 0.05 to 60 s.
+    devices, bid, withdraw: Break, Mend, Bid and Withdraw, for up to 32 devices at once.
+    crowd: Send, for up to 100 people at once and 400 in a run.
+"""
 
 from collections.abc import Mapping
 from typing import Any

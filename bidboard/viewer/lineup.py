@@ -1,4 +1,18 @@
-"""Who runs on each side. Two sides are a contest, in which they differ in one thing."""
+"""A contest runs two sides on one seed. They differ in one thing, and each round is a point for one.
+
+- **Two policies** sets any two built-in policies against each other, or yours against one. The
+  point goes to the only side with a proved answer, or else to one that is over 5% sooner, payments
+  included. If neither has a proof, it goes to the higher revenue.
+- **You against adaptive** is scored in the same way. All your agents are pinned, and the run waits
+  for your first choice. A button moves them all to a searching role, and a click moves one.
+- **Two mechanisms** takes any two built-in ones, or the scenario's own. The point goes to the
+  higher welfare. Only the auction has VCG, core or critical payments, so another mechanism sets its
+  own.
+
+Your actions reach both sides at the same moment, except for the first side's policy and the pins of
+your own agents. A timeline's actions that would make the sides alike are left out. Every chart has
+the same axes for both sides, and Story shows the first side.
+"""
 
 from typing import Any, Literal
 

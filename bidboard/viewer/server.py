@@ -1,4 +1,20 @@
-"""The web server. It keeps nothing for any tab: each asks for the events after those it has."""
+"""The server keeps nothing for any tab: each asks for the events that follow those it has.
+
+So a slow or closed tab does not hold up the run. The server refuses a request with a foreign `Host`
+or `Origin`, but it has no password. Its routes are for its own page, and may change between
+releases.
+
+Route:
+    GET /: The page. A recording has no other route.
+    GET /events: The run's state, and its new events.
+    GET /export: The run so far as one HTML file, for Save page.
+    GET /scenario: The scenario as TOML, for Save scenario.
+    POST /control: One use of a control, as JSON.
+
+The server keeps the last 3 to 6 MB of events, or up to 12 MB within one solve. Of older events it
+keeps the measures of 500 rounds. A reloaded tab and Save page get only that much, so a contest's
+score begins there, and they lack the tree of a longer solve. `--record` keeps everything.
+"""
 
 import errno
 import ipaddress

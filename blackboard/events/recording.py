@@ -1,4 +1,9 @@
-"""Recordings: a line of JSON for the settings, then one for each event."""
+"""A recording is a file with a JSON object on each line. The option `record` writes one.
+
+The first line has the keys `format`, `version`, `command`, `seed` and `settings`. The version is 1,
+and later releases will read it. Then comes one line for each event, with its `time`, `kind` and
+`data`. The last line is `{"end":true}`, unless the program died.
+"""
 
 import contextlib
 import json
@@ -26,7 +31,13 @@ _END = {"end": True}
 
 @attrs.frozen(kw_only=True)
 class Recording:
-    """A recorded solve or run. It is not `complete` if the program died while writing it."""
+    """A recorded solve or run.
+
+    Attributes:
+        command, seed, settings: What was run, with which seed and which settings.
+        events: Every `Event`, in order.
+        complete: Whether it has its last line. It does not if the program died while writing it.
+    """
 
     command: str
     seed: int
@@ -36,6 +47,7 @@ class Recording:
 
     @property
     def rounds(self) -> tuple[Round, ...]:
+        """A `Round` for each round of a recorded scenario."""
         rounds = (event.data for event in self.events if event.kind == "round")
         return tuple(
             Round(**{key: data[key] for key in _ROUND_KEYS}, measures=data.get("measures", {}))
@@ -43,12 +55,12 @@ class Recording:
         )
 
     def write_csv(self, path: str | os.PathLike[str]) -> None:
-        """One row for each round."""
+        """Write one row for each round."""
         write_rounds(self.rounds, path)
 
 
 def read_recording(path: str | os.PathLike[str]) -> Recording:
-    """Read a recording, up to its last whole event."""
+    """Read a file as a `Recording`. One that was cut short is read up to its last whole event."""
     *lines, last = decode(str(path), read_text(path), "save it as UTF-8").split("\n")
     if _parsed(last):  # Whole, though its line end is missing.
         lines.append(last)

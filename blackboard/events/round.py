@@ -13,7 +13,39 @@ AMOUNTS = ("revenue", "upper_bound", "paid", "welfare")  # The columns that hold
 
 @attrs.frozen(kw_only=True)
 class Round:
-    """One round, from its close to the next one's. docs/scenarios.md defines the measures."""
+    """The measures of one round. They cover the time from its close to the next round's.
+
+    A truthful bidder can pay more than the welfare that it gets. It bids what a bundle is worth
+    where its person stands, a fifth of a period before the close, and it pays for a whole period.
+    Welfare counts only what the person then gets, while they walk away, finish their goal or lose a
+    device. With the payments `"bid"`, each such loss comes out of the bidder's pocket. `"vcg"`
+    leaves it a margin, and a shorter period makes the losses smaller.
+
+    Attributes:
+        round, time: The round's number, from 0, and when it closed.
+        phase, people: The name of the phase, and the number of people in the building, at the
+            close.
+        bids, winners: How many bids there were, and how many won.
+        revenue: The sum of the winning bids.
+        status, upper_bound, gap: How the round's solve ended, as in a `Result`.
+        paid, payments_proved: What the winners paid, and whether that rests on proved solves.
+        seconds: The time from the close to the awards.
+        missed_deadline: Whether that took more than a period.
+        switches: How often a solver agent changed its role.
+        role_seconds: For each role, the time that solver agents spent in it.
+        welfare: The true value that people got from the bundles that they held, as they moved and
+            their goals ended.
+        device_use: The share of the devices that were of use to their holders. A shared device
+            counts by the share of its units.
+        stale_devices: How many devices were held by somebody who no longer gained from them,
+            counted in the same way.
+        waiting, waiting_time: How many goals were unserved at the round's end, and for how long
+            they had been so on average.
+        fairness: Jain's index of welfare among the people with a goal. It is 1 if all n got the
+            same, 1/n if one got everything, and 0 if nobody got anything.
+        handovers: How many goals went on being served, but by other devices.
+        measures: The value of each of the scenario's own `measures`.
+    """
 
     round: int
     time: float

@@ -19,7 +19,19 @@ POLL = 0.002
 
 @attrs.frozen
 class Event:
-    """Something that happened at `time` on the run's clock. `data` holds plain JSON values."""
+    """Something that happened during a solve or a run.
+
+    To follow events as they happen, pass functions as `observers` to `solve`, `run` or
+    `Simulation`. Each is called with every event, on a thread of its own, so a slow observer never
+    stalls the run. At the end it gets 2 s to catch up. A warning, and `Run.unread_events`, then say
+    how many events it has not seen. With `wait_for_observers=True`, the call returns, or a
+    `Simulation` steps, only once every observer has had every event.
+
+    Attributes:
+        time: When it happened, in seconds on the run's clock.
+        kind: One of the kinds below.
+        data: A mapping of plain JSON values, whose keys depend on the kind.
+    """
 
     time: float
     kind: str

@@ -1,12 +1,15 @@
-"""Which of the bundles that would serve a need are bid on, when there are too many to bid on all.
+"""Thousands of bundles may serve a goal. A bidder is offered `people.alternatives` of them.
 
 Everybody's best bundles share the same few devices, so those alone would leave most devices unsold
 and many people unserved. The alternatives are instead:
 
 - the best bundle, and the one that the person holds;
-- that one with a device exchanged, so that each round can improve on the last;
-- bundles drawn from each kind's best bargains, further down the list the more rivals there are. A
-  bargain is a device that is worth more to this person than to most, and sold for little.
+- the held bundle with a device exchanged, so that each round can improve on the last;
+- bundles drawn from each kind's best bargains, further down the list the more rivals are in the
+  room. A bargain is a device that is worth more to this person than to most, and sold for little.
+
+That earns nearly all the welfare of bidding on every bundle, as the [benchmarks](../benchmarks.md)
+show.
 """
 
 import itertools

@@ -1,7 +1,4 @@
-"""What a world is made of. Lengths are in metres, times in seconds.
-
-A mean time of 0 is never, except for `away` and `downtime`, which must be positive.
-"""
+"""What a world is made of. Lengths are in metres, and times in seconds."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -27,9 +24,14 @@ def _check_units(_: object, field: "attrs.Attribute[Any]", by_kind: Mapping[str,
 @checked
 @attrs.frozen(kw_only=True)
 class Room:
-    """A rectangle. Rooms that touch have a door, and routes keep to corridors where they can.
+    """A rectangle of the floor. Rooms may not overlap, and those that touch have a door between them.
 
-    `devices` gives the number of each kind. Kinds are free to choose.
+    Attributes:
+        name: What phases, actions and traces call it.
+        x, y: The corner with the lowest coordinates.
+        width, height: Its size along x and along y.
+        devices: How many devices of each kind it has, as in `{"display": 2}`. You choose the kinds.
+        corridor: Whether it is a corridor. People keep to corridors where they can.
     """
 
     name: str
@@ -48,12 +50,19 @@ class Room:
 @checked
 @attrs.frozen(kw_only=True)
 class Goal:
-    """Something that people want to do, for `duration` on average.
+    """Something that people want to do, such as a video call, which takes several devices at once.
 
-    It `needs` one device of each listed kind at once. Of a shared device it takes one unit, or the
-    number that `units` gives for its kind. `worth` is its value per second with perfect devices at
-    arm's length. If too many bundles would do, bids go to those that are likely to win, or for a
-    `flexible` goal to a random few.
+    Attributes:
+        name: What phases, actions and bidders call it.
+        needs: The kinds of device that it takes. List a kind twice for two devices of that kind.
+        units: By kind, how many units it takes of a shared device; by default 1. They all come from
+            one device, and a kind that is listed twice takes that many from each of two. It is an
+            error to take more than the kind's capacity.
+        worth: Its value per second, with perfect devices at arm's length.
+        duration: How long it lasts on average, or 0 for ever.
+        flexible: Whether to bid on a random few of the bundles that would do, in place of those
+            that are likely to win. That loses welfare on purpose: it makes the hard auctions of
+            `conference`, `lightning-talks` and `open-day`.
     """
 
     name: str
@@ -75,10 +84,14 @@ class Goal:
 @checked
 @attrs.frozen(kw_only=True)
 class Phase:
-    """A stretch of the day. Phases follow each other, and then repeat.
+    """A stretch of the day, such as a talk or a break.
 
-    People go to `rooms` (any, if empty), and draw their goals by the weights in `goals` (evenly, if
-    empty).
+    Attributes:
+        name: What each `Round` calls it.
+        duration: How long it lasts.
+        rooms: The names of the rooms that people go to. If it is empty, they go to any.
+        goals: By name, the weights with which people draw their goals. If it is empty, all are
+            equally likely.
     """
 
     name: str
@@ -97,12 +110,14 @@ class People:
     """The settings of the crowd.
 
     Attributes:
-        speed: Metres per second.
-        stay: The mean time in one place.
-        meet: The chance that a walk leads to somebody else.
-        visit, away: The mean times in the building, and out of it.
+        count: How many people there are, inside the building or out of it.
+        speed: How fast they walk, in metres per second.
+        stay: The mean time in one place, or 0 for ever.
+        meet: The chance that a walk leads to another person.
+        visit: The mean time in the building, or 0 for ever.
+        away: The mean time out of it. It must be positive.
         goals: How many goals a person can have at once.
-        idle: The mean time between one goal and the next.
+        idle: The mean time between one goal and the next, or 0 for no pause.
         alternatives: The most bundles that are bid on for one goal.
     """
 
@@ -120,15 +135,22 @@ class People:
 @checked
 @attrs.frozen(kw_only=True)
 class Devices:
-    """The settings that all devices share.
+    """The settings that all devices have in common.
+
+    A device with a capacity above 1 is *shared*. It serves several people at once, as long as their
+    units add up to no more than it has. Units are whole numbers of whatever you like, such as
+    Mbit/s or CPUs. If a capacity shrinks during a run, holders keep their units until the next
+    awards. Shared devices cannot be sold with `critical` payments, or by a team in which no role
+    can handle several units.
 
     Attributes:
-        reach: The distance at which a device is worth 1/e of what it is close by. Three times that
-            is out of range. Radio channels reach three times as far.
-        walls: Whether a device serves only its own room. Radio channels pass through walls.
-        uptime, downtime: The mean times until a device fails, and until it returns.
-        capacity: By kind, the units that each device has to share, such as a server's CPUs.
-            A device of any other kind is one unit, and so has one holder.
+        reach: The distance at which a device is worth 1/e of what it is worth close by. Beyond
+            three times that, it is out of range. Devices of the kind `radio` reach three times as
+            far.
+        walls: Whether a device serves only its own room. A `radio` always reaches through walls.
+        uptime: The mean time until a device fails, or 0 for never.
+        downtime: The mean time until it works again. It must be positive.
+        capacity: By kind, the units that each device has, as in `{"radio": 50}`; by default 1.
     """
 
     reach: float = attrs.field(default=8.0, validator=within(0.1, 1e6))

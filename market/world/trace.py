@@ -1,4 +1,25 @@
-"""Movement from a table of where each person was when. docs/plugins.md gives the format."""
+"""A trace is a table of where each person was when. Give its path as a scenario's `movement`.
+
+In a TOML file, the path starts from that file's folder. The trace's people replace `people.count`.
+Each is outside until their first row, and at each row they are there at once, without walking.
+
+Column:
+    time: Seconds from the run's start, or the unit in the title, as in `time (min)` or `time_h`. It
+        may also hold times of day, dates with times, or Unix times, which all count from the
+        earliest. A `date` or `day` column may stand beside it. Other titles include `t`, `seconds`,
+        `timestamp` and `when`.
+    person: Any name. Other titles include `id`, `user`, `name` and `badge`.
+    room: A room's name, in any letter case. Outside the building is `outside`, `out`, `away`,
+        `left`, `exit`, `-` or an empty cell. Other titles include `location`, `zone` and `place`.
+    x, y: A position, in place of the room or beside it, in metres or the unit in the title. Other
+        titles include `pos_x` and `pos_y`.
+
+Rows may come in any order, and other columns are ignored. CSV and xlsx files are read as tables of
+bids are: in any encoding, with any separator and decimal mark, and with title lines above the
+header. These are errors that name the line: an unknown room, a point in no room, two columns that
+could mean the same, times of day that seem to pass midnight, people whose names differ only in
+letter case, and dates whose day and month are in doubt.
+"""
 
 import bisect
 import os

@@ -1,13 +1,17 @@
-"""What bundles of devices are worth to a person. By default,
+"""A bundle's value to a person comes from the *usefulness* of its devices, each from 0 to 1.
 
-    value per second = the need's worth * (m + mean of u) / 2
+```text
+usefulness       = quality * exp(-distance / reach) * taste
+value per second = the goal's worth * (least usefulness + mean usefulness) / 2
+```
 
-Each device's u, from 0 to 1, is its quality, falling with distance, times the person's taste for
-it. m is the least of them: a call is only as good as its worst part.
+A device's quality is from 0.5 to 1, and a person's taste for it from 0.7 to 1. Its usefulness is 0
+while it is broken, out of range or behind a wall. The least useful device weighs most, since a call
+is only as good as its worst part. A bid is for one period's use.
 
-Under any valuation, a bundle is worth nothing without a useful device for each kind that the goal
-needs, and of more devices than that only the best count. Fewer units of a device than the goal takes
-are of no use, and more add nothing.
+A scenario's `valuation` replaces the second formula. Under any valuation, a bundle is worth nothing
+without a useful device for each kind that the goal needs, and of more devices than that only the
+best count. Fewer units of a device than the goal takes are of no use, and more add nothing.
 """
 
 from collections.abc import Callable, Sequence

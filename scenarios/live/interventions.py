@@ -1,7 +1,8 @@
-"""What a script, a timeline or a viewer can do to a running team or market. See docs/scripts.md.
+"""What a script, a timeline or a viewer can do to a running team or market.
 
-Each action checks its values before anything changes, and returns a sentence that says what it did.
-Call `act` only while no other agent is awake.
+Each public method of `TeamActions` and `MarketActions` is an action. It checks its values before
+anything changes, and returns a sentence that says what it did. Call `act` only while no other agent
+is awake.
 """
 
 import inspect
@@ -25,32 +26,37 @@ from bidboard.scenarios.live.market_actions import MarketActions
 
 @attrs.frozen
 class TeamActions:
-    """The actions that need only a team. Each public method is one."""
+    """The actions on the solver agents. `agent` is a solver agent's number."""
 
     _team: Team
 
     def policy(self, policy: Any) -> str:
+        """Every solver agent that is not pinned starts afresh with this policy."""
         attrs.evolve(self._team.settings, policy=policy).new_policy()
         self._team.set_policy(policy)
         return f"The agents now follow the policy {name_of(policy)}."
 
     def solver_latency(self, milliseconds: float) -> str:
+        """Set the time that a job takes to reach an agent, and that its result takes to come back."""
         check_number("the solver latency in ms", milliseconds, 0, 1e9)
         self._team.set_latency(milliseconds / 1000)
         return f"Jobs now take {milliseconds:g} ms to reach an agent, and as long to come back."
 
     def add_agent(self) -> str:
+        """A new solver agent joins the team, and any solve that is under way."""
         if len(self._team.agents) >= MAX_AGENTS:
             raise InputError(f"no agent can join a team of {MAX_AGENTS} or more")
         self._team.add_agent()
         return f"Agent {len(self._team.agents) - 1} joins the team."
 
     def agent(self, agent: int, up: bool) -> str:
+        """Kill an agent, or revive it. Its job is lost, and its node goes back to the board."""
         self._check(agent)
         self._team.set_up(agent, flag("up", up))
         return f"Agent {agent} is back." if up else f"Agent {agent} is killed."
 
     def pin(self, agent: int, role: str | None = None) -> str:
+        """Hold an agent to one role, in which it waits if there is no work. With no role, free it."""
         self._check(agent)
         if role is None:
             self._team.pin(agent, None)

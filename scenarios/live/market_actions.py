@@ -26,25 +26,41 @@ NO_GOAL = "none"
 
 @attrs.frozen
 class MarketActions:
-    """The actions that need a market. Each public method is one, and its parameters its values."""
+    """The actions on a market. Give an action's name and its values to `act`, or list them in a
+    timeline.
+
+    `person` and `devices` are each a number, a name, an item of a scene's `people` or `devices`, or
+    a list of those. `person` may also be `"all"`. `room` is a name or a number. For `place` and
+    `add_device` it may be a point `[x, y]`, and for `place` also `"outside"`.
+    """
 
     _market: Market
 
     def period(self, seconds: float) -> str:
+        """Set the time between rounds, from the next close on."""
         check_number("the period in seconds", seconds, 1e-3, 1e5)
         change_setting(self._market, "period", float(seconds))
         return f"Rounds now close every {seconds:g} s."
 
     def mail_latency(self, milliseconds: float) -> str:
+        """Set the time that a letter takes."""
         check_number("the mail latency in ms", milliseconds, 0, 1e9)
         change_setting(self._market, "mail.latency", milliseconds / 1000)
         return f"Bids and awards now take {milliseconds:g} ms in the mail."
 
     def set(self, key: str, value: Any) -> str:
+        """Change one of the scenario's settings, by its dotted key.
+
+        These can change: `rounds`, `period`, `solve_share`, `warm_start`, `payments`, `mechanism`,
+        `team.policy` and `team.latency`; all of `mail`, `faults` and `devices`; all of `people` but
+        `count` and `goals`; and a goal's `needs`, `units`, `worth`, `duration` and `flexible`, as
+        in `goals.call.worth`.
+        """
         change_setting(self._market, key, value)
         return f"{key} is now {getattr(value, '__name__', value)!s:.60}."
 
     def devices(self, devices: Any, working: bool) -> str:
+        """Break devices, or mend them. One that is broken in this way stays so until it is mended."""
         world, chosen = self._market.world, self._bundle(devices)
         flag("working", working)
         for device in chosen:
@@ -58,6 +74,10 @@ class MarketActions:
     def add_device(
         self, kind: str, room: Any, quality: float | None = None, capacity: int | None = None
     ) -> str:
+        """Add a device, which gets the next number.
+
+        Its capacity follows that of its kind, unless you give it one of its own.
+        """
         market, world = self._market, self._market.world
         needed = {needed for goal in market.scenario.goals for needed in goal.needs}
         one_of("kind of device", kind, sorted(needed | {*world.devices.kinds}))
@@ -73,6 +93,7 @@ class MarketActions:
         return f"Added {world.devices.names[device]} to {world.floor.rooms[to.room].name}."
 
     def remove_device(self, devices: Any) -> str:
+        """Remove devices for good. The others keep their numbers."""
         inventory, chosen = self._market.world.devices, self._bundle(devices)
         for device in chosen:
             inventory.remove(device)
@@ -80,6 +101,7 @@ class MarketActions:
         return f"Removed: {inventory.named(chosen)}."
 
     def crowd(self, count: int, room: int | str) -> str:
+        """Send `count` new people to a room. They walk in from the scenario's first room."""
         world = self._market.world
         check_number("the size of the crowd", count, 1, MAX_PEOPLE - len(world.people), whole=True)
         number = world.floor.number_of(room)
@@ -89,6 +111,10 @@ class MarketActions:
     def goal(
         self, person: Any, goal: str | None, worth: float | None = None, seconds: float = math.inf
     ) -> str:
+        """Make this a person's only goal, for `seconds` or for good.
+
+        The goal `"none"` leaves them without one. People outside the building are left out.
+        """
         world, people, until = self._market.world, self._people(person), self._until(seconds)
         goals = {NO_GOAL: None} | {one.name: one for one in self._market.scenario.goals}
         chosen = None if goal is None else goals[one_of("goal", goal, goals)]
@@ -101,6 +127,7 @@ class MarketActions:
         return f"The goal of {self._named(inside)} is now {goal or NO_GOAL}.{missed}"
 
     def place(self, person: Any, room: Any, walk: bool = False, seconds: float = math.inf) -> str:
+        """Put people in a room, or have them `walk` there. They stay for `seconds`, or for good."""
         world, people, until = self._market.world, self._people(person), self._until(seconds)
         to = world.destination(room)
         flag("walk", walk)
@@ -111,6 +138,11 @@ class MarketActions:
         return f"{'Sent' if walk else 'Moved'} {self._named(people)} {where}."
 
     def bid(self, devices: Any, price: float, units: Any = None) -> str:
+        """Make one bid, as bidder -1, in every round until it is replaced or withdrawn.
+
+        It counts in revenue, but not in welfare. It asks for the whole of a shared device, unless
+        `units` names the device's kind, as in `{"radio": 20}`.
+        """
         inventory, chosen = self._market.world.devices, self._bundle(devices)
         check_number("the price", price, 0.01, 1e6)
         by_kind = {} if units is None else structure(Mapping[str, int], units, "units")
@@ -136,6 +168,7 @@ class MarketActions:
         return f"You bid {money(price)} a round for {', '.join(names)}."
 
     def withdraw(self) -> str:
+        """Withdraw the bid that the action `bid` made."""
         if self._market.auctioneer.guest_offer is None:
             raise InputError("you have no bid to withdraw")
         self._market.auctioneer.guest_offer = None

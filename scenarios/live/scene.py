@@ -24,9 +24,14 @@ if TYPE_CHECKING:
 
 @attrs.frozen(kw_only=True)
 class BidView:
-    """One bid of a cleared round.
+    """One bid of a round that has been cleared.
 
-    `bidder` pays, and `person` gets `units` of each device. Of a `need`'s bids, at most one wins.
+    Attributes:
+        bidder, person: The number of the agent that bid and pays, and of the person who gets the
+            devices, if anybody does.
+        need: A number for the person's goal. Of one need's bids, at most one wins.
+        devices, units: The bundle's device numbers, and how many units of each it takes.
+        price, won, paid: The price offered, whether the bid won, and what was paid for it.
     """
 
     bidder: int
@@ -41,7 +46,13 @@ class BidView:
 
 @attrs.frozen(kw_only=True)
 class SolverView:
-    """A solver agent, with the role that it last took."""
+    """A solver agent, as scripts see it.
+
+    Attributes:
+        number, role: Its number, and the role that it last took, or None.
+        up: Whether it is running. It is not after a fault or an action has killed it.
+        pinned: The role that the action `pin` holds it to, or None.
+    """
 
     number: int
     role: str | None
@@ -69,34 +80,34 @@ class Stage:
 
     @property
     def scenario(self) -> Scenario:
-        """With the settings that are in force now."""
+        """The `Scenario`, with the settings that are in force at this moment."""
         return self._market.scenario
 
     @property
     def rounds(self) -> tuple[Round, ...]:
-        """Those that are over."""
+        """A `Round` for each round that is over."""
         return tuple(self._market.rounds)
 
     @property
     def people(self) -> tuple[PersonView, ...]:
-        """By number, inside the building or not."""
+        """All the people, inside the building or not, in the order of their numbers."""
         world = self._market.world
         return tuple(map(world.view_of, world.people))
 
     @property
     def devices(self) -> tuple[DeviceView, ...]:
-        """By number."""
+        """All the devices, in the order of their numbers."""
         return self._market.world.device_views()
 
     @property
     def auction(self) -> Auction | None:
-        """The last round that was cleared, to solve or to write. Before the first, None."""
+        """The last cleared round as an `Auction`, to solve or to write. Before the first, None."""
         last = self._market.auctioneer.last
         return None if last is None else last.snapshot.auction
 
     @property
     def bids(self) -> tuple[BidView, ...]:
-        """Those of `auction`, in its order."""
+        """The bids of the last cleared round, in the order of `auction`."""
         return self._views(range(len(self.auction or ())))
 
     @property
@@ -107,19 +118,24 @@ class Stage:
 
     @property
     def team(self) -> tuple[SolverView, ...]:
+        """The solver agents."""
         return tuple(
             SolverView(number=agent.number, role=agent.role, up=agent.up, pinned=agent.pinned)
             for agent in self._market.team.agents
         )
 
     def act(self, action: str, **values: Any) -> str:
-        """Do now what a timeline can do; docs/scripts.md lists the actions. Returns what happened."""
+        """Take an action at once, as in `act("crowd", count=8, room="lab")`.
+
+        It returns a sentence that says what happened. Wrong values raise `InputError`, and change
+        nothing.
+        """
         if self._market.ended:
             raise InputError("the run is over, so nothing can be done to it")
         return self._interventions.act(action, values)
 
     def plot_floor(self) -> "Figure":
-        """The building as it is now, with a line from each person to each device that they hold."""
+        """Return a Matplotlib figure of the building, with a line from each person to their devices."""
         from bidboard.scenarios.plots import plot_floor
 
         return plot_floor(snapshots.floor(self._market.world, self._market.auctioneer.last))
@@ -136,10 +152,12 @@ class Stage:
 
 
 class Scene(Stage):
-    """What a scenario's scripts and measures are given. No time passes between a script's waits.
+    """A running scenario, as its scripts and measures see it. All that it returns is a frozen copy.
 
-    A script must wait only through these methods, and only in the task that it was started in.
-    It is cancelled when the run ends.
+    No time passes between a script's waits. A script must wait only through the methods here, never
+    with `trio.sleep`, and must start no tasks of its own. It is cancelled when the run ends. If it
+    raises, or loops while no time passes, it is reported with its line, and the run ends with the
+    rounds so far.
     """
 
     def __init__(self, market: Market, interventions: Interventions) -> None:
@@ -150,16 +168,18 @@ class Scene(Stage):
         return f"<Scene of {self.scenario.name} at {self.now:g} s>"
 
     async def sleep(self, seconds: float) -> None:
+        """Wait for so many seconds of the run's clock."""
         check_number("seconds", seconds, 0)
         await self.sleep_until(self.now + float(seconds))
 
     async def sleep_until(self, time: float) -> None:
+        """Wait until the run's clock shows `time`."""
         check_number("time", time, 0)
         await self._watchdog.before_waiting()
         await self._market.clock.sleep_until(due(float(time), self.now))
 
     async def wait_for_round(self, number: int | None = None) -> Round:
-        """Until that round is over, or else the next to end. The first is 0."""
+        """Wait until round `number` is over, or by default the next to end. Return that `Round`."""
         rounds = self._market.rounds
         wanted = len(rounds) if number is None else number
         check_number("the round", wanted, 0, whole=True)
@@ -167,7 +187,10 @@ class Scene(Stage):
         return rounds[wanted]
 
     async def wait_for(self, condition: Callable[[], object], timeout: float = math.inf) -> bool:
-        """Ask now, and after each tick, award and round. False if `timeout` seconds pass first."""
+        """Wait until `condition()` is true. Return False if `timeout` seconds pass first.
+
+        The condition is asked at once, and then after each tick, award, action and round.
+        """
         if not callable(condition):
             raise InputError("wait_for takes a function, as in wait_for(lambda: scene.now > 3)")
         check_number("timeout", timeout, 0)

@@ -1,4 +1,4 @@
-"""The world and the awards as event data. docs/formats.md lists the keys."""
+"""The world and the awards as event data. The docstring of `blackboard.events` lists the keys."""
 
 from collections import Counter
 from typing import Any

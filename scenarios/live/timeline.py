@@ -1,4 +1,18 @@
-"""A scenario's timed actions: checked before the run, and then played as a script would be."""
+"""A timeline is a scenario's list of actions, each with the time `at` which to take it.
+
+The whole timeline is tried before the run begins, so a mistake is reported at once. If the scenario
+has scripts, that leaves out the people, devices and agents that the timeline names, since a script
+may add those. Entries that come after the run's end get a warning.
+
+At one moment of the simulated clock, things happen in this order: the round that ends is measured,
+scripts run, the timeline acts, the demo's viewer acts, whoever steps a `Simulation` acts, and the
+next round is cleared. Times that differ only by rounding are one moment. So with a period of 0.1,
+an action at `0.3` or at `3 * 0.1` is in the round that closes then.
+
+Welfare follows an action at once. Bids follow when the bidders next look, a fifth of a period
+before a close. So the round that closes just after a step still has the bids from before an action,
+except those for devices that are gone or have become too small.
+"""
 
 import contextlib
 import logging

@@ -1,1 +1,17 @@
-"""Studies: many runs from one plan, and their report."""
+"""A study makes many runs from one plan. These built-in plans can be run by name.
+
+Study:
+    functional-teams: Compares LP, TRV, mixed and switching teams on the auctions R3 and U10.
+    nagging: Compares nagging and partitioning, for 1 to 4 agents.
+    reordering: Runs one search in ten random orders.
+    relaxations: Times AD³, simplex and interior point, by distribution and size.
+    anytime: Compares the heuristics and the team, at 100, 333 and 1,000 ms.
+    policies: Compares the built-in policies and five fixed teams. `bidboard rank` uses it.
+    conference: Compares the adaptive team with fixed ones, in that scenario.
+    lightning-talks: Does the same in that scenario, with ten seeds.
+    mechanisms: Compares the auction with the three other mechanisms, with 2 to 128 people.
+    scaling: Runs 1 to 256 agents under latency.
+
+[The papers](../papers.md) and the [benchmarks](../benchmarks.md) have their results. If an earlier
+release began the output folder, the study goes on as that release planned it.
+"""

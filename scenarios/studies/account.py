@@ -1,4 +1,13 @@
-"""Keeps account, from a run's events, of where the team's time went and why its agents switched."""
+"""A team's time is that of its solves, times its agents. A study's rows divide it up, in seconds.
+
+Column:
+    time_presolve: All the time before the first job, and time spent looking for parts.
+    time_finding: Jobs of roles that find allocations.
+    time_bounding: Jobs of roles that tighten bounds.
+    time_searching: Jobs of roles that search or nag, other than trials.
+    time_trials: The trial jobs of every search but the one that had the most time on that part.
+    time_waiting: The rest: agents without a job, and jobs on their way under latency.
+"""
 
 import bisect
 import math
@@ -19,12 +28,7 @@ MOST_REASONS, FIRST_SWITCHES, MOST_FIGURES = 20, 6, 4
 
 
 class Account:
-    """An observer of one solve, or of each round's.
-
-    The team's time is the solve's, times the agents. All of it until the first job counts as
-    presolve, and so do looks for parts. A job in a side tree counts as a trial, unless it is of the
-    search that had the most time on its part. The rest is waiting.
-    """
+    """An observer that keeps account of a team's time and switches, in one solve or in each round's."""
 
     def __init__(self, team: TeamSettings) -> None:
         self._kinds = {name: make().kind for name, make in team.role_makers().items()}

@@ -1,4 +1,10 @@
-"""The files in a study's folder. Those of another study are set aside, and never overwritten."""
+"""A folder holds one study's tables and report. Those of another study are never overwritten.
+
+They move to `earlier/1`, `earlier/2` and so on, and a warning says so. They count as another
+study's if its title differs, or if it has a run that this plan lacks. A plan that is a dict with no
+`title` has no name to go by, so they also count as another study's if it would change every one of
+their rows.
+"""
 
 import contextlib
 import csv

@@ -36,7 +36,19 @@ _NOT_SWEPT = ("seed", "clock", "team.policy")
 
 @attrs.frozen(kw_only=True)
 class Markets:
-    """A scenario, with settings changed or swept by their dotted keys."""
+    """One of a study's scenarios: a table in the plan's list `scenarios`.
+
+    A scenario alone stands for a table with only `scenario`. A study replaces each scenario's
+    `team`, `seed` and `clock` by its own. So `team.policy`, `team.pool`, `seed` and `clock` cannot
+    be swept here, though the team's other settings can.
+
+    Attributes:
+        scenario: A built-in scenario's name, a file, or in a dict a `Scenario`.
+        set: Settings to change, by their dotted keys.
+        sweep: The same keys, each with a list of values to try. All points of the sweep share their
+            seeds, and have the scenario's name as their `family`.
+        name: What the results call it.
+    """
 
     scenario: str | Scenario
     set: Mapping[str, Any] = attrs.Factory(dict)
@@ -60,7 +72,7 @@ class Markets:
         return points_of(self.sweep, dotted(self.set, "bidders"))
 
     def load(self, folder: Path, point: Point) -> tuple[Scenario, bytes]:
-        """With its trace read, since a worker may lack the file; and all that its runs rest on."""
+        # With its trace read, since a worker may lack the file; and all that its runs rest on.
         changes, source = {**dotted(self.set, "bidders"), **point}, self.scenario
         if is_trace(changes.get("movement")):
             changes["movement"] = str(folder / changes["movement"])

@@ -1,8 +1,22 @@
-"""Finds stored runs that are out of date, by running some of them again.
+"""A study that is run again in the same folder keeps the stored runs that are still valid.
 
-A run's key changes with a plug-in's source, but a plug-in may depend on anything: a data file, an
-installed package, the environment. A simulated run repeats exactly, so one that now ends otherwise
-shows that something has changed.
+A run is done again if it failed, or if its settings, its auction or its plug-ins have changed. A
+plug-in is any code of your own, such as a policy or a bidder, with the files beside it that it
+imports.
+
+A plug-in may also depend on something that the study cannot see, such as a data file or an
+installed package. Simulated runs repeat exactly, so the study first repeats a sample of the runs
+that use a plug-in: each team's longest run on each family of auctions and each scenario. If a
+result differs from the stored one, all the runs of its plug-ins are done again. A change that
+affects no run in the sample goes unnoticed.
+
+Sometimes a repeat cannot tell, and the runs are kept with a warning. That is so on the wall clock,
+when a plug-in draws unseeded random numbers or has begun to fail, and when the differing result was
+stored by another release.
+
+Stored runs are kept from release to release: `runs.jsonl` has version 1 in its first line, and
+later releases will read it. A study that mixes releases gets a warning, and its report lists which
+release made which rows.
 """
 
 import contextlib

@@ -1,4 +1,4 @@
-"""A study's plan, as a file or a dict gives it. docs/studies.md describes the keys."""
+"""A study's plan, as a file or a dict gives it."""
 
 import os
 import re
@@ -30,19 +30,34 @@ _TABLES = ("roles", "tuning")
 
 @attrs.frozen(kw_only=True)
 class Entrant:
-    """One of the teams compared. With a `method`, it solves only the linear relaxation.
+    """One of the teams that a study compares: a table in the plan's list `policies`.
 
-    `set` and `sweep` are for the policy's parameters, a role's as `roles.lp.cuts_after`, and the
-    team's as `tuning.longest_job`.
+    A policy alone stands for a table with only `policy`. The name `"fixed-teams"` stands for five
+    teams with the policy `fixed`, whose roles are `lp`, `clique`, `lp,clique`, `lp,core` and
+    `clique,core`.
+
+    Attributes:
+        name: What the results call the team. By default it is made from the other keys.
+        policy: A policy, as for `solve`.
+        roles, presolve: As for `solve`.
+        others: The role of every agent beyond those that `roles` lists.
+        method: One of `ad3`, `ad3-plain`, `lp`, `highs-ds` and `highs-ipm`. The team then solves
+            only the linear relaxation, by that method. This needs the wall clock, and a plan
+            without scenarios.
+        mechanism: A mechanism to use in place of each scenario's own. The plan may then list no
+            auctions.
+        set: Values for the policy's parameters. It also takes a role's parameter, as
+            `"roles.lp.cuts_after"`, and the team's tuning, as `"tuning.longest_job"`.
+        sweep: The same keys, each with a list of values to try.
     """
 
     name: str = ""
     policy: Any = attrs.field(default="adaptive", converter=policy_by_name)
     roles: Any = None
-    others: str | None = None  # The role of every agent beyond those that `roles` lists.
+    others: str | None = None
     presolve: bool | None = None
     method: str | None = None
-    mechanism: Any = None  # In place of each scenario's own.
+    mechanism: Any = None
     set: Mapping[str, Any] = attrs.Factory(dict)
     sweep: Mapping[str, Any] = attrs.Factory(dict)
 
@@ -78,7 +93,7 @@ class Entrant:
         return list(self.roles or ())
 
     def variants(self) -> list[tuple["Entrant", Point]]:
-        """One for each point of the sweep."""
+        # One for each point of the sweep.
         if not self.sweep:
             return [(self, {})]
         variants = []
@@ -131,7 +146,21 @@ def _under(table: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
 
 @attrs.frozen(kw_only=True)
 class Auctions:
-    """Files that match a pattern, `count` generated auctions of each size, or one in memory."""
+    """Some of a study's auctions: a table in the plan's list `auctions`.
+
+    It has one of `files`, `generate` and `auction`. A pattern alone stands for a table with only
+    `files`, and an `Auction` for one with only `auction`. Tenders are refused.
+
+    Attributes:
+        files: A file, a folder, or a pattern that matches some.
+        generate: The name of a generator.
+        auction: An `Auction`, in a plan that is a dict.
+        goods, bids, dominated: The arguments of `bidboard.generate`.
+        count: How many auctions to generate of each size.
+        sweep: Lists of values to try for `goods` and `bids`.
+        read: A table of options for reading the files, as `bidboard.read` takes them.
+        name: The name of their family, by which the report groups them.
+    """
 
     files: str | None = None
     generate: str | None = None
@@ -141,7 +170,7 @@ class Auctions:
     count: int = attrs.field(default=1, validator=within(1, 1e6, whole=True))
     dominated: bool = False
     sweep: Mapping[str, Any] = attrs.Factory(dict)
-    read: Mapping[str, Any] = attrs.Factory(dict)  # Options for reading the files.
+    read: Mapping[str, Any] = attrs.Factory(dict)
     name: str = ""
 
     def __attrs_post_init__(self) -> None:
@@ -158,7 +187,7 @@ class Auctions:
             generate(self.generate or "", goods=sizes["goods"], bids=0)
 
     def sizes(self) -> list[tuple[Point, dict[str, Any]]]:
-        """Each point of the sweep, with the arguments of `generate` there."""
+        # Each point of the sweep, with the arguments of `generate` there.
         sizes = {"goods": self.goods, "bids": self.bids, "dominated": self.dominated}
         given = {key: size for key, size in sizes.items() if size}
         return [(point, {**sizes, **point}) for point in points_of(self.sweep, given)]
@@ -166,7 +195,23 @@ class Auctions:
 
 @attrs.frozen(kw_only=True)
 class Plan:
-    """A study's settings: the teams, what they run on, and under which conditions."""
+    """A study runs every policy on every auction and scenario, under every combination of conditions.
+
+    These are the keys of its plan. A TOML file may also say `version = 1`, which is assumed
+    otherwise. Paths start from that file's folder, or for a dict from the working folder.
+
+    Attributes:
+        title: The report's title.
+        policies: The teams to compare; by default only `adaptive`. Each is compared with the first.
+        auctions, scenarios: What the teams run on. There must be at least one of either.
+        agents: A list of team sizes.
+        latencies: A list of solver latencies, in seconds.
+        time_limits: A list of time limits for the auctions, in seconds.
+        seeds: How many replicates to make of each run, each with another seed.
+        seed: The seed from which all others come. A run's seed depends only on this, its auction or
+            scenario, and its replicate, so the teams that are compared share it.
+        clock: `"simulated"` or `"wall"`. On the wall clock, local runs go one at a time by default.
+    """
 
     title: str = ""
     policies: tuple[Entrant, ...] = attrs.Factory(lambda: (Entrant(),))

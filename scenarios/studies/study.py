@@ -44,9 +44,32 @@ class Study:
     """The result of a study.
 
     Attributes:
-        rows: One for each finished run, in the order of the plan.
-        finding: What the study found, as its report opens.
-        summary: The rows of summary.csv: each team's place, mean, effect, p and regret.
+        rows: A mapping for each finished run, in the order of the plan, as in `results.csv`.
+        planned, resumed: How many runs the plan has, and how many of them were already stored.
+        csv, report: The paths of `results.csv` and `report.html`. An interrupted study has no
+            report.
+        finding: What the study found, in the sentences that open its report.
+        summary: A mapping for each team and measure, as in `summary.csv`.
+
+    A row has the columns below, and one for each swept name. An auction's row also has the main
+    figures of its `Result`, and a scenario's row has those of `Run.summary`.
+
+    Column:
+        subject, family: The auction or scenario, and the group that it belongs to.
+        policy, agents, latency, time_limit, replicate, seed: The team, and the conditions of the
+            run.
+        status, error: A run that failed has the status `failed`, and its error. A run in which a
+            role, policy or bidder raised counts as failed.
+        release: The version of bidboard that made the row, and a digest of its code.
+
+    A row of the summary has these columns. The ends of each interval are in columns that end in
+    `_low` and `_high`.
+
+    Column:
+        measure, place, mean: What the teams are judged by, and this team's place and mean by it.
+        units: How many auctions the mean rests on, or in a scenario how many seeds.
+        against, effect, wins, losses, p: The first policy, and how this team compares with it.
+        regret: How far the team is from the best fixed team. For times it is a factor.
     """
 
     rows: tuple[Mapping[str, Any], ...]
@@ -62,15 +85,16 @@ class Study:
         return f"<Study of {runs}, in {self.csv.parent}>"
 
     def to_frame(self) -> Any:
-        """A pandas data frame with one row for each run."""
+        """Return a data frame with one row for each run. This needs pandas."""
         return frame_of(columns_of(self.rows), self.rows)
 
     @property
     def failed(self) -> int:
+        """How many runs failed."""
         return sum(row["status"] == "failed" for row in self.rows)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `bidboard study --json` prints."""
+        """Return what `bidboard study --json` prints."""
         paths = {"csv": str(self.csv), "report": self.report and str(self.report)}
         counts = {"planned": self.planned, "resumed": self.resumed, "failed": self.failed}
         found = {"finding": self.finding, "summary": list(self.summary)}
@@ -85,11 +109,23 @@ def study(
     workers: int | None = None,
     progress: Callable[[int, int], object] = lambda done, planned: None,
 ) -> Study:
-    """Run a study from a dict, a TOML file or a built-in one's name, and write its tables and report.
+    """Run a study, write its tables and its report, and return a `Study`.
 
-    Runs that `out` already holds are kept, unless they failed or a plug-in of theirs has changed.
-    There is one local worker for each CPU, or just one on the wall clock. Ctrl-C raises
-    `Interrupted` with the rows so far.
+    Ctrl-C raises `Interrupted`, which carries the rows so far.
+
+    Args:
+        plan: A dict, a TOML file, or a built-in study's name.
+        out: The folder for the results. Runs that it already holds are kept, if they are still
+            valid.
+        scheduler: The address of a Dask cluster to run on.
+        workers: How many local processes to use. By default one for each CPU, or one on the wall
+            clock.
+        progress: A function that is told the numbers of finished and planned runs as they change.
+
+    A dict may hold classes and objects. Code from a notebook is sent to the workers with the
+    globals that it uses. If one of those cannot be pickled, such as a lock or an open file, its
+    runs are done in the calling process, one at a time. The same holds if a name is missing in the
+    worker, as when the code looks it up in `globals()`.
     """
     if workers is not None:
         check_number("workers", workers, 1, 1024, whole=True)

@@ -1,4 +1,9 @@
-"""A sweep: lists of values by name, and the points of the grid that they span."""
+"""A sweep lists values for some names, and a study runs every combination of them.
+
+Each swept name is a column of the results, and an axis in the report. So are `agents`, `latencies`
+and `time_limits` when they list several values. A policy's parameter that is named like another
+column gets the column `policy.NAME`.
+"""
 
 import inspect
 import itertools

@@ -34,6 +34,6 @@ def test_an_example_runs(name, tmp_path):
     assert sorted(file.name for file in tmp_path.iterdir()) == figures
 
 
-def test_the_readme_shows_the_shortest():
+def test_the_guide_shows_the_shortest():
     sources = [(ROOT / "examples" / f"{name}.py").read_text() for name in ENDS]
-    assert min(sources, key=len) in (ROOT / "README.md").read_text()
+    assert min(sources, key=len) in (ROOT / "docs/scripts.md").read_text()

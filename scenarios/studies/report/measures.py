@@ -1,7 +1,22 @@
-"""What runs are judged by, and how two teams' runs are compared.
+"""Each policy is compared with the first, on the same auctions, seeds, agents, latency and time limit.
 
-The unit of evidence is an auction, whose replicates are averaged first. In a scenario it is a seed,
-since each seed draws other people, and so other auctions.
+- **The unit of evidence is the auction.** Its replicates are averaged first, so more seeds on one
+  auction sharpen its figure but add no evidence. In a scenario the unit is the seed, since each
+  seed draws other people and so other auctions. Such a result holds for that scenario alone, and
+  scenarios are never pooled.
+- **Tests** are two-sided Wilcoxon signed-rank tests. Up to 200 units they are exact, ties included.
+  Every p-value has Holm's correction for all the tests of its report, so the chance of any false
+  finding there is at most 5%. A [benchmark](../benchmarks.md) checks that. The report's folded
+  table of every pair of teams is corrected on its own.
+- **A test needs enough units.** Teams that differ on fewer than six get none. Even if every unit
+  agrees, a report with one comparison needs six units to find a difference, one with six
+  comparisons needs eight, and one with 25 needs ten.
+- **Effects** come with 95% intervals by Student's t, which are not corrected. For times, the
+  effects are those of Yang, Segre and Codenotti: φ is the geometric mean of the speed-ups, and ψ is
+  the ratio of the mean times. For revenue and welfare, the effect is the mean difference.
+- **A run that ends without a proof** counts as taking its time limit. Two such runs tie, so every
+  figure rests on all the auctions. Only the speed-up over the smallest team leaves such pairs out,
+  as those authors do.
 """
 
 import math

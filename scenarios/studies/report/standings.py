@@ -137,7 +137,7 @@ class Standings:
         self.releases = grouped(self.runs, lambda run: str(run.row["release"]))
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        """One for each team and measure. docs/studies.md describes the columns."""
+        """One for each team and measure. The docstring of `Study` describes the columns."""
         for field in self.fields:
             for contest in field.contests:
                 for measure in contest.measures:
