@@ -48,7 +48,7 @@ class Adaptive(Remembering, Trying):
     Attributes:
         optimism: While a proof is in time, the logarithm of a search's estimate is lowered by this
             many times its `proof_doubt`.
-        patience: See "in time", above.
+        patience: How many seconds ahead a proof may be due, and still count as in time.
         finding: While a proof is in time, the most that finders get for each second of search.
         greed: While none is, how many times more a rise in the revenue counts than a fall in the
             bound.

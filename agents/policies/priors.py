@@ -1,4 +1,4 @@
-"""A prior is what `adaptive` expects of a role's time to a proof, before it has worked on a board.
+"""A prior is what `adaptive` expects of a role's time to a proof, before the role has had a job.
 
 The prior is what the agent saw of the role on a similar part, in this round or an earlier one, or
 else the role's `first_guess`. Parts are similar if they have about as many bids, and as many of them

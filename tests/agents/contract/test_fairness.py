@@ -25,16 +25,17 @@ BUILT_IN = {
     for path in (ROOT / folder).rglob("*.py")
     if path.name != "contract.py"
 }
-# The row of docs/api.md that lists each class's members.
-ROWS = {Board: "`turn.board`", _Beside: "`turn.board`", Tree: "a tree", Node: "a node"}
+# The section of docs/reference/roles.md that lists each class's members.
+SECTIONS = {Board: "The board", _Beside: "The board", Tree: "A tree", Node: "A node"}
 HOLDERS = {"board": Board, "tree": Tree, "node": Node, "leaf": Node, "turn": Turn, "view": View}
 
 
 def documented(kind):
-    if kind not in ROWS:  # A public class.
+    if kind not in SECTIONS:  # A public class.
         return {name for name in dir(kind) if not name.startswith("_")}
-    row = re.search(rf"^\| {ROWS[kind]} \|(.*)", (ROOT / "docs/api.md").read_text(), re.MULTILINE)
-    return set(re.findall(r"`(\w+)[`(]", row[1]))
+    page = (ROOT / "docs/reference/roles.md").read_text(encoding="utf-8")
+    section = page.partition(f"\n## {SECTIONS[kind]}\n")[2].partition("\n## ")[0]
+    return set(re.findall(r"`(\w+)[`(]", section))
 
 
 def play_every_role(middling, endless, knapsacks):
@@ -57,12 +58,12 @@ def test_they_reach_the_board_only_through_documented_names(
             used[type(self)].add(name)
         return object.__getattribute__(self, name)
 
-    for kind in *ROWS, Turn, View:
+    for kind in *SECTIONS, Turn, View:
         monkeypatch.setattr(kind, "__getattribute__", spy)
     results = list(play_every_role(middling, endless, knapsacks))
     assert {role for result in results for role in result.roles} >= ROLES.keys()
     assert not any(result.faults for result in results)
-    assert used.keys() == {*ROWS, Turn, View}
+    assert used.keys() == {*SECTIONS, Turn, View}
     private = {kind: names - documented(kind) for kind, names in used.items()}
     assert not any(private.values()), private
 
