@@ -9,8 +9,7 @@ from typing import Unpack
 import numpy as np
 import trio
 
-from bidboard.agents.auctioneer.payments.critical import check_critical
-from bidboard.agents.auctioneer.payments.rules import PaymentRule, clear, prepare
+from bidboard.agents.auctioneer.payments.rules import PaymentRule, check_auction, clear, prepare
 from bidboard.agents.auctioneer.ranks import REFEREES, Ranks, ranks_for
 from bidboard.agents.auctioneer.ties import TieRule
 from bidboard.agents.policies import policy_by_name
@@ -153,8 +152,7 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
         check_clock(options.get("clock", "wall"))
         seed_sequence(options.get("seed", 0))
         auction = as_auction(source, **read_options(options))
-    if options.get("payments") == "critical":
-        check_critical(auction)
+    check_auction(auction, options.get("payments"))
     ranks = _ranks(auction, options)
     for team in (settings, REFEREES) if ranks and ranks.refereed else (settings,):
         Cast(team).able("multi-unit" if may_have_units(auction) else "single-unit")

@@ -13,7 +13,6 @@ from bidboard.agents.runtime.plugins import load_script
 from bidboard.blackboard.events.recording import read_recording
 from bidboard.market.errors import InputError, InputWarning, unknown
 from bidboard.market.files.disk import MAX_NESTING
-from bidboard.market.files.door import read
 from bidboard.market.settings import override, structure
 from bidboard.scenarios.live.timeline import check_timeline
 from bidboard.scenarios.plugins import is_trace
@@ -104,6 +103,8 @@ def _find(source: str, within: tuple[Path, ...]) -> Scenario:
 
 
 def _refuse_other_kinds(path: Path) -> None:
+    from bidboard.market.files.door import read
+
     for reader, what, command in (
         (read_recording, "a recording", "to watch it, type: bidboard demo"),
         (read, "an auction", "to find its winners, type: bidboard solve"),

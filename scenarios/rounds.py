@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from bidboard.blackboard.events.round import Round, round_table, write_rounds
-from bidboard.market.files.frames import frame_of
+from bidboard.market.files.writers.rows import frame_of
 from bidboard.market.money import money
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from bidboard.blackboard.events.stream import Events, Observer
 from bidboard.market.auction import Auction
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError
-from bidboard.market.files.door import write
+from bidboard.market.jit import load_kernels
 from bidboard.market.outputs import sparing_inputs
 from bidboard.scenarios.live.play import Play, prepare
 from bidboard.scenarios.loading import ScenarioSource, load_scenario
@@ -126,6 +126,10 @@ class _Dump:
     """A writer of each round's auction, up to the first that fails. The rounds matter more."""
 
     def __init__(self, folder: Path, rounds: int) -> None:
+        from bidboard.market.files.door import write
+
+        load_kernels()  # Only a run that writes auctions needs the writer's.
+        self._write = write
         self._folder, self._digits = folder, max(len(str(rounds - 1)), 5)
         self._failed = False
         try:
@@ -139,7 +143,7 @@ class _Dump:
         suffix = "json" if auction.rules.stated() else "txt"  # CATS has no place for a supply.
         path = self._folder / f"round-{number:0{self._digits}}.{suffix}"
         try:
-            await trio.to_thread.run_sync(write, auction, path)
+            await trio.to_thread.run_sync(self._write, auction, path)
         except InputError as error:
             self._failed = True
             message = "error: %s; the run goes on, and writes no more auctions"

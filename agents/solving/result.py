@@ -29,9 +29,8 @@ import attrs
 
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
-from bidboard.market.files.frames import frame_of
 from bidboard.market.files.words.spelling import plain_name
-from bidboard.market.files.writers.rows import write_csv
+from bidboard.market.files.writers.rows import frame_of, write_csv
 from bidboard.market.money import money
 
 Status = Literal["optimal", "gap", "time_limit", "stalled", "interrupted", "feasible", "infeasible"]

@@ -5,6 +5,7 @@ A flag is named like the option of the Python function that it sets, so most are
 """
 
 import argparse
+import gc
 import logging
 import sys
 from collections.abc import Sequence
@@ -80,9 +81,25 @@ def _execute(argv: Sequence[str] | None) -> None:
         arguments = parse(argv)
     except SystemExit:  # After --help or --version, whose output may yet fail.
         return
+    execute = arguments.pop("execute")
+    if argv is None:
+        _import_for_good(execute.__module__.rpartition(".")[2])
     try:
-        arguments.pop("execute")(**arguments)
+        execute(**arguments)
     finally:
         # At exit, Python would first wait for any worker that is still starting.
         if pool := getattr(sys.modules.get("bidboard.agents.runtime.workers.pool"), "POOL", None):
             pool.close()
+
+
+def _import_for_good(name: str) -> None:
+    """Import the function of that name, if there is one, in a process that is the command's own.
+
+    What an import makes is never garbage, and walking it again and again is a tenth of a tiny solve.
+    """
+    gc.disable()
+    try:
+        getattr(bidboard, name, None)
+    finally:
+        gc.freeze()
+        gc.enable()

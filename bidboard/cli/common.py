@@ -111,8 +111,11 @@ def live_display() -> Iterator[list["Observer"]]:
         return
     from bidboard.cli.display import Display
 
-    with (display := Display()).live:
+    display = Display()
+    try:
         yield [display]
+    finally:
+        display.live.stop()
 
 
 def printable(text: str) -> str:

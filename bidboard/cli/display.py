@@ -15,7 +15,10 @@ MOST_AGENTS = 16
 
 
 class Display:
-    """An observer that draws the progress and each agent's role, within a `with` block of `live`."""
+    """An observer that draws the progress and each agent's role, until `live` is stopped.
+
+    It starts at the first event, which leaves the terminal to the compiler's progress bar till then.
+    """
 
     def __init__(self) -> None:
         self._heading = "starting"
@@ -31,6 +34,8 @@ class Display:
 
     def __call__(self, event: Event) -> None:
         data, self._time = event.data, event.time
+        if self._heading == "starting":
+            self.live.start()
         if event.kind == "solve" and not self._heading.startswith("round"):
             self._heading = f"{data['bids']:,} bids on {data['goods']:,} goods"
         elif event.kind == "round_start":

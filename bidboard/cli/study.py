@@ -1,7 +1,6 @@
 """Compare policies over auctions or scenarios, and write a table and a report."""
 
 import argparse
-import contextlib
 import textwrap
 from typing import Any
 
@@ -11,7 +10,11 @@ from bidboard.cli.common import SCREEN, add_json, answer, printable
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("plan", metavar="FILE.toml", help="or a built-in study's name; docs/studies.md lists them")
+    add(
+        "plan",
+        metavar="FILE.toml",
+        help="or a built-in study's name; docs/reference/studies.md lists them",
+    )
     add("--out", required=True, metavar="DIR", help="a study resumes from what is already there")
     add_places(parser)
 
@@ -34,14 +37,19 @@ def run_study(plan: str | dict[str, Any], **options: Any) -> "bidboard.Study":
     columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
     console = Console(stderr=True)
     bar = progress.Progress(*columns, console=console, redirect_stdout=False)
-    # Some releases of rich print a blank line even for a bar that is disabled.
-    with bar if console.is_terminal else contextlib.nullcontext():
-        task = bar.add_task("", total=None)
-        return bidboard.study(
-            plan,
-            progress=lambda done, planned: bar.update(task, completed=done, total=planned),
-            **options,
-        )
+    task = bar.add_task("")
+
+    def show(done: int, planned: int) -> None:
+        """The bar starts late, which leaves the terminal to the compiler's till then."""
+        bar.update(task, completed=done, total=planned)
+        if console.is_terminal:  # Some releases of rich print a blank line even for a hidden bar.
+            bar.start()
+
+    try:
+        return bidboard.study(plan, progress=show, **options)
+    finally:
+        if bar.live.is_started:
+            bar.stop()
 
 
 def describe(study: "bidboard.Study") -> str:

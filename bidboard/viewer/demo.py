@@ -12,7 +12,6 @@ import attrs
 import trio
 
 from bidboard.agents.auctioneer.payments import rules
-from bidboard.agents.auctioneer.payments.critical import check_critical
 from bidboard.agents.runtime.blocking import run_blocking
 from bidboard.agents.runtime.clocks.clock import plain_nursery
 from bidboard.agents.team.settings import TeamSettings
@@ -138,8 +137,7 @@ def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -
         team, seed = content.team, content.seed
     else:
         content.check_supply()
-        if rules.prepare(payments) == "critical":
-            check_critical(content)
+        rules.check_auction(content, rules.prepare(payments))
     changes = {key: given[key] for key in ("agents", "policy", "roles") if key in given}
     team = attrs.evolve(team, **{"agents": team.agents or AGENTS, "pool": "off", **changes})
     team.load()

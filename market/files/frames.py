@@ -1,7 +1,5 @@
-"""Data frames: bids from one, and rows as one. pandas is needed for nothing else."""
+"""Reads bids from a pandas data frame."""
 
-import importlib
-from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -40,11 +38,3 @@ def read_frame(frame: Any, options: ReadOptions) -> Auction:
     except TypeError as error:
         raise InputError(f"{name} holds a list where a name or a mark belongs: {error}") from None
     return auction.with_xor() if options.get("xor") else auction
-
-
-def frame_of(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Any:
-    try:
-        pandas = importlib.import_module("pandas")
-    except ImportError:
-        raise ImportError("to_frame() needs pandas: pip install pandas") from None
-    return pandas.DataFrame([dict(row) for row in rows], columns=list(columns))

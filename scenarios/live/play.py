@@ -7,10 +7,11 @@ import numbers
 import attrs
 import numpy as np
 
+from bidboard.agents.auctioneer.payments import rules
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.plugins import blaming
+from bidboard.agents.team.cast import Cast
 from bidboard.blackboard.events.stream import Events
-from bidboard.market.jit import load_kernels
 from bidboard.scenarios.live import snapshots
 from bidboard.scenarios.live.interventions import Interventions
 from bidboard.scenarios.live.market import Market, Rank
@@ -27,7 +28,10 @@ def prepare(scenario: Scenario) -> Plugins:
     """All that happens before the clock starts."""
     scenario.team.load()
     plugins = load_plugins(scenario)
-    load_kernels()
+    if scenario.clock == "wall":  # A script may change the rule while a deadline runs.
+        for rule in "critical", "vcg":
+            rules.prepare(rule)
+    Cast(scenario.team)  # It loads the kernels of all that is imported by now.
     prepare_sharing(scenario)
     rehearse(scenario, plugins)
     return plugins

@@ -13,8 +13,7 @@ import attrs
 from bidboard.agents.runtime.blocking import Interrupted
 from bidboard.market.checks import check_number
 from bidboard.market.cpus import usable_cpus
-from bidboard.market.files.frames import frame_of
-from bidboard.market.files.writers.rows import write_csv
+from bidboard.market.files.writers.rows import frame_of, write_csv
 from bidboard.market.outputs import sparing_inputs
 from bidboard.scenarios.studies.folder import (
     JOURNAL,
@@ -36,7 +35,7 @@ from bidboard.scenarios.studies.report.finding import finding
 from bidboard.scenarios.studies.report.standings import Standings
 from bidboard.scenarios.studies.settings import Plan
 from bidboard.scenarios.studies.trial import Entry
-from bidboard.scenarios.studies.workers import run_trials
+from bidboard.scenarios.studies.workers import compile_for, run_trials
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -148,6 +147,8 @@ def study(
         return Study(rows=rows, planned=len(trials), resumed=resumed, csv=table, report=None)
 
     try:
+        if scheduler is None:
+            compile_for(trials)
         expire_stale_runs(trials, journal, run)
         waiting = [trial for trial in trials if not journal.has(trial)]
         kept = [journal.entries[trial.key]["row"] for trial in trials if journal.has(trial)]

@@ -5,16 +5,18 @@ import logging
 import queue
 import re
 import threading
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import cloudpickle
 
+from bidboard.agents.roles import ROLES
 from bidboard.agents.runtime.plugins import SHIPPED
 from bidboard.agents.runtime.workers.cluster import connect
 from bidboard.agents.runtime.workers.pool import start_worker
+from bidboard.agents.team.cast import Cast
+from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.errors import InputError
-from bidboard.market.jit import load_kernels
 from bidboard.scenarios.studies.packing import packed
 from bidboard.scenarios.studies.plan import Trial
 from bidboard.scenarios.studies.trial import Entry, failure, run_trial
@@ -57,6 +59,13 @@ def run_trials(
     yield from map(run_trial, unsent)
 
 
+def compile_for(trials: Iterable[Trial]) -> None:
+    """Compile the built-in roles once, here, and not in every worker at the same time."""
+    roles = {role for one in trials for _, role in one.team().lineup() if isinstance(role, str)}
+    if built_in := sorted(roles & ROLES.keys()):
+        Cast(TeamSettings(roles=built_in))
+
+
 def _pack(trial: Trial) -> bytes | _Unsent:
     try:
         return packed(trial)
@@ -81,7 +90,6 @@ def _run_packed(data: bytes | _Unsent) -> Entry | _Unsent:
 
 def _run_locally(trials: Sequence[Trial], workers: int) -> Generator[_Answer, None, None]:
     """Each worker has one trial at a time, so a crash is laid at the right door."""
-    load_kernels()  # Once, here, and not in every worker at the same time.
     waiting: queue.SimpleQueue[Trial] = queue.SimpleQueue()
     finished: queue.SimpleQueue[_Answer | InputError] = queue.SimpleQueue()
     executors: list[Any] = []

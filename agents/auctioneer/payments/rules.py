@@ -9,9 +9,7 @@ import attrs
 import numpy as np
 
 from bidboard.agents.auctioneer.payments.claims import Claims
-from bidboard.agents.auctioneer.payments.critical import greedy_mechanism
 from bidboard.agents.auctioneer.payments.users import UsersRule, payments_by
-from bidboard.agents.auctioneer.payments.vcg import vcg_payments
 from bidboard.agents.auctioneer.ranks import Ranks, ranked
 from bidboard.agents.auctioneer.solves import Solves
 from bidboard.agents.runtime.plugins import method_of, plugin
@@ -28,15 +26,24 @@ BuiltInRule = Literal["bid", "critical", "vcg", "core"]
 PaymentRule: TypeAlias = BuiltInRule | str | UsersRule
 
 WINNERS_SHARE = 0.4  # Of the time limit, under rules that need more solves.
+_MODULES = {"critical": "critical", "vcg": "vcg", "core": "core_selecting"}
 
 
 def prepare(rule: Any) -> PaymentRule:
     """A built-in rule's name, or a user's function. What it needs is imported before any clock runs."""
     if not isinstance(rule, str) or rule not in get_args(BuiltInRule):
         return method_of("payment rule", plugin("payment rule", rule, get_args(BuiltInRule)), "pay")
-    if rule == "core":
-        importlib.import_module("bidboard.agents.auctioneer.payments.core_selecting")
+    if rule in _MODULES:
+        importlib.import_module(f"{__package__}.{_MODULES[rule]}")
     return rule
+
+
+def check_auction(auction: Auction, rule: object) -> None:
+    """Refuse an auction for which the rule's payments are not defined."""
+    if rule == "critical":
+        from bidboard.agents.auctioneer.payments.critical import check_critical
+
+        check_critical(auction)
 
 
 async def clear(
@@ -95,6 +102,8 @@ async def _with_payments(result: Result, rule: PaymentRule, solves: Solves) -> R
     elif rule != "bid":
         claims = Claims(allocation)
         if rule == "vcg":
+            from bidboard.agents.auctioneer.payments.vcg import vcg_payments
+
             owed, proved = await vcg_payments(claims, solves)
         else:
             from bidboard.agents.auctioneer.payments.core_selecting import core_payments
@@ -112,6 +121,8 @@ async def _with_payments(result: Result, rule: PaymentRule, solves: Solves) -> R
 
 async def _by_greedy_mechanism(team: Team, auction: Auction) -> Result:
     """The payments are truthful only for the greedy winners, so the team does not improve on them."""
+    from bidboard.agents.auctioneer.payments.critical import greedy_mechanism
+
     began = team.clock.now()
     payments, bound = await team.executor.call(
         lambda meter: greedy_mechanism(auction, meter), new_meter()

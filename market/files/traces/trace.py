@@ -1,4 +1,4 @@
-"""Reads a table of where each person was when, from CSV or a workbook. See docs/plugins.md."""
+"""Reads a table of where each person was when, from CSV or a workbook."""
 
 import re
 import unicodedata

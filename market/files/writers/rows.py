@@ -17,10 +17,12 @@ mark, and pandas needs no option.
 
 import codecs
 import csv
+import importlib
 import io
 import os
 from collections.abc import Container, Iterable, Mapping, Sequence
 from numbers import Number
+from typing import Any
 
 from bidboard.market.files.disk import write_text
 from bidboard.market.files.words.apostrophes import guarded
@@ -70,3 +72,11 @@ def _cells(
 def _as_text(cell: object) -> str:
     # `csv` would leave a lone CR unquoted, to start a new row.
     return "" if cell is None else guarded(str(cell).replace("\r", "\n"))
+
+
+def frame_of(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Any:
+    try:
+        pandas = importlib.import_module("pandas")
+    except ImportError:
+        raise ImportError("to_frame() needs pandas: pip install pandas") from None
+    return pandas.DataFrame([dict(row) for row in rows], columns=list(columns))
