@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import os
 import sys
 from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from typing import Unpack
@@ -151,6 +152,10 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
         _payments(options)
         check_clock(options.get("clock", "wall"))
         seed_sequence(options.get("seed", 0))
+        if isinstance(source, str | os.PathLike) and os.path.isfile(source):
+            Cast(
+                settings
+            )  # So the reader's kernels are compiled beside the roles', not before them.
         auction = as_auction(source, **read_options(options))
     check_auction(auction, options.get("payments"))
     ranks = _ranks(auction, options)

@@ -155,16 +155,30 @@ def _read_field(context: Any, builder: Any, reference: _Reference, value: Any, n
 
 
 def _unbox(reference: _Reference, value: Any, context: Any) -> Any:
-    content = context.unbox(reference.content, value)
-    pointer = cgutils.alloca_once_value(context.builder, content.value)
+    """Field by field, straight into place: LLVM takes long over a value of hundreds of words."""
+    builder, counting = context.builder, context.context.enable_nrt
+    pointer = cgutils.alloca_once(builder, context.context.get_value_type(reference.content))
+    failed, fields = cgutils.false_bit, []
+    for number, member in enumerate(reference.content):
+        item = context.pyapi.tuple_getitem(value, number)
+        place = cgutils.gep_inbounds(builder, pointer, 0, number)
+        if isinstance(member, numba.types.Array) and not counting:
+            # It cannot fail, since the dispatcher has checked the type.
+            context.pyapi.numba_array_adaptor(item, builder.bitcast(place, context.pyapi.voidptr))
+            continue
+        field = context.unbox(member, item)
+        builder.store(field.value, place)
+        failed = builder.or_(failed, field.is_error)
+        fields.append((member, field))
 
     def cleanup() -> None:
-        if content.cleanup is not None:
-            content.cleanup()
-        if context.context.enable_nrt:
-            context.context.nrt.decref(context.builder, reference.content, content.value)
+        for member, field in fields:
+            if field.cleanup is not None:
+                field.cleanup()
+            if counting:
+                context.context.nrt.decref(builder, member, field.value)
 
-    return NativeValue(pointer, is_error=content.is_error, cleanup=cleanup)
+    return NativeValue(pointer, is_error=failed, cleanup=cleanup)
 
 
 register_model(_Reference)(_ReferenceModel)

@@ -21,13 +21,22 @@ import numba
 from numba.core import serialize
 from numba.core.caching import FunctionCache, NullCache
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler, CompileResult
+from numba.core.compiler import Compiler, CompileResult, DefaultPassBuilder
 from numba.core.registry import cpu_target
 
 from bidboard.market.jit.progress import announce_compiling
 from bidboard.market.jit.sources import fingerprint
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_IDLE_PASSES = (
+    "WithLifting",
+    "InlineClosureLikes",
+    "MakeFunctionToJitFunction",
+    "FindLiterallyCalls",
+    "LiteralUnroll",
+    "LiteralPropagationSubPipelinePass",
+    "NopythonRewrites",
+)
 
 
 class Entry(NullCache):  # type: ignore[misc]
@@ -53,7 +62,9 @@ class Entry(NullCache):  # type: ignore[misc]
 
     def load(self, signature: tuple[Any, ...]) -> Any:
         """The kernel, which is compiled if it is not stored."""
-        dispatcher = numba.njit(nogil=True, **_OPTIONS)(self._function)
+        dispatcher = numba.njit(nogil=True, pipeline_class=_KernelCompiler, **_OPTIONS)(
+            self._function
+        )
         dispatcher._cache = self
         dispatcher.compile(signature)
         dispatcher.disable_compile()
@@ -96,13 +107,13 @@ def _essentials(compiled: Any) -> tuple[Any, ...]:
     It keeps that code for callers to inline, and no compiled code calls a kernel. But it also
     learns from it which symbols there are, so empty functions of the same names stand in.
     """
-    (name, kind, (machine_code, _)), about, *middle, _, reload, environments = compiled._reduce()
+    (name, kind, (machine_code, _)), about, *rest = compiled._replace(type_annotation="")._reduce()
     module, empty = llvmlite.ir.Module(), llvmlite.ir.FunctionType(llvmlite.ir.VoidType(), ())
     for symbol in about.llvm_func_name, about.llvm_cpython_wrapper_name:
         body = llvmlite.ir.Function(module, empty, symbol).append_basic_block()
         llvmlite.ir.IRBuilder(body).ret_void()
     symbols = llvmlite.binding.parse_assembly(str(module)).as_bitcode()
-    return (name, kind, (machine_code, symbols)), about, *middle, "", reload, environments
+    return (name, kind, (machine_code, symbols)), about, *rest
 
 
 def part(function: Callable[..., Any], forceinline: bool) -> Any:
@@ -133,11 +144,40 @@ class _PartLibrary(JITCodeLibrary):  # type: ignore[misc]
         return 0
 
 
-class _PartCompiler(Compiler):  # type: ignore[misc]
-    """The compiler of a helper, whose code is only linked into its callers."""
+class _KernelLibrary(JITCodeLibrary):  # type: ignore[misc]
+    """A kernel's wrapper is a row of calls to Python's C functions, which no optimiser speeds up."""
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions if module.name == "wrapper" else ():
+            if not function.is_declaration:
+                function.attributes.add("noinline")
+                function.attributes.add("optnone")
+        super().add_ir_module(module)
+
+
+class _KernelCompiler(Compiler):  # type: ignore[misc]
+    """numba's compiler, less its passes for those parts of Python that no kernel uses."""
+
+    library: type[Any] = _KernelLibrary
+
+    def define_pipelines(self) -> Any:
+        pipeline = DefaultPassBuilder.define_nopython_pipeline(self.state)
+        pipeline.passes = [one for one in pipeline.passes if one[0].__name__ not in _IDLE_PASSES]
+        pipeline.finalize()
+        return [pipeline]
 
     def compile_extra(self, function: Any) -> Any:
-        self.state.library = _PartLibrary(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+class _PartCompiler(_KernelCompiler):
+    """The compiler of a helper, whose code is only linked into its callers."""
+
+    library = _PartLibrary
+
+    def compile_extra(self, function: Any) -> Any:
         # No machine code is made. numba only uses this value as a key, which must be a builtin.
         self.state.targetctx.get_executable = lambda *_: [].copy
         return super().compile_extra(function)
