@@ -107,11 +107,10 @@ def serve() -> None:
             while True:
                 pkgutil.resolve_name(names.get()).load()
                 print(flush=True)
-                gc.collect(0)
         finally:
             os._exit(1)
 
-    gc.disable()  # numba makes millions of objects, and it is enough to walk each of them once.
+    gc.disable()  # numba keeps most of what it makes, so collecting would cost much and free little.
     threading.Thread(target=work, daemon=True).start()
     for line in sys.stdin:  # It ends when the parent does, however that happens.
         names.put(line.strip())
