@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: run test test-oldest lint
 
 run: .venv/.run
-	$(BIN)/bidboard run smart-building
+	$(BIN)/bidboard run lightning-talks --explain
 
 test: .venv/.test
 	$(BIN)/$(PYTEST)

@@ -89,6 +89,14 @@ async def run_async(
     return await prepared.play(stop)
 
 
+def scenario_for(source: ScenarioSource, options: Mapping[str, Any]) -> Scenario:
+    """With the changes that the options of a run make."""
+    given = {
+        key: options[name] for name, key in _SHORTCUTS.items() if options.get(name) is not None
+    }
+    return load_scenario(source, {**options.get("overrides", {}), **given})
+
+
 class Prepared:
     """A scenario with its options, checked and loaded. It can be played once."""
 
@@ -96,14 +104,10 @@ class Prepared:
         for name in attrs.fields_dict(Scenario).keys() & options.keys() - _OPTIONS:
             raise TypeError(f"{caller}() takes the setting {name} in overrides={{{name!r}: ...}}")
         check_names(caller, options, _OPTIONS)
-        given: Mapping[str, Any] = options
-        shortcuts = {
-            key: given[name] for name, key in _SHORTCUTS.items() if given.get(name) is not None
-        }
         folder = options.get("dump_auctions")
         dumped = () if folder is None else Path(folder).glob("round-[0-9][0-9][0-9][0-9][0-9]*")
         with sparing_inputs(*recording_files(options.get("record")), *dumped):
-            self._scenario = load_scenario(source, {**options.get("overrides", {}), **shortcuts})
+            self._scenario = scenario_for(source, options)
             self._plugins, self._options = prepare(self._scenario), options
         self._dump = None if folder is None else _Dump(Path(folder), self._scenario.rounds)
 

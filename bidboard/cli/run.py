@@ -26,6 +26,10 @@ def _amount(value: float) -> str:
     return money(round(value, 2), cents=True)
 
 
+LOSSES = (
+    "A surplus can be negative, since a winner pays for the whole round even if its\n"
+    "person walks away. The payments vcg, or a shorter period, make such losses less."
+)
 MOST_ROUNDS = 40
 # The fields of a round that are shown, each with the way to write it.
 _COLUMNS: dict[str, Callable[[Any], str]] = {
@@ -51,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="smart-building, conference, outage, rush-hour, campus, lightning-talks, "
         "edge-computing, open-day, or a .toml or .py file",
     )
-    add("--rounds", type=int, metavar="N")
+    add("--rounds", type=int, metavar="N", help="how many rounds to play")
     add_overrides(parser)
     add_team(parser)
     add_clearing(parser)
@@ -63,6 +67,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dump-auctions", metavar="DIR", help="write each round's auction as a CATS or JSON file")
     add("--csv", metavar="PATH", help="write the rounds as CSV")
     add_json(parser)
+    explain = "say which roles led and why, and play the same seed with fixed teams to compare"
+    add("--explain", action="store_true", help=explain)
 
 
 def _check_writable(path: str) -> None:
@@ -78,15 +84,26 @@ def _check_writable(path: str) -> None:
             raise InputError(f"{path}: cannot write it: {error.strerror}") from None
 
 
-def execute(as_json: bool, csv: str = "", changes: Sequence[str] = (), **options: Any) -> None:
+def execute(
+    as_json: bool, explain: bool, csv: str = "", changes: Sequence[str] = (), **options: Any
+) -> None:
     if csv:
         _check_writable(csv)
+    options["overrides"] = overrides(changes)
+    explanations = []
+    if explain:
+        from bidboard.cli.explain import Explanation
+
+        if as_json:
+            raise InputError("--explain prints sentences, so it does not go with --json")
+        explanations.append(Explanation(options["scenario"], options))
+        options["wait_for_observers"] = True
 
     def call() -> "bidboard.Run":
         with live_display() as observers:
-            return bidboard.run(observers=observers, overrides=overrides(changes), **options)
+            return bidboard.run(observers=[*observers, *explanations], **options)
 
-    answer(call, describe, as_json, csv or None)
+    answer(call, explanations[0].describe if explain else describe, as_json, csv or None)
 
 
 def _rounds(run: "bidboard.Run") -> str:
@@ -133,4 +150,7 @@ def _by_strategy(run: "bidboard.Run") -> list[str]:
         welfare, paid = sum(one.welfare for one in group), sum(one.paid for one in group)
         rows.append((name, len(group), *(_amount(x) for x in (welfare, paid, welfare - paid))))
     titles = "strategy", "bidders", "welfare", "paid", "surplus"
-    return [table([titles, *rows], left=1)] if len(rows) > 1 else []
+    if len(rows) < 2:
+        return []
+    lost = any(str(row[-1]).startswith("-") for row in rows)
+    return [table([titles, *rows], left=1) + f"\n{LOSSES}" * lost]

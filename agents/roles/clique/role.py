@@ -131,10 +131,10 @@ def _efforts(fits: Floats) -> Floats:
 
 
 class Clique(Search):
-    """`clique` searches under colouring bounds, which suit auctions in which most bids conflict.
+    """`clique` is a search that suits auctions in which most bids conflict, as with large bundles.
 
-    A colour is a set of bids that all conflict, so that at most one of them wins. The role has no
-    work while the alive bids times the goods exceed 2²⁹.
+    Its bounds come from colouring. A colour is a set of bids that all conflict, so that at most one of
+    them wins. The role has no work while the alive bids times the goods exceed 2²⁹.
     """
 
     trusted = _takes_subtrees = True

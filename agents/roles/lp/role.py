@@ -19,12 +19,13 @@ from bidboard.market.problem import Problem
 
 @attrs.define(kw_only=True, eq=False, slots=False)
 class Lp(Upkeep, Search):
-    """`lp` searches under the linear relaxation, in which a bid may win in part.
+    """`lp` is a search that suits auctions in which few bids conflict, as with small bundles.
 
-    Its first jobs on a board solve the root. It keeps a dense tableau, which is faster than `cut`'s
-    sparse method up to about a thousand tight (sold-out) goods, and holds at most 1,536. Once the
-    search looks long it adds clique cuts. With several units it adds rounding cuts instead, if they
-    close a fifth of the gap.
+    Its bounds come from the linear relaxation, in which a bid may win in part, and its first jobs on
+    a board solve that for the root. It keeps a dense tableau, which is faster than `cut`'s sparse
+    method up to about a thousand tight (sold-out) goods, and holds at most 1,536. Once the search
+    looks long it adds clique cuts. With several units it adds rounding cuts instead, if they close a
+    fifth of the gap.
 
     Attributes:
         cuts_after: Cuts are tried once the search has taken this many times the cost of its root, and
