@@ -35,6 +35,7 @@ class Served:
     def __init__(self, address):
         self.address = address
         self.host = urlsplit(address).netloc
+        self._read_up_to = ""
 
     def request(self, method, path, body=None, **headers):
         with contextlib.closing(http.client.HTTPConnection(self.host, timeout=PATIENCE)) as line:
@@ -47,7 +48,17 @@ class Served:
 
     @property
     def state(self):
-        return self.news()["state"]
+        return self._latest()["state"]
+
+    @property
+    def epoch(self):
+        return self._latest()["epoch"]
+
+    def _latest(self):
+        """Only what is new: to parse the whole log at every poll would starve the demo's thread."""
+        news = self.news(self._read_up_to)
+        self._read_up_to = f"epoch={news['epoch']}&next={news['next']}"
+        return news
 
     def events(self, kind, side=0):
         """The data of all events of a kind, each with its time."""
@@ -64,10 +75,10 @@ class Served:
 
     def rewind(self, seed="0", policies=("adaptive",), **lineup):
         """Back to the start, paused."""
-        epoch = self.news()["epoch"]
+        epoch = self.epoch
         self.do("play", playing=False)
         self.do("restart", seed=seed, policies=list(policies), **lineup)
-        eventually(lambda: self.news()["epoch"] != epoch and 0 < self.state["now"] < 1e-6)
+        eventually(lambda: self.epoch != epoch and 0 < self.state["now"] < 1e-6)
 
     def step(self, count=1, action="next_round"):
         for _ in range(count):

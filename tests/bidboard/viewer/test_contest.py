@@ -12,9 +12,9 @@ expect = pytest.importorskip("playwright.sync_api").expect
 
 def start(page, demo, button):
     """And pause before the first round."""
-    epoch = demo.news()["epoch"]
+    epoch = demo.epoch
     page.click(button)
-    eventually(lambda: demo.news()["epoch"] != epoch)
+    eventually(lambda: demo.epoch != epoch)
     page.evaluate("player.sending")
     eventually(lambda: demo.state["playing"] or demo.state["contest"] == "hand")
     demo.do("play", playing=False)
@@ -155,9 +155,9 @@ def test_a_contest_that_is_over_has_a_winner_and_again_repeats_it(page):
     change = {"at": 4, "action": "policy", "policy": "fixed"}
     with watching(page, view="contest", overrides={"rounds": 2, "timeline": [change]}) as demo:
         demo.step(3)
-        first, epoch = demo.events("award"), demo.news()["epoch"]
+        first, epoch = demo.events("award"), demo.epoch
         page.click("text=Again")
-        eventually(lambda: demo.news()["epoch"] != epoch and demo.state["playing"])
+        eventually(lambda: demo.epoch != epoch and demo.state["playing"])
         demo.step(3)
         assert demo.events("award") == first
         start(page, demo, "#offers >> text=Two policies")
