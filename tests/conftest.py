@@ -1,15 +1,18 @@
 import gc
+import itertools
 import signal
 import subprocess
 import sys
 import time
 from collections import Counter
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
 import bidboard
+from bidboard.scenarios.studies import workers
 
 settings.register_profile(
     "seeded",
@@ -69,6 +72,30 @@ def files(tmp_path_factory, middling, endless):
 @pytest.fixture(scope="session")
 def optimum(middling):
     return bidboard.solve(middling, roles="lp", agents=1).revenue
+
+
+@pytest.fixture
+def no_workers(monkeypatch):
+    """A study's runs are packed as for a worker but done here, since one takes a second to start."""
+
+    def run_here(trials, _):
+        for trial in trials:
+            with mock.patch.dict(workers.SHIPPED):
+                answer = workers._run_packed(workers._pack(trial))
+            yield trial, answer
+
+    monkeypatch.setattr(workers, "_run_locally", run_here)
+
+
+@pytest.fixture
+def blank_figures(monkeypatch):
+    """A report's figures are built but not rendered, which is most of a small study's time."""
+    numbers = itertools.count()
+
+    def save(figure, file, **_):
+        file.write(b'<svg id="%d"></svg>' % next(numbers))
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", save)
 
 
 @pytest.fixture

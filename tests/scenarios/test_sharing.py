@@ -276,6 +276,7 @@ def test_dumped_auctions_keep_their_units(tmp_path):
     assert bidboard.solve(path).revenue == pytest.approx(one.revenue)
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_a_study_compares_capacities(tmp_path):
     (tmp_path / "cores.toml").write_text(scenario_text(attrs.evolve(CPUS, rounds=1), None))
     table = (

@@ -25,6 +25,7 @@ def small_suite(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_a_policy_is_ranked_among_all_the_built_in_ones_which_run_only_once(small_suite, capsys):
     assert main(["rank", "mine.py:Only"]) == 0
     lines = capsys.readouterr().out.partition("\n\n")[0].splitlines()[1:]

@@ -90,6 +90,7 @@ def test_a_study_resumes_with_nothing_left_to_run(stored):
         assert new["release"].partition("+")[0] == VERSIONS[stored.name]
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_report_says_which_release_made_which_rows(stored):
     plan = stored / "study.toml"
     plan.write_text(plan.read_text().replace("seeds = 2", "seeds = 3"))

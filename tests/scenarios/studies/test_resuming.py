@@ -12,6 +12,9 @@ AUCTIONS = [{"generate": "L3", "goods": 30, "bids": 120}]
 NOTEBOOK = """
 import functools, json, os, pathlib, random, threading
 import bidboard, numba
+from matplotlib.figure import Figure
+
+Figure.savefig = lambda self, file, **_: file.write(b"<svg></svg>")  # Rendering is slow.
 
 def studied(*bidders, out="out", **plan):
     markets = [
@@ -135,6 +138,7 @@ def test_an_edited_helper_class_is_noticed_or_the_doubt_is_said(tmp_path, clock,
     assert ("runs on the wall clock do not repeat" in warnings) == (clock == "wall")
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_another_studys_results_are_set_aside_and_a_grown_studys_are_not(tmp_path, caplog):
     def files(folder):
         paths = (path for path in folder.rglob("*.*") if path.name != "runs.jsonl")
@@ -151,12 +155,14 @@ def test_another_studys_results_are_set_aside_and_a_grown_studys_are_not(tmp_pat
     assert other.resumed == 1
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_a_table_that_no_study_wrote_is_set_aside(tmp_path):
     (tmp_path / "results.csv").write_text("sample,weight\n1,20\n")
     bidboard.study({"auctions": AUCTIONS}, out=tmp_path, workers=1)
     assert (tmp_path / "earlier/1/results.csv").read_text() == "sample,weight\n1,20\n"
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_a_study_of_another_title_is_set_aside_even_if_it_ends_meanwhile(tmp_path, caplog):
     def another(done, planned):
         if done == 0:
@@ -168,6 +174,7 @@ def test_a_study_of_another_title_is_set_aside_even_if_it_ends_meanwhile(tmp_pat
     assert caplog.text.count("another study") == 1
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_each_point_of_a_sweep_is_checked(tmp_path):
     (tmp_path / "mine.py").write_text(
         "import pathlib\n"

@@ -72,6 +72,7 @@ def test_the_report_stands_alone_and_names_stay_text(local):
     assert not re.search(r'<b>|<i>|<script|(src|href)="(?!#)', page)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_killed_study_resumes(plan, local, tmp_path):
     journal = tmp_path / "runs.jsonl"
     with subprocess.Popen(
@@ -88,6 +89,7 @@ def test_a_killed_study_resumes(plan, local, tmp_path):
     assert resumed.rows == local.rows
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_failed_runs_are_recorded_and_the_rest_go_on(plan, tmp_path):
     path = plan.with_name("failing.toml")
     path.write_text(
@@ -99,6 +101,7 @@ def test_failed_runs_are_recorded_and_the_rest_go_on(plan, tmp_path):
     assert "ZeroDivisionError" in result.report.read_text()
 
 
+@pytest.mark.usefixtures("blank_figures")
 @pytest.mark.filterwarnings("ignore")  # Dask's own.
 def test_a_study_on_dask_gives_the_same_rows_though_a_worker_dies(plan, local, cluster, tmp_path):
     address, workers = cluster
@@ -149,6 +152,7 @@ def test_bad_plans(tmp_path, text, message):
         study(tmp_path / "bad.toml", out=tmp_path)
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_study_compares_mechanisms_and_reruns_when_a_plugin_or_trace_changes(tmp_path):
     (tmp_path / "own.py").write_text("def nobody(sale): return []\ndef one(scene): return 1")
     (tmp_path / "day.csv").write_text("time,person,room\n0,a,lab\n0,b,lab")
@@ -182,6 +186,7 @@ class Charge:
 """
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_study_reruns_when_a_plugins_argument_changes_and_warns_of_another_release(
     tmp_path, caplog
 ):
@@ -202,6 +207,8 @@ def test_a_study_reruns_when_a_plugins_argument_changes_and_warns_of_another_rel
 
 NOTEBOOK = """
 import bidboard
+from matplotlib.figure import Figure
+Figure.savefig = lambda self, file, **_: file.write(b"<svg></svg>")  # Rendering is slow.
 ROLE = "{}"
 class Mine:
     def choose(self, view): return ROLE
@@ -241,6 +248,7 @@ def test_a_run_is_stale_once_a_file_that_its_policy_imports_has_changed(tmp_path
     assert keys(1, 1) == keys(1, 2) != keys(22, 1)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_an_empty_auction_and_a_folder_named_like_a_built_in_study(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     done = study({"auctions": [generate("L3", goods=5, bids=0)]}, out="nagging")

@@ -21,6 +21,7 @@ class Only:
         pass
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_swept_settings_are_columns_and_axes_and_a_new_value_runs_alone(tmp_path):
     sweep = {"people": {"count": np.array([4, 16])}, "team.agents": range(1, 3)}
     done = bidboard.study({"scenarios": [SMALL | {"sweep": sweep}]}, out=tmp_path)
@@ -44,6 +45,7 @@ def test_swept_settings_are_columns_and_axes_and_a_new_value_runs_alone(tmp_path
     assert bidboard.study({"scenarios": [SMALL | {"sweep": sweep}]}, out=tmp_path).resumed == 4
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_sweep_of_parameters_reaches_built_in_policies_and_classes(tmp_path):
     auction = bidboard.generate("L3", goods=70, bids=350)
     policies = [
@@ -96,6 +98,7 @@ def test_a_setting_that_a_study_overrules_gets_a_warning(caplog):
     assert "set.team.agents has no effect in a study" in caplog.text
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_a_limit_at_which_nothing_is_proved_is_judged_by_revenue(tmp_path):
     plan = {
         "policies": [{"policy": "ucb", "sweep": {"exploration": [0.1, 5]}}],
@@ -126,6 +129,7 @@ def test_a_parameter_reaches_the_policy_as_it_was_given():
     assert all(len(trial.labels()["policy"]) < 80 for trial in trials)
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_a_sweep_reaches_the_tuning_and_a_roles_parameters(middling, tmp_path):
     sweep = {"tuning.longest_job": [0.002, 0.03], "roles.lp.cuts_after": [0, 8]}
     policy = {"policy": "fixed", "roles": "lp", "sweep": sweep}
