@@ -1,15 +1,21 @@
 """Small auctions, a brute-force oracle, and the command line, for all tests."""
 
+import contextlib
 import functools
+import io
 import json
+import logging
 import subprocess
 import sys
+import warnings
 from pathlib import Path
+from unittest import mock
 
 import attrs
 from hypothesis import strategies as st
 
 from bidboard import Auction, Bid, Job, Role, solve
+from bidboard.cli.main import main
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "bidboard"]
@@ -96,13 +102,29 @@ def claiming(report, kind="search"):
     return Claim
 
 
-def cli(*arguments, **options):
+def cli(*arguments, cwd="."):
+    """The command in this process, which spares the second that a new one takes to load."""
+    words, out, err = list(map(str, arguments)), io.StringIO(), io.StringIO()
+    logger = logging.getLogger("bidboard")
+    with (
+        contextlib.chdir(cwd),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+        # The command takes over the log and the warnings for good.
+        mock.patch.multiple(logger, handlers=[], propagate=logger.propagate),
+        warnings.catch_warnings(),
+    ):
+        status = main(words)
+    return subprocess.CompletedProcess(words, status, out.getvalue(), err.getvalue())
+
+
+def cli_process(*arguments, **options):
     command = [*COMMAND, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
 
 
-def cli_json(*arguments, **options):
-    done = cli(*arguments, "--json", **options)
+def cli_json(*arguments, through=cli, **options):
+    done = through(*arguments, "--json", **options)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 

@@ -9,7 +9,7 @@ import pytest
 import bidboard
 from bidboard.scenarios.studies.journal import Journal
 from tests.faults.processes import needs_linux
-from tests.helpers import COMMAND, cli, cli_json
+from tests.helpers import COMMAND, cli, cli_json, cli_process
 
 resource = pytest.importorskip("resource")
 pytestmark = [needs_linux, pytest.mark.usefixtures("files")]
@@ -17,7 +17,7 @@ RUN = ("run", "smart-building", "--rounds", 3, "--clock", "simulated", "--json")
 
 
 def with_room(size, *arguments, **options):
-    return cli(
+    return cli_process(
         *arguments,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)),
         env={**os.environ, "PYTHONDONTWRITEBYTECODE": "1"},  # Python would leave them cut off.
@@ -69,6 +69,7 @@ def test_generate_keeps_the_old_file(tmp_path):
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "good")
 
 
+@pytest.mark.usefixtures("blank_figures")
 def test_a_study_goes_on_once_there_is_room(plan, tmp_path):
     arguments = ("study", plan(12), "--out", tmp_path / "out", "--workers", 1)
     journal = tmp_path / "out" / "runs.jsonl"

@@ -9,11 +9,11 @@ import time
 import pytest
 
 import bidboard
-from tests.helpers import COMMAND, cli, cli_json
+from tests.helpers import COMMAND, cli, cli_json, cli_process
 
 
 def test_solve_keeps_the_contract(files, middling):
-    found = cli_json("solve", files["middling"], "--payments", "bid")
+    found = cli_json("solve", files["middling"], "--payments", "bid", through=cli_process)
     assert found["status"] == "optimal"
     assert {"revenue", "upper_bound", "seconds", "nodes", "switches"} <= set(found)
     assert {"jobs", "seconds", "prunes", "improvements"} <= set(found["roles"]["lp"])
@@ -90,7 +90,9 @@ def test_sixteen_simulated_agents_print_the_same_on_one_core_and_on_all(files):
     )
     one_core = {min(os.sched_getaffinity(0))}
     found = cli_json(*arguments)
-    assert found == cli_json(*arguments, preexec_fn=lambda: os.sched_setaffinity(0, one_core))
+    assert found == cli_json(
+        *arguments, through=cli_process, preexec_fn=lambda: os.sched_setaffinity(0, one_core)
+    )
     assert found["switches"] > 0
 
 
@@ -117,6 +119,12 @@ def test_bad_input_is_one_line_and_status_2(files, tmp_path, arguments, message)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr.splitlines()[-1]
     assert "Traceback" not in done.stderr
+
+
+def test_a_process_exits_with_the_commands_status(tmp_path):
+    done = cli_process("bound", "missing.txt", cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.splitlines()[-1].startswith("bidboard: error: missing.txt: cannot read it")
 
 
 @pytest.mark.parametrize("worth", [10, 1e6])
