@@ -1,4 +1,5 @@
 import ast
+import functools
 import graphlib
 import re
 import shutil
@@ -24,6 +25,7 @@ def sources(layer):
     ]
 
 
+@functools.cache
 def imports():
     """Each module, and those of ours that it imports: also inside functions, or only for types."""
     paths = {

@@ -21,6 +21,11 @@ def building():
     )
 
 
+@pytest.fixture(scope="module")
+def best(building):
+    return solve(building, clock="simulated")
+
+
 def scripted(choose, log):
     """A policy that logs each choice that led to a job, with that job's outcome."""
 
@@ -189,8 +194,7 @@ def test_trials_on_inner_nodes_close_them(middling, optimum):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_any_choice_of_places_keeps_the_witness(seed, building):
-    best = solve(building, clock="simulated")
+def test_any_choice_of_places_keeps_the_witness(seed, building, best):
     options = {"roles": "lp,clique,nag,tighten,ad3", "witness": best.allocation.winners}
     result = solve(building, policy=Roaming, agents=3, seed=seed, clock="simulated", **options)
     assert (result.status, result.revenue, result.faults) == ("optimal", best.revenue, ())

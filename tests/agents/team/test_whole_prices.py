@@ -1,6 +1,8 @@
 """With whole prices `optimal` is exact, and every check sees the loss of 1."""
 
+import functools
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -18,6 +20,10 @@ from tests.helpers import auction_of, claiming
 BIG = 10**12
 # The middle bid is the greedy choice, and the other two earn 1 more.
 CLOSE = auction_of((BIG, "ab"), (2 * BIG, "bc"), (BIG + 1, "cd"))
+# Every search meets the same auctions, whose optima take longer to find than the solves.
+SHARED = {
+    name: functools.cache(getattr(exactness, name)) for name in ("whole_auction", "whole_optimum")
+}
 
 
 @pytest.mark.parametrize("roles", [None, "lp", "trv", "clique", "cut", "sweep", "exact,ad3"])
@@ -25,7 +31,8 @@ CLOSE = auction_of((BIG, "ab"), (2 * BIG, "bc"), (BIG + 1, "cd"))
 def test_each_search_agrees_with_brute_force_in_integers(roles, presolve):
     options = {"presolve": presolve, "time_limit": 0.05}
     options |= {"roles": roles, "policy": "fixed"} if roles else {}
-    tallies = [exactness.check_whole(seed, [options]) for seed in range(20)]
+    with mock.patch.multiple(exactness, **SHARED):
+        tallies = [exactness.check_whole(seed, [options]) for seed in range(20)]
     assert [line for tally in tallies for line in tally.wrong] == []
     assert sum(tally.proved for tally in tallies) >= 12
 
