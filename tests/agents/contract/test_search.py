@@ -78,6 +78,8 @@ def test_it_agrees_with_brute_force(search, auction, agents, policy):
 @pytest.mark.parametrize("search", [Worst, Compiled, Tightest])
 @pytest.mark.parametrize("policy", ["fixed", Roaming])
 def test_agents_share_its_tree_and_keep_a_witness(search, policy, small):
+    if search is Worst:  # Its tree has tens of thousands of nodes even so.
+        small = bidboard.generate("L3", goods=27, bids=85, seed=3)
     best = solve(small, clock="simulated")
     options = {"witness": best.allocation.winners, "clock": "simulated", "presolve": False}
     result, events = recorded(small, roles=[search], policy=policy, agents=3, **options)

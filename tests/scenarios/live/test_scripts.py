@@ -1,5 +1,6 @@
 """Scripts on the clock, and timelines."""
 
+import functools
 import re
 
 import pytest
@@ -78,9 +79,9 @@ def test_a_script_or_agent_that_sleeps_on_trios_clock_is_told_not_to():
         assert re.search("use the sleep of the Scene or Agent.* at test_scripts.py", message)
 
 
-async def eager(scene):
+async def eager(scene, since=2.5):
     while True:
-        await scene.wait_for(lambda: scene.now >= 2.5)
+        await scene.wait_for(lambda: scene.now >= since)
 
 
 def test_a_loop_in_which_no_time_passes_is_reported():
@@ -96,7 +97,7 @@ def test_a_loop_in_which_no_time_passes_is_reported():
 
 
 def test_in_real_time_such_a_loop_holds_up_nothing():
-    overrides = {"scripts": eager, "period": 0.5, "people.count": 2}
+    overrides = {"scripts": functools.partial(eager, since=0.5), "period": 0.2, "people.count": 2}
     assert len(run("smart-building", rounds=5, clock="wall", overrides=overrides).rounds) == 5
 
 
