@@ -12,7 +12,6 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import bidboard
-from bidboard.scenarios.studies import workers
 
 settings.register_profile(
     "seeded",
@@ -77,6 +76,7 @@ def optimum(middling):
 @pytest.fixture
 def no_workers(monkeypatch):
     """A study's runs are packed as for a worker but done here, since one takes a second to start."""
+    from bidboard.scenarios.studies import workers
 
     def run_here(trials, _):
         for trial in trials:
