@@ -12,6 +12,7 @@ from pathlib import Path
 from unittest import mock
 
 import attrs
+import pytest
 from hypothesis import strategies as st
 
 from bidboard import Auction, Bid, Job, Role, solve
@@ -100,6 +101,13 @@ def claiming(report, kind="search"):
 
     Claim.kind = kind
     return Claim
+
+
+def slow_but(cases, *quick):
+    """The values of one parameter, with all but the quick ones marked as slow."""
+    cases = list(cases)
+    assert all(case in cases for case in quick)
+    return [pytest.param(case, marks=() if case in quick else pytest.mark.slow) for case in cases]
 
 
 def cli(*arguments, cwd="."):

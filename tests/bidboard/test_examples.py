@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import bidboard
-from tests.helpers import ROOT
+from tests.helpers import ROOT, slow_but
 
 ENDS = {
     "fire_drill": (r"The building was empty [\d.]+ s after the alarm", ["fire_drill.png"]),
@@ -21,7 +21,7 @@ SAME_OPTIMUM = (r": optimal at (\d+)\D.*\n.*: optimal at \1\D", [])
 SOLVERS = dict.fromkeys(["own_bound", "cascade", "room_and_node"], SAME_OPTIMUM)
 
 
-@pytest.mark.parametrize("name", ENDS | SOLVERS)
+@pytest.mark.parametrize("name", slow_but(ENDS | SOLVERS, "cascade", "room_and_node"))
 def test_an_example_runs(name, tmp_path):
     path, (finding, figures) = ROOT / "examples" / f"{name}.py", (ENDS | SOLVERS)[name]
     source = path.read_text()

@@ -89,6 +89,7 @@ def test_every_class_opens_with_what_it_is(folder):
     assert undescribed == []
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_every_source_and_asset(tmp_path):
     for name in LAYERS:
         shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))

@@ -6,6 +6,8 @@ import bidboard
 from bidboard.scenarios.colours import ROLE_COLOURS, role_colours
 from bidboard.viewer.page import replay_page
 
+pytestmark = pytest.mark.slow
+
 LONG = "a_policy_with_a_very_long_name_that_has_no_space_anywhere_in_it_at_all"
 PLAN = {
     "title": LONG,

@@ -153,6 +153,7 @@ def test_a_role_that_cannot_be_made_for_every_agent(middling, optimum):
     assert "role scarce raised IndexError" in result.faults[0]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 @needs_linux
 def test_a_study_outlives_a_killed_worker(plan, tmp_path):

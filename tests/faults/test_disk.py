@@ -69,6 +69,7 @@ def test_generate_keeps_the_old_file(tmp_path):
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "good")
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_a_study_goes_on_once_there_is_room(plan, tmp_path):
     arguments = ("study", plan(12), "--out", tmp_path / "out", "--workers", 1)

@@ -11,6 +11,7 @@ from bidboard.agents.runtime.plugins import PluginError
 from bidboard.market.settings import SettingError
 from tests.faults.processes import Session, needs_linux, wait_until
 from tests.faults.test_places import python
+from tests.helpers import slow_but
 
 # A job that is inside HiGHS nearly all the time. Python says how often it came out after the end.
 IN_HIGHS = """
@@ -63,7 +64,7 @@ def run_script(*parts):
     return done.stdout
 
 
-@pytest.mark.parametrize("what", LEFT_BEHIND)
+@pytest.mark.parametrize("what", slow_but(LEFT_BEHIND, "a role's job"))
 def test_code_that_was_left_behind_is_out_of_native_code_at_exit(what):
     assert run_script(IN_HIGHS, LEFT_BEHIND[what], "assert inside.wait(60)") == "at rest"
 
@@ -79,6 +80,7 @@ def test_a_solve_on_a_daemon_thread_is_out_of_highs_at_exit():
     assert run_script(IN_HIGHS, code) == "at rest"
 
 
+@pytest.mark.slow
 def test_code_that_never_returns_does_not_keep_the_process():
     code = """
         import time, bidboard
@@ -164,6 +166,7 @@ def like_windows(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
 
 
+@pytest.mark.slow
 @needs_linux
 @pytest.mark.parametrize(("number", "group", "status"), [(2, True, 130), (9, False, -9)])
 def test_a_study_ends_as_it_would_on_windows(like_windows, tmp_path, number, group, status):

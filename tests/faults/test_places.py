@@ -30,6 +30,7 @@ def python(*arguments, prefix=(), **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=240, **options)
 
 
+@pytest.mark.slow
 def test_a_study_needs_no_main_guard(plan, tmp_path):
     call = f"bidboard.study({str(plan(2))!r}, out='out', workers=1)"
     (tmp_path / "script.py").write_text(f"import bidboard\nprint('once')\nprint({call}.failed)")
@@ -76,6 +77,7 @@ def notebook(tmp_path, monkeypatch):
         manager.shutdown_kernel(now=True)
 
 
+@pytest.mark.slow
 @needs_linux
 def test_jupyter(notebook, files, optimum, tmp_path):
     manager, cell = notebook
@@ -126,6 +128,7 @@ def at_home(home):
     return {**kept, "HOME": str(home)}
 
 
+@pytest.mark.slow
 @needs_linux
 def test_a_read_only_install_keeps_its_kernels_in_the_home_folder(
     read_only, files, optimum, tmp_path
@@ -142,6 +145,7 @@ def test_a_read_only_install_keeps_its_kernels_in_the_home_folder(
     assert any((tmp_path / ".cache").rglob("*.nbc"))
 
 
+@pytest.mark.slow
 @needs_linux
 def test_with_nowhere_to_write_it_compiles_and_says_what_to_set(read_only):
     site, prefix = read_only
@@ -150,6 +154,7 @@ def test_with_nowhere_to_write_it_compiles_and_says_what_to_set(read_only):
     assert "set NUMBA_CACHE_DIR" in done.stderr
 
 
+@pytest.mark.slow
 def test_two_first_runs_at_once_fill_one_cache(tmp_path):
     (script := tmp_path / "script.py").write_text(KERNEL.format(7))
     cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
@@ -161,6 +166,7 @@ def test_two_first_runs_at_once_fill_one_cache(tmp_path):
     assert len(list(tmp_path.rglob("*.nbc"))) == 1
 
 
+@pytest.mark.slow
 @needs_linux
 def test_a_full_disk_leaves_no_stale_kernel(tmp_path):
     script = tmp_path / "script.py"
@@ -174,6 +180,7 @@ def test_a_full_disk_leaves_no_stale_kernel(tmp_path):
     assert python("script.py", cwd=tmp_path).stdout == "2\n"
 
 
+@pytest.mark.slow
 def test_two_types_of_processor_share_one_cache(tmp_path):
     (script := tmp_path / "script.py").write_text(KERNEL.format(7))
     generic = {**os.environ, "NUMBA_CPU_NAME": "generic"}
@@ -190,6 +197,7 @@ def test_without_the_compiler_it_says_why_it_cannot_run(files):
     assert done.stderr.count("\n") == 1
 
 
+@pytest.mark.slow
 def test_workers_stop_where_there_is_no_pgrep(plan, files, tmp_path):
     pooled = f"bidboard.solve({str(files['middling'])!r}, roles='ad3', pool='wait')"
     code = f"import bidboard; {pooled}; bidboard.study({str(plan(2))!r}, out='out', workers=1)"

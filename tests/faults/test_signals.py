@@ -12,7 +12,7 @@ import bidboard
 from tests.faults.processes import Session, needs_linux, text_of
 from tests.helpers import COMMAND
 
-pytestmark = needs_linux
+pytestmark = [needs_linux, pytest.mark.slow]
 ON_THE_POOL = ("--policy", "fixed", "--roles", "ad3,lp", "--agents", 2, "--json")
 
 

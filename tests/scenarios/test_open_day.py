@@ -71,6 +71,7 @@ def test_the_lead_changes_twice_in_45_seconds_of_watching(seed):
     assert rounds[-1].time + slow_motion < 45
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, 1])
 def test_each_fixed_team_is_slow_in_one_phase(seed):
     clique, lp = fixed("clique", seed, 4), fixed("lp", seed, len(CYCLE))

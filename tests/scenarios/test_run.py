@@ -12,10 +12,12 @@ from bidboard.blackboard.board import Board
 from bidboard.market.world.world import World
 from bidboard.scenarios.live.measures import Measures
 from bidboard.scenarios.loading import BUILT_IN_SCENARIOS
-from tests.helpers import STILL
+from tests.helpers import STILL, slow_but
+
+QUICK = set(BUILT_IN_SCENARIOS) - {"edge-computing", "rush-hour"}
 
 
-@pytest.mark.parametrize("name", BUILT_IN_SCENARIOS)
+@pytest.mark.parametrize("name", slow_but(BUILT_IN_SCENARIOS, *QUICK))
 def test_every_built_in_scenario_clears_its_rounds(name):
     result = run(name, rounds=2, clock="simulated")
     assert (len(result.rounds), result.faults) == (2, ())
@@ -23,6 +25,7 @@ def test_every_built_in_scenario_clears_its_rounds(name):
     assert result.summary["missed_deadlines"] == 0
 
 
+@pytest.mark.slow
 def test_the_campus_is_proved_in_every_round():
     rounds = run("campus", rounds=4, seed=1).rounds
     assert {(one.status, one.people, one.missed_deadline) for one in rounds} == {
@@ -37,6 +40,7 @@ def test_rush_hour_has_the_size_of_the_paper(tmp_path):
     assert 90_000 < one.bids <= 100_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("overrides", "seeds", "cold", "warm"),
     [({}, 1, 0.005, 0.005), ({"people.alternatives": 200, "period": 0.1}, 6, 0.03, 0.015)],
@@ -165,6 +169,7 @@ def test_outages_hit_every_part():
     assert all(one.revenue > 0 for one in result.rounds)
 
 
+@pytest.mark.slow
 def test_at_a_conference_the_roles_follow_the_crowd():
     rounds = run("conference", rounds=39).rounds
     talk, pause = rounds[15].role_seconds, rounds[38].role_seconds

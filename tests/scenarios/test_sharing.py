@@ -41,6 +41,7 @@ def optimum(sim):
     return -milp(costs, constraints=limits, integrality=1, bounds=Bounds(0, 1), options=exact).fun
 
 
+@pytest.mark.slow
 def test_edge_computing_shares_scarce_devices_and_its_proofs_hold():
     proved = 0
     with Simulation("edge-computing", rounds=8) as sim:

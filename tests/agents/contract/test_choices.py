@@ -6,7 +6,7 @@ import pytest
 import bidboard
 from benchmarks.audits import Restless, Roaming
 from bidboard import Choice, solve
-from tests.helpers import Always, recorded
+from tests.helpers import Always, recorded, slow_but
 
 SIMULATED = {"clock": "simulated", "agents": 1}
 
@@ -193,7 +193,7 @@ def test_trials_on_inner_nodes_close_them(middling, optimum):
     assert len([e for e in events if e.kind == "close" and e.time > last_split]) > 1
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", slow_but(range(4), 0))
 def test_any_choice_of_places_keeps_the_witness(seed, building, best):
     options = {"roles": "lp,clique,nag,tighten,ad3", "witness": best.allocation.winners}
     result = solve(building, policy=Roaming, agents=3, seed=seed, clock="simulated", **options)

@@ -11,7 +11,7 @@ from bidboard import Branch, Job, Report, Role, generate, solve
 from bidboard.agents.roles import DEFAULT_ROLES
 from bidboard.agents.roles.clique.role import Clique
 from bidboard.agents.roles.lp.role import Lp
-from tests.helpers import auction_of, recorded, share
+from tests.helpers import auction_of, recorded, share, slow_but
 
 BOTH = pytest.mark.parametrize("policy", ["adaptive", "adaptive-blind"])
 
@@ -72,8 +72,12 @@ def test_a_users_far_better_role_takes_over(policy):
 @BOTH
 @pytest.mark.parametrize(
     "role",
-    [burner("find"), burner("tighten"), burner("search"), burner("search", nodes=1000)],
-    ids=["find", "tighten", "search", "busy search"],
+    [
+        pytest.param(burner("find"), id="find", marks=pytest.mark.slow),
+        pytest.param(burner("tighten"), id="tighten", marks=pytest.mark.slow),
+        pytest.param(burner("search"), id="search", marks=pytest.mark.slow),
+        pytest.param(burner("search", nodes=1000), id="busy search"),
+    ],
 )
 def test_a_role_that_only_burns_time_gets_little_of_a_long_solve(policy, role):
     auction = generate("L3", goods=130, bids=600)
@@ -83,7 +87,7 @@ def test_a_role_that_only_burns_time_gets_little_of_a_long_solve(policy, role):
     assert 0 <= share(result, "Burn") < 0.05
 
 
-@pytest.mark.parametrize("kind", ["search", "tighten"])
+@pytest.mark.parametrize("kind", slow_but(["search", "tighten"], "search"))
 def test_a_role_that_is_always_nearly_done_is_not_believed_for_long(kind):
     auction, flatterer = generate("L3", goods=130, bids=600), burner(kind, closed=0.5)
     result = solve(auction, roles=[flatterer, *DEFAULT_ROLES], clock="simulated")
@@ -224,6 +228,7 @@ def test_nobody_repeats_the_pricing_that_is_under_way():
     assert min(starts) >= priced - 1e-9
 
 
+@pytest.mark.slow
 def test_finders_that_have_long_found_nothing_leave_time_to_the_searches():
     result = solve(generate("L3", goods=256, bids=1000), clock="simulated", time_limit=2.5)
     assert result.status == "time_limit"

@@ -126,6 +126,7 @@ def test_small_auctions_of_large_bundles_take_under_twice_as_long_as_with_clique
     assert team < 2 * alone
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "goods", "bids"), [("L3", 256, 10_000), ("L6", 3000, 12_000), ("L3", 130, 600)]
 )

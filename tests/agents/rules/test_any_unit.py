@@ -8,7 +8,7 @@ import pytest
 
 from bidboard import Auction, Bid, solve
 from bidboard.agents.solving import tender
-from tests.helpers import auction_of
+from tests.helpers import auction_of, slow_but
 from tests.ruled import Case, draw, every_mix
 
 SEEDS = int(os.environ.get("RULE_SEEDS", "1"))
@@ -80,7 +80,7 @@ def _caps(case):
     return dict.fromkeys(range(len(case.bids)), 10**5) if case.sign < 0 else {}
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", slow_but(range(4), 0))
 def test_large_quantities_with_no_common_unit(batch):
     for seed in range(batch, 60 * SEEDS, 4):
         check(ragged(seed))

@@ -7,11 +7,13 @@ import pytest
 from scipy import optimize
 
 from bidboard import InputError, bound, solve
+from tests.helpers import slow_but
 from tests.ruled import draw, every_mix
 
 MIXES = every_mix()
 SEEDS = range(int(os.environ.get("RULE_SEEDS", "1")))
-batches = pytest.mark.parametrize("batch", range(8))
+# The bits of a batch's number say which of the last three rules it has: these have none and all.
+batches = pytest.mark.parametrize("batch", slow_but(range(8), 0, 7))
 
 
 def cases(batch, offset):

@@ -15,7 +15,7 @@ from bidboard.agents.roles.clique import graph
 from bidboard.agents.roles.clique import role as clique
 from bidboard.agents.roles.lp import searcher, tableau
 from bidboard.blackboard import board
-from tests.helpers import auctions, brute_force
+from tests.helpers import auctions, brute_force, slow_but
 
 SEARCHING = [
     "trv",
@@ -88,12 +88,12 @@ def test_any_role_alone_keeps_winner_price_monotonicity_and_a_true_bound(role, a
             assert not outbids or loser.group in taken
 
 
-@pytest.mark.parametrize("seed", range(45))
+@pytest.mark.parametrize("seed", slow_but(range(45), *range(len(exactness.TEAMS))))
 def test_mid_sized_auctions_agree_with_highs(seed):
     assert exactness.check(seed).wrong == []
 
 
-@pytest.mark.parametrize("seed", range(2 * len(FAMILIES)))
+@pytest.mark.parametrize("seed", slow_but(range(2 * len(FAMILIES)), 0, 1, len(FAMILIES) + 1))
 def test_no_role_cuts_off_a_witness_at_real_sizes(monkeypatch, seed):
     """The second auction of each family is larger, and gets its cuts at once."""
     larger = seed >= len(FAMILIES)

@@ -62,6 +62,7 @@ def test_a_large_team_works_on_the_wall_clock():
     assert (result.status, result.revenue) == ("optimal", pytest.approx(optimum))
 
 
+@pytest.mark.slow
 def test_the_simulated_time_falls_as_the_team_grows():
     auction = generate("L7", goods=50, bids=3000)
     one, many = (solve(auction, clock="simulated", agents=agents) for agents in (1, 64))

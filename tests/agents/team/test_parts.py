@@ -32,7 +32,7 @@ from bidboard.agents.team.team import Team
 from bidboard.blackboard.checks import doubt
 from bidboard.blackboard.events.stream import Events
 from bidboard.blackboard.parts import memory
-from tests.helpers import Always, auctions, brute_force, claiming, recorded
+from tests.helpers import Always, auctions, brute_force, claiming, recorded, slow_but
 
 solve = functools.partial(bidboard.solve, clock="simulated")
 SMALL_ROOM = Room(12, 30, 2, 4)
@@ -91,7 +91,7 @@ def test_small_buildings_agree_with_brute_force(roles):
     assert nested
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", slow_but(range(24), *range(6)))
 def test_buildings_agree_with_highs(seed):
     assert exactness.check_building(seed).wrong == []
 
@@ -209,6 +209,7 @@ def test_a_solve_ends_though_its_boards_are_put_away(roles, status):
     assert solve(auction, roles=roles, policy="fixed", presolve=True).status == status
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("cramped")
 def test_boards_that_are_put_away_lose_only_their_trees():
     auction = drawn([Room(70, 350, 3, 3)] * 4)
@@ -250,6 +251,7 @@ def test_a_gap_stops_an_auction_with_two_hard_parts(layout):
     assert result.gap <= 0.05
 
 
+@pytest.mark.slow
 def test_a_deadline_gains_from_the_parts():
     auction = drawn([OFFICE] * 80)
     apart, whole = (solve(auction, time_limit=1.2, presolve=on) for on in (True, False))

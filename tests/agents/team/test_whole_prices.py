@@ -15,7 +15,7 @@ from bidboard.agents.team import team
 from bidboard.blackboard.checks.certificate import CertifiedReport, Pricing
 from bidboard.blackboard.tolerance import TOLERANCE, cutoff_of
 from bidboard.market.problem import all_bids, price_bound, problem_of
-from tests.helpers import auction_of, claiming
+from tests.helpers import auction_of, claiming, slow_but
 
 BIG = 10**12
 # The middle bid is the greedy choice, and the other two earn 1 more.
@@ -27,7 +27,7 @@ SHARED = {
 
 
 @pytest.mark.parametrize("roles", [None, "lp", "trv", "clique", "cut", "sweep", "exact,ad3"])
-@pytest.mark.parametrize("presolve", [False, True])
+@pytest.mark.parametrize("presolve", slow_but([False, True], False))
 def test_each_search_agrees_with_brute_force_in_integers(roles, presolve):
     options = {"presolve": presolve, "time_limit": 0.05}
     options |= {"roles": roles, "policy": "fixed"} if roles else {}

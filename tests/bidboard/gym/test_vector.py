@@ -26,9 +26,9 @@ def python(code):
     ("imports", "module"),
     [
         ("import bidboard, gymnasium", ""),
-        ("import gymnasium, bidboard", ""),
-        ("import bidboard.gym, gymnasium", ""),
-        ("import gymnasium", "bidboard.gym:"),
+        pytest.param("import gymnasium, bidboard", "", marks=pytest.mark.slow),
+        pytest.param("import bidboard.gym, gymnasium", "", marks=pytest.mark.slow),
+        pytest.param("import gymnasium", "bidboard.gym:", marks=pytest.mark.slow),
     ],
 )
 def test_it_is_registered_in_any_order_of_imports(imports, module, files):
@@ -84,6 +84,7 @@ def in_workers(context):
     used.step(0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "context", sorted({"fork", "spawn"} & {*multiprocessing.get_all_start_methods()})
 )

@@ -8,6 +8,7 @@ from bidboard.viewer.log import Log
 from tests.bidboard.viewer.support import caught_up, eventually, layout_faults, targets, watching
 
 expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.slow
 
 
 def start(page, demo, button):

@@ -5,6 +5,7 @@ import pytest
 from tests.bidboard.viewer.support import SMALL, eventually, serving, targets
 
 expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture

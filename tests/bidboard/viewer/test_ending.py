@@ -90,6 +90,7 @@ def test_a_tender_ends_with_its_cost_or_with_why_it_cannot_be_filled(page):
         expect(page.locator("#sentence")).to_contain_text("cellar")
 
 
+@pytest.mark.slow
 def test_a_long_solve_is_narrated_and_all_its_winners_can_be_listed(page):
     auction = bidboard.generate("L3", goods=900, bids=3000, seed=1)
     with watching(page, auction, time_limit=0.3) as demo:

@@ -16,6 +16,7 @@ from tests.bidboard.viewer import support
 from tests.bidboard.viewer.support import MARKUP, SMALL, caught_up, eventually, layout_faults
 
 expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.slow
 
 watching = functools.partial(support.watching, view="charts")
 

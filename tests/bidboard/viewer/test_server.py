@@ -187,6 +187,7 @@ def test_a_long_log_keeps_its_recent_rounds_and_what_still_holds():
     assert last_states(e[2:] for e in kept) == last_states((e.kind, e.data) for e in events) != {}
 
 
+@pytest.mark.slow
 def test_the_log_of_one_long_solve_is_bounded_too(endless):
     log, events = Log(detail=20_000), []
     bidboard.solve(endless, clock="simulated", time_limit=1, agents=4, observers=[events.append])

@@ -21,6 +21,7 @@ from tests.bidboard.viewer.support import (
 from tests.helpers import ROOT
 
 expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.slow
 
 
 def last_solve(demo, kind):

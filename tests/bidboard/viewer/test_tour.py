@@ -7,6 +7,7 @@ import pytest
 from tests.bidboard.viewer.support import SMALL, caught_up, eventually, layout_faults, watching
 
 expect = pytest.importorskip("playwright.sync_api").expect
+pytestmark = pytest.mark.slow
 
 
 def do_the_deed(page, demo):

@@ -99,12 +99,15 @@ def damaged_workbook(sound, chance):
 
 @pytest.mark.filterwarnings("ignore::bidboard.InputWarning")
 @pytest.mark.parametrize("kind", SAMPLES)
-def test_damaged_files_get_only_clear_refusals(tmp_path, kind):
+@pytest.mark.parametrize(
+    "seconds", [0, pytest.param(SECONDS, marks=pytest.mark.slow)], ids=["first", "more"]
+)
+def test_damaged_files_get_only_clear_refusals(tmp_path, kind, seconds):
     (read, sample), path = SAMPLES[kind], tmp_path / "fuzzed.in"
     sound = workbook(bids=ROWS) if sample is None else sample.encode()
     path.write_bytes(sound)
     read(path)
-    deadline, case, n_refused = time.monotonic() + SECONDS, 0, 0
+    deadline, case, n_refused = time.monotonic() + seconds, 0, 0
     while case < AT_LEAST or time.monotonic() < deadline:
         chance = random.Random(f"{kind} {(case := case + 1)}")
         data = damaged_workbook(sound, chance) if sample is None else damaged(sound, chance)

@@ -42,6 +42,7 @@ def in_a_notebook(folder, code):
     return json.loads(done.stdout), done.stderr
 
 
+@pytest.mark.slow
 def test_whatever_runs_can_be_studied(tmp_path):
     code = """
         @functools.lru_cache
@@ -90,6 +91,7 @@ def test_whatever_runs_can_be_studied(tmp_path):
     assert warnings.count("a worker cannot do 2 of the runs") == 2
 
 
+@pytest.mark.slow
 def test_runs_are_done_again_when_a_plug_ins_data_has_changed(tmp_path):
     code = """
         class Trained(Full):
@@ -110,6 +112,7 @@ def test_runs_are_done_again_when_a_plug_ins_data_has_changed(tmp_path):
     assert "runs of Trained are kept unchecked: one of them now fails" in warnings
 
 
+@pytest.mark.slow
 def test_a_plug_in_that_never_repeats_keeps_its_runs(tmp_path):
     code = """
         class Lucky(Full):
@@ -122,6 +125,7 @@ def test_a_plug_in_that_never_repeats_keeps_its_runs(tmp_path):
     assert "kept unchecked: they end differently each time" in warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("clock", "kept"), [("simulated", [0, 1, 0]), ("wall", [0, 1, 1])])
 def test_an_edited_helper_class_is_noticed_or_the_doubt_is_said(tmp_path, clock, kept):
     code = """

@@ -10,7 +10,7 @@ import pytest
 from bidboard import InputError, generate, study
 from bidboard.scenarios.studies.journal import Journal
 from bidboard.scenarios.studies.plan import BUILT_IN_STUDIES, load_plan
-from tests.helpers import COMMAND
+from tests.helpers import COMMAND, slow_but
 
 PLAN = """
 title = "<b>$x$"
@@ -72,6 +72,7 @@ def test_the_report_stands_alone_and_names_stay_text(local):
     assert not re.search(r'<b>|<i>|<script|(src|href)="(?!#)', page)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_a_killed_study_resumes(plan, local, tmp_path):
     journal = tmp_path / "runs.jsonl"
@@ -101,6 +102,7 @@ def test_failed_runs_are_recorded_and_the_rest_go_on(plan, tmp_path):
     assert "ZeroDivisionError" in result.report.read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 @pytest.mark.filterwarnings("ignore")  # Dask's own.
 def test_a_study_on_dask_gives_the_same_rows_though_a_worker_dies(plan, local, cluster, tmp_path):
@@ -186,6 +188,7 @@ class Charge:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_figures")
 def test_a_study_reruns_when_a_plugins_argument_changes_and_warns_of_another_release(
     tmp_path, caplog
@@ -219,6 +222,7 @@ print(done.resumed, done.failed, done.rows[0]["lp_seconds"] > 0)
 """
 
 
+@pytest.mark.slow
 def test_a_policy_with_no_file_runs_again_only_once_it_has_changed(tmp_path):
     def printed(*parts):
         code = NOTEBOOK.format(*parts)
@@ -230,7 +234,9 @@ def test_a_policy_with_no_file_runs_again_only_once_it_has_changed(tmp_path):
     assert printed("lp", "self.last = outcome") == "0 0 True\n"
 
 
-@pytest.mark.parametrize("policy", ['"child.py:Child"', "Child", "lambda: Child()"])
+@pytest.mark.parametrize(
+    "policy", slow_but(['"child.py:Child"', "Child", "lambda: Child()"], "Child")
+)
 def test_a_run_is_stale_once_a_file_that_its_policy_imports_has_changed(tmp_path, policy):
     (tmp_path / "child.py").write_text("from base import OnlyLp\nclass Child(OnlyLp): pass")
     (tmp_path / "base.py").write_text("import tools.knob\n" + OWN)

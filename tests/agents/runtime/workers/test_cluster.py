@@ -5,6 +5,7 @@ import pytest
 import bidboard
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_a_solve_on_dask_sends_the_auction_once_and_survives_a_worker(cluster, monkeypatch):
     import distributed
@@ -47,6 +48,7 @@ def test_a_solve_on_dask_goes_on_here_while_a_send_hangs(cluster, monkeypatch, m
     assert "no job ran on the cluster" in caplog.text
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_a_worker_needs_dasks_copy_of_the_auction_only_once(cluster, monkeypatch, endless, caplog):
     import distributed

@@ -33,7 +33,14 @@ def equal_policies(rng, policies, coarse):
     return dict(zip("abcde", np.exp(logs.round() if coarse else logs).tolist(), strict=False))
 
 
-@pytest.mark.parametrize(("policies", "coarse"), [(2, False), (2, True), (5, False)])
+@pytest.mark.parametrize(
+    ("policies", "coarse"),
+    [
+        (2, False),
+        pytest.param(2, True, marks=pytest.mark.slow),
+        pytest.param(5, False, marks=pytest.mark.slow),
+    ],
+)
 def test_equal_policies_differ_in_about_one_study_of_twenty(policies, coarse):
     """Some runs are censored, and coarse times tie. The limits are three standard errors."""
     rng, studies, found, covered = np.random.default_rng(0), 1000, 0, 0
