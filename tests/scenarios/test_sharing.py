@@ -41,6 +41,7 @@ def optimum(sim):
     return -milp(costs, constraints=limits, integrality=1, bounds=Bounds(0, 1), options=exact).fun
 
 
+@pytest.mark.slow
 def test_edge_computing_shares_scarce_devices_and_its_proofs_hold():
     proved = 0
     with Simulation("edge-computing", rounds=8) as sim:
@@ -276,6 +277,7 @@ def test_dumped_auctions_keep_their_units(tmp_path):
     assert bidboard.solve(path).revenue == pytest.approx(one.revenue)
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_a_study_compares_capacities(tmp_path):
     (tmp_path / "cores.toml").write_text(scenario_text(attrs.evolve(CPUS, rounds=1), None))
     table = (

@@ -43,7 +43,7 @@ def test_a_sale_ends_with_winners_payments_unsold_goods_and_a_csv(page, tmp_path
 
     with watching(page, path, payments="vcg", record=tmp_path / "sale.jsonl") as demo:
         check()
-        epoch = demo.news()["epoch"]
+        epoch = demo.epoch
         page.click("text=Again")
         page.wait_for_function("(old) => player.epoch !== old", arg=epoch)
         check()
@@ -90,6 +90,7 @@ def test_a_tender_ends_with_its_cost_or_with_why_it_cannot_be_filled(page):
         expect(page.locator("#sentence")).to_contain_text("cellar")
 
 
+@pytest.mark.slow
 def test_a_long_solve_is_narrated_and_all_its_winners_can_be_listed(page):
     auction = bidboard.generate("L3", goods=900, bids=3000, seed=1)
     with watching(page, auction, time_limit=0.3) as demo:

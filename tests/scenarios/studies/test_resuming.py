@@ -12,6 +12,9 @@ AUCTIONS = [{"generate": "L3", "goods": 30, "bids": 120}]
 NOTEBOOK = """
 import functools, json, os, pathlib, random, threading
 import bidboard, numba
+from matplotlib.figure import Figure
+
+Figure.savefig = lambda self, file, **_: file.write(b"<svg></svg>")  # Rendering is slow.
 
 def studied(*bidders, out="out", **plan):
     markets = [
@@ -39,6 +42,7 @@ def in_a_notebook(folder, code):
     return json.loads(done.stdout), done.stderr
 
 
+@pytest.mark.slow
 def test_whatever_runs_can_be_studied(tmp_path):
     code = """
         @functools.lru_cache
@@ -87,6 +91,7 @@ def test_whatever_runs_can_be_studied(tmp_path):
     assert warnings.count("a worker cannot do 2 of the runs") == 2
 
 
+@pytest.mark.slow
 def test_runs_are_done_again_when_a_plug_ins_data_has_changed(tmp_path):
     code = """
         class Trained(Full):
@@ -107,6 +112,7 @@ def test_runs_are_done_again_when_a_plug_ins_data_has_changed(tmp_path):
     assert "runs of Trained are kept unchecked: one of them now fails" in warnings
 
 
+@pytest.mark.slow
 def test_a_plug_in_that_never_repeats_keeps_its_runs(tmp_path):
     code = """
         class Lucky(Full):
@@ -119,6 +125,7 @@ def test_a_plug_in_that_never_repeats_keeps_its_runs(tmp_path):
     assert "kept unchecked: they end differently each time" in warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("clock", "kept"), [("simulated", [0, 1, 0]), ("wall", [0, 1, 1])])
 def test_an_edited_helper_class_is_noticed_or_the_doubt_is_said(tmp_path, clock, kept):
     code = """
@@ -135,6 +142,7 @@ def test_an_edited_helper_class_is_noticed_or_the_doubt_is_said(tmp_path, clock,
     assert ("runs on the wall clock do not repeat" in warnings) == (clock == "wall")
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_another_studys_results_are_set_aside_and_a_grown_studys_are_not(tmp_path, caplog):
     def files(folder):
         paths = (path for path in folder.rglob("*.*") if path.name != "runs.jsonl")
@@ -151,12 +159,14 @@ def test_another_studys_results_are_set_aside_and_a_grown_studys_are_not(tmp_pat
     assert other.resumed == 1
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_a_table_that_no_study_wrote_is_set_aside(tmp_path):
     (tmp_path / "results.csv").write_text("sample,weight\n1,20\n")
     bidboard.study({"auctions": AUCTIONS}, out=tmp_path, workers=1)
     assert (tmp_path / "earlier/1/results.csv").read_text() == "sample,weight\n1,20\n"
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_a_study_of_another_title_is_set_aside_even_if_it_ends_meanwhile(tmp_path, caplog):
     def another(done, planned):
         if done == 0:
@@ -168,6 +178,7 @@ def test_a_study_of_another_title_is_set_aside_even_if_it_ends_meanwhile(tmp_pat
     assert caplog.text.count("another study") == 1
 
 
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_each_point_of_a_sweep_is_checked(tmp_path):
     (tmp_path / "mine.py").write_text(
         "import pathlib\n"
