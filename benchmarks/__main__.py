@@ -13,6 +13,9 @@ from collections.abc import Sequence
 from typing import Annotated, Any, get_args, get_origin
 
 COMMANDS = {
+    "page.page": "measure every table of docs/benchmarks.md again",
+    "start.start": "a command as a whole process, with and without the first compile",
+    "studies.study": "a study's teams, by its main measure",
     "proofs.proofs": "time to a proof, beside HiGHS, SCIP and CP-SAT",
     "sparse.sparse": "time to a proof on thousands of goods with few conflicts",
     "parts.parts": "time to a proof on buildings, corridors, booths and cycles",

@@ -48,7 +48,7 @@ def _deadlines(effort: _Effort) -> None:
         "longest round (s)",
         "periods met",
         "and at the target",
-        "revenue over a 10 s solve: mean",
+        f"revenue over a {10 * effort.length:g} s solve: mean",
         "least",
     )
     for (name, overrides, target), seed in itertools.product(SIZES, range(effort.seeds)):

@@ -29,11 +29,18 @@ FEW = 50  # With this many goods for each edge that is kept, sorting the edges b
 
 @by_reference
 class Problem(NamedTuple):
-    """A weighted set-packing problem. Shared between threads: never write to the arrays.
+    """An auction as the roles see it: a weighted set-packing problem, held in NumPy arrays.
 
-    Bid `b` offers `prices[b]` for `goods[starts[b]:starts[b + 1]]`. Dummy goods are goods like any
-    other. `sizes` are the bundle sizes in the user's auction, which presolve does not change;
-    a bid that folding makes has the size that it was made with.
+    Bid `b` offers `prices[b]` for the goods `goods[starts[b]:starts[b + 1]]`. The arrays are shared
+    between threads, so never write to them.
+
+    Attributes:
+        prices: Each bid's price.
+        starts: Where each bid's bundle starts in `goods`, and then where the last one ends.
+        goods: The numbers of the goods of all the bundles, one bundle after another.
+        sizes: Each bundle's size in the user's auction, which presolve does not change. A bid that
+            folding makes has the size that it was made with.
+        n_goods: How many goods there are. Dummy goods are goods like any other.
     """
 
     prices: Floats

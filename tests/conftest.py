@@ -1,4 +1,5 @@
 import gc
+import importlib
 import itertools
 import signal
 import subprocess
@@ -24,6 +25,20 @@ settings.load_profile("seeded")
 
 # Started in the background, pytest ignores Ctrl-C, and so would the commands that tests send it to.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_sessionstart(session):
+    """Fill the kernels' cache once, before any worker starts, so no test hears of a compile."""
+    if hasattr(session.config, "workerinput"):
+        return
+    from bidboard.market.jit import load_kernels
+
+    for layer in "market", "blackboard", "agents", "scenarios":
+        for path in (root := session.config.rootpath).glob(f"{layer}/**/*.py"):
+            if b"\n@kernel" in path.read_bytes():
+                name = ".".join(path.relative_to(root).with_suffix("").parts)
+                importlib.import_module(f"bidboard.{name}")
+    load_kernels()
 
 
 def pytest_collection_finish():
@@ -64,7 +79,6 @@ def files(tmp_path_factory, middling, endless):
     folder = tmp_path_factory.mktemp("auctions")
     bidboard.write(middling, folder / "middling.txt")
     bidboard.write(endless, folder / "endless.txt.gz")
-    bidboard.solve(middling)  # Fills the kernels' cache, before any child process needs it.
     return {"middling": folder / "middling.txt", "endless": folder / "endless.txt.gz"}
 
 

@@ -10,7 +10,9 @@
   native code, since Python's shutdown would otherwise crash it. The exit waits up to a minute for
   bidboard's own jobs, and up to 2 s for your own job, observer or `think`.
 
-The solver's inner loops, called kernels, are compiled by numba on first use and then cached.
+The solver's inner loops, called kernels, are compiled by numba and then cached. That happens
+before any clock starts, in a process for each CPU, up to eight. A run compiles only the roles, the
+payment rule and the file formats that it may use, so a later one may compile a little more.
 
 - The cache is in `NUMBA_CACHE_DIR` if that is set. Otherwise it is beside the source or, for a
   read-only install, in your cache folder. With nowhere to write, every run compiles, and says so.

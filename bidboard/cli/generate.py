@@ -11,8 +11,8 @@ NAMES = "L1 to L7, regions, arbitrary, paths, matching, scheduling, random, unif
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("distribution", metavar="DISTRIBUTION", help=NAMES)
-    add("--goods", type=int, required=True, metavar="M")
-    add("--bids", type=int, required=True, metavar="N")
+    add("--goods", type=int, required=True, metavar="M", help="how many goods are for sale")
+    add("--bids", type=int, required=True, metavar="N", help="how many bids to draw")
     add("--seed", type=int, default=0, metavar="N", help="(default: 0)")
     add("--dominated", action="store_true", help="keep bids that another outbids for fewer goods")
     add("-o", "--output", required=True, metavar="FILE", help="gzipped, if it ends in .gz")

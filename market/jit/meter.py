@@ -17,18 +17,28 @@ WORK_PER_SECOND = 1e9
 
 @by_reference
 class Meter(NamedTuple):
-    """A job's budget of work, what it has used, and a flag that another thread sets to stop it."""
+    """The counter of a job's work, which tells the job when to stop.
+
+    One unit of work is about a nanosecond of one CPU. On the simulated clock, a job lasts as long as
+    the work that it counts.
+
+    Attributes:
+        budget: How many units the job may use.
+        used: An array whose one element is the number of units used so far.
+        stop: An array whose one element is set by another thread when the job must end.
+    """
 
     budget: int
     used: Longs
     stop: Longs
 
     def spend(self, work: float) -> None:
-        """Count work that was done outside a kernel."""
+        """Count so many units of work."""
         self.used[0] += int(work)
 
     @property
     def exhausted(self) -> bool:
+        """Whether the job should return, since its budget is used up or it was told to stop."""
         return bool(self.used[0] >= self.budget or self.stop[0])
 
     def affords(self, work: float) -> bool:

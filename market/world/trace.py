@@ -23,14 +23,16 @@ letter case, and dates whose day and month are in doubt.
 
 import bisect
 import os
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bidboard.market.errors import InputError, unknown
-from bidboard.market.files.traces.trace import AWAY, Sightings, plainly, read_trace
 from bidboard.market.moments import moment
 from bidboard.market.world.floor import Floor, Point
 from bidboard.market.world.settings import MAX_PEOPLE, OUTSIDE
 from bidboard.market.world.views import PersonView
+
+if TYPE_CHECKING:  # Only a run with a trace imports the readers, and compiles their kernels.
+    from bidboard.market.files.traces.trace import Sightings
 
 
 class Trace:
@@ -39,6 +41,8 @@ class Trace:
     walks = False
 
     def __init__(self, path: str | os.PathLike[str], floor: Floor) -> None:
+        from bidboard.market.files.traces.trace import read_trace
+
         name = os.fspath(path)
         people, times, *_ = sightings = read_trace(name)
         self.names, places = list(dict.fromkeys(people)), _places(sightings, floor)
@@ -62,7 +66,9 @@ class Trace:
         return places[rows - 1] if rows else OUTSIDE
 
 
-def _places(sightings: Sightings, floor: Floor) -> list[str | Point]:
+def _places(sightings: "Sightings", floor: Floor) -> list[str | Point]:
+    from bidboard.market.files.traces.trace import AWAY, plainly
+
     *_, rooms, points, locate = sightings
     names = {room.name: room.name for room in floor.rooms}
     names = (

@@ -1,6 +1,7 @@
 """Runs each benchmark that the docs name, at a size that says nothing about speed."""
 
 import re
+import shlex
 import subprocess
 import sys
 
@@ -10,9 +11,12 @@ import bidboard
 from benchmarks import browser
 from benchmarks.__main__ import COMMANDS, main
 from benchmarks.common import cases
-from tests.helpers import ROOT
+from benchmarks.page import TABLES
+from tests.helpers import ROOT, slow_but
 
 SMALL = {
+    "start": "'inspect tiny.txt' --repeats 1",
+    "study": "{}.toml",
     "proofs": "{} --peers highs --repeats 1",
     "parts": "{} --kinds cycles-20 --seeds 1",
     "sparse": "--bids 50 --goods 30 --seeds 1 --peers highs --repeats 1",
@@ -44,20 +48,42 @@ SMALL = {
 def test_the_docs_name_every_benchmark():
     pages = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
     names = {path.partition(".")[2] for path in COMMANDS}
-    assert set(re.findall(r"-m benchmarks (\w+)", pages)) == names == set(SMALL)
+    assert set(re.findall(r"-m benchmarks (\w+)", pages)) == names == {*SMALL, "page"}
 
 
-@pytest.mark.parametrize("name", SMALL)
+@pytest.mark.parametrize("name", slow_but(SMALL, "threads"))
 def test_a_benchmark_prints_its_figures(name, tmp_path, monkeypatch, capsys):
     if name in ("demo", "animation") and browser.executable() is None:
         pytest.skip(browser.NEEDED)
     path = tmp_path / "L6-20-60.txt"
     bidboard.write(bidboard.generate("L6", goods=20, bids=60), path)
+    plan = f'policies = ["ucb", "fixed-teams"]\nauctions = ["{path}"]'
+    path.with_suffix(".txt.toml").write_text(plan)
     monkeypatch.chdir(ROOT)
-    main([name, *(word.format(path) for word in SMALL[name].split())])
+    main([name, *(word.format(path) for word in shlex.split(SMALL[name]))])
     assert re.search(r"\| [\d.]+|0 wrong", capsys.readouterr().out)
 
 
+def test_the_page_gets_new_tables_and_keeps_its_prose(tmp_path):
+    bidboard.write(bidboard.generate("L6", goods=20, bids=60), tmp_path / "a.txt")
+    table = "`python -m benchmarks {}`\n\nOLD\n\n<!-- end of output -->\n"
+    kept = f"Before.\n\n{table.format('scale')}\nBetween.\n\n"
+    (page := tmp_path / "page.md").write_text(
+        kept + table.format("threads AUCTIONS/a.txt") + "After."
+    )
+    with pytest.raises(SystemExit, match=r"elsewhere/a\.txt is missing"):
+        main(["page", str(tmp_path / "elsewhere"), "--file", str(page)])
+    main(["page", str(tmp_path), "--file", str(page), "--only", "threads"])
+    new = r"`python -m benchmarks threads AUCTIONS/a.txt`\n\n(\|.*\n){2}\| a \|.*\n\n<!--.*\nAfter."
+    assert re.fullmatch(re.escape(kept) + new, page.read_text())
+
+
+def test_every_table_of_figures_on_the_page_is_the_output_of_a_command():
+    prose = TABLES.sub("", (ROOT / "docs/benchmarks.md").read_text())
+    assert not re.search(r"^\|.*\| [\d.]+ \|", prose, re.MULTILINE)
+
+
+@pytest.mark.slow
 def test_the_training_benchmark_trains(tmp_path, monkeypatch, capsys):
     bidboard.write(bidboard.generate("L6", goods=20, bids=60), tmp_path / "a.txt")
     for name, value in {"CANDIDATES": 2, "SEEN": 1, "FAMILIES": [("L6", 30, 100)]}.items():

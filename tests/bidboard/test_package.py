@@ -12,6 +12,8 @@ import pytest
 from packaging.requirements import Requirement
 
 import bidboard
+from bidboard.agents.policies import POLICIES
+from bidboard.agents.roles import ROLES
 from tests.helpers import ROOT
 
 LAYERS = ["market", "blackboard", "agents", "scenarios", "bidboard"]
@@ -70,7 +72,7 @@ def test_no_folders_of_a_layer_import_each_other_in_a_circle(layer):
 
 
 def test_the_runtime_knows_nothing_of_auctions():
-    tools = ("jit", "arrays", "errors", "exits", "moments", "outputs")
+    tools = ("jit", "arrays", "cpus", "errors", "exits", "moments", "outputs")
     allowed = ("agents.runtime", *(f"market.{tool}" for tool in tools))
     for module, imported in imports().items():
         if module.startswith("bidboard.agents.runtime"):
@@ -79,12 +81,14 @@ def test_the_runtime_knows_nothing_of_auctions():
 
 @pytest.mark.parametrize("folder", LAYERS)
 def test_every_class_opens_with_what_it_is(folder):
+    own_names = tuple(f"`{name}`" for name in (*ROLES, *POLICIES))  # As in "`sa` is a finder".
     undescribed = [
         f"{path.relative_to(ROOT)}: {node.name}"
         for path in (ROOT / folder).rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.ClassDef)
         and (not (text := ast.get_docstring(node)) or text.startswith(("Attributes", "`", "It ")))
+        and not (text or "").startswith(own_names)
     ]
     assert undescribed == []
 

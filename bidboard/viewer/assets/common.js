@@ -1,6 +1,10 @@
 // Colours, numbers and small helpers. Names from a run only ever reach the page as text.
 
-const INK = "#1c2430", SOFT = "#566070", FAINT = "#aab3c0", RULE = "#e3e7ed", ALARM = "#b3261e";
+const INK = "#1c2430";
+const SOFT = "#566070";
+const FAINT = "#aab3c0";
+const RULE = "#e3e7ed";
+const ALARM = "#b3261e";
 const GUEST = -1;
 
 // Roles have the colours of scenarios/colours.py, as in reports. Goals have Tol's muted ones.

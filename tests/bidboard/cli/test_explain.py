@@ -1,0 +1,79 @@
+import re
+
+import pytest
+
+import bidboard
+from tests.helpers import ROOT, cli
+
+
+def explained(*arguments):
+    done = cli("run", *arguments, "--explain")
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+def test_make_run_says_when_roles_changed_and_what_that_gained():
+    (scenario,) = re.findall(r"bidboard run (\S+) --explain", (ROOT / "Makefile").read_text())
+    text = explained(scenario, "--rounds", 12, "--seed", 3)
+    spells = re.findall(r"^(\d+) to \d+ +(\w+) +(\w+) +\d+$", text, re.MULTILINE)
+    assert [spell[1:] for spell in spells] == [
+        ("talk", "clique"),
+        ("break", "lp"),
+        ("talk", "clique"),
+    ]
+    flowing = " ".join(text.split())
+    assert f"In round {spells[1][0]}, lp took the lead" in flowing
+    assert '"it promises the soonest proof"' in flowing
+    teams = {"adaptive": {}} | {
+        f"fixed {roles}": {"policy": "fixed", "roles": roles}
+        for roles in ("lp", "clique", "clique,lp")
+    }
+    runs = {
+        name: bidboard.run(scenario, rounds=12, seed=3, **teams[name]).summary for name in teams
+    }
+    for name, s in runs.items():
+        assert (
+            f"{name} {s['proved']} of 12 {1000 * s['seconds']:.1f} {s['welfare']:,.0f}" in flowing
+        )
+    own = runs.pop("adaptive")
+    best = max(runs.values(), key=lambda summary: summary["welfare"])
+    assert f"adaptive took {1 - own['seconds'] / best['seconds']:.1%} less time" in flowing
+    assert "docs/tutorial.md" in text.splitlines()[-1]
+    assert max(map(len, text.partition("Next:")[0].splitlines())) <= 80
+
+
+def test_it_says_so_when_switching_loses():
+    text = " ".join(explained("smart-building", "--rounds", 3, "--policy", "random").split())
+    assert re.search(r"random took .* and gave [\d.]+% less welfare", text)
+
+
+def test_the_fixed_teams_leave_the_files_of_the_run_alone(tmp_path):
+    explained("smart-building", "--rounds", 2, "--record", tmp_path / "events")
+    events = bidboard.read_recording(tmp_path / "events").events
+    reasons = {event.data["reason"] for event in events if event.kind == "switch"}
+    assert reasons
+    assert "dealt at the start" not in reasons
+
+
+def test_a_run_with_no_solver_has_no_leading_role():
+    text = explained("smart-building", "--rounds", 1, "--mechanism", "first-come")
+    assert "No solver agent took a role" in text
+
+
+def test_a_fixed_team_that_the_timeline_does_not_fit_is_named(tmp_path):
+    pin = '{ at = 2.5, action = "pin", agent = 0, role = "greedy" }'
+    (path := tmp_path / "pinned.toml").write_text(f'extends = "smart-building"\ntimeline = [{pin}]')
+    assert "fixed lp cannot play this scenario" in explained(path, "--rounds", 3)
+
+
+@pytest.mark.parametrize(("payments", "told"), [("bid", True), ("vcg", False)])
+def test_a_negative_surplus_is_explained(payments, told):
+    done = cli("run", "smart-building", "--rounds", 8, "--payments", payments)
+    assert bool(re.search(r"^\w+ .* -[\d.]+$", done.stdout, re.MULTILINE)) == told
+    assert ("A surplus can be negative" in done.stdout) == told
+
+
+def test_it_does_not_go_with_json():
+    done = cli("run", "smart-building", "--explain", "--json")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert "--json" in done.stderr
