@@ -26,7 +26,7 @@ from bidboard.market.jit.structs import Record, by_reference, numba_type
 if KNOWN_NUMBA:
     from bidboard.market.jit.tuned import Entry, part
 else:
-    from bidboard.market.jit.portable import Entry, part
+    from bidboard.market.jit.portable import Entry, part  # type: ignore[assignment]
 
 __all__ = ["Record", "by_reference", "helper", "inline", "kernel", "load_kernels", "view"]
 

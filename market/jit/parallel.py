@@ -66,7 +66,7 @@ def _sizes(functions: Iterable[Function]) -> dict[Function, int]:
         if (module, function) in seen:
             return 0
         seen.add((module, function))
-        named = map(function.__globals__.get, function.__code__.co_names)
+        named: Iterable[Any] = map(function.__globals__.get, function.__code__.co_names)
         parts = [part.py_func for part in named if hasattr(part, "py_func")]
         return len(function.__code__.co_code) + sum(size(part, module) for part in parts)
 
