@@ -37,6 +37,7 @@ _IDLE_PASSES = (
     "LiteralPropagationSubPipelinePass",
     "NopythonRewrites",
 )
+_folders: dict[Path, Path] = {}  # The cache's folder for each folder of source.
 
 
 class Entry(NullCache):  # type: ignore[misc]
@@ -51,10 +52,11 @@ class Entry(NullCache):  # type: ignore[misc]
         self.path: Path | None = None
         with contextlib.suppress(RuntimeError, OSError):
             sources = fingerprint(function.__module__)[:16] + fingerprint(__name__)[:8]
-            name = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
-            self.path = Path(
-                FunctionCache(function).cache_path, f"{name}.{_target()}.{sources}.nbc"
-            )
+            file = Path(function.__code__.co_filename)
+            if file.parent not in _folders:  # numba tries each folder by writing to it.
+                _folders[file.parent] = Path(FunctionCache(function).cache_path)
+            name = f"{file.stem}.{function.__name__}.{_target()}.{sources}.nbc"
+            self.path = _folders[file.parent] / name
 
     @property
     def stored(self) -> bool:

@@ -6,14 +6,13 @@ import signal
 import threading
 import time
 
-import psutil
-
 
 def serve(parent: int) -> None:
     """Leave Ctrl-C to the process `parent`, and exit as soon as that process is gone.
 
     `os.getppid` would not tell: on Windows it goes on naming a parent that has died.
     """
+    import psutil  # The parent imports this module too, and seldom starts a worker.
 
     def watch() -> None:
         with contextlib.suppress(psutil.NoSuchProcess):
