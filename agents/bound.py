@@ -75,7 +75,8 @@ class BoundOptions(ReadOptions, total=False):
         tolerance: AD³ stops at this gap between the two bounds. The default is 1e-4. AD³ works in
             single precision, so it may stop short of a tolerance below 1e-6. The command then
             warns.
-        threads: How many threads AD³ uses. The default, and the most, is one for each CPU.
+        threads: How many threads AD³ uses. The default, and the most, is one for each CPU. With small
+            bundles more threads gain little, since each iteration is so short.
         plain: Run AD³ as it was published, on all the bids and with no acceleration. The default is
             False.
         time_limit: Return the bounds so far after this many seconds. By default there is no limit.

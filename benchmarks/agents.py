@@ -1,5 +1,7 @@
 """One agent against two, and the share of two agents' time that is spent outside kernels."""
 
+# A search's size varies from run to run, so the ratio can pass 2.
+
 import contextlib
 import statistics
 import sys

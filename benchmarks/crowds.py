@@ -83,6 +83,7 @@ def shares_of_everything(
     scenario: bidboard.Scenario, rounds: int, still: bool
 ) -> tuple[float, float]:
     """The default over bidding on every bundle: the value of the first allocation, and all welfare."""
+    # A share can pass 100%, since the larger auction's awards come later.
     frozen = STILL | {f"goals.{goal}.duration": 0 for goal in range(len(scenario.goals))}
     few, every = (
         bidboard.run(scenario, rounds=rounds, overrides=more | (frozen if still else {}))

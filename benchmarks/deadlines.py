@@ -55,6 +55,7 @@ def gaps(paths: Paths, *, peers: Peers = FINDERS, limit: Limit = 20.0) -> None:
 
 def large(paths: Paths, *, peers: Peers = FINDERS, limit: PeerLimit = 10.0, seed: Seed = 1) -> None:
     """Auctions of 4,000 to 20,000 goods: a tenth of the peers' time, and then the whole of it."""
+    # The finders were tuned on seeds 1 and 7, so a fair comparison takes another.
     limits = limit / 10, limit
     heading("auction", *(f"bidboard {seconds:g} s" for seconds in limits), *peers)
     for case in cases(paths, MANY_GOODS, seed):

@@ -1,5 +1,8 @@
 """The demo's frames and memory in one tab, at the start of a run and after a long time."""
 
+# A frame's time is that of the page's script and of painting its canvases, in headless Chromium. The
+# page's memory is its JavaScript heap, and the server's is its resident size.
+
 import contextlib
 import re
 import subprocess

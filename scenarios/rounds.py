@@ -38,6 +38,8 @@ class BidderTotals:
 class Run:
     """The result of running a scenario.
 
+    It keeps each round's measures, but no auction, board or letter, so a long run needs little memory.
+
     Attributes:
         scenario, clock, seed: The scenario's name, and the clock and seed that it ran with.
         rounds: A `Round` for each round that is over.

@@ -18,7 +18,9 @@ class Nag(Role):
     """`nag` races another agent, its master, by searching one of its nodes again in another order.
 
     The node is drawn uniformly from the master's path, unless the policy chooses it. The nagger uses
-    the master's search if that is a trusted `Search`, and otherwise `Trv`.
+    the master's search if that is a trusted `Search`, and otherwise `Trv`. The race ends in "solve"
+    if the nagger finds a better allocation, in "prune" if it closes the node first, and otherwise in
+    "abort".
 
     Attributes:
         naggers: The most naggers for one master. Further naggers nag those.

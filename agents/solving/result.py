@@ -117,7 +117,8 @@ class Result:
         handed: How many subtrees one search handed over to another kind of search.
         roles: The `RoleTotals` of each role, by its name.
         races: How often a race ended in each of "abort", "prune" and "solve". In a race, an agent
-            in the role `nag` searches another agent's node in a different order.
+            in the role `nag` searches another agent's node in a different order;
+            [`Nag`](roles.md#nag) explains the endings.
         faults: A message for each role or policy that raised an exception or made a false claim.
             The answer holds in spite of these [faults](../faults.md).
         payments: What each winning bid pays, by its position, if a payment rule was given.

@@ -28,7 +28,8 @@ Kind:
     close: A `node` is closed, and so are all below it on that board.
     restart: All the nodes below a `node` are forgotten.
     race: An `agent` has stopped nagging, that is, searching another agent's node in a different
-        order. `ending` says how, and `nested` whether that other agent was nagging too.
+        order. `ending` says [how](roles.md#nag), and `nested` whether that other agent was nagging
+        too.
     fault: Something failed: a `message`, and the `agent` or `bidder` if it was one.
 
 The second table has the events of a scenario, and of the demo.
