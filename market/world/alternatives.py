@@ -8,8 +8,8 @@ and many people unserved. The alternatives are instead:
 - bundles drawn from each kind's best bargains, further down the list the more rivals are in the
   room. A bargain is a device that is worth more to this person than to most, and sold for little.
 
-That earns nearly all the welfare of bidding on every bundle, as the [benchmarks](../benchmarks.md)
-show.
+That earns nearly all the welfare of bidding on every bundle, as
+`python -m benchmarks crowds alternatives` shows.
 """
 
 import itertools

@@ -12,6 +12,7 @@ Study:
     mechanisms: Compares the auction with the three other mechanisms, with 2 to 128 people.
     scaling: Runs 1 to 256 agents under latency.
 
-[The papers](../papers.md) and the [benchmarks](../benchmarks.md) have their results. If an earlier
-release began the output folder, the study goes on as that release planned it.
+[The papers](../papers.md) discusses the first five, and the [benchmarks](../benchmarks.md) have the
+results of `policies`, `lightning-talks` and `mechanisms`. If an earlier release began the output
+folder, the study goes on as that release planned it.
 """

@@ -6,8 +6,8 @@
   scenarios are never pooled.
 - **Tests** are two-sided Wilcoxon signed-rank tests. Up to 200 units they are exact, ties included.
   Every p-value has Holm's correction for all the tests of its report, so the chance of any false
-  finding there is at most 5%. A [benchmark](../benchmarks.md) checks that. The report's folded
-  table of every pair of teams is corrected on its own.
+  finding there is at most 5%. `python -m benchmarks chance` checks that. The report's table of every
+  pair of teams is corrected on its own.
 - **A test needs enough units.** Teams that differ on fewer than six get none. Even if every unit
   agrees, a report with one comparison needs six units to find a difference, one with six
   comparisons needs eight, and one with 25 needs ten.
