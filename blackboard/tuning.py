@@ -97,8 +97,8 @@ class Tuning:
     These shape the figures in `RoleStats`.
 
     Attributes:
-        fade: In rates such as `closed_per_second`, the weight that earlier jobs keep after each new
-            one.
+        fade: In rates such as `closed_per_second`, each new job multiplies the influence of the
+            earlier ones by this.
         untried: A role that achieves nothing in its first job is taken to need this many times as
             long for a proof.
         proof_fall: The gap counts as closed once its natural logarithm has fallen by this much.

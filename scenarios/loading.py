@@ -38,7 +38,7 @@ ScenarioSource = Scenario | str | os.PathLike[str]
 def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Return the `Scenario` that `source` names, with some settings changed.
 
-    `source` is a `Scenario`, a built-in one's name, a Python script that sets the variable
+    `source` is a `Scenario`, a built-in one's name, a Python file that sets the variable
     `scenario`, or a TOML file. A TOML file has the keys of `Scenario`, and may say `version = 1`,
     which is assumed otherwise. If it names another scenario under `extends`, it changes only the
     settings that it gives; but a list, or the table `bidders`, replaces the old one whole.

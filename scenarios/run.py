@@ -73,9 +73,9 @@ _OPTIONS = RunOptions.__annotations__.keys()
 def run(scenario: ScenarioSource, **options: Unpack[RunOptions]) -> Run:
     """Run a scenario to its end, and return a `Run`.
 
-    `scenario` is a `Scenario`, a built-in one's name, or the path of a TOML file or a Python
-    script. `RunOptions` lists the options. Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that
-    carries the rounds so far.
+    `scenario` is a `Scenario`, a built-in one's name, or the path of a TOML file or a Python file.
+    `RunOptions` lists the options. Ctrl-C raises `Interrupted`, a `KeyboardInterrupt` that carries
+    the rounds so far.
     """
     prepared = Prepared("run", scenario, options)
     return run_blocking(lambda stop: prepared.play(stop))

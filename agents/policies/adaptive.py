@@ -64,7 +64,7 @@ class Adaptive(Remembering, Trying):
             time.
         young: Searches keep to trees of their own until this share of the tree is closed.
         margin: How many times faster than the leading search another must be to take a node.
-        trust: The share of its weight that a prior keeps with each job.
+        trust: The share of its influence that a [prior](#priors) keeps with each job.
         worst: A prior makes a role look at most this many times worse than it has been seen to be.
     """
 

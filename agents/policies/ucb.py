@@ -15,7 +15,7 @@ class Ucb(Trying):
     """`ucb` is a bandit that scores each role by the logarithm of its speed, plus a bonus for doubt.
 
     Attributes:
-        exploration: The weight of a role's `proof_doubt` in its score.
+        exploration: How much a role's `proof_doubt` adds to its score.
     """
 
     exploration: float = attrs.field(default=0.4, validator=within(0, 10))

@@ -1,6 +1,6 @@
-"""You can call bidboard from a script, a notebook or a server.
+"""You can call bidboard from a program, a notebook or a server.
 
-- A script needs no `__main__` guard.
+- A program needs no `__main__` guard.
 - The blocking functions, such as `solve`, work in Jupyter and under asyncio. Inside trio they raise
   a `RuntimeError` that names the async function to call instead, such as `solve_async`.
 - A forked child can solve, and starts worker processes of its own. It cannot step its parent's

@@ -3,18 +3,18 @@
 - If the bids that must win conflict with each other or are barred, `cause` names them.
 - If a tender has too little on offer of some goods, `cause` names those, and `unoffered` lists
   them.
-- Otherwise every good is on offer, but the offers do not fit together. `cause` then names a
-  conflict: a few conditions that no choice of bids can meet, whatever happens to all the others.
+- Otherwise every good is on offer, but the offers do not fit together. `cause` then names a few
+  conditions that no choice of bids can meet, whatever happens to all the others.
 
-A conflict can hold goods with their quantities, bidders' limits, bids that exclude each other, and
-bids that must win, may not win or miss their reserve. Each of them is needed: without any one, the
-rest could be met. A tender can have several conflicts, so solve it again after you mend one. A list
-of more than ten entries shows the first ten and counts the rest.
+These conditions can be goods with their quantities, bidders' limits, bids that exclude each other,
+and bids that must win, may not win or miss their reserve. Each of them is needed: without any one,
+the rest could be met. A tender can have several such causes, so solve it again after you mend one. A
+list of more than ten entries shows the first ten and counts the rest.
 
-Finding a conflict takes further solves, which a policy or role of your own also sees. They get 3 s
-plus five times the solve's seconds, within the time limit. If they end early, the conflict is still
-true but may hold more than is needed, and the sentence ends with "(the search for a shorter list
-was not finished)".
+Finding the conditions takes further solves, which a policy or role of your own also sees. They get 3
+s plus five times the solve's seconds, within the time limit. If they end early, the cause is still
+true but may list more than is needed, and the sentence ends with "(the search for a shorter list was
+not finished)".
 """
 
 import math

@@ -48,7 +48,7 @@ made on a Dask cluster, or at or below a node where `lp` has had `clique` reject
 
 A role closes a node hastily if it has visited fewer than ten nodes and over 2% of the bound was
 left. The first hasty close from a trusted role is sent back. The top of the tree then becomes three
-levels deeper, and `lp` hands over each node there before it goes below it.
+levels deeper, and `lp` hands each node there back to the board before it goes below it.
 
 The board searches for a counterexample whenever 0.5% of the team's time has added up to enough for
 a search. The first 16 claims that are hasty, or come from a role that is not trusted, get 3 ms

@@ -43,7 +43,8 @@ class Round:
             they had been so on average.
         fairness: Jain's index of welfare among the people with a goal. It is 1 if all n got the
             same, 1/n if one got everything, and 0 if nobody got anything.
-        handovers: How many goals went on being served, but by other devices.
+        handovers: How many goals went on being served, but by other devices. This is unrelated to the
+            hand-overs between roles.
         measures: The value of each of the scenario's own `measures`.
     """
 

@@ -7,7 +7,7 @@ value per second = the goal's worth * (least usefulness + mean usefulness) / 2
 
 A device's quality is from 0.5 to 1, and a person's taste for it from 0.7 to 1. Its usefulness is 0
 while it is broken, out of range or behind a wall. The least useful device weighs most, since a call
-is only as good as its worst part. A bid is for one period's use.
+is only as good as its worst device. A bid is for one period's use.
 
 A scenario's `valuation` replaces the second formula. Under any valuation, a bundle is worth nothing
 without a useful device for each kind that the goal needs, and of more devices than that only the

@@ -1,4 +1,4 @@
-"""These scenarios can be run by name. Each is a script that a user could have written.
+"""These scenarios can be run by name. Each is a Python file that a user could have written.
 
 Scenario:
     smart-building: 32 people on an office floor, with all four built-in bidding strategies.

@@ -44,8 +44,8 @@ several units, limits on bidders, bids that must win, or a tender. For the rest:
 
 ### How exact core payments are
 
-They come from a linear program. Markets that share no good and no bidder are worked out separately.
-In each, a group that would outbid the winners is found if it does so by a millionth of the smallest
-winner's bids, or by about 10⁻¹³ of the market's revenue if that is more. `payments_proved` is false
-if this margin comes to over a thousandth of those bids.
+They come from a linear program. Sets of bids that share no good and no bidder are worked out
+separately. In each, a group that would outbid the winners is found if it does so by a millionth of
+the smallest winner's bids, or by about 10⁻¹³ of the set's revenue if that is more.
+`payments_proved` is false if this margin comes to over a thousandth of those bids.
 """

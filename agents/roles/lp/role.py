@@ -21,11 +21,11 @@ from bidboard.market.problem import Problem
 class Lp(Upkeep, Search):
     """`lp` is a search that suits auctions in which few bids conflict, as with small bundles.
 
-    Its bounds come from the linear relaxation, in which a bid may win in part, and its first jobs on
-    a board solve that for the root. It keeps a dense tableau, which is faster than `cut`'s sparse
-    method up to about a thousand tight (sold-out) goods, and holds at most 1,536. Once the search
-    looks long it adds clique cuts. With several units it adds rounding cuts instead, if they close a
-    fifth of the gap.
+    Its bounds come from the linear relaxation, in which a fraction of a bid may win, and its first
+    jobs on a board solve that for the root. It keeps a dense tableau, which is faster than `cut`'s
+    sparse method up to about a thousand tight (sold-out) goods, and holds at most 1,536. Once the
+    search looks long it adds clique cuts. With several units it adds rounding cuts instead, if they
+    close a fifth of the gap.
 
     Attributes:
         cuts_after: Cuts are tried once the search has taken this many times the cost of its root, and
