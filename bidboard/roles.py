@@ -5,8 +5,8 @@ Wherever roles are listed, a role's parameters may follow its name in brackets, 
 for each agent. These roles reach the board only as a role of your own can.
 
 Several finders keep to the **core**, which is the incumbent and the bids with the best reduced
-prices, whichever role posted the prices. `core`, `exact`, `tabu` and `swap` work out prices if there
-are none.
+prices. A bid's **reduced price** is its price less the good prices of its goods, whichever role
+posted those. `core`, `exact`, `tabu` and `swap` work out prices if there are none.
 
 Only `greedy`, `core`, `tabu`, `lp` and `ad3` have work on a multi-unit part.
 """

@@ -119,12 +119,12 @@ class Board:
         return node.number if beside is None else self.number_of(beside)
 
     def levels_to_certify(self, node: Node) -> int:
-        """For how many levels, from this node down, the board checks a search's certificates."""
+        """For how many levels, from this node down, the board checks [certificates](../proofs.md)."""
         return self.doubt.top_levels(self) - node.depth
 
     @property
     def alarmed(self) -> bool:
-        """Whether a close has looked hasty, so that the board wants certificates one level at a time."""
+        """Whether a node was closed suspiciously fast, so certificates must come level by level."""
         return self.doubt.alarmed
 
     def witness_in(self, node: Node) -> Witness | None:

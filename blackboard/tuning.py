@@ -30,8 +30,8 @@ class Tuning:
     ### How long a job is
 
     An agent can switch only between jobs, and each job has a fixed cost. So jobs start short, and
-    grow as the work on a board goes on. A job grows no longer than all the time that its role has had
-    there.
+    grow as the work on a board goes on. A job does not grow beyond the total time that its role has
+    had there.
 
     Attributes:
         shortest_job: The length of the first jobs.

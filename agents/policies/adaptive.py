@@ -58,8 +58,8 @@ class Adaptive(Remembering, Trying):
             and for half of their time.
         checking: While a proof is in time, a search that has had less than this share of the team's
             time is judged without its prior, and as if it were `worst` times better than seen. So a
-            wrong guess is overruled even if its favourite does fairly well. With two agents the first
-            check comes after 0.15 s.
+            wrong prior is overruled even if the role that it favours does fairly well. With two
+            agents the first check comes after 0.15 s.
         racing: A search may have trials below the root until it has had this share of the team's
             time.
         young: Searches keep to trees of their own until this share of the tree is closed.

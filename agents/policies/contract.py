@@ -68,6 +68,8 @@ class View:
     """What a policy sees when it chooses: a frozen snapshot of the board that its agent is at.
 
     If the auction falls into parts, each has a board, and the view is of the agent's present part.
+    *Good prices* are prices for single goods, which [some roles](../roles.md#the-built-in-roles) work
+    out and put on the board. `RoleStats` explains *weight*.
 
     Attributes:
         agent: This agent's number, from 0.

@@ -52,7 +52,8 @@ class Job:
     the board.
 
     `problem` is the `Problem` of one presolved part. Its numbers for bids and goods are its own, and
-    a bid may be folded from several of the user's.
+    a bid may stand for several of the user's, which presolve has
+    [folded](solving.md#what-a-proof-checks) into one.
 
     `meter` is a `Meter`. The function counts its work with `meter.spend(work)`, at about one unit a
     nanosecond, and returns soon after `meter.exhausted` becomes true. In numba, write
@@ -96,7 +97,7 @@ def seen_from(board: Board, tree: Tree) -> Board:
 class Turn:
     """An agent's place at a board, which the team passes to a role's methods.
 
-    Use it only within those methods, which run on the trio thread, and never in a job's function.
+    Use it only within those methods, which run on the board's thread, and never in a job's function.
 
     Attributes:
         board: The board. In a trial or a race, its `tree` is that side tree.

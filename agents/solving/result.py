@@ -111,7 +111,8 @@ class Result:
         allocation: The winning bids, as an `Allocation`.
         upper_bound: No allocation earns more than this. In a tender, the cheapest allocation costs
             no more than this.
-        seconds: The time from the auction being in memory, with the kernels loaded, to the answer.
+        seconds: The time from the auction being in memory, with the compiled code loaded, to the
+            answer.
         nodes: How many nodes of the search tree were visited.
         switches: How many times an agent changed its role.
         handed: How many subtrees one search handed over to another kind of search.

@@ -142,8 +142,8 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         The wrappers of `gymnasium.make` do not pass this method on, so call it on `env.unwrapped`, or
         as `envs.call("action_masks")` on a vector environment.
 
-        The mask is never all false. At the end of an episode it is all true. So it is at the reset if
-        presolve leaves nothing to choose, and then any action ends the episode.
+        The mask is never all false. At the end of an episode it is all true. It is also all true at a
+        reset if presolve leaves nothing to choose, and then any action ends the episode.
         """
         ready = self._state.ready if isinstance(self._state, Asking) else self._names
         return np.array([name in ready for name in self._names])

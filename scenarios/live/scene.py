@@ -154,10 +154,10 @@ class Stage:
 class Scene(Stage):
     """A running scenario, as its scripts and measures see it. All that it returns is a frozen copy.
 
-    No time passes between a script's waits. A script must wait only through the methods here, never
-    with `trio.sleep`, and must start no tasks of its own. It is cancelled when the run ends. If it
-    raises, or loops while no time passes, it is reported with its line, and the run ends with the
-    rounds so far.
+    A round is *cleared* once its winners have been chosen. No time passes between a script's waits. A
+    script must wait only through the methods here, never with `trio.sleep`, and must start no tasks
+    of its own. It is cancelled when the run ends. If it raises, or loops while no time passes, it is
+    reported with its line, and the run ends with the rounds so far.
     """
 
     def __init__(self, market: Market, interventions: Interventions) -> None:

@@ -6,8 +6,8 @@ built-in roles, `lp`, `lp-reordered` and their naggers hand over, and only to `c
 parts. They ignore the other names in `Choice.hand_to`.
 
 - Hand-overs pay at the top of the tree, where much is left. So they are made only at a node whose
-  bound exceeds the revenue by at least 90% as much as the board's bound does. In a large team there
-  are none, since the other agents would wait meanwhile.
+  bound exceeds the revenue by at least 90% as much as the board's bound does. In a large team (by
+  default, over 16 agents) there are none, since the other agents would wait meanwhile.
 - Say that `lp` expects a node with 500 bids to take 1 s, which is 2 ms for each bid. It then hands
   over a branch if branches with about as many bids left have taken `clique` under 4 ms. That factor
   of 2 is the tuning parameter `cheap_branch`.
