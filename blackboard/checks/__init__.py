@@ -9,10 +9,10 @@
 - **Folding** replaces a bid that has up to 30 rivals (bids that conflict with it), together with
   those rivals, by fewer bids, as in the struction of Gellner and colleagues. It is tried on auctions
   of 200 bids or more, if one bid in twenty has at most 8 rivals, and is kept if it removes one in
-  twenty. A round that starts from the last round's good prices is not folded. It holds because some
-  optimal allocation has either that bid or rivals that offer more. The only check is that the final
-  winners share no good. Roles see the folded bids, while results, `start`, payments and progress are
-  in terms of yours.
+  twenty. A round that starts from the last round's good prices is not folded. Folding loses nothing,
+  because some optimal allocation has either that bid or rivals that offer more. The only check is
+  that the final winners share no good. Roles see the folded bids, while results, `start`, payments
+  and progress are in terms of yours.
 - **A bound from good prices** holds for any prices y ≥ 0: no allocation earns more than y ·
   supply + Σ max(0, price - y · quantities), summed over the bids. A bid is ruled out if its price
   falls short of its goods' prices by more than the gap. Certificates check both at the root and at
