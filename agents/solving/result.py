@@ -111,13 +111,15 @@ class Result:
         allocation: The winning bids, as an `Allocation`.
         upper_bound: No allocation earns more than this. In a tender, the cheapest allocation costs
             no more than this.
-        seconds: The time from the auction being in memory, with the kernels loaded, to the answer.
+        seconds: The time from the auction being in memory, with the compiled code loaded, to the
+            answer.
         nodes: How many nodes of the search tree were visited.
         switches: How many times an agent changed its role.
         handed: How many subtrees one search handed over to another kind of search.
         roles: The `RoleTotals` of each role, by its name.
         races: How often a race ended in each of "abort", "prune" and "solve". In a race, an agent
-            in the role `nag` searches another agent's node in a different order.
+            in the role `nag` searches another agent's node in a different order;
+            [`Nag`](roles.md#nag) explains the endings.
         faults: A message for each role or policy that raised an exception or made a false claim.
             The answer holds in spite of these [faults](../faults.md).
         payments: What each winning bid pays, by its position, if a payment rule was given.

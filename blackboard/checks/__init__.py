@@ -6,11 +6,13 @@
   stated them. Quantities are whole, so supply is kept exactly. A budget is counted to 13 digits,
   and a whole budget up to 2⁵² to its last digit. A tender's winners must buy every unit.
 - **Presolve** drops a bid if kept bids can replace it and earn as much. This is not checked.
-- **Folding** replaces a bid that has up to 30 rivals, together with those rivals, by fewer bids, as
-  in the struction of Gellner and colleagues. It is tried on auctions of 200 bids or more whose
-  conflicts are sparse. It holds because some optimal allocation has either that bid or rivals that
-  offer more. The only check is that the final winners share no good. Roles see the folded bids,
-  while results, `start`, payments and progress are in terms of yours.
+- **Folding** replaces a bid that has up to 30 rivals (bids that conflict with it), together with
+  those rivals, by fewer bids, as in the struction of Gellner and colleagues. It is tried on auctions
+  of 200 bids or more, if one bid in twenty has at most 8 rivals, and is kept if it removes one in
+  twenty. A round that starts from the last round's good prices is not folded. Folding loses nothing,
+  because some optimal allocation has either that bid or rivals that offer more. The only check is
+  that the final winners share no good. Roles see the folded bids, while results, `start`, payments
+  and progress are in terms of yours.
 - **A bound from good prices** holds for any prices y ≥ 0: no allocation earns more than y ·
   supply + Σ max(0, price - y · quantities), summed over the bids. A bid is ruled out if its price
   falls short of its goods' prices by more than the gap. Certificates check both at the root and at
@@ -46,7 +48,7 @@ made on a Dask cluster, or at or below a node where `lp` has had `clique` reject
 
 A role closes a node hastily if it has visited fewer than ten nodes and over 2% of the bound was
 left. The first hasty close from a trusted role is sent back. The top of the tree then becomes three
-levels deeper, and `lp` hands over each node there before it goes below it.
+levels deeper, and `lp` hands each node there back to the board before it goes below it.
 
 The board searches for a counterexample whenever 0.5% of the team's time has added up to enough for
 a search. The first 16 claims that are hasty, or come from a role that is not trusted, get 3 ms
