@@ -12,10 +12,19 @@ const scripts = readdirSync(FOLDER, { recursive: true })
   .map((name) => `${FOLDER}/${name.replaceAll("\\", "/")}`)
   .map((path) => ({ path, text: readFileSync(path, "utf8") }));
 
+// These are the browser's, but far more often a misspelt or forgotten local.
+const CONFUSING = ["close", "event", "length", "name", "open", "parent", "self", "status", "stop", "top"];
+
+// A rule that counts a top-level name as used if another script mentions it.
+const sharing = (text) => ({
+  create: ({ sourceCode }) => ({
+    Program: (node) => new Set(text.match(/\w+/g)).forEach((name) => sourceCode.markVariableAsUsed(name, node)),
+  }),
+});
+
 export default scripts.map(({ path }) => {
   const others = scripts.filter((one) => one.path !== path).map((one) => one.text).join("\n");
   const declared = [...others.matchAll(DECLARED)].map((match) => [match[1], "readonly"]);
-  const used = [...new Set(others.match(/\w+/g))].join("|");
   return {
     files: [path],
     languageOptions: {
@@ -23,9 +32,11 @@ export default scripts.map(({ path }) => {
       parserOptions: { ecmaFeatures: { impliedStrict: true } },
       globals: { ...globals.browser, ...Object.fromEntries(declared), PALETTE: "readonly" },
     },
+    plugins: { page: { rules: { shared: sharing(others) } } },
     rules: {
       ...js.configs.recommended.rules,
-      "no-unused-vars": ["error", { varsIgnorePattern: `^(${used})$` }],
+      "no-restricted-globals": ["error", ...CONFUSING],
+      "page/shared": "error",
     },
   };
 });

@@ -99,7 +99,7 @@ def _periods(effort: _Effort) -> None:
         "smart-building, period (s)",
         "welfare per second",
         "devices held but not needed",
-        "hand-overs per second",
+        "changes of devices per second",
     )
     for period in (0.1, 0.3, 1.0, 3.0, 10.0):
         overrides = {"period": period, "bidders": {"truthful": 1}}

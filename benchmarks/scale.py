@@ -1,7 +1,6 @@
 """Time and memory as the bids grow, and memory as a solve goes on."""
 
 import json
-import resource
 import sys
 import time
 from pathlib import Path
@@ -54,6 +53,8 @@ def megabytes(peak: bool) -> float:
         return (
             int(status.read_text().partition("VmHWM:" if peak else "VmRSS:")[2].split()[0]) / 1024
         )
+    import resource  # Windows has none.
+
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
 
 

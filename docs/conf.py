@@ -13,6 +13,7 @@ extensions = ["myst_parser"]
 root_doc = "README"
 include_patterns = ["README.md", "docs/*.md", "docs/reference/*.md"]
 myst_heading_anchors = 4
+smartquotes = False  # They would curl the quotes of strings, too.
 html_theme = "furo"
 html_title = project
 html_show_copyright = html_copy_source = False

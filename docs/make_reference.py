@@ -8,7 +8,7 @@ site. Each starts with a title and a comment that lists its sections, one to a l
 
 A line has a heading, unless the name is public; a module, class or function; and for a class,
 perhaps the only methods and properties to show, or `-` for none. A command's module gives a table
-of its flags.
+of its flags, and `-` leaves out those that it shares with others.
 """
 
 import argparse
@@ -28,6 +28,7 @@ _HEAD = re.compile(r".*?<!--[^\n]*\n(.*?)-->\n", re.DOTALL)
 _TABLE = re.compile(r"^([A-Z]\w+):\n((?: {4}.*\n?)+)", re.MULTILINE)
 _ROW = re.compile(r"^ {4}(\S.*?):(?: |$)(.*(?:\n {5,}.*)*)", re.MULTILINE)
 _TITLES = {"Args": "argument", "Attributes": "attribute"}
+_NEVER_BUILT = ("bidboard.View", "bidboard.RoleStats", "bidboard.Outcome")  # By users, that is.
 _PROPERTIES = (property, functools.cached_property)
 
 
@@ -49,9 +50,9 @@ def _section(line: str) -> Iterator[str]:
     yield "## " + (heading or f"`{path.rpartition('.')[2]}`")
     if inspect.isfunction(subject) and not heading:
         yield f"`{_call(path, subject)}`"
-    yield _prose(subject)
+    yield _prose(subject, with_defaults=path not in _NEVER_BUILT)
     if hasattr(subject, "add_arguments"):
-        yield _flags(subject)
+        yield from _flags(subject, shared=not members)
     elif inspect.isclass(subject):
         yield from _members(subject, members)
 
@@ -75,9 +76,9 @@ def _members(owner: type, chosen: Sequence[str]) -> Iterator[str]:
             yield f"**`{use}`**" + f": {prose}" * bool(prose)
 
 
-def _prose(subject: Any) -> str:
+def _prose(subject: Any, with_defaults: bool = True) -> str:
     """The docstring, with each of its sections of `name: meaning` lines as a table."""
-    defaults = _defaults(subject)
+    defaults = _defaults(subject) if with_defaults else {}
 
     def table(section: re.Match[str]) -> str:
         kind, rows = section[1], []
@@ -102,7 +103,7 @@ def _defaults(subject: Any) -> Mapping[str, str]:
 
 def _literal(value: object) -> str:
     plain = value is None or isinstance(value, str | int | float | tuple | dict)
-    text = repr(value).replace("'", '"')
+    text = repr(float(f"{value:.6g}") if isinstance(value, float) else value).replace("'", '"')
     return text if plain and len(text) <= 40 and "<" not in text else ""
 
 
@@ -119,11 +120,23 @@ def _call(name: str, function: Any) -> str:
     return "await " * inspect.iscoroutinefunction(function) + f"{name}({', '.join(words)})"
 
 
-def _flags(command: Any) -> str:
+def _flags(command: Any, shared: bool) -> Iterator[str]:
+    """A table for each group of flags. Those in named groups are `shared` among the commands."""
     parser = argparse.ArgumentParser(add_help=False)
     command.add_arguments(parser)
+    positional, optional, *groups = parser._action_groups
+    yield _flag_table([*positional._group_actions, *optional._group_actions])
+    for group in groups if shared else ():
+        yield from (f"### {str(group.title).capitalize()}", _flag_table(group._group_actions))
+    if groups and not shared:
+        titles = [str(group.title) for group in groups]
+        links = (f"[{title}](#{re.sub(',? ', '-', title)})" for title in titles)
+        yield f"It also takes the flags for {' and '.join(links)}."
+
+
+def _flag_table(actions: Iterable[argparse.Action]) -> str:
     rows = []
-    for action in parser._actions:
+    for action in actions:
         value = "" if action.nargs == 0 else action.metavar or action.dest.upper()
         if action.choices:
             value = "|".join(action.choices)

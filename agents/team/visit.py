@@ -266,6 +266,8 @@ class Visit:
 
     def _ask_policy(self, ready: tuple[str, ...], places: Places) -> Decision:
         answer = self._agent.policy.choose(self._view(ready, places))
+        if answer is None:
+            raise TypeError("choose returned None; it must return a role's name or a Choice")
         choice = answer if isinstance(answer, Choice) else Choice(answer)
         if not isinstance(choice.hand_to, list | tuple):
             raise TypeError(f"hand_to must be a list of roles' names, not {choice.hand_to!r}")

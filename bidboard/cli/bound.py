@@ -12,9 +12,9 @@ from bidboard.market.money import money
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file(parser)
     add = parser.add_argument
-    add("--method", choices=("ad3", "lp", "trv"), help="(default: ad3)")
+    add("--method", choices=("ad3", "lp", "trv"), help="how to work out the bound (default: ad3)")
     add("--tolerance", type=float, default=1e-4, help="the gap at which AD3 stops (default: 1e-4)")
-    add("--threads", type=int, metavar="N", help="for AD3 (default: one per CPU)")
+    add("--threads", type=int, metavar="N", help="how many threads AD3 uses (default: one per CPU)")
     add("--plain", action="store_true", help="AD3 as published, without acceleration")
     add_json(parser)
 

@@ -35,16 +35,32 @@ def add_file(parser: argparse.ArgumentParser) -> None:
 def add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file").add_argument
     add("--xor", action="store_true", help="each bidder wins at most one bid")
-    add("--encoding", metavar="NAME", help="such as cp1251 (default: recognised)")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="of the prices: . or ,")
-    add("--separator", metavar="MARK", help="between the goods that one cell lists")
+    add(
+        "--encoding",
+        metavar="NAME",
+        help="the text's encoding, such as cp1251 (default: recognised)",
+    )
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the prices' decimal mark: . or ,")
+    add("--separator", metavar="MARK", help="the mark between the goods that one cell lists")
     add("--sheet", metavar="NAME", help="the workbook's sheet that holds the bids")
     meaning = "what a column holds, such as Firma=bidder or Floor=ignore"
     add("--column", dest="columns", action="append", metavar="TITLE=MEANING", help=meaning)
-    add("--exact-names", action="store_true", help="no name is a package, or another's spelling")
-    add("--hidden", choices=("read", "skip"), help="what the workbook hides or filters out")
-    add("--struck", choices=("read", "skip"), help="what the workbook strikes through")
-    add("--layout", metavar="NAME", help="of a text file, such as lau-goh (default: recognised)")
+    add(
+        "--exact-names",
+        action="store_true",
+        help="take each name as it is written, and guess no packages or spellings",
+    )
+    add(
+        "--hidden",
+        choices=("read", "skip"),
+        help="what to do with hidden or filtered rows of a workbook",
+    )
+    add("--struck", choices=("read", "skip"), help="what to do with rows that are struck through")
+    add(
+        "--layout",
+        metavar="NAME",
+        help="the layout of a text file, such as lau-goh (default: recognised)",
+    )
     add("--problem", metavar="N", help="which of the file's problems, counted from 1")
     add_rules(parser)
 
@@ -52,9 +68,13 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 def add_team(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--agents", type=int, metavar="N", help="how many solver agents there are")
-    add("--policy", metavar="NAME", help="such as adaptive (the default) or 'ucb(exploration=0.8)'")
+    add(
+        "--policy",
+        metavar="NAME",
+        help="how agents choose roles: adaptive (the default), 'ucb(exploration=0.8)' or file.py:Name",
+    )
     add("--roles", metavar="A,B,...", help="the roles that agents may take")
-    add("--seed", type=int, metavar="N", help="(default: 0)")
+    add("--seed", type=int, metavar="N", help="the seed of all random choices (default: 0)")
     add("--record", metavar="PATH", help="write every event to a file")
 
 
@@ -65,7 +85,7 @@ def add_clearing(parser: argparse.ArgumentParser) -> None:
 
 
 def add_payments(parser: argparse.ArgumentParser) -> None:
-    rules = "bid, critical, vcg, core, or file.py:Name"
+    rules = "what winners pay: bid, critical, vcg, core, or file.py:Name"
     parser.add_argument("--payments", metavar="RULE", help=rules)
 
 
@@ -79,7 +99,7 @@ def answer(
     describe: Callable[[Answer], str],
     as_json: bool,
     csv: str | None = None,
-) -> None:
+) -> Answer:
     """Print the result of a call; after Ctrl-C, its best so far. Then write it to the file `csv`."""
     from bidboard.market.outputs import sparing_inputs
 
@@ -101,6 +121,7 @@ def answer(
         show(interrupted.result)
         raise
     show(result)
+    return result
 
 
 @contextlib.contextmanager

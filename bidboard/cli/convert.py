@@ -12,7 +12,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("source", metavar="IN", help="an auction file, gzipped or not")
     add("target", metavar="OUT", help="a .csv, .json, .lp or .mps file, or else CATS; .gz gzips it")
-    add("--to", choices=("cats", "csv", "json", "lp", "mps"), help="whatever the name of OUT")
+    add(
+        "--to",
+        choices=("cats", "csv", "json", "lp", "mps"),
+        help="the format to write, whatever the name of OUT",
+    )
     add_reading(parser)
 
 

@@ -2,10 +2,10 @@
 
 import collections
 import contextlib
+import functools
 import inspect
 import io
 import itertools
-import shlex
 import shutil
 import statistics
 import sys
@@ -19,9 +19,11 @@ import bidboard
 from bidboard.agents.runtime.plugins import make, name_of
 from bidboard.blackboard.events.round import Round
 from bidboard.blackboard.events.stream import Event
-from bidboard.cli.common import SCREEN, printable, table
+from bidboard.cli.common import SCREEN, live_display, printable, table
+from bidboard.market.errors import InputError
 from bidboard.scenarios.rounds import Run
 from bidboard.scenarios.run import scenario_for
+from bidboard.scenarios.scenario import Scenario
 
 MOST_SPELLS, MOST_LEADERS = 8, 3
 
@@ -37,111 +39,126 @@ class _Spell:
 class Explanation:
     """An observer of one run, which can then explain it."""
 
-    def __init__(self, source: str, options: Any) -> None:
+    def __init__(self, source: str, options: Mapping[str, Any]) -> None:
         self._source, self._options = source, options
         self._round = 0
         self._bundles: dict[int, float] = {}  # The mean size of each round's winning bids.
-        self._reasons: dict[tuple[int, str], list[str]] = collections.defaultdict(list)
+        self._reasons: list[tuple[int, str, str]] = []  # Each switch's round, new role and reason.
 
     def __call__(self, event: Event) -> None:
         data = event.data
         if event.kind == "round_start":
             self._round = data["round"]
-        elif event.kind == "switch" and data["reason"]:
-            self._reasons[self._round, data["role"]].append(data["reason"])
+        elif event.kind == "switch" and data["previous"] and data["reason"]:
+            self._reasons.append((self._round, data["role"], data["reason"]))
         elif event.kind == "award" and data["winners"]:
             sizes = [len(winner["devices"]) for winner in data["winners"]]
             self._bundles[data["round"]] = statistics.fmean(sizes)
 
+    @functools.cached_property
+    def _scenario(self) -> Scenario:
+        return scenario_for(self._source, self._options)
+
     def describe(self, run: Run) -> str:
-        """This plays the scenario again, once for each fixed team."""
-        scenario = scenario_for(self._source, self._options)
-        worked = [one for one in run.rounds if any(one.role_seconds.values())]
-        spells = [_Spell(role, list(group)) for role, group in itertools.groupby(worked, _leader)]
+        """Which roles led, and why."""
+        spells = [_Spell(role, list(own)) for role, own in itertools.groupby(_worked(run), _leader)]
         if not spells:
             return _wrapped("No solver agent took a role in this run, so none led it.")
-        led = collections.Counter(map(_leader, worked))
-        lineup = dict(scenario.team.lineup())
-        leaders = {
-            role: lineup[role] for role, _ in led.most_common(MOST_LEADERS) if role in lineup
-        }
-        blocks = [
-            _setting(scenario, run),
-            self._spells(spells),
-            self._why(scenario, spells, leaders),
-            *(() if run.interrupted else _beside_fixed_teams(scenario, run, leaders)),
-            _next_steps(self._source),
-        ]
-        return "\n\n".join(filter(None, blocks))
+        roles = [_about(self._scenario, role) for role in _leaders(self._scenario, run)]
+        why = "\n".join(filter(None, [self._why(spells), *roles]))
+        return "\n\n".join([_setting(self._scenario, run), _table_of(spells), why])
 
-    def _spells(self, spells: Sequence[_Spell]) -> str:
-        rows: list[Sequence[str]] = [
-            ("rounds", "phase", "leading role", "devices in a winning bid")
-        ]
-        for spell in spells[:MOST_SPELLS]:
-            first, last = spell.rounds[0].round, spell.rounds[-1].round
-            phase = statistics.mode(one.phase for one in spell.rounds)
-            span = f"{first} to {last}" if first < last else str(first)
-            rows.append((span, phase or "-", spell.role, str(self._bundle_size(spell))))
-        more = len(spells) - MOST_SPELLS
-        return table(rows, left=4) + f"\n... and {_count(more, 'more change')}" * (more > 0)
+    def sequel(self, run: Run) -> Iterator[str]:
+        """The paragraphs that follow. The scenario is played again for each fixed team."""
+        if run.faults:
+            yield _wrapped(
+                "This run had a fault, so it may not show what the policy does, and it is not "
+                f"compared with fixed teams. The first was: {run.faults[0]}"
+            )
+            return
+        if leaders := _leaders(self._scenario, run):
+            yield _wrapped(
+                "Now the same market is played by fixed teams, whose agents never switch."
+            )
+            yield from _beside_fixed_teams(self._scenario, run, leaders)
+        yield _next_steps()
 
-    def _bundle_size(self, spell: _Spell) -> int:
-        return round(statistics.median(self._bundles.get(one.round, 0.0) for one in spell.rounds))
-
-    def _why(
-        self, scenario: "bidboard.Scenario", spells: Sequence[_Spell], leaders: Mapping[str, Any]
-    ) -> str:
+    def _why(self, spells: Sequence[_Spell]) -> str:
         words = ["The leading role is the one that had the most time."]
         if len(spells) == 1:
-            words.append("It never changed.")
-        else:
-            role, first = spells[1].role, spells[1].rounds[0].round
-            old, new = map(self._bundle_size, spells[:2])
-            change = f", as winning bids went from {old} devices to {new}" * (old != new)
-            words.append(f"In round {first}, {role} took the lead{change}.")
-            if given := [last for n in range(first + 1) if (last := self._reasons.get((n, role)))]:
-                words.append(f'The agents gave the reason "{statistics.mode(given[-1])}".')
-        makers, lines = scenario.team.role_makers(), [_wrapped(" ".join(words))]
-        for role in leaders:
-            about = inspect.cleandoc(type(make("role", makers[role])).__doc__ or "")
-            if sentence := " ".join(about.partition("\n\n")[0].replace("`", "").split()):
-                named = sentence.startswith(f"{role} ")
-                lines.append(_wrapped(f"- {sentence}" if named else f"- {role}: {sentence}", "  "))
-        return "\n".join(lines)
+            return _wrapped(f"{words[0]} It never changed.")
+        old, new, first = spells[0].role, spells[1].role, spells[1].rounds[0].round
+        words.append(f"It first changed in round {first}.")
+        if given := [why for at, role, why in self._reasons if role == new and at <= first]:
+            words.append(f'The reason given for taking {new} was "{given[-1]}".')
+        before, after = (self._bundle_size(spells, role) for role in (old, new))
+        if before != after:
+            words.append(
+                f"A winner typically got {_count(before, 'device')} while {old} led, and {after} "
+                f"while {new} did."
+            )
+        return _wrapped(" ".join(words))
+
+    def _bundle_size(self, spells: Sequence[_Spell], role: str) -> int:
+        led = [one.round for spell in spells if spell.role == role for one in spell.rounds]
+        return round(statistics.median(self._bundles.get(number, 0.0) for number in led))
+
+
+def _worked(run: Run) -> list[Round]:
+    return [one for one in run.rounds if any(one.role_seconds.values())]
+
+
+def _leaders(scenario: Scenario, run: Run) -> dict[str, Any]:
+    """The roles that led the most rounds, each as the team lists it."""
+    led, lineup = collections.Counter(map(_leader, _worked(run))), dict(scenario.team.lineup())
+    return {role: lineup[role] for role, _ in led.most_common(MOST_LEADERS) if role in lineup}
 
 
 def _leader(one: Round) -> str:
     return max(one.role_seconds, key=one.role_seconds.__getitem__)
 
 
-def _setting(scenario: "bidboard.Scenario", run: Run) -> str:
+def _setting(scenario: Scenario, run: Run) -> str:
     agents = _count(scenario.team.team_size(run.clock == "simulated"), "solver agent")
+    each = "At first, a round" if scenario.timeline or scenario.scripts else "Each round"
     return _wrapped(
-        f"In {run.scenario}, people bid for devices in {_count(len(run.rounds), 'round')}. Each "
-        f"round gives {agents} {1000 * scenario.period * scenario.solve_share:,.4g} ms to find the "
-        "best set of winners and prove it so. Each agent has a policy that chooses its role, which "
-        "is its way of solving."
+        f"In {run.scenario}, people bid for devices in {_count(len(run.rounds), 'round')}. {each} "
+        f"gives {agents} {1000 * scenario.period * scenario.solve_share:,.4g} ms to find the best "
+        "set of winners and prove it so. Each agent has a policy that chooses its role, which is its "
+        "way of solving."
     )
 
 
-def _beside_fixed_teams(
-    scenario: "bidboard.Scenario", run: Run, leaders: Mapping[str, Any]
-) -> Iterator[str]:
+def _table_of(spells: Sequence[_Spell]) -> str:
+    rows = [("rounds", "mostly during", "leading role")]
+    for spell in spells[:MOST_SPELLS]:
+        first, last = spell.rounds[0].round, spell.rounds[-1].round
+        phase = statistics.mode(one.phase for one in spell.rounds)
+        rows.append((f"{first} to {last}" if first < last else str(first), phase, spell.role))
+    more = len(spells) - MOST_SPELLS
+    return table(rows, left=3) + f"\n... and {_count(more, 'more change')}" * (more > 0)
+
+
+def _about(scenario: Scenario, role: str) -> str:
+    """The first paragraph of the role's docstring, if it has one."""
+    about = inspect.cleandoc(type(make("role", scenario.team.role_makers()[role])).__doc__ or "")
+    text = " ".join(about.partition("\n\n")[0].replace("`", "").split())
+    return text and _wrapped(
+        f"- {text}" if text.startswith(f"{role} ") else f"- {role}: {text}", "  "
+    )
+
+
+def _beside_fixed_teams(scenario: Scenario, run: Run, leaders: Mapping[str, Any]) -> Iterator[str]:
     lineups = [{role: maker} for role, maker in leaders.items()]
     if 1 < len(leaders) <= scenario.team.team_size(run.clock == "simulated"):
         lineups.append(dict(leaders))
     fixed: dict[str, Mapping[str, Any]] = {}
     for roles in lineups:
-        name = f"fixed {','.join(roles)}"
+        name = f"some {', some '.join(roles)}" if len(roles) > 1 else f"all {next(iter(roles))}"
         try:
-            with contextlib.redirect_stdout(io.StringIO()):  # Its scripts have had their say.
-                again = bidboard.run(scenario, policy="fixed", roles=roles)
-            if again.interrupted:
-                raise bidboard.InputError(again.faults[0])
-            fixed[name] = again.summary
-        except bidboard.InputError as error:  # A timeline may name a role that this team lacks.
-            yield _wrapped(f"The team {name} cannot play this scenario: {error}")
+            fixed[name] = _played_by(scenario, roles)
+        except InputError as error:
+            yield _wrapped(f'The team "{name}" is left out: {error}')
     if not fixed:
         return
     policy, own = name_of(scenario.team.policy), run.summary
@@ -152,16 +169,30 @@ def _beside_fixed_teams(
             f"{1000 * s['seconds']:.1f}",
             f"{s['welfare']:,.0f}",
         )
-        for name, s in [(policy, own), *fixed.items()]
+        for name, s in [(f"the policy {policy}", own), *fixed.items()]
     ]
-    yield table([(f"team, on seed {run.seed}", "rounds proved", "ms a round", "welfare"), *rows])
+    yield table([("team", "rounds proved", "ms a round", "welfare"), *rows])
     best = max(fixed, key=lambda name: (fixed[name]["welfare"], -fixed[name]["seconds"]))
     yield _wrapped(
-        "A fixed team never switches roles, and welfare is the value that people get from their "
-        f"devices. Beside the fixed team with the most welfare, {policy} took "
+        "Welfare is the value that people get from their devices. The best fixed team by that "
+        f'measure was "{best}". Compared with it, {policy} took '
         f"{_change(own['seconds'], fixed[best]['seconds'], 'time')} and gave "
         f"{_change(own['welfare'], fixed[best]['welfare'], 'welfare')}."
     )
+
+
+def _played_by(scenario: Scenario, roles: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A fixed team's summary. A timeline may name a role that the team lacks, or change its policy."""
+    with (
+        contextlib.redirect_stdout(io.StringIO()),
+        live_display() as observers,
+    ):  # Scripts may print.
+        again = bidboard.run(scenario, policy="fixed", roles=roles, observers=observers)
+    if again.faults:
+        raise InputError(again.faults[0])
+    if again.summary["switches"]:
+        raise InputError("the scenario made its agents switch")
+    return again.summary
 
 
 def _change(new: float, old: float, what: str) -> str:
@@ -171,16 +202,16 @@ def _change(new: float, old: float, what: str) -> str:
     return f"{abs(new / old - 1):.1%} {way}" if old else way
 
 
-def _next_steps(source: str) -> str:
+def _next_steps() -> str:
     """With a command that works where the user is: `make run` puts none on the path."""
     started = "python -m bidboard" if sys.argv[0].endswith("__main__.py") else sys.argv[0]
-    command = "bidboard" if shutil.which("bidboard") else started
-    steps = {
-        "watch it": f"{command} demo {shlex.quote(source)}",
-        "try a policy": f"{command} run {shlex.quote(source)} --explain --policy ucb",
-        "write your own": "read docs/tutorial.md",
-    }
-    return "Next:\n" + "\n".join(f"  {wish:<14}  {printable(step)}" for wish, step in steps.items())
+    command = "bidboard" if shutil.which("bidboard") else printable(started)
+    steps = [
+        ("  watch the agents in a browser", f"{command} demo"),
+        ("  try another market", f"{command} run open-day --explain"),
+        ("  write a policy of your own", "read docs/tutorial.md"),
+    ]
+    return f"Next:\n{table(steps, left=2)}"
 
 
 def _count(number: int, noun: str) -> str:

@@ -14,8 +14,17 @@ SUITE = "policies"  # The built-in study.
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("policy", metavar="POLICY", help="such as mine.py:Name, or 'ucb(exploration=0.8)'")
-    add("--roles", metavar="A,B,...", help="for every team that switches (default: each one's own)")
-    add("--out", default="ranking", metavar="DIR", help="runs there are kept (default: ranking)")
+    add(
+        "--roles",
+        metavar="A,B,...",
+        help="the roles of every team that switches (default: each one's own)",
+    )
+    add(
+        "--out",
+        default="ranking",
+        metavar="DIR",
+        help="the folder for the results, whose runs are reused (default: ranking)",
+    )
     add_places(parser)
 
 

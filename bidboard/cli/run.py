@@ -103,7 +103,9 @@ def execute(
         with live_display() as observers:
             return bidboard.run(observers=[*observers, *explanations], **options)
 
-    answer(call, explanations[0].describe if explain else describe, as_json, csv or None)
+    run = answer(call, explanations[0].describe if explain else describe, as_json, csv or None)
+    for paragraph in explanations[0].sequel(run) if explain else ():
+        print(f"\n{paragraph}", flush=True)
 
 
 def _rounds(run: "bidboard.Run") -> str:

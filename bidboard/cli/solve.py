@@ -30,22 +30,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file(parser)
     add = parser.add_argument
     add("--gap", type=float, metavar="G", help="stop within this share of the bound, such as 0.01")
-    add("--ties", choices=("earliest", "any"), help="(default: earliest, for up to 200 bids)")
+    add(
+        "--ties",
+        choices=("earliest", "any"),
+        help="which of equally good allocations wins (default: earliest, for up to 200 bids)",
+    )
     add("--next-best", type=int, metavar="N", help="also list the N next best allocations")
     add_team(parser)
     add_clearing(parser)
     add(
         "--presolve",
         action=argparse.BooleanOptionalAction,
-        help="(default: on, if a role searches)",
+        help="simplify the auction first (default: on, if a role searches)",
     )
     add("--pool", choices=("auto", "wait", "off"), help="when AD3 jobs go to other processes")
-    add("--latency", type=float, metavar="S", help="between each agent and the board")
+    add(
+        "--latency",
+        type=float,
+        metavar="S",
+        help="the seconds of delay between each agent and the board",
+    )
     add(
         "--tuning",
         action="append",
         metavar="KEY=VALUE",
-        help="such as longest_job=0.01; repeatable",
+        help="set a number of the team's tuning, such as longest_job=0.01",
     )
     add("--scheduler", metavar="ADDRESS", help="run solver jobs on this Dask cluster")
     add("--csv", metavar="PATH", help="write the winners to a CSV file")

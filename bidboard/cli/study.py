@@ -13,16 +13,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "plan",
         metavar="FILE.toml",
-        help="or a built-in study's name; docs/reference/studies.md lists them",
+        help="a plan, or a built-in study's name such as policies",
     )
-    add("--out", required=True, metavar="DIR", help="a study resumes from what is already there")
+    add(
+        "--out",
+        required=True,
+        metavar="DIR",
+        help="the folder for the results, from which it resumes",
+    )
     add_places(parser)
 
 
 def add_places(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    add("--workers", type=int, metavar="N", help="local processes (default: one per CPU)")
+    add(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="how many local processes to use (default: one per CPU)",
+    )
     add_json(parser)
 
 

@@ -28,10 +28,13 @@ def prepare(scenario: Scenario) -> Plugins:
     """All that happens before the clock starts."""
     scenario.team.load()
     plugins = load_plugins(scenario)
-    if scenario.clock == "wall":  # A script may change the rule while a deadline runs.
-        for rule in "critical", "vcg":
-            rules.prepare(rule)
-    Cast(scenario.team)  # It loads the kernels of all that is imported by now.
+    # On the wall clock nothing may be compiled later, so load what a script's changes could need.
+    hurried = scenario.clock == "wall"
+    for rule in ("critical", "vcg") if hurried else ():
+        rules.prepare(rule)
+    cast = Cast(scenario.team)  # It loads the kernels of all that is imported by now.
+    if hurried and plugins.scripts:
+        cast.able("multi-unit")
     prepare_sharing(scenario)
     rehearse(scenario, plugins)
     return plugins

@@ -46,7 +46,7 @@ SMALL = {
 
 
 def test_the_docs_name_every_benchmark():
-    pages = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    pages = "".join(page.read_text("utf-8") for page in (ROOT / "docs").glob("*.md"))
     names = {path.partition(".")[2] for path in COMMANDS}
     assert set(re.findall(r"-m benchmarks (\w+)", pages)) == names == {*SMALL, "page"}
 
@@ -79,7 +79,7 @@ def test_the_page_gets_new_tables_and_keeps_its_prose(tmp_path):
 
 
 def test_every_table_of_figures_on_the_page_is_the_output_of_a_command():
-    prose = TABLES.sub("", (ROOT / "docs/benchmarks.md").read_text())
+    prose = TABLES.sub("", (ROOT / "docs/benchmarks.md").read_text("utf-8"))
     assert not re.search(r"^\|.*\| [\d.]+ \|", prose, re.MULTILINE)
 
 

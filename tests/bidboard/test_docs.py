@@ -20,7 +20,7 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
 def anchors(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
@@ -35,7 +35,7 @@ def test_code_blocks_run(page, tmp_path):
         **os.environ,
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
     }
-    for language, code in BLOCK.findall(page.read_text()):
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
         if name := re.match(r"# (\S+\.\w+)\n", code):
             (tmp_path / name[1]).write_text(code)
         elif code.startswith("make "):  # These are running this test, so only check them.
@@ -50,7 +50,7 @@ def test_code_blocks_run(page, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=named)
 def test_links_lead_somewhere(page):
-    text = page.read_text()
+    text = page.read_text("utf-8")
     for target, heading in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", BLOCK.sub("", text)):
         linked = page.parent / target if target else page
         assert linked.exists(), target
@@ -61,12 +61,12 @@ def test_links_lead_somewhere(page):
 
 @pytest.mark.parametrize("page", REFERENCE, ids=named)
 def test_the_reference_is_what_the_docstrings_say(page):
-    assert written(page.read_text()) == page.read_text(), "run `make reference`"
+    assert written(page.read_text("utf-8")) == page.read_text("utf-8"), "run `make reference`"
 
 
 @pytest.mark.parametrize("module", [bidboard, bidboard.policies, bidboard.roles, bidboard.gym])
 def test_the_reference_has_every_public_name_with_every_field(module):
-    text = "".join(page.read_text() for page in REFERENCE)
+    text = "".join(page.read_text("utf-8") for page in REFERENCE)
     sections = dict(re.findall(r"^## `(\w+)`\n(.*?)(?=^## |\Z)", text, re.MULTILINE | re.DOTALL))
     assert set(module.__all__) <= set(sections)
     missing = [

@@ -172,6 +172,8 @@ def _why(contest: Contest) -> Iterator[str]:
     gaps = {name: compare(measure, ours[name], theirs[name]) for name in ours}
     family = max(gaps, key=lambda name: statistics.fmean(gap.gains) if (gap := gaps[name]) else 0)
     won, lost = _doings(ours[family]), _doings(theirs[family])
+    if won and lost and rival is not contest.teams[0] and len(others) > 1:
+        yield f"Of the teams that are well behind, the best is {rival.policy}."
     if won and lost and len(gaps) > 1:
         yield f"{best.policy} is furthest ahead of {rival.policy} on {family}."
         yield f"There it spent {won}, while the other spent {lost}."

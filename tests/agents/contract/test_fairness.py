@@ -48,6 +48,7 @@ def play_every_role(middling, endless, knapsacks):
         yield solve(middling, roles=role, policy="fixed", **options)
 
 
+@pytest.mark.slow
 def test_they_reach_the_board_only_through_documented_names(
     middling, endless, knapsacks, monkeypatch
 ):

@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
@@ -163,7 +162,7 @@ def test_ctrl_c_prints_the_best_so_far(files, tmp_path, command):
 
 
 def test_a_terminal_shows_revenue_bound_gap_and_roles(files):
-    reader, writer = pty.openpty()
+    reader, writer = os.openpty()
     command = [*COMMAND, "solve", files["endless"], "--time-limit", "1", "--agents", "2"]
     command += ["--policy", "fixed", "--roles", "core,lp"]
     with subprocess.Popen(

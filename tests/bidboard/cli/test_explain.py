@@ -15,19 +15,18 @@ def explained(*arguments):
 def test_make_run_says_when_roles_changed_and_what_that_gained():
     (scenario,) = re.findall(r"bidboard run (\S+) --explain", (ROOT / "Makefile").read_text())
     text = explained(scenario, "--rounds", 12, "--seed", 3)
-    spells = re.findall(r"^(\d+) to \d+ +(\w+) +(\w+) +\d+$", text, re.MULTILINE)
+    spells = re.findall(r"^(\d+) to \d+ +(\w+) +(\w+)$", text, re.MULTILINE)
     assert [spell[1:] for spell in spells] == [
         ("talk", "clique"),
         ("break", "lp"),
         ("talk", "clique"),
     ]
     flowing = " ".join(text.split())
-    assert f"In round {spells[1][0]}, lp took the lead" in flowing
-    assert '"it promises the soonest proof"' in flowing
-    teams = {"adaptive": {}} | {
-        f"fixed {roles}": {"policy": "fixed", "roles": roles}
-        for roles in ("lp", "clique", "clique,lp")
-    }
+    assert f"It first changed in round {spells[1][0]}." in flowing
+    assert 'taking lp was "it promises the soonest proof"' in flowing
+    assert re.search(r"got 12 devices while clique led, and [34] while lp did", flowing)
+    fixed = {"all lp": "lp", "all clique": "clique", "some clique, some lp": "clique,lp"}
+    teams = {"adaptive": {}} | {name: {"policy": "fixed", "roles": fixed[name]} for name in fixed}
     runs = {
         name: bidboard.run(scenario, rounds=12, seed=3, **teams[name]).summary for name in teams
     }
@@ -43,8 +42,18 @@ def test_make_run_says_when_roles_changed_and_what_that_gained():
 
 
 def test_it_says_so_when_switching_loses():
-    text = " ".join(explained("smart-building", "--rounds", 3, "--policy", "random").split())
-    assert re.search(r"random took .* and gave [\d.]+% less welfare", text)
+    text = explained("smart-building", "--rounds", 3, "--policy", "random", "--roles", "lp,greedy")
+    assert re.search(r"random took [\d.]+% more time", " ".join(text.split()))
+
+
+def test_a_policy_that_fails_gets_no_credit_for_the_default_ones_work(tmp_path):
+    source = "class Silent:\n    def choose(self, view): pass\n    def learn(self, outcome): pass"
+    (tmp_path / "mine.py").write_text(source)
+    arguments = "outage", "--rounds", 2, "--policy", "mine.py:Silent", "--explain"
+    text = " ".join(cli("run", *arguments, cwd=tmp_path).stdout.split())
+    assert "This run had a fault" in text
+    assert "choose returned None" in text
+    assert "welfare" not in text
 
 
 def test_the_fixed_teams_leave_the_files_of_the_run_alone(tmp_path):
@@ -60,10 +69,17 @@ def test_a_run_with_no_solver_has_no_leading_role():
     assert "No solver agent took a role" in text
 
 
-def test_a_fixed_team_that_the_timeline_does_not_fit_is_named(tmp_path):
-    pin = '{ at = 2.5, action = "pin", agent = 0, role = "greedy" }'
-    (path := tmp_path / "pinned.toml").write_text(f'extends = "smart-building"\ntimeline = [{pin}]')
-    assert "fixed lp cannot play this scenario" in explained(path, "--rounds", 3)
+@pytest.mark.parametrize(
+    ("action", "cause"),
+    [
+        ('"pin", agent = 0, role = "greedy"', '"all lp" is left out'),
+        ('"policy", policy = "adaptive"', "is left out: the scenario made its agents switch"),
+    ],
+)
+def test_a_team_that_the_timeline_does_not_leave_fixed_is_left_out(tmp_path, action, cause):
+    path = tmp_path / "changed.toml"
+    path.write_text(f'extends = "lightning-talks"\ntimeline = [{{ at = 2.5, action = {action} }}]')
+    assert cause in " ".join(explained(path, "--rounds", 8).split())
 
 
 @pytest.mark.parametrize(("payments", "told"), [("bid", True), ("vcg", False)])

@@ -1,7 +1,6 @@
 """What is compiled, when, and by which process."""
 
 import os
-import pty
 import re
 import signal
 import subprocess
@@ -11,6 +10,7 @@ import psutil
 import pytest
 
 from tests.faults.processes import needs_linux, wait_until
+from tests.helpers import slow_but
 
 COMPILE = """
 import sys
@@ -40,6 +40,7 @@ SCRIPT = """
 async def change(scene):
     await scene.sleep_until(0.15)
     scene.act("set", key="payments", value="vcg")
+    scene.act("set", key="devices.capacity.display", value=2)
 
 overrides = {"period": 0.1, "scripts": [change]}
 bidboard.run("smart-building", clock="wall", rounds=4, overrides=overrides)
@@ -56,7 +57,7 @@ def cold(tmp_path, first="", **options):
 
 @needs_linux
 def test_other_processes_compile_under_a_progress_bar(tmp_path):
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     with cold(tmp_path, stderr=terminal) as process:
         assert process.stdout.read() == "only loaded\n"
     shown = os.read(screen, 1 << 16).decode()
@@ -91,12 +92,12 @@ def test_a_damaged_entry_is_compiled_again(tmp_path):
 
 @needs_linux
 @pytest.mark.slow
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
 def test_the_compiling_processes_end_with_their_parent(tmp_path, ending):
     with cold(tmp_path, "import bidboard.agents.roles.lp.search") as process:
         wait_until(lambda: any(tmp_path.rglob("*.nbc")))
         children = psutil.Process(process.pid).children()
-        process.send_signal(ending)
+        process.send_signal(signal.Signals[ending])
         process.communicate()
 
     def gone(child):
@@ -106,24 +107,27 @@ def test_the_compiling_processes_end_with_their_parent(tmp_path, ending):
     wait_until(lambda: all(map(gone, children)))
 
 
-@pytest.mark.parametrize(
-    ("code", "spared"),
-    [
-        ("bidboard.solve(auction, time_limit=1)", ("payments", "multiunit.search", "world")),
-        ("bidboard.solve(auction, time_limit=1, roles='trv', ties='any')", ("lp.search", "clique")),
-        ("bidboard.solve(auction, time_limit=1, payments='vcg')", ("critical",)),
-        ("bidboard.solve(auction, time_limit=1, payments='core')", ("critical",)),
-        ("bidboard.solve(auction.with_rules(supply=2), time_limit=0.3)", ("payments",)),
-        ("bidboard.run('outage', rounds=2)", ("payments", "files")),
-        (SCRIPT, ("files",)),
-    ],
-    ids=["solve", "one role", "vcg", "core", "units", "run", "a script changes the payments"],
-)
-def test_no_kernel_is_loaded_once_the_solving_has_begun_nor_one_that_cannot_be_used(code, spared):
+CALLS = {
+    "solve": ("bidboard.solve(auction, time_limit=1)", "payments multiunit.search world"),
+    "one role": (
+        "bidboard.solve(auction, time_limit=1, roles='trv', ties='any')",
+        "lp.search clique",
+    ),
+    "vcg": ("bidboard.solve(auction, time_limit=1, payments='vcg')", "critical"),
+    "core": ("bidboard.solve(auction, time_limit=1, payments='core')", "critical"),
+    "units": ("bidboard.solve(auction.with_rules(supply=2), time_limit=0.3)", "payments"),
+    "run": ("bidboard.run('outage', rounds=2)", "payments files multiunit.search"),
+    "script": (SCRIPT, "files"),
+}
+
+
+@pytest.mark.parametrize("call", slow_but(CALLS, "solve", "script"))
+def test_no_kernel_is_loaded_once_the_solving_has_begun_nor_one_that_cannot_be_used(call):
+    code, spared = CALLS[call]
     done = subprocess.run(
         [sys.executable, "-c", WATCH.format(code)], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
     assert "late:" not in done.stdout
     assert "bidboard.market.problem" in done.stdout
-    assert [name for name in spared if name in done.stdout] == []
+    assert [name for name in spared.split() if name in done.stdout] == []

@@ -57,6 +57,7 @@ def test_the_cache_is_used_until_a_callee_in_another_file_changes(tmp_path, monk
     assert [run(1), run(1), run(2)] == [("1", True), ("1", False), ("2", True)]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     not numba.__version__.startswith(TESTED[-1]) and KNOWN_NUMBA,
     reason="only releases of numba after the last tested one take its public API",

@@ -36,7 +36,7 @@ class StoryView {
 }
 
 function opening(model, state) {
-  if (!state.sides) return "Getting ready. The very first start compiles the solver, which takes a minute or two.";
+  if (!state.sides) return "Getting ready. The very first start compiles the solver, which can take a minute.";
   return "People bid for the devices around them. Every round, a team of agents works out who gets which.";
 }
 
