@@ -42,8 +42,8 @@ def test_make_run_says_when_roles_changed_and_what_that_gained():
 
 
 def test_it_says_so_when_switching_loses():
-    text = explained("smart-building", "--rounds", 3, "--policy", "random", "--roles", "lp,greedy")
-    assert re.search(r"random took [\d.]+% more time", " ".join(text.split()))
+    text = explained("smart-building", "--policy", "ucb")  # Here `lp` is always the best role.
+    assert re.search(r"ucb took [\d.]+% more time", " ".join(text.split()))
 
 
 def test_a_policy_that_fails_gets_no_credit_for_the_default_ones_work(tmp_path):
