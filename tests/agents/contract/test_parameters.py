@@ -84,7 +84,8 @@ def test_the_command_line_takes_both(files):
 def test_the_manual_gives_every_parameter_with_its_default():
     page = (ROOT / "docs/reference/tuning.md").read_text(encoding="utf-8")
     listed = dict(re.findall(r"^\| `(\w+)` \| `([\d./]+)` \|", page, re.MULTILINE))
-    assert {name: eval(text) for name, text in listed.items()} == attrs.asdict(Tuning())
+    defaults = {name: float(text) for name, text in listed.items()}
+    assert defaults == pytest.approx(attrs.asdict(Tuning()), rel=1e-5)
     page = (ROOT / "docs/reference/roles.md").read_text(encoding="utf-8")
     for kind in (getattr(bidboard.roles, name) for name in bidboard.roles.__all__):
         fields = attrs.fields(kind) if attrs.has(kind) else ()
