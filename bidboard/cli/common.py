@@ -5,6 +5,7 @@ import contextlib
 import json
 import re
 import sys
+import textwrap
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -142,6 +143,13 @@ def live_display() -> Iterator[list["Observer"]]:
 def printable(text: str) -> str:
     """A name from a file must not break the line, or steer the terminal."""
     return _CONTROLS.sub(lambda control: repr(control[0])[1:-1], text)
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    """A paragraph that fits the screen. Lines after the first start with `indent`."""
+    return textwrap.fill(
+        printable(text), SCREEN[0], subsequent_indent=indent, break_on_hyphens=False
+    )
 
 
 def table(rows: Iterable[Sequence[object]], left: int = 1) -> str:

@@ -9,7 +9,6 @@ import itertools
 import shutil
 import statistics
 import sys
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -19,11 +18,12 @@ import bidboard
 from bidboard.agents.runtime.plugins import make, name_of
 from bidboard.blackboard.events.round import Round
 from bidboard.blackboard.events.stream import Event
-from bidboard.cli.common import SCREEN, live_display, printable, table
+from bidboard.cli.common import live_display, printable, table, wrapped
 from bidboard.market.errors import InputError
 from bidboard.scenarios.rounds import Run
 from bidboard.scenarios.run import scenario_for
 from bidboard.scenarios.scenario import Scenario
+from bidboard.scenarios.studies.report.words import counted
 
 MOST_SPELLS, MOST_LEADERS = 8, 3
 
@@ -63,7 +63,7 @@ class Explanation:
         """Which roles led, and why."""
         spells = [_Spell(role, list(own)) for role, own in itertools.groupby(_worked(run), _leader)]
         if not spells:
-            return _wrapped("No solver agent took a role in this run, so none led it.")
+            return wrapped("No solver agent took a role in this run, so none led it.")
         roles = [_about(self._scenario, role) for role in _leaders(self._scenario, run)]
         why = "\n".join(filter(None, [self._why(spells), *roles]))
         return "\n\n".join([_setting(self._scenario, run), _table_of(spells), why])
@@ -71,13 +71,13 @@ class Explanation:
     def sequel(self, run: Run) -> Iterator[str]:
         """The paragraphs that follow. The scenario is played again for each fixed team."""
         if run.faults:
-            yield _wrapped(
+            yield wrapped(
                 "This run had a fault, so it may not show what the policy does, and it is not "
                 f"compared with fixed teams. The first was: {run.faults[0]}"
             )
             return
         if leaders := _leaders(self._scenario, run):
-            yield _wrapped(
+            yield wrapped(
                 "Now the same market is played by fixed teams, whose agents never switch."
             )
             yield from _beside_fixed_teams(self._scenario, run, leaders)
@@ -86,7 +86,7 @@ class Explanation:
     def _why(self, spells: Sequence[_Spell]) -> str:
         words = ["The leading role is the one that had the most time."]
         if len(spells) == 1:
-            return _wrapped(f"{words[0]} It never changed.")
+            return wrapped(f"{words[0]} It never changed.")
         old, new, first = spells[0].role, spells[1].role, spells[1].rounds[0].round
         words.append(f"It first changed in round {first}.")
         if given := [why for at, role, why in self._reasons if role == new and at <= first]:
@@ -94,10 +94,10 @@ class Explanation:
         before, after = (self._bundle_size(spells, role) for role in (old, new))
         if before != after:
             words.append(
-                f"A winner typically got {_count(before, 'device')} while {old} led, and {after} "
+                f"A winner typically got {counted(before, 'device')} while {old} led, and {after} "
                 f"while {new} did."
             )
-        return _wrapped(" ".join(words))
+        return wrapped(" ".join(words))
 
     def _bundle_size(self, spells: Sequence[_Spell], role: str) -> int:
         led = [one.round for spell in spells if spell.role == role for one in spell.rounds]
@@ -119,10 +119,10 @@ def _leader(one: Round) -> str:
 
 
 def _setting(scenario: Scenario, run: Run) -> str:
-    agents = _count(scenario.team.team_size(run.clock == "simulated"), "solver agent")
+    agents = counted(scenario.team.team_size(run.clock == "simulated"), "solver agent")
     each = "At first, a round" if scenario.timeline or scenario.scripts else "Each round"
-    return _wrapped(
-        f"In {run.scenario}, people bid for devices in {_count(len(run.rounds), 'round')}. {each} "
+    return wrapped(
+        f"In {run.scenario}, people bid for devices in {counted(len(run.rounds), 'round')}. {each} "
         f"gives {agents} {1000 * scenario.period * scenario.solve_share:,.4g} ms to find the best "
         "set of winners and prove it so. Each agent has a policy that chooses its role, which is its "
         "way of solving."
@@ -136,14 +136,14 @@ def _table_of(spells: Sequence[_Spell]) -> str:
         phase = statistics.mode(one.phase for one in spell.rounds)
         rows.append((f"{first} to {last}" if first < last else str(first), phase, spell.role))
     more = len(spells) - MOST_SPELLS
-    return table(rows, left=3) + f"\n... and {_count(more, 'more change')}" * (more > 0)
+    return table(rows, left=3) + f"\n... and {counted(more, 'more change')}" * (more > 0)
 
 
 def _about(scenario: Scenario, role: str) -> str:
     """The first paragraph of the role's docstring, if it has one."""
     about = inspect.cleandoc(type(make("role", scenario.team.role_makers()[role])).__doc__ or "")
     text = " ".join(about.partition("\n\n")[0].replace("`", "").split())
-    return text and _wrapped(
+    return text and wrapped(
         f"- {text}" if text.startswith(f"{role} ") else f"- {role}: {text}", "  "
     )
 
@@ -158,7 +158,7 @@ def _beside_fixed_teams(scenario: Scenario, run: Run, leaders: Mapping[str, Any]
         try:
             fixed[name] = _played_by(scenario, roles)
         except InputError as error:
-            yield _wrapped(f'The team "{name}" is left out: {error}')
+            yield wrapped(f'The team "{name}" is left out: {error}')
     if not fixed:
         return
     policy, own = name_of(scenario.team.policy), run.summary
@@ -173,7 +173,7 @@ def _beside_fixed_teams(scenario: Scenario, run: Run, leaders: Mapping[str, Any]
     ]
     yield table([("team", "rounds proved", "ms a round", "welfare"), *rows])
     best = max(fixed, key=lambda name: (fixed[name]["welfare"], -fixed[name]["seconds"]))
-    yield _wrapped(
+    yield wrapped(
         "Welfare is the value that people get from their devices. The best fixed team by that "
         f'measure was "{best}". Compared with it, {policy} took '
         f"{_change(own['seconds'], fixed[best]['seconds'], 'time')} and gave "
@@ -183,10 +183,8 @@ def _beside_fixed_teams(scenario: Scenario, run: Run, leaders: Mapping[str, Any]
 
 def _played_by(scenario: Scenario, roles: Mapping[str, Any]) -> Mapping[str, Any]:
     """A fixed team's summary. A timeline may name a role that the team lacks, or change its policy."""
-    with (
-        contextlib.redirect_stdout(io.StringIO()),
-        live_display() as observers,
-    ):  # Scripts may print.
+    unheard = io.StringIO()  # The scenario's scripts have already printed what they had to say.
+    with contextlib.redirect_stdout(unheard), live_display() as observers:
         again = bidboard.run(scenario, policy="fixed", roles=roles, observers=observers)
     if again.faults:
         raise InputError(again.faults[0])
@@ -212,13 +210,3 @@ def _next_steps() -> str:
         ("  write a policy of your own", "read docs/tutorial.md"),
     ]
     return f"Next:\n{table(steps, left=2)}"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _wrapped(text: str, indent: str = "") -> str:
-    return textwrap.fill(
-        printable(text), SCREEN[0], subsequent_indent=indent, break_on_hyphens=False
-    )

@@ -90,21 +90,22 @@ def execute(
     if csv:
         _check_writable(csv)
     options["overrides"] = overrides(changes)
-    explanations = []
-    if explain:
-        from bidboard.cli.explain import Explanation
 
-        if as_json:
-            raise InputError("--explain prints sentences, so it does not go with --json")
-        explanations.append(Explanation(options["scenario"], options))
-        options["wait_for_observers"] = True
-
-    def call() -> "bidboard.Run":
+    def play(*own: Callable[["bidboard.Event"], None]) -> "bidboard.Run":
         with live_display() as observers:
-            return bidboard.run(observers=[*observers, *explanations], **options)
+            return bidboard.run(observers=[*observers, *own], **options)
 
-    run = answer(call, explanations[0].describe if explain else describe, as_json, csv or None)
-    for paragraph in explanations[0].sequel(run) if explain else ():
+    if not explain:
+        answer(play, describe, as_json, csv or None)
+        return
+    from bidboard.cli.explain import Explanation
+
+    if as_json:
+        raise InputError("--explain prints sentences, so it does not go with --json")
+    options["wait_for_observers"] = True
+    explanation = Explanation(options["scenario"], options)
+    run = answer(lambda: play(explanation), explanation.describe, as_json, csv or None)
+    for paragraph in explanation.sequel(run):
         print(f"\n{paragraph}", flush=True)
 
 

@@ -1,11 +1,10 @@
 """Compare policies over auctions or scenarios, and write a table and a report."""
 
 import argparse
-import textwrap
 from typing import Any
 
 import bidboard
-from bidboard.cli.common import SCREEN, add_json, answer, printable
+from bidboard.cli.common import add_json, answer, wrapped
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -66,8 +65,5 @@ def describe(study: "bidboard.Study") -> str:
     counts = f"{len(study.rows)} of {study.planned} runs, {study.resumed} of them from before"
     counts += f"; {study.failed} failed"
     files = f"{counts}\n{study.csv}\n{study.report or 'run it again to go on'}"
-    found = (
-        textwrap.fill(printable(text), SCREEN[0], break_on_hyphens=False)
-        for text in study.finding.split("\n\n")
-    )
+    found = map(wrapped, study.finding.split("\n\n"))
     return "\n\n".join(filter(None, (*found, files)))

@@ -110,7 +110,7 @@ def serve() -> None:
         finally:
             os._exit(1)
 
-    gc.disable()  # numba keeps most of what it makes, so collecting would cost much and free little.
+    gc.disable()  # Collecting among numba's objects is slow, and this process is short-lived.
     threading.Thread(target=work, daemon=True).start()
     for line in sys.stdin:  # It ends when the parent does, however that happens.
         names.put(line.strip())

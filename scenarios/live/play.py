@@ -28,12 +28,13 @@ def prepare(scenario: Scenario) -> Plugins:
     """All that happens before the clock starts."""
     scenario.team.load()
     plugins = load_plugins(scenario)
-    # On the wall clock nothing may be compiled later, so load what a script's changes could need.
-    hurried = scenario.clock == "wall"
-    for rule in ("critical", "vcg") if hurried else ():
-        rules.prepare(rule)
+    # On the wall clock a later compile would miss deadlines, so load what a change could need.
+    on_wall_clock = scenario.clock == "wall"
+    if on_wall_clock:
+        rules.prepare("critical")
+        rules.prepare("vcg")
     cast = Cast(scenario.team)  # It loads the kernels of all that is imported by now.
-    if hurried and plugins.scripts:
+    if on_wall_clock and plugins.scripts:
         cast.able("multi-unit")
     prepare_sharing(scenario)
     rehearse(scenario, plugins)
