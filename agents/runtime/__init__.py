@@ -12,7 +12,8 @@
 
 The solver's inner loops, called kernels, are compiled by numba and then cached. That happens
 before any clock starts, in a process for each CPU, up to eight. A run compiles only the roles, the
-payment rule and the file formats that it may use, so a later one may compile a little more.
+payment rule and the file formats that it may use, so a later one may compile a little more. On the
+simulated clock, a change of settings in mid-run can cause a compile, which takes no simulated time.
 
 - The cache is in `NUMBA_CACHE_DIR` if that is set. Otherwise it is beside the source or, for a
   read-only install, in your cache folder. With nowhere to write, every run compiles, and says so.
