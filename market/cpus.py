@@ -7,10 +7,23 @@ import os
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
+_sharers = 1
+
 
 def usable_cpus() -> int:
     cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return math.ceil(min(cpus or 1, _quota(Path("/"))))
+
+
+def share_cpus(processes: int) -> None:
+    """Say that this process is one of so many that are all busy, such as a study's workers."""
+    global _sharers
+    _sharers = processes
+
+
+def own_cpus() -> int:
+    """How many of the usable CPUs are this process's share."""
+    return max(usable_cpus() // _sharers, 1)
 
 
 @functools.cache

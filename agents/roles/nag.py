@@ -9,6 +9,7 @@ import attrs
 from bidboard.agents.roles.contract import Job, Kind, Role, Turn
 from bidboard.agents.roles.search.role import Search
 from bidboard.agents.roles.trv.role import Trv
+from bidboard.blackboard.report import Outcome
 from bidboard.blackboard.tree import Node, Tree
 from bidboard.market.checks import within
 
@@ -40,6 +41,9 @@ class Nag(Role):
         if not turn.racing:
             self._begin(turn)
         return self._search._search(turn, self._shuffle)
+
+    def job_finished(self, turn: Turn, outcome: Outcome | None) -> None:
+        self._search.job_finished(turn, outcome)
 
     def _begin(self, turn: Turn) -> None:
         notes, races = turn.board.notes, _races(turn)

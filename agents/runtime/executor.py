@@ -7,13 +7,14 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from typing import Any, Literal, Protocol, TypeVar
+from typing import Any, Literal, Protocol, TypeVar, cast
 
 import attrs
 import trio
 
 from bidboard.agents.runtime.blocking import set_soon
 from bidboard.agents.runtime.clocks.clock import Clock, Signal
+from bidboard.agents.runtime.clocks.simulated import SimulatedClock, SimulatedSignal
 from bidboard.agents.runtime.workers.cluster import Cluster
 from bidboard.agents.runtime.workers.pool import POOL, WorkerLost
 from bidboard.agents.runtime.workers.shared import SharedArrays
@@ -57,6 +58,38 @@ class Done:
     process: int | None = None
     fault: str | None = None
     cpu_seconds: float = 0.0
+
+
+@attrs.define(eq=False)
+class _Call:
+    """One run of a job in this process. Any thread may call it, and it keeps what the job raises."""
+
+    job: Work
+    subject: Any
+    meter: Meter
+    trusted: bool
+    cpu_seconds: float = 0.0
+    _report: Any = None
+    _error: BaseException | None = None
+
+    @property
+    def counted(self) -> float:
+        """The simulated seconds that it has taken so far."""
+        return JOB_OVERHEAD + int(self.meter.used[0]) / WORK_PER_SECOND
+
+    def __call__(self) -> None:
+        began, job = time.thread_time(), self.job
+        try:
+            arguments = self.subject, self.meter, *job.args
+            self._report = exit_safely(job.function, *arguments, trusted=self.trusted)
+        except BaseException as error:
+            self._error = error
+        self.cpu_seconds = time.thread_time() - began
+
+    def report(self) -> Any:
+        if self._error is not None:
+            raise self._error
+        return self._report
 
 
 class JobGroup:
@@ -111,20 +144,31 @@ class JobGroup:
 
 
 class Executor:
-    """The runner of a team's jobs. At most one runs per CPU, on a thread or in a pool worker."""
+    """The runner of a team's jobs. At most one runs per CPU, on a thread or in a pool worker.
+
+    Attributes:
+        latency: The seconds that a job takes each way. One that is on its way keeps the old value.
+        agents: How many the team has.
+        halt: A stop flag that the user's interrupt sets, for work that no `JobGroup` may stop.
+    """
 
     def __init__(
-        self, clock: Clock, pool: PoolMode, workers: int, latency: float, cluster: Cluster | None
+        self, clock: Clock, pool: PoolMode, agents: int, latency: float, cluster: Cluster | None
     ) -> None:
         self.cluster = cluster
-        self.distance = 2 * latency + (CLUSTER_TRIP if cluster else 0.0)
-        self._latency = latency
+        self.latency = latency
+        self.halt = new_flag()
         self._clock = clock
         self._pool = pool
         self._cpus = trio.Semaphore(usable_cpus())
-        self._workers = min(workers, usable_cpus())
+        self.agents = agents
         self._wanted = 0
         self._portable_seconds = 0.0
+
+    @property
+    def distance(self) -> float:
+        """The seconds that a job's journey takes, there and back."""
+        return 2 * self.latency + (CLUSTER_TRIP if self.cluster else 0.0)
 
     async def warm_up(self, modules: tuple[str, ...], hurried: Callable[[], bool]) -> None:
         """In "wait" mode, see that a worker is ready with the kernels of `modules`."""
@@ -146,30 +190,48 @@ class Executor:
 
     async def run(self, job: Work, group: JobGroup, seconds: float, trusted: bool) -> Done | None:
         """Run a job with a budget of `seconds`. None if the group stopped before its result."""
+        wait = 2 * self.latency  # The job's way out, and the report's way back.
+        away = job.portable and (self.cluster is not None or self._pool == "wait")
+        if self._clock.simulated and trusted and not away:
+            return None if group.stopped else await self._simulate(job, group, seconds)
         async with contextlib.nullcontext() if self.cluster and job.portable else self._cpus:
             if group.stopped:
                 return None
-            meter = new_meter(seconds, group.flag)
-            began = time.perf_counter()
-            fault, cpu_seconds = None, [0.0]
+            here = _Call(job, group.subject, new_meter(seconds, group.flag), trusted)
+            began, fault = time.perf_counter(), None
             try:
-                placed = await self._run_away(job, group, meter)
+                placed = await self._run_away(job, group, here.meter)
             except WorkerLost as lost:
                 placed, fault = None, str(lost) or None
             if placed is None and not group.stopped:
-                placed = await self._run_here(job, group, meter, trusted, cpu_seconds)
+                placed = await self._run_here(here, group)
             seconds = time.perf_counter() - began
         if placed is None:
             return None
         report, process = placed
-        wait = 2 * self._latency  # The job's way out, and the report's way back.
-        counted = JOB_OVERHEAD + int(meter.used[0]) / WORK_PER_SECOND
         if self._clock.simulated:
-            seconds, process = counted, None
+            seconds, process = here.counted, None
             wait += seconds
         if wait and (group.stopped or await group.stopping.wait(self._clock.now() + wait)):
             return None
-        return Done(report, seconds, counted, process, fault, cpu_seconds[0])
+        return Done(report, seconds, here.counted, process, fault, here.cpu_seconds)
+
+    async def _simulate(self, job: Work, group: JobGroup, seconds: float) -> Done | None:
+        """The job is not told if its group stops, since how far it had got would differ by the run."""
+        clock, stopping = cast(SimulatedClock, self._clock), cast(SimulatedSignal, group.stopping)
+        call = _Call(job, group.subject, new_meter(seconds, self.halt), trusted=True)
+        back = clock.now() + 2 * self.latency
+        if min(clock.cpus, self.agents) > 1:
+            stopped = await stopping.wait_during(call, lambda: back + call.counted)
+        else:
+            if seconds > BRIEF:
+                await trio.to_thread.run_sync(call, abandon_on_cancel=True)
+            else:
+                call()
+            stopped = group.stopped or await stopping.wait(back + call.counted)
+        if stopped:
+            return None
+        return Done(call.report(), call.counted, call.counted, cpu_seconds=call.cpu_seconds)
 
     async def _run_away(
         self, job: Work, group: JobGroup, meter: Meter
@@ -181,24 +243,12 @@ class Executor:
         meter.spend(result[1])
         return result[0], result[2]
 
-    async def _run_here(
-        self, job: Work, group: JobGroup, meter: Meter, trusted: bool, cpu_seconds: list[float]
-    ) -> tuple[Any, None] | None:
+    async def _run_here(self, call: _Call, group: JobGroup) -> tuple[Any, None] | None:
         """An untrusted job that ignores its meter is left behind. A trusted one is waited for."""
-
-        def work() -> Any:
-            began = time.thread_time()
-            report = exit_safely(job.function, group.subject, meter, *job.args, trusted=trusted)
-            cpu_seconds[0] = time.thread_time() - began
-            return report
-
-        if self._clock.simulated and trusted and meter.budget <= BRIEF * WORK_PER_SECOND:
-            return work(), None
-        with group.until_stopped(math.inf if trusted else PATIENCE):
-            report = await trio.to_thread.run_sync(work, abandon_on_cancel=True)
-            if job.portable:
-                self._portable_seconds += int(meter.used[0]) / WORK_PER_SECOND
-            return report, None
+        with group.until_stopped(math.inf if call.trusted else PATIENCE):
+            await trio.to_thread.run_sync(call, abandon_on_cancel=True)
+            self._portable_seconds += call.job.portable * call.counted
+            return call.report(), None
         return None
 
     def _send_away(
@@ -216,7 +266,7 @@ class Executor:
         worthwhile = self._wanted or self._portable_seconds > POOL_AFTER
         unhurried = not self._clock.simulated and group.deadline - self._clock.now() > POOL_START
         if future is None and worthwhile and unhurried and not POOL.starting:
-            self._wanted = min(self._wanted + 1, self._workers)
+            self._wanted = min(self._wanted + 1, self.agents, usable_cpus())
             # A worker loads the job's kernels as it starts, unless only this process has their module.
             home = sys.modules.get(getattr(job.function, "__module__", ""))
             POOL.grow(self._wanted, (home.__name__,) if home and home.__package__ else ())

@@ -33,7 +33,7 @@ from bidboard.blackboard.tuning import tuning_of
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.auction import Auction
-from bidboard.market.jit.meter import new_flag, new_meter
+from bidboard.market.jit.meter import new_meter
 from bidboard.market.model import Model
 from bidboard.market.problem import Problem
 from bidboard.market.rounding import TIES_STAY_OPEN
@@ -64,6 +64,7 @@ class Team:
         )
         self.settings, self._seed = settings, seed
         self.agents: list[SolverAgent] = []
+        self.executor = Executor(clock, settings.pool, size, settings.latency, cluster)
         self._run: SolveRun | None = None
         self._loops: Group | None = None
         for _ in range(size):
@@ -72,10 +73,8 @@ class Team:
         self._tuning = tuning_of(settings.tuning)
         self.clock = clock
         self._events = events
-        self.executor = Executor(clock, settings.pool, size, settings.latency, cluster)
         self.interrupted = False
         self.rooms_of: Callable[[Auction], Ints] | None = None
-        self._halt = new_flag()
 
     @property
     def roles(self) -> list[str]:
@@ -85,6 +84,7 @@ class Team:
         """It starts work at once, if the team is at a board."""
         rng = np.random.default_rng(self._seed.spawn(1)[0])
         self.agents.append(SolverAgent(len(self.agents), self.settings.new_policy(), rng))
+        self.executor.agents = len(self.agents)
         if self._run is not None and self._loops is not None and not self._run.stopped:
             self._run.agents += 1
             self._loops.start(AgentLoop(self.agents[-1], self._run, self.cast).work)
@@ -107,11 +107,7 @@ class Team:
     def set_latency(self, latency: float) -> None:
         """Jobs that are on their way keep the old latency."""
         self.settings = attrs.evolve(self.settings, latency=latency)
-        self.executor = Executor(
-            self.clock, self.settings.pool, len(self.agents), latency, self.executor.cluster
-        )
-        if self._run is not None:
-            self._run.executor = self.executor
+        self.executor.latency = latency
 
     def _review(self) -> None:
         if self._run is not None and not self._run.stopped:
@@ -137,7 +133,7 @@ class Team:
 
     def interrupt(self) -> None:
         """End the present solve, and every later one, with the best so far."""
-        self.interrupted, self._halt[0] = True, 1
+        self.interrupted, self.executor.halt[0] = True, 1
         if self._run is not None:
             self._run.stop()
 
@@ -210,7 +206,7 @@ class Team:
             presolve = "search" in self.cast.kinds.values()
         prepare = functools.partial(Presolved, problem, warm, presolve, witness, self._tuning)
         brief = len(problem.goods) + problem.n_goods <= FEW_EDGES
-        presolved = await self.executor.call(prepare, new_meter(budget, self._halt), brief)
+        presolved = await self.executor.call(prepare, new_meter(budget, self.executor.halt), brief)
         self.cast.check(model_name(presolved.parts.board.problem))
         began, patience_ends = self.clock.now(), math.inf
 

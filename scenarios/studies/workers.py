@@ -4,6 +4,7 @@ import contextlib
 import logging
 import queue
 import re
+import sys
 import threading
 from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from bidboard.agents.runtime.workers.cluster import connect
 from bidboard.agents.runtime.workers.pool import start_worker
 from bidboard.agents.team.cast import Cast
 from bidboard.agents.team.settings import TeamSettings
+from bidboard.market.cpus import share_cpus
 from bidboard.market.errors import InputError
 from bidboard.scenarios.studies.packing import packed
 from bidboard.scenarios.studies.plan import Trial
@@ -73,7 +75,9 @@ def _pack(trial: Trial) -> bytes | _Unsent:
         return _Unsent(f"{error!r:.200}")
 
 
-def _run_packed(data: bytes | _Unsent) -> Entry | _Unsent:
+def _run_packed(data: bytes | _Unsent, workers: int) -> Entry | _Unsent:
+    """`workers` share this machine, so a simulation keeps to its part of the CPUs."""
+    share_cpus(workers)
     if isinstance(data, _Unsent):
         return data
     try:
@@ -112,7 +116,8 @@ def _run_locally(trials: Sequence[Trial], workers: int) -> Generator[_Answer, No
                         return
                     executors.append(executor)
             try:
-                finished.put((trial, executor.submit(_run_packed, _pack(trial)).result()))
+                future = executor.submit(_run_packed, _pack(trial), min(workers, len(trials)))
+                finished.put((trial, future.result()))
             except BaseException as error:  # Whatever the worker raised, the study waits for it.
                 executor = None
                 finished.put((trial, failure(trial, f"its process failed: {type(error).__name__}")))
@@ -149,7 +154,7 @@ def _run_on_cluster(trials: Sequence[Trial], address: str) -> Generator[_Answer,
         pending = distributed.as_completed(loop=client.loop)
         while waiting or running:
             while waiting and len(running) < 2 * max(sum(client.nthreads().values()), 1):
-                future = client.submit(_run_packed, _pack(waiting[-1]), pure=False)
+                future = client.submit(_run_packed, _pack(waiting[-1]), sys.maxsize, pure=False)
                 running[future] = waiting.pop()
                 pending.add(future)
             future = next(pending)

@@ -38,8 +38,7 @@ class Branching(NamedTuple):
     """The pseudo-costs and the candidates from which a decision is made.
 
     `falls` and `counts` hold two entries per bid, for rejecting and accepting, then two totals.
-
-    All agents on one relaxation share those two arrays. An update lost to a race only costs a hint.
+    Agents pool them between jobs, through `PseudoCosts`.
     """
 
     decision: Decision
@@ -209,3 +208,28 @@ def accept_share(decision: Decision, weakness: float) -> float:
         else:
             high = share
     return (low + high) / 2
+
+
+class PseudoCosts:
+    """The `falls` and `counts` of all searches on a board, by its bids. Only for the trio thread.
+
+    Each job works on a copy, so that it sees nothing of the jobs that run beside it.
+    """
+
+    def __init__(self) -> None:
+        self._table: Floats | None = None
+        self._lent: dict[int, tuple[Ints, Floats, Floats]] = {}
+
+    def lend(self, agent: int, names: Ints, n_bids: int) -> Floats:
+        """The two arrays, one after the other, for a tableau of the bids `names`."""
+        if self._table is None:
+            self._table = np.zeros((2, n_bids + 1, 2))
+        rows = np.append(names, n_bids)
+        lent = self._table.take(rows, axis=1)
+        self._lent[agent] = rows, lent.copy(), lent
+        return lent.reshape(-1)
+
+    def take_back(self, agent: int, finished: bool) -> None:
+        if (loan := self._lent.pop(agent, None)) and finished and self._table is not None:
+            rows, before, after = loan
+            self._table[:, rows] += after - before

@@ -51,8 +51,6 @@ class Relaxation(Bulky):
     pricing: Pricing
     basic: Ints
     tight: Ints
-    falls: Floats
-    counts: Floats
     bound: float
     tried_cuts: bool
     plain: bool
@@ -150,18 +148,14 @@ class Builder:
             root = yield from self._add_cuts(base, root)
         frame = np.empty(save_node(root.lp, np.empty(0), self._meter))
         save_node(root.lp, frame, self._meter)
-        names = self._alive[root.order]
-        falls, counts = self._pseudo_costs(names, len(problem.prices))
         self.relaxation = Relaxation(
             problem=root.lp.problem,
             demand=root.lp.demand,
-            names=names,
+            names=self._alive[root.order],
             frame=frame,
             pricing=self._pricing(root),
             basic=self._alive[basic],
             tight=goods[tight],
-            falls=falls,
-            counts=counts,
             bound=float(root.trail.at.bound),
             tried_cuts=self._cuts,
             plain=self._plain,
@@ -170,14 +164,6 @@ class Builder:
 
     def _pricing(self, root: RootTableau) -> Pricing:
         return Pricing(self._goods, root.lp.by_good[: root.lp.problem.n_goods].copy(), root.cuts)
-
-    def _pseudo_costs(self, names: Ints, n_bids: int) -> tuple[Floats, Floats]:
-        """Those of the last relaxation, under the new numbers. See `Branching`."""
-        table = np.zeros((2, n_bids + 1, 2))
-        if (old := self._previous) is not None:
-            table[:, np.append(old.names, n_bids)] = np.reshape([old.falls, old.counts], (2, -1, 2))
-        falls, counts = (part[np.append(names, n_bids)].reshape(-1) for part in table)
-        return falls, counts
 
     def _solve(self, root: RootTableau) -> Generator[None, None, None]:
         """Yields each time that the kernel returns."""

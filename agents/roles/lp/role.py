@@ -93,7 +93,10 @@ class Lp(Upkeep, Search):
 
     def _adapted(self, turn: Turn, node: Node, task: SearchTask) -> SearchTask:
         root = self._root(turn)
-        return task if root is None else attrs.evolve(task, note=root.relaxation)
+        if root is None or root.relaxation is None:
+            return task
+        costs = root.costs.lend(turn.agent, root.relaxation.names, len(turn.board.problem.prices))
+        return attrs.evolve(task, note=root.relaxation, hints=costs)
 
 
 class ReorderedLp(Lp):

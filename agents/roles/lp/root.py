@@ -3,6 +3,7 @@
 import attrs
 
 from bidboard.agents.roles.contract import Job, Turn
+from bidboard.agents.roles.lp.branching import PseudoCosts
 from bidboard.agents.roles.lp.relaxation import Builder, Relaxation
 from bidboard.blackboard.report import Outcome
 from bidboard.blackboard.stats import NO_JOBS
@@ -28,6 +29,7 @@ class Root:
     plain: bool
     relaxation: Relaxation | None = None
     builder: Builder | None = None
+    costs: PseudoCosts = attrs.Factory(PseudoCosts)
     agent: int | None = None  # Whose job the builder is in.
     players: dict[str, None] = attrs.Factory(dict)  # The names under which it has been searched.
 
@@ -53,6 +55,7 @@ class Root:
         return Job(self.builder.run, (board.to_beat, board.step), board.tree.root)
 
     def job_finished(self, turn: Turn, outcome: Outcome | None, upkeep: Upkeep) -> None:
+        self.costs.take_back(turn.agent, outcome is not None)
         if self.agent != turn.agent or self.builder is None:
             return
         self.agent = None

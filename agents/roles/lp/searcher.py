@@ -100,8 +100,6 @@ class LpSearcher(Searcher):
         state = new_search(self._lp, self.trail)
         state.progress.bound_only, state.progress.plain = self._bound_only, relaxation.plain
         state.progress.top_bound = relaxation.bound if relaxation.tried_cuts else math.inf
-        branching = state.branching._replace(falls=relaxation.falls, counts=relaxation.counts)
-        state = state._replace(branching=branching)
         self._state, self._relaxation = state, relaxation
         self._grow_frames(
             max(4 * len(relaxation.frame), min(32 * len(relaxation.frame), MAX_FRAMES))
@@ -110,6 +108,10 @@ class LpSearcher(Searcher):
 
     def _advance(self, meter: Meter, task: SearchTask) -> None:
         self._state.progress.stepwise = task.stepwise
+        if task.hints is not None and task.note is self._relaxation:
+            falls, counts = task.hints.reshape(2, -1)
+            branching = self._state.branching._replace(falls=falls, counts=counts)
+            self._state = self._state._replace(branching=branching)
         at = self.trail.at
         self._set_cascade(task)
         while True:

@@ -65,6 +65,7 @@ class SearchTask:
     Attributes:
         subproblem: A new node to search, or None to go on with the last.
         bound: The node's bound, which other agents may have lowered.
+        hints: What all searches of this role have learnt, in a copy that the job may add to.
         give: How many levels to hand to the board when the job ends.
         wanted: Whether the board has too few open nodes for the team.
         starts: Whether to leave warm starts with them.
@@ -81,6 +82,7 @@ class SearchTask:
     bound: float = math.inf
     prices: Floats | None = None
     note: object = None
+    hints: Floats | None = None
     start: object = None
     give: int = 0
     wanted: bool = False

@@ -3,18 +3,26 @@
 Exactly one agent is awake at a time. When it waits or ends, it wakes the agent at the head of the
 queue. So neither trio's shuffling of tasks nor the length of a thread's work can change the order
 of anything. An agent that awaits something else (a thread, say) stops simulated time meanwhile.
+
+Work can also run beside the agents, on other CPUs. Its wake-up is unknown until it has finished,
+but can only grow later while it runs. So the clock serves every wake-up that is earlier already,
+and then waits. The order is then the same as if each piece of work had run whole at its start.
 """
 
 import contextlib
 import heapq
 import itertools
 import math
+import queue
 from collections.abc import AsyncIterator, Awaitable, Callable
 
 import attrs
 import trio
 
-from bidboard.agents.runtime.clocks.clock import Group, Signal, plain_nursery
+from bidboard.agents.runtime.clocks.clock import Group, plain_nursery
+from bidboard.market.cpus import own_cpus
+
+SHORTEST_NAP, LONGEST_NAP = 2e-5, 0.01  # Real seconds for which trio's thread blocks on running work.
 
 
 @attrs.define(eq=False)
@@ -45,7 +53,7 @@ class _Sleeper:
 
 
 class SimulatedClock:
-    """Time that passes only when every agent waits."""
+    """Time that passes only when every agent waits. `cpus` is how much work may run at once."""
 
     simulated = True
 
@@ -56,6 +64,9 @@ class SimulatedClock:
         self._agents = itertools.count(1)
         self._awake = 0
         self._tasks: dict[int, trio.lowlevel.Task] = {}
+        self.cpus = own_cpus()
+        self._running: dict[_Sleeper, Callable[[], float]] = {}  # The earliest end of each work.
+        self._finished: queue.SimpleQueue[_Sleeper] = queue.SimpleQueue()
 
     def now(self) -> float:
         return self._now
@@ -66,8 +77,8 @@ class SimulatedClock:
     async def sleep_until(self, moment: float) -> None:
         await self._wait(_Sleeper(self._awake), moment)
 
-    def signal(self) -> Signal:
-        return _SimulatedSignal(self)
+    def signal(self) -> "SimulatedSignal":
+        return SimulatedSignal(self)
 
     @contextlib.asynccontextmanager
     async def group(self) -> AsyncIterator[Group]:
@@ -85,14 +96,36 @@ class SimulatedClock:
             entry = (max(moment, self._now), sleeper.agent, next(self._sequence), sleeper)
             heapq.heappush(self._queue, entry)
 
-    def _wake_next(self) -> None:
-        while self._queue:
-            moment, _, _, sleeper = heapq.heappop(self._queue)
-            if sleeper.waiting:
-                self._now, self._awake = moment, sleeper.agent
-                sleeper.wake()
-                return
-        raise RuntimeError("every agent waits, and nothing is due to wake one")
+    async def _wake_next(self) -> None:
+        if self._running:
+            await self._nap_while(self._lag)
+        if self._next_moment() == math.inf:
+            raise RuntimeError("every agent waits, and nothing is due to wake one")
+        self._now, self._awake, _, sleeper = heapq.heappop(self._queue)
+        sleeper.wake()
+
+    def _next_moment(self) -> float:
+        while self._queue and not self._queue[0][3].waiting:
+            heapq.heappop(self._queue)
+        return self._queue[0][0] if self._queue else math.inf
+
+    def _lag(self) -> float:
+        """How far the slowest work is behind the next wake-up; negative, if all is ahead of it."""
+        ends = [end() for sleeper, end in self._running.items() if sleeper.waiting]
+        return self._next_moment() - min(ends) if ends else -1.0
+
+    async def _nap_while(self, lag: Callable[[], float]) -> None:
+        """Take in work as it finishes. A simulated second takes about a real one, or half of it."""
+        least = SHORTEST_NAP
+        while (seconds := lag()) >= 0:
+            try:
+                nap = min(max(seconds / 2, least), LONGEST_NAP)
+                sleeper = self._finished.get(timeout=nap)
+                self._schedule(sleeper, self._running.pop(sleeper)())
+            except queue.Empty:
+                least *= 1.5
+                if nap == LONGEST_NAP:
+                    await trio.lowlevel.checkpoint()
 
     async def _wait(self, sleeper: _Sleeper, until: float) -> None:
         try:
@@ -104,13 +137,13 @@ class SimulatedClock:
                     "not under trio's timeouts; for work side by side, list several"
                 )
             self._schedule(sleeper, until)
-            self._wake_next()
+            await self._wake_next()
             await sleeper.sleep()
         finally:
             sleeper.waiting = False
 
 
-class _SimulatedSignal:
+class SimulatedSignal:
     """A `Signal` on the simulated clock."""
 
     def __init__(self, clock: SimulatedClock) -> None:
@@ -124,7 +157,24 @@ class _SimulatedSignal:
         self._sleepers.clear()
 
     async def wait(self, until: float = math.inf) -> bool:
-        sleeper = _Sleeper(self._clock._awake)
+        return await self._wait(_Sleeper(self._clock._awake), until)
+
+    async def wait_during(self, work: Callable[[], object], end: Callable[[], float]) -> bool:
+        """Like `work()` and then `wait(end())`, but with the work on a thread, while time goes on.
+
+        `end()` must never fall while the work runs. The work must not raise, nor read anything that
+        an agent changes meanwhile, nor change anything that one reads.
+        """
+        clock, sleeper = self._clock, _Sleeper(self._clock._awake)
+        self._sleepers[sleeper] = None  # The user's interrupt may fire it before a CPU is free.
+        await clock._nap_while(lambda: math.inf if len(clock._running) >= clock.cpus else -1.0)
+        clock._running[sleeper] = end
+        trio.lowlevel.start_thread_soon(work, lambda _: clock._finished.put(sleeper))
+        fired = await self._wait(sleeper, math.inf)
+        await clock._nap_while(lambda: math.inf if sleeper in clock._running else -1.0)
+        return fired
+
+    async def _wait(self, sleeper: _Sleeper, until: float) -> bool:
         self._sleepers[sleeper] = None
         try:
             await self._clock._wait(sleeper, until)
@@ -177,4 +227,4 @@ class _SimulatedGroup:
         if not scope.cancel_called:
             if not self._members:
                 self._change.fire()
-            self._clock._wake_next()
+            await self._clock._wake_next()

@@ -5,14 +5,14 @@ the other half's bids for it. Every allocation lies in some branch, since a good
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import attrs
 import numpy as np
 
 from bidboard.agents.solving.splitting.components import components, labels_of
 from bidboard.agents.solving.splitting.pieces import Known, pieces_of
-from bidboard.agents.solving.splitting.regions import Region, allocations_of, merit_of, survey
+from bidboard.agents.solving.splitting.regions import Region, Survey, allocations_of, merit_of, survey
 from bidboard.blackboard.parts.part import Division, Piece
 from bidboard.blackboard.report import Branch
 from bidboard.blackboard.tree import Subproblem, candidates
@@ -27,10 +27,14 @@ SPANNING = 2  # The side of a bid that is in neither half.
 
 @attrs.frozen(eq=False)
 class Look:
-    """What a look at a node found: branches that cover it, or a region that is too dear as yet."""
+    """What a look at a node found: branches that cover it, or a region that is too dear as yet.
+
+    `surveys` are those that it had to make, by their regions' paths.
+    """
 
     divisions: tuple[Division, ...] = ()
     dear: Region | None = None
+    surveys: Mapping[str, Survey] = attrs.Factory(dict)
 
 
 def look_for_parts(
@@ -55,6 +59,7 @@ def look_for_separator(
     meter: Meter,
     whole: Problem,
     region: Region,
+    surveys: Mapping[str, Survey],
     alive: Ints,
     known: Known,
     most: float,
@@ -63,11 +68,14 @@ def look_for_separator(
     meter = unbudgeted(meter)
     live = np.zeros(len(known.names), np.bool_)
     live[alive] = live[_among(region.bids, known.names)] = True
+    made: dict[str, Survey] = {}
     while True:
-        if not region.surveyed:
-            survey(whole, region, meter)
-        if (halves := region.halves) is None:
-            return Look()
+        if (found := surveys.get(region.path)) is None:
+            if (found := survey(whole, region, meter)) is None:
+                return Look()
+            made[region.path] = found
+        if not (halves := region.halves(found)):
+            return Look(surveys=made)
         sides = np.full(len(live), SPANNING, np.int32)
         for side, half in enumerate(halves):
             sides[_among(half.bids, known.names)] = side
@@ -75,8 +83,8 @@ def look_for_separator(
         if side == SPANNING or (sides[live] != side).any():
             break
         region = halves[side]  # This part has no bid in the other half.
-    if region.branches > most:
-        return Look(dear=region)
+    if found.branches > most:
+        return Look(dear=region, surveys=made)
     divisions = []
     for branch, left in _branches(problem, live, sides):
         if meter.exhausted:
@@ -87,7 +95,7 @@ def look_for_separator(
             for piece, group in zip(pieces_of(problem, groups, known, meter), groups, strict=True)
         ]
         divisions.append(Division(branch, known.names[np.append(branch.accepted, sure)], pieces))
-    return Look(tuple(divisions))
+    return Look(tuple(divisions), surveys=made)
 
 
 def _branches(problem: Problem, live: Flags, sides: Ints) -> Iterator[tuple[Branch, Flags]]:

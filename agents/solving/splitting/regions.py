@@ -21,27 +21,43 @@ FEWEST_APART, LEAST_SHARE_APART = 24, 0.05
 SEARCHES = 2
 
 
-@attrs.define(eq=False)
-class Region:
-    """Bids of the root's problem, in rising order. `survey` fills in the rest, on any thread.
+@attrs.frozen(eq=False)
+class Survey:
+    """How a region is halved.
 
     Attributes:
-        halves: The bids that are not in the separator. They share only the separator's goods.
+        halves: The bids that are not in the separator, or nothing if no separator pays. The two
+            halves share only the separator's goods.
         branches: About how many it takes to decide the separator.
+    """
+
+    halves: tuple[Ints, ...] = ()
+    branches: int = 1
+
+
+@attrs.frozen(eq=False)
+class Region:
+    """Bids of the root's problem, in rising order.
+
+    Attributes:
+        path: The side of each halving that led here, such as "01".
+        surveys: By path, those of the first region and of all within it. It is for the trio thread.
     """
 
     bids: Ints
     seed: int = 0
-    surveyed: bool = False
-    halves: "tuple[Region, Region] | None" = None
-    branches: int = 1
+    path: str = ""
+    surveys: dict[str, Survey] = attrs.Factory(dict)
+
+    def halves(self, found: Survey) -> "list[Region]":
+        return [
+            Region(bids, self.seed, f"{self.path}{side}", self.surveys)
+            for side, bids in enumerate(found.halves)
+        ]
 
 
-def survey(whole: Problem, region: Region, meter: Meter) -> None:
-    """Halve a region where that promises less work. Two threads may do it at once.
-
-    It comes out the same whoever does it, since one that was stopped part-way writes nothing.
-    """
+def survey(whole: Problem, region: Region, meter: Meter) -> Survey | None:
+    """Halve a region where that promises less work. None if the meter was stopped part-way."""
     problem, _ = restrict(whole, region.bids)
     meter.spend(30_000 + 5 * len(problem.goods))
     best = _Cut.by(problem, NO_BIDS, NO_BIDS, meter)
@@ -50,12 +66,11 @@ def survey(whole: Problem, region: Region, meter: Meter) -> None:
         for bids, goods in separators(problem, starts.tolist(), meter):
             best = max(best, _Cut.by(problem, bids, goods, meter), key=lambda cut: cut.merit)
     if meter.exhausted:
-        return
-    if best.merit:
-        sides = _sides(best.labels)
-        first, second = (Region(region.bids[best.bids[sides == s]], region.seed) for s in (0, 1))
-        region.branches, region.halves = best.branches, (first, second)
-    region.surveyed = True
+        return None
+    if not best.merit:
+        return Survey()
+    sides = _sides(best.labels)
+    return Survey(tuple(region.bids[best.bids[sides == side]] for side in (0, 1)), best.branches)
 
 
 def merit_of(labels: Ints, branches: int) -> float:

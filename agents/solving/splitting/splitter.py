@@ -69,6 +69,8 @@ class Splitter:
         self._looking = False
         if look is None:
             return
+        if self._region is not None:
+            self._region.surveys.update(look.surveys)
         self._region = look.dear
         if not look.divisions:
             self._spent += seconds
@@ -82,13 +84,16 @@ class Splitter:
         most = min(free + seconds / tuning.branch_seconds, self._branches_in(time_left))
         if self._surveys:
             most = min(most, max(self._branches_in(seconds / tuning.down_payment), free))
-        if region.surveyed and region.halves is None:
+        found = region.surveys.get(region.path)
+        if found is not None and not found.halves:
             self._region = None
-        if self._region is None or most < max(region.branches, 2):
+        branches = 1 if found is None else found.branches
+        if self._region is None or most < max(branches, 2):
             return None
-        if not self._lasts(1 - board.tree.closed_weight, region.branches * tuning.branch_seconds):
+        if not self._lasts(1 - board.tree.closed_weight, branches * tuning.branch_seconds):
             return None
-        args = (self._parts.board.problem, region, board.alive, self._known(), most)
+        whole, surveys = self._parts.board.problem, region.surveys.copy()
+        args = (whole, region, surveys, board.alive, self._known(), most)
         return LookJob(look_for_separator, args, board.tree.root)
 
     def _on_budget(self, seconds: float, time_left: float) -> LookJob | None:
