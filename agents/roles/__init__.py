@@ -30,6 +30,7 @@ ROLES = {
     "ad3": "ad3.role.Ad3",
     "tighten": "lp.tighten.Tighten",
     "sweep": "sweep.role.Sweep",
+    "lagrange": "lagrange.role.Lagrange",
     "nag": "nag.Nag",
 }
 _WEIGHTED = ("greedy", "ghc", "bhc")
@@ -38,7 +39,7 @@ MAX_WEIGHTINGS = 1001
 # In the order in which the fixed policy deals them out. A user's policy gets the basic roles unless
 # it asks for others, and they never change: it may hold a table or trained weights for each.
 BASIC_ROLES = ("lp", "core", "clique", "ad3", "greedy", "trv")
-DEFAULT_ROLES = (*BASIC_ROLES, "sweep", "exact", "tabu", "ghc", "sa", "swap", "cut")
+DEFAULT_ROLES = (*BASIC_ROLES, "sweep", "exact", "tabu", "ghc", "sa", "swap", "cut", "lagrange")
 
 
 def role_named(name: str) -> Callable[[], Role]:

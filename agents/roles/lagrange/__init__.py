@@ -1,0 +1,1 @@
+"""Lagrangian decomposition: a price on the goods that join rooms, and each room solved apart."""
