@@ -9,9 +9,9 @@ import numpy as np
 from bidboard.agents.roles.clique.cascade import MOST_BITS, new_cascade
 from bidboard.agents.roles.lp.relaxation import Relaxation
 from bidboard.agents.roles.lp.search import SearchState, new_search, open_node, search
-from bidboard.agents.roles.lp.tableau import new_tableau
+from bidboard.agents.roles.lp.tableau import Tableau, new_tableau
 from bidboard.agents.roles.search.searcher import Searcher, SearchTask
-from bidboard.agents.roles.search.trail import new_trail
+from bidboard.agents.roles.search.trail import Trail, new_trail
 from bidboard.blackboard.checks.certificate import Certificate, certified
 from bidboard.blackboard.report import Branch, Report
 from bidboard.blackboard.tree import Subproblem
@@ -34,6 +34,24 @@ class Start:
     relaxation: Relaxation
     frame: Floats
     certificate: Certificate
+
+
+def with_frames(state: SearchState, size: int) -> SearchState:
+    frames = aligned(size, np.float64, zeros=False)  # Pages cost nothing until they are used.
+    frames[: len(state.frames)] = state.frames
+    return state._replace(frames=frames)
+
+
+def search_with_room(lp: Tableau, state: SearchState, trail: Trail, meter: Meter) -> SearchState:
+    """Search on, with more frames as they are needed. It stays `cramped` if they may grow no more."""
+    at = trail.at
+    while True:
+        search(lp, state, trail, meter)
+        needed = int(state.frame_starts[at.depth + 1])
+        if not at.cramped or (needed > MAX_FRAMES and at.depth > at.given):
+            return state
+        at.cramped = False
+        state = with_frames(state, max(needed, min(4 * needed, MAX_FRAMES)))
 
 
 class LpSearcher(Searcher):
@@ -100,10 +118,8 @@ class LpSearcher(Searcher):
         state = new_search(self._lp, self.trail)
         state.progress.bound_only, state.progress.plain = self._bound_only, relaxation.plain
         state.progress.top_bound = relaxation.bound if relaxation.tried_cuts else math.inf
-        self._state, self._relaxation = state, relaxation
-        self._grow_frames(
-            max(4 * len(relaxation.frame), min(32 * len(relaxation.frame), MAX_FRAMES))
-        )
+        room = max(4 * len(relaxation.frame), min(32 * len(relaxation.frame), MAX_FRAMES))
+        self._state, self._relaxation = with_frames(state, room), relaxation
         meter.spend(100_000)
 
     def _advance(self, meter: Meter, task: SearchTask) -> None:
@@ -112,15 +128,8 @@ class LpSearcher(Searcher):
             falls, counts = task.hints.reshape(2, -1)
             branching = self._state.branching._replace(falls=falls, counts=counts)
             self._state = self._state._replace(branching=branching)
-        at = self.trail.at
         self._set_cascade(task)
-        while True:
-            search(self._lp, self._state, self.trail, meter)
-            needed = int(self._state.frame_starts[at.depth + 1])
-            if not at.cramped or (needed > MAX_FRAMES and at.depth > at.given):
-                return
-            at.cramped = False
-            self._grow_frames(max(needed, min(4 * needed, MAX_FRAMES)))
+        self._state = search_with_room(self._lp, self._state, self.trail, meter)
 
     def _set_cascade(self, task: SearchTask) -> None:
         """The tree's bound falls about evenly over a search, which tells how much work is left."""
@@ -162,11 +171,6 @@ class LpSearcher(Searcher):
         kept, rest = self._split(1, task.starts)
         self._handed = 0
         return [Branch(accepted=kept.accepted, bound=rest.bound, share=kept.share), rest]
-
-    def _grow_frames(self, size: int) -> None:
-        frames = aligned(size, np.float64, zeros=False)  # Pages cost nothing until they are used.
-        frames[: len(self._state.frames)] = self._state.frames
-        self._state = self._state._replace(frames=frames)
 
     def _start_at(self, level: int) -> object:
         begin, end = self._state.frame_starts[level : level + 2]
