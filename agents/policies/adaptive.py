@@ -127,7 +127,7 @@ class Adaptive(Remembering, Trying):
 
     def _proof_in_time(self, view: View, needs: Needs, priors: Needs) -> bool:
         """An untried search is judged here by its whole prior, however bad."""
-        horizon = view.agents * min(view.time_left, self.patience + 10 * view.elapsed)
+        horizon = (view.agents - view.benched) * min(view.time_left, self.patience + 10 * view.elapsed)
         for name in _searches(view, needs):
             need = needs[name] if view.roles[name].jobs else priors.get(name, 0.0)
             if need * self._luck(view, name) < horizon:
@@ -179,7 +179,7 @@ def _searches(view: View, names: Iterable[str]) -> list[str]:
 
 def _has_had_less(view: View, name: str, share: float) -> bool:
     """Whether one more job would leave a role that nobody plays within a share of the team's time."""
-    owed = share * view.agents * view.elapsed - view.roles[name].seconds
+    owed = share * (view.agents - view.benched) * view.elapsed - view.roles[name].seconds
     return owed > view.tuning.shortest_job and name not in view.working
 
 

@@ -74,6 +74,8 @@ class View:
     Attributes:
         agent: This agent's number, from 0.
         agents: How many agents the team has.
+        benched: How many of them are not active. On the wall clock, a large team has only as many
+            active agents as it has CPUs, and the others take over in shifts.
         role: The agent's present role, or None before its first job.
         roles: The `RoleStats` of every role that the agent may take, by name.
         lineup: The names of those roles as the user listed them, repeats included.
@@ -117,6 +119,7 @@ class View:
     rng: np.random.Generator
     guesses: Mapping[str, float] = attrs.Factory(dict)
     part: int = 0
+    benched: int = 0
     tuning: Tuning = attrs.field(default=DEFAULT, repr=False)
     _places: Places | None = attrs.field(default=None, repr=False, eq=False)
 

@@ -114,10 +114,11 @@ class Turn:
         trial: Whether the role works on trial, in a tree that no other search shapes. A role that is
             not ready for a whole root may work in the board's tree instead.
         stats: The `RoleStats` of this role on this board.
-        large: Whether the team has more agents than the tuning's `large_team`, so that nodes are
-            scarce.
+        large: Whether the team has more active agents than the tuning's `large_team`, so that nodes
+            are scarce.
         hand_to: In `claim`, the role objects to which the policy lets this job hand subtrees, by
             name. A job that uses one says so in `Report.handed`.
+        benched: How many of the `agents` wait for a CPU, as in `View`.
     """
 
     board: Board
@@ -135,6 +136,7 @@ class Turn:
     stats: RoleStats = NO_JOBS
     large: bool = False
     hand_to: Mapping[str, "Role"] = attrs.Factory(dict)
+    benched: int = 0
 
     @property
     def mending(self) -> bool:
@@ -152,7 +154,7 @@ class Turn:
 
         In a large team, that also counts the agents that play another role for want of a node.
         """
-        tree, here = self.board.tree, self.agents - self.agents_elsewhere
+        tree, here = self.board.tree, self.agents - self.benched - self.agents_elsewhere
         takers = here - len(tree.leased) if self.large else self.idle_agents
         return 0 if self.racing else max(takers - tree.n_open, 0)
 
@@ -164,7 +166,8 @@ class Turn:
         of agents shortens that path.
         """
         tree, best = node.tree, node.tree.best_open()
-        heavy = node.weight * self.agents > self.board.tuning.heavy * (1 - tree.closed_weight)
+        active = self.agents - self.benched
+        heavy = node.weight * active > self.board.tuning.heavy * (1 - tree.closed_weight)
         return heavy or best is None or node.bound > best.bound or self.nodes_wanted > 0
 
     def take(self, tree: Tree | None = None, *, node: Node | None = None) -> Node:

@@ -170,6 +170,12 @@ class Executor:
         """The seconds that a job's journey takes, there and back."""
         return 2 * self.latency + (CLUSTER_TRIP if self.cluster else 0.0)
 
+    @property
+    def capacity(self) -> int:
+        """How many agents can have a job under way at once. With latency, some jobs are travelling."""
+        limited = not self._clock.simulated and self.cluster is None
+        return usable_cpus() * (2 if self.latency else 1) if limited else sys.maxsize
+
     async def warm_up(self, modules: tuple[str, ...], hurried: Callable[[], bool]) -> None:
         """In "wait" mode, see that a worker is ready with the kernels of `modules`."""
         if self._pool == "wait":

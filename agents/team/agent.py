@@ -9,11 +9,11 @@ from bidboard.market.errors import AuditError
 
 
 class AgentLoop:
-    """One agent's way through the parts of one auction."""
+    """One agent's way through the parts of one auction, and then that of any who relieves it."""
 
     def __init__(self, agent: SolverAgent, run: SolveRun, cast: Cast) -> None:
         self._agent, self._run, self._cast = agent, run, cast
-        self._broken: set[str] = set()
+        self._shift_ends = run.bench.shift_ends(run.clock.now())
         self._visit: Visit | None = None
         self._until = 0.0
         self._sent = False  # Whether the policy chose the present part.
@@ -29,11 +29,13 @@ class AgentLoop:
 
     async def _step(self) -> None:
         run, number = self._run, self._agent.number
-        if self._visit is not None and not run.has_work(self._visit.at):
+        if run.bench and self._shift_is_over():
+            await self._make_way()
+        elif self._visit is not None and not run.has_work(self._visit.at):
             self._depart()
         elif self._visit is None:
             if not (self._agent.up and self._move()):
-                await run.wait_for_change()
+                await self._wait()
         elif await self._visit.take_job():
             self._move_on(self._visit)
         else:
@@ -41,7 +43,26 @@ class AgentLoop:
             if self._agent.up and self._move():
                 await run.clock.sleep_until(run.clock.now())  # There may be many more such parts.
             else:
-                await run.wait_for_change()
+                await self._wait()
+
+    async def _wait(self) -> None:
+        """The run has not stalled while an agent on the bench may have work."""
+        run = self._run
+        if run.bench.untried > 0 and (len(run.idle) + 1 == run.agents or not self._agent.up):
+            await self._make_way()
+        else:
+            await run.wait_for_change()
+
+    def _shift_is_over(self) -> bool:
+        tied = self._visit is not None and self._visit.would_lose_work
+        return self._run.clock.now() > self._shift_ends and not tied
+
+    async def _make_way(self) -> None:
+        run = self._run
+        self._depart()
+        self._agent = run.bench.relieve(self._agent)
+        self._shift_ends = run.bench.shift_ends(run.clock.now())
+        await run.clock.sleep_until(run.clock.now())
 
     def _move_on(self, visit: Visit) -> None:
         """Go where the policy says. If it says nothing, look for a more urgent part after each stay."""
@@ -71,7 +92,8 @@ class AgentLoop:
         run, self._sent = self._run, decision is not None
         self._depart()
         if not run.stopped and part in run.agenda and (at := run.arrive(self._agent.number, part)):
-            self._visit = Visit(self._agent, run, at, self._cast, self._broken, decision)
+            broken = run.broken[self._agent.number]
+            self._visit = Visit(self._agent, run, at, self._cast, broken, decision)
             self._stay(self._visit)
 
     def _stay(self, visit: Visit) -> None:

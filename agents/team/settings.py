@@ -1,5 +1,6 @@
 """Who is on the solver team."""
 
+import functools
 import os
 import re
 from collections import Counter
@@ -85,10 +86,12 @@ class TeamSettings:
     def team_size(self, simulated: bool) -> int:
         return self.agents or (SIMULATED_AGENTS if simulated else usable_cpus())
 
-    def new_policy(self) -> Policy:
+    def policy_maker(self) -> Callable[[], Policy]:
         maker = policy_named(self.policy) if isinstance(self.policy, str) else self.policy
-        policy: Policy = make("policy", maker_of(maker), "choose", "learn")
-        return policy
+        return functools.partial(make, "policy", maker_of(maker), "choose", "learn")
+
+    def new_policy(self) -> Policy:
+        return self.policy_maker()()
 
     def lineup(self) -> list[tuple[str, str | RoleMaker]]:
         """The roles with their names, as listed. A role may stand twice, to be dealt out twice."""

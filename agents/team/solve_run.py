@@ -2,6 +2,7 @@
 
 import gc
 import math
+from collections import defaultdict
 from collections.abc import Callable
 
 from bidboard.agents.roles.contract import model_name
@@ -10,6 +11,7 @@ from bidboard.agents.runtime.executor import Done, Executor, Work
 from bidboard.agents.solving.solve_log import SolveLog
 from bidboard.agents.solving.splitting.splitter import Splitter
 from bidboard.agents.team.agenda import Agenda, urgency
+from bidboard.agents.team.bench import Bench
 from bidboard.agents.team.board_run import BoardRun
 from bidboard.agents.team.idle import Idle
 from bidboard.agents.team.waiting import Waiting
@@ -28,8 +30,12 @@ class SolveRun:
     """The state that all agents share in one solve.
 
     `finished` is asked after every change to a board, and ends the run.
-    `refuted` holds the roles that the whole team has given up, and `bad_guessers` those whose
-    faulty guess has been reported.
+
+    Attributes:
+        agents: How many are active. The others are on the `bench`.
+        refuted: The roles that the whole team has given up.
+        broken: Those that each agent has given up.
+        bad_guessers: Those whose faulty guess has been reported.
     """
 
     def __init__(
@@ -38,6 +44,7 @@ class SolveRun:
         splits: bool,
         lineup: tuple[str, ...],
         agents: int,
+        bench: Bench,
         clock: Clock,
         executor: Executor,
         log: SolveLog,
@@ -46,11 +53,12 @@ class SolveRun:
     ) -> None:
         self.parts, self.agenda, self.tuning = parts, Agenda(), parts.board.tuning
         self.lineup = lineup
-        self.agents = agents
+        self.agents, self.bench = agents, bench
         self.clock = clock
         self.executor = executor
         self.log = log
         self.refuted: set[str] = set()
+        self.broken: defaultdict[int, set[str]] = defaultdict(set)
         self.bad_guessers: set[str] = set()
         self.idle = Idle(clock)
         self.stalled = self.stopped = False
@@ -67,6 +75,10 @@ class SolveRun:
     @property
     def time_left(self) -> float:
         return self._deadline - self.clock.now()
+
+    @property
+    def team_size(self) -> int:
+        return self.agents + len(self.bench)
 
     @property
     def large(self) -> bool:
@@ -228,6 +240,7 @@ class SolveRun:
         if self._finished() or self.parts.board.optimal or self.time_left <= 0:
             self.stop()
         else:
+            self.bench.untried = len(self.bench)
             self.idle.announce(self.tuning.first_woken if self.large else self.agents)
 
     def _update(self, agent: int = 0) -> None:

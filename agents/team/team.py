@@ -23,6 +23,7 @@ from bidboard.agents.solving.result import Result, Status
 from bidboard.agents.solving.solve_log import SolveLog
 from bidboard.agents.solving.tender import buy
 from bidboard.agents.team.agent import AgentLoop
+from bidboard.agents.team.bench import Bench
 from bidboard.agents.team.cast import Cast
 from bidboard.agents.team.member import Pinned, SolverAgent
 from bidboard.agents.team.settings import TeamSettings
@@ -67,8 +68,7 @@ class Team:
         self.executor = Executor(clock, settings.pool, size, settings.latency, cluster)
         self._run: SolveRun | None = None
         self._loops: Group | None = None
-        for _ in range(size):
-            self.add_agent()
+        self._recruit(size)
         self.cast = Cast(settings)
         self._tuning = tuning_of(settings.tuning)
         self.clock = clock
@@ -82,12 +82,25 @@ class Team:
 
     def add_agent(self) -> None:
         """It starts work at once, if the team is at a board."""
-        rng = np.random.default_rng(self._seed.spawn(1)[0])
-        self.agents.append(SolverAgent(len(self.agents), self.settings.new_policy(), rng))
+        self._recruit(1)
+        if (run := self._run) is None or self._loops is None or run.stopped:
+            return
+        if run.agents < self._most_active():
+            run.agents += 1
+            self._loops.start(AgentLoop(self.agents[-1], run, self.cast).work)
+        else:
+            run.bench.add(self.agents[-1])
+
+    def _recruit(self, count: int) -> None:
+        new_policy = self.settings.policy_maker()
+        for seed in self._seed.spawn(count):
+            self.agents.append(SolverAgent(len(self.agents), new_policy(), np.random.default_rng(seed)))
         self.executor.agents = len(self.agents)
-        if self._run is not None and self._loops is not None and not self._run.stopped:
-            self._run.agents += 1
-            self._loops.start(AgentLoop(self.agents[-1], self._run, self.cast).work)
+
+    def _most_active(self) -> int:
+        """The agents of a small team all take a job in turn, however few the CPUs."""
+        large = len(self.agents) > self._tuning.large_team
+        return min(len(self.agents), self.executor.capacity) if large else len(self.agents)
 
     def set_up(self, agent: int, up: bool) -> None:
         """An agent that goes down loses its job, and its node goes back to the board."""
@@ -115,9 +128,10 @@ class Team:
 
     def forget(self) -> None:
         """Give every agent that is not pinned a new policy."""
+        new_policy = self.settings.policy_maker()
         for agent in self.agents:
             if agent.pinned is None:
-                agent.policy = self.settings.new_policy()
+                agent.policy = new_policy()
 
     @contextlib.contextmanager
     def played_by(self, settings: TeamSettings) -> Iterator[None]:
@@ -125,8 +139,7 @@ class Team:
         own = self.settings, self.cast, self.agents
         self.settings, self.cast, self.agents = settings, Cast(settings), []
         try:
-            for _ in own[2]:
-                self.add_agent()
+            self._recruit(len(own[2]))
             yield
         finally:
             self.settings, self.cast, self.agents = own
@@ -226,7 +239,8 @@ class Team:
             parts,
             presolve,
             self.cast.lineup,
-            len(self.agents),
+            active := self._most_active(),
+            Bench(self.agents[active:], began),
             self.clock,
             self.executor,
             log,
@@ -246,7 +260,7 @@ class Team:
         self._run = run
         try:
             async with self.clock.group() as self._loops:
-                for agent in self.agents:
+                for agent in self.agents[: run.agents]:
                     self._loops.start(AgentLoop(agent, run, self.cast).work)
                 await run.keep_time()
         finally:

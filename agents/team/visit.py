@@ -59,15 +59,22 @@ class Visit:
         self._model = model_name(at.board.problem)
         self._makers, self._kinds, self._able = cast.makers, cast.kinds, cast.able(self._model)
         remote = run.executor.cluster is not None and self._model == "single-unit"
-        self._turn = Turn(at.board, agent.number, run.agents, agent.rng, remote)
+        self._turn = Turn(at.board, agent.number, run.team_size, agent.rng, remote)
         self._players = Players(self._turn, at.roles.setdefault(agent.number, {}), self._made)
         self._has_tried = False  # Whether it has chosen a trial here, one choice at a time.
         self._on_trial: bool | None = None  # Whether its last choice of a search here was one.
 
+    @property
+    def would_lose_work(self) -> bool:
+        """Whether it holds a node that no other agent could go on with."""
+        players = self._players
+        return bool(players.lease and players.seat and not players.seat.role.interchangeable)
+
     async def take_job(self) -> bool:
         """False if the agent has no work here, until the board changes."""
         run, at, turn = self._run, self.at, self._turn
-        turn.agents, turn.idle_agents, turn.large = run.agents, len(run.idle), run.large
+        turn.agents, turn.benched = run.team_size, len(run.bench)
+        turn.idle_agents, turn.large = len(run.idle), run.large
         turn.agents_elsewhere, turn.time_left = run.agents_elsewhere(at), run.time_for(at)
         self.decision = None
         for name in run.refuted - self._broken:
@@ -222,7 +229,8 @@ class Visit:
         roles = ((name, self._players.role(name)) for name in self._able)
         return View(
             agent=agent.number,
-            agents=run.agents,
+            agents=run.team_size,
+            benched=len(run.bench),
             role=agent.role,
             roles={name: board.stats.get(name, NO_JOBS) for name in self._kinds},
             lineup=run.lineup,

@@ -97,6 +97,7 @@ class Search(Role):
         # But a large team's jobs are short, and a level from each would cost too many set-ups.
         due = (not turn.large or turn.holds_up(node)) and not board.full and not _is_guest(turn)
         give = turn.nodes_wanted + due
+        others = turn.agents - turn.benched - turn.agents_elsewhere - 1
         task = SearchTask(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,
@@ -106,7 +107,7 @@ class Search(Role):
             prices=board.prices,
             start=board.start_for(node, turn.role) if fresh else None,
             give=give,
-            wanted=not turn.racing and tree.n_open < turn.agents - turn.agents_elsewhere - 1,
+            wanted=not turn.racing and tree.n_open < others,
             # With few open nodes each is soon taken, so a warm start pays.
             starts=tree.n_open < board.tuning.few_open or turn.large,
             shuffle=shuffle,

@@ -1,0 +1,37 @@
+"""Which agents are active, when a large team has far more of them than there are CPUs.
+
+If all took a job in turn, each would start cold and hold a node that nobody searches. So only as many
+are active as can run jobs. The rest wait on the bench, and take over in order.
+"""
+
+from collections import deque
+from collections.abc import Iterable
+
+from bidboard.agents.team.member import SolverAgent
+
+FIRST_SHIFT = 0.05  # Seconds. A later shift is as long as the solve so far.
+
+
+class Bench:
+    """The agents that wait for a shift, with the longest waiting first."""
+
+    def __init__(self, agents: Iterable[SolverAgent], began: float) -> None:
+        self._waiting = deque(agents)
+        self._began = began
+        self.untried = len(self._waiting)  # So many have not had a look since the last change.
+
+    def __len__(self) -> int:
+        return len(self._waiting)
+
+    def add(self, agent: SolverAgent) -> None:
+        self._waiting.append(agent)
+
+    def shift_ends(self, now: float) -> float:
+        """For an agent that begins now."""
+        return now + max(now - self._began, FIRST_SHIFT)
+
+    def relieve(self, agent: SolverAgent) -> SolverAgent:
+        """Returns the agent that takes over."""
+        self._waiting.append(agent)
+        self.untried -= 1
+        return self._waiting.popleft()
