@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Sequence
+from operator import index
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -24,6 +26,18 @@ def _not_nan(_: object, field: "attrs.Attribute[float]", value: float) -> None:
         raise ValueError(f"{field.name} is not a number")
 
 
+class Count(NamedTuple):
+    """At least and at most so many of these bids win."""
+
+    bids: Ints
+    least: int
+    most: int
+
+
+def _counts(rows: Sequence[tuple[ArrayLike, int, int]]) -> tuple[Count, ...]:
+    return tuple(Count(_bids(bids), index(least), index(most)) for bids, least, most in rows)
+
+
 @attrs.frozen(kw_only=True, eq=False)
 class Branch:
     """A piece of a node that is left to search. It becomes a child of that node.
@@ -33,6 +47,8 @@ class Branch:
         rejected: The bids that win in none of them.
         one_of: If given, each of its allocations also holds one of these bids. A role may ignore
             this, and search more than it must.
+        counts: Tuples `(bids, least, most)`. In each of its allocations, at least and at most so many
+            of those bids win. A role may ignore these too.
         bound: The most that an allocation in it can earn.
         share: Its expected size, relative to the other branches of the report.
         start: A warm start, which is any object that helps the same role to begin here later.
@@ -41,6 +57,7 @@ class Branch:
     accepted: Ints = attrs.field(default=NO_BIDS, converter=_bids)
     rejected: Ints = attrs.field(default=NO_BIDS, converter=_bids)
     one_of: Ints | None = attrs.field(default=None, converter=_any_bids)
+    counts: tuple[Count, ...] = attrs.field(default=(), converter=_counts)
     bound: float = attrs.field(default=math.inf, converter=float, validator=_not_nan)
     share: float = attrs.field(default=1.0, converter=float, validator=attrs.validators.ge(0.0))
     start: object = None

@@ -17,7 +17,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from bidboard.blackboard.report import Branch
+from bidboard.blackboard.report import Branch, Count
 from bidboard.market.arrays import NO_BIDS, Flags, Ints
 from bidboard.market.problem import Problem, compatible
 
@@ -30,6 +30,7 @@ class Subproblem:
     rejected: Ints = NO_BIDS
     one_of: Ints | None = None
     bound: float = math.inf
+    counts: tuple[Count, ...] = ()
 
 
 def candidates(problem: Problem, alive: Ints, subproblem: Subproblem) -> Flags:
@@ -65,6 +66,7 @@ class Node:
     accepted: Ints
     rejected: Ints
     one_of: Ints | None
+    counts: tuple[Count, ...]
     bound: float
     weight: float
     depth: int
@@ -95,8 +97,9 @@ class Node:
     def subproblem(self) -> Subproblem:
         """The node as a plain value for a job, with all its `accepted` and `rejected` bids."""
         accepted, rejected = [NO_BIDS], [NO_BIDS]
-        one_of = None
+        one_of, counts = None, list[Count]()
         for node in self.path():
+            counts += node.counts
             if len(node.accepted):
                 accepted.append(node.accepted)
             if len(node.rejected):
@@ -107,7 +110,7 @@ class Node:
         taken = np.concatenate(accepted)
         if one_of is not None and len(taken) and np.isin(taken, one_of).any():
             one_of = None  # An earlier acceptance has met it.
-        return Subproblem(taken, np.concatenate(rejected), one_of, self.bound)
+        return Subproblem(taken, np.concatenate(rejected), one_of, self.bound, tuple(counts))
 
 
 class Tree:
@@ -316,10 +319,8 @@ class Tree:
         weight: float,
         depth: int,
     ) -> Node:
-        number = next(self._numbers)
-        node = Node(
-            self, number, parent, part.accepted, part.rejected, part.one_of, bound, weight, depth
-        )
+        decisions = part.accepted, part.rejected, part.one_of, part.counts
+        node = Node(self, next(self._numbers), parent, *decisions, bound, weight, depth)
         if parent is not None:
             parent.children.append(node)
         self.size += 1

@@ -166,7 +166,7 @@ def _ratio_bound(problem: MultiUnit, bids: Ints) -> float:
 @inline
 def fits(units: Units, bid: int, left: Floats) -> bool:
     for edge in range(units.starts[bid], units.starts[bid + 1]):
-        if units.quantities[edge] > left[np.uint32(units.goods[edge])]:
+        if units.quantities[edge] > max(left[np.uint32(units.goods[edge])], 0.0):
             return False
     return True
 

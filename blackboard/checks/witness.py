@@ -83,6 +83,7 @@ class Witness:
             self.holds[decisions.accepted].all()
             and not self.holds[decisions.rejected].any()
             and (decisions.one_of is None or self.holds[decisions.one_of].any())
+            and all(c.least <= self.holds[c.bids].sum() <= c.most for c in decisions.counts)
         )
 
     def _under(self, what: str, bound: float) -> str:

@@ -1,6 +1,6 @@
-"""A basis for: maximise cost . x, where shares x + slack = 1 and x lies between its bounds.
+"""A basis for: maximise cost . x, where shares x + slack = limit and x lies between its bounds.
 
-A share is a quantity over its good's supply. Few goods are tight, and as few bids are basic, so
+A share is a quantity over its good's supply, and a limit is 1 unless `set_limit` changes it. Few goods are tight, and as few bids are basic, so
 only the inverse of that square block is kept. Every bid is boxed, so a basis stays dual feasible
 whatever becomes of the bounds: a search never has to save one.
 
@@ -45,7 +45,7 @@ class Basis(NamedTuple):
     """The state of the dual simplex method, which serves every node."""
 
     at: Shape
-    shares: Units  # Its prices are the costs.
+    shares: Units  # Its prices are the costs, and its supply the limits.
     inverse: Floats
     # By position, and by slot.
     basic: Ints
@@ -126,6 +126,12 @@ def set_bounds(lp: Basis, bid: int, value: float) -> None:
     lp.lower[bid] = lp.upper[bid] = value
     if lp.position_of[bid] < 0:
         set_level(lp, bid, value)
+
+
+@inline
+def set_limit(lp: Basis, good: int, limit: float) -> None:
+    lp.rest[good] += limit - lp.shares.supply[good]
+    lp.shares.supply[good] = limit
 
 
 @helper
@@ -286,7 +292,7 @@ def rebuild(lp: Basis, keep: bool, meter: Meter) -> None:
         at.n_basic = 0
     at.age, at.earned = 0, 0.0
     for good in range(len(lp.rest)):
-        lp.rest[good] = 1.0
+        lp.rest[good] = lp.shares.supply[good]
     for bid in range(len(lp.level)):
         level, lp.level[bid] = max(lp.level[bid], lp.lower[bid]), 0.0
         if lp.position_of[bid] < 0:

@@ -23,7 +23,7 @@ from bidboard.market.jit import helper, inline, kernel
 from bidboard.market.jit.meter import Meter, exhausted, spend
 from bidboard.market.multiunit import MultiUnit, cost
 
-SOLVED, BELOW_TARGET, PAUSED, STUCK = range(4)
+SOLVED, BELOW_TARGET, PAUSED, STUCK, EMPTY, PIVOTED = range(6)
 FEASIBLE = 1 << 40  # In place of a leaving variable.
 PRIMAL_TOLERANCE, DUAL_TOLERANCE, SMALLEST_PIVOT = 1e-10, 1e-13, 1e-9
 
@@ -80,7 +80,10 @@ def optimise(lp: Basis, target: float, last_pivot: int, meter: Meter) -> int:
                 return SOLVED
             if at.pivots >= last_pivot or (leaving < 0 and at.n_basic == at.capacity):
                 return STUCK
-            sound = _pivot(lp, leaving, excess, meter)
+            status = _pivot(lp, leaving, excess, meter)
+            if status == EMPTY:
+                return EMPTY
+            sound = status == PIVOTED
             at.pivots += 1
         if not sound or at.age > 200 + 4 * at.n_basic:
             afresh = at.age == 0
@@ -110,8 +113,8 @@ def _choose_leaving(lp: Basis) -> tuple[int, float]:
 
 
 @helper
-def _pivot(lp: Basis, leaving: int, excess: float, meter: Meter) -> bool:
-    """False if the numbers have drifted, so that the inverse must be rebuilt."""
+def _pivot(lp: Basis, leaving: int, excess: float, meter: Meter) -> int:
+    """`STUCK` if the numbers have drifted, so that the inverse must be rebuilt."""
     at, n_slots, position = lp.at, lp.at.n_basic, leaving
     if leaving < 0:
         tighten(lp, ~leaving)
@@ -124,9 +127,10 @@ def _pivot(lp: Basis, leaving: int, excess: float, meter: Meter) -> bool:
         load_column(lp, entering)
         pivot = _rate(lp, rho, entering)
     if chosen < 0 or not abs(pivot - lp.column[position]) <= 1e-6 * abs(pivot):
+        empty = chosen < 0 and _is_empty(lp, rho, -1.0 if excess > 0 else 1.0, meter)
         if leaving < 0:
             loosen(lp, position, position)
-        return False
+        return EMPTY if empty else STUCK
     for bid in lp.entrants[:n_flips]:
         set_level(lp, bid, 1 - lp.level[bid])
     step = lp.ratios[chosen] * (-1.0 if excess > 0 else 1.0)
@@ -141,7 +145,26 @@ def _pivot(lp: Basis, leaving: int, excess: float, meter: Meter) -> bool:
         set_level(lp, left, lp.upper[left] if excess > 0 else lp.lower[left])
     at.age += 1
     spend(meter, 2 * at.n_free + 20 * n_flips)
-    return True
+    return PIVOTED
+
+
+@helper
+def _is_empty(lp: Basis, rho: Floats, sign: float, meter: Meter) -> bool:
+    """Whether the rows, weighted by `rho`, add up to one that no values of the bids can keep.
+
+    That is Farkas's test. It goes by the shares themselves, so it holds for any weights.
+    """
+    room, size = 0.0, 0.0
+    for slot in range(lp.at.n_basic):
+        weight = max(sign * rho[slot], 0.0)
+        lp.by_good[lp.tight[slot]] = weight
+        room, size = room + weight * lp.shares.supply[lp.tight[slot]], size + weight
+    for bid in range(len(lp.level)):
+        if lp.upper[bid] > 0:
+            use = cost(lp.shares, bid, lp.by_good)
+            room -= use * (lp.lower[bid] if use > 0 else lp.upper[bid])
+    clear_prices(lp, meter)
+    return bool(room < -1e-9 * size)
 
 
 @inline

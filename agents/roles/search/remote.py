@@ -22,6 +22,7 @@ def search_once(problem: Problem, meter: Meter, searcher: Searcher, task: Search
             accepted=np.append(kept.accepted, part.accepted),
             rejected=np.append(kept.rejected, part.rejected),
             one_of=None if len(part.accepted) else kept.one_of,
+            counts=(*kept.counts, *part.counts),
         )
         for part in searcher.hand_back(starts=False).branches or ()
     ]
