@@ -33,6 +33,7 @@ MIXED: tuple[dict[str, Any], ...] = (
     {"roles": "trv,lp,clique,tighten", "policy": "fixed", "agents": 4},
     {"roles": "exact,ad3", "policy": "fixed", "agents": 2},
     {"roles": "cut,swap,ad3", "policy": "fixed", "agents": 4},
+    {"roles": "lagrange,trv", "policy": "fixed", "agents": 2},
     {"roles": "sweep,trv", "policy": "fixed", "agents": 2},
     {"roles": "lp,clique,trv,cut,nag,tighten,ad3,sweep", "policy": lambda: Restless(), "agents": 3},
     {"roles": "trv,clique,lp,cut,nag,ad3,exact", "policy": lambda: Racing(), "agents": 3},

@@ -15,6 +15,7 @@ from scipy import optimize, sparse
 
 import bidboard
 from benchmarks.audits import (
+    FirstReady,
     Handing,
     Racing,
     Restless,
@@ -25,8 +26,9 @@ from benchmarks.audits import (
     eager_splitting,
 )
 from benchmarks.buildings import any_building
-from benchmarks.common import cases, files_in, heading, row
+from benchmarks.common import cases, files_in, heading, program_of, row
 from benchmarks.families import FAMILIES, ranked_prices
+from benchmarks.units import any_units
 
 FEWEST_BIDS, MOST_BIDS = 500, 20_000
 SECONDS = (0.1, 0.3, 1.0)  # Simulated time for one audited solve.
@@ -52,6 +54,15 @@ TEAMS: tuple[dict[str, Any], ...] = (
     {"roles": "lp-plain,lp,trv,nag,tighten,ad3", "policy": Restless, "agents": 3},
     {"roles": "lp-plain,lp,clique,nag,ad3", "policy": Racing, "agents": 3},
     {"roles": "lp,clique,trv,cut,nag,tighten,ad3", "policy": Roaming, "agents": 3},
+    {"roles": "lagrange,lp", "policy": FirstReady, "agents": 1, "presolve": False},
+    {"roles": "lagrange,clique,ad3,swap", "policy": Restless, "agents": 3},
+)
+UNITS_TEAMS: tuple[dict[str, Any], ...] = (
+    {},
+    {"roles": "lp", "agents": 1},
+    {"roles": "lp", "agents": 4, "presolve": False},
+    {"roles": "lp,core,tabu,ad3,clique", "policy": Restless, "agents": 3},
+    {"roles": "lp,ad3,core", "policy": Roaming, "agents": 3},
 )
 
 
@@ -89,13 +100,15 @@ def oracle(
     auction: bidboard.Auction, seconds: float = 5.0, presolve: bool = True
 ) -> tuple[bidboard.Allocation, float]:
     """HiGHS's allocation, and its bound."""
-    matrix = sparse.csc_array((np.ones(len(auction.goods)), auction.goods, auction.starts))
+    rows = program_of(auction)
+    shape = len(rows["upper"]), auction.n_bids
+    matrix = sparse.csc_array((rows["quantities"], rows["goods"], rows["starts"]), shape)
     scale = auction.prices.max() / 1e4
     found = optimize.milp(
         -auction.prices / scale,
         integrality=np.ones(auction.n_bids, np.int32),
         bounds=optimize.Bounds(0, 1),
-        constraints=optimize.LinearConstraint(matrix.copy(), ub=1),
+        constraints=optimize.LinearConstraint(matrix.copy(), ub=rows["upper"]),
         options={"mip_rel_gap": 0, "time_limit": seconds, "presolve": presolve},
     )
     if found.x is None or found.mip_dual_bound is None:
@@ -129,6 +142,13 @@ def check_sparse(seed: int) -> Tally:
     auction, _ = FAMILIES["sparse"](rng, int(rng.integers(10, 250)))
     with eager_folding():
         return _check_teams(auction, *oracle(auction), seed)
+
+
+def check_units(seed: int) -> Tally:
+    """Goods with several units. Two times in three, the teams split wherever they can."""
+    auction = any_units(np.random.default_rng(seed))
+    with eager_splitting() if seed % 3 else contextlib.nullcontext():
+        return _check_teams(auction, *oracle(auction), seed, UNITS_TEAMS)
 
 
 def whole_auction(seed: int) -> bidboard.Auction:
@@ -183,10 +203,10 @@ def check_whole(seed: int, teams: Sequence[dict[str, Any]] = ()) -> Tally:
 
 
 def _check_teams(
-    auction: bidboard.Auction, best: bidboard.Allocation, bound: float, seed: int
+    auction: bidboard.Auction, best: bidboard.Allocation, bound: float, seed: int, teams: Sequence[dict[str, Any]] = TEAMS
 ) -> Tally:
     """The default team, and another that is audited with the oracle's allocation."""
-    tally, audited = Tally(2), {**TEAMS[seed % len(TEAMS)], "witness": best.winners}
+    tally, audited = Tally(2), {**teams[seed % len(teams)], "witness": best.winners}
     for team, clock in ({}, "wall"), (audited, "simulated"):
         options: dict[str, Any] = {"clock": clock, "time_limit": 0.3, "seed": seed, **team}
         try:
@@ -233,6 +253,7 @@ def exactness(
     buildings: Annotated[int, "small buildings and corridors, likewise"] = 3000,
     building_bids: Annotated[int, "the most bids in one, 20 or more"] = 200,
     sparse: Annotated[int, "small auctions that presolve folds, likewise"] = 1000,
+    units: Annotated[int, "small auctions with several units, likewise"] = 1000,
     whole: Annotated[int, "small auctions with huge whole prices"] = 1000,
     large: Annotated[int, "auctions of 500 to 20,000 bids, audited"] = 200,
     minutes: Annotated[float, "start no auction after this long"] = math.inf,
@@ -240,7 +261,7 @@ def exactness(
     workers: Annotated[int | None, "processes (default: one per CPU)"] = None,
 ) -> None:
     end, files = time.time() + 60 * minutes, [p for given in paths for p in files_in(given)]
-    seeds = range(first_seed, first_seed + max(count, buildings, sparse, whole, large))
+    seeds = range(first_seed, first_seed + max(count, buildings, sparse, units, whole, large))
     kinds: dict[str, tuple[Callable[..., Tally], Sequence[object]]] = {
         "files": (functools.partial(check_file, seed=first_seed), files),
         "small": (check, seeds[:count]),
@@ -249,6 +270,7 @@ def exactness(
             seeds[:buildings],
         ),
         "sparse": (check_sparse, seeds[:sparse]),
+        "units": (check_units, seeds[:units]),
         "whole": (check_whole, seeds[:whole]),
         "large": (check_large, seeds[:large]),
     }

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from bidboard.market import problem as packing
 from bidboard.market.allocation import checked_bids
-from bidboard.market.arrays import Flags, Floats, Ints, Longs, segments, sums_by
+from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, Longs, segments, sums_by
 from bidboard.market.errors import InputError
 from bidboard.market.jit import by_reference, inline, kernel
 from bidboard.market.problem import Problem, all_bids
@@ -88,6 +88,20 @@ def demanded(problem: MultiUnit, bids: Ints) -> Floats:
     """The units of each good that these bids ask for together."""
     edges = segments(problem.starts, bids)
     return sums_by(problem.goods[edges], problem.quantities[edges], problem.n_goods)
+
+
+def after(problem: Problem, accepted: Ints) -> Problem:
+    """With the supply that these bids leave, for bids that fit it. None asks for a sold-out good."""
+    if not isinstance(problem, MultiUnit):
+        return problem
+    return as_multi_unit(problem, supply=(problem.supply - demanded(problem, accepted)).clip(1))
+
+
+def plentiful(problem: Problem, bids: Ints) -> Ints:
+    """The goods of several units that suffice for all these bids."""
+    if not isinstance(problem, MultiUnit):
+        return NO_BIDS
+    return packing.numbers((problem.supply > 1) & (demanded(problem, bids) <= problem.supply))
 
 
 def reduced_prices(problem: MultiUnit, bids: Ints, good_prices: Floats) -> Floats:

@@ -65,7 +65,7 @@ class Job:
         args: Its further arguments.
         node: The node that the report is about. By default it is the one that the agent leases.
         portable: Whether the job depends on nothing but its arguments, so that it may be sent to
-            another process. Jobs on a multi-unit part stay in this one.
+            another process.
     """
 
     function: Callable[..., Report]

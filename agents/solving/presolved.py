@@ -9,7 +9,7 @@ from bidboard.agents.roles.local.greedy import best_greedy
 from bidboard.agents.roles.local.packing import pack, weighted_scores
 from bidboard.agents.solving.presolve.audit import NO_AUDIT, Audit, WitnessAudit
 from bidboard.agents.solving.presolve.folding import fold
-from bidboard.agents.solving.presolve.multiunit import parts_of, simplified
+from bidboard.agents.solving.presolve.multiunit import simplified
 from bidboard.agents.solving.presolve.reduce import SCAN_WORK, presolve, unreduced
 from bidboard.agents.solving.presolve.restriction import Restriction
 from bidboard.agents.solving.presolve.stage import Stage
@@ -171,10 +171,7 @@ def _set_small_parts_aside(
     meter = unbudgeted(presolving).capped(SOLVING * presolving.budget)
     if meter.exhausted or LABEL_WORK * len(problem.goods) > presolving.budget:
         return fixed, left, []
-    if isinstance(problem, MultiUnit):
-        sure, groups = parts_of(problem, meter)
-    else:
-        sure, groups = components(problem, all_bids(problem), meter)
+    sure, groups = components(problem, all_bids(problem), meter)
     if not len(sure):
         return fixed, left, groups
     kept = np.sort(np.concatenate([NO_BIDS, *groups]))

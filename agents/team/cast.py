@@ -25,6 +25,13 @@ class Cast:
         self._able: dict[ModelName, tuple[str, ...]] = {}
         self.able("single-unit")
 
+    @property
+    def divisible(self) -> tuple[ModelName, ...]:
+        """The problems that may be split. A part of a multi-unit one may have single units only."""
+        searches = (role for role in self._roles.values() if role.kind == "search")
+        both = any("single-unit" in role.auction_models for role in searches)
+        return ("single-unit", "multi-unit") if both else ("single-unit",)
+
     def able(self, model: ModelName) -> tuple[str, ...]:
         """The roles that understand such problems, with their kernels loaded."""
         if model not in self._able:

@@ -5,7 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 
-from bidboard.agents.roles.contract import model_name
+from bidboard.agents.roles.contract import ModelName, model_name
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import Done, Executor, Work
 from bidboard.agents.solving.solve_log import SolveLog
@@ -41,7 +41,7 @@ class SolveRun:
     def __init__(
         self,
         parts: Parts,
-        splits: bool,
+        splits: tuple[ModelName, ...],
         lineup: tuple[str, ...],
         agents: int,
         bench: Bench,
@@ -219,8 +219,7 @@ class SolveRun:
         self.idle.announce(self.agents)
 
     def _splitter(self, part: Part, board: Board) -> Splitter | None:
-        """A part is known by its bids alone, and below a multi-unit root it would have less supply."""
-        splits = self._splits and model_name(board.problem) == "single-unit"
+        splits = model_name(board.problem) in self._splits
         return Splitter(self.parts, part, board) if splits else None
 
     def _end(self, at: BoardRun) -> None:

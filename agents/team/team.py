@@ -237,7 +237,7 @@ class Team:
         presolved.begin()
         run = SolveRun(
             parts,
-            presolve,
+            self.cast.divisible if presolve else (),
             self.cast.lineup,
             active := self._most_active(),
             Bench(self.agents[active:], began),

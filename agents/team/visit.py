@@ -58,7 +58,7 @@ class Visit:
         self._agent, self._run, self._broken, self._first = agent, run, broken, first
         self._model = model_name(at.board.problem)
         self._makers, self._kinds, self._able = cast.makers, cast.kinds, cast.able(self._model)
-        remote = run.executor.cluster is not None and self._model == "single-unit"
+        remote = run.executor.cluster is not None
         self._turn = Turn(at.board, agent.number, run.team_size, agent.rng, remote)
         self._players = Players(self._turn, at.roles.setdefault(agent.number, {}), self._made)
         self._has_tried = False  # Whether it has chosen a trial here, one choice at a time.
@@ -320,8 +320,6 @@ class Visit:
                 job = role.claim(turn)
             finally:
                 players.seat = seat = Seat(name, role, turn.board.tree, turn.lease)
-            if self._model == "multi-unit":  # Other processes are sent single units alone.
-                job = attrs.evolve(job, portable=False)
             node, trusted = job.node or turn.lease, role.trusted is True
             leased = node is not None and node.holder == agent
             brief = node is not None and leased and turn.large and turn.holds_up(node)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bidboard.blackboard.parts.part import Part
-from bidboard.market.arrays import Ints
+from bidboard.market.arrays import Floats, Ints
 
 MAX_BYTES = 256 << 20
 OVERHEAD = 4000  # Bytes for a part, besides its arrays.
@@ -16,7 +16,7 @@ class Memory:
     """
 
     def __init__(self) -> None:
-        self._parts: dict[bytes, Part] = {}
+        self._parts: dict[tuple[bytes, bytes], Part] = {}
         self._unused: dict[Part, None] = {}
         self._bytes = self._unused_bytes = 0
 
@@ -33,22 +33,22 @@ class Memory:
         """Parts in use take a third of the room, so small ones should be finished first."""
         return 3 * (self._bytes - self._unused_bytes) > MAX_BYTES
 
-    def recall(self, bids: Ints) -> Part | None:
+    def recall(self, bids: Ints, supply: Floats | None) -> Part | None:
         """The part counts as in use again."""
-        part = self._parts.get(bids.tobytes())
+        part = self._parts.get(_key(bids, supply))
         if part in self._unused:
             del self._unused[part]
             self._unused_bytes -= _size(part)
         return part
 
     def add(self, part: Part) -> None:
-        self._parts[part.bids.tobytes()] = part
+        self._parts[_key(part.bids, part.supply)] = part
         self._bytes += _size(part)
         self._make_room()
 
     def set_aside(self, part: Part) -> None:
         """No open split holds it."""
-        if part not in self._unused and self._parts.get(part.bids.tobytes()) is part:
+        if part not in self._unused and self._parts.get(_key(part.bids, part.supply)) is part:
             self._unused[part] = None
             self._unused_bytes += _size(part)
             self._make_room()
@@ -56,9 +56,13 @@ class Memory:
     def _make_room(self) -> None:
         while self.full and self._unused:
             part = next(iter(self._unused))
-            del self._unused[part], self._parts[part.bids.tobytes()]
+            del self._unused[part], self._parts[_key(part.bids, part.supply)]
             self._bytes -= _size(part)
             self._unused_bytes -= _size(part)
+
+
+def _key(bids: Ints, supply: Floats | None) -> tuple[bytes, bytes]:
+    return bids.tobytes(), b"" if supply is None else supply.tobytes()
 
 
 def _size(part: Part) -> int:

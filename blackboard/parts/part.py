@@ -12,7 +12,7 @@ from bidboard.blackboard.board import Board
 from bidboard.blackboard.checks.doubt import Doubt
 from bidboard.blackboard.report import Branch
 from bidboard.blackboard.tree import Node
-from bidboard.market.arrays import NO_BIDS, Ints
+from bidboard.market.arrays import NO_BIDS, Floats, Ints
 
 
 @attrs.frozen(eq=False)
@@ -46,6 +46,8 @@ class Part:
         best: The incumbent, or the open split whose parts' incumbents make it up.
         first_bound: The bound that rests on no role's word.
         hint: Where to split it next, for whoever found it.
+        supply: For each of its goods, what the winners above it leave; or None, if they leave enough
+            that nothing changes. The same bids with another supply are another part.
         board: There is one from an agent's first visit until the part is settled or unused.
         goods: The root's number for each good of the board.
         uses: Each open split that holds it, and its place there.
@@ -61,6 +63,7 @@ class Part:
     bound: float
     first_bound: float
     hint: object = None
+    supply: Floats | None = None
     board: Board | None = None
     doubt: Doubt | None = None
     goods: Ints = NO_BIDS

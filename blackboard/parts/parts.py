@@ -28,8 +28,10 @@ from bidboard.blackboard.parts.part import Division, Part, Piece, Split
 from bidboard.blackboard.tolerance import ROUNDING, slack, tolerance_at
 from bidboard.blackboard.tree import Node
 from bidboard.blackboard.tuning import DEFAULT, Tuning
-from bidboard.market.arrays import NO_BIDS, Floats, Ints
-from bidboard.market.problem import Problem, all_bids, numbers, restrict
+from bidboard.market.arrays import NO_BIDS, Floats, Ints, segments, sums_by
+from bidboard.market.errors import InputError
+from bidboard.market.multiunit import MultiUnit, as_multi_unit, demanded, with_units
+from bidboard.market.problem import Problem, all_bids, as_winners, numbers, restrict
 
 
 class Parts:
@@ -49,7 +51,7 @@ class Parts:
     ) -> None:
         self.board = Board(problem, witness, tuning=tuning)
         bound, goods = self.board.bound, np.arange(problem.n_goods, dtype=np.int32)
-        self.root = Part(0, all_bids(problem), NO_BIDS, 0.0, bound, bound, None, self.board)
+        self.root = Part(0, all_bids(problem), NO_BIDS, 0.0, bound, bound, board=self.board)
         self.root.goods, self.root.n_goods = goods, len(goods)
         self.memory = Memory()
         self.emit: Callable[..., None] | None = None
@@ -89,8 +91,8 @@ class Parts:
         for leaf, division in zip(leaves, divisions, strict=True):
             if leaf.closed:
                 continue
-            parts = [self._part_for(piece, changed) for piece in division.pieces]
-            sure = division.sure
+            sure, left = division.sure, self._left_by(part, division.sure)
+            parts = [self._part_for(piece, left, changed) for piece in division.pieces]
             splits.append(Split(part, leaf, sure, math.fsum(problem.prices[sure].tolist()), parts))
         best = max(splits, key=lambda split: split.revenue, default=None)
         for split in splits:
@@ -122,11 +124,23 @@ class Parts:
         boards = (self.board, *(part.board for part in self._open if part.board))
         return sum((board.trees.endings for board in boards), self.races)
 
-    def _part_for(self, piece: Piece, changed: list[Part]) -> Part:
-        part = self.memory.recall(piece.bids)
+    def _left_by(self, part: Part, sure: Ints) -> MultiUnit | None:
+        """The root's problem with the supply that is left below a part, unless that is all of it."""
+        whole = self.board.problem
+        if not isinstance(whole, MultiUnit) or (part.supply is None and not len(sure)):
+            return None
+        supply = whole.supply.copy()
+        if part.supply is not None:
+            supply[part.goods] = part.supply
+        return as_multi_unit(whole, supply=supply - demanded(whole, sure))
+
+    def _part_for(self, piece: Piece, left: MultiUnit | None, changed: list[Part]) -> Part:
+        supply = None if left is None else _supply_for(piece.bids, left, self.board.problem)
+        part = self.memory.recall(piece.bids, supply)
         if part is None:
             number, bound = next(self._numbers), max(piece.bound, piece.revenue)
             part = Part(number, piece.bids, piece.winners, piece.revenue, bound, bound, piece.hint)
+            part.supply = supply
             self.memory.add(part)
         elif piece.revenue > part.revenue and not part.solved:
             part.best, part.revenue = piece.winners, piece.revenue
@@ -135,9 +149,10 @@ class Parts:
 
     def _open_board(self, part: Part) -> Board:
         problem, part.goods = restrict(self.board.problem, part.bids)
+        if part.supply is not None:
+            problem = with_units(problem, as_multi_unit(problem).quantities, part.supply)
         part.n_goods = problem.n_goods
-        # Any share of an allocation is an allocation, so a part needs no more of the witness.
-        witness = self._witness and Witness.of(problem, numbers(self._witness.holds[part.bids]))
+        witness = self._witness and _share_of(self._witness, part, problem)
         board = part.board = Board(problem, witness, part.bound, self.board.tuning)
         board.doubt = part.doubt = part.doubt or board.doubt
         board.warm = self.board.warm
@@ -269,3 +284,19 @@ def _excess(split: Split) -> float:
     board = split.owner.board
     assert board is not None
     return split.bound - board.cutoff / (1 + tolerance_at(board.to_beat, board.step))
+
+
+def _supply_for(bids: Ints, left: MultiUnit, whole: Problem) -> Floats | None:
+    """Units that the bids could not use anyway are left out, so that equal parts look equal."""
+    edges = segments(left.starts, bids)
+    goods, places = np.unique(left.goods[edges], return_inverse=True)
+    full = np.minimum(as_multi_unit(whole).supply[goods], sums_by(places, left.quantities[edges]))
+    return np.minimum(left.supply[goods], full) if (left.supply[goods] < full).any() else None
+
+
+def _share_of(witness: Witness, part: Part, problem: Problem) -> Witness | None:
+    """Any share of an allocation is an allocation, unless the part has less supply."""
+    try:
+        return Witness.of(problem, as_winners(problem, numbers(witness.holds[part.bids])))
+    except InputError:
+        return None

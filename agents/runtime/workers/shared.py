@@ -21,20 +21,32 @@ class _Place(NamedTuple):
 
 
 class Handle(NamedTuple):
-    """What a worker needs to find the tuple. Each field is an array's place, or a plain value."""
+    """What a worker needs to find the tuple. Each field is an array's place, or a plain value.
+
+    The last fields are the tuple's further `attributes`, if it has any.
+    """
 
     name: str
     kind: Any
     fields: tuple[Any, ...]
+    attributes: tuple[str, ...]
 
 
 def views(memory: SharedMemory, handle: Handle) -> tuple[Any, Longs]:
     """The tuple in a block of memory, and the flag that stops jobs on it."""
-    fields = (
+    fields = _fields_in(memory, handle)
+    count = len(fields) - len(handle.attributes)
+    made = handle.kind(*fields[:count])
+    for name, value in zip(handle.attributes, fields[count:], strict=True):
+        setattr(made, name, value)
+    return made, np.ndarray(1, np.int64, memory.buf)
+
+
+def _fields_in(memory: SharedMemory, handle: Handle) -> list[Any]:
+    return [
         np.ndarray(f.length, f.dtype, memory.buf, f.offset) if isinstance(f, _Place) else f
         for f in handle.fields
-    )
-    return handle.kind(*fields), np.ndarray(1, np.int64, memory.buf)
+    ]
 
 
 def _check_room(size: int) -> None:
@@ -48,15 +60,16 @@ class SharedArrays:
     """Shared memory, as its owner holds it. If that is killed, Python's resource tracker frees it."""
 
     def __init__(self, arrays: tuple[Any, ...]) -> None:
-        fields, size = [], _LINE
-        for field in arrays:
+        fields, size, further = [], _LINE, getattr(arrays, "__dict__", {})
+        values = (*arrays, *further.values())
+        for field in values:
             is_array = isinstance(field, np.ndarray)
             fields.append(_Place(len(field), field.dtype.str, size) if is_array else field)
             size += -(-field.nbytes // _LINE) * _LINE if is_array else 0
         _check_room(size)
         self._memory = SharedMemory(create=True, size=size)
-        self.handle = Handle(self._memory.name, type(arrays), tuple(fields))
-        for shared, field in zip(views(self._memory, self.handle)[0], arrays, strict=True):
+        self.handle = Handle(self._memory.name, type(arrays), tuple(fields), tuple(further))
+        for shared, field in zip(_fields_in(self._memory, self.handle), values, strict=True):
             if isinstance(field, np.ndarray):
                 shared[:] = field
 

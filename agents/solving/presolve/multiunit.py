@@ -6,11 +6,10 @@ Many an auction with limits comes out as set packing, or as parts of which most 
 import numpy as np
 
 from bidboard.agents.solving.presolve.restriction import Restriction
-from bidboard.agents.solving.splitting.components import components, labels_of
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.jit.meter import Meter
 from bidboard.market.multiunit import MultiUnit, as_multi_unit, askers, demanded, with_units
-from bidboard.market.problem import Problem, all_bids, compatible, numbers, restrict
+from bidboard.market.problem import Problem, compatible, numbers, restrict
 
 
 def simplified(whole: MultiUnit, meter: Meter) -> tuple[Ints, Restriction]:
@@ -23,17 +22,6 @@ def simplified(whole: MultiUnit, meter: Meter) -> tuple[Ints, Restriction]:
     problem, goods = restrict(whole, bids[contends], numbers(scarce))
     meter.spend(200_000 + 80 * len(whole.goods))
     return bids[~contends], Restriction(_in_lowest_terms(problem), bids[contends], goods)
-
-
-def parts_of(problem: MultiUnit, meter: Meter) -> tuple[Ints, list[Ints]]:
-    """Like `components`, which solves only groups of single units."""
-    bids = all_bids(problem)
-    labels = labels_of(problem, bids, meter)
-    several = np.isin(labels, labels[askers(problem)[problem.supply[problem.goods] > 1]])
-    sure, groups = components(problem, bids[~several], meter)
-    order = bids[several][np.argsort(labels[several], kind="stable")]
-    groups += np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
-    return sure, sorted(groups, key=len)
 
 
 def _in_lowest_terms(problem: Problem) -> Problem:

@@ -12,6 +12,7 @@ from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, Longs, offsets
 from bidboard.market.jit import by_reference, helper, kernel
 from bidboard.market.jit.intrinsics import lowest_bit
 from bidboard.market.jit.meter import Meter, exhausted, spend
+from bidboard.market.multiunit import MultiUnit, plentiful
 from bidboard.market.problem import Problem, bundle, numbers
 from bidboard.market.union_find import leader_of
 
@@ -41,22 +42,27 @@ def components(problem: Problem, bids: Ints, meter: Meter) -> tuple[Ints, list[I
     """The winners of the groups that were solved, and the bids of each other one, smallest first.
 
     Every bid must have goods. The largest group is left to the agents, unless it is one of many
-    tiny ones.
+    tiny ones, and so is any that asks for a good of several units. Groups may share `plentiful` goods.
     """
-    labels = labels_of(problem, bids, meter)
+    labels, sure = labels_of(problem, bids, meter, plentiful(problem, bids)), NO_BIDS
+    if isinstance(problem, MultiUnit):
+        sure, bids, labels = bids[labels < 0], bids[labels >= 0], labels[labels >= 0]
     sizes = np.bincount(labels)
     if len(sizes) <= 1:
-        return NO_BIDS, [bids] * len(sizes)
+        return sure, [bids] * len(sizes)
     grouped, starts = bids[np.argsort(labels, kind="stable")], offsets(sizes)
     solved = sizes <= SMALL
     solved[sizes.argmax()] &= len(sizes) >= MANY and sizes.max() <= TINY
+    if isinstance(problem, MultiUnit):
+        several = np.logical_or.reduceat(problem.supply[problem.goods] > 1, problem.starts[:-1])
+        solved[labels[several[bids]]] = False
     won = np.zeros(len(bids), np.bool_)
     words, amounts = np.zeros((3, SMALL + 2), np.int64), np.zeros((2, SMALL + 2))
     askers = np.zeros(problem.n_goods, np.int64)
     scratch = _Scratch(askers, words[0], amounts[0], words[1], words[2], amounts[1])
     _solve_small(problem, grouped, starts, solved, won, scratch, meter)
     rest = sorted(numbers(~solved).tolist(), key=lambda group: sizes[group])
-    return grouped[won], [grouped[starts[group] : starts[group + 1]] for group in rest]
+    return np.append(sure, grouped[won]), [grouped[starts[group] : starts[group + 1]] for group in rest]
 
 
 def labels_of(problem: Problem, bids: Ints, meter: Meter, ignored: Ints = NO_BIDS) -> Ints:

@@ -1,7 +1,7 @@
 """The jobs that divide a node: into the parts that it is in already, or by branching on a separator.
 
 A separator's bids are accepted or rejected. Each of its goods is kept for one half, by rejecting
-the other half's bids for it. Every allocation lies in some branch, since a good is sold only once.
+the other half's bids for it. Every allocation lies in some branch, since such a good has one unit.
 """
 
 import itertools
@@ -16,11 +16,11 @@ from bidboard.agents.solving.splitting.regions import Region, Survey, allocation
 from bidboard.blackboard.parts.part import Division, Piece
 from bidboard.blackboard.report import Branch
 from bidboard.blackboard.tree import Subproblem, candidates
-from bidboard.market.allocation import checked_winners
 from bidboard.market.arrays import NO_BIDS, Flags, Ints, segments
 from bidboard.market.errors import InputError
 from bidboard.market.jit.meter import Meter, unbudgeted
-from bidboard.market.problem import Problem, compatible, demand_counts, numbers
+from bidboard.market.multiunit import after, plentiful
+from bidboard.market.problem import Problem, as_winners, compatible, demand_counts, numbers
 
 SPANNING = 2  # The side of a bid that is in neither half.
 
@@ -42,12 +42,12 @@ def look_for_parts(
 ) -> Look:
     """Whether the node's decisions, and the bids that are ruled out, leave it in pieces."""
     meter = unbudgeted(meter)
-    bids = numbers(candidates(problem, alive, node))
-    if not merit_of(labels_of(problem, bids, meter), 1):
-        return Look()
     try:  # A user's branches may repeat a bid, or accept two that conflict.
-        accepted = checked_winners(problem.starts, problem.goods, np.unique(node.accepted))
+        accepted = as_winners(problem, np.unique(node.accepted))
     except InputError:
+        return Look()
+    bids, problem = numbers(candidates(problem, alive, node)), after(problem, accepted)
+    if not merit_of(labels_of(problem, bids, meter, plentiful(problem, bids)), 1):
         return Look()
     sure, groups = components(problem, bids, meter)
     pieces = pieces_of(problem, groups, known, meter)
@@ -89,10 +89,11 @@ def look_for_separator(
     for branch, left in _branches(problem, live, sides):
         if meter.exhausted:
             return Look()
-        sure, groups = components(problem, numbers(left), meter)
+        rest = after(problem, branch.accepted)
+        sure, groups = components(rest, numbers(left), meter)
         pieces: list[Piece] = [
             attrs.evolve(piece, hint=halves[sides[group[0]]])
-            for piece, group in zip(pieces_of(problem, groups, known, meter), groups, strict=True)
+            for piece, group in zip(pieces_of(rest, groups, known, meter), groups, strict=True)
         ]
         divisions.append(Division(branch, known.names[np.append(branch.accepted, sure)], pieces))
     return Look(tuple(divisions), surveys=made)

@@ -10,7 +10,7 @@ from bidboard.blackboard.parts.part import Piece
 from bidboard.market.arrays import NO_BIDS, Flags, Floats, Ints, offsets, sums_by
 from bidboard.market.jit import kernel
 from bidboard.market.jit.meter import Meter, spend
-from bidboard.market.multiunit import MultiUnit, askers, reduced_prices
+from bidboard.market.multiunit import MultiUnit, askers, plentiful, reduced_prices
 from bidboard.market.problem import Problem, bundle, ratio_prices
 from bidboard.market.rounding import LAST_PLACES, UNIT, added, as_bound
 
@@ -25,7 +25,7 @@ class Known:
 
 
 def pieces_of(problem: Problem, groups: Sequence[Ints], known: Known, meter: Meter) -> list[Piece]:
-    """The groups must share no good. Each starts from its share of the incumbent, or from greedy."""
+    """The groups share no scarce good. Each starts from its share of the incumbent, or from greedy."""
     if not groups:
         return []
     bids, sizes = np.concatenate(groups), np.array([len(group) for group in groups])
@@ -56,6 +56,8 @@ def pieces_of(problem: Problem, groups: Sequence[Ints], known: Known, meter: Met
 def _bounds(problem: Problem, bids: Ints, labels: Ints, prices: Floats, meter: Meter) -> Floats:
     bounds = np.zeros(labels[bids[-1]] + 1)
     if isinstance(problem, MultiUnit):
+        prices = prices.copy()
+        prices[plentiful(problem, bids)] = 0.0
         groups, asking = np.full(problem.n_goods, len(bounds)), labels[askers(problem)]
         groups[problem.goods[asking >= 0]] = asking[asking >= 0]
         groups = np.append(groups, labels[bids])

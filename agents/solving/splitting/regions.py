@@ -5,6 +5,7 @@ each is halved at the same place, and the same smaller parts come up again and a
 """
 
 import math
+from collections import Counter
 
 import attrs
 import numpy as np
@@ -13,6 +14,7 @@ from bidboard.agents.solving.splitting.components import labels_of
 from bidboard.agents.solving.splitting.separators import separators
 from bidboard.market.arrays import NO_BIDS, Ints
 from bidboard.market.jit.meter import Meter
+from bidboard.market.multiunit import MultiUnit, as_multi_unit
 from bidboard.market.problem import Problem, all_bids, restrict
 
 MOST_BRANCHES = 64
@@ -87,10 +89,15 @@ def merit_of(labels: Ints, branches: int) -> float:
 
 def allocations_of(problem: Problem, bids: Ints) -> list[list[int]]:
     """Every allocation of a few bids. It stops soon after there are too many to branch on."""
-    found: list[tuple[list[int], frozenset[int]]] = [([], frozenset())]
+    if not len(bids):
+        return [[]]
+    units = as_multi_unit(problem)
+    found: list[tuple[list[int], Counter[int]]] = [([], Counter())]
     for bid in bids.tolist():
-        goods = problem.goods[problem.starts[bid] : problem.starts[bid + 1]].tolist()
-        found += [([*won, bid], sold.union(goods)) for won, sold in found if sold.isdisjoint(goods)]
+        span = slice(units.starts[bid], units.starts[bid + 1])
+        asked = Counter(dict(zip(units.goods[span].tolist(), units.quantities[span], strict=True)))
+        with_it = [([*won, bid], sold + asked) for won, sold in found]
+        found += [one for one in with_it if all(one[1][g] <= units.supply[g] for g in asked)]
         if len(found) > MOST_BRANCHES:
             break
     return [won for won, _ in found]
@@ -108,7 +115,8 @@ class _Cut:
     @staticmethod
     def by(problem: Problem, spanning: Ints, goods: Ints, meter: Meter) -> "_Cut":
         branches = len(allocations_of(problem, spanning)) << len(goods)
-        if branches > MOST_BRANCHES:
+        shared = isinstance(problem, MultiUnit) and (problem.supply[goods] > 1).any()
+        if branches > MOST_BRANCHES or shared:
             return _Cut(NO_BIDS, NO_BIDS, branches, 0.0)
         bids = np.delete(all_bids(problem), spanning)
         labels = labels_of(problem, bids, meter, goods)

@@ -1,0 +1,44 @@
+"""Seeded auctions with several units, full of the similar bids and the parts that searches exploit."""
+
+import numpy as np
+from numpy.random import Generator
+
+from benchmarks.buildings import LAYOUTS, Room, building
+from bidboard import Auction, Bid
+
+
+def equal_bids(rng: Generator, kinds: int = 6, goods: int = 2) -> Auction:
+    """Copies of a few kinds of bid, whose prices follow their quantities. About 40% can win."""
+    quantities, copies = rng.integers(300, 3000, (kinds, goods)), rng.integers(4, 17, kinds)
+    prices = np.rint(quantities @ rng.uniform(0.1, 0.4, goods) * rng.uniform(0.99, 1.01, kinds))
+    bids = [Bid(p, dict(enumerate(q))) for p, q in zip(prices, quantities.tolist(), strict=True)]
+    auction = Auction.from_bids(bids[kind] for kind in np.repeat(range(kinds), copies))
+    return auction.with_rules(supply=(2 * (copies @ quantities) // 5).tolist())
+
+
+def shared_rooms(rng: Generator, n_rooms: int = 6, n_bids: int = 40) -> Auction:
+    """Each room has a server that bids want in a few sizes. Doors, and at times a radio, join rooms."""
+    rooms = [Room(int(rng.integers(5, 10)), n_bids, 1, 3)] * n_rooms
+    bundles = building(rng, rooms, str(rng.choice(LAYOUTS)), askers=int(rng.integers(1, 5)))
+    sizes, radio = rng.choice(np.arange(1, 10), 3, replace=False), rng.choice([0.0, 0.0, 0.05, 0.5])
+    supply = {f"server {room}": int(rng.integers(9, 25)) for room in range(n_rooms)}
+    spread, bids = rng.choice([0, 3, 100]), []
+    for number, goods in enumerate(bundles):
+        asked = {f"device {good}": 1 for good in goods}
+        if rng.random() < 0.8:
+            asked[f"server {number // n_bids}"] = int(rng.choice(sizes))
+        if rng.random() < radio:
+            asked["radio"], supply["radio"] = 3 * int(rng.choice(sizes)), 40
+        bids.append(Bid(40 * sum(asked.values()) ** 0.5 // 1 + rng.integers(spread + 1), asked))
+    auction = Auction.from_bids(bids)
+    return auction.with_rules(supply={g: n for g, n in supply.items() if g in auction.good_names})
+
+
+def any_units(rng: Generator) -> Auction:
+    """Small enough for an oracle. Equal bids may differ a little in price, or have huge prices."""
+    if rng.random() < 0.65:
+        return shared_rooms(rng, int(rng.integers(1, 6)), int(rng.integers(6, 30)))
+    auction = equal_bids(rng, int(rng.integers(2, 6)), int(rng.integers(1, 4)))
+    noise, scale = rng.choice([1, 4]), rng.choice([1, 1e-3, 1e7])
+    varied = (Bid(scale * (b.price + rng.integers(noise)), dict(zip(b.goods, b.quantities, strict=True))) for b in auction)
+    return Auction.from_bids(varied).with_rules(supply=auction.rules.supply.tolist())
