@@ -17,7 +17,10 @@ def equal_bids(rng: Generator, kinds: int = 6, goods: int = 2) -> Auction:
 
 
 def shared_rooms(rng: Generator, n_rooms: int = 6, n_bids: int = 40) -> Auction:
-    """Each room has a server that bids want in a few sizes. Doors, and at times a radio, join rooms."""
+    """Each room has a server that bids want in a few sizes.
+
+    Doors join the rooms, and at times so do a radio and a few bids for every server.
+    """
     rooms = [Room(int(rng.integers(5, 10)), n_bids, 1, 3)] * n_rooms
     bundles = building(rng, rooms, str(rng.choice(LAYOUTS)), askers=int(rng.integers(1, 5)))
     sizes, radio = rng.choice(np.arange(1, 10), 3, replace=False), rng.choice([0.0, 0.0, 0.05, 0.5])
@@ -30,6 +33,9 @@ def shared_rooms(rng: Generator, n_rooms: int = 6, n_bids: int = 40) -> Auction:
         if rng.random() < radio:
             asked["radio"], supply["radio"] = 3 * int(rng.choice(sizes)), 40
         bids.append(Bid(40 * sum(asked.values()) ** 0.5 // 1 + rng.integers(spread + 1), asked))
+    for _ in range(rng.integers(3)):
+        asked = {f"server {room}": int(rng.choice(sizes)) for room in range(n_rooms)}
+        bids.append(Bid(int(rng.integers(20, 90)) * n_rooms, asked))
     auction = Auction.from_bids(bids)
     return auction.with_rules(supply={g: n for g, n in supply.items() if g in auction.good_names})
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from bidboard.agents.roles.core.role import Exact as Exact
     from bidboard.agents.roles.core.role import Tabu as Tabu
     from bidboard.agents.roles.cut.role import Cut as Cut
+    from bidboard.agents.roles.lagrange.role import Lagrange as Lagrange
     from bidboard.agents.roles.local.anneal import Anneal as Anneal
     from bidboard.agents.roles.local.casanova import Casanova as Casanova
     from bidboard.agents.roles.local.climb import BestClimb as BestClimb

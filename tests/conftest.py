@@ -95,7 +95,7 @@ def no_workers(monkeypatch):
     def run_here(trials, _):
         for trial in trials:
             with mock.patch.dict(workers.SHIPPED):
-                answer = workers._run_packed(workers._pack(trial))
+                answer = workers._run_packed(workers._pack(trial), 1)
             yield trial, answer
 
     monkeypatch.setattr(workers, "_run_locally", run_here)

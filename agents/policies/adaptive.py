@@ -110,6 +110,9 @@ class Adaptive(Remembering, Trying):
         # A trial on the root cannot spoil the board's tree, and replaces it if it does better.
         if young or choice.role not in known or not (choice.role in view.working or view.nodes):
             return attrs.evolve(choice, trial=self.trial)
+        # Time that a search has had is no reason to give it more, once it looks far worse.
+        limit = self.margin * choice.figures[choice.role]
+        known = {name: stats for name, stats in known.items() if choice.figures[name] <= limit}
         if len(known) == 1 or not view.nodes:
             return choice
         node = view.nodes[0]

@@ -232,4 +232,4 @@ class PseudoCosts:
     def take_back(self, agent: int, finished: bool) -> None:
         if (loan := self._lent.pop(agent, None)) and finished and self._table is not None:
             rows, before, after = loan
-            self._table[:, rows] += after - before
+            self._table[:, rows] += np.where(np.isfinite(after), after, before) - before

@@ -20,6 +20,7 @@ const ROLE_WORDS = new Map(Object.entries({
   ad3: ["pricing", "finds prices that show how good a deal can be"],
   tighten: ["exact pricing", "works out how good one branch can be"],
   sweep: ["sweeping", "works through a narrow part from end to end"],
+  lagrange: ["room by room", "prices what rooms share, and solves each room apart"],
   nag: ["racing", "races another agent through the same branch"],
 }));
 

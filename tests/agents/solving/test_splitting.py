@@ -19,9 +19,7 @@ def goods_of(auction, bids):
 
 def surveyed(auction):
     problem = problem_of(auction)
-    region = Region(all_bids(problem))
-    survey(problem, region, new_meter())
-    return region
+    return survey(problem, Region(all_bids(problem)), new_meter())
 
 
 @given(auction=auctions(most_bids=8).filter(len))
@@ -50,7 +48,7 @@ def test_a_building_is_halved_at_its_doors(layout, doors, branches, seed):
     rng = np.random.default_rng(seed)
     auction = priced(rng, building(rng, [OFFICE] * 8, layout, doors))
     region = surveyed(auction)
-    first, second = (half.bids for half in region.halves)
+    first, second = region.halves
     assert (
         region.branches
         == branches
@@ -63,7 +61,7 @@ def test_bids_that_span_everything_are_a_separator():
     rng = np.random.default_rng(0)
     bundles = building(rng, [OFFICE] * 6, "apart") + [list(range(k, 240, 2)) for k in (0, 1)]
     auction = priced(rng, bundles)
-    halves = [half.bids for half in surveyed(auction).halves]
+    halves = surveyed(auction).halves
     assert not goods_of(auction, halves[0]) & goods_of(auction, halves[1])
     assert sum(map(len, halves)) == 6 * OFFICE.bids
 
@@ -77,13 +75,12 @@ def test_no_group_is_solved_outright_that_is_too_large_for_the_scratch_arrays(mo
 
 
 def test_an_auction_with_no_rooms_has_no_separator(middling):
-    assert surveyed(middling).halves is None
+    assert surveyed(middling).halves == ()
 
 
 def test_a_survey_that_is_stopped_leaves_the_region_to_others():
     rng = np.random.default_rng(0)
     problem = problem_of(priced(rng, building(rng, [OFFICE] * 8)))
     region, whole = Region(all_bids(problem)), new_meter()
-    survey(problem, Region(region.bids), whole)
-    survey(problem, region, new_meter(0.8e-9 * whole.used[0]))
-    assert (region.surveyed, region.halves) == (False, None)
+    assert survey(problem, region, whole).halves
+    assert survey(problem, region, new_meter(0.8e-9 * whole.used[0])) is None
