@@ -130,7 +130,9 @@ class Adaptive(Remembering, Trying):
 
     def _proof_in_time(self, view: View, needs: Needs, priors: Needs) -> bool:
         """An untried search is judged here by its whole prior, however bad."""
-        horizon = (view.agents - view.benched) * min(view.time_left, self.patience + 10 * view.elapsed)
+        horizon = (view.agents - view.benched) * min(
+            view.time_left, self.patience + 10 * view.elapsed
+        )
         for name in _searches(view, needs):
             need = needs[name] if view.roles[name].jobs else priors.get(name, 0.0)
             if need * self._luck(view, name) < horizon:

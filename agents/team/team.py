@@ -94,7 +94,9 @@ class Team:
     def _recruit(self, count: int) -> None:
         new_policy = self.settings.policy_maker()
         for seed in self._seed.spawn(count):
-            self.agents.append(SolverAgent(len(self.agents), new_policy(), np.random.default_rng(seed)))
+            self.agents.append(
+                SolverAgent(len(self.agents), new_policy(), np.random.default_rng(seed))
+            )
         self.executor.agents = len(self.agents)
 
     def _most_active(self) -> int:

@@ -49,7 +49,9 @@ def blocks_of(problem: Problem, meter: Meter) -> tuple[Ints, Flags] | None:
     n_goods, goods = problem.n_goods, np.arange(problem.n_goods, dtype=np.int32)
     demand, labels = demand_of(problem, all_bids(problem)), goods.copy()
     weights = 1 / np.diff(demand.starts).clip(1)
-    poll = _Poll(problem, demand, weights, labels, np.zeros(n_goods), np.empty(n_goods + 1, np.int32))
+    poll = _Poll(
+        problem, demand, weights, labels, np.zeros(n_goods), np.empty(n_goods + 1, np.int32)
+    )
     singly, grown = Demand(np.arange(n_goods + 1), goods), np.zeros(n_goods, np.bool_)
     meter.spend(30_000 + 4 * len(problem.goods))
     for _ in range(ROUNDS):

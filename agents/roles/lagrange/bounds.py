@@ -8,7 +8,6 @@ Blocks are solved exactly, so at the linear relaxation's prices this is below th
 Few blocks need a search when the prices move, since most keep their best allocation.
 """
 
-from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +72,10 @@ class Blocks:
         by_prices = (by_prices + sums_by(blocks, reduced.clip(0))) * (1 + ROUNDING)
         hopeful = (net > 0) & (by_prices[blocks] + np.minimum(reduced, 0.0) > best[blocks])
         # A block gains no more than the falls in the prices of the goods that such bids ask for.
-        used, falls = self._link_of_edge[hopeful[self._bid_of_edge]], np.zeros(len(self._link_goods))
+        used, falls = (
+            self._link_of_edge[hopeful[self._bid_of_edge]],
+            np.zeros(len(self._link_goods)),
+        )
         falls[used] = (old.prices - prices).clip(0)[self._link_goods[used]]
         bounds = np.minimum(by_prices, old.by_block + sums_by(self._link_blocks, falls, self.count))
         bounds = np.where(sums_by(blocks, hopeful * 1.0) > 0, np.maximum(bounds, best), best)

@@ -27,7 +27,9 @@ class _Shared:
     search: Decomposition | None = None
     pricing: Progress | None = None
 
-    def run(self, problem: Problem, meter: Meter, alive: Ints, known: Known, priced: bool) -> Report:
+    def run(
+        self, problem: Problem, meter: Meter, alive: Ints, known: Known, priced: bool
+    ) -> Report:
         if not self.measured:
             self.measured, self.search = True, decomposed(problem, alive, meter)
         if (search := self.search) is None:
@@ -66,7 +68,9 @@ class Lagrange(Role):
     def first_guess(self, features: Features) -> float:
         # A bid's rivals are about those in its block, and a block is quick only if it is small.
         rivals = features.conflict * features.bids
-        return 0.01 + 1e-5 * features.bids * (rivals / 50) ** 2 / max(1 - 4 * features.conflict, 0.01)
+        return 0.01 + 1e-5 * features.bids * (rivals / 50) ** 2 / max(
+            1 - 4 * features.conflict, 0.01
+        )
 
     def ready(self, turn: Turn) -> bool:
         shared = turn.board.notes.get(_Shared)

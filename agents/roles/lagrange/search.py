@@ -16,7 +16,7 @@ import numpy as np
 from bidboard.agents.roles.core.exact import ExactSearch
 from bidboard.agents.roles.lagrange.blocks import blocks_of
 from bidboard.agents.roles.lagrange.bounds import Blocks, Bound
-from bidboard.agents.roles.lagrange.master import Columns, Master
+from bidboard.agents.roles.lagrange.master import Master
 from bidboard.agents.roles.local.packing import pack
 from bidboard.blackboard.report import Report
 from bidboard.blackboard.tolerance import TOLERANCE, cutoff_of
@@ -86,7 +86,9 @@ class Decomposition:
 
     def _search(self) -> Iterator[None]:
         blocks = self._blocks
-        first = Bound(self._known.prices[self._goods[blocks.joining]], np.full(blocks.count, np.inf))
+        first = Bound(
+            self._known.prices[self._goods[blocks.joining]], np.full(blocks.count, np.inf)
+        )
         self._waiting.append(_Node(np.ones(len(self._names), np.bool_), first))
         while self._waiting:
             node, values = yield from self._settle(self._waiting.pop())

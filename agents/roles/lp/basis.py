@@ -121,7 +121,7 @@ def rebuild(lp: Tableau, meter: Meter) -> None:
         was_tight[good] = lp.slot_of[good] >= 0
         if lp.slot_of[good] != SOLD:
             lp.slot_of[good], lp.loose[good], lp.slack_weight[good] = LOOSE, 1.0, 1.0
-    at.n_slots = at.n_basic = 0
+    at.n_slots = at.n_basic = at.n_edges = 0
     store(lp.side, at.first_slot, 0.0)
     for index in range(n_wanted):
         column = int(wanted[index])
@@ -199,7 +199,7 @@ def restore(lp: Tableau, frame: Floats, meter: Meter) -> None:
     for bid in lp.basic[: at.n_basic]:
         lp.position_of[bid] = -1
     at.n_slots, at.n_basic = int(frame[0]), int(frame[1])
-    at.n_columns, at.n_live = int(frame[2]), int(frame[3])
+    at.n_columns, at.n_live, at.n_edges = int(frame[2]), int(frame[3]), -1
     at.age, at.noise, at.first_slot = int(frame[5]), frame[6], whole_lanes(at.n_columns)
     _move_all(lp, frame, False, meter)
     store(lp.side, at.first_slot + at.n_slots, 0.0)

@@ -14,6 +14,8 @@ from bidboard.agents.roles.lp.tableau import (
     drop_position,
     drop_slot,
     fill,
+    list_edge,
+    update_edges,
     whole_lanes,
 )
 from bidboard.market.jit import helper, inline
@@ -69,12 +71,13 @@ def exchange(
     """
     at = lp.at
     n_bids = at.n_basic
+    update_edges(lp, meter)
     position = leaving if leaving >= 0 else _make_room(lp, ~leaving)
     fill(lp.step, n_bids, whole_lanes(at.n_basic), 0.0)
     lp.step[position] = pivot - 1.0
     norm = _update_inverse(lp, pivot, meter)
     lp.step[position] = pivot
-    _spread_over_goods(lp, n_bids, meter)
+    _spread_over_goods(lp)
     _update_rows(lp, pivot, move, norm)
     spend(meter, 150 + len(lp.slack) // 2 + at.n_basic)
     at.age += 1
@@ -92,9 +95,13 @@ def exchange(
         lp.value[position], lp.upper[position] = value, np.inf
         lp.weight[position] = norm / pivot**2
         lp.side[entering], lp.reduced[entering] = 0.0, 0.0
+        for good in bundle(lp.problem, bid):
+            at.n_edges = list_edge(lp, bid, good, at.n_edges)
         return int(left)
     good = lp.tight[entering - at.first_slot]
     lp.loose[good], lp.slack[good], lp.slack_weight[good] = 1.0, value, norm / pivot**2
+    for bid in bids_for(lp.demand, good):
+        at.n_edges = list_edge(lp, bid, good, at.n_edges)
     drop_slot(lp, entering - at.first_slot)
     drop_position(lp, position)
     return int(left) if leaving >= 0 else entering
@@ -138,20 +145,14 @@ def _update_inverse(lp: Tableau, pivot: float, meter: Meter) -> float:
 
 
 @inline
-def _spread_over_goods(lp: Tableau, n_bids: int, meter: Meter) -> None:
+def _spread_over_goods(lp: Tableau) -> None:
     """A slack's row is minus the sum of its basic bids' rows, so step and overlap add up alike."""
-    slack_step, slack_overlap = lp.slack_step, lp.slack_overlap
-    fill(slack_overlap, 0, len(slack_overlap), 0.0)
-    edges = 0
-    for position in range(n_bids):
-        step, overlap = lp.step[position], lp.overlap[position]
-        if abs(step) + abs(overlap) > NEGLIGIBLE:
-            goods = bundle(lp.problem, lp.basic[position])
-            edges += 6 + len(goods)
-            for good in goods:
-                slack_step[np.uint32(good)] -= step
-                slack_overlap[np.uint32(good)] -= overlap
-    spend(meter, edges)
+    fill(lp.slack_overlap, 0, len(lp.slack_overlap), 0.0)
+    for edge in range(lp.at.n_edges):
+        position = np.uint32(lp.position_of[np.uint32(lp.edge_bids[edge])])
+        good = np.uint32(lp.edge_goods[edge])
+        lp.slack_step[good] -= lp.step[position]
+        lp.slack_overlap[good] -= lp.overlap[position]
 
 
 @inline

@@ -16,6 +16,8 @@ Invariants:
 - `side` is 1 at the lower bound, -1 at the upper, and 0 for basic, dead and padding columns.
   `side * reduced >= 0`, within the tolerance.
 - `weight` and `slack_weight` are the squared norms of the rows of the full inverse.
+- `edge_bids` and `edge_goods` list each basic bid's loose goods, and perhaps pairs that no longer are
+  such. If `at.n_edges` is negative, they must be listed again.
 - `packed` holds the columns' goods in blocks of `WIDTH` bids, one good of each at a time. Short
   bundles are padded with good `n_goods`, whose entry in `by_good` stays 0.
 """
@@ -51,6 +53,7 @@ class Shape(Record):
     packings: int
     age: int  # Pivots since the inverse was last built afresh.
     pivots: int
+    n_edges: int
     objective: float
     scale: float
     noise: float
@@ -89,6 +92,8 @@ class Tableau(NamedTuple):
     side: Floats
     row: Floats
     ratio: Floats
+    edge_bids: Ints
+    edge_goods: Ints
     packed: Ints
     blocks: Ints
 
@@ -101,7 +106,7 @@ def new_tableau(problem: Problem, demand: Demand) -> Tableau:
     room = padded(capacity + 1) + WIDTH
     at.stride = stride = room + 8  # An odd number of cache lines, so that rows share no cache sets.
     at.scale = problem.prices.max(initial=1e-300)
-    at.packing = -1
+    at.packing = at.n_edges = -1
     n_columns, by_good = padded(n_bids) + room + WIDTH, padded(n_goods + 1)
     longest = int(np.diff(problem.starts).max(initial=0))
     ends = list(itertools.accumulate([room] * 5 + [by_good] * 6 + [n_columns] * 4, initial=0))
@@ -134,6 +139,8 @@ def new_tableau(problem: Problem, demand: Demand) -> Tableau:
         side=next(floats),
         row=next(floats),
         ratio=next(floats),
+        edge_bids=np.empty(len(problem.goods) + 1, np.int32),
+        edge_goods=np.empty(len(problem.goods) + 1, np.int32),
         packed=aligned(len(problem.goods) + 2 * WIDTH * (longest + 1), np.int32),
         blocks=np.zeros(n_bids // WIDTH + 2, np.int32),
     )
@@ -162,18 +169,34 @@ def add_row(lp: Tableau, slot: int, factor: float, out: Floats) -> None:
         store(out, position, load(out, position) + load(lp.inverse, start + position) * factor)
 
 
+@inline
+def list_edge(lp: Tableau, bid: int, good: int, count: int) -> int:
+    """Returns the new count, which takes the pair in only if the bid is basic and the good loose."""
+    lp.edge_bids[np.uint64(count)], lp.edge_goods[np.uint64(count)] = bid, good
+    return count + int((lp.position_of[np.uint32(bid)] >= 0) & (lp.loose[np.uint32(good)] > 0))
+
+
+@helper
+def update_edges(lp: Tableau, meter: Meter) -> None:
+    """Leave just the basic bids' loose goods in the list. Most of their goods are tight."""
+    at, count = lp.at, 0
+    for edge in range(at.n_edges):
+        count = list_edge(lp, lp.edge_bids[edge], lp.edge_goods[edge], count)
+    for bid in lp.basic[: at.n_basic if at.n_edges < 0 else 0]:
+        spend(meter, 8 + len(bundle(lp.problem, bid)))
+        for good in bundle(lp.problem, bid):
+            count = list_edge(lp, bid, good, count)
+    at.n_edges = count
+    spend(meter, 3 * count)
+
+
 @helper
 def subtract_usage(lp: Tableau, amounts: Floats, out: Floats, meter: Meter) -> None:
-    """Take from each good what the basic bids use of it, at `amounts`."""
-    edges = 0
-    for position in range(lp.at.n_basic):
-        amount = amounts[position]
-        if abs(amount) > 1e-13:
-            goods = bundle(lp.problem, lp.basic[position])
-            edges += 8 + len(goods)
-            for good in goods:
-                out[np.uint32(good)] -= amount
-    spend(meter, edges)
+    """Take from each loose good what the basic bids use of it, at `amounts`."""
+    update_edges(lp, meter)
+    for edge in range(lp.at.n_edges):
+        position = np.uint32(lp.position_of[np.uint32(lp.edge_bids[edge])])
+        out[np.uint32(lp.edge_goods[edge])] -= amounts[position]
 
 
 @helper

@@ -14,7 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bidboard.agents.roles.multiunit.basis import Basis, decide, new_basis, set_bounds, set_limit, solve_duals
+from bidboard.agents.roles.multiunit.basis import (
+    Basis,
+    decide,
+    new_basis,
+    set_bounds,
+    set_limit,
+    solve_duals,
+)
 from bidboard.agents.roles.multiunit.sets import Claims, claims_for
 from bidboard.agents.roles.multiunit.simplex import (
     BELOW_TARGET,
@@ -188,7 +195,10 @@ def _limit_sets(state: SearchState, trail: Trail, meter: Meter) -> None:
         accepted = place < depth
         claim = (trail.accepted[place] if accepted else trail.rejected[place - depth]) - n_bids
         if claim >= 0:
-            below, row = claim - claims.first[claims.set_of[claim]], 2 * claims.set_of[claim] + accepted
+            below, row = (
+                claim - claims.first[claims.set_of[claim]],
+                2 * claims.set_of[claim] + accepted,
+            )
             claims.wanted[row] = min(claims.wanted[row], -below - 1 if accepted else below)
     for row, limit in enumerate(claims.wanted):
         good = len(state.left) - len(claims.wanted) + row

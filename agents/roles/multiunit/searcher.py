@@ -86,7 +86,10 @@ class UnitsSearcher(Searcher):
         self._begin(problem, subproblem, self.trail, self._names)
         self.trail.at.done = empty
         self._pricing = not (
-            len(subproblem.accepted) or len(subproblem.rejected) or subproblem.counts or self._with_cuts
+            len(subproblem.accepted)
+            or len(subproblem.rejected)
+            or subproblem.counts
+            or self._with_cuts
         )
         open_node(self._state, accepted[self._bids], free[self._bids])
         self._state.fraction[0] = -1.0

@@ -143,4 +143,6 @@ def _twins(problem: MultiUnit) -> list[Ints]:
     bids = bids[np.argsort(keys[bids], kind="stable")]
     _, firsts, sizes = np.unique(keys[bids], return_index=True, return_counts=True)
     many = sizes >= FEWEST_TWINS
-    return [bids[first : first + size] for first, size in zip(firsts[many], sizes[many], strict=True)]
+    return [
+        bids[first : first + size] for first, size in zip(firsts[many], sizes[many], strict=True)
+    ]

@@ -22,7 +22,10 @@ import trio
 from bidboard.agents.runtime.clocks.clock import Group, plain_nursery
 from bidboard.market.cpus import own_cpus
 
-SHORTEST_NAP, LONGEST_NAP = 2e-5, 0.01  # Real seconds for which trio's thread blocks on running work.
+SHORTEST_NAP, LONGEST_NAP = (
+    2e-5,
+    0.01,
+)  # Real seconds for which trio's thread blocks on running work.
 
 
 @attrs.define(eq=False)

@@ -62,7 +62,9 @@ def components(problem: Problem, bids: Ints, meter: Meter) -> tuple[Ints, list[I
     scratch = _Scratch(askers, words[0], amounts[0], words[1], words[2], amounts[1])
     _solve_small(problem, grouped, starts, solved, won, scratch, meter)
     rest = sorted(numbers(~solved).tolist(), key=lambda group: sizes[group])
-    return np.append(sure, grouped[won]), [grouped[starts[group] : starts[group + 1]] for group in rest]
+    return np.append(sure, grouped[won]), [
+        grouped[starts[group] : starts[group + 1]] for group in rest
+    ]
 
 
 def labels_of(problem: Problem, bids: Ints, meter: Meter, ignored: Ints = NO_BIDS) -> Ints:

@@ -12,7 +12,13 @@ import numpy as np
 
 from bidboard.agents.solving.splitting.components import components, labels_of
 from bidboard.agents.solving.splitting.pieces import Known, pieces_of
-from bidboard.agents.solving.splitting.regions import Region, Survey, allocations_of, merit_of, survey
+from bidboard.agents.solving.splitting.regions import (
+    Region,
+    Survey,
+    allocations_of,
+    merit_of,
+    survey,
+)
 from bidboard.blackboard.parts.part import Division, Piece
 from bidboard.blackboard.report import Branch
 from bidboard.blackboard.tree import Subproblem, candidates
