@@ -4,7 +4,8 @@ A pseudo-cost is the fall of the bound per unit that a bid's value is moved, as 
 a bid has some, both children are tried for a few pivots.
 
 Falls tell only of the next level, so they are weighted by a bid's lasting effect. A dear bid takes
-many rivals with it. A bid with a short row in the inverse moves the prices far when it is moved.
+many rivals with it. A bid with a short row in the inverse moves the prices far when it is moved. And
+to accept one that nearly wins leads to good allocations soon.
 """
 
 from typing import NamedTuple
@@ -104,8 +105,8 @@ def _score(accept_fall: float, reject_fall: float, gap: float) -> float:
 @inline
 def _lasting(lp: Tableau, branching: Branching, bid: int, value: float) -> float:
     """The powers were fitted to the work for whole trees, which they lower by a third."""
-    price = lp.problem.prices[bid] / lp.at.scale
-    return float(branching.bias[bid] * price**3 * np.sqrt(value / lp.weight[lp.position_of[bid]]))
+    price, length = lp.problem.prices[bid] / lp.at.scale, np.sqrt(lp.weight[lp.position_of[bid]])
+    return float(branching.bias[bid] * price**3 * value**2 / length)
 
 
 @helper
