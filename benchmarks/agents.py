@@ -1,8 +1,9 @@
-"""One agent against two, and the share of two agents' time that is spent outside kernels."""
+"""Sizes of team: one agent against two, with the time outside kernels, and thousands against two."""
 
 # A search's size varies from run to run, so the ratio can pass 2.
 
 import contextlib
+import itertools
 import statistics
 import sys
 import time
@@ -11,7 +12,7 @@ from typing import Any
 from unittest import mock
 
 import bidboard
-from benchmarks.common import Paths, Repeats, cases, heading, row
+from benchmarks.common import Limit, Numbers, Paths, Repeats, cases, heading, row
 from bidboard.market.jit import _Kernel
 
 SHAPES = [("L3", 130, 650), ("L6", 220, 1200)]
@@ -32,6 +33,29 @@ def agents(paths: Paths, *, repeats: Repeats = 3) -> None:
         ratios.append(one / two)
         row(case.name, one, two, one / two, f"{statistics.median(shares):.1%}")
     print(f"\nRatio: geometric mean {statistics.geometric_mean(ratios):.3g}")
+
+
+def thousands(
+    paths: Paths, *, sizes: Numbers = (16, 1024, 4096), limit: Limit = 0.2, repeats: Repeats = 5
+) -> None:
+    """The time is that of the whole call, with the making of the agents."""
+    heading("agents", "revenue over that of two", "longest call (s)")
+    subjects = [
+        case.auction for case in cases(paths, [("L3", 256, 20_000), ("arbitrary", 256, 1000)])
+    ]
+    bidboard.solve(subjects[0], time_limit=0.1)
+    shares, seconds = ({size: list[float]() for size in (2, *sizes)} for _ in range(2))
+    for auction, seed in itertools.product(subjects, range(repeats)):
+        revenues = {}
+        for size in shares:
+            began = time.perf_counter()
+            revenues[size] = bidboard.solve(
+                auction, agents=size, time_limit=limit, seed=seed
+            ).revenue
+            seconds[size].append(time.perf_counter() - began)
+            shares[size].append(revenues[size] / revenues[2])
+    for size in shares:
+        row(f"{size:,}", f"{statistics.fmean(shares[size]):.2%}", max(seconds[size]))
 
 
 @contextlib.contextmanager

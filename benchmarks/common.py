@@ -110,9 +110,12 @@ def _reference(path: Path) -> dict[str, str]:
     return {}
 
 
-def in_child(module: str, *arguments: object, timeout: float | None = None) -> Any:
+def in_child(
+    module: str, *arguments: object, timeout: float | None = None, python: str = sys.executable
+) -> Any:
     """Run a module in a process of its own. Its last line of output is JSON."""
-    command = [sys.executable, "-m", module, *map(str, arguments)]
+    alone = ["-I"] * (module == "bidboard")  # Or another release's Python would find this folder's.
+    command = [python, *alone, "-m", module, *map(str, arguments)]
     root = Path(__file__).parent.parent
     done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, cwd=root)
     if done.returncode:
@@ -120,10 +123,10 @@ def in_child(module: str, *arguments: object, timeout: float | None = None) -> A
     return json.loads(done.stdout.splitlines()[-1])
 
 
-def ours(case: Case, limit: float, *flags: object) -> Answer:
+def ours(case: Case, limit: float, *flags: object, python: str = sys.executable) -> Answer:
     """One `bidboard solve`, in a new process."""
     flags += ("--time-limit", limit, "--ties", "any", *["--tender"] * case.auction.rules.tender)
-    found = in_child("bidboard", "solve", case.path.resolve(), "--json", *flags)
+    found = in_child("bidboard", "solve", case.path.resolve(), "--json", *flags, python=python)
     if found["faults"]:
         raise AssertionError(f"{case.name}: {found['faults']}")
     winners = [winner["index"] for winner in found["winners"]]

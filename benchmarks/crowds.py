@@ -1,13 +1,11 @@
 """Wall time per round as a crowd and its building grow, and what bidding on few bundles costs."""
 
 import itertools
-import json
 import math
 import statistics
-import subprocess
 import sys
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 
@@ -24,12 +22,11 @@ def crowds(
     *,
     people: Numbers = (100, 1000, 10_000),
     rounds: int = 10,
-    beside: Annotated[str, "an interpreter with another release", {"metavar": "PYTHON"}] = "",
     rooms: Annotated[int, "how many random rooms try the alternatives"] = 40,
     seed: Annotated[int, "of the first of them"] = 0,
 ) -> None:
     tables = {
-        "growth": lambda: _growth(people, rounds, beside),
+        "growth": lambda: _growth(people, rounds),
         "alternatives": lambda: _alternatives(range(seed, seed + rooms), rounds),
     }
     for part in parts or tables:
@@ -37,28 +34,18 @@ def crowds(
         print()
 
 
-def _growth(sizes: Sequence[int], rounds: int, other_python: str) -> None:
-    others = ["other release (s)", "its gap", "speed-up"] * bool(other_python)
-    heading("offices", "people", "mean bids", "s per round", "ms per person", "mean gap", *others)
+def _growth(sizes: Sequence[int], rounds: int) -> None:
+    heading("offices", "people", "mean bids", "s per round", "ms per person", "mean gap")
     for radios, people in itertools.product((False, True), sizes):
-        ours, beside = _timed(sys.executable, people, radios, rounds), []
-        if other_python:
-            other = _timed(other_python, people, radios, rounds)
-            beside = [other["seconds"], f"{other['gap']:.2%}", other["seconds"] / ours["seconds"]]
+        found = offices.in_child(sys.executable, people, rounds, radios)
         row(
             "joined by radios" if radios else "apart",
             f"{people:,}",
-            f"{ours['bids']:,.0f}",
-            ours["seconds"],
-            1000 * ours["seconds"] / people,
-            f"{ours['gap']:.2%}",
-            *beside,
+            f"{found['bids']:,.0f}",
+            found["seconds"],
+            1000 * found["seconds"] / people,
+            f"{found['gap']:.2%}",
         )
-
-
-def _timed(python: str, *arguments: object) -> Any:
-    command = [python, "-I", offices.__file__, *map(str, arguments)]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
 
 
 def random_room(seed: int) -> bidboard.Scenario:

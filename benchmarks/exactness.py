@@ -203,7 +203,11 @@ def check_whole(seed: int, teams: Sequence[dict[str, Any]] = ()) -> Tally:
 
 
 def _check_teams(
-    auction: bidboard.Auction, best: bidboard.Allocation, bound: float, seed: int, teams: Sequence[dict[str, Any]] = TEAMS
+    auction: bidboard.Auction,
+    best: bidboard.Allocation,
+    bound: float,
+    seed: int,
+    teams: Sequence[dict[str, Any]] = TEAMS,
 ) -> Tally:
     """The default team, and another that is audited with the oracle's allocation."""
     tally, audited = Tally(2), {**teams[seed % len(teams)], "witness": best.winners}

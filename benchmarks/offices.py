@@ -1,11 +1,13 @@
-"""Times rounds in a building that grows with its crowd. It runs alone, and with any release."""
+"""Times rounds of a scenario, such as offices that grow with their crowd. It runs with any release."""
 
 import itertools
 import json
 import math
 import statistics
+import subprocess
 import sys
 import time
+from typing import Any
 
 import bidboard
 
@@ -44,7 +46,7 @@ def offices(people: int, radios: bool) -> bidboard.Scenario:
     return bidboard.Scenario(rooms=rooms, goals=goals, people=bidboard.People(count=people))
 
 
-def timed(scenario: bidboard.Scenario, rounds: int) -> dict[str, float]:
+def timed(scenario: bidboard.Scenario | str, rounds: int) -> dict[str, float]:
     """The time of a run, less that of one with a single round, leaves out the setting up."""
     bidboard.run("smart-building", rounds=2)
     seconds = []
@@ -55,9 +57,21 @@ def timed(scenario: bidboard.Scenario, rounds: int) -> dict[str, float]:
     return {
         "seconds": (seconds[1] - seconds[0]) / rounds,
         "bids": statistics.fmean(one.bids for one in run.rounds),
+        "revenue": run.summary["revenue"],
         "gap": run.summary["gap"],
     }
 
 
+def in_child(python: str, subject: object, rounds: int, radios: bool = True) -> Any:
+    """`timed`, in a new process. `subject` is a scenario's name, or how many people the offices have."""
+    command = [python, "-I", __file__, *map(str, (subject, rounds, radios))]
+    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+
+
 if __name__ == "__main__":
-    print(json.dumps(timed(offices(int(sys.argv[1]), sys.argv[2] == "True"), int(sys.argv[3]))))
+    name, count, joined = sys.argv[1:]
+    print(
+        json.dumps(
+            timed(offices(int(name), joined == "True") if name.isdigit() else name, int(count))
+        )
+    )

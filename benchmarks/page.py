@@ -24,16 +24,18 @@ def page(
     auctions: Annotated[Path, "the folder that the page calls AUCTIONS"],
     *,
     only: Annotated[Sequence[str], "run only the commands that hold one of these texts"] = (),
+    beside: Annotated[str, "the interpreter that the page calls PYTHON; or leave that table"] = "",
     file: Path = ROOT / "docs/benchmarks.md",
 ) -> None:
     """Each table is saved as soon as it is measured."""
     found = [command for command, _ in TABLES.findall(file.read_text("utf-8"))]
     commands = {
         command: [
-            word.replace("AUCTIONS", str(auctions.resolve())) for word in shlex.split(command)
+            beside if word == "PYTHON" else word.replace("AUCTIONS", str(auctions.resolve()))
+            for word in shlex.split(command)
         ]
         for command in found
-        if not only or any(text in command for text in only)
+        if (beside or "PYTHON" not in command) and (not only or any(t in command for t in only))
     }
     if not commands:
         raise SystemExit(f"{file} has no such command")

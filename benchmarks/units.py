@@ -1,10 +1,18 @@
-"""Seeded auctions with several units, full of the similar bids and the parts that searches exploit."""
+"""Auctions with several units that are full of similar bids, or fall into parts."""
+
+import tempfile
+from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 from numpy.random import Generator
 
+import bidboard
 from benchmarks.buildings import LAYOUTS, Room, building
+from benchmarks.common import PEERS, Limit, Paths, Peers, Repeats, Seed
+from benchmarks.rules import rules
 from bidboard import Auction, Bid
+from bidboard.market.allocation import supply_of
 
 
 def equal_bids(rng: Generator, kinds: int = 6, goods: int = 2) -> Auction:
@@ -46,5 +54,27 @@ def any_units(rng: Generator) -> Auction:
         return shared_rooms(rng, int(rng.integers(1, 6)), int(rng.integers(6, 30)))
     auction = equal_bids(rng, int(rng.integers(2, 6)), int(rng.integers(1, 4)))
     noise, scale = rng.choice([1, 4]), rng.choice([1, 1e-3, 1e7])
-    varied = (Bid(scale * (b.price + rng.integers(noise)), dict(zip(b.goods, b.quantities, strict=True))) for b in auction)
-    return Auction.from_bids(varied).with_rules(supply=auction.rules.supply.tolist())
+    varied = (
+        Bid(scale * (b.price + rng.integers(noise)), dict(zip(b.goods, b.quantities, strict=True)))
+        for b in auction
+    )
+    return Auction.from_bids(varied).with_rules(supply=supply_of(auction).tolist())
+
+
+def units(
+    paths: Paths,
+    *,
+    peers: Peers = PEERS,
+    limit: Limit = 5.0,
+    repeats: Repeats = 3,
+    seed: Seed = 1,
+    rounds: Annotated[int, "of edge-computing, of which every fifth is solved"] = 20,
+) -> None:
+    """Any files are solved too."""
+    with tempfile.TemporaryDirectory() as folder:
+        bidboard.run("edge-computing", rounds=rounds, seed=seed, dump_auctions=folder)
+        drawn = sorted(Path(folder).iterdir())[::5]
+        for make in equal_bids, shared_rooms:
+            drawn.append(Path(folder, f"{make.__name__}.json"))
+            bidboard.write(make(np.random.default_rng(seed)), drawn[-1])
+        rules([*paths, *drawn], peers=peers, limit=limit, repeats=repeats)

@@ -222,10 +222,12 @@ class Role:
             "multi-unit" part the problem also has `quantities`, one for each entry of its `goods`,
             and each good's `supply`. Good prices are then for one unit.
         trusted: True promises that its reports are well formed and true, and that its jobs heed their
-            meter and depend only on the board and the seed. The board then checks its claims less,
-            and the team waits for a job that is told to stop; any other job is left behind after 0.3
-            s. The default is false. The built-in roles are trusted, but a subclass that defines a
-            method is not, unless it says so again.
+            meter and depend only on the board and the seed. It also promises that a running job shares
+            nothing that changes with any other job or agent. The board then checks its claims less,
+            and on the simulated clock its jobs run side by side. The default is false. The built-in
+            roles are trusted, but a subclass that defines a method is not, unless it says so again. A
+            job that does not stop when it is told to is left behind: after 0.3 s, or if it is trusted,
+            after 5% of the solve's time.
         interchangeable: True promises that its objects hold only state that can be made again. The
             team may then drop one when its agent goes to another part, and lets any agent go on with
             one that is suspended. The default is false, but a `Search` is interchangeable.

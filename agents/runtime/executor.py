@@ -105,15 +105,17 @@ class JobGroup:
         self._shared: SharedArrays | None = None
         self._waits: dict[trio.CancelScope, float] = {}
 
-    def stop(self, needless: bool = False) -> None:
-        """If they are `needless`, nobody waits for trusted ones, whose state is then never used again."""
+    def stop(self, grace: float = math.inf) -> None:
+        """On the wall clock, a trusted job that runs on for `grace` seconds is left behind.
+
+        Its state must then never be used again.
+        """
         self.flag[0] = 1
         self.stopped = True
         self.stopping.fire()
         for scope, patience in self._waits.items():
-            if needless and patience == math.inf and not self._simulated:
-                scope.cancel()
-            scope.deadline = min(scope.deadline, trio.current_time() + patience)
+            wait = grace if patience == math.inf and not self._simulated else patience
+            scope.deadline = min(scope.deadline, trio.current_time() + wait)
         if self._shared is not None:
             self._shared.close()
             self._shared = None
@@ -250,7 +252,7 @@ class Executor:
         return result[0], result[2]
 
     async def _run_here(self, call: _Call, group: JobGroup) -> tuple[Any, None] | None:
-        """An untrusted job that ignores its meter is left behind. A trusted one is waited for."""
+        """An untrusted job that ignores its meter is left behind. A trusted one has a grace."""
         with group.until_stopped(math.inf if call.trusted else PATIENCE):
             await trio.to_thread.run_sync(call, abandon_on_cancel=True)
             self._portable_seconds += call.job.portable * call.counted

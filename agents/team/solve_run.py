@@ -21,6 +21,7 @@ from bidboard.blackboard.parts.parts import Parts
 from bidboard.blackboard.stats import NO_JOBS
 from bidboard.market.errors import AuditError
 
+GRACE = 0.05  # As a share of the run's time. A first allocation is always waited for.
 STARTS_EACH = 2  # Warm starts that the board keeps for each agent of a large team.
 # Closed boards are garbage in cycles, so a solve with time to spare collects it after this many.
 COLLECT_AFTER, SPARE_SECONDS = 2000, 2.0
@@ -64,7 +65,7 @@ class SolveRun:
         self.stalled = self.stopped = False
         self.audit_error: AuditError | None = None
         self._splits = splits
-        self._deadline = deadline
+        self._began, self._deadline = clock.now(), deadline
         self._finished = finished
         self._runs: dict[Part, BoardRun] = {}
         self._waiting = Waiting()
@@ -215,8 +216,14 @@ class SolveRun:
         self._stopping.fire()
         for at in self._runs.values():
             if at.agents:
-                at.jobs.stop(needless=at.board.optimal)
+                at.jobs.stop(self._grace(at))
         self.idle.announce(self.agents)
+
+    def _grace(self, at: BoardRun) -> float:
+        """How long to wait for its stopped jobs. Some libraries' calls cannot be stopped."""
+        if at.board.optimal:
+            return 0.0
+        return GRACE * (self.clock.now() - self._began) if at.part.revenue else math.inf
 
     def _splitter(self, part: Part, board: Board) -> Splitter | None:
         splits = model_name(board.problem) in self._splits
@@ -227,7 +234,7 @@ class SolveRun:
         del self._runs[at.part]
         self._waiting.discard(at)
         self.agenda.renew(at.part)
-        at.jobs.stop(needless=at.board.optimal)
+        at.jobs.stop(self._grace(at))
         if not at.agents:
             at.drop_warm_state()
         self._closed += 1

@@ -235,6 +235,9 @@ def _look(facts: Facts, node: Subproblem, work: float) -> Witness | None:
 
 def _plainly_cover(branches: Sequence[Branch]) -> bool:
     """Whether they accept and reject one bid."""
-    decisions = [(b.accepted.tolist(), b.rejected.tolist(), b.one_of is None and not b.counts) for b in branches]
+    decisions = [
+        (b.accepted.tolist(), b.rejected.tolist(), b.one_of is None and not b.counts)
+        for b in branches
+    ]
     bid = decisions[0][0][:1]
     return decisions == [(bid, [], True), ([], bid, True)]

@@ -21,7 +21,12 @@ def check_report(problem: Problem, report: object) -> None:
             raise TypeError(f"{branch!r} is not a Branch")
         if not math.isfinite(branch.share):
             raise ValueError("a branch's share must be finite")
-        for bids in (branch.accepted, branch.rejected, branch.one_of, *(c.bids for c in branch.counts)):
+        for bids in (
+            branch.accepted,
+            branch.rejected,
+            branch.one_of,
+            *(c.bids for c in branch.counts),
+        ):
             if bids is not None and not _are_bids(problem, np.asarray(bids)):
                 raise ValueError(f"a branch lists {bids!r}, which are not bids of the problem")
         as_winners(problem, branch.accepted)

@@ -16,6 +16,9 @@ from tests.helpers import ROOT, slow_but
 
 SMALL = {
     "start": "'inspect tiny.txt' --repeats 1",
+    "release": "{}.none --rounds 1 --people 4 --only people",
+    "units": "--rounds 1 --peers highs --repeats 1 --limit 0.2",
+    "thousands": "{} --sizes 20 --repeats 1",
     "study": "{}.toml",
     "proofs": "{} --peers highs --repeats 1",
     "parts": "{} --kinds cycles-20 --seeds 1",
@@ -41,7 +44,7 @@ SMALL = {
     "chance": "--auctions 6 --seeds 1 --studies 3 --limit 0.005",
     "training": "{} --scenarios smart-building --seconds 0.01 --generations 0",
     "generators": "{} --bids 100",
-    "exactness": "{} --count 1 --buildings 1 --sparse 1 --whole 1 --large 0",
+    "exactness": "{} --count 1 --buildings 1 --sparse 1 --units 1 --whole 1 --large 0",
 }
 
 

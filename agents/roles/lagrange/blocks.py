@@ -48,7 +48,8 @@ def blocks_of(problem: Problem, meter: Meter) -> tuple[Ints, Flags] | None:
     """Each bid's block, from 0, and the goods that several blocks ask for. None if few lie apart."""
     n_goods, goods = problem.n_goods, np.arange(problem.n_goods, dtype=np.int32)
     demand, labels = demand_of(problem, all_bids(problem)), goods.copy()
-    weights = 1 / np.diff(demand.starts).clip(1)
+    counts = np.diff(demand.starts)
+    weights = 1 / counts.clip(counts.mean())  # A good that many rooms ask for must not unite them.
     poll = _Poll(
         problem, demand, weights, labels, np.zeros(n_goods), np.empty(n_goods + 1, np.int32)
     )
@@ -81,7 +82,7 @@ def _vote(poll: _Poll, good: int, weight: float, count: int) -> int:
     """`count` is how many labels have votes, and the new count is returned."""
     label = poll.labels[good]
     poll.voted[count] = label
-    count += poll.tally[label] == 0
+    count += int(poll.tally[label] == 0)
     poll.tally[label] += weight * poll.weights[good]
     return count
 

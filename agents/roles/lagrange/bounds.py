@@ -78,14 +78,14 @@ class Blocks:
         )
         falls[used] = (old.prices - prices).clip(0)[self._link_goods[used]]
         bounds = np.minimum(by_prices, old.by_block + sums_by(self._link_blocks, falls, self.count))
-        bounds = np.where(sums_by(blocks, hopeful * 1.0) > 0, np.maximum(bounds, best), best)
+        bounds = np.where(np.bincount(blocks, hopeful) > 0, np.maximum(bounds, best), best)
         meter.spend(100_000 + 40 * len(blocks) + 4 * len(problem.goods))
         return Bound(prices, bounds), net, hopeful
 
     def rivals(self, values: Floats) -> tuple[Ints, Ints] | None:
-        """For the link that wins nearest to half of its good: the other bids for that, and its own."""
+        """For the good that blocks share most evenly: the other blocks' bids for it, and one block's."""
         shares = sums_by(self._link_of_edge, values[self._bid_of_edge])
-        doubt = np.minimum(shares, 1 - shares)
+        doubt = np.minimum(shares, sums_by(self._link_goods, shares)[self._link_goods] - shares)
         if doubt.max(initial=0.0) < 1e-6:
             return None
         asking = self.joins.goods == self._link_goods[link := doubt.argmax()]

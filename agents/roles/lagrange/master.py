@@ -7,9 +7,10 @@ good of its block. The prices of the master's relaxation are the next to try on 
 import numpy as np
 
 from bidboard.agents.roles.cut.simplex import Simplex
-from bidboard.market.arrays import Flags, Floats, Ints, offsets, sums_by
+from bidboard.agents.roles.local.packing import pack
+from bidboard.market.arrays import Flags, Floats, Ints, Longs, offsets, segments, sums_by
 from bidboard.market.jit.meter import Meter
-from bidboard.market.problem import Problem, all_bids, demand_of, lists_of, price_bound
+from bidboard.market.problem import Problem, all_bids, demand_of, lists_of, numbers, price_bound
 
 
 class Master:
@@ -52,7 +53,7 @@ class Master:
 class Columns:
     """The master's auction at one moment. A column's bids are its stretch of `bids`."""
 
-    def __init__(self, auction: Problem, starts: Ints, bids: Ints, n_blocks: int) -> None:
+    def __init__(self, auction: Problem, starts: Longs, bids: Ints, n_blocks: int) -> None:
         self.auction = auction
         self._starts, self._bids, self._n_blocks = starts, bids, n_blocks
 
@@ -67,6 +68,11 @@ class Columns:
         """The relaxation. It has many optimal prices, and pivots from these find some that are near."""
         auction, start = self.auction, np.append(prices, self.best_values(prices))
         return Simplex(auction.prices, demand_of(auction, all_bids(auction)), start)
+
+    def rounded(self, values: Floats, meter: Meter) -> Ints:
+        """The bids of the columns that fit, from the fullest down."""
+        used = numbers(values * self.auction.prices > 0)
+        return self._bids[segments(self._starts, pack(self.auction, meter, used, values[used]))]
 
     def bid_values(self, values: Floats, n_bids: int) -> Floats:
         """How much of each bid wins, if so much of each column does."""

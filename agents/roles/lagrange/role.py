@@ -3,6 +3,7 @@
 from typing import ClassVar, cast
 
 import attrs
+import numpy as np
 
 from bidboard.agents.roles.ad3.job import Progress, bound_node
 from bidboard.agents.roles.ad3.relax import Point
@@ -34,14 +35,14 @@ class _Shared:
             self.measured, self.search = True, decomposed(problem, alive, meter)
         if (search := self.search) is None:
             return Report()
-        if not (priced or (self.pricing and self.pricing.settled)):
+        if not (len(known.prices) and (priced or (self.pricing and self.pricing.settled))):
             return self._price(problem, meter, alive, known)
         report = search.run(meter, known)
         self.search = None if search.finished else search
         return report
 
     def _price(self, problem: Problem, meter: Meter, alive: Ints, known: Known) -> Report:
-        if self.pricing is None and known.prices is not None:
+        if self.pricing is None and len(known.prices):
             self.pricing = Progress(-1, Point(known.prices), 0.0, False)
         cutoff = cutoff_of(known.to_beat, known.step)
         report = bound_node(problem, meter, 0, Subproblem(), alive, cutoff, self.pricing)
@@ -79,7 +80,8 @@ class Lagrange(Role):
     def claim(self, turn: Turn) -> Job:
         board, shared = turn.board, turn.board.notes.setdefault(_Shared, _Shared())
         shared.busy = True
-        known = Known(board.winners, board.to_beat, board.step, board.prices)
+        prices = np.empty(0) if board.prices is None else board.prices
+        known = Known(board.winners, board.to_beat, board.step, prices)
         return Job(shared.run, (board.alive, known, board.priced), board.tree.root)
 
     def job_finished(self, turn: Turn, outcome: Outcome | None) -> None:

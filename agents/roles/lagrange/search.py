@@ -29,7 +29,7 @@ SHRINKING = 0.6  # Each pass is expected to leave this share of the work.
 
 
 class Known(NamedTuple):
-    """What a job knows of the board."""
+    """What a job knows of the board. `prices` is empty while that has none."""
 
     winners: Ints
     to_beat: float
@@ -115,7 +115,7 @@ class Decomposition:
                 simplex.pivot(self._meter)
                 yield
             values = columns.bid_values(simplex.values, len(self._names))
-            self._round(values)
+            self._round(columns.rounded(simplex.values, self._meter), values)
             wanted, earned = simplex.row_prices[: len(centre)], values @ self._blocks.problem.prices
             settled = earned > self._cutoff and self._lowest - earned <= TOLERANCE * earned
             # With no new column at the master's own prices, more passes would change nothing.
@@ -164,9 +164,9 @@ class Decomposition:
                 if len(bids):
                     self._master.add(int(self._blocks.of_bid[bids[0]]), bids, self._meter)
 
-    def _round(self, values: Floats) -> None:
+    def _round(self, first: Ints, values: Floats) -> None:
         problem = self._blocks.problem
         scores = np.where(values > 0, values, problem.prices / problem.prices.max() - 1)
-        winners = pack(problem, self._meter, all_bids(problem), scores)
+        winners = pack(problem, self._meter, all_bids(problem), scores, first)
         if (revenue := math.fsum(problem.prices[winners].tolist())) > self._revenue:
             self._winners, self._revenue = winners, revenue

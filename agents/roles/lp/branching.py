@@ -144,7 +144,9 @@ def choose(lp: Tableau, branching: Branching, frame: Floats, needed: float, mete
                 _expected(lp, branching, bid, False, value),
             )
             branching.bids[count], branching.values[count] = bid, value
-            branching.scores[count] = _score(falls[0], falls[1], gap) * _lasting(lp, branching, bid, value)
+            branching.scores[count] = _score(falls[0], falls[1], gap) * _lasting(
+                lp, branching, bid, value
+            )
             count += 1
     spend(meter, 12 * at.n_basic)
     if count == 0:

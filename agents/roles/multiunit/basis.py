@@ -1,8 +1,8 @@
 """A basis for: maximise cost . x, where shares x + slack = limit and x lies between its bounds.
 
-A share is a quantity over its good's supply, and a limit is 1 unless `set_limit` changes it. Few goods are tight, and as few bids are basic, so
-only the inverse of that square block is kept. Every bid is boxed, so a basis stays dual feasible
-whatever becomes of the bounds: a search never has to save one.
+A share is a quantity over its good's supply, and a limit is 1 unless `set_limit` changes it. Few goods
+are tight, and as few bids are basic, so only the inverse of that square block is kept. Every bid is
+boxed, so a basis stays dual feasible whatever becomes of the bounds: a search never has to save one.
 
 Invariants:
 - `inverse[position * stride + slot]` is how `basic[position]` responds to more of `tight[slot]`.

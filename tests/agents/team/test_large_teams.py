@@ -122,3 +122,34 @@ def test_agents_with_no_work_do_not_keep_the_news_from_those_who_have():
     options = {"policy": FewSearch(None), "roles": "lp,greedy", "clock": "simulated"}
     few, many = (solve(auction, agents=agents, **options).seconds for agents in (8, 200))
     assert many < 1.3 * few
+
+
+class Watching(Always):
+    """Notes what each view says of the team."""
+
+    def __init__(self, seen):
+        super().__init__("lp")
+        self.note = seen.append
+
+    def choose(self, view):
+        self.note((view.agent, view.agents, view.benched))
+        return super().choose(view)
+
+
+def test_on_the_wall_clock_the_agents_beyond_the_cpus_take_over_in_shifts(monkeypatch, endless):
+    monkeypatch.setattr("bidboard.agents.runtime.executor.usable_cpus", lambda: 2)
+    monkeypatch.setattr("bidboard.agents.team.bench.FIRST_SHIFT", 0.0)
+    seen = []
+    solve(
+        endless, agents=1000, policy=lambda: Watching(seen), roles="lp", time_limit=1.0, ties="any"
+    )
+    assert {(agents, benched) for _, agents, benched in seen} == {(1000, 998)}
+    # Shifts double in length, so few agents get one.
+    assert 2 < len({agent for agent, _, _ in seen}) <= max(agent for agent, _, _ in seen) + 1 < 100
+
+
+def test_a_team_has_not_stalled_while_an_agent_on_the_bench_has_work():
+    auction, optimum = known("L3")
+    result = solve(auction, agents=40, policy="fixed", roles=["greedy"] * 39 + ["lp"])
+    assert (result.status, result.revenue) == ("optimal", pytest.approx(optimum))
+    assert solve(auction, agents=40, roles="greedy").status == "stalled"

@@ -224,3 +224,20 @@ def test_different_roles_with_one_name_both_play(middling):
         "Mine": 1,
         "Mine (2)": 1,
     }
+
+
+def test_a_trusted_job_that_cannot_be_stopped_is_left_behind_at_the_deadline(middling):
+    release = threading.Event()
+
+    class Stuck(bidboard.Role):
+        trusted = True
+
+        def claim(self, turn):
+            return bidboard.Job(lambda *_: release.wait(60) and bidboard.Report())
+
+    result = bidboard.solve(
+        middling, roles=["greedy", Stuck], policy="fixed", agents=2, time_limit=1.0
+    )
+    release.set()
+    assert (result.status, result.roles["Stuck"].jobs) == ("time_limit", 0)
+    assert result.revenue > 0
