@@ -51,14 +51,15 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
             best allocation. The default is "earliest" for up to 200 bids.
         next_best: How many runners-up to list, up to 1,000. The default is 0.
         agents: How many solver agents work, up to 4,096. The default is one for each CPU, within a
-            container's CPU quota, or two on the simulated clock.
+            container's CPU quota, or two on the simulated clock. On the wall clock, a team of over 16
+            has only as many active agents as CPUs, and the others take over in shifts.
         policy: How each agent [chooses its role](../policies.md). Give a name, such as "ucb" or
             "ucb(exploration=0.8)"; a class or function that makes one agent's policy; or an object,
             which is copied for each agent. The default is "adaptive".
         roles: The [roles](../roles.md) that agents may take: a list of names, or of classes or
             functions that make a role. A mapping gives each role a name of your choice. The default
             is `lp,core,clique,ad3,greedy,trv`, and a built-in policy also gets
-            `sweep,exact,tabu,ghc,sa,swap,cut`.
+            `sweep,exact,tabu,ghc,sa,swap,cut,lagrange`.
         tuning: [Numbers that steer scheduling](tuning.md), by name, as in `{"longest_job": 0.01}`.
         seed: The seed for every agent's random choices. The default is 0.
         clock: "wall", the default, is real time. "simulated" counts work instead, so that one seed

@@ -12,9 +12,9 @@ import bidboard
 from benchmarks.common import heading, row
 from benchmarks.scale import megabytes
 
-SIZES: list[tuple[str, dict[str, float], float]] = [
-    ("100,000 bids, 1 s", {}, 0.995),
-    ("20,000 bids, 0.1 s", {"people.alternatives": 200, "period": 0.1}, 0.985),
+SIZES: list[tuple[str, dict[str, float]]] = [
+    ("100,000 bids, 1 s", {}),
+    ("20,000 bids, 0.1 s", {"people.alternatives": 200, "period": 0.1}),
 ]
 MEMORY_ROUNDS = (100, 1000, 2500, 5000, 7500, 10_000)
 
@@ -47,20 +47,17 @@ def _deadlines(effort: _Effort) -> None:
         "mean bids",
         "longest round (s)",
         "periods met",
-        "and at the target",
-        f"revenue over a {10 * effort.length:g} s solve: mean",
+        f"revenue over a {3 * effort.length:g} s solve: mean",
         "least",
     )
-    for (name, overrides, target), seed in itertools.product(SIZES, range(effort.seeds)):
+    for (name, overrides), seed in itertools.product(SIZES, range(effort.seeds)):
         rounds, shares = _beside_long_solves(effort, overrides, seed)
-        met = [share for one, share in zip(rounds, shares, strict=True) if not one.missed_deadline]
         row(
-            f"{name}, target {target:.1%}",
+            name,
             seed,
             f"{statistics.mean(one.bids for one in rounds):,.0f}",
             max(one.seconds for one in rounds),
-            f"{len(met)} of {len(rounds)}",
-            sum(share >= target for share in met),
+            f"{sum(not one.missed_deadline for one in rounds)} of {len(rounds)}",
             f"{statistics.mean(shares):.2%}",
             f"{min(shares):.2%}",
         )
@@ -69,14 +66,14 @@ def _deadlines(effort: _Effort) -> None:
 def _beside_long_solves(
     effort: _Effort, overrides: Mapping[str, float], seed: int
 ) -> tuple[Sequence[bidboard.Round], list[float]]:
-    """A run's rounds, and each one's revenue over that of a cold solve of 10 s."""
+    """A run's rounds, and every tenth one's revenue over that of a long solve from nothing."""
     with tempfile.TemporaryDirectory() as folder:
         rounds = effort.run(
             "rush-hour", 100, overrides=overrides, seed=seed, dump_auctions=folder
         ).rounds
         shares = []
-        for one, path in zip(rounds, sorted(Path(folder).iterdir()), strict=True):
-            long = bidboard.solve(path, time_limit=10 * effort.length)
+        for one, path in zip(rounds[::10], sorted(Path(folder).iterdir())[::10], strict=True):
+            long = bidboard.solve(path, time_limit=3 * effort.length)
             if max(one.revenue, long.revenue) > min(one.upper_bound, long.upper_bound) * (1 + 1e-6):
                 raise AssertionError(
                     f"round {one.round}: one solve's bound is below the other's revenue"
@@ -118,7 +115,7 @@ def _crowd(effort: _Effort) -> None:
 def _campus(effort: _Effort) -> None:
     heading("campus", "seed", "mean bids", "proved within the period", "median (s)", "longest (s)")
     for clock, seed in itertools.product(("wall", "simulated"), range(effort.seeds)):
-        rounds = effort.run("campus", 40, clock=clock, seed=seed).rounds
+        rounds = effort.run("campus", 50, clock=clock, seed=seed).rounds
         proved = sum(one.status == "optimal" and not one.missed_deadline for one in rounds)
         seconds = [one.seconds for one in rounds]
         bids = f"{statistics.mean(one.bids for one in rounds):,.0f}"

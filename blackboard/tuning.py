@@ -57,8 +57,9 @@ class Tuning:
             is handed over if it is expected to take less than this many times that. With 0, none is.
         head_start: During this many first jobs of another agent's search, a built-in policy may wait
             for a node from it, and not start a rival search.
-        large_team: A team of more agents than this is large, and is scheduled so as to keep them all
-            supplied with nodes.
+        large_team: A team of more agents than this is large. On the wall clock, only as many of them
+            are active as there are CPUs. More active agents than this are scheduled so as to keep them
+            all supplied with nodes.
         heavy: In a large team, a node is split at once if it weighs over this many times one agent's
             even share of what is left.
         first_woken: In a large team, a change to the board wakes this many waiting agents.

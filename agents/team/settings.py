@@ -46,7 +46,7 @@ class TeamSettings:
         policy: A name, such as "ucb" or "ucb(exploration=0.8)"; a class or function that makes one
             agent's policy; or an object, which is copied for each agent.
         roles: The roles that agents may take: names, or classes and functions that make a role. A
-            mapping also gives them names. By default a built-in policy has thirteen, and a policy of
+            mapping also gives them names. By default a built-in policy has fourteen, and a policy of
             your own has six.
         latency: Seconds that a job takes to reach its agent, and its result to reach the board.
         presolve: Whether to simplify each auction first, and split it into parts. By default that is

@@ -1,4 +1,13 @@
-"""The team's run through one auction: which parts have work, who waits, and when it is over."""
+"""The team's run through one auction: which parts have work, who waits, and when it is over.
+
+A team with over 16 active agents runs short of nodes, so it is scheduled differently.
+
+- A change to a board wakes only the four agents that have waited longest, and each job that starts
+  wakes two more.
+- Some nodes hold the team up, as `Turn.holds_up` says, so they get the shortest jobs and are branched
+  after each. Other nodes are searched depth first.
+- Nodes are handed back with their warm starts, of which the board keeps about two for each agent.
+"""
 
 import gc
 import math
@@ -83,7 +92,7 @@ class SolveRun:
 
     @property
     def large(self) -> bool:
-        """The one decision between the two ways to schedule. See docs/architecture.md."""
+        """The one decision between the two ways to schedule."""
         return self.agents > self.tuning.large_team
 
     def time_for(self, at: BoardRun, least: float | None = None) -> float:

@@ -13,6 +13,8 @@ class Memory:
     """The parts that are known, by their sets of bids.
 
     Parts in use are always kept. Past the cap, those that have been unused longest are dropped.
+    From about 1,000 rooms, those in use fill the cap. The team then goes depth first, and solves some
+    rooms again.
     """
 
     def __init__(self) -> None:

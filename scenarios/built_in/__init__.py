@@ -10,7 +10,7 @@ Scenario:
     lightning-talks: The conference in a hurry. Only the search that suits a phase can prove its
         rounds optimal in time.
     campus: 600 people in 48 classrooms. Only a few access points join the rooms, so the solver
-        agents split each auction into parts.
+        agents solve the rooms apart.
     edge-computing: People share radios' bandwidth and edge servers' CPUs, and there is not enough
         of either.
     rush-hour: 256 devices, 100 bidders and about 100,000 bids each second, on the wall clock.

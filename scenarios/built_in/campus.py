@@ -1,7 +1,7 @@
 """Four buildings along a path, each with twelve classrooms.
 
 Every room has devices of its own. A building's two access points reach through its walls, and they
-alone join its rooms, so the team must branch on them before it can solve the rooms apart.
+alone join its rooms, so the team must price them or branch on them to solve the rooms apart.
 """
 
 from bidboard.market.world.settings import Devices, Goal, People, Room

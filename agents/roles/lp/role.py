@@ -24,8 +24,11 @@ class Lp(Upkeep, Search):
     Its bounds come from the linear relaxation, in which a fraction of a bid may win, and its first
     jobs on a board solve that for the root. It keeps a dense tableau, which is faster than `cut`'s
     sparse method up to about a thousand tight (sold-out) goods, and holds at most 1,536. Once the
-    search looks long it adds clique cuts. With several units it adds rounding cuts instead, if they
-    close a fifth of the gap.
+    search looks long it adds clique cuts.
+
+    With several units, it branches on how many of some similar bids win, if most bids have equals or
+    ask for a good in one of a few very different sizes. Otherwise it adds rounding cuts, if they close
+    a fifth of the gap.
 
     Attributes:
         cuts_after: Cuts are tried once the search has taken this many times the cost of its root, and
