@@ -91,7 +91,10 @@ def demanded(problem: MultiUnit, bids: Ints) -> Floats:
 
 
 def after(problem: Problem, accepted: Ints) -> Problem:
-    """With the supply that these bids leave, for bids that fit it. None asks for a sold-out good."""
+    """With the supply that these bids leave. A sold-out good keeps one unit, so that none has 0.
+
+    So the result is only for the bids that still fit, none of which asks for such a good.
+    """
     if not isinstance(problem, MultiUnit):
         return problem
     return as_multi_unit(problem, supply=(problem.supply - demanded(problem, accepted)).clip(1))

@@ -29,7 +29,8 @@ JOB_OVERHEAD = 2e-4  # Simulated seconds to claim a job and post its result.
 CLUSTER_TRIP = 0.02  # About the seconds that a job takes to a Dask worker and back.
 POOL_AFTER = 0.2  # Seconds of portable work on threads, after which the pool is worth starting.
 POOL_START = 3.0  # With less time left than this, a starting worker would only take a CPU away.
-BRIEF = 0.02  # A simulated job with no more seconds than this is not worth a thread.
+# A simulated job with no more seconds than these is not worth a thread: ever, and on one CPU.
+TINY, BRIEF = 5e-4, 0.02
 PATIENCE = 0.3  # Seconds that an untrusted job may run on after it was told to stop.
 
 
@@ -225,11 +226,14 @@ class Executor:
         return Done(report, seconds, here.counted, process, fault, here.cpu_seconds)
 
     async def _simulate(self, job: Work, group: JobGroup, seconds: float) -> Done | None:
-        """The job is not told if its group stops, since how far it had got would differ by the run."""
+        """Run a trusted job on the simulated clock, beside others if there are CPUs for that.
+
+        It is not told if its group stops, since how far it had got would differ from run to run.
+        """
         clock, stopping = cast(SimulatedClock, self._clock), cast(SimulatedSignal, group.stopping)
         call = _Call(job, group.subject, new_meter(seconds, self.halt), trusted=True)
         back = clock.now() + 2 * self.latency
-        if min(clock.cpus, self.agents) > 1:
+        if min(clock.cpus, self.agents) > 1 and seconds > TINY:
             stopped = await stopping.wait_during(call, lambda: back + call.counted)
         else:
             if seconds > BRIEF:

@@ -9,7 +9,8 @@ from collections.abc import Iterable
 
 from bidboard.agents.team.member import SolverAgent
 
-FIRST_SHIFT = 0.05  # Seconds. A later shift is as long as the solve so far.
+# A shift lasts so many seconds, or this share of the solve so far. A change loses some warm state.
+FIRST_SHIFT, SHIFT_SHARE = 0.05, 1 / 32
 
 
 class Bench:
@@ -25,10 +26,11 @@ class Bench:
 
     def add(self, agent: SolverAgent) -> None:
         self._waiting.append(agent)
+        self.untried = len(self._waiting)
 
     def shift_ends(self, now: float) -> float:
         """For an agent that begins now."""
-        return now + max(now - self._began, FIRST_SHIFT)
+        return now + max(SHIFT_SHARE * (now - self._began), FIRST_SHIFT)
 
     def relieve(self, agent: SolverAgent) -> SolverAgent:
         """Returns the agent that takes over."""

@@ -30,7 +30,7 @@ from bidboard.blackboard.parts.parts import Parts
 from bidboard.blackboard.stats import NO_JOBS
 from bidboard.market.errors import AuditError
 
-GRACE = 0.05  # As a share of the run's time. A first allocation is always waited for.
+GRACE = 0.05  # As a share of the run's time. A board with no incumbent waits for its jobs.
 STARTS_EACH = 2  # Warm starts that the board keeps for each agent of a large team.
 # Closed boards are garbage in cycles, so a solve with time to spare collects it after this many.
 COLLECT_AFTER, SPARE_SECONDS = 2000, 2.0

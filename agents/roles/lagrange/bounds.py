@@ -60,10 +60,11 @@ class Blocks:
     def moved(
         self, old: Bound, relaxed: Floats, best: Floats, allowed: Flags, meter: Meter
     ) -> tuple[Bound, Floats, Flags]:
-        """The bound at new prices without any search, what each bid then earns, and the hopeful ones.
+        """Move to new prices without any search. Each block is known to earn `best` at them.
 
-        `relaxed` are the new prices, with any others for the blocks' own goods. Each block is known
-        to earn `best`, and a bid is hopeful if it may be in an allocation that earns more.
+        `relaxed` has those prices for the joining goods, and any prices for the others. Returns the
+        new bound, what each bid earns after paying for joining goods, and which bids are hopeful: they
+        may be in an allocation of their block that earns more than `best`.
         """
         problem, blocks, prices = self.problem, self.of_bid, relaxed[self.joining]
         net = price_bound(self.joins, all_bids(problem), prices)[1]
@@ -83,7 +84,10 @@ class Blocks:
         return Bound(prices, bounds), net, hopeful
 
     def rivals(self, values: Floats) -> tuple[Ints, Ints] | None:
-        """For the good that blocks share most evenly: the other blocks' bids for it, and one block's."""
+        """Two sets of bids of which one must lose, or None if no two blocks share a good.
+
+        The second is one block's bids for the most evenly shared good, and the first is all others'.
+        """
         shares = sums_by(self._link_of_edge, values[self._bid_of_edge])
         doubt = np.minimum(shares, sums_by(self._link_goods, shares)[self._link_goods] - shares)
         if doubt.max(initial=0.0) < 1e-6:

@@ -39,7 +39,7 @@ class Master:
         return True
 
     def within(self, allowed: Flags, meter: Meter) -> "Columns":
-        """Those that hold only allowed bids. Any other offers nothing."""
+        """All the columns. One that holds a bid which is not allowed has the price 0."""
         bids = lists_of(self._columns)
         barred = np.logical_or.reduceat(~allowed[bids.bids], bids.starts[:-1])
         sizes = np.fromiter(map(len, self._places), np.int32)

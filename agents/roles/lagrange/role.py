@@ -28,6 +28,10 @@ class _Shared:
     search: Decomposition | None = None
     pricing: Progress | None = None
 
+    @property
+    def nbytes(self) -> int:
+        return 0 if self.search is None else self.search.nbytes
+
     def run(
         self, problem: Problem, meter: Meter, alive: Ints, known: Known, priced: bool
     ) -> Report:
@@ -38,7 +42,8 @@ class _Shared:
         if not (len(known.prices) and (priced or (self.pricing and self.pricing.settled))):
             return self._price(problem, meter, alive, known)
         report = search.run(meter, known)
-        self.search = None if search.finished else search
+        if search.finished:
+            self.search = None
         return report
 
     def _price(self, problem: Problem, meter: Meter, alive: Ints, known: Known) -> Report:

@@ -81,6 +81,11 @@ class Decomposition:
         )
 
     @property
+    def nbytes(self) -> int:
+        """Roughly, for its copies of the bids and its columns."""
+        return 100 * len(self._blocks.problem.goods)
+
+    @property
     def _cutoff(self) -> float:
         return cutoff_of(max(self._known.to_beat, self._revenue), self._known.step)
 

@@ -42,7 +42,7 @@ class Claims(NamedTuple):
     first: Longs
     set_of: Ints
     opened: Floats
-    wanted: Floats  # Scratch, like it.
+    wanted: Floats  # Room to work out those of a node below it.
 
 
 def claims_for(sizes: Longs) -> Claims:
@@ -52,7 +52,7 @@ def claims_for(sizes: Longs) -> Claims:
 
 
 def similar_bids(problem: MultiUnit, meter: Meter) -> list[Ints]:
-    """The sets of one board's problem. None, unless they hold most of its bids."""
+    """The sets of one board's problem. The list is empty unless they hold most of its bids."""
     distinct = {bids.tobytes(): bids for bids in (*_by_size(problem), *_twins(problem))}
     meter.spend(150_000 + 60 * len(problem.goods) + 3000 * len(distinct))
     sets = list(distinct.values())
@@ -119,7 +119,7 @@ class Sets:
 
 
 def _by_size(problem: MultiUnit) -> list[Ints]:
-    """None at all, if they would have too many members."""
+    """The sets of the lumpy goods, unless they would have too many members."""
     edges = np.flatnonzero(problem.supply[problem.goods] > 1)
     edges = edges[np.lexsort((problem.quantities[edges], problem.goods[edges]))]
     goods, quantities = problem.goods[edges], problem.quantities[edges]

@@ -22,10 +22,8 @@ import trio
 from bidboard.agents.runtime.clocks.clock import Group, plain_nursery
 from bidboard.market.cpus import own_cpus
 
-SHORTEST_NAP, LONGEST_NAP = (
-    2e-5,
-    0.01,
-)  # Real seconds for which trio's thread blocks on running work.
+# Real seconds for which trio's thread blocks at a time, while it waits for running work.
+SHORTEST_NAP, LONGEST_NAP = 2e-5, 0.01
 
 
 @attrs.define(eq=False)
@@ -118,7 +116,10 @@ class SimulatedClock:
         return self._next_moment() - min(ends) if ends else -1.0
 
     async def _nap_while(self, lag: Callable[[], float]) -> None:
-        """Take in work as it finishes. A simulated second takes about a real one, or half of it."""
+        """Take in finished work until `lag()`, the simulated seconds to wait for, is negative.
+
+        Work cannot say when it passes a moment, so this looks again after half as many real seconds.
+        """
         least = SHORTEST_NAP
         while (seconds := lag()) >= 0:
             try:

@@ -138,18 +138,20 @@ class Watching(Always):
 
 def test_on_the_wall_clock_the_agents_beyond_the_cpus_take_over_in_shifts(monkeypatch, endless):
     monkeypatch.setattr("bidboard.agents.runtime.executor.usable_cpus", lambda: 2)
-    monkeypatch.setattr("bidboard.agents.team.bench.FIRST_SHIFT", 0.0)
     seen = []
     solve(
         endless, agents=1000, policy=lambda: Watching(seen), roles="lp", time_limit=1.0, ties="any"
     )
     assert {(agents, benched) for _, agents, benched in seen} == {(1000, 998)}
-    # Shifts double in length, so few agents get one.
-    assert 2 < len({agent for agent, _, _ in seen}) <= max(agent for agent, _, _ in seen) + 1 < 100
+    agents = {agent for agent, _, _ in seen}
+    assert len(agents) > 2
+    assert max(agents) < len(agents) + 2
 
 
 def test_a_team_has_not_stalled_while_an_agent_on_the_bench_has_work():
     auction, optimum = known("L3")
-    result = solve(auction, agents=40, policy="fixed", roles=["greedy"] * 39 + ["lp"])
-    assert (result.status, result.revenue) == ("optimal", pytest.approx(optimum))
+    for other in "greedy", "tabu":  # The first soon has no work, and the second always has.
+        team = {"agents": 20, "policy": "fixed", "roles": [other] * 19 + ["lp"]}
+        result = solve(auction, time_limit=100, **team)
+        assert (result.status, result.revenue) == ("optimal", pytest.approx(optimum))
     assert solve(auction, agents=40, roles="greedy").status == "stalled"
