@@ -30,7 +30,7 @@ CLUSTER_TRIP = 0.02  # About the seconds that a job takes to a Dask worker and b
 POOL_AFTER = 0.2  # Seconds of portable work on threads, after which the pool is worth starting.
 POOL_START = 3.0  # With less time left than this, a starting worker would only take a CPU away.
 # A simulated job with no more seconds than these is not worth a thread: ever, and on one CPU.
-TINY, BRIEF = 5e-4, 0.02
+TINY, BRIEF = 2e-3, 0.02
 PATIENCE = 0.3  # Seconds that an untrusted job may run on after it was told to stop.
 
 

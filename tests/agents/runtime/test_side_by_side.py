@@ -51,6 +51,7 @@ class Gossip(bidboard.Role):
 def on_any_cpus(monkeypatch):
     """What a function gives on one CPU, once it has given the same on more, with jobs held up."""
     call = executor._Call.__call__
+    monkeypatch.setattr(executor, "TINY", 0.0)
 
     def late(job):
         time.sleep(random.choice([0, 0, 0.002]))
@@ -128,6 +129,7 @@ def test_a_market_with_users_roles_kills_and_deadlines_has_the_same_events(on_an
 @pytest.mark.parametrize(("trusted", "meet"), [(True, True), (False, False)])
 def test_only_trusted_jobs_run_at_the_same_time(monkeypatch, middling, trusted, meet):
     monkeypatch.setattr(simulated, "own_cpus", lambda: 2)
+    monkeypatch.setattr(executor, "TINY", 0.0)
     barrier = threading.Barrier(2, timeout=20 if meet else 0.2)
 
     def wait(problem, meter):
