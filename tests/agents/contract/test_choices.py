@@ -110,9 +110,11 @@ def test_a_number_that_is_not_on_offer_is_a_fault_that_says_so(place, middling, 
 @pytest.mark.parametrize("agents", [1, 3])
 def test_a_trial_at_every_choice_is_what_own_trees_asks_for(agents, middling):
     class InTurn(Restless):
+        choices = 0
+
         def choose(self, view):
-            jobs = sum(stats.jobs for stats in view.roles.values()) + view.agent
-            role = ("trv", "lp", "clique")[jobs % 3]
+            self.choices += 1
+            role = ("trv", "lp", "clique")[(self.choices + view.agent) % 3]
             return Choice(role, trial=not hasattr(self, "own_trees"))
 
     class OwnTrees(InTurn):
