@@ -180,14 +180,14 @@ def test_a_trial_keeps_its_branching_out_of_the_tree_and_loses_no_work(middling,
 
 
 def test_trials_on_inner_nodes_close_them(middling, optimum):
-    def below_the_root(view):
-        if view.roles["clique"].jobs < 6:
-            return "clique"
-        return Choice("lp", node=min(node.number for node in view.nodes), trial=True)
-
     class Tries(Restless):
+        trying = False
+
         def choose(self, view):
-            return below_the_root(view)
+            self.trying |= len(view.nodes) > 2
+            if not self.trying:
+                return "trv"
+            return Choice("lp", node=min(node.number for node in view.nodes), trial=True)
 
     result, events = recorded(middling, policy=Tries, presolve=False, **SIMULATED)
     assert (result.status, result.revenue, result.faults) == ("optimal", optimum, ())

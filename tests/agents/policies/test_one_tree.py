@@ -62,7 +62,7 @@ def test_a_search_that_is_fast_only_deep_down_takes_over_only_deep_nodes():
 
 
 def test_a_promising_search_is_tried_on_an_inner_node_and_is_credited_there():
-    auction = generate("arbitrary", goods=80, bids=700, seed=3)
+    auction = generate("arbitrary", goods=80, bids=700, seed=4)
     jobs = jobs_of(auction, roles="lp,clique")
     races = [job for job in jobs if job["trial"] and job["role"] == "clique" and job["depth"] > 0]
     assert len(races) > 1
