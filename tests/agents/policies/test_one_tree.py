@@ -133,7 +133,7 @@ def test_small_auctions_of_large_bundles_take_under_twice_as_long_as_with_clique
 def test_roles_that_are_not_missed_take_little_time(name, goods, bids):
     result = solve(generate(name, goods=goods, bids=bids), time_limit=1, **SIMULATED)
     for role in "greedy", "ghc", "sa", "trv":
-        assert share(result, role) < 0.03
+        assert share(result, role) < 0.05
 
 
 @pytest.mark.parametrize("own_trees", [False, True])

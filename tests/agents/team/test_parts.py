@@ -254,7 +254,8 @@ def test_a_gap_stops_an_auction_with_two_hard_parts(layout):
 @pytest.mark.slow
 def test_a_deadline_gains_from_the_parts():
     auction = drawn([OFFICE] * 80)
-    apart, whole = (solve(auction, time_limit=1.2, presolve=on) for on in (True, False))
+    options = {"time_limit": 1.2, "roles": BASIC_ROLES}  # `lagrange` needs no parts.
+    apart, whole = (solve(auction, presolve=on, **options) for on in (True, False))
     assert (apart.status, whole.status) == ("optimal", "time_limit")
     assert apart.revenue > whole.revenue
 

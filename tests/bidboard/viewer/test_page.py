@@ -64,7 +64,7 @@ def test_the_tree_shows_a_buildings_parts(page, tmp_path):
     rng = np.random.default_rng(0)
     auction, events = priced(rng, building(rng, [OFFICE] * 4)), []
     record = tmp_path / "solve.jsonl"
-    bidboard.solve(auction, clock="simulated", record=record, observers=[events.append])
+    bidboard.solve(auction, roles="lp", clock="simulated", record=record, observers=[events.append])
     parts = {p["part"]: p["bids"] for e in events if e.kind == "parts" for p in e.data["parts"]}
     with watching(page, record, live=False):
         page.press("#scrub", "End")
