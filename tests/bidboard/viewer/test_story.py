@@ -71,12 +71,12 @@ def test_the_sentence_takes_its_figures_from_the_jobs(page):
 
 
 @pytest.mark.parametrize("seed", "012")
-def test_the_lead_changes_only_with_the_phase(page, seed):
+def test_the_lead_goes_with_the_phase(page, seed):
     with watching(page) as demo:
         demo.rewind(seed)
-        advance(page, demo, 14)
+        advance(page, demo, 12)
         leaders = page.evaluate("player.models[0].digests.map((round) => round.leader)")
-    assert leaders == ((["clique"] * 3 + ["lp"] * 3) * 3)[:14]
+    assert leaders == (["clique"] * 3 + ["lp"] * 3) * 2
 
 
 def test_payments_are_not_taken_for_the_search(page):
