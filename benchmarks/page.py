@@ -54,7 +54,8 @@ def page(
         )
         if done.returncode:
             raise SystemExit(f"{done.stdout}\n`{command}` failed, so its table is left as it was")
-        _write(file, command, done.stdout.partition("\n")[2].strip())
+        output = re.sub(r"(?m)^HighsMip.*\n", "", done.stdout)  # SciPy's HiGHS prints stray lines.
+        _write(file, command, output.partition("\n")[2].strip())
         row(command, (time.perf_counter() - began) / 60)
 
 

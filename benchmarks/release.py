@@ -14,9 +14,10 @@ from benchmarks.common import Answer, Case, cases, heading, median_time, ours, r
 
 Figure = TypeVar("Figure")
 
-STUDY = """policies = ["adaptive", "ucb"]
+STUDY = """version = 1
+policies = ["adaptive", "ucb"]
 seeds = {seeds}
-scenarios = [{{ scenario = "smart-building", rounds = {rounds} }}]
+scenarios = [{{ scenario = "smart-building", set = {{ rounds = {rounds} }} }}]
 """
 
 

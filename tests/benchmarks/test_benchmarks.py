@@ -16,7 +16,7 @@ from tests.helpers import ROOT, slow_but
 
 SMALL = {
     "start": "'inspect tiny.txt' --repeats 1",
-    "release": "{}.none --rounds 1 --people 4 --only people",
+    "release": "{}.none --rounds 1 --people 4",
     "units": "--rounds 1 --peers highs --repeats 1 --limit 0.2",
     "thousands": "{} --sizes 20 --repeats 1",
     "study": "{}.toml",
