@@ -7,6 +7,9 @@ A team with over 16 active agents runs short of nodes, so it is scheduled differ
 - Some nodes hold the team up, as `Turn.holds_up` says, so they get the shortest jobs and are branched
   after each. Other nodes are searched depth first.
 - Nodes are handed back with their warm starts, of which the board keeps about two for each agent.
+
+At the start there are few nodes, and at the end a few agents reject one bid after another while the
+rest have none. More agents shorten neither stage.
 """
 
 import gc

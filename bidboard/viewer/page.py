@@ -1,4 +1,8 @@
-"""The page, as one HTML file. Live it asks the server for events; otherwise it holds them all."""
+"""The page, as one HTML file. Live it asks the server for events; otherwise it holds them all.
+
+Among its assets, `model/` adds events up in the same way live and in a replay, `figures/` draw on
+canvases, and `views/` lay them out.
+"""
 
 import base64
 import hashlib
