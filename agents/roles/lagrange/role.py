@@ -61,11 +61,12 @@ class Lagrange(Role):
     It suits buildings with too many such goods to branch on, as when radios reach through walls. Its
     first job sorts the bids into blocks, such as rooms, from their bundles alone. If there are none,
     the role has no more work there. Otherwise it starts from the relaxation's good prices, and solves
-    each block exactly while its bids pay those prices for the joining goods. That is a Lagrangian
-    bound, and it is often ten times nearer to the optimum than the relaxation's.
+    each block exactly while its bids pay those prices for the goods that blocks share. What the blocks
+    then earn, plus those prices, is a bound. It is called a Lagrangian bound.
 
-    It then improves the prices by column generation, and branches if it must, so it also finds
-    allocations and ends in a proof. One agent plays it at a time, and leases no node.
+    It then improves the prices from the blocks' allocations so far, which is called column generation.
+    It branches if it must, so it also finds allocations and can end in a proof. One agent plays it at
+    a time, and leases no node.
     """
 
     kind: ClassVar[Kind] = "tighten"
