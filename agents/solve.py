@@ -52,7 +52,8 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
         next_best: How many runners-up to list, up to 1,000. The default is 0.
         agents: How many solver agents work, up to 4,096. The default is one for each CPU, within a
             container's CPU quota, or two on the simulated clock. On the wall clock, a team of over 16
-            has only as many active agents as CPUs, and the others take over in shifts.
+            has only as many active agents as CPUs, and the others take over in shifts. For
+            [unequal agents](#unequal-agents), give a list of tables.
         policy: How each agent [chooses its role](../policies.md). Give a name, such as "ucb" or
             "ucb(exploration=0.8)"; a class or function that makes one agent's policy; or an object,
             which is copied for each agent. The default is "adaptive".
@@ -66,6 +67,9 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
             always gives the same run.
         latency: The seconds that a job takes to reach its agent, and again that its report takes to
             reach the board. The default is 0.
+        news_delay: The seconds after which an agent [hears](../network.md#late-news) of the others'
+            allocations, good prices and statistics. The default is 0.
+        news_loss: The share of that news which never reaches it, from 0, the default, to 1.
         presolve: Whether to simplify the auction first: drop bids that others dominate and goods
             that add no conflict, [fold](#what-a-proof-checks) bids with few rivals, and split the
             auction into independent parts. By default it is on if one of the roles searches.
@@ -140,6 +144,8 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
         policy=options.get("policy", "adaptive"),
         roles=options.get("roles"),
         latency=options.get("latency", 0.0),
+        news_delay=options.get("news_delay", 0.0),
+        news_loss=options.get("news_loss", 0.0),
         presolve=options.get("presolve"),
         pool=options.get("pool") or _pool_mode(options),
         tuning=options.get("tuning") or {},
@@ -149,7 +155,7 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
             "a solve on a cluster runs on the wall clock; a study can be simulated there"
         )
     with sparing_inputs(*recording_files(options.get("record"))):
-        settings.load()
+        settings.load(options.get("clock", "wall"))
         _payments(options)
         check_clock(options.get("clock", "wall"))
         seed_sequence(options.get("seed", 0))

@@ -76,6 +76,27 @@ def eager_folding() -> Iterator[None]:
         yield
 
 
+def on_a_network(team: dict[str, Any], rng: np.random.Generator) -> dict[str, Any]:
+    """The team with random hosts, crashes, policies and news. Its jobs are short, to make much news."""
+    policies = [None, None, None, "adaptive", "ucb", "thompson", "cascade", Restless, Roaming]
+
+    def sometimes(low: float, high: float) -> float:
+        return float(10 ** rng.uniform(low, high)) if rng.random() < 0.6 else 0.0
+
+    others = [
+        {
+            "speed": sometimes(-2, 1) or 1.0,
+            "latency": sometimes(-5, -2),
+            "uptime": sometimes(-3, -1),
+            "policy": policies[rng.integers(len(policies))],
+        }
+        for _ in range(max(team.get("agents", 3) - 1, 1))
+    ]
+    news = {"news_delay": sometimes(-4, -1), "news_loss": float(rng.choice([0, 0.3, 0.9, 1]))}
+    tuning = {**team.get("tuning", {}), "shortest_job": float(10 ** rng.uniform(-5, -3))}
+    return {**team, "agents": [{}, *others], **news, "tuning": tuning}
+
+
 class Restless:
     """A policy that switches at random, so that every role takes over nodes from every other."""
 

@@ -24,6 +24,7 @@ from benchmarks.audits import (
     audit,
     eager_folding,
     eager_splitting,
+    on_a_network,
 )
 from benchmarks.buildings import any_building
 from benchmarks.common import cases, files_in, heading, program_of, row
@@ -209,9 +210,10 @@ def _check_teams(
     seed: int,
     teams: Sequence[dict[str, Any]] = TEAMS,
 ) -> Tally:
-    """The default team, and another that is audited with the oracle's allocation."""
-    tally, audited = Tally(2), {**teams[seed % len(teams)], "witness": best.winners}
-    for team, clock in ({}, "wall"), (audited, "simulated"):
+    """The default team; another that is audited with the oracle's allocation; and that on a network."""
+    tally, audited = Tally(3), {**teams[seed % len(teams)], "witness": best.winners}
+    spread = on_a_network(audited, np.random.default_rng(seed))
+    for team, clock in ({}, "wall"), (audited, "simulated"), (spread, "simulated"):
         options: dict[str, Any] = {"clock": clock, "time_limit": 0.3, "seed": seed, **team}
         try:
             result = bidboard.solve(auction, **options)

@@ -9,32 +9,33 @@ import math
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from bidboard.blackboard.checks.doubt import Doubt, Refutation
 from bidboard.blackboard.checks.witness import Witness
-from bidboard.blackboard.credit import Before, Credit
+from bidboard.blackboard.credit import Before, Credit, Judge
+from bidboard.blackboard.knowledge import Knowledge
 from bidboard.blackboard.merge import merged
 from bidboard.blackboard.report import Branch, Outcome, Report
 from bidboard.blackboard.side_trees import Ending, SideTrees
-from bidboard.blackboard.stats import NO_JOBS, RoleStats
-from bidboard.blackboard.tolerance import ROUNDING, beats_of, cutoff_of, price_step
+from bidboard.blackboard.tolerance import beats_of, price_step
 from bidboard.blackboard.tree import Node, Subproblem, Tree
 from bidboard.blackboard.tuning import DEFAULT, Tuning
-from bidboard.market.arrays import NO_BIDS, Floats, Ints
 from bidboard.market.errors import AuditError
-from bidboard.market.problem import Problem, all_bids, as_winners, price_bound, ratio_bound
+from bidboard.market.problem import Problem, as_winners, ratio_bound
 
 MAX_NODES = 100_000
 MAX_STARTS = 48
 
 
-class Board:
+class Board(Knowledge):
     """The shared state of one part, which a role reads as `turn.board`.
 
     Every bid here has goods and a positive price. A role may change only `notes` and a node's
     `tightened_by`. All else changes through its reports.
+
+    When [news is late](../network.md#late-news), the incumbent, the good prices, what follows from
+    those, and `stats` are as the agent has heard of them.
 
     Attributes:
         problem: The part's bids, as a `Problem`.
@@ -49,10 +50,13 @@ class Board:
         alive: The bids that those prices have not ruled out of every better allocation.
         reduced: The reduced price of each alive bid: its price less those of its goods.
         stats: The `RoleStats` of each role that has had a job here, by name.
+        late: Whether news is late, so that the agent may never hear what others have found.
         tuning: The team's tuning.
         notes: A dict for whatever the roles' objects share. A class of your own is a key that no
             other role will use. A job's function must not touch it.
     """
+
+    late = False
 
     def __init__(
         self,
@@ -62,20 +66,12 @@ class Board:
         tuning: Tuning = DEFAULT,
     ) -> None:
         """With a witness, the first change that wrongly cuts it off raises `AuditError`."""
-        self.problem, self.tuning = problem, tuning
+        super().__init__(problem, price_step(problem.prices), tuning)
         self._witness = witness
         self.doubt = Doubt()
         self.refutations: list[Refutation] = []  # False claims, until `Parts` takes them.
-        self.step = price_step(problem.prices)
-        self.winners: Ints = NO_BIDS
-        self.revenue = self.to_beat = 0.0
-        self.cutoff = cutoff_of(0.0, self.step)
-        self.alive = all_bids(problem)
-        self.prices: Floats | None = None
-        self.priced = self.warm = False  # Warm: it began from a similar auction's answer.
-        self.price_bound = math.inf
-        self.reduced: Floats | None = None
-        self.stats: dict[str, RoleStats] = {}
+        self.warm = False  # Whether it began from a similar auction's answer.
+        self.credit: Credit  # That of the last job.
         self.notes: dict[Hashable, Any] = {}
         self.emit: Callable[..., None] | None = None  # It hears of every split, closure and race.
         self.spare_starts = 0  # Open nodes that keep their warm starts, besides the newest few.
@@ -84,7 +80,7 @@ class Board:
         top = Subproblem(bound=min(bound, self._first_bound))
         self.trees = SideTrees(Tree(top, announce=self._announce_node), self._announce_race)
         self.tree.prune(self.cutoff)
-        self._credit = Credit(self._first_bound, tuning)
+        self._judge = Judge(self._first_bound)
         self._audit()
 
     @property
@@ -131,17 +127,6 @@ class Board:
         """In an audit, the witness if it lies in the node, so that a job can check its own steps."""
         witness = self._witness
         return witness if witness and witness.beats(self.to_beat) and witness.within(node) else None
-
-    def offer(self, winners: ArrayLike) -> float:
-        """Check an allocation, and keep it if it is the best. Returns the revenue gained."""
-        bids = as_winners(self.problem, winners)
-        revenue = math.fsum(self.problem.prices[bids].tolist())
-        gain = revenue - self.revenue
-        if gain <= 0:
-            return 0.0
-        self.winners, self.revenue = bids, revenue
-        self._prune(revenue)
-        return gain
 
     def raise_floor(self, revenue: float) -> None:
         """From now on, look only for allocations that earn more than this one would."""
@@ -197,14 +182,9 @@ class Board:
 
     def offer_prices(self, prices: ArrayLike) -> float:
         """Bound the problem by good prices, and keep the best. Returns the share of gap removed."""
-        values = np.asarray(prices, np.float64)
-        if values.shape != (self.problem.n_goods,) or not np.isfinite(values).all():
-            raise ValueError(f"good prices must be {self.problem.n_goods} finite numbers")
-        bound, reduced = price_bound(self.problem, self.alive, values)
-        if not bound < self.price_bound:
+        if not self._keep_prices(prices):
             return 0.0
-        self.prices, self.price_bound, self.reduced = np.maximum(values, 0.0), bound, reduced
-        removed = self._tighten(self.tree.root, bound)
+        removed = self._tighten(self.tree.root, self.price_bound)
         self._fix_by_reduced_price()
         self._audit()
         return removed
@@ -248,7 +228,7 @@ class Board:
         self._settle()
         pruned = was_open and node is not None and node.closed
         closed = credited.just_closed * credited.stands_for
-        estimate = self._credit.after(role, report, seconds, closed, before, self.to_beat)
+        self.credit = self._judge.credit(role, report, seconds, closed, before, self.to_beat)
         outcome = Outcome(
             role=role,
             seconds=seconds,
@@ -259,13 +239,10 @@ class Board:
             gain=gain and gain / self.revenue,
             nodes=report.nodes,
             prunes=max(report.prunes, int(pruned)),
-            seconds_to_proof=0.0 if self.optimal else estimate.seconds_to_proof,
             node=number,
             trial=trial,
         )
-        self.stats[role] = self.stats.get(role, NO_JOBS).after(outcome, estimate, self.tuning.fade)
-        if gain:
-            self.stats.update(self._credit.revised(self.stats, self.to_beat))
+        outcome = self._count(outcome, self.credit, self.optimal)
         self.trees.adopt_if_due(tree, self.tuning.take_over)
         return outcome, None if lease is None or lease.closed else lease
 
@@ -299,11 +276,9 @@ class Board:
         return refutation is None
 
     def _prune(self, to_beat: float) -> None:
-        self.to_beat = max(self.to_beat, to_beat)
-        self.cutoff = cutoff_of(self.to_beat, self.step)
+        super()._prune(to_beat)
         for tree in self.trees:
             tree.prune(self.cutoff)
-        self._fix_by_reduced_price()
         self._audit()
 
     def _settle(self) -> None:
@@ -360,12 +335,9 @@ class Board:
         return sum(leaf.weight * (old - floor) / (old - self.to_beat) for leaf, old in changed)
 
     def _fix_by_reduced_price(self) -> None:
-        if self.reduced is not None:
-            hopeful = self.reduced >= self.cutoff - self.price_bound * (1 + ROUNDING)
-            if not hopeful.all():
-                self.alive, self.reduced = self.alive[hopeful], self.reduced[hopeful]
-            if not len(self.alive):
-                self.tree.close(self.tree.root)
+        super()._fix_by_reduced_price()
+        if self.reduced is not None and not len(self.alive):
+            self.tree.close(self.tree.root)
 
     def _keep_start(self, node: Node, role: str, start: object) -> None:
         if start is None or node.closed:

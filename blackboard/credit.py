@@ -1,15 +1,10 @@
 """What a job is credited with, and so what its role's estimate rests on."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
-import attrs
-
-from bidboard.blackboard.estimates import Estimate, Estimator, Progress, fall
+from bidboard.blackboard.estimates import Progress, fall
 from bidboard.blackboard.report import Report
-from bidboard.blackboard.stats import RoleStats
 from bidboard.blackboard.tree import Tree
-from bidboard.blackboard.tuning import Tuning
 
 
 class Before(NamedTuple):
@@ -24,27 +19,21 @@ class Before(NamedTuple):
     leased: bool
 
 
-class Credit:
-    """The estimators of one board's roles."""
+class Credit(NamedTuple):
+    """What a job achieved; and if it searched a node, the bound of its tree after that."""
 
-    def __init__(self, first_bound: float, tuning: Tuning) -> None:
-        self._first_bound, self._tuning = first_bound, tuning
-        self._estimators: dict[str, Estimator] = {}
+    progress: Progress
+    tree_bound: float | None = None
+
+
+class Judge:
+    """The one who credits the jobs on one board."""
+
+    def __init__(self, first_bound: float) -> None:
+        self._first_bound = first_bound
         self._root_bounds: dict[str, float] = {}  # The lowest that each search has given itself.
-        # For each search, after its last job: its tree's bound, the revenue, and its estimate.
-        self._searched: dict[str, tuple[float, float, float]] = {}
 
-    def revised(self, stats: Mapping[str, RoleStats], revenue: float) -> dict[str, RoleStats]:
-        """The searches' statistics at a higher revenue. A tree grows exponentially with its gap."""
-        revised = {}
-        for role, (bound, then, needed) in self._searched.items():
-            if then < revenue < bound and needed > (had := stats[role].seconds) > 0:
-                needed = had * (needed / had) ** ((bound - revenue) / (bound - then))
-                needed = min(needed, stats[role].seconds_to_proof)
-                revised[role] = attrs.evolve(stats[role], seconds_to_proof=needed)
-        return revised
-
-    def after(
+    def credit(
         self,
         role: str,
         report: Report,
@@ -52,16 +41,12 @@ class Credit:
         closed: float,
         before: Before,
         revenue: float,
-    ) -> Estimate:
-        if role not in self._estimators:
-            self._estimators[role] = Estimator(self._tuning)
-        tree, estimator = before.tree, self._estimators[role]
+    ) -> Credit:
+        tree = before.tree
         gained, lowered = 0.0, fall(before.bound - revenue, tree.bound - revenue)
         if before.leased:  # Any search finds allocations, however badly it prunes.
             weights = closed, 1 - tree.closed_weight
-            estimate = estimator.add(Progress(seconds, gained, lowered, *weights, report.nodes))
-            self._searched[role] = tree.bound, revenue, estimator.uncapped
-            return estimate
+            return Credit(Progress(seconds, gained, lowered, *weights, report.nodes), tree.bound)
         if tree.role != role and before.revenue:  # Any finder would have found the first.
             gained = fall(before.bound - before.revenue, before.bound - revenue)
         elif tree.role == role and report.prices is not None:
@@ -69,4 +54,4 @@ class Credit:
             last = self._root_bounds.get(role, self._first_bound)
             lowered = max(lowered, fall(last - revenue, report.bound - revenue))
             self._root_bounds[role] = min(last, report.bound)
-        return estimator.add(Progress(seconds, gained, lowered, min(max(report.closed, 0.0), 1.0)))
+        return Credit(Progress(seconds, gained, lowered, min(max(report.closed, 0.0), 1.0)))

@@ -119,7 +119,7 @@ class Outcome:
 
     Attributes:
         role: The name of the job's role.
-        seconds: The job's length.
+        seconds: The job's length, at speed 1.
         node: The number of the job's node, or None if it had none.
         depth: The depth of that node, or None.
         trial: Whether the job was a trial.

@@ -34,7 +34,7 @@ class RoleStats:
 
     Attributes:
         jobs: How many jobs it has had.
-        seconds: Their total length.
+        seconds: Their total length, at speed 1.
         nodes: How many nodes they visited.
         prunes: How many subtrees they cut off.
         improvements: How many of them raised the revenue.

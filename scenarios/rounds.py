@@ -59,6 +59,7 @@ class Run:
             and had payments that rest on unproved solves.
         fairness: Jain's index of each person's welfare per second of having a goal.
         letters, letters_lost: How many letters were sent, and how many of those were lost.
+        pool_jobs: How many jobs ran in the pool's worker processes.
     """
 
     scenario: str

@@ -34,6 +34,8 @@ _SHORTCUTS = {
     "agents": "team.agents",
     "policy": "team.policy",
     "roles": "team.roles",
+    "news_delay": "team.news_delay",
+    "news_loss": "team.news_loss",
 }
 
 
@@ -48,7 +50,8 @@ class RunOptions(ScenarioOptions, total=False):
 
     Attributes:
         rounds, clock, seed, payments, mechanism: Each replaces the `Scenario` setting of that name.
-        agents, policy, roles: Each replaces that setting of the scenario's `team`.
+        agents, policy, roles, news_delay, news_loss: Each replaces that setting of the scenario's
+            `team`.
         overrides: Any other settings to change, by dotted keys as for `load_scenario`.
         record: A file to record every event in.
         dump_auctions: A folder to write each round's auction to, as a CATS file; or as JSON, if

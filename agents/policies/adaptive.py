@@ -106,7 +106,8 @@ class Adaptive(Remembering, Trying):
         """Where the chosen search works, unless another suits the next node better."""
         searches = _searches(view, choice.figures)
         known = {name: view.roles[name] for name in searches if view.roles[name].closed}
-        young = view.closed < self.young or view.elapsed < view.tuning.longest_job / 2
+        age = view.elapsed * view.team_speed / (view.agents - view.benched)
+        young = view.closed < self.young or age < view.tuning.longest_job / 2
         # A trial on the root cannot spoil the board's tree, and replaces it if it does better.
         if young or choice.role not in known or not (choice.role in view.working or view.nodes):
             return attrs.evolve(choice, trial=self.trial)
@@ -130,9 +131,7 @@ class Adaptive(Remembering, Trying):
 
     def _proof_in_time(self, view: View, needs: Needs, priors: Needs) -> bool:
         """An untried search is judged here by its whole prior, however bad."""
-        horizon = (view.agents - view.benched) * min(
-            view.time_left, self.patience + 10 * view.elapsed
-        )
+        horizon = view.team_speed * min(view.time_left, self.patience + 10 * view.elapsed)
         for name in _searches(view, needs):
             need = needs[name] if view.roles[name].jobs else priors.get(name, 0.0)
             if need * self._luck(view, name) < horizon:
@@ -184,7 +183,7 @@ def _searches(view: View, names: Iterable[str]) -> list[str]:
 
 def _has_had_less(view: View, name: str, share: float) -> bool:
     """Whether one more job would leave a role that nobody plays within a share of the team's time."""
-    owed = share * (view.agents - view.benched) * view.elapsed - view.roles[name].seconds
+    owed = share * view.team_speed * view.elapsed - view.roles[name].seconds
     return owed > view.tuning.shortest_job and name not in view.working
 
 

@@ -36,7 +36,7 @@ class Cascade(Trying):
                 "something to prune against",
                 {},
             )
-        if view.revenue == 0 or view.elapsed < self._spent:  # A new board.
+        if view.revenue == 0 or view.elapsed * view.speed < self._spent:  # A new board.
             self._step, self._spent = 0, 0.0
         allowed = self.turn * 2 ** (self._step // len(searches))
         if self._spent >= allowed:

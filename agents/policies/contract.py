@@ -69,7 +69,8 @@ class View:
 
     If the auction falls into parts, each has a board, and the view is of the agent's present part.
     *Good prices* are prices for single goods, which [some roles](../roles.md#the-built-in-roles) work
-    out and put on the board. `RoleStats` explains *weight*.
+    out and put on the board. `RoleStats` explains *weight*. When [news is late](../network.md#late-news),
+    `roles`, `revenue`, `alive` and `priced` are as the agent has heard of them.
 
     Attributes:
         agent: This agent's number, from 0.
@@ -83,7 +84,8 @@ class View:
         ready: The roles that have work for the agent. Choosing another makes it wait for the board to
             change. If the agent's last search here was on trial, the searches listed are those that
             have work on trial.
-        working: The role of each job that another agent is running at this board.
+        working: The role of each job that another agent is running at this board, if it is one of
+            `roles`. A [much slower](../network.md#backups) agent's is left out while the role is untried.
         features: The part's `Features`, such as how many of its bids conflict.
         revenue: What the incumbent, the best allocation so far, earns.
         bound: The most that any allocation can earn, as far as the board has proved.
@@ -92,7 +94,10 @@ class View:
         closed: The weight of the search tree that is closed, from 0 at the start to 1 at a proof.
         elapsed: Seconds for which the team has been at this board.
         time_left: This part's share of the seconds to the deadline; infinite if there is none.
-        job_seconds: About how long the next job will be.
+        job_seconds: About how long the next job will be, at speed 1.
+        speed, latency: The agent's own. `elapsed` and `time_left` are on the clock, while all the seconds
+            of roles and jobs are at speed 1, so that no role is blamed for a slow agent.
+        team_speed: The sum of the active agents' speeds.
         rng: The agent's own seeded NumPy generator. Draw from it to keep runs repeatable.
         guesses: For each role that has a `first_guess`, the seconds that it expects a proof to take.
         part: The number of the agent's present part.
@@ -120,6 +125,9 @@ class View:
     guesses: Mapping[str, float] = attrs.Factory(dict)
     part: int = 0
     benched: int = 0
+    speed: float = 1.0
+    latency: float = 0.0
+    team_speed: float = attrs.Factory(lambda view: view.agents - view.benched, takes_self=True)
     tuning: Tuning = attrs.field(default=DEFAULT, repr=False)
     _places: Places | None = attrs.field(default=None, repr=False, eq=False)
 

@@ -18,7 +18,7 @@ class PricedFinder(PatientRole):
 
     def ready(self, turn: Turn) -> bool:
         board = turn.board
-        prices_coming = board.prices is None and bool(board.tree.root.tightened_by)
+        prices_coming = board.prices is None and board.tree.root.tightened_by and not board.late
         return not prices_coming and super().ready(turn)
 
     def claim(self, turn: Turn) -> Job:

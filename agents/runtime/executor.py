@@ -15,6 +15,7 @@ import trio
 from bidboard.agents.runtime.blocking import set_soon
 from bidboard.agents.runtime.clocks.clock import Clock, Signal
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock, SimulatedSignal
+from bidboard.agents.runtime.hosts import USUAL, Host, Trip
 from bidboard.agents.runtime.workers.cluster import Cluster
 from bidboard.agents.runtime.workers.pool import POOL, WorkerLost
 from bidboard.agents.runtime.workers.shared import SharedArrays
@@ -47,7 +48,7 @@ class Work(Protocol):
 
 @attrs.frozen
 class Done:
-    """A finished job. `process` is the pool worker that ran it, if one did.
+    """A finished job. `seconds` is its length on a usual host, and `process` any pool worker that ran it.
 
     `fault` is what went wrong on the way, if the job had to be run again. `cpu_seconds` is
     what it really took, if it ran in this process.
@@ -101,7 +102,7 @@ class JobGroup:
         self.deadline = deadline
         self.flag = new_flag()
         self.stopped = False
-        self.stopping: Signal = clock.signal()
+        self.changed: Signal = clock.signal()  # It has stopped, or one of its jobs has a backup.
         self._simulated = clock.simulated
         self._shared: SharedArrays | None = None
         self._waits: dict[trio.CancelScope, float] = {}
@@ -113,13 +114,20 @@ class JobGroup:
         """
         self.flag[0] = 1
         self.stopped = True
-        self.stopping.fire()
+        self.changed.fire()
         for scope, patience in self._waits.items():
             wait = grace if patience == math.inf and not self._simulated else patience
             scope.deadline = min(scope.deadline, trio.current_time() + wait)
         if self._shared is not None:
             self._shared.close()
             self._shared = None
+
+    async def wait_until(self, end: Callable[[], float]) -> bool:
+        """False if the group stops first. After `changed` fires, `end` is asked again."""
+        while not self.stopped:
+            if not await self.changed.wait(end()):
+                return True
+        return False
 
     def shared(self) -> SharedArrays:
         if self._shared is None:
@@ -150,16 +158,12 @@ class Executor:
     """The runner of a team's jobs. At most one runs per CPU, on a thread or in a pool worker.
 
     Attributes:
-        latency: The seconds that a job takes each way. One that is on its way keeps the old value.
         agents: How many the team has.
         halt: A stop flag that the user's interrupt sets, for work that no `JobGroup` may stop.
     """
 
-    def __init__(
-        self, clock: Clock, pool: PoolMode, agents: int, latency: float, cluster: Cluster | None
-    ) -> None:
+    def __init__(self, clock: Clock, pool: PoolMode, agents: int, cluster: Cluster | None) -> None:
         self.cluster = cluster
-        self.latency = latency
         self.halt = new_flag()
         self._clock = clock
         self._pool = pool
@@ -168,23 +172,26 @@ class Executor:
         self._wanted = 0
         self._portable_seconds = 0.0
 
-    @property
-    def distance(self) -> float:
+    def distance(self, host: Host) -> float:
         """The seconds that a job's journey takes, there and back."""
-        return 2 * self.latency + (CLUSTER_TRIP if self.cluster else 0.0)
+        return 2 * host.latency + (CLUSTER_TRIP if self.cluster else 0.0)
 
-    @property
-    def capacity(self) -> int:
-        """How many agents can have a job under way at once. With latency, some jobs are travelling."""
+    def capacity(self, usual_hosts: bool) -> int:
+        """How many agents can have a job under way at once. On other hosts, some jobs only wait."""
         limited = not self._clock.simulated and self.cluster is None
-        return usable_cpus() * (2 if self.latency else 1) if limited else sys.maxsize
+        return usable_cpus() * (1 if usual_hosts else 2) if limited else sys.maxsize
 
-    async def warm_up(self, modules: tuple[str, ...], hurried: Callable[[], bool]) -> None:
-        """In "wait" mode, see that a worker is ready with the kernels of `modules`."""
+    async def warm_up(
+        self, modules: tuple[str, ...], hurried: Callable[[], bool], full: bool = False
+    ) -> None:
+        """In "wait" mode, see that a worker is ready with the kernels of `modules`.
+
+        If `full`, wait for as many workers as the team can use.
+        """
         if self._pool == "wait":
-            self._wanted = max(self._wanted, 1)
+            self._wanted = max(self._wanted, min(self.agents, usable_cpus()) if full else 1)
             POOL.grow(self._wanted, modules)
-            while POOL.starting and not POOL.has_idle_worker and not hurried():  # noqa: ASYNC110
+            while POOL.starting and (full or not POOL.has_idle_worker) and not hurried():  # noqa: ASYNC110
                 await trio.sleep(0.005)
 
     async def call(
@@ -197,12 +204,13 @@ class Executor:
             await self._clock.sleep_until(self._clock.now() + int(meter.used[0]) / WORK_PER_SECOND)
         return value
 
-    async def run(self, job: Work, group: JobGroup, seconds: float, trusted: bool) -> Done | None:
-        """Run a job with a budget of `seconds`. None if the group stopped before its result."""
-        wait = 2 * self.latency  # The job's way out, and the report's way back.
+    async def run(
+        self, job: Work, group: JobGroup, seconds: float, trusted: bool, trip: Trip
+    ) -> Done | None:
+        """Run a job with a budget of `seconds` on a usual host. None if the group stops first."""
         away = job.portable and (self.cluster is not None or self._pool == "wait")
         if self._clock.simulated and trusted and not away:
-            return None if group.stopped else await self._simulate(job, group, seconds)
+            return None if group.stopped else await self._simulate(job, group, seconds, trip)
         async with contextlib.nullcontext() if self.cluster and job.portable else self._cpus:
             if group.stopped:
                 return None
@@ -220,28 +228,34 @@ class Executor:
         report, process = placed
         if self._clock.simulated:
             seconds, process = here.counted, None
-            wait += seconds
-        if wait and (group.stopped or await group.stopping.wait(self._clock.now() + wait)):
+        else:  # It may have queued for a CPU.
+            trip.began = self._clock.now() - seconds
+        waits = self._clock.simulated or trip.host != USUAL
+        if waits and not await group.wait_until(lambda: trip.end(seconds)):
             return None
         return Done(report, seconds, here.counted, process, fault, here.cpu_seconds)
 
-    async def _simulate(self, job: Work, group: JobGroup, seconds: float) -> Done | None:
+    async def _simulate(
+        self, job: Work, group: JobGroup, seconds: float, trip: Trip
+    ) -> Done | None:
         """Run a trusted job on the simulated clock, beside others if there are CPUs for that.
 
         It is not told if its group stops, since how far it had got would differ from run to run.
         """
-        clock, stopping = cast(SimulatedClock, self._clock), cast(SimulatedSignal, group.stopping)
+        clock, changed = cast(SimulatedClock, self._clock), cast(SimulatedSignal, group.changed)
         call = _Call(job, group.subject, new_meter(seconds, self.halt), trusted=True)
-        back = clock.now() + 2 * self.latency
+
+        def end() -> float:
+            return trip.end(call.counted)
+
+        back = False
         if min(clock.cpus, self.agents) > 1 and seconds > TINY:
-            stopped = await stopping.wait_during(call, lambda: back + call.counted)
+            back = not await changed.wait_during(call, end)
+        elif seconds > BRIEF:
+            await trio.to_thread.run_sync(call, abandon_on_cancel=True)
         else:
-            if seconds > BRIEF:
-                await trio.to_thread.run_sync(call, abandon_on_cancel=True)
-            else:
-                call()
-            stopped = group.stopped or await stopping.wait(back + call.counted)
-        if stopped:
+            call()
+        if not (back or await group.wait_until(end)):
             return None
         return Done(call.report(), call.counted, call.counted, cpu_seconds=call.cpu_seconds)
 

@@ -78,13 +78,14 @@ class SolveLog:
         why = {"reason": choice.reason, "figures": dict(choice.figures)}
         self.emit_for(part, "switch", agent=agent, previous=previous, role=choice.role, **why)
 
-    def job(self, agent: int, part: Part, outcome: Outcome, done: Done) -> None:
+    def job(self, agent: int, part: Part, outcome: Outcome, done: Done, seconds: float) -> None:
+        """`seconds` is the time that the agent spent on it, at its own speed."""
         if done.fault is not None:
             self.fault(agent, f"{done.fault}, so its {outcome.role} job was run again")
         before, pool = self.totals(outcome.role), () if done.process is None else (done.process,)
         self._totals[outcome.role] = RoleTotals(
             jobs=before.jobs + 1,
-            seconds=before.seconds + outcome.seconds,
+            seconds=before.seconds + seconds,
             counted_seconds=before.counted_seconds + done.counted_seconds,
             prunes=before.prunes + outcome.prunes,
             improvements=before.improvements + (outcome.gain > 0),
@@ -95,10 +96,10 @@ class SolveLog:
         )
         self.nodes += outcome.nodes
         if self.observed:
-            self.emit_for(part, "job", agent=agent, **attrs.asdict(outcome))
+            self.emit_for(part, "job", agent=agent, **attrs.asdict(outcome) | {"seconds": seconds})
         for role, subtrees, share in done.report.handed:
             self.handed += subtrees
-            figures = {"subtrees": subtrees, "seconds": share * outcome.seconds}
+            figures = {"subtrees": subtrees, "seconds": share * seconds}
             self.emit_for(part, "handed", agent=agent, role=outcome.role, to=role, **figures)
 
     def work(self, agent: int, part: Part, role: str | None, seconds: float) -> None:

@@ -1,9 +1,10 @@
 """The solver agent. Every one runs the same loop, and nothing central hands out roles."""
 
 from bidboard.agents.team.cast import Cast
+from bidboard.agents.team.chooser import Decision
 from bidboard.agents.team.member import SolverAgent
 from bidboard.agents.team.solve_run import SolveRun
-from bidboard.agents.team.visit import Decision, Visit
+from bidboard.agents.team.visit import Visit
 from bidboard.blackboard.parts.part import Part
 from bidboard.market.errors import AuditError
 
@@ -92,15 +93,15 @@ class AgentLoop:
         run, self._sent = self._run, decision is not None
         self._depart()
         if not run.stopped and part in run.agenda and (at := run.arrive(self._agent.number, part)):
-            broken = run.broken[self._agent.number]
-            self._visit = Visit(self._agent, run, at, self._cast, broken, decision)
+            self._visit = Visit(self._agent, run, at, self._cast, decision)
             self._stay(self._visit)
 
     def _stay(self, visit: Visit) -> None:
         """A stay is half as long as the part has been worked on, but for the first."""
         at, tuning = visit.at, self._run.tuning
-        first = min(tuning.first_stay, tuning.first_share * self._run.time_for(at, 0.0))
-        self._until = at.elapsed + max(first, at.part.seconds / 2)
+        speed = self._agent.host.speed
+        first = min(tuning.first_stay / speed, tuning.first_share * self._run.time_for(at, 0.0))
+        self._until = at.elapsed + max(first, at.part.seconds / 2 / speed)
 
     def _depart(self) -> None:
         visit, self._visit = self._visit, None

@@ -1,14 +1,17 @@
 """The team at one part's board: who is there, their jobs, and for how long."""
 
 import functools
+from collections import defaultdict
 
 from bidboard.agents.roles.contract import Features, Role
-from bidboard.agents.runtime.clocks.clock import Clock
+from bidboard.agents.runtime.clocks.clock import Clock, Signal
 from bidboard.agents.runtime.executor import JobGroup
 from bidboard.agents.solving.splitting.splitter import Splitter
+from bidboard.agents.team.backups import Running
 from bidboard.agents.team.features import features_of
 from bidboard.agents.team.guesses import Guesses
 from bidboard.blackboard.board import Board
+from bidboard.blackboard.news import News
 from bidboard.blackboard.parts.part import Part
 
 
@@ -18,7 +21,9 @@ class BoardRun:
     Attributes:
         splitter: None, if the board is never to be split.
         agents: How many are at the board.
-        working: The role of each running job, by its agent.
+        running: The jobs that are under way, by their agents.
+        first_picks: A signal for each agent whose backup has just ended. The others wait for those.
+        news: None, unless news is late.
         roles: The role objects, by agent and name. Those that are `interchangeable` go with their agent.
         left_unfinished: Whether an agent has ever left for a more urgent part.
     """
@@ -26,10 +31,12 @@ class BoardRun:
     def __init__(self, part: Part, board: Board, splitter: Splitter | None, clock: Clock) -> None:
         self.part, self.board, self.splitter = part, board, splitter
         self.agents = 0
-        self.working: dict[int, str] = {}
+        self.running: dict[int, Running] = {}
+        self.first_picks: list[Signal] = []
+        self.news: News | None = None
         self.roles: dict[int, dict[str, Role]] = {}
         self.left_unfinished = False
-        self.guesses = Guesses()
+        self.guesses: defaultdict[object, Guesses] = defaultdict(Guesses)  # By who knows alike.
         self.jobs: JobGroup
         self._clock = clock
         self._before = self._since = 0.0

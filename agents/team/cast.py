@@ -18,7 +18,7 @@ class Cast:
 
     def __init__(self, settings: TeamSettings) -> None:
         self.makers = settings.role_makers()
-        self.lineup = tuple(name for name, _ in settings.lineup())
+        self.lineups = [tuple(name for name, _ in lineup) for lineup in settings.lineups()]
         self._roles = {name: make() for name, make in self.makers.items()}
         self.kinds: dict[str, str] = {name: role.kind for name, role in self._roles.items()}
         self.trusted = all(role.trusted is True for role in self._roles.values())

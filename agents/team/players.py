@@ -24,12 +24,14 @@ class Players:
     Attributes:
         roles: By name. `make` replaces one that is missing.
         seat: That of the agent's last job, until it leaves the role.
+        known: The board as the agent knows it.
     """
 
     def __init__(self, turn: Turn, roles: dict[str, Role], make: Callable[[str], Role]) -> None:
         self.roles = roles
         self.seat: Seat | None = None
         self._turn, self._board, self._make = turn, turn.board, make
+        self.known = turn.board
 
     @property
     def lease(self) -> Node | None:
@@ -53,7 +55,7 @@ class Players:
         return self.roles[name]
 
     def turn_at(self, seat: Seat) -> Turn:
-        turn, board = self._turn, self._board
+        turn, board = self._turn, self.known
         name, _, tree, turn.lease, turn.node = seat
         turn.board = board if tree is board.trees.main else seen_from(board, tree)
         turn.trial, turn.stats = tree.role == name, board.stats.get(name, NO_JOBS)

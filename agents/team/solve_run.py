@@ -12,22 +12,28 @@ At the start there are few nodes, and at the end a few agents reject one bid aft
 rest have none. More agents shorten neither stage.
 """
 
+import functools
 import gc
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from typing import cast
 
 from bidboard.agents.roles.contract import ModelName, model_name
 from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import Done, Executor, Work
+from bidboard.agents.runtime.hosts import Host, Trip
 from bidboard.agents.solving.solve_log import SolveLog
 from bidboard.agents.solving.splitting.splitter import Splitter
 from bidboard.agents.team.agenda import Agenda, urgency
+from bidboard.agents.team.backups import Running, lags
 from bidboard.agents.team.bench import Bench
 from bidboard.agents.team.board_run import BoardRun
 from bidboard.agents.team.idle import Idle
+from bidboard.agents.team.network import Network
 from bidboard.agents.team.waiting import Waiting
 from bidboard.blackboard.board import Board
+from bidboard.blackboard.news import News
 from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.parts.parts import Parts
 from bidboard.blackboard.stats import NO_JOBS
@@ -55,7 +61,7 @@ class SolveRun:
         self,
         parts: Parts,
         splits: tuple[ModelName, ...],
-        lineup: tuple[str, ...],
+        network: Network,
         agents: int,
         bench: Bench,
         clock: Clock,
@@ -65,7 +71,8 @@ class SolveRun:
         finished: Callable[[], bool],
     ) -> None:
         self.parts, self.agenda, self.tuning = parts, Agenda(), parts.board.tuning
-        self.lineup = lineup
+        self.network = network
+        network.channel.on_its_way.clear()
         self.agents, self.bench = agents, bench
         self.clock = clock
         self.executor = executor
@@ -82,7 +89,8 @@ class SolveRun:
         self._runs: dict[Part, BoardRun] = {}
         self._waiting = Waiting()
         self._seated = self._closed = 0
-        self._stopping = clock.signal()
+        self._alarm = clock.signal()  # It fires at the end, and when `_wake_at` has changed.
+        self._wake_at = math.inf  # When the next news arrives.
         self._update()
 
     @property
@@ -97,6 +105,10 @@ class SolveRun:
     def large(self) -> bool:
         """The one decision between the two ways to schedule."""
         return self.agents > self.tuning.large_team
+
+    @property
+    def team_speed(self) -> float:
+        return self.agents * self.network.mean_speed
 
     def time_for(self, at: BoardRun, least: float | None = None) -> float:
         """A part's share of the time left, by its size; but `least`, while the solve has as much."""
@@ -115,39 +127,59 @@ class SolveRun:
         smallness = len(self.parts.root.bids) / len(part.bids) if self.parts.memory.tight else 1.0
         return smallness**2 * urgency(part, agents)
 
-    def job_seconds(self, at: BoardRun, had: float = math.inf) -> float:
+    def job_seconds(self, at: BoardRun, host: Host, had: float = math.inf) -> float:
         """Jobs start short and grow with a board's time, but stay short while an agent has no work.
 
         So they do in a large team, which runs out of nodes sooner than a long job ends.
         A role's grow only with the time that it has `had`, so a trial is cheap whenever it comes.
+        The answer is the job's length at speed 1. A slow agent gets less work, but never less than
+        the shortest job, or its roles would be blamed for the fixed cost of each.
         """
-        tuning = self.tuning
+        tuning, speed = self.tuning, host.speed
         growth = tuning.pair_growth if self.agents <= 2 else tuning.team_growth
-        grown = min(at.elapsed * (tuning.idle_growth if self.idle or self.large else growth), had)
-        far = 2 * self.executor.distance  # A job must be worth its journey.
+        growth = tuning.idle_growth if self.idle or self.large else growth
+        grown = min(at.elapsed * growth * speed, had)
+        far = 2 * self.executor.distance(host) * speed  # A job must be worth its journey,
+        if far and any(lags(host, other, tuning.shortest_job) for other in self.network.hosts):
+            far = min(far, at.elapsed * speed, had)  # unless a nearer agent may have to back it up.
         seconds = min(max(grown, tuning.shortest_job, far), max(tuning.longest_job, 5 * far))
-        return min(seconds, max(0.8 * self.time_left, 0.1 * tuning.shortest_job))
+        return min(seconds, max(0.8 * self.time_left * speed, 0.1 * tuning.shortest_job))
 
     async def execute(
-        self,
-        agent: int,
-        at: BoardRun,
-        job: Work,
-        role: str | None = None,
-        brief: bool = False,
-        trusted: bool = True,
+        self, at: BoardRun, job: Work, running: Running, brief: bool = False, trusted: bool = True
     ) -> Done | None:
         """Run a role's job, or with no role a look for parts. A `brief` one does not grow."""
+        agent, role, trip = running.agent, running.role, running.trip
         self._rank(at.part)
         self.idle.pass_on()
         had = math.inf if role is None else at.board.stats.get(role, NO_JOBS).seconds
-        began = self.clock.now() + self.executor.distance / 2
-        seconds = self.job_seconds(at, 0.0 if brief else had)
-        done = await self.executor.run(job, at.jobs, seconds, trusted)
+        seconds = self.job_seconds(at, trip.host, 0.0 if brief else had)
+        began = self.clock.now() + self.executor.distance(trip.host) / 2
+        done = await self.executor.run(job, at.jobs, seconds, trusted, trip)
         at.part.seconds += 0.0 if done is None else done.seconds
         if done is None or role is None:
-            self.log.work(agent, at.part, role, done.seconds if done else self.clock.now() - began)
+            spent = running.seconds_of(done) if done else self.clock.now() - began
+            self.log.work(agent, at.part, role, spent)
         return done
+
+    async def back_up(self, agent: int, host: Host, at: BoardRun, job: Running) -> None:
+        """Run a laggard's job too. It returns once that agent has let go, and before any other looks."""
+        job.trip.backup, job.over = Trip(host, began := self.clock.now()), self.clock.signal()
+        self.log.emit_for(at.part, "backup", agent=agent, of=job.agent, role=job.role)
+        at.jobs.changed.fire()
+        await job.over.wait()
+        at.first_picks.remove(job.over)
+        job.over.fire()
+        self.log.work(agent, at.part, job.role, self.clock.now() - began - 2 * host.latency)
+
+    def board_for(self, agent: int, at: BoardRun) -> Board:
+        """The board as the agent knows it now."""
+        if not self.network.channel.late:
+            at.news = None
+            return at.board
+        at.news = at.news or News(at.board, self.network.channel, self.clock.now)
+        tell = functools.partial(self.log.emit_for, at.part, "news", agent=agent)
+        return cast(Board, at.news.heard_by(agent, tell))
 
     def arrive(self, agent: int, part: Part) -> BoardRun | None:
         """Seat an agent at a part's board. None if it turns out to need no more work."""
@@ -194,29 +226,44 @@ class SolveRun:
         self._carry_on()
 
     def review_team(self) -> None:
-        """An agent has come, gone or changed its policy."""
+        """An agent has come, gone or changed, or the way of the news has."""
+        self._wake_at = math.inf
         self.agenda.renew()
         self._carry_on()
         self.idle.pass_on(self.agents)
 
     async def wait_for_change(self) -> None:
-        """The run has stalled once every agent has seen the last change, and found no work.
+        """The run has stalled once every agent has seen the last change and all news, and has no work.
 
         One that has no use for the open nodes passes the news on, to one that may have.
         """
         if self.large and any(p.board is None or p.board.tree.n_open for p in self.agenda):
             self.idle.pass_on(1)
-        if len(self.idle) + 1 == self.agents and not self.idle.pass_on():
+        last = len(self.idle) + 1 == self.agents
+        if last and not self.idle.pass_on() and self._wake_at == math.inf:
             self.stalled = not self.stopped
             self.stop()
         elif not self.stopped:
             await self.idle.wait()
 
     async def keep_time(self) -> None:
-        """Wait for the run to end, and end it at the deadline."""
-        if not self.stopped:
-            await self._stopping.wait(self._deadline)
+        """Wait for the run to end, and end it at the deadline. Meanwhile, wake agents for their news."""
+        while not self.stopped:
+            due = self._wake_at
+            if await self._alarm.wait(min(due, self._deadline)):
+                continue
+            if due >= self._deadline:
+                break
+            self._wake_at = math.inf
+            self.agenda.renew()
+            self._carry_on()
         self.stop()
+
+    def _await_news(self) -> None:
+        """News that is on its way may give work to an agent that has none."""
+        if (due := self.network.channel.next_arrival(self.clock.now())) < self._wake_at:
+            self._wake_at = due
+            self._alarm.fire()
 
     def fail(self, error: AuditError) -> None:
         """End the run. Only the first error counts: later ones may follow from it."""
@@ -225,7 +272,7 @@ class SolveRun:
 
     def stop(self) -> None:
         self.stopped = True
-        self._stopping.fire()
+        self._alarm.fire()
         for at in self._runs.values():
             if at.agents:
                 at.jobs.stop(self._grace(at))
@@ -258,6 +305,7 @@ class SolveRun:
         if self._finished() or self.parts.board.optimal or self.time_left <= 0:
             self.stop()
         else:
+            self._await_news()
             self.bench.untried = len(self.bench)
             self.idle.announce(self.tuning.first_woken if self.large else self.agents)
 

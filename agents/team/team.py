@@ -4,6 +4,7 @@ import contextlib
 import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -13,6 +14,7 @@ from bidboard.agents.roles.contract import model_name
 from bidboard.agents.runtime.clocks.clock import Clock, Group
 from bidboard.agents.runtime.executor import Executor
 from bidboard.agents.runtime.garbage import no_full_collections
+from bidboard.agents.runtime.hosts import USUAL, Host, check_imitable
 from bidboard.agents.runtime.workers.cluster import Cluster
 from bidboard.agents.solving.answer import result_for, why_forced_bids_fail
 from bidboard.agents.solving.monotone import finishing_seconds
@@ -26,7 +28,8 @@ from bidboard.agents.team.agent import AgentLoop
 from bidboard.agents.team.bench import Bench
 from bidboard.agents.team.cast import Cast
 from bidboard.agents.team.member import Pinned, SolverAgent
-from bidboard.agents.team.settings import TeamSettings
+from bidboard.agents.team.network import Network
+from bidboard.agents.team.settings import SIMULATED_AGENTS, Members, TeamSettings
 from bidboard.agents.team.solve_run import SolveRun
 from bidboard.blackboard.events.stream import Events
 from bidboard.blackboard.tolerance import TOLERANCE
@@ -60,16 +63,17 @@ class Team:
         seed: np.random.SeedSequence,
         cluster: Cluster | None = None,
     ) -> None:
-        size = (
-            settings.agents or (cluster and cluster.threads) or settings.team_size(clock.simulated)
-        )
+        groups = settings.groups(cluster.threads if cluster else clock.simulated * SIMULATED_AGENTS)
         self.settings, self._seed = settings, seed
         self.agents: list[SolverAgent] = []
-        self.executor = Executor(clock, settings.pool, size, settings.latency, cluster)
+        self.executor = Executor(clock, settings.pool, 0, cluster)
+        self.network = Network(seed, settings.news_delay, settings.news_loss)
         self._run: SolveRun | None = None
         self._loops: Group | None = None
-        self._recruit(size)
         self.cast = Cast(settings)
+        for number, (group, lineup) in enumerate(zip(groups, self.cast.lineups, strict=True)):
+            self._recruit(group, lineup, number)
+        self._review()
         self._tuning = tuning_of(settings.tuning)
         self.clock = clock
         self._events = events
@@ -80,9 +84,10 @@ class Team:
     def roles(self) -> list[str]:
         return list(self.cast.makers)
 
-    def add_agent(self) -> None:
-        """It starts work at once, if the team is at a board."""
-        self._recruit(1)
+    def add_agent(self, member: Members) -> None:
+        """It may take any of the team's roles. It starts work at once, if the team is at a board."""
+        self._recruit(member, tuple(name for lineup in self.cast.lineups for name in lineup))
+        self._survey()
         if (run := self._run) is None or self._loops is None or run.stopped:
             return
         if run.agents < self._most_active():
@@ -91,18 +96,19 @@ class Team:
         else:
             run.bench.add(self.agents[-1])
 
-    def _recruit(self, count: int) -> None:
-        new_policy = self.settings.policy_maker()
-        for seed in self._seed.spawn(count):
-            self.agents.append(
-                SolverAgent(len(self.agents), new_policy(), np.random.default_rng(seed))
-            )
-        self.executor.agents = len(self.agents)
+    def _recruit(self, group: Members, lineup: tuple[str, ...], number: int | None = None) -> None:
+        new_policy = self.settings.policy_maker(group.policy)
+        host = Host(group.speed, self.settings.latency if group.latency is None else group.latency)
+        own = number, group.policy, group.latency, group.uptime
+        for seed in self._seed.spawn(group.count):
+            rng = np.random.default_rng(seed)
+            self.agents.append(SolverAgent(len(self.agents), new_policy(), rng, lineup, host, *own))
 
     def _most_active(self) -> int:
         """The agents of a small team all take a job in turn, however few the CPUs."""
-        large = len(self.agents) > self._tuning.large_team
-        return min(len(self.agents), self.executor.capacity) if large else len(self.agents)
+        if len(self.agents) <= self._tuning.large_team:
+            return len(self.agents)
+        return min(len(self.agents), self.executor.capacity(self.network.hosts == {USUAL}))
 
     def set_up(self, agent: int, up: bool) -> None:
         """An agent that goes down loses its job, and its node goes back to the board."""
@@ -111,40 +117,92 @@ class Team:
 
     def pin(self, agent: int, role: str | None) -> None:
         """Hold an agent to one of the team's roles. With None, it gets a new policy."""
-        self.agents[agent].policy = self.settings.new_policy() if role is None else Pinned(role)
+        member = self.agents[agent]
+        member.policy = (
+            self.settings.new_policy(member.own_policy) if role is None else Pinned(role)
+        )
+        self._review()
+
+    def checked(self, speed: float | None, latency: float | None, policy: Any) -> Members:
+        """An agent with these values, if the team can have one."""
+        member = Members(speed=1.0 if speed is None else speed, latency=latency, policy=policy)
+        if not self.clock.simulated:
+            check_imitable(member.speed)
+        if policy is not None:
+            self.settings.new_policy(member.policy)
+        return member
+
+    def change(
+        self,
+        agent: int,
+        speed: float | None = None,
+        latency: float | None = None,
+        policy: Any = None,
+    ) -> None:
+        """Give an agent its own speed, latency or policy. A job on its way keeps the old host."""
+        member = self.agents[agent]
+        if speed is not None:
+            member.host = member.host._replace(speed=speed)
+        if latency is not None:
+            member.host, member.own_latency = member.host._replace(latency=latency), latency
+        if policy is not None:
+            member.own_policy = policy
+            member.policy = member.policy if member.pinned else self.settings.new_policy(policy)
         self._review()
 
     def set_policy(self, policy: str | Callable[[], Policy] | Policy) -> None:
+        """For the agents that have none of their own."""
         self.settings = attrs.evolve(self.settings, policy=policy)
-        self.forget()
+        self.forget([agent for agent in self.agents if agent.own_policy is None])
         self._review()
 
     def set_latency(self, latency: float) -> None:
-        """Jobs that are on their way keep the old latency."""
+        """For the agents that have none of their own. Jobs on their way keep the old latency."""
         self.settings = attrs.evolve(self.settings, latency=latency)
-        self.executor.latency = latency
+        for agent in self.agents:
+            if agent.own_latency is None:
+                agent.host = agent.host._replace(latency=latency)
+        self._survey()
+
+    def set_news(self, delay: float, loss: float) -> None:
+        """It holds for the news that is on its way too."""
+        self.settings = attrs.evolve(self.settings, news_delay=delay, news_loss=loss)
+        self.network.channel.delay, self.network.channel.loss = delay, loss
+        self._review()
+
+    def _survey(self) -> None:
+        self.executor.agents = len(self.agents)
+        self.network.survey(self.agents)
 
     def _review(self) -> None:
+        self._survey()
         if self._run is not None and not self._run.stopped:
             self._run.review_team()
 
-    def forget(self) -> None:
-        """Give every agent that is not pinned a new policy."""
-        new_policy = self.settings.policy_maker()
-        for agent in self.agents:
+    def forget(self, agents: Sequence[SolverAgent] | None = None) -> None:
+        """Give these agents, by default all, a new policy unless they are pinned."""
+        usual = self.settings.policy_maker()
+        for agent in self.agents if agents is None else agents:
             if agent.pinned is None:
-                agent.policy = new_policy()
+                own = agent.own_policy
+                agent.policy = usual() if own is None else self.settings.new_policy(own)
 
     @contextlib.contextmanager
     def played_by(self, settings: TeamSettings) -> Iterator[None]:
-        """Within the block the agents have other policies and roles, and theirs learn nothing."""
+        """Within the block the hosts have other policies and roles, and theirs learn nothing."""
         own = self.settings, self.cast, self.agents
         self.settings, self.cast, self.agents = settings, Cast(settings), []
         try:
-            self._recruit(len(own[2]))
+            self._recruit(Members(count=len(own[2])), self.cast.lineups[0])
+            for stand_in, agent in zip(self.agents, own[2], strict=True):
+                stand_in.host = agent.host
             yield
         finally:
             self.settings, self.cast, self.agents = own
+
+    async def warm_up(self) -> None:
+        """Before many solves: start the pool's workers, if the team is to wait for them."""
+        await self.executor.warm_up(PORTABLE, lambda: self.interrupted, full=True)
 
     def interrupt(self) -> None:
         """End the present solve, and every later one, with the best so far."""
@@ -166,7 +224,8 @@ class Team:
         with no_full_collections():
             rooms = self.rooms_of(auction) if self.rooms_of and self._events.observed else None
             log = SolveLog(self.clock, self._events, rooms)
-            log.emit("solve", bids=auction.n_bids, goods=auction.n_goods, agents=len(self.agents))
+            sizes = {"bids": auction.n_bids, "goods": auction.n_goods, "agents": len(self.agents)}
+            log.emit("solve", **sizes, **self.network.described(self.settings.latency))
             first, model = None if start is None else Allocation(auction, start), Model.of(auction)
             found, warm = INFEASIBLE, WarmStart(_winners(first), good_prices)
             if why_forced_bids_fail(auction) is None:
@@ -240,7 +299,7 @@ class Team:
         run = SolveRun(
             parts,
             self.cast.divisible if presolve else (),
-            self.cast.lineup,
+            self.network,
             active := self._most_active(),
             Bench(self.agents[active:], began),
             self.clock,

@@ -1,38 +1,28 @@
 """One agent at one board: it looks, chooses a role, claims a job, runs it, posts it, and learns."""
 
 import contextlib
-import weakref
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import AsyncIterator
 
 import attrs
 
-from bidboard.agents.policies import policy_named
-from bidboard.agents.policies.contract import Choice, View
+from bidboard.agents.policies.contract import Choice
 from bidboard.agents.roles.contract import Role, Suspension, Turn, model_name
+from bidboard.agents.runtime.executor import Done
+from bidboard.agents.runtime.hosts import Trip
 from bidboard.agents.runtime.plugins import FAULTS, described
 from bidboard.agents.solving.splitting.splitter import LookJob, Splitter
+from bidboard.agents.team.backups import Running
 from bidboard.agents.team.board_run import BoardRun
 from bidboard.agents.team.cast import Cast
+from bidboard.agents.team.chooser import Chooser, Decision
 from bidboard.agents.team.counting import check_counting
 from bidboard.agents.team.member import SolverAgent
-from bidboard.agents.team.places import Places
 from bidboard.agents.team.players import Players, Seat
 from bidboard.agents.team.solve_run import SolveRun
 from bidboard.blackboard.checks.shape import check_report
-from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.report import Outcome, Report
-from bidboard.blackboard.stats import NO_JOBS
 from bidboard.blackboard.tree import Node
-from bidboard.market.errors import AuditError, unknown
-
-
-class Decision(NamedTuple):
-    """A policy's choice, with the part and the node that its numbers stand for."""
-
-    choice: Choice
-    part: Part | None = None
-    node: Node | None = None
+from bidboard.market.errors import AuditError
 
 
 class Visit:
@@ -49,18 +39,20 @@ class Visit:
         run: SolveRun,
         at: BoardRun,
         cast: Cast,
-        broken: set[str],
         first: Decision | None = None,
     ) -> None:
-        """`broken` holds the roles that the agent has given up, here or at another board."""
         self.at, self.has_worked = at, False
         self.decision: Decision | None = None
-        self._agent, self._run, self._broken, self._first = agent, run, broken, first
-        self._model = model_name(at.board.problem)
-        self._makers, self._kinds, self._able = cast.makers, cast.kinds, cast.able(self._model)
+        self._agent, self._run, self._first = agent, run, first
+        self._broken = run.broken[agent.number]  # The roles that it has given up, at any board.
+        self._makers, self._kinds = cast.makers, {name: cast.kinds[name] for name in agent.lineup}
+        able = cast.able(model_name(at.board.problem))
+        self._able = tuple(name for name in self._kinds if name in able)
         remote = run.executor.cluster is not None
         self._turn = Turn(at.board, agent.number, run.team_size, agent.rng, remote)
         self._players = Players(self._turn, at.roles.setdefault(agent.number, {}), self._made)
+        self._chooser = Chooser(agent, run, at, self._players, self._kinds, self._able)
+        self._first_pick = False  # Whether it has just run a backup.
         self._has_tried = False  # Whether it has chosen a trial here, one choice at a time.
         self._on_trial: bool | None = None  # Whether its last choice of a search here was one.
 
@@ -73,28 +65,40 @@ class Visit:
     async def take_job(self) -> bool:
         """False if the agent has no work here, until the board changes."""
         run, at, turn = self._run, self.at, self._turn
+        self.decision, first, self._first_pick = None, self._first_pick, False
+        if at.first_picks and not first:
+            await at.first_picks[0].wait()
+            return True
         turn.agents, turn.benched = run.team_size, len(run.bench)
         turn.idle_agents, turn.large = len(run.idle), run.large
         turn.agents_elsewhere, turn.time_left = run.agents_elsewhere(at), run.time_for(at)
-        self.decision = None
+        self._chooser.look_around()
         for name in run.refuted - self._broken:
             self._give_up(name)
         if self._agent.up and at.splitter is not None:
+            if slow_look := next((job for job in self._chooser.laggards if job.role is None), None):
+                return await self._back_up(slow_look)
             if at.splitter.dividing:
                 return False
             if (look := at.splitter.claim(run.time_left)) is not None:
-                await self._look(at.splitter, look)
+                async with self._running(None) as running:
+                    await self._look(at.splitter, look, running)
                 return True
         decision, seat = self._decide()
         if decision is not None and decision.part not in (None, at.part):
             return True
         seat, changed = self._make_way(decision, seat)
         if decision is None or seat is None:
-            return changed  # If it has, the roles' answers are out of date.
+            blocker = (
+                None if changed or decision is None else self._chooser.blocker(decision.choice.role)
+            )
+            # If the board has changed, the roles' answers are out of date.
+            return changed if blocker is None else await self._back_up(blocker)
         if run.has_work(at):
             self._take_up(decision.choice, seat)
-            if outcome := await self._run_job(seat, decision.choice.trial):
-                self._learn(outcome)
+            async with self._running(seat.name) as running:
+                if outcome := await self._run_job(seat, decision.choice.trial, running):
+                    self._chooser.learn(outcome)
         return True
 
     def leave(self) -> None:
@@ -105,6 +109,37 @@ class Visit:
         roles = self._players.roles
         for name in [name for name, role in roles.items() if role.interchangeable]:
             del roles[name]
+
+    async def _back_up(self, job: Running) -> bool:
+        if self._run.has_work(self.at):
+            await self._run.back_up(self._agent.number, self._agent.host, self.at, job)
+            self.decision, self._first_pick = None, True
+        return True
+
+    @contextlib.asynccontextmanager
+    async def _running(self, role: str | None) -> AsyncIterator[Running]:
+        """Around a job. If it gets a backup, the agent then makes way for the faster one."""
+        agent = self._agent
+        job = Running(agent.number, role, Trip(agent.host, self._run.clock.now()))
+        self.at.running[agent.number] = job
+        try:
+            yield job
+            if job.over is not None:
+                self._leave_role()
+        finally:
+            del self.at.running[agent.number]
+            if job.over is not None:
+                self.at.first_picks.append(job.over)
+                job.over.fire()
+
+    def _survives(self, running: Running, done: Done) -> bool:
+        """Whether the agent has lived to see its job's end."""
+        agent, network = self._agent, self._run.network
+        if not network.crashes(agent, seconds := running.seconds_of(done)):
+            return agent.up
+        self._run.log.work(agent.number, self.at.part, running.role, seconds if running.role else 0)
+        self._run.log.emit_for(self.at.part, "crash", agent=agent.number)
+        return False
 
     def _decide(self) -> tuple[Decision | None, Seat | None]:
         """What the agent is to do, if any role is ready; and the seat, if the chosen role is."""
@@ -119,9 +154,13 @@ class Visit:
         seats = self._seats(on_trial)
         if not seats and self._on_trial is None and self.at.board.tree.role is not None:
             seats = self._seats(on_trial := True)  # Another agent's trial has taken the tree.
-        if not seats:
+        ready = tuple(seats)
+        if self._chooser.laggards:
+            usable = (name for name in self._able if name not in self._broken)
+            ready = tuple(name for name in usable if name in seats or self._chooser.blocker(name))
+        if not ready:
             return None, None
-        choice, part, node = self._choose(tuple(seats))
+        choice, part, node = self._chooser.choose(ready, self._turn.time_left)
         searches = self._kinds[choice.role] == "search"
         trial = searches and (own_trees or bool(choice.trial))
         if trial is not choice.trial:
@@ -194,15 +233,15 @@ class Visit:
             self._run.review(self._turn.agent, self.at)
         return node is not None
 
-    async def _look(self, splitter: Splitter, job: LookJob) -> None:
+    async def _look(self, splitter: Splitter, job: LookJob, running: Running) -> None:
         try:
-            done = await self._run.execute(self._agent.number, self.at, job)
+            done = await self._run.execute(self.at, job, running)
         except FAULTS as error:
             self._report_fault(
                 f"a look for parts raised {described(error)}, so the board stays whole"
             )
             done = self.at.splitter = None
-        if done is None or not self._agent.up:
+        if done is None or not self._survives(running, done):
             splitter.post(job.node, None, 0.0)
         else:
             splitter.post(job.node, done.report, done.seconds)
@@ -219,85 +258,6 @@ class Visit:
             self.at.board.doubt.untrusted.add(name)
         return role
 
-    def _guess_failed(self, name: str, fault: str) -> None:
-        if name not in self._run.bad_guessers:
-            self._run.bad_guessers.add(name)
-            self._report_fault(fault)
-
-    def _view(self, ready: tuple[str, ...], places: Places) -> View:
-        run, at, board, agent = self._run, self.at, self.at.board, self._agent
-        roles = ((name, self._players.role(name)) for name in self._able)
-        return View(
-            agent=agent.number,
-            agents=run.team_size,
-            benched=len(run.bench),
-            role=agent.role,
-            roles={name: board.stats.get(name, NO_JOBS) for name in self._kinds},
-            lineup=run.lineup,
-            kinds=self._kinds,
-            ready=ready,
-            working=tuple(at.working.values()),
-            features=at.features,
-            revenue=board.revenue,
-            bound=board.bound,
-            alive=len(board.alive),
-            priced=board.priced,
-            closed=board.tree.closed_weight,
-            elapsed=at.elapsed,
-            time_left=self._turn.time_left,
-            job_seconds=run.job_seconds(at),
-            rng=agent.rng,
-            guesses=at.guesses.of(roles, at.features, len(board.alive), self._guess_failed),
-            part=at.part.number,
-            tuning=board.tuning,
-            places=places,
-        )
-
-    def _choose(self, ready: tuple[str, ...]) -> Decision:
-        places = Places(self._run, self.at.board.tree, self._agent.number)
-        try:
-            decision = self._ask_policy(ready, places)
-        except FAULTS as error:
-            self._policy_failed(error)
-            decision = self._ask_policy(ready, places)
-        still_held = weakref.ref(places)
-        del places
-        if (kept := still_held()) is not None:
-            kept.freeze()
-        name = decision.choice.role
-        if name in self._broken or name not in self._able:
-            # To wait for it would be to wait for ever.
-            why = "has failed" if name in self._broken else f"takes no {self._model} problem"
-            searches = (other for other in ready if self._kinds[other] == "search")
-            return Decision(Choice(next(searches, ready[0]), f"{name} {why}"), decision.part)
-        return decision
-
-    def _ask_policy(self, ready: tuple[str, ...], places: Places) -> Decision:
-        answer = self._agent.policy.choose(self._view(ready, places))
-        if answer is None:
-            raise TypeError("choose returned None; it must return a role's name or a Choice")
-        choice = answer if isinstance(answer, Choice) else Choice(answer)
-        if not isinstance(choice.hand_to, list | tuple):
-            raise TypeError(f"hand_to must be a list of roles' names, not {choice.hand_to!r}")
-        for name in choice.role, *choice.hand_to:
-            if not isinstance(name, str) or name not in self._kinds:
-                raise unknown("role", str(name), self._kinds)
-        if not isinstance(choice.figures, Mapping):
-            raise TypeError(f"figures must be a mapping, not {choice.figures!r}")
-        if (part := places.part_of(choice)) is not None and part is not self.at.part:
-            # It stays if it has just found no work there.
-            vain = self._run.agenda.passed_over(self._agent.number, part)
-            return Decision(choice, None if vain else part)
-        trial = choice.trial or getattr(self._agent.policy, "own_trees", False) is True
-        leases = self._kinds[choice.role] == "search" and not trial
-        return Decision(choice, part, places.node_of(choice, leases))
-
-    def _learn(self, outcome: Outcome) -> None:
-        try:
-            self._agent.policy.learn(outcome)
-        except FAULTS as error:
-            self._policy_failed(error)
-
     def _take_up(self, choice: Choice, seat: Seat) -> None:
         agent, trees = self._agent, self.at.board.trees
         if choice.role != agent.role:
@@ -310,10 +270,10 @@ class Visit:
         self._turn.hand_to = {n: self._players.role(n) for n in takers if n not in self._broken}
         self.has_worked = True
 
-    async def _run_job(self, seat: Seat, trial: bool) -> Outcome | None:
+    async def _run_job(self, seat: Seat, trial: bool, running: Running) -> Outcome | None:
         run, at, players = self._run, self.at, self._players
         name, role, agent = seat.name, seat.role, self._agent.number
-        at.working[agent], number, outcome = name, None, None
+        number, outcome = None, None
         try:
             turn = players.turn_at(seat)
             try:
@@ -324,17 +284,18 @@ class Visit:
             leased = node is not None and node.holder == agent
             brief = node is not None and leased and turn.large and turn.holds_up(node)
             number = at.board.number_of(node)
+            running.shared = node is not None and leased and node.tree is at.board.tree
             try:
-                done = await run.execute(agent, at, job, name, brief, trusted)
+                done = await run.execute(at, job, running, brief, trusted)
                 if done is not None and not trusted:
                     check_report(at.board.problem, done.report)
-                if done is not None and self._agent.up:
-                    report, seconds = done.report, done.seconds
-                    outcome, lease = at.board.post(
-                        agent, name, node, report, seconds, leased, trial
+                if done is not None and self._survives(running, done):
+                    post = (at.news or at.board).post
+                    outcome, lease = post(
+                        agent, name, node, done.report, done.seconds, leased, trial
                     )
                     players.seat = seat = seat._replace(lease=lease or players.lease)
-                    run.log.job(agent, at.part, outcome, done)
+                    run.log.job(agent, at.part, outcome, done, running.seconds_of(done))
                     check_counting(name, role, done)
             finally:
                 role.job_finished(players.turn_at(seat), outcome)
@@ -343,8 +304,6 @@ class Visit:
                 self._discard()
         except FAULTS as error:
             self._role_failed(name, error, number)
-        finally:
-            del at.working[agent]
         run.review(agent, at)
         return outcome
 
@@ -376,10 +335,6 @@ class Visit:
         else:
             self._report_fault(f"role {name} raised {described(error)}, so the agent gives it up")
         self._give_up(name)
-
-    def _policy_failed(self, error: BaseException) -> None:
-        self._agent.policy = policy_named("adaptive")()
-        self._report_fault(f"policy raised {described(error)}, so the agent goes on with adaptive")
 
     def _report_fault(self, fault: str) -> None:
         self._run.log.fault(self._agent.number, fault)

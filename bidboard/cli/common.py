@@ -68,15 +68,38 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 def add_team(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--agents", type=int, metavar="N", help="how many solver agents there are")
+    add(
+        "--agents",
+        type=_agents,
+        metavar="N",
+        help="how many solver agents there are, or a list such as '[{speed=0.25}, {count=3}]'",
+    )
     add(
         "--policy",
         metavar="NAME",
         help="how agents choose roles: adaptive (the default), 'ucb(exploration=0.8)' or file.py:Name",
     )
     add("--roles", metavar="A,B,...", help="the roles that agents may take")
+    add(
+        "--news-delay", type=float, metavar="S", help="the seconds until an agent hears of a result"
+    )
+    add("--news-loss", type=float, metavar="SHARE", help="the share of such news that is lost")
     add("--seed", type=int, metavar="N", help="the seed of all random choices (default: 0)")
     add("--record", metavar="PATH", help="write every event to a file")
+
+
+def _agents(text: str) -> Any:
+    """A number, or a list of tables in JSON or TOML."""
+    with contextlib.suppress(ValueError):
+        return int(text)
+    from bidboard.scenarios.toml_settings import parse_value
+
+    for parse in json.loads, parse_value:
+        with contextlib.suppress(ValueError, RecursionError):
+            if isinstance(value := parse(text), list | dict):
+                return value
+    example = """'[{speed=0.25}, {policy="ucb"}]'"""
+    raise argparse.ArgumentTypeError(f"{text!r} is no whole number, and no list such as {example}")
 
 
 def add_clearing(parser: argparse.ArgumentParser) -> None:

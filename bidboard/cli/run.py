@@ -140,6 +140,8 @@ def describe(run: "bidboard.Run") -> str:
         lines.append(
             f"{name} " + ("has no value" if s[name] is None else f"{s[name]:,.6g} on average")
         )
+    if s["pool_jobs"]:
+        lines.append(f"{s['pool_jobs']:,} jobs ran on the process pool")
     if s["unproved_payments"]:
         lines.append(f"the payments of {s['unproved_payments']} rounds rest on unproved solves")
     return "\n\n".join([_rounds(run), *_by_strategy(run), "\n".join(lines)])

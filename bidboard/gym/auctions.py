@@ -30,7 +30,8 @@ class Auctions:
         self.team, self._source, self._time_limit = team, source, time_limit
         self._keys: dict[int, tuple[Auction, int]] = {}  # By its place, which may get another.
         self._keys_given, cast = 0, Cast(team)
-        self._repeatable = cast.trusted  # Another role may depend on anything.
+        # Another role may depend on anything, and so may a team-mate's policy.
+        self._repeatable = cast.trusted and all(one.policy is None for one in team.groups(1))
         if isinstance(source, list | tuple) and any(map(may_have_units, source)):
             cast.check("multi-unit")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from bidboard.agents.roles import BASIC_ROLES
 from bidboard.agents.runtime.pausing import Pausable
-from bidboard.agents.team.settings import Roles, TeamSettings
+from bidboard.agents.team.settings import Agents, Roles, TeamSettings
 from bidboard.gym.auctions import Auctions
 from bidboard.gym.memory import Memory
 from bidboard.gym.observation import GENERAL, PER_ROLE, ready_role
@@ -38,7 +38,10 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
             name, whose rounds are then the episodes.
         roles: The actions, in order, given as for `solve`. By default they are the scenario's, if it
             lists any, or else `lp`, `core`, `clique`, `ad3`, `greedy` and `trv`.
-        agents: The team's size. By default it is the scenario's, or else 1.
+        agents: The team's size, or its [tables](solving.md#unequal-agents). By default it is the
+            scenario's, or else 1. An agent with a `policy` of its own follows that, and takes no steps.
+            One with `roles` of its own adds those to the actions, and the mask keeps it to them.
+        news_delay, news_loss: As for `solve`. By default they are the scenario's, or else 0.
         time_limit: Simulated seconds for an episode. By default it is the scenario's deadline, or
             else 1.
         trial: Whether every search works on trial. A policy that is trained so needs `own_trees =
@@ -60,7 +63,9 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         subject: Subject | None = None,
         *,
         roles: Roles | None = None,
-        agents: int | None = None,
+        agents: Agents | None = None,
+        news_delay: float | None = None,
+        news_loss: float | None = None,
         time_limit: float | None = None,
         trial: bool = False,
         hand_over: bool = False,
@@ -74,13 +79,14 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         if render_mode is not None:
             # Libraries that ask for a mode unbidden try again without one after a TypeError.
             raise TypeError(f"RoleEnv draws nothing, so it has no render_mode {render_mode!r}")
-        for name, value in Manner(trial, hand_over)._asdict().items():
+        for name, value in {"trial": trial, "hand_over": hand_over}.items():
             if not isinstance(value, bool | np.bool_):
                 raise InputError(f"{name} must be true or false, not {value!r}")
-        self._manner = Manner(bool(trial), bool(hand_over))
-        self._episodes = _episodes(subject, roles, agents, time_limit)
-        lineup = dict(self._episodes.team.lineup())
+        team = {"roles": roles, "agents": agents, "news_delay": news_delay, "news_loss": news_loss}
+        self._episodes = _episodes(subject, team, time_limit)
+        lineup = _actions(self._episodes.team)
         self.roles, self._names = tuple(lineup.values()), tuple(lineup)
+        self._manner = Manner(bool(trial), bool(hand_over), self._names)
         self.action_space = gymnasium.spaces.Discrete(len(self.roles))
         self.observation_space = gymnasium.spaces.Box(0, 1, (GENERAL + PER_ROLE * len(self.roles),))
         self._memory: Memory | None = None
@@ -174,21 +180,31 @@ class RoleEnv(gymnasium.Env[Singles, np.int64]):
         return {**facts, "action_mask": self.action_masks().view(np.int8)}
 
 
+def _actions(team: TeamSettings) -> dict[str, Any]:
+    """The roles of the agents that take steps, with the team's own first."""
+    groups = zip(team.groups(1), team.lineups(), strict=True)
+    learners = [(group.roles is not None, own) for group, own in groups if group.policy is None]
+    if not learners:
+        raise InputError("every agent has a policy of its own, so none is left to take the steps")
+    return dict(role for _, own in sorted(learners, key=lambda one: one[0]) for role in own)
+
+
 def _episodes(
-    subject: Subject, roles: Roles | None, agents: int | None, time_limit: float | None
+    subject: Subject, changes: dict[str, Any], time_limit: float | None
 ) -> Auctions | Rounds:
     if time_limit is not None:
         check_number("time_limit", time_limit, LEAST_LIMIT, 1e9)
         time_limit = float(time_limit)
     loaded = load_subject(subject)
     usual = loaded.team if isinstance(loaded, Scenario) else TeamSettings(agents=1)
+    given = {key: value for key, value in changes.items() if value is not None}
     team = attrs.evolve(
         usual,
         policy="adaptive",  # Until an episode's own takes its place.
-        roles=(usual.roles or BASIC_ROLES) if roles is None else roles,
-        agents=usual.agents if agents is None else agents,
         pool="off",  # A forked process must not send jobs to its parent's workers.
+        **{"roles": usual.roles or BASIC_ROLES, **given},
     )
+    team.load()
     if isinstance(loaded, Scenario):
         return Rounds(loaded, team, time_limit)
     return Auctions(loaded, team, time_limit or 1.0)

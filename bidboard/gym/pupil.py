@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
+import attrs
+
 from bidboard.agents.policies.adaptive import Adaptive
 from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.runtime.pausing import Pausable
@@ -10,6 +12,7 @@ from bidboard.agents.solving.result import Result
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.round import Round
 from bidboard.blackboard.report import Outcome
+from bidboard.blackboard.stats import NO_JOBS
 from bidboard.gym.observation import observe
 from bidboard.market.arrays import Singles
 from bidboard.market.auction import Auction
@@ -96,16 +99,21 @@ class Lesson:
 
 
 def _draws(team: Team) -> list[object]:
-    """It changes when an agent draws from its generator, or spawns another."""
+    """It changes when the network or an agent draws from its generator, or spawns another."""
     sources: list[Any] = [agent.rng.bit_generator for agent in team.agents]
+    sources.append(team.network.rng.bit_generator)
     return [(source.state, source.seed_seq.n_children_spawned) for source in sources]
 
 
 class Manner(NamedTuple):
-    """Whether a pupil's searches all work on trial, and whether they may hand subtrees over."""
+    """Whether a pupil's searches all work on trial, and whether they may hand subtrees over.
+
+    `actions` has the names of the roles, of which one agent may have only some.
+    """
 
     trial: bool
     hand_over: bool
+    actions: tuple[str, ...]
 
 
 class Pupil:
@@ -114,10 +122,14 @@ class Pupil:
     def __init__(self, lesson: Lesson, manner: Manner) -> None:
         self._lesson, self.own_trees = lesson, manner.trial
         self._stand_in = Adaptive(trial=manner.trial, hand_over=manner.hand_over)
-        self._standing_in = False
+        self._standing_in, self._actions = False, manner.actions
 
     def choose(self, view: View) -> str | Choice:
-        role = self._lesson.role_for(view)
+        seen = view
+        if tuple(view.roles) != self._actions:
+            roles = {name: view.roles.get(name, NO_JOBS) for name in self._actions}
+            seen = attrs.evolve(view, roles=roles)
+        role = self._lesson.role_for(seen)
         self._standing_in = role is None
         if role is None:
             return self._stand_in.choose(view)

@@ -32,7 +32,8 @@ from bidboard.viewer.page import live_page, recording_page
 from bidboard.viewer.server import Site, address_of, listen
 from bidboard.viewer.subject import AGENTS, TIME_LIMIT, DemoSource, Subject, load, name_of
 
-_LIVE_ONLY = ("seed", "agents", "policy", "roles", "time_limit", "payments", "record")
+_TEAM = ("agents", "policy", "roles", "news_delay", "news_loss")
+_LIVE_ONLY = ("seed", *_TEAM, "time_limit", "payments", "record")
 
 
 class DemoOptions(ScenarioOptions, ReadOptions, total=False):
@@ -138,7 +139,7 @@ def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -
     else:
         content.check_supply()
         rules.check_auction(content, rules.prepare(payments))
-    changes = {key: given[key] for key in ("agents", "policy", "roles") if key in given}
+    changes = {key: given[key] for key in _TEAM if key in given}
     team = attrs.evolve(team, **{"agents": team.agents or AGENTS, "pool": "off", **changes})
     team.load()
     seed, time_limit = given.get("seed", seed), given.get("time_limit", TIME_LIMIT)

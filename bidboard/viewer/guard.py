@@ -5,7 +5,8 @@ built-in policies and mechanisms, those that the demo started with, and the team
 
 Action:
     policy, pin, agent: The controls Policy, Pin, Kill and Revive.
-    add_agent: Add an agent, up to a team of 32.
+    add_agent: Add an agent, up to a team of 32. Here and in `agent`, a speed is from 0.01 to 10, and a
+        latency up to 1 s.
     solver_latency, mail_latency: Solver latency, up to 1 s, and Mail latency, up to 60 s.
     period: Period, from 0.05 to 60 s.
     devices, bid, withdraw: Break, Mend, Bid and Withdraw, for up to 32 devices at once.
@@ -31,6 +32,7 @@ _RANGES = {
     "mail_latency": ("milliseconds", "the mail latency in ms", 0, 60_000),
     "crowd": ("count", "the size of the crowd", 1, 100),
 }
+_OF_AN_AGENT = {"speed": (0.01, 10), "latency": (0, 1)}
 
 
 def allowed(
@@ -49,6 +51,8 @@ def allowed(
         1 <= len(devices) <= LARGEST_BUNDLE
     ):
         raise InputError(f"pick 1 to {LARGEST_BUNDLE} devices first")
-    if action == "policy":
-        return {"policy": policies[one_of("policy", values["policy"], policies)]}
+    for key in _OF_AN_AGENT.keys() & values.keys():
+        check_number(f"an agent's {key}", values[key], *_OF_AN_AGENT[key])
+    if "policy" in values:
+        return {**values, "policy": policies[one_of("policy", values["policy"], policies)]}
     return dict(values)

@@ -1,11 +1,14 @@
 """These are the kinds of event, with the keys of their data. Later releases may add kinds and keys.
 
 The first table has the events of a solve, which a scenario also sends for each round. The kinds
-`parts`, `switch`, `job`, `handed`, `work`, `split`, `close`, `restart` and `race` all have the key
-`part` too, for the part of the auction that they concern. The whole auction is part 0.
+`parts`, `switch`, `job`, `handed`, `work`, `split`, `close`, `restart`, `race`, `news`, `backup` and
+`crash` all have the key `part` too, for the part of the auction that they concern. The whole
+auction is part 0.
 
 Kind:
-    solve: A solve begins, with so many `bids`, `goods` and `agents`.
+    solve: A solve begins, with so many `bids`, `goods` and `agents`. If any agent has a speed or
+        latency of its own, it has their `speeds` and `latencies`. If news is late, it has `news_delay`
+        and `news_loss`.
     progress: The best `revenue` or the `upper_bound` has changed. A tender also has `cost` and
         `lower_bound`.
     solved: A solve ends: `status`, `revenue`, `upper_bound` and `seconds`, and in a tender `cost`
@@ -17,12 +20,13 @@ Kind:
         comes up again keeps its number.
     switch: An `agent` takes a `role`, after the role `previous`, which is null at first. `reason`
         and `figures` are its policy's.
-    job: An `agent` has finished a job. The other keys are the fields of `Outcome`.
+    job: An `agent` has finished a job. The other keys are the fields of `Outcome`, but `seconds`
+        is the time that the agent took at its own speed.
     handed: This follows a `job` that looked for subtrees to hand over to another role. It has the
         job's `agent` and `role`, the role that it handed them `to`, the number of `subtrees` closed
         in that way, which may be 0, and the `seconds` of the job that this took.
     work: An `agent` spent `seconds` that are in no `job`. `role` is that of a job that was cut off,
-        or null if the agent looked for parts.
+        lost or run as a backup, or null if the agent looked for parts.
     split: A `node` branches into `children`, each with `node`, `bound` and `weight`. Each part's
         root is node 0.
     close: A `node` is closed, and so are all below it on that board.
@@ -30,6 +34,10 @@ Kind:
     race: An `agent` has stopped nagging, that is, searching another agent's node in a different
         order. `ending` says [how](roles.md#nag), and `nested` whether that other agent was nagging
         too.
+    news: An `agent` has read its late news: so many items have `arrived`, and so many were `lost`.
+        `revenue` is the best that it now knows of on this part.
+    backup: An `agent` starts to run the job `of` a slower agent too. `role` is that job's.
+    crash: An `agent` with an `uptime` has crashed, and lost its job.
     fault: Something failed: a `message`, and the `agent` or `bidder` if it was one.
 
 The second table has the events of a scenario, and of the demo.
@@ -55,8 +63,9 @@ Kind:
     summary: The run is over. The keys are those of `Run.summary`.
     intervention: An `action` was taken, with its `values` and a `message`.
     team: This follows each intervention, and opens a demo. It has the `policy`, the `roles`, the
-        `agents` with `up` and `pinned`, and in seconds `solver_latency`, `mail_latency` and
-        `period`.
+        `agents`, `news_loss`, and in seconds `news_delay`, `solver_latency`, `mail_latency` and
+        `period`. Each agent has `up`, `pinned`, `speed`, `latency`, `roles`, and its own `policy` or
+        null.
     winners: This ends a demo of one auction. It has `status`, `revenue` or `cost`, `winners`,
         `payments_proved`, `tied` and any `cause`, as `solve --json` has them; the rule of
         `payments`; each `unsold` good as `[name, units left, supply]`; and the text of the `csv`.

@@ -6,6 +6,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from bidboard.agents.team.settings import TeamSettings
+from bidboard.agents.team.team import Team
 from bidboard.market.errors import InputError
 from bidboard.market.settings import override
 from bidboard.scenarios.live.market import Market
@@ -13,7 +15,8 @@ from bidboard.scenarios.plugins import terms_of
 from bidboard.scenarios.sharing import check_goals, prepare_sharing
 
 _CHANGEABLE = re.compile(
-    r"rounds|period|solve_share|warm_start|payments|mechanism|team\.(policy|latency)"
+    r"rounds|period|solve_share|warm_start|payments|mechanism"
+    r"|team\.(policy|latency|news_delay|news_loss|agents\.\d+\.(speed|latency|policy))"
     r"|(mail|faults|devices)\.\w+|devices\.capacity\..+|people\.(?!count|goals)\w+"
     r"|goals\..+\.(needs|units(\..+)?|worth|duration|flexible)"
 )
@@ -49,6 +52,10 @@ def change_setting(market: Market, key: object, value: Any) -> None:
         market.team.set_policy(new.team.policy)
     elif name == "team.latency":
         market.team.set_latency(new.team.latency)
+    elif name.startswith("team.news"):
+        market.team.set_news(new.team.news_delay, new.team.news_loss)
+    elif section == "team":
+        _change_table(market.team, new.team, *name.split(".")[2:])
     elif section == "mail":
         for field, setting in attrs.asdict(new.mail).items():
             setattr(market.network, field, setting)
@@ -61,3 +68,15 @@ def change_setting(market: Market, key: object, value: Any) -> None:
     elif section in ("people", "goals"):
         world.habits.configure(new.people, new.goals, world.time)
     market.scenario = new
+
+
+def _change_table(team: Team, settings: TeamSettings, table: str, key: str) -> None:
+    """One value for all the agents of one table."""
+    group = settings.groups()[int(table)]
+    if (value := getattr(group, key)) is None:
+        raise InputError(f"team.agents.{table}.{key} needs a value")
+    team.checked(group.speed, group.latency, group.policy)
+    team.settings = attrs.evolve(team.settings, agents=settings.agents)
+    for agent in team.agents:
+        if agent.group == int(table):
+            team.change(agent.number, **{key: value})

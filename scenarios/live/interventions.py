@@ -31,37 +31,66 @@ class TeamActions:
     _team: Team
 
     def policy(self, policy: Any) -> str:
-        """Every solver agent that is not pinned starts afresh with this policy."""
+        """Every solver agent starts afresh with this policy, unless it is pinned or has its own."""
         attrs.evolve(self._team.settings, policy=policy).new_policy()
         self._team.set_policy(policy)
         return f"The agents now follow the policy {name_of(policy)}."
 
     def solver_latency(self, milliseconds: float) -> str:
-        """Set the time that a job takes to reach an agent, and that its result takes to come back."""
+        """Set the time that a job takes to reach an agent, and that its result takes to come back.
+
+        An agent that has a latency of its own keeps that.
+        """
         check_number("the solver latency in ms", milliseconds, 0, 1e9)
         self._team.set_latency(milliseconds / 1000)
         return f"Jobs now take {milliseconds:g} ms to reach an agent, and as long to come back."
 
-    def add_agent(self) -> str:
-        """A new solver agent joins the team, and any solve that is under way."""
+    def add_agent(
+        self, speed: float = 1.0, latency: float | None = None, policy: Any = None
+    ) -> str:
+        """A new solver agent joins the team, and any solve that is under way.
+
+        The values are as in a [table of agents](solving.md#unequal-agents). It may take any of the
+        team's roles.
+        """
         if len(self._team.agents) >= MAX_AGENTS:
             raise InputError(f"no agent can join a team of {MAX_AGENTS} or more")
-        self._team.add_agent()
+        self._team.add_agent(self._team.checked(speed, latency, policy))
         return f"Agent {len(self._team.agents) - 1} joins the team."
 
-    def agent(self, agent: int, up: bool) -> str:
-        """Kill an agent, or revive it. Its job is lost, and its node goes back to the board."""
+    def agent(
+        self,
+        agent: int,
+        up: bool | None = None,
+        speed: float | None = None,
+        latency: float | None = None,
+        policy: Any = None,
+    ) -> str:
+        """Kill an agent or revive it, or give it its own speed, latency in seconds, or policy.
+
+        A killed agent's job is lost, and its node goes back to the board. A new speed or latency holds
+        from the agent's next job.
+        """
         self._check(agent)
-        self._team.set_up(agent, flag("up", up))
-        return f"Agent {agent} is back." if up else f"Agent {agent} is killed."
+        member = self._team.checked(speed, latency, policy)
+        done = [] if up is None else ["is back" if flag("up", up) else "is killed"]
+        done += [] if speed is None else [f"now works at speed {speed:g}"]
+        done += [] if latency is None else [f"is now {1000 * latency:g} ms from the board"]
+        done += [] if policy is None else [f"now follows the policy {name_of(policy)}"]
+        if not done:
+            raise InputError("agent takes agent and up, or else speed, latency or policy")
+        if up is not None:
+            self._team.set_up(agent, up)
+        self._team.change(agent, speed, latency, member.policy)
+        return f"Agent {agent} {' and '.join(done)}."
 
     def pin(self, agent: int, role: str | None = None) -> str:
-        """Hold an agent to one role, in which it waits if there is no work. With no role, free it."""
+        """Hold an agent to one of its roles, in which it waits for work. With no role, free it."""
         self._check(agent)
         if role is None:
             self._team.pin(agent, None)
             return f"Agent {agent} chooses its own roles again."
-        self._team.pin(agent, one_of("role", role, self._team.roles))
+        self._team.pin(agent, one_of("role", role, dict.fromkeys(self._team.agents[agent].lineup)))
         return f"Agent {agent} is pinned to {role}."
 
     def _check(self, agent: int) -> None:
@@ -125,7 +154,18 @@ class Interventions:
             "team",
             policy=str(plain(team.settings.policy)),
             roles=team.roles,
-            agents=[{"up": agent.up, "pinned": agent.pinned} for agent in team.agents],
+            agents=[
+                {
+                    "up": agent.up,
+                    "pinned": agent.pinned,
+                    **agent.host._asdict(),
+                    "policy": None if agent.own_policy is None else name_of(agent.own_policy),
+                    "roles": list(dict.fromkeys(agent.lineup)),
+                }
+                for agent in team.agents
+            ],
+            news_delay=team.settings.news_delay,
+            news_loss=team.settings.news_loss,
             solver_latency=team.settings.latency,
             mail_latency=market and market.network.latency,
             period=market and market.timetable.period,

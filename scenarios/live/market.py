@@ -86,6 +86,7 @@ class Market:
         self.clearing_since: float | None = None
         self.failure: str | None = None
         self.solver_faults: dict[str, None] = {}
+        self.pool_jobs = 0
         self.on_auction: AuctionSink | None = None
         self.on_round: Callable[[], Mapping[str, float | None]] = dict
         self.hold: Callable[[], None] = lambda: None
@@ -114,6 +115,7 @@ class Market:
     async def run(self) -> None:
         self.emit("building", name=self.scenario.name, **snapshots.building(self.world))
         self._announce_bidders()
+        await self.team.warm_up()
         self.clock.set_back(0.0)  # Setting up takes no time from the first period.
         self.outages.watch("link", self.cast.strategies)
         self.outages.watch("bidder", self.cast.strategies)
@@ -242,6 +244,7 @@ class Market:
         self._award(number, clearing, seconds)
         if self.on_auction is not None:
             await self.on_auction(number, clearing.snapshot.auction)
+        self.pool_jobs += sum(role.pool_jobs for role in result.roles.values())
         self.solver_faults |= dict.fromkeys(result.faults)
         return {
             "round": number,

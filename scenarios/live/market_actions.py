@@ -52,9 +52,10 @@ class MarketActions:
         """Change one of the scenario's settings, by its dotted key.
 
         These can change: `rounds`, `period`, `solve_share`, `warm_start`, `payments`, `mechanism`,
-        `team.policy` and `team.latency`; all of `mail`, `faults` and `devices`; all of `people` but
-        `count` and `goals`; and a goal's `needs`, `units`, `worth`, `duration` and `flexible`, as
-        in `goals.call.worth`.
+        `team.policy`, `team.latency`, `team.news_delay` and `team.news_loss`; the `speed`, `latency`
+        and `policy` of a table of agents, as in `team.agents.0.speed`; all of `mail`, `faults` and
+        `devices`; all of `people` but `count` and `goals`; and a goal's `needs`, `units`, `worth`,
+        `duration` and `flexible`, as in `goals.call.worth`.
         """
         change_setting(self._market, key, value)
         return f"{key} is now {getattr(value, '__name__', value)!s:.60}."

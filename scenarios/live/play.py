@@ -26,7 +26,7 @@ from bidboard.scenarios.sharing import prepare_sharing
 
 def prepare(scenario: Scenario) -> Plugins:
     """All that happens before the clock starts."""
-    scenario.team.load()
+    scenario.team.load(scenario.clock)
     plugins = load_plugins(scenario)
     # On the wall clock a later compile would miss deadlines, so load what a change could need.
     on_wall_clock = scenario.clock == "wall"
@@ -84,7 +84,9 @@ class Play:
 
     def _summary(self) -> dict[str, object]:
         market = self.market
-        return summarise(market.rounds, market.duration, self._measures) | {
+        summary = summarise(market.rounds, market.duration, self._measures)
+        summary.setdefault("pool_jobs", market.pool_jobs)  # A user's measure may have that name.
+        return summary | {
             "fairness": market.measures.overall_fairness(),
             "letters": market.network.sent,
             "letters_lost": market.network.lost,

@@ -52,12 +52,15 @@ class SolverView:
         number, role: Its number, and the role that it last took, or None.
         up: Whether it is running. It is not after a fault or an action has killed it.
         pinned: The role that the action `pin` holds it to, or None.
+        speed, latency: Its own, as they are now.
     """
 
     number: int
     role: str | None
     up: bool
     pinned: str | None
+    speed: float = 1.0
+    latency: float = 0.0
 
 
 class Stage:
@@ -120,7 +123,13 @@ class Stage:
     def team(self) -> tuple[SolverView, ...]:
         """The solver agents."""
         return tuple(
-            SolverView(number=agent.number, role=agent.role, up=agent.up, pinned=agent.pinned)
+            SolverView(
+                number=agent.number,
+                role=agent.role,
+                up=agent.up,
+                pinned=agent.pinned,
+                **agent.host._asdict(),
+            )
             for agent in self._market.team.agents
         )
 

@@ -22,6 +22,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
+from bidboard.agents.runtime.hosts import check_imitable
 from bidboard.agents.runtime.plugins import PluginError
 from bidboard.blackboard.events.stream import Events
 from bidboard.market.errors import InputError
@@ -84,6 +85,8 @@ def rehearse(scenario: Scenario, plugins: Plugins) -> None:
         if not (scenario.scripts and unsure):
             with cue.named_in_errors():
                 interventions.act(cue.action, {**cue.values, **anybody})
+                if scenario.clock == "wall":
+                    check_imitable(max(host.speed for host in market.team.network.hosts))
 
 
 def warn_of_the_rest(market: Market) -> None:

@@ -32,7 +32,7 @@ class Account:
 
     def __init__(self, team: TeamSettings) -> None:
         self._kinds = {name: make().kind for name, make in team.role_makers().items()}
-        self._journey = 2 * team.latency
+        self._latency, self._latencies = team.latency, list[float]()
         # By activity and role.
         self._spent: defaultdict[tuple[str, str], float] = defaultdict(float)
         self._reasons: Counter[tuple[str, str, str]] = Counter()
@@ -44,7 +44,9 @@ class Account:
         data = event.data
         if event.kind in ("job", "work"):
             start = event.time - data["seconds"]
-            self._first_job = min(self._first_job, start - self._journey)
+            agent, own = data["agent"], self._latencies
+            journey = 2 * (own[agent] if agent < len(own) else self._latency)
+            self._first_job = min(self._first_job, start - journey)
             self._parts[data["part"]][data["role"]] += data["seconds"]
             if data.get("trial"):
                 self._tried[data["part"], data["role"]] += data["seconds"]
@@ -56,6 +58,7 @@ class Account:
             self._progress.append([event.time, data["revenue"], data["upper_bound"]])
         elif event.kind == "solve":
             self._begin(event.time, data["agents"])
+            self._latencies = data.get("latencies", [])
         elif event.kind == "solved":
             self._end(event.time)
 

@@ -20,6 +20,7 @@ from bidboard.blackboard.events.round import AMOUNTS
 from bidboard.market.errors import InputError
 from bidboard.market.files.writers.rows import csv_text, write_csv
 from bidboard.market.money import tidied
+from bidboard.scenarios.studies.conditions import PLAIN
 from bidboard.scenarios.studies.journal import Journal
 from bidboard.scenarios.studies.plan import UNTITLED, Trial
 
@@ -101,7 +102,8 @@ def _goes_on(table: Path, title: str, trials: Sequence[Trial], journal: Journal)
 
 
 def _labels(row: Mapping[str, object]) -> tuple[object, ...]:
-    return tuple(map(row.get, _LABELS))
+    network = (row.get(key, _value(str(plain))) for key, plain in PLAIN.items())
+    return *map(row.get, _LABELS), *network
 
 
 def _written(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, object]]:

@@ -28,6 +28,8 @@ DECIDED = {
     "team.policy": "policies",
     "team.agents": "agents",
     "team.latency": "latencies",
+    "team.news_delay": "news_delays",
+    "team.news_loss": "news_losses",
     "team.roles": "policies",
     "team.presolve": "policies",
 }
@@ -40,7 +42,8 @@ class Markets:
 
     A scenario alone stands for a table with only `scenario`. A study replaces each scenario's
     `team`, `seed` and `clock` by its own. So `team.policy`, `team.pool`, `seed` and `clock` cannot
-    be swept here, though the team's other settings can.
+    be swept here, though the team's other settings can. A scenario keeps its own tuning. It also
+    keeps its tables of agents and its late news, unless the plan lists others.
 
     Attributes:
         scenario: A built-in scenario's name, a file, or in a dict a `Scenario`.
@@ -64,7 +67,10 @@ class Markets:
             if key in _NOT_SWEPT or key == "team":
                 instead = DECIDED.get(key, "policies")
                 raise InputError(f"sweep.{key} is the study's own to set, by its key {instead}")
-        for key in DECIDED.keys() & map(str.lower, dotted(self.set)):
+        given = {key.lower(): value for key, value in dotted(self.set).items()}
+        kept = {"team.news_delay", "team.news_loss"}
+        kept |= {"team.agents"} if isinstance(given.get("team.agents"), list | tuple) else set()
+        for key in DECIDED.keys() & given.keys() - kept:
             message = "set.%s has no effect in a study, which sets it by its key %s"
             logging.getLogger("bidboard").warning(message, key, DECIDED[key])
 
@@ -107,7 +113,8 @@ def _facts(scenario: Scenario) -> bytes:
             facts[key] = plain(value)
         elif key == "payments" or value != getattr(bare, key):
             facts[key] = identity(value)
-    later = (facts["devices"], "capacity"), (facts["team"], "tuning")
+    later = [(facts["team"], key) for key in ("tuning", "news_delay", "news_loss")]
+    later.append((facts["devices"], "capacity"))
     for table, key in (*later, *((goal, "units") for goal in facts["goals"])):
         if not table[key]:
             del table[key]  # As in the keys that are stored.

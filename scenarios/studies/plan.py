@@ -31,6 +31,7 @@ from bidboard.market.settings import plain
 from bidboard.market.world.trace import Trace
 from bidboard.scenarios.live.timeline import sets_policy
 from bidboard.scenarios.scenario import COLUMNS, Scenario
+from bidboard.scenarios.studies.conditions import PLAIN, cells_of, conditions_of
 from bidboard.scenarios.studies.identity import identity, imports_digest
 from bidboard.scenarios.studies.markets import DECIDED, Markets, plugins_of
 from bidboard.scenarios.studies.settings import Auctions, Entrant, Plan, plan_of
@@ -74,6 +75,8 @@ class Trial:
 
     Attributes:
         series: The entrant's label, without the swept parameters that `point` holds by column.
+        conditions: The plan's agents, latency and news for this run, or else its scenario's.
+        shown: The conditions that have a column even if this run's are plain.
         plugins: The names of the user's own policy, roles, bidders and so on that take part.
         scripts: The source of those that are in files, for workers that lack the files.
         imports: A digest of the user's files that those import. Stored keys do not cover it.
@@ -84,8 +87,7 @@ class Trial:
     entrant: Entrant
     series: str
     point: Point
-    agents: int
-    latency: float
+    conditions: TeamSettings
     time_limit: float
     replicate: int
     seed: int
@@ -93,6 +95,7 @@ class Trial:
     plugins: frozenset[str]
     scripts: Mapping[str, bytes]
     imports: str
+    shown: frozenset[str] = frozenset()
     key: str = ""
 
     def labels(self) -> dict[str, Any]:
@@ -102,17 +105,25 @@ class Trial:
             "policy": self.entrant.label,
             **self.subject.point,
             **self.point,
-            "agents": self.agents,
-            "latency": self.latency,
+            **{
+                key: value
+                for key, value in cells_of(self.conditions).items()
+                if key in self.shown or value != PLAIN.get(key)
+            },
             "time_limit": self.time_limit,
             "replicate": self.replicate,
             "seed": self.seed,
         }
 
+    def completed(self, row: dict[str, Any]) -> dict[str, Any]:
+        """A stored row, with any columns that the plan has gained since."""
+        return self.labels() | row if self.shown else row
+
     def team(self) -> TeamSettings:
-        team = self.entrant.team(self.agents, self.latency)
+        team = self.entrant.team(self.conditions)
         tuning = self.subject.content.team.tuning if self.subject.is_market else {}
-        return attrs.evolve(team, **self.subject.team, tuning={**tuning, **team.tuning})
+        swept = {k: v for k, v in self.subject.team.items() if k in ("roles", "presolve")}
+        return attrs.evolve(team, **swept, tuning={**tuning, **team.tuning})
 
 
 def load_plan(source: PlanSource) -> tuple[Plan, list[Trial]]:
@@ -151,7 +162,9 @@ def _expanded(table: Mapping[str, Any], folder: Path) -> tuple[Plan, list[Trial]
     subjects += [one for markets in plan.scenarios for one in _markets(plan, markets, folder)]
     for name in repeated(subject.name for subject in subjects):
         raise InputError(f"two auctions or scenarios are called {name!r}")
-    return plan, list(_trials(plan, subjects))
+    trials = list(_trials(plan, subjects))
+    shown = frozenset(key for trial in trials for key in PLAIN.keys() & trial.labels())
+    return plan, [attrs.evolve(trial, shown=shown) for trial in trials] if shown else trials
 
 
 def _digest(data: bytes) -> str:
@@ -219,12 +232,14 @@ def _markets(plan: Plan, markets: Markets, folder: Path) -> Iterator[Subject]:
     varied = {
         "team.agents": len(plan.agents) > 1,
         "team.latency": len(plan.latencies) > 1,
+        "team.news_delay": bool(plan.news_delays),
+        "team.news_loss": bool(plan.news_losses),
         "team.roles": any(entrant.roles is not None for entrant in plan.policies),
         "team.presolve": any(entrant.presolve is not None for entrant in plan.policies),
         "mechanism": any(entrant.mechanism is not None for entrant in plan.policies),
     }
     for point in markets.points():
-        keys = [key.lower() for key in point]
+        keys = [".".join(key.lower().split(".")[:2]) for key in point]
         for key in (key for key in keys if varied.get(key)):
             raise InputError(f"{key} is swept, and also set under {DECIDED.get(key, 'policies')}")
         scenario, facts = markets.load(folder, point)
@@ -259,21 +274,37 @@ def _trials(plan: Plan, subjects: list[Subject]) -> Iterator[Trial]:
         for entrant in plan.policies
         for one, point in entrant.variants()
     ]
+    usual = list(conditions_of(plan, TeamSettings(), {}))
+    networks = {
+        one: list(conditions_of(plan, one.content.team, one.team)) if one.is_market else usual
+        for one in subjects
+    }
+    teams: dict[tuple[int, int], list[object]] = {}
+
+    def own_to_agents(entrant: Entrant, conditions: TeamSettings) -> list[object]:
+        """The policies and roles in a team's tables. They are checked when they are first met."""
+        if (pair := (id(entrant), id(conditions))) not in teams:
+            teams[pair] = []
+            if isinstance((team := entrant.team(conditions)).agents, tuple):
+                team.load(plan.clock)
+                teams[pair] = team.plugins()
+        return teams[pair]
+
     for subject, replicate in itertools.product(subjects, range(plan.seeds)):
         limits = plan.time_limits[:1] if subject.is_market else plan.time_limits
         seeded_by = subject.family if subject.is_market else subject.name
-        for (entrant, series, point, facts), agents, latency, limit in itertools.product(
-            entrants, plan.agents, plan.latencies, limits
+        for (entrant, series, point, facts), conditions, limit in itertools.product(
+            entrants, networks[subject], limits
         ):
-            plugins = _plugins(entrant, subject)
+            own = own_to_agents(entrant, conditions)
+            plugins = _plugins(entrant, subject, own)
             sources = {file: read_script(file) for file in map(file_of, plugins) if file}
             trial = Trial(
                 subject=subject,
                 entrant=entrant,
                 series=series,
                 point=point,
-                agents=subject.team.get("agents") or agents,
-                latency=float(subject.team.get("latency", latency)),
+                conditions=conditions,
                 time_limit=float(limit),
                 replicate=replicate,
                 seed=_seed(plan, seeded_by, "run", replicate),
@@ -284,6 +315,7 @@ def _trials(plan: Plan, subjects: list[Subject]) -> Iterator[Trial]:
             )
             scripts = [_digest(source) for source in trial.scripts.values()]
             rests_on = [trial.labels(), facts, subject.digest, plan.clock, scripts]
+            rests_on += [identity(one) for one in own if not isinstance(one, str)]
             yield attrs.evolve(trial, key=_digest(json.dumps(rests_on).encode()))
 
 
@@ -302,9 +334,9 @@ def _facts(entrant: Entrant) -> dict[str, Any]:
     return {key: plain(identity(value)) for key, value in facts.items() if key not in unused}
 
 
-def _plugins(entrant: Entrant, subject: Subject) -> list[object]:
+def _plugins(entrant: Entrant, subject: Subject, own: list[object]) -> list[object]:
     """All of a run that is the user's own code."""
-    plugins: list[object] = [entrant.policy, entrant.others, *entrant.lineup]
+    plugins: list[object] = [entrant.policy, entrant.others, *entrant.lineup, *own]
     if subject.is_market:
         plugins += [entrant.mechanism, *plugins_of(subject.content)]
     if "roles" in subject.team:

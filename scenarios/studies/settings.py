@@ -17,15 +17,16 @@ from bidboard.agents.team.settings import MAX_AGENTS, TeamSettings
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions
 from bidboard.market.checks import check_number, repeated, within
-from bidboard.market.errors import InputError, unknown
+from bidboard.market.errors import InputError, placed, unknown
 from bidboard.market.generators.generate import generate
-from bidboard.market.settings import structure
+from bidboard.market.settings import override, structure
 from bidboard.scenarios.studies.markets import Markets
 from bidboard.scenarios.studies.sweeps import Point, cell_of, dotted, points_of
 
 METHODS = ("ad3", "ad3-plain", "lp", "highs-ds", "highs-ipm")
 FIXED_TEAMS = ("lp", "clique", "lp,clique", "lp,core", "clique,core")  # For "fixed-teams".
-_TABLES = ("roles", "tuning")
+_TABLES = ("roles", "tuning", "team")
+_OF_TEAM = r"team\.(news_delay|news_loss|agents(\.\d+\.\w+)?)"
 
 
 @attrs.frozen(kw_only=True)
@@ -47,7 +48,9 @@ class Entrant:
         mechanism: A mechanism to use in place of each scenario's own. The plan may then list no
             auctions.
         set: Values for the policy's parameters. It also takes a role's parameter, as
-            `"roles.lp.cuts_after"`, and the team's tuning, as `"tuning.longest_job"`.
+            `"roles.lp.cuts_after"`, and the team's tuning, as `"tuning.longest_job"`. This team
+            alone can have another network than the plan's, by `"team.news_delay"`, `"team.news_loss"`,
+            `"team.agents"`, or one value of a table, as `"team.agents.0.speed"`.
         sweep: The same keys, each with a list of values to try.
     """
 
@@ -71,7 +74,7 @@ class Entrant:
         if self.sweep:
             self.variants()
         else:
-            self.team(MAX_AGENTS if self.others else 1, 0.0).load()
+            self.team(TeamSettings(agents=MAX_AGENTS if self.others else 1), network=False).load()
         if self.mechanism is not None:
             new_mechanism(self.mechanism)
 
@@ -104,28 +107,36 @@ class Entrant:
             )
         return variants
 
-    def team(self, agents: int, latency: float) -> TeamSettings:
+    def team(self, conditions: TeamSettings, network: bool = True) -> TeamSettings:
+        # With the agents, latency and news of `conditions`, unless it has a `network` of its own.
+        policy, parameters = self._call()
+        for key in sorted(parameters) if network else ():
+            if re.fullmatch(_OF_TEAM, key):
+                with placed(f"{self.label}: {key}"):
+                    conditions = override(conditions, key.removeprefix("team."), parameters[key])
         roles = None if self.roles is None else self.lineup
         if roles and self.others:
-            roles += [self.others] * min(agents - len(roles), 256)
-        policy, parameters = self._call()
+            roles += [self.others] * min(conditions.team_size(True) - len(roles), 256)
         own = {key: value for key, value in parameters.items() if "." not in key}
-        team = TeamSettings(
-            agents=agents,
+        team = attrs.evolve(
+            conditions,
             policy=changed("policy", policy, own),
             roles=roles,
-            latency=latency,
             presolve=self.presolve,
             pool="off",
             tuning=_under("tuning", parameters),
         )
         of_roles = _under("roles", parameters)
         for key in parameters.keys() - own.keys():
-            if not re.fullmatch(r"tuning\.\w+|roles\..+\.\w+", key):
-                raise InputError(f"{key} must be tuning.NAME, or roles.ROLE.NAME")
-        for name in {key.rpartition(".")[0] for key in of_roles} - dict(team.lineup()).keys():
-            raise unknown("role", name, dict(team.lineup()))
-        lineup = [changed("role", role, _under(name, of_roles)) for name, role in team.lineup()]
+            if not re.fullmatch(rf"tuning\.\w+|roles\..+\.\w+|{_OF_TEAM}", key):
+                raise InputError(
+                    f"{key} must be tuning.NAME, or roles.ROLE.NAME, or team.news_delay, "
+                    "team.news_loss or team.agents"
+                )
+        usual = attrs.evolve(team, agents=1).lineup()  # Not the roles of an agent's own.
+        for name in {key.rpartition(".")[0] for key in of_roles} - dict(usual).keys():
+            raise unknown("role", name, dict(usual))
+        lineup = [changed("role", role, _under(name, of_roles)) for name, role in usual]
         return attrs.evolve(team, roles=lineup) if of_roles else team
 
     def _call(self) -> tuple[Any, dict[str, Any]]:
@@ -204,8 +215,10 @@ class Plan:
         title: The report's title.
         policies: The teams to compare; by default only `adaptive`. Each is compared with the first.
         auctions, scenarios: What the teams run on. There must be at least one of either.
-        agents: A list of team sizes.
+        agents: A list of team sizes; by default 2. In place of a size, an item may be a list of
+            [tables](solving.md#unequal-agents), as in `[2, [{speed = 0.25}, {}]]`.
         latencies: A list of solver latencies, in seconds.
+        news_delays, news_losses: Lists of values for the team's `news_delay` and `news_loss`.
         time_limits: A list of time limits for the auctions, in seconds.
         seeds: How many replicates to make of each run, each with another seed.
         seed: The seed from which all others come. A run's seed depends only on this, its auction or
@@ -217,8 +230,10 @@ class Plan:
     policies: tuple[Entrant, ...] = attrs.Factory(lambda: (Entrant(),))
     auctions: tuple[Auctions, ...] = ()
     scenarios: tuple[Markets, ...] = ()
-    agents: tuple[int, ...] = (2,)
+    agents: tuple[Any, ...] = (None,)
     latencies: tuple[float, ...] = (0.0,)
+    news_delays: tuple[float, ...] = ()
+    news_losses: tuple[float, ...] = ()
     time_limits: tuple[float, ...] = (10.0,)
     seeds: int = attrs.field(default=1, validator=within(1, 1e6, whole=True))
     seed: int = attrs.field(default=0, validator=within(0, 2.0**64, whole=True))
@@ -226,12 +241,15 @@ class Plan:
 
     def __attrs_post_init__(self) -> None:
         check_clock(self.clock)
-        for name, low, high in (
-            ("agents", 1, MAX_AGENTS),
-            ("latencies", 0, 1e6),
-            ("time_limits", 1e-6, 1e9),
+        for agents in self.agents or [0]:
+            TeamSettings(agents=agents)
+        for name, values, low, high in (
+            ("latencies", self.latencies or [None], 0, 1e6),
+            ("news_delays", self.news_delays, 0, 1e6),
+            ("news_losses", self.news_losses, 0, 1),
+            ("time_limits", self.time_limits or [None], 1e-6, 1e9),
         ):
-            for value in getattr(self, name) or [None]:
+            for value in values:
                 check_number(name, value, low, high)
         if not self.policies:
             raise InputError("policies must list at least one")
@@ -264,6 +282,9 @@ def plan_of(given: Mapping[str, Any]) -> Plan:
     for key, short in ("policies", "policy"), ("auctions", "files"), ("scenarios", "scenario"):
         if isinstance(table.get(key), list):
             table[key] = [one for item in table[key] for one in _tables(short, item, table[key])]
+    if (agents := table.get("agents")) and isinstance(agents, list):
+        # Tables that stand by themselves are one team's.
+        table["agents"] = [agents] if all(isinstance(one, Mapping) for one in agents) else agents
     plan: Plan = structure(Plan, table)
     return plan
 

@@ -57,6 +57,8 @@ class Study:
         subject, family: The auction or scenario, and the group that it belongs to.
         policy, agents, latency, time_limit, replicate, seed: The team, and the conditions of the
             run.
+        team, news_delay, news_loss: These are there if any run has tables of agents, or late news. A
+            `team` such as `1 (speed=0.25) + 3` has each table's count and values.
         status, error: A run that failed has the status `failed`, and its error. A run in which a
             role, policy or bidder raised counts as failed.
         release: The version of bidboard that made the row, and a digest of its code.
@@ -140,7 +142,8 @@ def study(
     run = functools.partial(run_trials, workers=workers, scheduler=scheduler)
 
     def results() -> Study:
-        rows = tuple(journal.entries[key]["row"] for key in keys if key in journal.entries)
+        stored = (trial for trial in trials if trial.key in journal.entries)
+        rows = tuple(trial.completed(journal.entries[trial.key]["row"]) for trial in stored)
         if last_written(folder) not in (written, None):  # Another study has ended meanwhile.
             set_aside_other_results(folder, settings.title, trials, journal)
         write_results(table := folder / RESULTS, rows)

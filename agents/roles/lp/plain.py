@@ -11,25 +11,35 @@ from bidboard.agents.roles.contract import Features, Turn
 from bidboard.agents.roles.lp.role import Lp
 from bidboard.agents.roles.search.searcher import SearchTask
 from bidboard.blackboard.tree import Node
+from bidboard.market.checks import truth
 
 
+@attrs.define(kw_only=True, eq=False, slots=False)
 class PlainLp(Lp):
-    """`lp-plain` is the search of the nagging paper. It is slow, and is there for comparison.
+    """`lp-plain` is the LP search of the papers. It is slow, and is there for comparison.
 
-    It goes depth first in one random order, with no rounding, no cuts and no bids ruled out by
-    prices. The order is drawn once for each board, and shared by all who play the role. It takes
-    `lp`'s parameters.
+    It goes depth first in one fixed order, with no rounding, no cuts and no bids ruled out by prices.
+    It also takes `lp`'s parameters.
+
+    Attributes:
+        shuffled: Whether the order is random, as in the nagging paper. It is then drawn once for each
+            board, and shared by all who play the role. Otherwise bids come by falling price per good,
+            as in the paper on functional parallelism.
     """
 
     auction_models = ("single-unit",)
     trusted = True
     _plain = True
-    _last: Node | None = None  # The node of its last job.
+
+    shuffled: bool = attrs.field(default=True, validator=truth)
+    _last: Node | None = attrs.field(default=None, init=False, repr=False)  # Of its last job.
 
     def first_guess(self, features: Features) -> float:
         return 100 * super().first_guess(features)
 
     def _order(self, turn: Turn) -> int:
+        if not self.shuffled:
+            return 0
         notes = turn.board.notes
         if PlainLp not in notes:
             notes[PlainLp] = int(turn.rng.integers(1, 1 << 62))

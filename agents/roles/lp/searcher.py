@@ -118,6 +118,8 @@ class LpSearcher(Searcher):
         state = new_search(self._lp, self.trail)
         state.progress.bound_only, state.progress.plain = self._bound_only, relaxation.plain
         state.progress.top_bound = relaxation.bound if relaxation.tried_cuts else math.inf
+        if relaxation.plain:  # Its order, unless a task shuffles it.
+            state.branching.bias[:] = local.prices / np.diff(local.starts)
         room = max(4 * len(relaxation.frame), min(32 * len(relaxation.frame), MAX_FRAMES))
         self._state, self._relaxation = with_frames(state, room), relaxation
         meter.spend(100_000)

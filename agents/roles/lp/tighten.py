@@ -8,23 +8,32 @@ from bidboard.agents.roles.lp.searcher import LpSearcher
 from bidboard.agents.roles.search.searcher import SearchTask
 from bidboard.agents.roles.targets import Tightener
 from bidboard.blackboard.report import Outcome, Report
+from bidboard.market.checks import truth
 from bidboard.market.jit.meter import Meter
 from bidboard.market.problem import Problem
 
 
+@attrs.define(kw_only=True, eq=False, slots=False)
 class Tighten(Tightener):
-    """`tighten` is like `ad3`, but by the simplex method. It solves the root first, unless `lp` has."""
+    """`tighten` is like `ad3`, but by the simplex method. It solves the root first, unless `lp` has.
+
+    Attributes:
+        plain: Whether it only bounds, as the advanced agents of the paper on functional parallelism do.
+            It then rounds no allocations, and posts no prices that rule out bids.
+    """
 
     trusted = True
     _method = "simplex"
-    _searcher: LpSearcher | None = None
+
+    plain: bool = attrs.field(default=False, validator=truth)
+    _searcher: LpSearcher | None = attrs.field(default=None, init=False, repr=False)
 
     def ready(self, turn: Turn) -> bool:
-        root = Root.of(turn)
+        root = Root.of(turn, self.plain)
         return root.needs_work(turn, Upkeep()) if root.relaxation is None else super().ready(turn)
 
     def claim(self, turn: Turn) -> Job:
-        root, board = Root.of(turn), turn.board
+        root, board = Root.of(turn, self.plain), turn.board
         if root.relaxation is None:
             return root.job(turn, Upkeep())
         last, node = self._node, self._mark(turn)
@@ -40,7 +49,7 @@ class Tighten(Tightener):
         return Job(self._bound, (task,), node)
 
     def job_finished(self, turn: Turn, outcome: Outcome | None) -> None:
-        root = Root.of(turn)
+        root = Root.of(turn, self.plain)
         if root.agent == turn.agent:
             root.job_finished(turn, outcome, Upkeep())
             if root.relaxation is not None:

@@ -166,8 +166,8 @@ class SimulatedSignal:
     async def wait_during(self, work: Callable[[], object], end: Callable[[], float]) -> bool:
         """Like `work()` and then `wait(end())`, but with the work on a thread, while time goes on.
 
-        `end()` must never fall while the work runs. The work must not raise, nor read anything that
-        an agent changes meanwhile, nor change anything that one reads.
+        `end()` must never fall while the work runs, unless the signal fires then. The work must not
+        raise, nor read anything that an agent changes meanwhile, nor change anything that one reads.
         """
         clock, sleeper = self._clock, _Sleeper(self._clock._awake)
         self._sleepers[sleeper] = None  # The user's interrupt may fire it before a CPU is free.

@@ -100,7 +100,8 @@ def _varied(runs: Sequence[Finished]) -> dict[str, list[Any]]:
 
 def _settings(run: Finished) -> dict[str, Any]:
     subject = run.trial.subject
-    conditions = {key: run.row[key] for key in CONDITIONS if key not in subject.team}
+    swept = {*subject.team, *["team"] * ("agents" in subject.team)}
+    conditions = {key: run.row[key] for key in CONDITIONS if key in run.row and key not in swept}
     return {**run.trial.point, **subject.point, **conditions}
 
 

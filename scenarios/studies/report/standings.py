@@ -25,7 +25,14 @@ from bidboard.scenarios.studies.report.statistics import Estimate, difference, f
 from bidboard.scenarios.studies.trial import Entry
 
 ENOUGH_PROOFS = 0.25  # With a smaller share of the runs proved, auctions are judged by revenue.
-CONDITIONS = {"agents": "{} agents", "latency": "latency {:g} s", "time_limit": "limit {:g} s"}
+CONDITIONS = {
+    "agents": "{} agents",
+    "latency": "latency {:g} s",
+    "team": "team {}",
+    "news_delay": "news {:g} s late",
+    "news_loss": "news loss {:g}",
+    "time_limit": "limit {:g} s",
+}
 
 
 @attrs.define(kw_only=True, eq=False)
@@ -53,7 +60,7 @@ class Team:
 
 @attrs.frozen(eq=False)
 class Contest:
-    """The teams of one size, latency and time limit, on all the auctions or in one scenario."""
+    """The teams of one size, network and time limit, on all the auctions or in one scenario."""
 
     conditions: str
     teams: list[Team]
@@ -126,7 +133,12 @@ class Standings:
         for row in (entry["row"] for entry in entries if "revenue" in entry["row"]):
             best[row["subject"]] = max(best.get(row["subject"], -math.inf), row["revenue"])
         self.runs = [
-            Finished(trial, entry["row"], entry["trace"], best.get(trial.subject.name, 0.0))
+            Finished(
+                trial,
+                trial.completed(entry["row"]),
+                entry["trace"],
+                best.get(trial.subject.name, 0.0),
+            )
             for trial, entry in zip(trials, entries, strict=True)
         ]
         self.failed = [run for run in self.runs if run.failed]
@@ -170,7 +182,7 @@ def _measures(runs: Sequence[Finished]) -> tuple[Measure, ...]:
 
 
 def _varied(runs: Sequence[Finished]) -> list[str]:
-    return [key for key in CONDITIONS if len({run.row[key] for run in runs}) > 1]
+    return [key for key in CONDITIONS if len({run.row.get(key) for run in runs}) > 1]
 
 
 def _contests(
@@ -215,7 +227,7 @@ def _row(
         "policy": team.policy,
         **(trial.subject.point if field.is_market else {}),
         **trial.point,
-        **{key: team.runs[0].row[key] for key in CONDITIONS},
+        **{key: team.runs[0].row[key] for key in CONDITIONS if key in team.runs[0].row},
         "measure": measure.name,
         "place": place,
         "units": len({run.unit for run in team.runs}),
