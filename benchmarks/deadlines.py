@@ -1,9 +1,9 @@
-"""What has been found when the time is up, beside the peers and beside published heuristics."""
+"""What has been found when the time is up, beside the peers."""
 
 import math
 import statistics
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 import bidboard
 from benchmarks.common import (
@@ -33,16 +33,6 @@ MANY_GOODS = [
     ("paths", 20_000, 60_000),
 ]
 DEADLINES = (0.1, 1.0)
-ANYTIME_LIMITS = (0.1, 0.333, 1.0)
-METHODS: dict[str, dict[str, Any]] = {
-    "greedy-3": {"roles": "greedy-3"},
-    "GHC-3": {"roles": "ghc-3"},
-    "BHC-3": {"roles": "bhc-3"},
-    "SA": {"roles": "sa"},
-    "Casanova": {"roles": "casanova"},
-    "Zurel": {"roles": "zurel"},
-    "adaptive team": {},
-}
 
 
 def gaps(paths: Paths, *, peers: Peers = FINDERS, limit: Limit = 20.0) -> None:
@@ -87,23 +77,6 @@ def deadlines(
         row(case.name, *(f"{share:.3%}" for share in table[-1]))
     row("mean", *(f"{statistics.mean(column):.3%}" for column in zip(*table, strict=True)))
     print("\nLongest `seconds`:", ", ".join(f"{s:.4f} at {at:g}" for at, s in longest.items()))
-
-
-def anytime(paths: Paths) -> None:
-    """The table of Fukuta and Ito: mean revenue, as a share of the reference or best value."""
-    shares: dict[tuple[str, float], list[float]] = {}
-    for case in cases(paths, MANY_BIDS):
-        revenues = {
-            (method, limit): bidboard.solve(case.auction, time_limit=limit, **options).revenue
-            for method, options in METHODS.items()
-            for limit in ANYTIME_LIMITS
-        }
-        best = case.known_revenue or max(revenues.values())
-        for key, revenue in revenues.items():
-            shares.setdefault(key, []).append(revenue / best)
-    heading("method", *(f"{1000 * limit:,.0f} ms" for limit in ANYTIME_LIMITS))
-    for method in METHODS:
-        row(method, *(f"{statistics.mean(shares[method, limit]):.2%}" for limit in ANYTIME_LIMITS))
 
 
 def _with_peers(case: Case, own: list[Answer], peers: Sequence[str], limit: float) -> list[Answer]:

@@ -216,10 +216,12 @@ def _shortened(names: list[str]) -> list[str]:
 
 
 def _check_case(roles: list[str]) -> None:
-    lowered = [
-        r.lower() if re.split("[:-]", r.lower())[0] in ROLES and ".py" not in r else r
-        for r in roles
-    ]
+    def in_lower_case(role: str) -> str:
+        name, bracket, parameters = role.partition("(")
+        ours = re.split("[:-]", name.lower())[0] in ROLES and ".py" not in role
+        return name.lower() + bracket + parameters if ours else role
+
+    lowered = list(map(in_lower_case, roles))
     for role in (role for role in roles if role not in lowered):
         raise InputError(
             f"unknown role {role!r}; roles are in lower case, so type {','.join(lowered)}"

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import logging
 import os
+import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -171,11 +172,15 @@ def _as_stored(plan: PlanSource, journal: Journal, folder: Path) -> tuple[Plan, 
     for version, path in earlier_plans(plan):
         settings, trials = load_plan(path)
         stored = (journal.entries[trial.key] for trial in trials if trial.key in journal.entries)
-        if any(entry["row"]["release"].partition("+")[0] == version for entry in stored):
+        if any(_numbers(entry["row"]["release"]) <= _numbers(version) for entry in stored):
             message = "%s holds %s as release %s planned it; for today's, write to another folder"
             logging.getLogger("bidboard").warning(message, folder, plan, version)
             return settings, trials
     return None
+
+
+def _numbers(release: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", release.partition("+")[0])]
 
 
 def _warn_of_releases(

@@ -14,6 +14,7 @@ ENDS = {
     "ring": (r"vcg +collude +[\d.]+ +0\.\d ", []),
     "broker": (r"with the broker: welfare \d+.*\n.*bidding 80%: welfare \d+", []),
     "traced_day": (r"outbid at \d+:\d\d", ["traced_day.png", "traced_day_floor.png"]),
+    "on_a_network": (r"switching: \d+ ms with equal agents", ["on_a_network.png"]),
     "own_mechanism": (r"yields \d\d% of the auction's welfare", []),
 }
 # Each solves one auction in its own way and in a built-in one.
@@ -25,7 +26,9 @@ SOLVERS = dict.fromkeys(["own_bound", "cascade", "room_and_node"], SAME_OPTIMUM)
 def test_an_example_runs(name, tmp_path):
     path, (finding, figures) = ROOT / "examples" / f"{name}.py", (ENDS | SOLVERS)[name]
     source = path.read_text()
-    assert len(source.splitlines()) < (40 if name in SOLVERS else 60)
+    assert len(source.splitlines()) < (
+        30 if name == "on_a_network" else 40 if name in SOLVERS else 60
+    )
     assert set(re.findall(r"bidboard\.(\w+)", source)) <= set(dir(bidboard))
     assert not re.search(r"\._\w", source)
     done = subprocess.run([sys.executable, path], cwd=tmp_path, capture_output=True, text=True)

@@ -104,3 +104,36 @@ def test_nagging_and_partitioning_agree_with_highs(name, seed):
         result = bidboard.solve(auction, **team, **PLAIN)
         assert (result.status, result.faults) == ("optimal", ())
         assert result.revenue == pytest.approx(best.revenue, rel=1e-9)
+
+
+def test_unshuffled_it_branches_by_price_per_good_whatever_the_seed():
+    auction, first = bidboard.generate("L6", goods=40, bids=200, seed=3), []
+
+    class Spy(bidboard.roles.PlainLp):
+        trusted = True
+
+        def job_finished(self, turn, outcome):
+            problem = turn.board.problem
+            ratios = problem.prices / np.diff(problem.starts)
+            first.extend(
+                ratios[n.accepted] / ratios.max() for n in turn.board.tree.root.children[:1]
+            )
+            super().job_finished(turn, outcome)
+
+    options = {
+        "agents": 1,
+        "presolve": False,
+        "clock": "simulated",
+        "tuning": {"longest_job": 1e-5},
+    }
+    runs = [bidboard.solve(auction, roles=[Spy(shuffled=False)], seed=s, **options) for s in (0, 1)]
+    assert runs[0].nodes == runs[1].nodes > 20
+    assert first[0].tolist() == [1.0]
+
+
+def test_a_plain_tightener_bounds_other_agents_nodes_and_finds_nothing():
+    auction = bidboard.generate("random", goods=100, bids=150, seed=1, dominated=True)
+    options = {"policy": "fixed", "presolve": False, "clock": "simulated", "ties": "any"}
+    result = bidboard.solve(auction, roles="trv,tighten(plain=True)", time_limit=5, **options)
+    assert (result.status, result.revenue) == ("optimal", bidboard.solve(auction).revenue)
+    assert result.roles["tighten"].prunes > result.roles["tighten"].improvements == 0

@@ -1,8 +1,11 @@
 import threading
 
+import numpy as np
 import pytest
 
 import bidboard
+from benchmarks.buildings import Room, building, priced
+from tests.helpers import recorded
 
 
 @pytest.mark.slow
@@ -66,3 +69,22 @@ def test_a_worker_needs_dasks_copy_of_the_auction_only_once(cluster, monkeypatch
     assert "cluster" not in caplog.text
     bidboard.solve(endless, scheduler=cluster[0], roles="greedy")
     assert "no job ran on the cluster; only search and AD3 jobs go there" in caplog.text
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore")
+def test_parts_and_cut_work_on_dask(cluster, middling, optimum):
+    rng = np.random.default_rng(1)
+    rooms = priced(rng, building(rng, [Room(60, 300, 3, 4)] * 3))
+    result, events = recorded(rooms, scheduler=cluster[0], roles="lp,ad3", wait_for_observers=True)
+    assert (result.status, result.faults) == ("optimal", ())
+    assert result.revenue == pytest.approx(bidboard.solve(rooms).revenue, rel=1e-9)
+    searched = {e.data["part"] for e in events if e.kind == "job" and e.data["nodes"] > 1}
+    assert len(searched - {0}) >= 3 and result.roles["lp"].pool_jobs >= 3
+    # `cut` keeps its relaxation between jobs, so it stays here, in one tree with a search that travels.
+    agents = [{"roles": "cut"}, {"roles": "lp", "speed": 0.9}]
+    result = bidboard.solve(middling, scheduler=cluster[0], agents=agents, news_delay=0.01)
+    assert (result.status, result.revenue, result.faults) == ("optimal", optimum, ())
+    assert (
+        result.roles["cut"].jobs > result.roles["cut"].pool_jobs == 0 < result.roles["lp"].pool_jobs
+    )
