@@ -10,6 +10,18 @@
   native code, since Python's shutdown would otherwise crash it. The exit waits up to a minute for
   bidboard's own jobs, and up to 2 s for your own job, observer or `think`.
 
+Jobs of `ad3` can run in a pool of processes, with the auction in shared memory. A worker takes about a
+second to start, and `ad3` releases the interpreter lock, so a short solve gets its prices sooner on a
+thread. By default a worker therefore starts only once such jobs have taken 0.2 s on threads, and over 3 s
+are left. A scenario whose `team.pool` is "wait" starts its workers before the first round, and keeps them.
+
+With a `scheduler`, the jobs of `ad3` and of every search but `cut` go to a Dask cluster. The board, the
+policies, the other roles and the root's relaxation stay on your machine. `cut` stays because it keeps a
+HiGHS model from job to job. The auction and each relaxation go to each worker once. A job's trip takes
+ten milliseconds or more, so this pays only for proofs that take many seconds. If a job is lost, or its
+data takes over 3 s to arrive, it runs on your machine instead. The first such job gets a warning, and so
+does a solve in which no job ran on the cluster.
+
 The solver's inner loops, called kernels, are compiled by numba and then cached. That happens
 before any clock starts, in a process for each CPU, up to eight. A run compiles only the roles, the
 payment rule and the file formats that it may use, so a later one may compile a little more. On the

@@ -40,7 +40,7 @@ Lineup: TypeAlias = list[tuple[str, str | RoleMaker]]
 
 @attrs.frozen(kw_only=True)
 class Members:
-    """`agents` may be a list of tables, each for one or more solver agents that are alike.
+    """A table for one or more solver agents that are alike. The option `agents` may list such tables.
 
     An example is `agents=[{"speed": 0.25}, {"count": 3, "latency": 0.005, "policy": "ucb"}]`. The
     agents are numbered from 0 in that order. Every key is optional, so `{}` is one usual agent.

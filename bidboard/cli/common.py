@@ -99,7 +99,7 @@ def _agents(text: str) -> Any:
             if isinstance(value := parse(text), list | dict):
                 return value
     example = """'[{speed=0.25}, {policy="ucb"}]'"""
-    raise argparse.ArgumentTypeError(f"{text!r} is no whole number, and no list such as {example}")
+    raise argparse.ArgumentTypeError(f"invalid int value: {text!r}, and no list such as {example}")
 
 
 def add_clearing(parser: argparse.ArgumentParser) -> None:

@@ -155,7 +155,7 @@ def test_a_false_cut_is_named(monkeypatch, middling, witness):
 
 
 def test_a_bid_that_the_board_wrongly_rules_out_is_named(monkeypatch, middling, witness):
-    monkeypatch.setattr(board, "ROUNDING", -0.2)
+    monkeypatch.setattr("bidboard.blackboard.knowledge.ROUNDING", -0.2)
     assert "reduced prices ruled out bid" in flaw(middling, roles="lp", witness=witness).cause
 
 
