@@ -52,7 +52,8 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
         next_best: How many runners-up to list, up to 1,000. The default is 0.
         agents: How many solver agents work, up to 4,096. The default is one for each CPU, within a
             container's CPU quota, or two on the simulated clock. On the wall clock, a team of over 16
-            has only as many active agents as CPUs, and the others take over in shifts. For
+            has only as many active agents as CPUs, and the others take over in shifts, unless
+            their speeds or latencies differ. For
             [unequal agents](#unequal-agents), give a list of tables.
         policy: How each agent [chooses its role](../policies.md). Give a name, such as "ucb" or
             "ucb(exploration=0.8)"; a class or function that makes one agent's policy; or an object,

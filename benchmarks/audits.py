@@ -83,7 +83,7 @@ def on_a_network(team: dict[str, Any], rng: np.random.Generator) -> dict[str, An
     def sometimes(low: float, high: float) -> float:
         return float(10 ** rng.uniform(low, high)) if rng.random() < 0.6 else 0.0
 
-    others = [
+    others: list[dict[str, Any]] = [
         {
             "speed": sometimes(-2, 1) or 1.0,
             "latency": sometimes(-5, -2),
@@ -94,7 +94,8 @@ def on_a_network(team: dict[str, Any], rng: np.random.Generator) -> dict[str, An
     ]
     news = {"news_delay": sometimes(-4, -1), "news_loss": float(rng.choice([0, 0.3, 0.9, 1]))}
     tuning = {**team.get("tuning", {}), "shortest_job": float(10 ** rng.uniform(-5, -3))}
-    return {**team, "agents": [{}, *others], **news, "tuning": tuning}
+    others.insert(rng.integers(len(others) + 1), {})  # One agent is healthy.
+    return {**team, "agents": others, **news, "tuning": tuning}
 
 
 class Restless:

@@ -106,7 +106,7 @@ class Adaptive(Remembering, Trying):
         """Where the chosen search works, unless another suits the next node better."""
         searches = _searches(view, choice.figures)
         known = {name: view.roles[name] for name in searches if view.roles[name].closed}
-        age = view.elapsed * view.team_speed / (view.agents - view.benched)
+        age = view.elapsed * view.team_speed / view.active
         young = view.closed < self.young or age < view.tuning.longest_job / 2
         # A trial on the root cannot spoil the board's tree, and replaces it if it does better.
         if young or choice.role not in known or not (choice.role in view.working or view.nodes):

@@ -75,7 +75,7 @@ class View:
     Attributes:
         agent: This agent's number, from 0.
         agents: How many agents the team has.
-        benched: How many of them are not active. On the wall clock, a large team has only as many
+        active: How many of them are at work. On the wall clock, a large team has only as many
             active agents as it has CPUs, and the others take over in shifts.
         role: The agent's present role, or None before its first job.
         roles: The `RoleStats` of every role that the agent may take, by name.
@@ -124,10 +124,10 @@ class View:
     rng: np.random.Generator
     guesses: Mapping[str, float] = attrs.Factory(dict)
     part: int = 0
-    benched: int = 0
+    active: int = attrs.Factory(lambda view: view.agents, takes_self=True)
     speed: float = 1.0
     latency: float = 0.0
-    team_speed: float = attrs.Factory(lambda view: view.agents - view.benched, takes_self=True)
+    team_speed: float = attrs.Factory(lambda view: view.active, takes_self=True)
     tuning: Tuning = attrs.field(default=DEFAULT, repr=False)
     _places: Places | None = attrs.field(default=None, repr=False, eq=False)
 

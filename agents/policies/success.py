@@ -67,7 +67,7 @@ def crowding(view: View, name: str) -> float:
     """
     working, room = view.working.count(name), view.tuning.large_team
     if name not in view.ready:
-        return 1 + max(view.agents - view.benched - room, 0) / working
+        return 1 + max(view.active - room, 0) / working
     return 1 + max(working - room, 0) / max(view.roles[name].jobs, 1)
 
 

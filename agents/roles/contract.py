@@ -118,7 +118,7 @@ class Turn:
             are scarce.
         hand_to: In `claim`, the role objects to which the policy lets this job hand subtrees, by
             name. A job that uses one says so in `Report.handed`.
-        benched: How many of the `agents` wait for a CPU, as in `View`.
+        active: How many of the `agents` are at work, as in `View`.
     """
 
     board: Board
@@ -136,7 +136,7 @@ class Turn:
     stats: RoleStats = NO_JOBS
     large: bool = False
     hand_to: Mapping[str, "Role"] = attrs.Factory(dict)
-    benched: int = 0
+    active: int = attrs.Factory(lambda turn: turn.agents, takes_self=True)
 
     @property
     def mending(self) -> bool:
@@ -154,7 +154,7 @@ class Turn:
 
         In a large team, that also counts the agents that play another role for want of a node.
         """
-        tree, here = self.board.tree, self.agents - self.benched - self.agents_elsewhere
+        tree, here = self.board.tree, self.active - self.agents_elsewhere
         takers = here - len(tree.leased) if self.large else self.idle_agents
         return 0 if self.racing else max(takers - tree.n_open, 0)
 
@@ -166,8 +166,7 @@ class Turn:
         of agents shortens that path.
         """
         tree, best = node.tree, node.tree.best_open()
-        active = self.agents - self.benched
-        heavy = node.weight * active > self.board.tuning.heavy * (1 - tree.closed_weight)
+        heavy = node.weight * self.active > self.board.tuning.heavy * (1 - tree.closed_weight)
         return heavy or best is None or node.bound > best.bound or self.nodes_wanted > 0
 
     def take(self, tree: Tree | None = None, *, node: Node | None = None) -> Node:

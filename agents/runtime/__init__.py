@@ -13,7 +13,8 @@
 Jobs of `ad3` can run in a pool of processes, with the auction in shared memory. A worker takes about a
 second to start, and `ad3` releases the interpreter lock, so a short solve gets its prices sooner on a
 thread. By default a worker therefore starts only once such jobs have taken 0.2 s on threads, and over 3 s
-are left. A scenario whose `team.pool` is "wait" starts its workers before the first round, and keeps them.
+are left. A scenario whose `team.pool` is "wait" starts its workers before the first round, and keeps
+them.
 
 With a `scheduler`, the jobs of `ad3` and of every search but `cut` go to a Dask cluster. The board, the
 policies, the other roles and the root's relaxation stay on your machine. `cut` stays because it keeps a

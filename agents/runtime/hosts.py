@@ -27,7 +27,7 @@ class Trip:
         self.backup: Trip | None = None
 
     def end(self, work: float) -> float:
-        own = self.began + 2 * self.host.latency + work / self.host.speed
+        own = self.began + self.host.takes(work)
         return own if self.backup is None else min(own, self.backup.end(work))
 
 

@@ -4,7 +4,7 @@ An agent **lags** behind another if a short job takes it over 1.5 times as long,
 that has no work only because a laggard's job has its node, or its shared state, still counts as ready for
 the faster agent. If that agent's policy chooses it, the agent runs the laggard's job again as a
 **backup**, as MapReduce does with stragglers. The first report to come back counts. The laggard then
-hands back what it holds, and the faster agent has the first pick.
+hands back what it holds, and the faster agent chooses its next job before any other does.
 
 A job depends only on what it was given, so it is computed once, and the backup only changes when it ends.
 Nothing is cut off and no work is lost.
@@ -31,7 +31,9 @@ class Running:
 
     Attributes:
         role: None, for a look for parts.
-        shared: Whether it has a node of the board's tree, which any search could take.
+        shared: Whether any search may be waiting for it. It has a node of the board's tree, or it works
+            on a root, where several roles share one relaxation.
+        lost: Its seconds, if its agent has crashed.
         over: If it has a backup, a signal. It fires at the job's end, and again once the faster agent
             has its pick.
     """
@@ -40,6 +42,7 @@ class Running:
     role: str | None
     trip: Trip
     shared: bool = False
+    lost: float = 0.0
     over: Signal | None = None
 
     def seconds_of(self, done: Done) -> float:

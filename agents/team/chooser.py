@@ -123,7 +123,7 @@ class Chooser:
         return View(
             agent=agent.number,
             agents=run.team_size,
-            benched=len(run.bench),
+            active=run.agents,
             role=agent.role,
             roles={name: board.stats.get(name, NO_JOBS) for name in self._kinds},
             lineup=agent.lineup,

@@ -52,7 +52,8 @@ class Members:
         latency, policy, roles: Their own, in place of the team's. A role that two tables list by one
             name shares its statistics.
         uptime: The mean seconds between their crashes, or 0 for none. A crash loses the job and the
-            agent's progress on its node, which goes back to the board. The agent goes on at once.
+            agent's progress on its node, which goes back to the board. The agent is then down for as
+            long as the job took.
     """
 
     count: int = attrs.field(default=1, validator=within(1, MAX_AGENTS, whole=True))

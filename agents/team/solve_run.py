@@ -261,7 +261,8 @@ class SolveRun:
 
     def _await_news(self) -> None:
         """News that is on its way may give work to an agent that has none."""
-        if (due := self.network.channel.next_arrival(self.clock.now())) < self._wake_at:
+        due = self.network.channel.next_arrival(self.clock.now())
+        if due < self._wake_at and self.team_size > 1:
             self._wake_at = due
             self._alarm.fire()
 

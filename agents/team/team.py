@@ -105,8 +105,11 @@ class Team:
             self.agents.append(SolverAgent(len(self.agents), new_policy(), rng, lineup, host, *own))
 
     def _most_active(self) -> int:
-        """The agents of a small team all take a job in turn, however few the CPUs."""
-        if len(self.agents) <= self._tuning.large_team:
+        """The agents of a small team all take a job in turn, however few the CPUs.
+
+        So do unequal ones, or slow agents could fill every seat and keep the fast ones on the bench.
+        """
+        if len(self.agents) <= self._tuning.large_team or self.network.unequal:
             return len(self.agents)
         return min(len(self.agents), self.executor.capacity(self.network.hosts == {USUAL}))
 

@@ -69,7 +69,7 @@ class Visit:
         if at.first_picks and not first:
             await at.first_picks[0].wait()
             return True
-        turn.agents, turn.benched = run.team_size, len(run.bench)
+        turn.agents, turn.active = run.team_size, run.agents
         turn.idle_agents, turn.large = len(run.idle), run.large
         turn.agents_elsewhere, turn.time_left = run.agents_elsewhere(at), run.time_for(at)
         self._chooser.look_around()
@@ -118,7 +118,7 @@ class Visit:
 
     @contextlib.asynccontextmanager
     async def _running(self, role: str | None) -> AsyncIterator[Running]:
-        """Around a job. If it gets a backup, the agent then makes way for the faster one."""
+        """Around a job. After a backup the agent makes way, and after a crash it starts up again."""
         agent = self._agent
         job = Running(agent.number, role, Trip(agent.host, self._run.clock.now()))
         self.at.running[agent.number] = job
@@ -131,12 +131,16 @@ class Visit:
             if job.over is not None:
                 self.at.first_picks.append(job.over)
                 job.over.fire()
+        if job.lost:  # Were it back at once, it would take the same node before any healthy agent.
+            back = self._run.clock.now() + job.lost
+            await self.at.jobs.wait_until(lambda: back)
 
     def _survives(self, running: Running, done: Done) -> bool:
         """Whether the agent has lived to see its job's end."""
         agent, network = self._agent, self._run.network
         if not network.crashes(agent, seconds := running.seconds_of(done)):
             return agent.up
+        running.lost = seconds
         self._run.log.work(agent.number, self.at.part, running.role, seconds if running.role else 0)
         self._run.log.emit_for(self.at.part, "crash", agent=agent.number)
         return False
@@ -284,7 +288,8 @@ class Visit:
             leased = node is not None and node.holder == agent
             brief = node is not None and leased and turn.large and turn.holds_up(node)
             number = at.board.number_of(node)
-            running.shared = node is not None and leased and node.tree is at.board.tree
+            if node is not None and role.kind != "find":
+                running.shared = node.tree is at.board.tree if leased else node.parent is None
             try:
                 done = await run.execute(at, job, running, brief, trusted)
                 if done is not None and not trusted:

@@ -99,7 +99,10 @@ def _agents(text: str) -> Any:
             if isinstance(value := parse(text), list | dict):
                 return value
     example = """'[{speed=0.25}, {policy="ucb"}]'"""
-    raise argparse.ArgumentTypeError(f"invalid int value: {text!r}, and no list such as {example}")
+    fault = "this list is not valid TOML or JSON" if "[" in text else "invalid int value"
+    raise argparse.ArgumentTypeError(
+        f"{fault}: {text!r}; give a number, or a list such as {example}"
+    )
 
 
 def add_clearing(parser: argparse.ArgumentParser) -> None:

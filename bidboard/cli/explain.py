@@ -161,7 +161,10 @@ def _beside_fixed_teams(scenario: Scenario, run: Run, leaders: Mapping[str, Any]
             yield wrapped(f'The team "{name}" is left out: {error}')
     if not fixed:
         return
-    policy, own = name_of(scenario.team.policy), run.summary
+    followed = (
+        scenario.team.policy if g.policy is None else g.policy for g in scenario.team.groups()
+    )
+    policy, own = " with ".join(dict.fromkeys(map(name_of, followed))), run.summary
     rows = [
         (
             name,
@@ -183,9 +186,14 @@ def _beside_fixed_teams(scenario: Scenario, run: Run, leaders: Mapping[str, Any]
 
 def _played_by(scenario: Scenario, roles: Mapping[str, Any]) -> Mapping[str, Any]:
     """A fixed team's summary. A timeline may name a role that the team lacks, or change its policy."""
+    agents = scenario.team.agents
+    if isinstance(agents, tuple):  # They keep their hosts.
+        agents = [{**table, "policy": None, "roles": None} for table in agents]
     unheard = io.StringIO()  # The scenario's scripts have already printed what they had to say.
     with contextlib.redirect_stdout(unheard), live_display() as observers:
-        again = bidboard.run(scenario, policy="fixed", roles=roles, observers=observers)
+        again = bidboard.run(
+            scenario, agents=agents, policy="fixed", roles=roles, observers=observers
+        )
     if again.faults:
         raise InputError(again.faults[0])
     if again.summary["switches"]:

@@ -31,7 +31,7 @@ from bidboard.market.settings import plain
 from bidboard.market.world.trace import Trace
 from bidboard.scenarios.live.timeline import sets_policy
 from bidboard.scenarios.scenario import COLUMNS, Scenario
-from bidboard.scenarios.studies.conditions import PLAIN, cells_of, conditions_of
+from bidboard.scenarios.studies.conditions import PLAIN, Network, networks_of
 from bidboard.scenarios.studies.identity import identity, imports_digest
 from bidboard.scenarios.studies.markets import DECIDED, Markets, plugins_of
 from bidboard.scenarios.studies.settings import Auctions, Entrant, Plan, plan_of
@@ -75,7 +75,6 @@ class Trial:
 
     Attributes:
         series: The entrant's label, without the swept parameters that `point` holds by column.
-        conditions: The plan's agents, latency and news for this run, or else its scenario's.
         shown: The conditions that have a column even if this run's are plain.
         plugins: The names of the user's own policy, roles, bidders and so on that take part.
         scripts: The source of those that are in files, for workers that lack the files.
@@ -87,7 +86,7 @@ class Trial:
     entrant: Entrant
     series: str
     point: Point
-    conditions: TeamSettings
+    network: Network
     time_limit: float
     replicate: int
     seed: int
@@ -107,7 +106,7 @@ class Trial:
             **self.point,
             **{
                 key: value
-                for key, value in cells_of(self.conditions).items()
+                for key, value in self.network.cells.items()
                 if key in self.shown or value != PLAIN.get(key)
             },
             "time_limit": self.time_limit,
@@ -120,7 +119,7 @@ class Trial:
         return self.labels() | row if self.shown else row
 
     def team(self) -> TeamSettings:
-        team = self.entrant.team(self.conditions)
+        team = self.entrant.team(self.network.planned)
         tuning = self.subject.content.team.tuning if self.subject.is_market else {}
         swept = {k: v for k, v in self.subject.team.items() if k in ("roles", "presolve")}
         return attrs.evolve(team, **swept, tuning={**tuning, **team.tuning})
@@ -274,37 +273,27 @@ def _trials(plan: Plan, subjects: list[Subject]) -> Iterator[Trial]:
         for entrant in plan.policies
         for one, point in entrant.variants()
     ]
-    usual = list(conditions_of(plan, TeamSettings(), {}))
-    networks = {
-        one: list(conditions_of(plan, one.content.team, one.team)) if one.is_market else usual
-        for one in subjects
-    }
-    teams: dict[tuple[int, int], list[object]] = {}
 
-    def own_to_agents(entrant: Entrant, conditions: TeamSettings) -> list[object]:
-        """The policies and roles in a team's tables. They are checked when they are first met."""
-        if (pair := (id(entrant), id(conditions))) not in teams:
-            teams[pair] = []
-            if isinstance((team := entrant.team(conditions)).agents, tuple):
-                team.load(plan.clock)
-                teams[pair] = team.plugins()
-        return teams[pair]
+    @functools.cache
+    def teams_in(market: Subject | None) -> list[tuple[Any, ...]]:
+        own, swept = (market.content.team, market.team) if market else (TeamSettings(), {})
+        return [
+            (*one, network) for one in entrants for network in networks_of(plan, one[0], own, swept)
+        ]
 
     for subject, replicate in itertools.product(subjects, range(plan.seeds)):
         limits = plan.time_limits[:1] if subject.is_market else plan.time_limits
         seeded_by = subject.family if subject.is_market else subject.name
-        for (entrant, series, point, facts), conditions, limit in itertools.product(
-            entrants, networks[subject], limits
-        ):
-            own = own_to_agents(entrant, conditions)
-            plugins = _plugins(entrant, subject, own)
+        teams = teams_in(subject if subject.is_market else None)
+        for (entrant, series, point, facts, network), limit in itertools.product(teams, limits):
+            plugins = _plugins(entrant, subject, own := network.plugins)
             sources = {file: read_script(file) for file in map(file_of, plugins) if file}
             trial = Trial(
                 subject=subject,
                 entrant=entrant,
                 series=series,
                 point=point,
-                conditions=conditions,
+                network=network,
                 time_limit=float(limit),
                 replicate=replicate,
                 seed=_seed(plan, seeded_by, "run", replicate),

@@ -50,7 +50,8 @@ class Entrant:
         set: Values for the policy's parameters. It also takes a role's parameter, as
             `"roles.lp.cuts_after"`, and the team's tuning, as `"tuning.longest_job"`. This team
             alone can have another network than the plan's, by `"team.news_delay"`, `"team.news_loss"`,
-            `"team.agents"`, or one value of a table, as `"team.agents.0.speed"`.
+            `"team.agents"`, or one value of a table, as `"team.agents.0.speed"`. Its rows say what it
+            ran with, but it is compared with the teams that have the plan's.
         sweep: The same keys, each with a list of values to try.
     """
 

@@ -10,7 +10,7 @@ from bidboard import InputError
 from bidboard.gym import RoleEnv
 from bidboard.scenarios.saving import scenario_text
 from bidboard.scenarios.studies.plan import load_plan
-from tests.helpers import Always
+from tests.helpers import Always, cli
 
 SCENARIO = """
 extends = "lightning-talks"
@@ -102,6 +102,25 @@ def test_a_team_or_a_scenario_may_have_a_network_of_its_own(path):
     assert (trial.team().agents, trial.team().news_delay) == (3, 0)
     with pytest.raises(InputError, match="needs the simulated clock"):
         load_plan({"agents": [{"speed": 2}], "clock": "wall", "auctions": [SMALL]})
+
+
+@pytest.mark.usefixtures("no_workers", "blank_figures")
+def test_its_rows_say_what_it_ran_with_and_it_still_meets_the_others(tmp_path, caplog):
+    three = {"name": "three", "set": {"team.agents": 3, "team.news_loss": 1}}
+    done = bidboard.study({"auctions": [SMALL], "policies": ["ucb", three]}, out=tmp_path)
+    for rows in done.rows, done.summary:
+        assert [(row["agents"], row["news_loss"]) for row in rows] == [(2, 0), (3, 1)]
+    assert done.summary[1]["against"] == "ucb"
+    load_plan({"auctions": [SMALL], "agents": [{"policy": "ucb"}]})
+    assert "so none follows that of adaptive" in caplog.text
+
+
+def test_explain_names_the_agents_own_policy_and_fixes_their_roles():
+    agents = '[{policy="ucb", speed=0.5}, {roles="lp,clique"}]'
+    words = " ".join(
+        cli("run", "open-day", "--rounds", 3, "--explain", "--agents", agents).stdout.split()
+    )
+    assert "the policy ucb with adaptive" in words and "left out" not in words
 
 
 def test_a_study_runs_again_when_an_agents_own_policy_has_changed(tmp_path):

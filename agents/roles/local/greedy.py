@@ -9,7 +9,7 @@ import numpy as np
 from bidboard.agents.roles.contract import Features, Job, Role, Turn
 from bidboard.agents.roles.engines import BOTH_MODELS
 from bidboard.agents.roles.local.packing import pack, weighted_scores
-from bidboard.blackboard.report import Report
+from bidboard.blackboard.report import Outcome, Report
 from bidboard.market.arrays import Ints
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
@@ -51,6 +51,7 @@ class Greedy(Weighted):
 
     auction_models = BOTH_MODELS
     trusted = True
+    _mine: Sequence[float] = ()
 
     def first_guess(self, features: Features) -> float:
         return 0.02 + 1e-7 * features.bids
@@ -63,9 +64,13 @@ class Greedy(Weighted):
     def claim(self, turn: Turn) -> Job:
         taken = turn.board.notes.setdefault(Greedy, set())
         count = min(max(BIDS_PER_JOB // len(turn.board.problem.prices), 1), len(THREE))
-        mine = [weighting for weighting in self.weightings if weighting not in taken][:count]
-        taken.update(mine)
-        return Job(_allocate, (mine,))
+        self._mine = [weighting for weighting in self.weightings if weighting not in taken][:count]
+        taken.update(self._mine)
+        return Job(_allocate, (self._mine,))
+
+    def job_finished(self, turn: Turn, outcome: Outcome | None) -> None:
+        if outcome is None:  # Another job must make up for it.
+            turn.board.notes.get(Greedy, set()).difference_update(self._mine)
 
 
 def best_greedy(

@@ -97,7 +97,7 @@ class Search(Role):
         # But a large team's jobs are short, and a level from each would cost too many set-ups.
         due = (not turn.large or turn.holds_up(node)) and not board.full and not _is_guest(turn)
         give = turn.nodes_wanted + due
-        others = turn.agents - turn.benched - turn.agents_elsewhere - 1
+        others = turn.active - turn.agents_elsewhere - 1
         task = SearchTask(
             subproblem=node.subproblem() if fresh else None,
             alive=board.alive,

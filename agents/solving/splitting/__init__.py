@@ -7,9 +7,9 @@ each of its bids wins or loses, which makes at most 64 branches. A separator com
 that is grown until it is balanced, so a row of rooms is halved, and each half again.
 
 Looking for parts takes about 2% of the team's time, and belongs to no role. With b branches, a part of
-n bids is expected to take 5 µs × n × b². A separator is used only if that fits the time left, and if it
-has over two branches, only once the roles have spent 5% of that expected time. So under a short
-deadline, a large building is left to the finders.
+n bids is expected to take 5 n b² microseconds. A separator is used only if that fits the time left,
+and if it has over two branches, only once the roles have spent 5% of that expected time. So under a
+short deadline, a large building is left to the finders.
 
 A part of up to 62 bids is usually solved on the spot. Any other gets its own board, with its own
 incumbent, prices and role statistics. So one agent can play `clique` in a hall while another plays `lp`

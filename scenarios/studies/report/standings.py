@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from bidboard.scenarios.studies.conditions import cells_of
 from bidboard.scenarios.studies.plan import Trial
 from bidboard.scenarios.studies.report.measures import (
     REVENUE,
@@ -135,7 +136,7 @@ class Standings:
         self.runs = [
             Finished(
                 trial,
-                trial.completed(entry["row"]),
+                _as_planned(trial, entry["row"]),
                 entry["trace"],
                 best.get(trial.subject.name, 0.0),
             )
@@ -156,6 +157,12 @@ class Standings:
                     places = {team: place for place, team in contest.ranking(measure)}
                     for team in contest.teams:
                         yield _row(field, contest, measure, team, places.get(team))
+
+
+def _as_planned(trial: Trial, row: dict[str, Any]) -> dict[str, Any]:
+    """A team that sets its own network still meets the others under the plan's conditions."""
+    row = trial.completed(row)
+    return row | {key: cell for key, cell in cells_of(trial.network.planned).items() if key in row}
 
 
 def _fields(runs: Sequence[Finished]) -> Iterator[Field]:
@@ -227,7 +234,7 @@ def _row(
         "policy": team.policy,
         **(trial.subject.point if field.is_market else {}),
         **trial.point,
-        **{key: team.runs[0].row[key] for key in CONDITIONS if key in team.runs[0].row},
+        **{key: cell for key, cell in trial.labels().items() if key in CONDITIONS},
         "measure": measure.name,
         "place": place,
         "units": len({run.unit for run in team.runs}),

@@ -132,7 +132,7 @@ class Watching(Always):
         self.note = seen.append
 
     def choose(self, view):
-        self.note((view.agent, view.agents, view.benched))
+        self.note((view.agent, view.agents, view.active))
         return super().choose(view)
 
 
@@ -142,7 +142,7 @@ def test_on_the_wall_clock_the_agents_beyond_the_cpus_take_over_in_shifts(monkey
     solve(
         endless, agents=1000, policy=lambda: Watching(seen), roles="lp", time_limit=1.0, ties="any"
     )
-    assert {(agents, benched) for _, agents, benched in seen} == {(1000, 998)}
+    assert {(agents, active) for _, agents, active in seen} == {(1000, 2)}
     agents = {agent for agent, _, _ in seen}
     assert len(agents) > 2
     assert max(agents) < len(agents) + 2

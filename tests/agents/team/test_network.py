@@ -138,6 +138,34 @@ def test_a_laggard_holds_up_no_proof(laggard, team):
     assert statistics.geometric_mean(ratios) < 1.4
 
 
+@pytest.mark.parametrize(
+    "other",
+    [
+        {
+            "latency": 10,
+            "roles": "lp-reordered",
+        },  # These two build the relaxation that `lp` shares.
+        {"speed": 1e-4, "roles": "tighten"},
+        {"uptime": 1e-4},
+        {"uptime": 0.005, "roles": "cut"},
+    ],
+)
+def test_nor_does_one_in_another_role_or_one_that_keeps_crashing(middling, optimum, other):
+    result = solve(middling, agents=[other, {}], policy="fixed", roles="lp", time_limit=1)
+    assert (result.status, result.revenue) == ("optimal", optimum)
+
+
+def test_nor_do_laggards_keep_a_large_teams_fast_agents_from_the_cpus(middling):
+    agents = [{"latency": 600, "count": 64}, {"count": 2}]
+    assert solve(middling, agents=agents, clock="wall", time_limit=60).status == "optimal"
+
+
+def test_a_greedy_job_that_is_lost_is_done_again(middling):
+    team = {"roles": "greedy", "presolve": False}
+    crashing = solve(middling, agents=[{"uptime": 1e-6}, {}], **team)
+    assert crashing.revenue == solve(middling, **team).revenue > 0
+
+
 def test_each_agent_keeps_to_its_own_policy_and_roles(middling):
     mine = Watching("clique")
     agents = [{"policy": mine.maker}, {}, {"policy": "fixed", "roles": "lp(cuts_after=4)"}]
@@ -195,6 +223,7 @@ def test_a_search_prunes_only_against_the_incumbent_that_has_reached_it(middling
 
 def test_an_agent_that_is_alone_needs_no_news(middling):
     alone = [record(middling, agents=1, **late)[1] for late in ({}, {"news_loss": 1})]
+    assert solve(middling, agents=1, roles="greedy", news_delay=5).seconds < 1
     assert of_kind(alone[0], "job", "solved") == of_kind(alone[1], "job", "solved")
 
 
@@ -272,4 +301,6 @@ def test_the_command_takes_tables_and_news(files, middling, agents):
     assert (
         cli_json("solve", files["middling"], *flags)["seconds"] == solve(middling, **team).seconds
     )
-    assert "no list such as" in cli("solve", files["middling"], "--agents", agents[:-1]).stderr
+    assert (
+        "not valid TOML or JSON" in cli("solve", files["middling"], "--agents", agents[:-1]).stderr
+    )
