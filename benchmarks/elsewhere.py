@@ -91,7 +91,7 @@ def pool(
     paths: Paths,
     *,
     repeats: Repeats = 5,
-    rounds: Annotated[int, "of rush-hour, in each of two runs"] = 20,
+    rounds: Annotated[int, "of rush-hour, in each of two runs"] = 40,
 ) -> None:
     """Threads and warm workers take turns."""
     heading("ad3 alone", "threads (s)", "pool (s)", "ratio")
