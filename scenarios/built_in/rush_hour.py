@@ -1,5 +1,6 @@
 """A station concourse, at the size of Fukuta and Ito: 256 devices, 100 bidders, 100,000 bids."""
 
+from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.world.settings import Devices, People, Room
 from bidboard.scenarios.built_in.smart_building import GOALS
 from bidboard.scenarios.scenario import Scenario
@@ -22,6 +23,7 @@ scenario = Scenario(
     goals=GOALS,
     people=People(count=100, visit=0, idle=0, alternatives=1000),
     devices=Devices(reach=12, walls=False),
+    team=TeamSettings(pool="wait"),
     rounds=100,
     solve_share=0.75,
     clock="wall",

@@ -113,6 +113,8 @@ def _facts(scenario: Scenario) -> bytes:
             facts[key] = plain(value)
         elif key == "payments" or value != getattr(bare, key):
             facts[key] = identity(value)
+    if (scenario.name, scenario.team.pool) == ("rush-hour", "wait"):
+        facts["team"]["pool"] = "auto"  # As in the keys that are stored. A study uses no pool.
     later = [(facts["team"], key) for key in ("tuning", "news_delay", "news_loss")]
     later.append((facts["devices"], "capacity"))
     for table, key in (*later, *((goal, "units") for goal in facts["goals"])):

@@ -155,7 +155,7 @@ def test_a_learner_trains_among_team_mates_on_a_network(middling):
 
 @pytest.mark.slow
 def test_the_pool_stays_warm_from_the_first_round_to_the_last():
-    overrides = {"team.pool": "wait", "team.roles": "ad3", "people.alternatives": 100}
+    overrides = {"team.roles": "ad3", "people.alternatives": 100}
     run = bidboard.run(
         "rush-hour", rounds=3, overrides=overrides, observers=[(events := []).append]
     )
