@@ -33,7 +33,7 @@ docs: .venv/.docs
 	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs . build/docs
 	@echo "Open build/docs/index.html"
 
-# Measures every table of docs/benchmarks.md again, which takes about an hour.
+# Measures every table of docs/benchmarks.md again, which takes over an hour.
 benchmarks: .venv/.peers
 	$(BIN)/python -m benchmarks page $(or $(AUCTIONS),$(error set AUCTIONS to the folder of auctions))
 

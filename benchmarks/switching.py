@@ -51,6 +51,7 @@ def switching(
     fresh: Annotated[int, "auctions to draw from each generator"] = 3,
     only: Annotated[Sequence[str], {"nargs": "+", "choices": FRESH}] = tuple(FRESH),
     buildings: Annotated[int, "of each kind that mixes crowded and roomy parts"] = 0,
+    by_family: Annotated[bool, "also divide the fresh auctions by generator"] = False,
     seed: Seed = 101,
     repeats: Annotated[int, "the most solves by one team, for their median"] = 5,
 ) -> None:
@@ -70,10 +71,11 @@ def switching(
     heading("team", *(f"{name} ({len(group)})" for name, group in groups.items()))
     for team in (*SWITCHING, *FIXED):
         row(team, *(_ratio(team, group) for group in groups.values()))
-    print()
-    heading("family", "goods", "bids", "auctions", *SWITCHING)
-    for name, group in families.items():
-        row(name, *FRESH[name], len(group), *(_ratio(team, group) for team in SWITCHING))
+    if by_family:
+        print()
+        heading("family", "goods", "bids", "auctions", *SWITCHING)
+        for name, group in families.items():
+            row(name, *FRESH[name], len(group), *(_ratio(team, group) for team in SWITCHING))
     print()
     heading("role", "wall (s)", "simulated (s)", "ratio")
     for name, (wall, counted) in contest.spent.items():

@@ -6,6 +6,19 @@ hands in every array.
 
 With a release of numba that they are known to work with, `tuned` compiles them through numba's
 private parts. With any other, `portable` does, through its public API.
+
+A kernel is compiled for the types that it is annotated with.
+
+Pass a kernel a named tuple of arrays that is marked `@by_reference`, and keep the numbers that it
+changes in a `Record`. Count its work with `spend`, and return once the meter is `exhausted`. Indices
+are not checked, so run a new kernel's tests once with `NUMBA_BOUNDSCHECK=1` and a `NUMBA_CACHE_DIR` of
+their own.
+
+Before a clock starts, `load_kernels` loads every kernel that has been imported. So import a module that
+few runs need only where it is needed, but before that moment. The cache knows a kernel by its file and
+by each file of ours that it imports, so an edit never leaves a stale caller.
+
+Add a release of numba to `releases` once the tests pass with it.
 """
 
 import functools

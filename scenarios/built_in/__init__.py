@@ -13,5 +13,6 @@ Scenario:
         agents solve the rooms apart.
     edge-computing: People share radios' bandwidth and edge servers' CPUs, and there is not enough
         of either.
-    rush-hour: 256 devices, 100 bidders and about 100,000 bids each second, on the wall clock.
+    rush-hour: 256 devices, 100 bidders and about 100,000 bids each second, on the wall clock. Its
+        `ad3` jobs run on the process pool.
 """

@@ -39,7 +39,7 @@ SMALL = {
     "crowds": "--people 4 --rounds 1 --rooms 1",
     "demo": "outage --after 3 --seconds 0.3",
     "animation": "--rounds 1 --out {}.gif",
-    "switching": "{} --fresh 1 --only L2 --repeats 1",
+    "switching": "{} --fresh 1 --only L2 --repeats 1 --by-family",
     "mixing": "--bids 200 --repeats 1 --out {}.png",
     "estimates": "{} --seeds",
     "roles": "--seeds 1 --roles trv --only corridor",
