@@ -119,7 +119,7 @@ def in_child(
     root = Path(__file__).parent.parent
     done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, cwd=root)
     if done.returncode:
-        raise RuntimeError(f"{module} failed:\n{done.stderr}")
+        raise RuntimeError(f"{python} -m {module} failed:\n{done.stderr}")
     return json.loads(done.stdout.splitlines()[-1])
 
 
