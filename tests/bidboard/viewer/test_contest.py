@@ -157,7 +157,7 @@ def test_a_contest_that_is_over_has_a_winner_and_again_repeats_it(page):
     with watching(page, view="contest", overrides={"rounds": 2, "timeline": [change]}) as demo:
         demo.step(3)
         first, epoch = demo.events("award"), demo.epoch
-        page.click("text=Again")
+        page.click("#play:text-is('Again')")
         eventually(lambda: demo.epoch != epoch and demo.state["playing"])
         demo.step(3)
         assert demo.events("award") == first

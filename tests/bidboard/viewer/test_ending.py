@@ -44,7 +44,7 @@ def test_a_sale_ends_with_winners_payments_unsold_goods_and_a_csv(page, tmp_path
     with watching(page, path, payments="vcg", record=tmp_path / "sale.jsonl") as demo:
         check()
         epoch = demo.epoch
-        page.click("text=Again")
+        page.click("#play:text-is('Again')")
         page.wait_for_function("(old) => player.epoch !== old", arg=epoch)
         check()
     bidboard.demo(tmp_path / "sale.jsonl", export=tmp_path / "sale.html")
