@@ -83,7 +83,8 @@ class View:
         kinds: Each role's kind, by name: "find", "search", "tighten" or "race".
         ready: The roles that have work for the agent. Choosing another makes it wait for the board to
             change. If the agent's last search here was on trial, the searches listed are those that
-            have work on trial.
+            have work on trial. A role also has work if the agent could [back up](../network.md#backups)
+            a much slower agent's job for it.
         working: The role of each job that another agent is running at this board, if it is one of
             `roles`. A [much slower](../network.md#backups) agent's is left out while the role is untried.
         features: The part's `Features`, such as how many of its bids conflict.

@@ -158,17 +158,17 @@ class Executor:
     """The runner of a team's jobs. At most one runs per CPU, on a thread or in a pool worker.
 
     Attributes:
-        agents: How many the team has.
+        agents: How many the team has. The team keeps this up to date.
         halt: A stop flag that the user's interrupt sets, for work that no `JobGroup` may stop.
     """
 
-    def __init__(self, clock: Clock, pool: PoolMode, agents: int, cluster: Cluster | None) -> None:
+    def __init__(self, clock: Clock, pool: PoolMode, cluster: Cluster | None) -> None:
         self.cluster = cluster
         self.halt = new_flag()
         self._clock = clock
         self._pool = pool
         self._cpus = trio.Semaphore(usable_cpus())
-        self.agents = agents
+        self.agents = 0
         self._wanted = 0
         self._portable_seconds = 0.0
 
@@ -177,7 +177,7 @@ class Executor:
         return 2 * host.latency + (CLUSTER_TRIP if self.cluster else 0.0)
 
     def capacity(self, usual_hosts: bool) -> int:
-        """How many agents can have a job under way at once. On other hosts, some jobs only wait."""
+        """How many agents can have a job under way at once. On slow or far hosts, some jobs only wait."""
         limited = not self._clock.simulated and self.cluster is None
         return usable_cpus() * (1 if usual_hosts else 2) if limited else sys.maxsize
 

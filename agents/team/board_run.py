@@ -23,6 +23,7 @@ class BoardRun:
         agents: How many are at the board.
         running: The jobs that are under way, by their agents.
         first_picks: A signal for each agent whose backup has just ended. The others wait for those.
+        guesses: Agents that have the same roles share theirs, unless news is late.
         news: None, unless news is late.
         roles: The role objects, by agent and name. Those that are `interchangeable` go with their agent.
         left_unfinished: Whether an agent has ever left for a more urgent part.
@@ -36,7 +37,7 @@ class BoardRun:
         self.news: News | None = None
         self.roles: dict[int, dict[str, Role]] = {}
         self.left_unfinished = False
-        self.guesses: defaultdict[object, Guesses] = defaultdict(Guesses)  # By who knows alike.
+        self.guesses: defaultdict[object, Guesses] = defaultdict(Guesses)
         self.jobs: JobGroup
         self._clock = clock
         self._before = self._since = 0.0

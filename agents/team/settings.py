@@ -126,8 +126,9 @@ class TeamSettings:
 
     def load(self, clock: str = "simulated") -> None:
         """Import and check the policies and the roles, and see that the clock can do the speeds."""
-        for group in self.groups():
-            self.new_policy(group.policy)
+        for group in self.groups(1):
+            if group.policy is not None:
+                self.new_policy(group.policy)
             if clock == "wall":
                 check_imitable(group.speed)
         self.new_policy()

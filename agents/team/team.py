@@ -66,14 +66,14 @@ class Team:
         groups = settings.groups(cluster.threads if cluster else clock.simulated * SIMULATED_AGENTS)
         self.settings, self._seed = settings, seed
         self.agents: list[SolverAgent] = []
-        self.executor = Executor(clock, settings.pool, 0, cluster)
+        self.executor = Executor(clock, settings.pool, cluster)
         self.network = Network(seed, settings.news_delay, settings.news_loss)
         self._run: SolveRun | None = None
         self._loops: Group | None = None
         self.cast = Cast(settings)
         for number, (group, lineup) in enumerate(zip(groups, self.cast.lineups, strict=True)):
             self._recruit(group, lineup, number)
-        self._review()
+        self._survey()
         self._tuning = tuning_of(settings.tuning)
         self.clock = clock
         self._events = events

@@ -141,7 +141,8 @@ class Visit:
         if not network.crashes(agent, seconds := running.seconds_of(done)):
             return agent.up
         running.lost = seconds
-        self._run.log.work(agent.number, self.at.part, running.role, seconds if running.role else 0)
+        if running.role is not None:  # A look for parts has been logged already.
+            self._run.log.work(agent.number, self.at.part, running.role, seconds)
         self._run.log.emit_for(self.at.part, "crash", agent=agent.number)
         return False
 

@@ -13,7 +13,7 @@ from bidboard.scenarios.studies.sweeps import cell_of
 PLAIN = {"team": "equal", "news_delay": 0.0, "news_loss": 0.0}
 
 
-class Network(NamedTuple):
+class Conditions(NamedTuple):
     """One combination of a plan's conditions, as one entrant meets it.
 
     Attributes:
@@ -27,9 +27,9 @@ class Network(NamedTuple):
     plugins: list[object]
 
 
-def networks_of(
+def conditions_of(
     plan: Plan, entrant: Entrant, own: TeamSettings, swept: Mapping[str, Any]
-) -> Iterator[Network]:
+) -> Iterator[Conditions]:
     """Every combination. `own` is the scenario's team, and `swept` what a sweep has set in that."""
     usual = own.agents if isinstance(own.agents, tuple) else SIMULATED_AGENTS
     delays, losses = plan.news_delays or [own.news_delay], plan.news_losses or [own.news_loss]
@@ -51,7 +51,7 @@ def networks_of(
         ):
             message = "every agent of %s has a policy of its own, so none follows that of %s"
             logging.getLogger("bidboard").warning(message, cells_of(team)["team"], entrant.label)
-        yield Network(planned, cells_of(team), team.plugins() if tables else [])
+        yield Conditions(planned, cells_of(team), team.plugins() if tables else [])
 
 
 def cells_of(team: TeamSettings) -> dict[str, Any]:

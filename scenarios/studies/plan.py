@@ -31,7 +31,7 @@ from bidboard.market.settings import plain
 from bidboard.market.world.trace import Trace
 from bidboard.scenarios.live.timeline import sets_policy
 from bidboard.scenarios.scenario import COLUMNS, Scenario
-from bidboard.scenarios.studies.conditions import PLAIN, Network, networks_of
+from bidboard.scenarios.studies.conditions import PLAIN, Conditions, conditions_of
 from bidboard.scenarios.studies.identity import identity, imports_digest
 from bidboard.scenarios.studies.markets import DECIDED, Markets, plugins_of
 from bidboard.scenarios.studies.settings import Auctions, Entrant, Plan, plan_of
@@ -86,7 +86,7 @@ class Trial:
     entrant: Entrant
     series: str
     point: Point
-    network: Network
+    conditions: Conditions
     time_limit: float
     replicate: int
     seed: int
@@ -106,7 +106,7 @@ class Trial:
             **self.point,
             **{
                 key: value
-                for key, value in self.network.cells.items()
+                for key, value in self.conditions.cells.items()
                 if key in self.shown or value != PLAIN.get(key)
             },
             "time_limit": self.time_limit,
@@ -119,7 +119,7 @@ class Trial:
         return self.labels() | row if self.shown else row
 
     def team(self) -> TeamSettings:
-        team = self.entrant.team(self.network.planned)
+        team = self.entrant.team(self.conditions.planned)
         tuning = self.subject.content.team.tuning if self.subject.is_market else {}
         swept = {k: v for k, v in self.subject.team.items() if k in ("roles", "presolve")}
         return attrs.evolve(team, **swept, tuning={**tuning, **team.tuning})
@@ -278,22 +278,24 @@ def _trials(plan: Plan, subjects: list[Subject]) -> Iterator[Trial]:
     def teams_in(market: Subject | None) -> list[tuple[Any, ...]]:
         own, swept = (market.content.team, market.team) if market else (TeamSettings(), {})
         return [
-            (*one, network) for one in entrants for network in networks_of(plan, one[0], own, swept)
+            (*one, conditions)
+            for one in entrants
+            for conditions in conditions_of(plan, one[0], own, swept)
         ]
 
     for subject, replicate in itertools.product(subjects, range(plan.seeds)):
         limits = plan.time_limits[:1] if subject.is_market else plan.time_limits
         seeded_by = subject.family if subject.is_market else subject.name
         teams = teams_in(subject if subject.is_market else None)
-        for (entrant, series, point, facts, network), limit in itertools.product(teams, limits):
-            plugins = _plugins(entrant, subject, own := network.plugins)
+        for (entrant, series, point, facts, conditions), limit in itertools.product(teams, limits):
+            plugins = _plugins(entrant, subject, own := conditions.plugins)
             sources = {file: read_script(file) for file in map(file_of, plugins) if file}
             trial = Trial(
                 subject=subject,
                 entrant=entrant,
                 series=series,
                 point=point,
-                network=network,
+                conditions=conditions,
                 time_limit=float(limit),
                 replicate=replicate,
                 seed=_seed(plan, seeded_by, "run", replicate),

@@ -99,7 +99,7 @@ def _relax(trial: Trial, auction: Auction) -> Entry:
             auction,
             method="lp" if method == "lp" else "ad3",
             plain=method == "ad3-plain",
-            threads=trial.network.cells["agents"],
+            threads=trial.conditions.cells["agents"],
             time_limit=trial.time_limit,
         )
         status = "optimal" if found.gap <= 1e-4 else "time_limit"

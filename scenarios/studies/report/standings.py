@@ -162,7 +162,9 @@ class Standings:
 def _as_planned(trial: Trial, row: dict[str, Any]) -> dict[str, Any]:
     """A team that sets its own network still meets the others under the plan's conditions."""
     row = trial.completed(row)
-    return row | {key: cell for key, cell in cells_of(trial.network.planned).items() if key in row}
+    return row | {
+        key: cell for key, cell in cells_of(trial.conditions.planned).items() if key in row
+    }
 
 
 def _fields(runs: Sequence[Finished]) -> Iterator[Field]:
