@@ -196,6 +196,9 @@ class Policy(Protocol):
     Each agent has its own policy, and keeps it from part to part and from round to round. If the
     policy has the attribute `own_trees = True`, every search that it chooses works on trial.
 
+    A policy that works only with certain roles, as a trained one does, lists them in the attribute
+    `required_roles`. It then gets those roles by default, and any other list raises `InputError`.
+
     If a policy raises, or names an unknown role, the agent goes on with `adaptive`, and the result
     lists that in `faults`.
     """

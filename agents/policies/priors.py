@@ -47,7 +47,7 @@ class Remembering:
             if searches or not before.jobs:
                 needed = before.seconds + outcome.seconds + outcome.seconds_to_proof
                 if view.kinds[role] == "tighten":
-                    needed = min(needed, self._seen.get(_sort(view), {}).get(role, needed))
+                    needed = min(needed, self._seen.get(sort_of(view), {}).get(role, needed))
                 elif outcome.seconds_to_proof and not (before.nodes or outcome.nodes) and searches:
                     needed = max(needed, view.guesses.get(role, 0.0))
                 self._here[role] = needed
@@ -55,11 +55,11 @@ class Remembering:
     def _priors(self, view: View) -> dict[str, float]:
         """What the agent saw on its last part counts from when it comes to another."""
         if (last := self._view) and not _same_board(last, view):
-            seen = self._seen.setdefault(_sort(last), {})
+            seen = self._seen.setdefault(sort_of(last), {})
             seen |= {name: math.sqrt(new * seen.get(name, new)) for name, new in self._here.items()}
             self._here = {}
         self._view = attrs.evolve(view, places=None)
-        priors = {**view.guesses, **self._seen.get(_sort(view), {})}
+        priors = {**view.guesses, **self._seen.get(sort_of(view), {})}
         untried = (name for name, stats in view.roles.items() if not stats.jobs and name in priors)
         return priors | {name: min(priors[name], self._longest_prior) for name in untried}
 
@@ -120,10 +120,14 @@ def _record(stats: RoleStats) -> float:
 
 
 def _same_board(last: View, view: View) -> bool:
-    return last.part == view.part and last.elapsed <= view.elapsed and _sort(last) == _sort(view)
+    return (
+        last.part == view.part and last.elapsed <= view.elapsed and sort_of(last) == sort_of(view)
+    )
 
 
-def _sort(view: View) -> Hashable:
+def sort_of(view: View) -> tuple[int, int]:
     """Parts are similar if they have about as many bids, and as many of them conflict."""
     features = view.features
-    return features.bids and (round(math.log(features.bids, 3)), round(4 * features.conflict))
+    if not features.bids:
+        return -1, -1
+    return round(math.log(features.bids, 3)), round(4 * features.conflict)

@@ -12,6 +12,7 @@ from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.executor import Done
 from bidboard.agents.solving.presolved import Presolved
 from bidboard.agents.solving.result import Result, RoleTotals
+from bidboard.agents.solving.standing import Standing
 from bidboard.blackboard.events.stream import Events
 from bidboard.blackboard.parts.part import Part
 from bidboard.blackboard.report import Outcome
@@ -35,6 +36,7 @@ class SolveLog:
         self._part: Part | None = None
         self._rooms, self._placed = rooms, set[int]()
         self._origins: Callable[[Ints], Ints] = np.asarray
+        self.standing = Standing()
         self.nodes = 0
         self.switches = self.handed = 0
         self.faults: list[str] = []
@@ -110,6 +112,8 @@ class SolveLog:
     def progress(self, revenue: float, upper_bound: float, **of_tender: float | None) -> None:
         if (revenue, upper_bound) != self._progress:
             self._progress = (revenue, upper_bound)
+            figures = of_tender.get("cost", revenue), of_tender.get("lower_bound", upper_bound)
+            self.standing = self.standing.then(self.seconds, *figures)
             self.emit("progress", revenue=revenue, upper_bound=upper_bound, **of_tender)
 
     def solved(self, result: Result) -> None:
@@ -118,7 +122,11 @@ class SolveLog:
             figures.update(
                 upper_bound=result.revenue, cost=result.cost, lower_bound=result.lower_bound
             )
-        self.emit("solved", status=result.status, **figures, seconds=result.seconds)
+        figures |= {
+            "seconds": result.seconds,
+            "gap_integral": self.standing.integral(result.seconds),
+        }
+        self.emit("solved", status=result.status, **figures)
 
     def fault(self, agent: int, fault: str) -> None:
         message, logger = f"agent {agent}: {fault}", logging.getLogger("bidboard")

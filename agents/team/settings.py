@@ -20,13 +20,14 @@ from bidboard.agents.runtime.plugins import (
     is_plugin,
     make,
     maker_of,
+    name_of,
     split_call,
     split_names,
 )
 from bidboard.blackboard.tuning import tuning_of
 from bidboard.market.checks import check_number, within
 from bidboard.market.cpus import usable_cpus
-from bidboard.market.errors import InputError, unknown
+from bidboard.market.errors import InputError, placed, unknown
 from bidboard.market.settings import checked, structure
 
 MAX_AGENTS = 4096
@@ -94,7 +95,7 @@ class TeamSettings:
             agent's policy; or an object, which is copied for each agent.
         roles: The roles that agents may take: names, or classes and functions that make a role. A
             mapping also gives them names. By default a built-in policy has fourteen, and a policy of
-            your own has six.
+            your own has its `required_roles`, or else six.
         latency: Seconds that a job takes to reach its agent, and its result to reach the board.
         news_delay, news_loss: The seconds after which an agent hears of another's results, and the
             share of such [news](../network.md#late-news) that never reaches it.
@@ -126,12 +127,12 @@ class TeamSettings:
 
     def load(self, clock: str = "simulated") -> None:
         """Import and check the policies and the roles, and see that the clock can do the speeds."""
-        for group in self.groups(1):
-            if group.policy is not None:
-                self.new_policy(group.policy)
+        usual = self.new_policy()
+        for group, lineup in zip(self.groups(1), self.lineups(), strict=True):
+            policy = usual if group.policy is None else self.new_policy(group.policy)
+            check_required_roles(policy, [name for name, _ in lineup])
             if clock == "wall":
                 check_imitable(group.speed)
-        self.new_policy()
         self.role_makers()
 
     @property
@@ -184,12 +185,22 @@ class TeamSettings:
                 raise InputError(f"agents gives the name {name!r} to two different roles")
         return lineups
 
+    def usual_roles(self, own: Any = None, others: Roles = BASIC_ROLES) -> Roles:
+        """Of a policy that is given none. A user's has those that it requires, or else `others`."""
+        policy = self.policy if own is None else own
+        if isinstance(policy, str) and not is_plugin(policy):
+            return DEFAULT_ROLES
+        required = self._required if own is None else _required_by(self.new_policy(own))
+        return others if required is None else required
+
+    @functools.cached_property
+    def _required(self) -> Roles | None:
+        return _required_by(self.new_policy())
+
     def _roles_of(self, group: Members) -> list[Any] | dict[str, Any]:
-        policy = self.policy if group.policy is None else group.policy
-        default = (
-            DEFAULT_ROLES if isinstance(policy, str) and not is_plugin(policy) else BASIC_ROLES
-        )
-        roles = next(given for given in (group.roles, self.roles, default) if given is not None)
+        roles = self.roles if group.roles is None else group.roles
+        if roles is None:
+            roles = self.usual_roles(group.policy)
         if isinstance(roles, str):
             roles = [name for name in split_names(roles) if name]
         if not isinstance(roles, Mapping | Sequence) or not roles:
@@ -208,6 +219,23 @@ class TeamSettings:
             if not isinstance(make("role", makers[name]), Role):
                 raise InputError(f"the role {name} must be a subclass of bidboard.Role")
         return makers
+
+
+def _required_by(policy: object) -> Roles | None:
+    return getattr(policy, "required_roles", None)
+
+
+def check_required_roles(policy: object, names: Sequence[str]) -> None:
+    """Refuse roles other than those that a policy was trained or written for."""
+    if (required := _required_by(policy)) is None:
+        return
+    with placed(f"required_roles of the policy {name_of(policy)}"):
+        wanted = list(dict(TeamSettings(roles=required).lineup()))
+    if wanted != list(dict.fromkeys(names)):
+        raise InputError(
+            f"the policy {name_of(policy)} requires the roles {','.join(wanted)}, in that order, but "
+            f"was given {','.join(names)}; leave out roles, and it gets its own"
+        )
 
 
 def _shortened(names: list[str]) -> list[str]:

@@ -29,7 +29,12 @@ from bidboard.agents.team.bench import Bench
 from bidboard.agents.team.cast import Cast
 from bidboard.agents.team.member import Pinned, SolverAgent
 from bidboard.agents.team.network import Network
-from bidboard.agents.team.settings import SIMULATED_AGENTS, Members, TeamSettings
+from bidboard.agents.team.settings import (
+    SIMULATED_AGENTS,
+    Members,
+    TeamSettings,
+    check_required_roles,
+)
 from bidboard.agents.team.solve_run import SolveRun
 from bidboard.blackboard.events.stream import Events
 from bidboard.blackboard.tolerance import TOLERANCE
@@ -53,6 +58,7 @@ class Team:
 
     Attributes:
         rooms_of: If set, it gives the room of each bid of an auction, for observers.
+        log: That of the present `solve`, or of the last.
     """
 
     def __init__(
@@ -76,7 +82,7 @@ class Team:
         self._survey()
         self._tuning = tuning_of(settings.tuning)
         self.clock = clock
-        self._events = events
+        self._events, self.log = events, SolveLog(clock, events)
         self.interrupted = False
         self.rooms_of: Callable[[Auction], Ints] | None = None
 
@@ -126,13 +132,15 @@ class Team:
         )
         self._review()
 
-    def checked(self, speed: float | None, latency: float | None, policy: Any) -> Members:
-        """An agent with these values, if the team can have one."""
+    def checked(
+        self, speed: float | None, latency: float | None, policy: Any, roles: Sequence[str] = ()
+    ) -> Members:
+        """An agent with these values, if the team can have one. By default it has all the roles."""
         member = Members(speed=1.0 if speed is None else speed, latency=latency, policy=policy)
         if not self.clock.simulated:
             check_imitable(member.speed)
         if policy is not None:
-            self.settings.new_policy(member.policy)
+            check_required_roles(self.settings.new_policy(member.policy), roles or self.roles)
         return member
 
     def change(
@@ -155,8 +163,12 @@ class Team:
 
     def set_policy(self, policy: str | Callable[[], Policy] | Policy) -> None:
         """For the agents that have none of their own."""
-        self.settings = attrs.evolve(self.settings, policy=policy)
-        self.forget([agent for agent in self.agents if agent.own_policy is None])
+        settings = attrs.evolve(self.settings, policy=policy)
+        followers, made = [a for a in self.agents if a.own_policy is None], settings.new_policy()
+        for lineup in {agent.lineup for agent in followers}:
+            check_required_roles(made, lineup)
+        self.settings = settings
+        self.forget(followers)
         self._review()
 
     def set_latency(self, latency: float) -> None:
@@ -226,7 +238,7 @@ class Team:
         """Clear an auction, perhaps from a feasible allocation and a guess at goods' prices."""
         with no_full_collections():
             rooms = self.rooms_of(auction) if self.rooms_of and self._events.observed else None
-            log = SolveLog(self.clock, self._events, rooms)
+            log = self.log = SolveLog(self.clock, self._events, rooms)
             sizes = {"bids": auction.n_bids, "goods": auction.n_goods, "agents": len(self.agents)}
             log.emit("solve", **sizes, **self.network.described(self.settings.latency))
             first, model = None if start is None else Allocation(auction, start), Model.of(auction)

@@ -5,7 +5,10 @@ from typing import Any
 
 import bidboard
 
-NAMES = "L1 to L7, regions, arbitrary, paths, matching, scheduling, random, uniform or sunflower"
+NAMES = (
+    "L1 to L7, regions, arbitrary, paths, matching, scheduling, random, uniform, sunflower or "
+    "building"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

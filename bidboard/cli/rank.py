@@ -1,85 +1,95 @@
 """Rank a policy against all the built-in ones, on a standard suite of auctions."""
 
 import argparse
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import bidboard
-from bidboard.cli.common import answer, table
+from bidboard.cli.common import answer, table, wrapped
 from bidboard.cli.study import add_places, describe, run_study
-from bidboard.market.errors import InputError
 
-SUITE = "policies"  # The built-in study.
+TIERS = "quick, hard, buildings, deadlines or unequal"
+KEY = (
+    "ms is the time to a proof, or gap ms the gap's integral; held is the same if the policy keeps its "
+    "first choice. regret is against the best fixed team, and schedule against the best schedule. "
+    "speed-up and p are against the policy marked <. A figure after > rests on unproved runs."
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("policy", metavar="POLICY", help="such as mine.py:Name, or 'ucb(exploration=0.8)'")
+    add("--tier", default="quick", metavar="NAME", help=f"the auctions: {TIERS} (default: quick)")
+    add(
+        "--half",
+        default="test",
+        choices=("test", "training"),
+        help="which of the tier's auctions to use (default: test)",
+    )
     add(
         "--roles",
         metavar="A,B,...",
-        help="the roles of every team that switches (default: each one's own)",
+        help="the roles of every team that switches (default: the usual fourteen)",
     )
     add(
         "--out",
         default="ranking",
         metavar="DIR",
-        help="the folder for the results, whose runs are reused (default: ranking)",
+        help="the folder for the results, which keeps the policies ranked before (default: ranking)",
     )
     add_places(parser)
 
 
-def execute(policy: str, as_json: bool, roles: str | None = None, **options: Any) -> None:
+def execute(
+    policy: str,
+    as_json: bool,
+    out: str,
+    roles: str | None = None,
+    tier: str = "quick",
+    half: str = "test",
+    **options: Any,
+) -> None:
     def call() -> "bidboard.Study":
-        _try_out(policy, roles)
-        return run_study(_plan(policy, roles), **options)
+        from bidboard.scenarios.studies.ranking import Ranking
+
+        ranking = Ranking(Path(out), roles)
+        done = run_study(ranking.plan(policy, tier, half), out=out, **options)
+        ranking.keep(policy)
+        return done
 
     answer(call, _describe, as_json)
 
 
-def _try_out(policy: str, roles: str | None) -> None:
-    """A policy that raises should say so at once, and not after the whole suite."""
-    auction = bidboard.generate("L3", goods=60, bids=300)
-    found = bidboard.solve(auction, policy=policy, roles=roles, clock="simulated", time_limit=0.05)
-    if found.faults:
-        raise InputError(f"{policy} cannot be ranked, since it failed on a small auction")
-
-
-def _plan(policy: str, roles: str | None) -> dict[str, Any]:
-    """The policy comes first, so that every other is compared with it."""
-    from bidboard.agents.runtime.plugins import name_of
-    from bidboard.market.files.toml_text import load_toml
-    from bidboard.scenarios.studies.plan import built_in_study
-
-    suite = load_toml(built_in_study(SUITE))
-    switching = [
-        policy,
-        *(name for name in suite["policies"] if name not in (policy, "fixed-teams")),
-    ]
-    named = [{"policy": one, "roles": roles, "name": name_of(one)} for one in switching]
-    if name_of(policy) in switching[1:]:
-        named[0]["name"] = policy
-    # A stored ranking is known by its title, so the wording of the releases stays.
-    title = f"{name_of(policy)} and the ready policies"
-    return {**suite, "title": title, "policies": [*named, "fixed-teams"]}
-
-
 def _describe(study: "bidboard.Study") -> str:
-    from bidboard.scenarios.studies.report.measures import TIME
+    if not study.summary:
+        return describe(study)
+    measure = study.summary[0]["measure"]
+    rows = [row for row in study.summary if row["measure"] == measure]
+    rows.sort(key=lambda row: row["place"] or len(study.summary) + 1)
+    cells = [_cells(row, study.rows[0]["policy"]) for row in rows]
+    lines: list[list[object]] = [list(cells[0]), *(list(own.values()) for own in cells)]
+    return f"{table(lines, left=2)}\n\n{wrapped(KEY)}\n\n{describe(study)}"
+
+
+def _cells(row: Mapping[str, Any], own: str) -> dict[str, object]:
+    from bidboard.scenarios.studies.report.measures import INTEGRAL, TIME
     from bidboard.scenarios.studies.report.words import number, p_value
 
-    rows = [row for row in study.summary if row["measure"] == TIME.name]
-    lines = [["place", "policy", "ms to a proof", "proved", "regret", "speed-up", "p"]]
-    for row in sorted(rows, key=lambda row: row["place"] or len(rows) + 1):
-        runs = [run for run in study.rows if run["policy"] == row["policy"]]
-        proved = sum(run["status"] == "optimal" for run in runs)
-        lines.append(
-            [
-                row["place"] or "",
-                row["policy"] + " <" * (row["policy"] == study.rows[0]["policy"]),
-                "> " * (proved < len(runs)) + number(1000 * row["mean"]),
-                f"{proved} of {len(runs)}",
-                *("" if row[key] is None else number(row[key]) for key in ("regret", "effect")),
-                "" if row["p"] is None else p_value(row["p"]),
-            ]
-        )
-    return f"{table(lines, left=2)}\n\n{describe(study)}" if rows else describe(study)
+    def shown(key: str, scale: float = 1.0, unproved: int = 0) -> str:
+        limit = ">" * (row["measure"] == TIME.name and unproved > 0)
+        return "" if row.get(key) is None else limit + number(scale * row[key])
+
+    titles, unproved = {TIME.name: "ms", INTEGRAL.name: "gap ms"}, row["runs"] - row["proved"]
+    scale = 1000 if row["measure"] in titles else 1
+    return {
+        "place": row["place"] or "",
+        "policy": row["policy"] + " <" * (row["policy"] == own),
+        titles.get(row["measure"], "revenue %"): shown("mean", scale, unproved),
+        "proved": f"{row['proved']}/{row['runs']}",
+        "held": shown("held", scale, row["runs"] - row.get("held_proved", 0)),
+        "regret": shown("regret", 1, unproved),
+        "schedule": shown("schedule_regret", 1, unproved),
+        "speed-up": shown("effect"),
+        "p": "" if row["p"] is None else p_value(row["p"]).replace(" ", ""),
+    }

@@ -12,7 +12,7 @@ Kind:
     progress: The best `revenue` or the `upper_bound` has changed. A tender also has `cost` and
         `lower_bound`.
     solved: A solve ends: `status`, `revenue`, `upper_bound` and `seconds`, and in a tender `cost`
-        and `lower_bound`.
+        and `lower_bound`. `gap_integral` is the integral of the gap over those seconds.
     part: The events that follow are about the board of this `part`, with so many `bids` and
         `goods`. In a scenario, a part's first such event also has the `rooms` of its bids. A bid
         counts for the room of its middle device.

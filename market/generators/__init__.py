@@ -24,6 +24,9 @@ Name:
     sunflower: A bundle has 1 to 3 strategic goods, which are valuable alone, and some of their
         petals, which raise that value. This is our reading of a sketch by Yang, Segre and
         Codenotti.
+    building: Rooms of about 80 goods lie in a row, and neighbours share one good. By turns, a room's
+        bundles have 3 goods, which suits `lp`, or 6 to 10, which suits `clique`. A price is 80 to 120
+        for each good.
 
 Where a bidder has alternatives, they share a dummy good, so at most one of them wins.
 

@@ -22,6 +22,7 @@ _MODULES = {
     "matching": "slots",
     "scheduling": "slots",
     "sunflower": "sunflower",
+    "building": "building",
 }
 DISTRIBUTIONS = (*sorted(LEGACY), *_MODULES)
 MAX_GOODS, MAX_BIDS, MAX_EDGES = 100_000, 10_000_000, 200_000_000

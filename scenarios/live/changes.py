@@ -48,7 +48,6 @@ def change_setting(market: Market, key: object, value: Any) -> None:
         changed = {section: getattr(terms_of(new), section)}  # The others keep their state.
         market.auctioneer.terms = attrs.evolve(market.auctioneer.terms, **changed)
     elif name == "team.policy":
-        new.team.new_policy()
         market.team.set_policy(new.team.policy)
     elif name == "team.latency":
         market.team.set_latency(new.team.latency)
@@ -75,7 +74,7 @@ def _change_table(team: Team, settings: TeamSettings, table: str, key: str) -> N
     group = settings.groups()[int(table)]
     if (value := getattr(group, key)) is None:
         raise InputError(f"team.agents.{table}.{key} needs a value")
-    team.checked(group.speed, group.latency, group.policy)
+    team.checked(group.speed, group.latency, group.policy, team.cast.lineups[int(table)])
     team.settings = attrs.evolve(team.settings, agents=settings.agents)
     for agent in team.agents:
         if agent.group == int(table):

@@ -32,7 +32,6 @@ class TeamActions:
 
     def policy(self, policy: Any) -> str:
         """Every solver agent starts afresh with this policy, unless it is pinned or has its own."""
-        attrs.evolve(self._team.settings, policy=policy).new_policy()
         self._team.set_policy(policy)
         return f"The agents now follow the policy {name_of(policy)}."
 
@@ -72,7 +71,7 @@ class TeamActions:
         from the agent's next job.
         """
         self._check(agent)
-        member = self._team.checked(speed, latency, policy)
+        member = self._team.checked(speed, latency, policy, self._team.agents[agent].lineup)
         done = [] if up is None else ["is back" if flag("up", up) else "is killed"]
         done += [] if speed is None else [f"now works at speed {speed:g}"]
         done += [] if latency is None else [f"is now {1000 * latency:g} ms from the board"]

@@ -37,7 +37,7 @@ class Account:
         self._spent: defaultdict[tuple[str, str], float] = defaultdict(float)
         self._reasons: Counter[tuple[str, str, str]] = Counter()
         self._switches: list[list[Any]] = []
-        self._first_job = math.inf
+        self._first_job, self._gap_integral = math.inf, 0.0
         self._begin(0.0, 0)
 
     def __call__(self, event: Event) -> None:
@@ -55,17 +55,21 @@ class Account:
         elif event.kind == "switch":
             self._switch(event)
         elif event.kind == "progress":
-            self._progress.append([event.time, data["revenue"], data["upper_bound"]])
+            ends = [data["revenue"], data["upper_bound"]]
+            if "cost" in data:  # With nothing bought yet, the gap is 1.
+                ends = [0, 1] if data["cost"] is None else [data["lower_bound"], data["cost"]]
+            self._progress.append([event.time, *ends])
         elif event.kind == "solve":
             self._begin(event.time, data["agents"])
             self._latencies = data.get("latencies", [])
         elif event.kind == "solved":
             self._end(event.time)
+            self._gap_integral += data["gap_integral"]
 
     def columns(self) -> dict[str, float]:
-        """Agents' seconds, added up."""
+        """Added up over the solves, and for times over the agents."""
         spent = self._spent.items()
-        return {
+        return {"gap_integral": self._gap_integral} | {
             f"time_{name}": sum((s for k, s in spent if k[0] == name), 0.0) for name in ACTIVITIES
         }
 

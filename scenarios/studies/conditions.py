@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from bidboard.agents.team.settings import SIMULATED_AGENTS, TeamSettings
-from bidboard.scenarios.studies.settings import Entrant, Plan
+from bidboard.scenarios.studies.entrant import Entrant
+from bidboard.scenarios.studies.settings import Plan
 from bidboard.scenarios.studies.sweeps import cell_of
 
 # Rows have these columns only if a run has another value. Nor are these values part of a run's key.

@@ -25,11 +25,13 @@ from bidboard.scenarios.studies.journal import Journal
 from bidboard.scenarios.studies.plan import UNTITLED, Trial
 
 JOURNAL, RESULTS, SUMMARY, REPORT = "runs.jsonl", "results.csv", "summary.csv", "report.html"
+YARDSTICKS = "yardsticks.csv"
+_MONEY = (*AMOUNTS, "cost", "lower_bound")
 _LABELS = ("subject", "policy", "agents", "latency", "time_limit", "replicate", "seed")
 
 
 def outputs_in(folder: Path) -> list[Path]:
-    return [folder / name for name in (JOURNAL, RESULTS, SUMMARY, REPORT)]
+    return [folder / name for name in (JOURNAL, RESULTS, SUMMARY, YARDSTICKS, REPORT)]
 
 
 def last_written(folder: Path) -> int | None:
@@ -48,7 +50,7 @@ def write_results(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
 
     def cells(row: Mapping[str, Any]) -> Mapping[str, Any]:
         early = row["release"].startswith(("0.1.", "0.2."))
-        return {**row, **{key: tidied(row[key]) for key in AMOUNTS if row.get(key) and not early}}
+        return {**row, **{key: tidied(row[key]) for key in _MONEY if row.get(key) and not early}}
 
     write_csv(path, columns_of(rows), map(cells, rows))
 
@@ -57,7 +59,7 @@ def set_aside_other_results(
     folder: Path, title: str, trials: Sequence[Trial], journal: Journal
 ) -> None:
     """Move the tables and the report to earlier/1, earlier/2 and so on, if they are another study's."""
-    found = [name for name in (RESULTS, SUMMARY, REPORT) if (folder / name).is_file()]
+    found = [name for name in (RESULTS, SUMMARY, YARDSTICKS, REPORT) if (folder / name).is_file()]
     try:
         page = (folder / REPORT).read_text("utf-8", "replace") if REPORT in found else ""
         titled = f"<title>{escape(title)}</title>".encode(errors="backslashreplace").decode()
@@ -90,6 +92,7 @@ def _goes_on(table: Path, title: str, trials: Sequence[Trial], journal: Journal)
         rows = _cells(table.read_bytes())
     except csv.Error:
         return False
+    trials = [trial for trial in trials if not trial.yardstick]
     planned = {_labels(row) for row in _written([trial.labels() for trial in trials])}
     if not all(_labels(row) in planned for row in rows):
         return False

@@ -37,6 +37,8 @@ class Journal:
         entry = self.entries.get(trial.key)
         if entry is None or entry["row"]["status"] == "failed":
             return False
+        if trial.rank_by and trial.rank_by not in entry["row"]:  # An earlier release stored it.
+            return False
         return bool(entry.get("imports", trial.imports) == trial.imports)
 
     def add(self, *entries: Entry) -> None:

@@ -17,7 +17,7 @@ from bidboard.scenarios.loading import BUILT_IN_SCENARIOS, load_scenario
 from bidboard.scenarios.plugins import is_trace, movement_of
 from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.studies.identity import identity
-from bidboard.scenarios.studies.sweeps import Point, dotted, points_of
+from bidboard.scenarios.studies.sweeps import Point, Sweep, dotted, points_of
 
 # While these have their defaults they are no part of a run's key, so stored studies still resume.
 _OPTIONAL = ("timeline", "scripts", "own_agents", "mechanism", "movement", "valuation", "measures")
@@ -48,14 +48,14 @@ class Markets:
     Attributes:
         scenario: A built-in scenario's name, a file, or in a dict a `Scenario`.
         set: Settings to change, by their dotted keys.
-        sweep: The same keys, each with a list of values to try. All points of the sweep share their
-            seeds, and have the scenario's name as their `family`.
+        sweep: The same keys, each with a list of values to try, or a list of points. All points of
+            the sweep share their seeds, and have the scenario's name as their `family`.
         name: What the results call it.
     """
 
     scenario: str | Scenario
     set: Mapping[str, Any] = attrs.Factory(dict)
-    sweep: Mapping[str, Any] = attrs.Factory(dict)
+    sweep: Sweep = attrs.Factory(dict)
     name: str = ""
 
     def __attrs_post_init__(self) -> None:

@@ -5,7 +5,7 @@ import functools
 import logging
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +16,13 @@ from bidboard.market.checks import check_number
 from bidboard.market.cpus import usable_cpus
 from bidboard.market.files.writers.rows import frame_of, write_csv
 from bidboard.market.outputs import sparing_inputs
+from bidboard.scenarios.studies import six_roles
 from bidboard.scenarios.studies.folder import (
     JOURNAL,
     REPORT,
     RESULTS,
     SUMMARY,
+    YARDSTICKS,
     columns_of,
     last_written,
     outputs_in,
@@ -36,7 +38,7 @@ from bidboard.scenarios.studies.report.finding import finding
 from bidboard.scenarios.studies.report.standings import Standings
 from bidboard.scenarios.studies.settings import Plan
 from bidboard.scenarios.studies.trial import Entry
-from bidboard.scenarios.studies.workers import compile_for, run_trials
+from bidboard.scenarios.studies.workers import Runner, compile_for, run_trials
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -52,7 +54,8 @@ class Study:
         summary: A mapping for each team and measure, as in `summary.csv`.
 
     A row has the columns below, and one for each swept name. An auction's row also has the main
-    figures of its `Result`, and a scenario's row has those of `Run.summary`.
+    figures of its `Result`, and a scenario's row has those of `Run.summary`. A tender has `cost` and
+    `lower_bound` in place of `revenue` and `upper_bound`.
 
     Column:
         subject, family: The auction or scenario, and the group that it belongs to.
@@ -62,16 +65,25 @@ class Study:
             `team` such as `1 (speed=0.25) + 3` has each table's count and values.
         status, error: A run that failed has the status `failed`, and its error. A run in which a
             role, policy or bidder raised counts as failed.
+        gap_integral: The integral of the gap over the time, in seconds. The gap is 1 until there is
+            an allocation and a bound, and 0 after a proof. So a team lowers this both by finding and
+            by proving. A scenario has the sum over its rounds.
         release: The version of bidboard that made the row, and a digest of its code.
 
     A row of the summary has these columns. The ends of each interval are in columns that end in
-    `_low` and `_high`.
+    `_low` and `_high`. A time that rests on an unproved run is only a limit, and has no interval.
 
     Column:
         measure, place, mean: What the teams are judged by, and this team's place and mean by it.
         units: How many auctions the mean rests on, or in a scenario how many seeds.
         against, effect, wins, losses, p: The first policy, and how this team compares with it.
         regret: How far the team is from the best fixed team. For times it is a factor.
+        runs, proved, gap_integral: On auctions, how many runs it had and proved, and the geometric
+            mean of that column.
+        held, held_proved, switching_effect: With `held`, its mean and its proofs when it is held to
+            its first choice, and what switching gains over that. For times this is a speed-up.
+        schedule, schedule_regret: With `schedules`, the mean of the best schedules, and how far the
+            team is from them.
     """
 
     rows: tuple[Mapping[str, Any], ...]
@@ -136,35 +148,68 @@ def study(
         settings, trials = load_plan(plan)
     journal = Journal(folder / JOURNAL)
     settings, trials = _as_stored(plan, journal, folder) or (settings, trials)
+    trials = six_roles.as_stored(trials, journal)
     set_aside_other_results(folder, settings.title, trials, journal)
     written = last_written(folder)
-    keys, resumed = [trial.key for trial in trials], sum(map(journal.has, trials))
+    kept = {trial.key for trial in trials if journal.has(trial)}
     workers = workers or (1 if settings.clock == "wall" else usable_cpus())
     run = functools.partial(run_trials, workers=workers, scheduler=scheduler)
 
+    def rows_of(chosen: Iterable[Trial]) -> tuple[Mapping[str, Any], ...]:
+        stored = (trial for trial in chosen if trial.key in journal.entries)
+        return tuple(trial.completed(journal.entries[trial.key]["row"]) for trial in stored)
+
     def results() -> Study:
-        stored = (trial for trial in trials if trial.key in journal.entries)
-        rows = tuple(trial.completed(journal.entries[trial.key]["row"]) for trial in stored)
         if last_written(folder) not in (written, None):  # Another study has ended meanwhile.
             set_aside_other_results(folder, settings.title, trials, journal)
-        write_results(table := folder / RESULTS, rows)
-        return Study(rows=rows, planned=len(trials), resumed=resumed, csv=table, report=None)
+        main = [trial for trial in trials if not trial.yardstick]
+        write_results(table := folder / RESULTS, rows := rows_of(main))
+        if yardsticks := rows_of(trial for trial in trials if trial.yardstick):
+            write_results(folder / YARDSTICKS, yardsticks)
+        resumed = sum(trial.key in kept for trial in main)
+        return Study(rows=rows, planned=len(main), resumed=resumed, csv=table, report=None)
 
     try:
         if scheduler is None:
             compile_for(trials)
         expire_stale_runs(trials, journal, run)
-        waiting = [trial for trial in trials if not journal.has(trial)]
-        kept = [journal.entries[trial.key]["row"] for trial in trials if journal.has(trial)]
-        _warn_of_releases(folder, kept, waiting)
-        progress(resumed := len(kept), len(trials))
-        with contextlib.closing(run(waiting)) as entries:
-            for count, entry in enumerate(entries, resumed + 1):
-                journal.add(entry)
-                progress(count, len(trials))
-        return _reported(results(), settings, trials, [journal.entries[key] for key in keys])
+        kept = {trial.key for trial in trials if journal.has(trial)}
+        _warn_of_releases(
+            folder, rows_of(t for t in trials if t.key in kept), len(kept) < len(trials)
+        )
+        done, checked = set(kept), set[str]()
+        while suspect := _run_waiting(trials, done, checked, journal, run, progress):
+            checked.add(suspect.series)
+            if six_roles.needs_six(suspect, journal.entries[suspect.key], run):
+                trials = six_roles.fallen_back(trials, [suspect.series])
+        return _reported(results(), settings, trials, [journal.entries[t.key] for t in trials])
     except KeyboardInterrupt:
         raise Interrupted(results()) from None
+
+
+def _run_waiting(
+    trials: Sequence[Trial],
+    done: set[str],
+    checked: Container[str],
+    journal: Journal,
+    run: Runner,
+    progress: Callable[[int, int], object],
+) -> Trial | None:
+    """Run those that are not `done`. Stop at one that may need six roles, unless that was `checked`.
+
+    Searches for schedules take longest, so they come first and leave no worker to finish alone.
+    """
+    in_order = sorted(trials, key=lambda trial: trial.yardstick != "schedule")
+    waiting = {trial.key: trial for trial in in_order if trial.key not in done}
+    progress(len(trials) - len(waiting), len(trials))
+    with contextlib.closing(run(list(waiting.values()))) as entries:
+        for entry in entries:
+            journal.add(entry)
+            done.add((trial := waiting.pop(entry["key"])).key)
+            progress(len(trials) - len(waiting), len(trials))
+            if trial.series not in checked and six_roles.is_suspect(trial, entry):
+                return trial
+    return None
 
 
 def _as_stored(plan: PlanSource, journal: Journal, folder: Path) -> tuple[Plan, list[Trial]] | None:
@@ -183,9 +228,7 @@ def _numbers(release: str) -> list[int]:
     return [int(number) for number in re.findall(r"\d+", release.partition("+")[0])]
 
 
-def _warn_of_releases(
-    folder: Path, stored: Sequence[Mapping[str, Any]], waiting: Sequence[Trial]
-) -> None:
+def _warn_of_releases(folder: Path, stored: Sequence[Mapping[str, Any]], waiting: bool) -> None:
     makers = {str(row["release"]) for row in stored} | ({release()} if waiting else set())
     if len(makers) > 1:
         logging.getLogger("bidboard").warning(

@@ -1,7 +1,5 @@
 """Runs one trial, in whichever process it was sent to."""
 
-import functools
-import json
 import time
 from typing import Any
 
@@ -10,13 +8,15 @@ import numpy as np
 
 from bidboard.agents.bound import bound
 from bidboard.agents.solve import solve
+from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.auction import Auction
-from bidboard.market.generators.generate import generate
 from bidboard.scenarios.run import run
 from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.studies.account import Account
+from bidboard.scenarios.studies.held import held
 from bidboard.scenarios.studies.identity import release
 from bidboard.scenarios.studies.plan import Trial
+from bidboard.scenarios.studies.schedules import Search, scheduled
 
 MOST_ROUNDS = 400
 
@@ -25,14 +25,14 @@ Entry = dict[str, Any]  # "row" for the table, and "trace" for the report's figu
 
 def run_trial(trial: Trial) -> Entry:
     try:
-        recipe = trial.subject.recipe
-        content = trial.subject.content if recipe is None else _generated(json.dumps(recipe))
-        if isinstance(content, Scenario):
-            row, trace = _run_scenario(trial, content)
+        if trial.subject.is_market:
+            row, trace = _run_scenario(trial, trial.subject.content)
         elif trial.entrant.method:
-            row, trace = _relax(trial, content), {}
+            row, trace = _relax(trial, trial.subject.auction()), {}
+        elif trial.yardstick == "schedule":
+            row, trace = _best_schedule(trial, trial.subject.auction())
         else:
-            row, trace = _solve(trial, content)
+            row, trace = _solve(trial, trial.subject.auction(), _team(trial))
     except Exception as error:
         return failure(trial, f"{type(error).__name__}: {error}")
     return _entry(trial, row, trace)
@@ -47,9 +47,8 @@ def _entry(trial: Trial, row: Entry, trace: Entry) -> Entry:
     return {"key": trial.key, "imports": trial.imports, "row": row, "trace": trace}
 
 
-@functools.lru_cache(2)
-def _generated(recipe: str) -> Auction:
-    return generate(**json.loads(recipe))
+def _team(trial: Trial) -> TeamSettings:
+    return held(trial.team()) if trial.yardstick == "held" else trial.team()
 
 
 def _refuse_faults(faults: tuple[str, ...]) -> None:
@@ -58,8 +57,18 @@ def _refuse_faults(faults: tuple[str, ...]) -> None:
         raise RuntimeError(faults[0])
 
 
-def _solve(trial: Trial, auction: Auction) -> tuple[Entry, Entry]:
-    account = Account(team := trial.team())
+def _best_schedule(trial: Trial, auction: Auction) -> tuple[Entry, Entry]:
+    search = Search(
+        auction, team := trial.team(), trial.time_limit, trial.seed, bool(trial.rank_by)
+    )
+    schedule, rehearsed = search.best_of(trial.schedules)
+    row, trace = _solve(trial, auction, scheduled(team, schedule))
+    text = "; else ".join([*map(str, schedule), "adaptive"])
+    return row | {"rehearsed": rehearsed, "schedule": text}, trace
+
+
+def _solve(trial: Trial, auction: Auction, team: TeamSettings) -> tuple[Entry, Entry]:
+    account = Account(team)
     result = solve(
         auction,
         ties="any",
@@ -71,8 +80,11 @@ def _solve(trial: Trial, auction: Auction) -> tuple[Entry, Entry]:
         **attrs.asdict(team, recurse=False),
     )
     _refuse_faults(result.faults)
-    names = ("status", "seconds", "revenue", "upper_bound", "gap", "nodes", "switches")
+    totals = ("cost", "lower_bound") if auction.rules.tender else ("revenue", "upper_bound")
+    names = ("status", "seconds", *totals, "gap", "nodes", "switches")
     row = {name: getattr(result, name) for name in names} | account.columns()
+    # A team that stalls keeps its gap to the end.
+    row["gap_integral"] += result.gap * max(trial.time_limit - result.seconds, 0.0)
     row |= {f"{name}_seconds": role.seconds for name, role in result.roles.items()}
     row |= {f"races_{ending}": count for ending, count in result.races.items()}
     trace = account.trace() | {"progress": account.progress()}
@@ -80,7 +92,7 @@ def _solve(trial: Trial, auction: Auction) -> tuple[Entry, Entry]:
 
 
 def _run_scenario(trial: Trial, scenario: Scenario) -> tuple[Entry, Entry]:
-    account = Account(team := trial.team())
+    account = Account(team := _team(trial))
     scenario = attrs.evolve(scenario, team=team, clock=trial.clock, seed=trial.seed)
     result = run(
         scenario, mechanism=trial.entrant.mechanism, observers=[account], wait_for_observers=True
@@ -94,6 +106,8 @@ def _run_scenario(trial: Trial, scenario: Scenario) -> tuple[Entry, Entry]:
 def _relax(trial: Trial, auction: Auction) -> Entry:
     """To a gap of 1e-4, or by HiGHS through SciPy to its own tolerance."""
     method = trial.entrant.method or ""
+    if auction.rules.tender:
+        raise ValueError(f"{method} is timed on the relaxations of sales, and this is a tender")
     if not method.startswith("highs"):
         found = bound(
             auction,

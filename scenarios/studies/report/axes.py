@@ -3,38 +3,47 @@
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Container, Hashable, Sequence
 from typing import Any
 
 import attrs
 
-from bidboard.scenarios.studies.report.measures import SHARE, TIME, Finished, Measure, grouped
+from bidboard.scenarios.studies.report.measures import SHARE, THRIFT, Finished, Measure, grouped
 from bidboard.scenarios.studies.report.standings import CONDITIONS, Standings
 from bidboard.scenarios.studies.report.statistics import Estimate, mean_of
 
 MOST_LINES = 12
 
 
-@attrs.frozen(eq=False)
+Line = dict[Any, list[Finished]]  # The runs at each value of a setting.
+
+
+@attrs.frozen(kw_only=True, eq=False)
 class Axis:
     """One setting that a study varies, with the runs at each of its values.
 
     Attributes:
         place: The scenario or the auctions that it was varied on.
-        names: Of the lines and levels, in the plan's order.
-        lines: By name, the runs at each value of the setting.
+        series: The policy of each line and level, by their names, in the plan's order.
+        lines: Those of its figure, by name.
         levels: The runs of the policies that lack the setting.
-        held: The other settings, if there were too many lines and they are at their first values.
+        pooled: The other settings that each point of the figure is a mean over. That is so if there
+            would be too many lines, or if they go `together` with this one.
+        together: The settings of a list of points, this one among them; or else just this one.
+        cells: For each combination of the other settings, each policy's line, with nothing pooled.
+            Its values are those of all the settings that go together.
     """
 
     setting: str
     place: str
     measure: Measure
     values: list[Any]
-    names: list[str]
-    lines: dict[str, dict[Any, list[Finished]]]
+    series: dict[str, str]
+    lines: dict[str, Line]
     levels: dict[str, list[Finished]]
-    held: str
+    pooled: list[str]
+    together: list[str]
+    cells: dict[str, dict[str, Line]]
 
     @property
     def is_parameter(self) -> bool:
@@ -57,7 +66,8 @@ class Axis:
             mean = statistics.fmean(scores.values())
             spread = mean_of([_residual(score, by_unit[unit]) for unit, score in scores.items()])
             ends = Estimate(*(mean + end - spread.mean for end in spread))
-            ends = ends if len(set(scores.values())) > 1 else ends.alone()
+            if len(set(scores.values())) == 1 or self.measure.censored(self.lines[name][value]):
+                ends = ends.alone()
             found[name][value] = self.measure.shown(ends)
         return found
 
@@ -84,9 +94,10 @@ def axes_of(standings: Standings) -> list[Axis]:
             axes += [
                 _axis(key, place, measure, own, varied) for key in varied if key != "time_limit"
             ]
-        sales = [run for run in runs if measures[run] in (TIME, SHARE) and "revenue" in run.row]
-        if "time_limit" in (varied := _varied(sales)):
-            axes.append(_axis("time_limit", place, SHARE, sales, varied))
+        for share, column in (SHARE, "revenue"), (THRIFT, "cost"):
+            own = [run for run in runs if column in run.row and not run.trial.subject.is_market]
+            if "time_limit" in (varied := _varied(own)):
+                axes.append(_axis("time_limit", place, share, own, varied))
     return sorted(axes, key=lambda axis: not axis.is_parameter)
 
 
@@ -108,33 +119,60 @@ def _settings(run: Finished) -> dict[str, Any]:
 def _axis(
     setting: str, place: str, measure: Measure, runs: list[Finished], varied: dict[str, list[Any]]
 ) -> Axis:
-    def others(run: Finished) -> dict[str, Any]:
-        return {k: v for k, v in _settings(run).items() if k != setting and k in varied}
+    having = [run for run in runs if setting in _settings(run)]
+    listed = having[0].trial.listed
+    own = (
+        having[0].trial.point if setting in having[0].trial.point else having[0].trial.subject.point
+    )
+    together = (
+        [key for key in own if key in listed and key in varied] if setting in listed else [setting]
+    )
+
+    def others(run: Finished, left_out: Container[str], of_policy: bool | None = None) -> list[str]:
+        return [
+            f"{key}={value}"
+            for key, value in _settings(run).items()
+            if key in varied and key not in left_out and of_policy in (None, key in run.trial.point)
+        ]
 
     def name(run: Finished) -> str:
-        named = (f"{key}={value}" for key, value in others(run).items() if key not in held)
-        return ", ".join([run.trial.series, *named])
+        return ", ".join([run.trial.series, *others(run, [setting, *pooled])])
 
-    held: dict[str, Any] = {}
-    if len(set(map(name, runs))) > MOST_LINES:
-        held = {
-            key: varied[key][0] for run in runs for key in others(run) if key not in run.trial.point
+    def line_of(runs: Sequence[Finished], keys: Sequence[str]) -> Line:
+        line = grouped(runs, lambda run: tuple(_settings(run).get(key) for key in keys))
+        in_order = sorted(line, key=lambda point: values.index(point[keys.index(setting)]))
+        return {
+            f"({', '.join(map(str, point))})" if keys[1:] else point[0]: line[point]
+            for point in in_order
         }
-        runs = [run for run in runs if all(others(run).get(k, v) == v for k, v in held.items())]
+
     values = varied[setting]
     if all(isinstance(value, int | float) for value in values):
         values = sorted(values)
-    lines = {
-        line: grouped(own, lambda run: _settings(run)[setting])
-        for line, own in grouped((run for run in runs if setting in _settings(run)), name).items()
+    pooled = [key for key in together if key != setting]
+    if len(set(map(name, runs))) > MOST_LINES:
+        parameters = {key for run in runs for key in run.trial.point}
+        pooled += [key for key in varied if key not in (*together, *parameters)]
+    cells = {
+        cell: {
+            policy: line_of(line, together)
+            for policy, line in grouped(
+                met, lambda run: ", ".join([run.trial.series, *others(run, together, True)])
+            ).items()
+        }
+        for cell, met in grouped(
+            having, lambda run: ", ".join(others(run, together, False))
+        ).items()
     }
     return Axis(
-        setting,
-        place,
-        measure,
-        values,
-        list(dict.fromkeys(map(name, runs))),
-        {n: {value: line[value] for value in values if value in line} for n, line in lines.items()},
-        grouped((run for run in runs if setting not in _settings(run)), name),
-        ", ".join(f"{key}={value}" for key, value in held.items()),
+        setting=setting,
+        place=place,
+        measure=measure,
+        values=values,
+        series={name(run): run.trial.series for run in runs},
+        lines={line: line_of(met, [setting]) for line, met in grouped(having, name).items()},
+        levels=grouped((run for run in runs if setting not in _settings(run)), name),
+        pooled=pooled,
+        together=together,
+        cells=cells,
     )

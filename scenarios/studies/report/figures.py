@@ -2,7 +2,7 @@
 
 import itertools
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,21 +13,21 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from bidboard.scenarios.colours import role_colours
-from bidboard.scenarios.plots import COLOURS, label
+from bidboard.scenarios.plots import label
 from bidboard.scenarios.studies.report.axes import Axis
-from bidboard.scenarios.studies.report.measures import TIME, Finished, grouped
+from bidboard.scenarios.studies.report.measures import Finished, grouped
+from bidboard.scenarios.studies.report.palette import Styles
 from bidboard.scenarios.studies.report.words import number
 
 WIDTH, HEIGHT, LINE = 5.0, 3.0, 0.21  # Inches: of a figure, its plot, and a row of its legend.
 LETTERS = 54  # About how many fit across.
 WAITING = "#e3e7ed"
 ACTIVITY_COLOURS = ("#8892a0", "#7fbf7b", "#c2a5cf", "#2b3a55", "#f4a582", WAITING)
-_LINE_COLOURS = [colour for colour in COLOURS if colour != "#F0E442"]  # Yellow lines are too faint.
 
 Teams = Mapping[str, Sequence[Finished]]
 
 
-def time_to_proof(teams: Teams) -> Figure:
+def time_to_proof(teams: Teams, styles: Styles) -> Figure:
     times = [run.seconds for runs in teams.values() for run in runs]
     curves = {
         name: _steps(
@@ -38,10 +38,10 @@ def time_to_proof(teams: Teams) -> Figure:
         )
         for name, runs in teams.items()
     }
-    return _curves(curves, "seconds", "runs proved (%)")
+    return _curves(curves, styles, "seconds", "runs proved (%)")
 
 
-def performance_profile(teams: Teams) -> Figure:
+def performance_profile(teams: Teams, styles: Styles) -> Figure:
     """Dolan and More's: the share of runs proved within a factor of the fastest team's time."""
     proved = [run for runs in teams.values() for run in runs if run.proved]
     best = {
@@ -54,10 +54,10 @@ def performance_profile(teams: Teams) -> Figure:
     }
     widest = 1.2 * max(itertools.chain([2.0], *ratios.values()))
     curves = {name: _steps(ratios[name], len(teams[name]), 1.0, widest) for name in teams}
-    return _curves(curves, "time over the fastest team's", "runs proved (%)")
+    return _curves(curves, styles, "time over the fastest team's", "runs proved (%)")
 
 
-def gap_over_time(teams: Teams) -> Figure:
+def gap_over_time(teams: Teams, styles: Styles) -> Figure:
     last = max(run.row["seconds"] for runs in teams.values() for run in runs)
     times = np.geomspace(min(1e-3, last / 10 + 1e-9), last + 2e-9, 120)
     curves = {}
@@ -69,26 +69,39 @@ def gap_over_time(teams: Teams) -> Figure:
             sizes = np.maximum(np.maximum(abs(bounds), abs(revenues)), 1e-300)
             gaps.append(100 * ((bounds - revenues) / sizes)[steps])
         curves[name] = times.tolist(), np.mean(gaps, axis=0).tolist()
-    return _curves(curves, "seconds", "mean gap (%)")
+    return _curves(curves, styles, "seconds", "mean gap (%)")
 
 
-def sweep(axis: Axis) -> Figure:
+def sweep(axis: Axis, styles: Styles) -> Figure:
     figure, (axes,) = _panels(1, HEIGHT)
     numeric = all(type(value) in (int, float) for value in axis.values)
     places = {value: value if numeric else place for place, value in enumerate(axis.values)}
-    styles = dict(zip(axis.names, _styles(), strict=False))
     handles: dict[str, Any] = {}
     for name, line in axis.estimates().items():
         means, lows, highs = np.array(list(line.values())).T
         errors = np.nan_to_num([means - lows, highs - means]).clip(0)
-        xs, style = [places[value] for value in line], styles[name]
+        xs, style = [places[value] for value in line], dict(styles[name])
+        style |= {"linestyle": "none"} if axis.together[1:] else {}
         handles[name] = axes.errorbar(
             xs, means, errors, label=_name(name), marker="o", ms=4, capsize=2, **style
         )
+        for value in (v for v, runs in axis.lines[name].items() if axis.measure.censored(runs)):
+            axes.plot(
+                places[value],
+                line[value].mean,
+                "^",
+                ms=8,
+                mfc="white",
+                mec=style["color"],
+                zorder=3,
+            )
     for name, runs in axis.levels.items():
         if (level := axis.measure.mean(runs)) is not None:
             handles[name] = axes.axhline(
-                level.mean, label=_name(name), lw=1.2, **{**styles[name], "linestyle": "--"}
+                level.mean,
+                label=_name("> " * axis.measure.censored(runs) + name),
+                lw=1.2,
+                **styles[name],
             )
     if numeric and axis.values[0] > 0 and axis.values[-1] >= 8 * axis.values[0]:
         _logarithmic(axes, "x")
@@ -96,11 +109,11 @@ def sweep(axis: Axis) -> Figure:
         room = max(LETTERS // len(places) - 2, 6)
         names = [number(v) if numeric else textwrap.fill(str(v)[: 4 * room], room) for v in places]
         axes.set_xticks(list(places.values()), [label(name) for name in names])
-    if axis.measure is TIME:
+    if axis.measure.is_time:
         _logarithmic(axes, "y")
     axes.set(xlabel=label(axis.setting), ylabel=axis.measure.name)
     axes.grid(alpha=0.3)
-    return _with_legend(figure, [handles[name] for name in axis.names if name in handles])
+    return _with_legend(figure, [handles[name] for name in axis.series if name in handles])
 
 
 def spending(shares: Mapping[str, Mapping[str, float]]) -> Figure:
@@ -207,13 +220,6 @@ def _name(name: str) -> str:
     return label(name if len(name) <= LETTERS else f"{name[:18]}\u2026{name[19 - LETTERS :]}")
 
 
-def _styles() -> Iterator[dict[str, Any]]:
-    """Equal teams' lines lie on each other, and show through the dashes."""
-    dashings = itertools.cycle(("-", "-.", ":"))
-    for dashes, colour in zip(dashings, itertools.cycle(_LINE_COLOURS), strict=False):
-        yield {"color": colour, "linestyle": dashes}
-
-
 def _logarithmic(axes: Axes, which: str) -> None:
     """With plain numbers, and enough of them on a short axis."""
     axes.set(**{f"{which}scale": "log"})
@@ -246,11 +252,11 @@ def _steps(
 
 
 def _curves(
-    curves: Mapping[str, tuple[Sequence[float], Sequence[float]]], x: str, y: str
+    curves: Mapping[str, tuple[Sequence[float], Sequence[float]]], styles: Styles, x: str, y: str
 ) -> Figure:
     figure, (axes,) = _panels(1, HEIGHT)
-    for (name, points), style in zip(curves.items(), _styles(), strict=False):
-        axes.step(*points, where="post", label=_name(name), **style)
+    for name, points in curves.items():
+        axes.step(*points, where="post", label=_name(name), **styles[name])
     _logarithmic(axes, "x")
     axes.set(xlabel=x, ylabel=y, ylim=(0, None))
     axes.grid(alpha=0.3)

@@ -1,22 +1,21 @@
 """What a study found, in a few plain sentences."""
 
-import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
 
 from bidboard.scenarios.studies.report.axes import Axis
+from bidboard.scenarios.studies.report.causes import first_picks, regrets, why
 from bidboard.scenarios.studies.report.measures import (
     SHARE,
+    THRIFT,
     TIME,
     Comparison,
-    Finished,
     Measure,
-    compare,
     grouped,
 )
-from bidboard.scenarios.studies.report.spending import by_activity, shares_of
-from bidboard.scenarios.studies.report.standings import Contest, Field, Standings, Team
+from bidboard.scenarios.studies.report.standings import Contest, Field, Standings
+from bidboard.scenarios.studies.report.terms import terms
 from bidboard.scenarios.studies.report.trends import trends
 from bidboard.scenarios.studies.report.words import (
     counted,
@@ -25,28 +24,28 @@ from bidboard.scenarios.studies.report.words import (
     listed,
     number,
     p_value,
+    times_as_fast,
+    times_as_long,
 )
-
-# Times as long, and share of the earnings. Any closer, and where the time went explains little.
-SLOWER, POORER = 1.25, 0.999
-_DOING = {"presolve": "in presolve", "trials": "on trials of other searches", "waiting": "waiting"}
 
 
 def finding(standings: Standings, axes: Sequence[Axis]) -> list[str]:
-    """In paragraphs: what to beware of, who won and why by each measure, and the sweeps.
+    """In paragraphs: what to beware of, who won and why by each measure, the terms, and the sweeps.
 
     Of several contests, the one in which the teams differ most is told in full.
     """
     paragraphs = [_cautions(standings)]
-    by_measure: defaultdict[Measure, dict[Contest, Field]] = defaultdict(dict)
+    by_measure: defaultdict[tuple[Measure, str], dict[Contest, Field]] = defaultdict(dict)
     for field in standings.fields:
-        by_measure[field.measures[0]] |= {one: field for one in field.contests if one.ranking()}
+        by_measure[field.measures[0], field.unit] |= {
+            one: field for one in field.contests if one.ranking()
+        }
     for contests in filter(None, by_measure.values()):
         field = contests[contest := max(contests, key=_spread)]
         who = chain(_winners(list(contests)), _ranking(field, contest))
         paragraphs.append(chain(who, _evidence(field, contest, standings.needed)))
-        paragraphs.append(chain(_why(contest), _regret(field, contest)))
-    paragraphs.append(trends(axes))
+        paragraphs.append(chain(why(contest), regrets(field, contest), first_picks(contest)))
+    paragraphs += terms(standings), trends(axes)
     return [text for sentences in paragraphs if (text := " ".join(sentences))]
 
 
@@ -57,6 +56,11 @@ def _cautions(standings: Standings) -> Iterator[str]:
             f"{len(failed):,} of {counted(len(standings.runs), 'run')} failed, under {policies}. "
             "A team with a failed run gets no place, and is compared only where it finished. "
             f"The first error: {failed[0].row['error']:.200}"
+        )
+    if failed := standings.failed_yardsticks:
+        yield (
+            f"{counted(len(failed), 'run')} of held policies or of schedules failed, so those "
+            f"yardsticks are left out. The first error: {failed[0].row['error']:.200}"
         )
     if len(standings.releases) > 1:
         yield (
@@ -90,7 +94,7 @@ def _ranking(field: Field, contest: Contest) -> Iterator[str]:
         where += f" with {contest.conditions}"
     leaders = [team.policy for place, team in ranking if place == 1]
     best, rest = ranking[0][1].runs, [team for place, team in ranking if place > 1]
-    result, what = figure(measure, best), "revenue" if measure is SHARE else measure.name
+    result, what = figure(measure, best), measure.noun
     if measure is TIME:
         result += " to a proof in geometric mean" if len(best) > 1 else " to a proof"
         if (proved := sum(run.proved for run in best)) < len(best):
@@ -100,7 +104,9 @@ def _ranking(field: Field, contest: Contest) -> Iterator[str]:
         yield f"{where}, {listed(leaders)} {'each ' if leaders[1:] else ''}{did} {result}."
         return
     did = "were fastest" if leaders[1:] else "was fastest"
-    did = did if measure is TIME else f"had the most {what}"
+    if measure is not TIME:
+        most = "least" if measure.is_time else "most"
+        did = "bought most cheaply" if measure is THRIFT else f"had the {most} {what}"
     shown = dict.fromkeys((rest[0], rest[-1]))
     against = " and ".join(f"{figure(measure, team.runs)} for {team.policy}" for team in shown)
     bottom = " at the bottom" if rest[1:] else ""
@@ -117,22 +123,26 @@ def _evidence(field: Field, contest: Contest, needed: int) -> Iterator[str]:
     found = {name: one for name, one in compared if one is not None and one.differences}
     if found and contest.units < needed and not any(one.verdict for one in found.values()):
         are = "is" if contest.units == 1 else "are"
-        yield (
-            f"That may be chance: {counted(contest.units, field.unit)} {are} too few for a test, "
-            f"which here needs at least {needed}."
-        )
+        units = f"{counted(contest.units, field.unit)} {are} too few"
+        if all(one.p is None for one in found.values()):
+            yield f"That may be chance: {units} for a test, which here needs at least {needed}."
+        else:
+            yield (
+                f"That may be chance: with so many comparisons, {units} for any p to fall below "
+                f"0.05. That takes at least {needed}."
+            )
         if not field.is_market:
             yield "More seeds on the same auction do not count."
         return
     verdicts: defaultdict[str, dict[str, Comparison]] = defaultdict(dict)
     for name, one in sorted(found.items(), key=lambda item: not item[1].verdict):
-        verdicts[_verdict(one, first, field.unit, needed)][name] = one
+        verdicts[_verdict(one, first, field.unit)][name] = one
     for verdict, teams in verdicts.items():
         yield f"{listed(list(teams))} {'are' if len(teams) > 1 else 'is'} {verdict}{_size(teams)}."
 
 
-def _verdict(found: Comparison, first: str, unit: str, needed: int) -> str:
-    if not found.verdict and found.differences < needed:
+def _verdict(found: Comparison, first: str, unit: str) -> str:
+    if found.p is None:
         return f"impossible to tell from {first}, since too few {unit}s separate them"
     if not found.verdict:
         return f"not reliably different from {first}"
@@ -148,73 +158,16 @@ def _size(teams: Mapping[str, Comparison]) -> str:
     found, *others = teams.values()
     if others:
         return ""
-    if found.measure is not TIME:
+    if not found.measure.is_time:
         size, facts = found.effect, [f"a difference of {number(found.effect.mean)}"]
+    elif found.measure is not TIME:
+        size, facts = found.regret, [f"{number(found.regret.mean)} times the {found.measure.noun}"]
     elif found.effect.mean >= 1:
-        size, facts = found.effect, [f"{number(found.effect.mean)} times as fast"]
+        size, facts = found.effect, [times_as_fast(found)]
     else:
-        size, facts = found.regret, [f"{number(found.regret.mean)} times as long"]
+        size, facts = found.regret, [times_as_long(found)]
     if interval(size):
         facts.append(f"95% interval {interval(size)}")
     if found.p is not None:
         facts.append(f"p = {p_value(found.p)}".replace("= <", "<"))
     return f" ({', '.join(facts)})"
-
-
-def _why(contest: Contest) -> Iterator[str]:
-    """Sets the winner's use of its time beside a loser's, where they are furthest apart."""
-    measure, (best, *others) = contest.measures[0], [team for _, team in contest.ranking()]
-    behind = [team for team in others if _is_behind(measure, team, best)]
-    if not behind or not contest.in_hindsight:
-        return
-    rival = contest.teams[0] if contest.teams[0] in behind else behind[0]
-    ours, theirs = (grouped(team.runs, lambda run: run.row["family"]) for team in (best, rival))
-    gaps = {name: compare(measure, ours[name], theirs[name]) for name in ours}
-    family = max(gaps, key=lambda name: statistics.fmean(gap.gains) if (gap := gaps[name]) else 0)
-    won, lost = _doings(ours[family]), _doings(theirs[family])
-    if won and lost and rival is not contest.teams[0] and len(others) > 1:
-        yield f"Of the teams that are well behind, the best is {rival.policy}."
-    if won and lost and len(gaps) > 1:
-        yield f"{best.policy} is furthest ahead of {rival.policy} on {family}."
-        yield f"There it spent {won}, while the other spent {lost}."
-    elif won and lost:
-        yield f"{best.policy} spent {won}, while {rival.policy} spent {lost}."
-    if won and lost and "proved" in best.runs[0].row:
-        won, lost = (number(Measure("proved").value(team.runs)) for team in (best, rival))
-        if won != lost:
-            rounds = number(Measure("rounds").value(best.runs))
-            yield f"They proved {won} and {lost} of {rounds} rounds."
-
-
-def _is_behind(measure: Measure, team: Team, best: Team) -> bool:
-    theirs, ours = measure.value(team.runs), measure.value(best.runs)
-    return theirs > SLOWER * ours if measure is TIME else theirs < min(ours, POORER * ours)
-
-
-def _doings(runs: Sequence[Finished]) -> str:
-    shares = shares_of(runs)
-    doings = {_DOING[name]: share for name, share in by_activity(shares).items() if name in _DOING}
-    doings |= {f"{name} with {role}": s for (name, role), s in shares.items() if name not in _DOING}
-    most = [d for d in sorted(doings, key=lambda d: -doings[d])[:3] if doings[d] >= 0.1]
-    phrases = [f"{doings[d]:.0%} {d}" for d in most]
-    return listed(phrases).replace("% ", "% of its time ", 1) if phrases else ""
-
-
-def _regret(field: Field, contest: Contest) -> Iterator[str]:
-    """Of the best team that switches, and of the first."""
-    switching = [team for _, team in contest.ranking() if not team.fixed and team.against_best]
-    if not (switching and any(team.fixed for team in contest.in_hindsight)):
-        return
-    told = [team for team in switching if team in (switching[0], contest.teams[0])]
-    regrets = listed([f"{t.policy} {_behind(t.against_best)}" for t in told if t.against_best])
-    yield f"Against the best fixed team, picked for each {field.unit} in hindsight, {regrets}."
-
-
-def _behind(found: Comparison) -> str:
-    regret = found.regret.mean
-    if not found.differences:
-        return "was level"
-    if found.measure is TIME:
-        return "was level" if number(regret) == "1" else f"took {number(regret)} times as long"
-    what = "points of revenue" if found.measure is SHARE else "in welfare"
-    return f"was {number(abs(regret))} {what} {'behind' if regret > 0 else 'ahead'}"

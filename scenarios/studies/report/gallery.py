@@ -10,6 +10,8 @@ from html import escape
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from bidboard.scenarios.studies.report.palette import Palette
+
 _STYLE = {
     "font.size": 9.5,
     "axes.titlesize": 9.5,
@@ -23,7 +25,8 @@ _STYLE = {
 class Gallery:
     """The figures of one report. `files` holds them by their paths beside it."""
 
-    def __init__(self) -> None:
+    def __init__(self, palette: Palette) -> None:
+        self.palette = palette
         self.files: dict[str, bytes] = {}
 
     @contextlib.contextmanager

@@ -11,6 +11,8 @@ from bidboard.scenarios.studies.report.words import interval, number
 MOST_COLUMNS = 8  # Beside the first. A table with more goes on below.
 NARROW, NARROW_LETTERS = 3, 21  # On a phone, a table with more columns or digits becomes cards.
 LONG_WORD = 10  # Letters. A longer one may be broken, where room is short.
+# What stays together: a number, or some letters, with any marks that follow.
+_PIECE = re.compile(r"-?\d{1,17}(?:[.,]\d{1,17})*(?:e-?\d+)?[),]*|[^\d(,=_-]{1,14}[(,=_-]?|.")
 
 
 def document(title: str, parts: Iterable[str]) -> str:
@@ -59,7 +61,6 @@ def _table(
         kinds = {
             "text": title in text,
             "whole": title in text and len(str(content)) > 24,
-            "breaks": isinstance(content, str) and _longest_word(content) > LONG_WORD,
         }
         marks = f' class="{" ".join(kind for kind in kinds if kinds[kind])}"' * any(kinds.values())
         marks += f' data-title="{escape(title)}"' * (name == "td")
@@ -90,4 +91,14 @@ def _content(cell: object) -> str:
         return number(cell.mean, digits) + (tag("small", ends) if ends else "")
     if isinstance(cell, float):
         return number(cell)
-    return "" if cell is None else escape(str(cell))
+    return "" if cell is None else _breakable(str(cell))
+
+
+def _breakable(text: str) -> str:
+    """A browser may break a long word at its joints, or in a long run of letters, but in no number."""
+
+    def word(found: re.Match[str]) -> str:
+        pieces = _PIECE.findall(found[0]) if len(found[0]) > LONG_WORD else [found[0]]
+        return "<wbr>".join(map(escape, pieces))
+
+    return re.sub(r"\S+", word, text)

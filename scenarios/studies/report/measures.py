@@ -6,8 +6,8 @@
   scenarios are never pooled.
 - **Tests** are two-sided Wilcoxon signed-rank tests. Up to 200 units they are exact, ties included.
   Every p-value has Holm's correction for all the tests of its report, so the chance of any false
-  finding there is at most 5%. `python -m benchmarks chance` checks that. The report's table of every
-  pair of teams is corrected on its own.
+  finding there is at most 5%. `python -m benchmarks chance` checks that. The report's table of the
+  other pairs of teams is corrected on its own.
 - **A test needs enough units.** Teams that differ on fewer than six get none. Even if every unit
   agrees, a report with one comparison needs six units to find a difference, one with six
   comparisons needs eight, and one with 25 needs ten.
@@ -16,7 +16,8 @@
   the ratio of the mean times. For revenue and welfare, the effect is the mean difference.
 - **A run that ends without a proof** counts as taking its time limit. Two such runs tie, so every
   figure rests on all the auctions. Only the speed-up over the smallest team leaves such pairs out,
-  as those authors do.
+  as those authors do. A mean or a ratio that rests on such a run is only a limit, so it is marked
+  with > or <, and has no interval. If both sides of a ratio have such runs, it is marked with ~.
 """
 
 import math
@@ -43,7 +44,7 @@ Key = TypeVar("Key")
 
 @attrs.frozen(eq=False)
 class Finished:
-    """A run, as the journal has it. `best` is the most revenue that any run found in its auction."""
+    """A run, as the journal has it. `best` is the highest `worth` of any run on its auction."""
 
     trial: Trial
     row: Mapping[str, Any]
@@ -67,7 +68,7 @@ class Finished:
 
     @property
     def proved(self) -> bool:
-        return bool(self.row["status"] == "optimal")
+        return self.row["status"] in ("optimal", "infeasible")
 
     @property
     def seconds(self) -> float:
@@ -75,11 +76,32 @@ class Finished:
         return max(float(self.row["seconds" if self.proved else "time_limit"]), 1e-6)
 
 
+def worth(row: Mapping[str, Any]) -> float:
+    """Of a run's allocation: its revenue, or minus its cost. If it has none, minus infinity."""
+    if row.get("cost") is not None:
+        return -float(row["cost"])
+    return float(row.get("revenue", -math.inf))
+
+
 @attrs.frozen
 class Measure:
-    """A column of the rows, or one of the two below. A higher score is better."""
+    """A column of the rows, or a figure that is worked out from them. A higher score is better.
+
+    Attributes:
+        noun: What a sentence calls it.
+        is_time: Whether it is in seconds. Then less is better, and teams are compared by ratios.
+        least, most: What it can be, and so where its intervals end.
+    """
 
     name: str
+    noun: str = attrs.Factory(lambda measure: measure.name, takes_self=True)
+    is_time: bool = False
+    least: float = -math.inf
+    most: float = math.inf
+
+    @property
+    def is_share(self) -> bool:
+        return self in (SHARE, THRIFT)
 
     def score(self, run: Finished) -> float | None:
         if self is TIME:
@@ -87,7 +109,17 @@ class Measure:
         if self is SHARE and "revenue" in run.row:
             shortfall = difference(run.best, run.row["revenue"])
             return 100 - 100 * shortfall / (abs(run.best) or shortfall or 1)
-        return run.row.get(self.name)
+        if self is THRIFT:
+            if (own := worth(run.row)) == -math.inf:
+                return 100.0 * run.proved
+            excess = difference(run.best, own)
+            return max(100 - 100 * excess / (max(abs(own), abs(run.best)) or 1), 0.0)
+        value: float | None = run.row.get(self.name)
+        return -math.log(max(value, 1e-9)) if self.is_time and value is not None else value
+
+    def censored(self, runs: Iterable[Finished]) -> bool:
+        """Whether the runs' mean is only a lower limit."""
+        return self is TIME and not all(run.proved for run in runs)
 
     def scores(self, runs: Iterable[Finished]) -> dict[Hashable, float]:
         by_unit = defaultdict(list)
@@ -96,22 +128,26 @@ class Measure:
                 by_unit[run.unit].append(score)
         return {unit: statistics.fmean(scores) for unit, scores in by_unit.items()}
 
-    def mean(self, runs: Iterable[Finished]) -> Estimate | None:
+    def mean(self, runs: Sequence[Finished]) -> Estimate | None:
         """Of times, the geometric mean."""
-        scores = list(self.scores(runs).values())
-        return self.shown(mean_of(scores)) if scores else None
+        if not (scores := list(self.scores(runs).values())):
+            return None
+        return self.shown(mean_of(scores).alone() if self.censored(runs) else mean_of(scores))
 
-    def value(self, runs: Iterable[Finished]) -> float:
+    def value(self, runs: Sequence[Finished]) -> float:
         """The mean without its interval, or 0 if no run has a score."""
         return estimate.mean if (estimate := self.mean(runs)) else 0.0
 
     def shown(self, score: Estimate) -> Estimate:
-        if self is SHARE:
-            return score._replace(high=min(score.high, 100.0))
-        return score.negated().exp() if self is TIME else score
+        if self.is_time:
+            return score.negated().exp()
+        return score._replace(low=max(score.low, self.least), high=min(score.high, self.most))
 
 
-TIME, SHARE = Measure("seconds to a proof"), Measure("revenue (% of best found)")
+TIME = Measure("seconds to a proof", "time to a proof", is_time=True)
+INTEGRAL = Measure("gap_integral", "gap's integral", is_time=True)
+SHARE = Measure("revenue (% of best found)", "revenue", most=100.0)
+THRIFT = Measure("least cost found (% of own cost)", "thrift", least=0.0, most=100.0)
 WELFARE, REVENUE = Measure("welfare"), Measure("revenue")
 
 
@@ -123,6 +159,8 @@ class Comparison:
         gains: For each unit, by how much the team's score is higher.
         psi: The ratio of the mean times.
         censored: The pairs of runs of which one or both were not proved.
+        mark: What is known of its regret: ">" if only the team has unproved runs, "<" if only the
+            other has, "~" if both have, and nothing if neither has.
         p: None until it is tested, and if too few units differ for any test.
     """
 
@@ -130,23 +168,27 @@ class Comparison:
     gains: list[float]
     psi: float | None = None
     censored: int = 0
+    mark: str = ""
     p: float | None = None
 
     @property
     def effect(self) -> Estimate:
         """How many times as fast the team is, or how much more it earns."""
-        return mean_of(self.gains).exp() if self.measure is TIME else mean_of(self.gains)
+        return self._gain.exp() if self.measure.is_time else self._gain
 
     @property
     def regret(self) -> Estimate:
         """How many times as long it takes, or how much less it earns."""
-        loss = mean_of(self.gains).negated()
-        return loss.exp() if self.measure is TIME else loss
+        return self._gain.negated().exp() if self.measure.is_time else self._gain.negated()
+
+    @property
+    def _gain(self) -> Estimate:
+        return mean_of(self.gains).alone() if self.censored else mean_of(self.gains)
 
     @property
     def worst(self) -> float:
         """The greatest regret on one unit."""
-        return math.exp(-min(self.gains)) if self.measure is TIME else -min(self.gains)
+        return math.exp(-min(self.gains)) if self.measure.is_time else -min(self.gains)
 
     @property
     def wins(self) -> int:
@@ -180,8 +222,10 @@ def compare(
         return None
     if measure is not TIME:
         return Comparison(measure=measure, gains=gains)
+    unproved = (TIME.censored(pair[side] for pair in pairs) for side in (0, 1))
     return Comparison(
         measure=measure,
+        mark=("", "<", ">", "~")[2 * next(unproved) + next(unproved)],
         gains=gains,
         psi=sum(other.seconds for _, other in pairs) / sum(run.seconds for run, _ in pairs),
         censored=sum(not (run.proved and other.proved) for run, other in pairs),

@@ -11,6 +11,7 @@ from bidboard.scenarios.studies.report.axes import Axis
 from bidboard.scenarios.studies.report.gallery import Gallery, saved_by
 from bidboard.scenarios.studies.report.markup import document, folded, note, table, tag
 from bidboard.scenarios.studies.report.measures import Finished, grouped
+from bidboard.scenarios.studies.report.palette import Palette
 from bidboard.scenarios.studies.report.standings import Field, Standings
 from bidboard.scenarios.studies.report.statistics import fewest_needed
 from bidboard.scenarios.studies.report.words import counted, listed
@@ -23,7 +24,9 @@ def write_report(
     path: Path, plan: Plan, standings: Standings, axes: Sequence[Axis], finding: Sequence[str]
 ) -> None:
     """Figures that only the last report had are removed, lest they be taken for this one's."""
-    gallery, markets = Gallery(), [field for field in standings.fields if field.is_market]
+    policies = [str(run.row["policy"]) for run in standings.runs]
+    gallery = Gallery(Palette([*policies, *(run.trial.series for run in standings.runs)]))
+    markets = [field for field in standings.fields if field.is_market]
     runs = f"{counted(len(standings.runs), 'run')} on the {plan.clock} clock"
     parts = [
         f'<div id="finding">{"".join(tag("p", text) for text in finding)}</div>',
@@ -55,6 +58,8 @@ def _sections(field: Field, gallery: Gallery | None) -> Iterator[str]:
     if gallery is not None and not field.is_market:
         yield from results.curves(field, gallery)
     yield from reasons.regret(field)
+    yield from reasons.schedules(field)
+    yield from reasons.first_picks(field)
     yield from reasons.spending(field, gallery)
     yield from reasons.switches(field)
     if gallery is not None:
@@ -104,7 +109,8 @@ def _method(standings: Standings) -> Iterator[str]:
         f"Reliably means p < 0.05. Teams that differ on under {fewest_needed()} units get no test. "
         "Intervals are Student's t, and are not corrected.",
         "Times are geometric means. A run that ends unproved counts as its time limit, and two such "
-        "runs tie, which understates a difference. \u03c6 is the geometric mean of the speed-ups, and "
+        "runs tie. A figure that rests on one is marked: > is a lower limit, < an upper one, and ~ "
+        "neither. \u03c6 is the geometric mean of the speed-ups, and "
         "\u03c8 the ratio of the mean times.",
     ):
         yield tag("p", text)

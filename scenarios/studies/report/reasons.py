@@ -1,44 +1,102 @@
-"""The sections of a report that say why: regret, where the time went, and the switches."""
+"""The sections of a report that say why: regret, first picks, where the time went, and the switches."""
 
 import statistics
 from collections.abc import Iterator, Sequence
 
 from bidboard.scenarios.studies.account import MOST_LANES, START
 from bidboard.scenarios.studies.report import figures
+from bidboard.scenarios.studies.report.causes import credit
 from bidboard.scenarios.studies.report.gallery import Gallery, side_by_side
 from bidboard.scenarios.studies.report.markup import folded, note, table, tag
-from bidboard.scenarios.studies.report.measures import SHARE, TIME, Finished, grouped
+from bidboard.scenarios.studies.report.measures import TIME, Comparison, Finished, compare, grouped
 from bidboard.scenarios.studies.report.spending import by_activity, reasons_of, shares_of
 from bidboard.scenarios.studies.report.standings import Field, Team
-from bidboard.scenarios.studies.report.words import counted, duration
+from bidboard.scenarios.studies.report.words import (
+    counted,
+    duration,
+    mean_cell,
+    number,
+    regret_cell,
+)
 
 MOST_BARS, MOST_TIMELINES, MOST_PANELS, MOST_REASONS = 24, 4, 8, 8
+MOST_SCHEDULES = 100
 
 
 def regret(field: Field) -> Iterator[str]:
     measure, fixed = field.measures[0], any(team.fixed for team in field.teams)
-    title = {TIME: "times as long", SHARE: "points of revenue behind"}.get(
-        measure, "welfare behind"
-    )
     rows = [
-        {
-            "team": team.name,
-            title: found.regret,
-            f"on its worst {field.unit}": found.worst,
-            "as good or better": f"{len(found.gains) - found.losses} of {len(found.gains)}",
-        }
+        {"team": team.name, **_regret(field, found)}
         for team in field.teams
         if (found := team.against_best)
     ]
     if rows:
         best = "fixed team" if fixed else "team"
         yield tag("h3", f"Regret against the best {best} in hindsight")
-        ahead = f" Below {int(measure is TIME)}, a policy is ahead of all of them."
+        ahead = f" Below {int(measure.is_time)}, a policy is ahead of all of them."
         remedy = ' This study has no fixed team: add "fixed-teams" to its policies to have five.'
         yield note(
             f"The best {best} is picked anew for each {field.unit}.{ahead if fixed else remedy}"
         )
         yield table(rows)
+
+
+def _regret(field: Field, found: Comparison) -> dict[str, object]:
+    measure = found.measure
+    title = f"{'points of ' * measure.is_share}{measure.noun} behind"
+    if measure.is_time:
+        title = "times as long" if measure is TIME else "times as large"
+    worst = f"{found.mark}\u00a0" * bool(found.mark) + number(found.worst)
+    return {
+        title: regret_cell(found),
+        f"on its worst {field.unit}": worst,
+        "as good or better": f"{len(found.gains) - found.losses} of {len(found.gains)}",
+    }
+
+
+def schedules(field: Field) -> Iterator[str]:
+    compared = ((t, compare(field.measures[0], t.runs, t.schedules)) for t in field.teams)
+    if not (rows := [{"team": t.name, **_regret(field, found)} for t, found in compared if found]):
+        return
+    yield tag("h3", "Regret against the best schedule in hindsight")
+    runs = [run for contest in field.contests for run in contest.teams[0].schedules]
+    yield note(
+        f"For each {field.unit}, {counted(runs[0].trial.schedules, 'schedule')} of roles and places "
+        "were tried. The best was then judged on a run that played no part in choosing it."
+    )
+    yield table(rows)
+    found = (
+        {
+            field.unit: run.row["subject"],
+            "seconds": mean_cell(TIME, [run]),
+            "when it was chosen": run.row["rehearsed"],
+            "schedule": run.row["schedule"],
+        }
+        for run in runs[:MOST_SCHEDULES]
+    )
+    some = f"first {MOST_SCHEDULES} " * (len(runs) > MOST_SCHEDULES)
+    yield folded(f"The {some}schedules", [table(found, text=["schedule"])])
+
+
+def first_picks(field: Field) -> Iterator[str]:
+    measure = field.measures[0]
+    rows = [
+        {
+            "team": team.name,
+            measure.name: mean_cell(measure, team.runs),
+            "when held": mean_cell(measure, team.held),
+            "held, times as much" if measure.is_time else "lost when held": regret_cell(found),
+            "so": credit(found),
+        }
+        for team in field.teams
+        if (found := compare(measure, team.held, team.runs))
+    ]
+    if rows:
+        yield tag("h3", "The first pick, or the later switches?")
+        yield note(
+            "When a policy is held, each agent keeps the first search that it picks on a part."
+        )
+        yield table(rows, text=["so"])
 
 
 def spending(field: Field, gallery: Gallery | None) -> Iterator[str]:

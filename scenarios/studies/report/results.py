@@ -2,6 +2,7 @@
 
 import itertools
 import statistics
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from bidboard.scenarios.studies.report import figures
@@ -9,7 +10,7 @@ from bidboard.scenarios.studies.report.axes import Axis
 from bidboard.scenarios.studies.report.gallery import Gallery, side_by_side
 from bidboard.scenarios.studies.report.markup import folded, note, table, tag
 from bidboard.scenarios.studies.report.measures import (
-    SHARE,
+    INTEGRAL,
     TIME,
     WELFARE,
     Comparison,
@@ -21,15 +22,16 @@ from bidboard.scenarios.studies.report.measures import (
 )
 from bidboard.scenarios.studies.report.standings import Contest, Field, Team
 from bidboard.scenarios.studies.report.statistics import Estimate, fewest_needed
-from bidboard.scenarios.studies.report.words import counted, number, p_value
+from bidboard.scenarios.studies.report.words import (
+    counted,
+    effect_cell,
+    listed,
+    mean_cell,
+    number,
+    p_value,
+)
 
 MOST_CURVES, MOST_PAIRED = 20, 12
-_OF_MARKETS = {
-    "proved": "rounds proved",
-    "missed_deadlines": "deadlines missed",
-    "fairness": "fairness",
-}
-_EFFECTS = {TIME: "speed-up, \u03c6", SHARE: "points gained"}
 
 
 def sweeps(axes: Sequence[Axis], gallery: Gallery) -> Iterator[str]:
@@ -37,11 +39,15 @@ def sweeps(axes: Sequence[Axis], gallery: Gallery) -> Iterator[str]:
     drawn = []
     for axis in axes:
         caption = f"{axis.measure.name.capitalize()} by {axis.setting}"
-        caption += f" in {axis.place}" * bool(axis.place) + f", at {axis.held}" * bool(axis.held)
-        caption += ". Dashed levels are the policies without it" * bool(axis.levels)
-        drawn.append(
-            gallery.add(figures.sweep(axis), f"sweep {axis.place} {axis.setting}", f"{caption}.")
-        )
+        caption += f" in {axis.place}" * bool(axis.place)
+        caption += f". Each point is a mean over {listed(axis.pooled)}" if axis.pooled else ""
+        caption += ". Level lines are the policies without it" * bool(axis.levels)
+        if any(
+            axis.measure.censored(runs) for line in axis.lines.values() for runs in line.values()
+        ):
+            caption += ". A triangle is a lower limit, since some runs ended unproved"
+        figure = figures.sweep(axis, gallery.palette.styles(axis.series))
+        drawn.append(gallery.add(figure, f"sweep {axis.place} {axis.setting}", f"{caption}."))
     yield side_by_side(drawn)
     yield note(
         "Bars are 95% intervals, without what an auction or a seed adds to all its runs alike."
@@ -56,7 +62,12 @@ def sweeps(axes: Sequence[Axis], gallery: Gallery) -> Iterator[str]:
 
 
 def _speed_ups(axis: Axis) -> Iterator[dict[str, object]]:
-    for name, line in axis.lines.items():
+    lines = (
+        (", ".join(filter(None, (policy, cell))), line)
+        for cell, own in axis.cells.items()
+        for policy, line in own.items()
+    )
+    for name, line in lines:
         for agents, runs in list(line.items())[1:]:
             first = line.get(axis.values[0], [])
             places = {run.place for run in (*runs, *first) if run.proved}
@@ -66,16 +77,20 @@ def _speed_ups(axis: Axis) -> Iterator[dict[str, object]]:
 
 def overview(markets: Sequence[Field]) -> Iterator[str]:
     """Of several scenarios in one table."""
-    rows = []
-    for field in markets:
+    rows: defaultdict[str, list[dict[str, object]]] = defaultdict(list)
+    for field in markets if len(markets) > 1 else ():
         for contest in field.contests:
-            name = ", ".join(filter(None, (field.name, contest.conditions)))
-            rows.append(
-                {"scenario": name} | {f"{t.policy} ": _share(contest, t) for t in contest.teams[1:]}
+            name, (first, *others) = (
+                ", ".join(filter(None, (field.name, contest.conditions))),
+                contest.teams,
             )
-    if len(markets) > 1 and (shares := table(rows)):
-        yield tag("h2", f"Welfare, in % of that under {markets[0].teams[0].policy}")
-        yield shares
+            rows[first.policy].append(
+                {"scenario": name, **{f"{team.policy} ": _share(contest, team) for team in others}}
+            )
+    for policy, own in rows.items():
+        if shares := table(own):
+            yield tag("h2", f"Welfare, in % of that under {policy}")
+            yield shares
 
 
 def _share(contest: Contest, team: Team) -> Estimate | None:
@@ -92,18 +107,19 @@ def results(field: Field) -> Iterator[str]:
     )
     yield table(row for contest in field.contests for row in _standing(field, contest))
     for measure in _telling(field):
-        rows = [
-            {"team": team.name, **_effect(found), "p": _p(found)}
-            for team in field.teams
-            if (found := team.against_first.get(measure))
-        ]
-        if rows:
-            what = {TIME: "Speed-up over", SHARE: "Revenue against"}
-            title = what.get(measure, f"{measure.name.capitalize()} against")
-            yield tag("h3", f"{title} {field.teams[0].policy}")
-            yield table(rows)
+        # Where the first policy has failed throughout, the next one stands in for it.
+        rows: defaultdict[str, list[dict[str, object]]] = defaultdict(list)
+        for contest in field.contests:
+            for team in contest.teams:
+                if found := team.against_first.get(measure):
+                    row = {"team": team.name, **_effect(found), "p": _p(found)}
+                    rows[contest.teams[0].policy].append(row)
+        title = "Speed-up over" if measure is TIME else f"{measure.noun.capitalize()} against"
+        for policy, own in rows.items():
+            yield tag("h3", f"{title} {policy}")
+            yield table(own)
     yield from _families(field)
-    yield from _every_pair(field)
+    yield from _other_pairs(field)
 
 
 def _telling(field: Field) -> list[Measure]:
@@ -122,19 +138,26 @@ def _standing(field: Field, contest: Contest) -> Iterator[dict[str, object]]:
 
 def _means(field: Field, team: Team, place: int | None) -> dict[str, object]:
     row: dict[str, object] = {"team": team.name, "place": place if team.complete else "runs failed"}
-    row |= {measure.name: measure.mean(team.runs) for measure in field.measures}
+    row |= {measure.name: mean_cell(measure, team.runs) for measure in field.measures}
     if field.is_market:
-        own = {name: f"{name} " for name in team.runs[0].trial.subject.content.measures}
-        return row | {
-            title: Measure(key).mean(team.runs) for key, title in (_OF_MARKETS | own).items()
-        }
+        rounds = max(run.row["rounds"] for run in team.runs)
+        measures = [
+            Measure("proved", "rounds proved", least=0, most=rounds),
+            Measure("missed_deadlines", "deadlines missed", least=0, most=rounds),
+            Measure("fairness", least=0, most=1),
+            *(Measure(name, f"{name} ") for name in team.runs[0].trial.subject.content.measures),
+        ]
+        return row | {measure.noun: measure.mean(team.runs) for measure in measures}
     proved, times = sum(run.proved for run in team.runs), [run.seconds for run in team.runs]
     row |= {
         "runs proved": f"{proved} of {len(times)}",
-        "least (s)": min(times),
-        "most (s)": max(times),
+        "least (s)": min(times) if proved else None,
+        "most (s)": max(times)
+        if proved == len(times)
+        else f">\u00a0{number(max(times))}" * bool(proved),
+        INTEGRAL.name: INTEGRAL.mean(team.runs),
     }
-    gap = Measure("gap").mean(team.runs) if SHARE in field.measures else None
+    gap = Measure("gap").mean(team.runs) if any(one.is_share for one in field.measures) else None
     return row | {"mean gap (%)": gap and 100 * gap.mean, "slowest seed over fastest": _luck(team)}
 
 
@@ -146,8 +169,12 @@ def _luck(team: Team) -> float | None:
 
 
 def _effect(found: Comparison) -> dict[str, object]:
+    measure = found.measure
+    title = "points gained" if measure.is_share else f"{measure.name} gained"
+    if measure.is_time:
+        title = "speed-up, \u03c6" if measure is TIME else "times as small"
     return {
-        _EFFECTS.get(found.measure, f"{found.measure.name} gained"): found.effect,
+        title: effect_cell(found),
         "ratio of mean times, \u03c8": found.psi,
         "better / same / worse": f"{found.wins} / {found.gains.count(0)} / {found.losses}",
         "pairs not both proved": found.censored or None,
@@ -172,16 +199,15 @@ def _families(field: Field) -> Iterator[str]:
 
 
 def _bare(measure: Measure, runs: Sequence[Finished]) -> Estimate | str | None:
-    if (mean := measure.mean(runs)) is None:
-        return None
-    censored = measure is TIME and not all(run.proved for run in runs)
-    return f">\u00a0{number(mean.mean)}" if censored else mean.alone()
+    cell = mean_cell(measure, runs)
+    return cell.alone() if isinstance(cell, Estimate) else cell
 
 
-def _every_pair(field: Field) -> Iterator[str]:
-    teams, measure = field.teams, field.measures[0]
+def _other_pairs(field: Field) -> Iterator[str]:
+    """The pairs with the first team have their p already, and a pair has only one."""
+    teams, measure = field.teams[1:], field.measures[0]
     contest, *others = field.contests
-    if others or not 2 < len(teams) <= MOST_PAIRED or contest.units < fewest_needed():
+    if others or not 1 < len(teams) < MOST_PAIRED or contest.units < fewest_needed():
         return
     pairs = {
         frozenset((a, b)): compare(measure, a.runs, b.runs)
@@ -196,18 +222,23 @@ def _every_pair(field: Field) -> Iterator[str]:
         f"These are corrected for their own {counted(tests, 'comparison')}, "
         f"so it takes at least {counted(fewest_needed(tests), field.unit)} for one to pass."
     )
-    yield folded(f"p for every pair of teams, by {measure.name}", [note(caution), table(rows)])
+    yield folded(
+        f"p for every other pair of teams, by {measure.name}", [note(caution), table(rows)]
+    )
 
 
 def curves(field: Field, gallery: Gallery) -> Iterator[str]:
     teams = {team.name: team.runs for team in field.teams[:MOST_CURVES]}
     some = f" These are the first {MOST_CURVES} teams." * (len(field.teams) > MOST_CURVES)
-    drawn = [gallery.add(figures.time_to_proof(teams), "time to proof", f"Time to proof.{some}")]
+    styles = gallery.palette.styles({team.name: team.policy for team in field.teams[:MOST_CURVES]})
+    drawn = [
+        gallery.add(figures.time_to_proof(teams, styles), "time to proof", f"Time to proof.{some}")
+    ]
     if len(teams) > 1:
         caption = "Performance profile: the runs proved within a factor of the fastest team's time."
-        drawn.append(
-            gallery.add(figures.performance_profile(teams), "performance profile", caption)
-        )
+        figure = figures.performance_profile(teams, styles)
+        drawn.append(gallery.add(figure, "performance profile", caption))
     if traced := {name: runs for name, runs in teams.items() if "progress" in runs[0].trace}:
-        drawn.append(gallery.add(figures.gap_over_time(traced), "gap over time", "Gap over time."))
+        figure = figures.gap_over_time(traced, styles)
+        drawn.append(gallery.add(figure, "gap over time", "Gap over time."))
     yield side_by_side(drawn)

@@ -8,10 +8,12 @@ from typing import Any
 import attrs
 
 from bidboard.scenarios.studies.conditions import cells_of
-from bidboard.scenarios.studies.plan import Trial
+from bidboard.scenarios.studies.plan import BEST_SCHEDULE, Trial
 from bidboard.scenarios.studies.report.measures import (
+    INTEGRAL,
     REVENUE,
     SHARE,
+    THRIFT,
     TIME,
     WELFARE,
     Comparison,
@@ -21,6 +23,7 @@ from bidboard.scenarios.studies.report.measures import (
     compare,
     correct_together,
     grouped,
+    worth,
 )
 from bidboard.scenarios.studies.report.statistics import Estimate, difference, fewest_needed
 from bidboard.scenarios.studies.trial import Entry
@@ -45,6 +48,8 @@ class Team:
         complete: Whether none of its runs failed. Otherwise it gets no place.
         against_first: By measure. The first team has none.
         against_best: Its comparison with the best in hindsight, by the main measure.
+        held, schedules: Its runs when it is held to its first choice, and those of the best schedules.
+            There are none if the plan asks for none, or if one of them failed.
     """
 
     policy: str
@@ -53,6 +58,8 @@ class Team:
     complete: bool
     against_first: dict[Measure, Comparison] = attrs.Factory(dict)
     against_best: Comparison | None = None
+    held: list[Finished] = attrs.Factory(list)
+    schedules: list[Finished] = attrs.Factory(list)
 
     @property
     def fixed(self) -> bool:
@@ -95,7 +102,7 @@ class Contest:
 
 @attrs.frozen(eq=False)
 class Field:
-    """The auctions, or one scenario. The first of its measures is the main one."""
+    """The sales, the tenders, or one scenario. The first of its measures is the main one."""
 
     name: str
     contests: list[Contest]
@@ -118,7 +125,9 @@ class Field:
 
     @property
     def unit(self) -> str:
-        return "seed" if self.is_market else "auction"
+        if self.is_market:
+            return "seed"
+        return "tender" if self.runs[0].trial.subject.is_tender else "auction"
 
 
 class Standings:
@@ -131,19 +140,21 @@ class Standings:
 
     def __init__(self, trials: Sequence[Trial], entries: Sequence[Entry]) -> None:
         best: dict[str, float] = {}
-        for row in (entry["row"] for entry in entries if "revenue" in entry["row"]):
-            best[row["subject"]] = max(best.get(row["subject"], -math.inf), row["revenue"])
-        self.runs = [
+        for row in (entry["row"] for entry in entries):
+            best[row["subject"]] = max(best.get(row["subject"], -math.inf), worth(row))
+        finished = [
             Finished(
                 trial,
                 _as_planned(trial, entry["row"]),
                 entry["trace"],
-                best.get(trial.subject.name, 0.0),
+                best[trial.subject.name],
             )
             for trial, entry in zip(trials, entries, strict=True)
         ]
+        self.runs = [run for run in finished if not run.trial.yardstick]
         self.failed = [run for run in self.runs if run.failed]
-        self.fields = [field for field in _fields(self.runs) if field.contests]
+        self.failed_yardsticks = [run for run in finished if run.failed and run.trial.yardstick]
+        self.fields = [field for field in _fields(finished) if field.contests]
         comparisons = [c for f in self.fields for t in f.teams for c in t.against_first.values()]
         self.tests = correct_together(comparisons)
         self.needed = fewest_needed(self.tests)
@@ -168,26 +179,33 @@ def _as_planned(trial: Trial, row: dict[str, Any]) -> dict[str, Any]:
 
 
 def _fields(runs: Sequence[Finished]) -> Iterator[Field]:
-    """Time limits at which little is proved are a field of their own."""
-    auctions = [run for run in runs if not run.trial.subject.is_market]
-    by_limit = grouped(auctions, lambda run: run.row["time_limit"])
-    main = {limit: _measures(own)[0] for limit, own in by_limit.items()}
-    by_measure = grouped(auctions, lambda run: main[run.row["time_limit"]])
-    for measure, own in by_measure.items():
-        name = "Auctions, by time" if measure is TIME else "Auctions, by revenue"
-        contests = _contests(own, _measures(own), _varied(auctions))
-        yield Field(name if len(by_measure) > 1 else "Auctions", list(contests))
+    auctions = (run for run in runs if not run.trial.subject.is_market)
+    for tenders, own in grouped(auctions, lambda run: run.trial.subject.is_tender).items():
+        yield from _by_limit("Tenders" if tenders else "Auctions", own)
     markets = (run for run in runs if run.trial.subject.is_market)
     for name, own in grouped(markets, lambda run: run.trial.subject.name).items():
         yield Field(name, list(_contests(own, (WELFARE, REVENUE), _varied(own))))
 
 
+def _by_limit(name: str, runs: Sequence[Finished]) -> Iterator[Field]:
+    """Time limits at which little is proved are a field of their own."""
+    by_limit = grouped(runs, lambda run: run.row["time_limit"])
+    main = {limit: _measures(own)[0] for limit, own in by_limit.items()}
+    by_measure = grouped(runs, lambda run: main[run.row["time_limit"]])
+    for measure, own in by_measure.items():
+        by = f", by {'time' if measure is TIME else measure.noun}" * (len(by_measure) > 1)
+        yield Field(name + by, list(_contests(own, _measures(own), _varied(runs))))
+
+
 def _measures(runs: Sequence[Finished]) -> tuple[Measure, ...]:
-    good = [run for run in runs if not run.failed]
-    proofs = sum(run.proved for run in good)
-    if proofs == len(good) or not all("revenue" in run.row for run in good):
-        return (TIME,)
-    return (TIME, SHARE) if proofs >= ENOUGH_PROOFS * len(good) else (SHARE, TIME)
+    good = [run for run in runs if not run.failed and not run.trial.yardstick]
+    proofs, first = sum(run.proved for run in good), runs[0].trial
+    share = THRIFT if first.subject.is_tender else SHARE
+    if proofs == len(good) or any(run.trial.entrant.method for run in good):
+        usual: tuple[Measure, ...] = (TIME,)
+    else:
+        usual = (TIME, share) if proofs >= ENOUGH_PROOFS * len(good) else (share, TIME)
+    return (INTEGRAL, *usual) if first.rank_by else usual
 
 
 def _varied(runs: Sequence[Finished]) -> list[str]:
@@ -200,15 +218,19 @@ def _contests(
     for values, met in grouped(runs, lambda run: tuple(run.row[key] for key in varied)).items():
         words = (CONDITIONS[key].format(value) for key, value in zip(varied, values, strict=True))
         conditions = ", ".join("1 agent" if word == "1 agents" else word for word in words)
+        entered = grouped(met, lambda run: (run.trial.yardstick, str(run.row["policy"])))
+        whole = {key: own for key, own in entered.items() if not any(run.failed for run in own)}
         teams = [
             Team(
                 policy=policy,
                 name=", ".join(filter(None, (policy, conditions))),
                 runs=finished,
                 complete=len(finished) == len(all_runs),
+                held=whole.get(("held", policy), []),
+                schedules=whole.get(("schedule", BEST_SCHEDULE), []),
             )
-            for policy, all_runs in grouped(met, lambda run: str(run.row["policy"])).items()
-            if (finished := [run for run in all_runs if not run.failed])
+            for (yardstick, policy), all_runs in entered.items()
+            if not yardstick and (finished := [run for run in all_runs if not run.failed])
         ]
         if teams:
             yield _judged(Contest(conditions, teams, measures))
@@ -232,7 +254,7 @@ def _row(
     trial, found = team.runs[0].trial, team.against_first.get(measure)
     regret = team.against_best if measure is contest.measures[0] else None
     return {
-        "subject": field.name if field.is_market else "auctions",
+        "subject": field.name if field.is_market else f"{field.unit}s",
         "policy": team.policy,
         **(trial.subject.point if field.is_market else {}),
         **trial.point,
@@ -245,7 +267,25 @@ def _row(
         **_columns("effect", found.effect if found else None),
         **{key: found and getattr(found, key) for key in ("wins", "losses", "p")},
         **_columns("regret", regret.regret if regret else None),
+        **({} if field.is_market else _of_auctions(team.runs)),
+        **_yardsticks(measure, team),
     }
+
+
+def _of_auctions(runs: Sequence[Finished]) -> dict[str, float | None]:
+    proved = sum(run.proved for run in runs)
+    return {"runs": len(runs), "proved": proved, INTEGRAL.name: INTEGRAL.value(runs) or None}
+
+
+def _yardsticks(measure: Measure, team: Team) -> dict[str, float | None]:
+    cells: dict[str, float | None] = {}
+    if found := compare(measure, team.runs, team.held):
+        cells |= {"held": measure.value(team.held), **_columns("switching_effect", found.effect)}
+        cells["held_proved"] = sum(run.row.get("proved", run.proved) for run in team.held)
+    if found := compare(measure, team.runs, team.schedules):
+        cells["schedule"] = measure.value(team.schedules)
+        cells |= _columns("schedule_regret", found.regret)
+    return cells
 
 
 def _columns(name: str, estimate: Estimate | None) -> dict[str, float | None]:

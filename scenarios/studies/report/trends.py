@@ -1,35 +1,94 @@
-"""What a study's sweeps show, in a sentence each."""
+"""What a study's sweeps show, in a few sentences each. They say which cell and policy they mean."""
 
-import itertools
 import math
 import statistics
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from bidboard.scenarios.studies.report.axes import Axis
-from bidboard.scenarios.studies.report.measures import SHARE, TIME, Finished, compare
+from bidboard.scenarios.studies.report.axes import Axis, Line
+from bidboard.scenarios.studies.report.causes import is_behind
+from bidboard.scenarios.studies.report.measures import TIME, Comparison, Finished, compare
 from bidboard.scenarios.studies.report.statistics import LEVEL, difference, wilcoxon
-from bidboard.scenarios.studies.report.words import figure, listed, number
+from bidboard.scenarios.studies.report.words import behind, counted, figure, listed, times_as_fast
 
-MOST_SENTENCES = 4
-Line = Mapping[Any, Sequence[Finished]]
+MOST_AXES = 4
+
+
+class _Overtaking(NamedTuple):
+    """A policy that is best at one value of a setting, and how it is behind the best at another."""
+
+    cell: str
+    policy: str
+    best_at: Any
+    rival: str
+    behind_at: Any
+    found: Comparison
 
 
 def trends(axes: Sequence[Axis]) -> Iterator[str]:
-    return itertools.islice((text for axis in axes for text in _of_axis(axis)), MOST_SENTENCES)
+    told = [axis for axis in axes if axis.setting == axis.together[0]]
+    for axis in told[:MOST_AXES]:
+        cells = {
+            cell: whole
+            for cell, lines in axis.cells.items()
+            if (whole := {name: line for name, line in lines.items() if len(line) > 1})
+        }
+        if cells:
+            yield from (_of_parameter if axis.is_parameter else _of_condition)(axis, cells)
+    if told[MOST_AXES:]:
+        yield f"The report has figures of {counted(len(told) - MOST_AXES, 'more sweep')}."
 
 
-def _of_axis(axis: Axis) -> Iterator[str]:
-    """A parameter is told for each policy that has it, where it matters most."""
-    lines = {name: line for name, line in axis.lines.items() if len(line) > 1}
-    firsts = {name: next(iter(line.values()))[0].trial for name, line in lines.items()}
-    if not axis.is_parameter:
-        yield from (_from_end_to_end(axis, name, lines[name]) for name in list(lines)[:1])
-        return
-    for series in dict.fromkeys(trial.series for trial in firsts.values()):
-        own = (name for name, trial in firsts.items() if trial.series == series)
-        name = max(own, key=lambda n: max(s := _scores(axis, lines[n]).values()) - min(s))
+def _of_parameter(axis: Axis, cells: Mapping[str, Mapping[str, Line]]) -> Iterator[str]:
+    """It is told for each policy that has it, where it matters most."""
+    lines = {
+        ", ".join(filter(None, (name, cell))): line
+        for cell, own in cells.items()
+        for name, line in own.items()
+    }
+    series = {name: next(iter(line.values()))[0].trial.series for name, line in lines.items()}
+    for policy in dict.fromkeys(series.values()):
+        scores = {name: _scores(axis, lines[name]) for name in lines if series[name] == policy}
+        name = max(scores, key=lambda one: max(scores[one].values()) - min(scores[one].values()))
         yield _best_and_worst(axis, name, lines[name])
+        if len(scores) > 1:
+            wins = Counter(max(own, key=own.__getitem__) for own in scores.values())
+            counts = listed([f"{value} in {count}" for value, count in wins.most_common()])
+            yield f"That is where it matters most, of {len(scores)} settings. The best was {counts}."
+
+
+def _of_condition(axis: Axis, cells: Mapping[str, Mapping[str, Line]]) -> Iterator[str]:
+    """It is told in the cell where the lead changes most, or else in the first."""
+    changes = [one for cell, lines in cells.items() for one in _overtakings(axis, cell, lines)]
+    change = max(changes, key=lambda one: one.found.regret.mean, default=None)
+    cell = change.cell if change else next(iter(cells))
+    (first, line), *others = cells[cell].items()
+    who = first + " (the first policy)" * bool(others)
+    who += f" at {cell} (one of {len(cells)} settings)" * bool(cell)
+    yield _from_end_to_end(axis, who, line)
+    setting = _setting(axis)
+    if change:
+        yield (
+            f"The lead changes: {change.policy} is best with {setting} at {change.best_at}, but at "
+            f"{change.behind_at} it {behind(change.found)} against {change.rival}."
+        )
+    elif others:
+        yield f"No policy that is best at one value of {setting} is far behind at another."
+
+
+def _overtakings(axis: Axis, cell: str, lines: Mapping[str, Line]) -> Iterator[_Overtaking]:
+    scores = {name: _scores(axis, line) for name, line in lines.items()}
+    leaders = {
+        value: max((name for name in lines if value in lines[name]), key=lambda n: scores[n][value])
+        for value in dict.fromkeys(value for line in lines.values() for value in line)
+    }
+    for policy in dict.fromkeys(leaders.values()):
+        best_at = next(value for value in leaders if leaders[value] == policy)
+        for value, runs in lines[policy].items():
+            best: Sequence[Finished] = lines[leaders[value]][value]
+            if is_behind(axis.measure, runs, best) and (found := compare(axis.measure, runs, best)):
+                yield _Overtaking(cell, policy, best_at, leaders[value], value, found)
 
 
 def _scores(axis: Axis, line: Line) -> dict[Any, float]:
@@ -37,39 +96,43 @@ def _scores(axis: Axis, line: Line) -> dict[Any, float]:
 
 
 def _best_and_worst(axis: Axis, name: str, line: Line) -> str:
-    measure, scores, (who, what) = axis.measure, _scores(axis, line), _words(axis, name)
+    measure, scores, who, setting = (
+        axis.measure,
+        _scores(axis, line),
+        _in(axis, name),
+        _setting(axis),
+    )
     best, worst = (
         [value for value in line if not difference(scores[value], end(scores.values()))]
         for end in (max, min)
     )
     if len(best) == len(line):
-        return f"For {who}, every value of {axis.setting} gave the same {what}."
+        return f"For {who}, every value of {setting} gave the same {measure.noun}."
     ends = (
         f"{listed(list(map(str, vs)))} ({figure(measure, line[vs[0]])})" for vs in (best, worst)
     )
     found = compare(measure, line[best[0]], line[worst[0]])
     # The two were picked by their results, so p is corrected for every pair that they might have been.
     sure = found is not None and math.comb(len(line), 2) * wilcoxon(found.gains) < LEVEL
-    text = f"For {who}, the {what} was best with {axis.setting} at {' and worst at '.join(ends)}"
+    text = f"For {who}, the {measure.noun} was best with {setting} at {' and worst at '.join(ends)}"
     return f"{text}." if sure else f"{text}, which may be chance."
 
 
 def _from_end_to_end(axis: Axis, name: str, line: Line) -> str:
-    (low, *_, high), measure, (who, what) = line, axis.measure, _words(axis, name)
+    (low, *_, high), measure = line, axis.measure
     text = (
-        f"As {axis.setting} goes from {low} to {high}, the {what} of {who} goes from "
-        f"{figure(measure, line[low])} to {figure(measure, line[high])}"
+        f"As {_setting(axis)} goes from {low} to {high}, the {measure.noun} of {_in(axis, name)} "
+        f"goes from {figure(measure, line[low])} to {figure(measure, line[high])}"
     )
-    if (
-        axis.setting == "agents"
-        and measure is TIME
-        and (up := compare(TIME, line[high], line[low]))
-    ):
-        return f"{text}, a speed-up of {number(up.effect.mean)}."
+    speeds_up = axis.setting == "agents" and measure is TIME
+    if speeds_up and (found := compare(TIME, line[high], line[low])):
+        return f"{text}, which is {times_as_fast(found)}."
     return f"{text}."
 
 
-def _words(axis: Axis, name: str) -> tuple[str, str]:
-    who = ", ".join(filter(None, (name, axis.held)))
-    what = {TIME: "time to a proof", SHARE: "revenue"}.get(axis.measure, axis.measure.name)
-    return f"{who} in {axis.place}" if axis.place else who, what
+def _setting(axis: Axis) -> str:
+    return f"({', '.join(axis.together)})" if axis.together[1:] else axis.setting
+
+
+def _in(axis: Axis, name: str) -> str:
+    return f"{name} in {axis.place}" if axis.place else name

@@ -3,10 +3,19 @@
 import math
 from collections.abc import Sequence
 
-from bidboard.scenarios.studies.report.measures import SHARE, TIME, Finished, Measure
+from bidboard.scenarios.studies.report.measures import (
+    SHARE,
+    THRIFT,
+    TIME,
+    Comparison,
+    Finished,
+    Measure,
+)
 from bidboard.scenarios.studies.report.statistics import Estimate
 
 MOST_NAMES = 4
+_REVERSED = {">": "<", "<": ">"}
+_ROUGHLY = {"": "", ">": "at least ", "<": "at most ", "~": "roughly "}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -31,9 +40,52 @@ def duration(seconds: float) -> str:
 def figure(measure: Measure, runs: Sequence[Finished]) -> str:
     """The runs' mean, for a sentence."""
     mean = measure.value(runs)
+    if measure.is_time:
+        return "at least " * measure.censored(runs) + duration(mean)
+    units = {SHARE: "% of the best found", THRIFT: "% (the least cost found, over its own)"}
+    return number(mean, 5) + units.get(measure, "")
+
+
+def mean_cell(measure: Measure, runs: Sequence[Finished]) -> Estimate | str | None:
+    """The runs' mean, for a table."""
+    if measure is TIME and runs and not any(run.proved for run in runs):
+        return "no proof"
+    mean = measure.mean(runs)
+    return mean and _marked(mean, ">" * measure.censored(runs))
+
+
+def regret_cell(found: Comparison) -> Estimate | str:
+    return _marked(found.regret, found.mark)
+
+
+def effect_cell(found: Comparison) -> Estimate | str:
+    return _marked(found.effect, _REVERSED.get(found.mark, found.mark))
+
+
+def _marked(estimate: Estimate, mark: str) -> Estimate | str:
+    return f"{mark}\u00a0{number(estimate.mean)}" if mark else estimate
+
+
+def times_as_long(found: Comparison) -> str:
+    return f"{_ROUGHLY[found.mark]}{number(found.regret.mean)} times as long"
+
+
+def times_as_fast(found: Comparison) -> str:
+    roughly = _ROUGHLY[_REVERSED.get(found.mark, found.mark)]
+    return f"{roughly}{number(found.effect.mean)} times as fast"
+
+
+def behind(found: Comparison) -> str:
+    """What a team did, beside the one that it is compared with."""
+    measure, regret = found.measure, found.regret.mean
+    if not found.differences or (measure.is_time and number(regret) == "1" and not found.mark):
+        return "was level"
     if measure is TIME:
-        return duration(mean) if all(run.proved for run in runs) else f"at least {duration(mean)}"
-    return f"{number(mean, 5)}% of the best found" if measure is SHARE else number(mean, 5)
+        return f"took {times_as_long(found)}"
+    if measure.is_time:
+        return f"had {number(regret)} times the {measure.noun}"
+    what = f"points of {measure.noun}" if measure.is_share else f"in {measure.noun}"
+    return f"was {number(abs(regret))} {what} {'behind' if regret > 0 else 'ahead'}"
 
 
 def p_value(p: float) -> str:
@@ -44,9 +96,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def listed(names: Sequence[str]) -> str:
+def listed(names: Sequence[str], most: int = MOST_NAMES) -> str:
     """Names may have commas of their own."""
-    if len(names) > MOST_NAMES:
-        names = [*names[: MOST_NAMES - 1], counted(len(names) - MOST_NAMES + 1, "other")]
+    if len(names) > most:
+        names = [*names[: most - 1], counted(len(names) - most + 1, "other")]
     comma = "; " if any("," in name for name in names) else ", "
     return " and ".join(filter(None, (comma.join(names[:-1]), names[-1])))
