@@ -1,4 +1,4 @@
-"""Puts the training environment in Gymnasium's registry, whichever package is imported first.
+"""Puts the training environments in Gymnasium's registry, whichever package is imported first.
 
 Gymnasium has read no entry points since 1.0, and importing it would make `import bidboard` slow.
 So if it is not there yet, a finder waits for the program to import it.
@@ -10,7 +10,10 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-ENV_ID = "bidboard/Roles-v0"
+ENVIRONMENTS = {
+    "bidboard/Roles-v0": "bidboard.gym:RoleEnv",
+    "bidboard/Roles-v1": "bidboard.gym.full_env:FullEnv",
+}
 
 
 def register_with_gymnasium() -> None:
@@ -22,8 +25,13 @@ def register_with_gymnasium() -> None:
 
 def _register(gymnasium: ModuleType) -> None:
     # A user's own gymnasium.py, or a stand-in for the package, has no registry.
-    if ENV_ID not in getattr(gymnasium, "registry", [ENV_ID]):
-        gymnasium.register(ENV_ID, entry_point="bidboard.gym:RoleEnv")
+    for name, entry_point in ENVIRONMENTS.items():
+        if name not in getattr(gymnasium, "registry", ENVIRONMENTS):
+            gymnasium.register(name, entry_point=entry_point)
+            # Gymnasium calls all but the highest version out of date, and gives that one for an id
+            # with no version. Programs that use v0 must notice neither.
+            if not name.endswith("v0"):
+                gymnasium.registry[name].version = None
 
 
 class _Finder:

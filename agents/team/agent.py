@@ -18,6 +18,7 @@ class AgentLoop:
         self._visit: Visit | None = None
         self._until = 0.0
         self._sent = False  # Whether the policy chose the present part.
+        self._skipped: list[Part] = []  # Those that it has chosen and left, since its last job.
 
     async def work(self) -> None:
         """Go to a part, and take one job after another there while it is the most urgent."""
@@ -68,6 +69,8 @@ class AgentLoop:
     def _move_on(self, visit: Visit) -> None:
         """Go where the policy says. If it says nothing, look for a more urgent part after each stay."""
         run, at, decision = self._run, visit.at, visit.decision
+        while visit.has_worked and self._skipped:
+            run.agenda.renew(self._skipped.pop())
         if decision is None or decision.part is None:
             if at.elapsed > self._until and run.has_work(at):
                 self._stay(visit)
@@ -76,6 +79,7 @@ class AgentLoop:
         elif decision.part is not at.part:
             if self._sent and not visit.has_worked:  # Or it might go to and fro for ever.
                 run.agenda.pass_over(self._agent.number, at.part)
+                self._skipped.append(at.part)
             at.left_unfinished = True
             self._go_to(decision.part, decision)
 

@@ -13,7 +13,8 @@ from bidboard.agents.team.cast import Cast, may_have_units
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.stream import Events
-from bidboard.gym.pupil import Episodes, Lesson, Manner, Order, Pupil
+from bidboard.gym.interfaces import Interface
+from bidboard.gym.pupil import Episodes, Lesson, Order, Pupil
 from bidboard.market.auction import Auction
 from bidboard.market.checks import seed_sequence
 from bidboard.market.files.door import Source, as_auction
@@ -49,9 +50,9 @@ class Auctions:
                 key = self._keys[place][1]
         return Order(int(rng.integers(1 << 62)), True, auction, key)
 
-    async def play(self, episodes: Episodes, manner: Manner) -> None:
+    async def play(self, episodes: Episodes, interface: Interface) -> None:
         lesson, limit, solves = Lesson(episodes), self._time_limit, itertools.count(1)
-        settings = attrs.evolve(self.team, policy=lambda: Pupil(lesson, manner))
+        settings = attrs.evolve(self.team, policy=lambda: Pupil(lesson, interface))
         order: Order | None = episodes.pause(None)
         while order is not None:
             assert order.auction is not None

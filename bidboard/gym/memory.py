@@ -4,8 +4,8 @@ The repeat gives exactly the same observations and rewards. It needs the same au
 actions. It needs the same seed only if a role has drawn a random number, as `core` does and `lp`,
 `clique`, `trv`, `ad3` and `greedy` do not.
 
-The memory holds up to 50,000 steps, or about 40 MB. Nothing is remembered of a function's auctions,
-of a scenario, or with a role of your own that is not `trusted`.
+The memory holds up to 50,000 steps, of one or two kilobytes each. Nothing is remembered of a
+function's auctions, of a scenario, or with a role of your own that is not `trusted`.
 """
 
 import itertools
@@ -13,7 +13,7 @@ from collections.abc import Hashable
 
 from bidboard.gym.pupil import Episodes, Order, State
 
-MOST_STATES = 50_000  # About 40 MB. Then it forgets them all, and what is in use soon comes back.
+MOST_STATES = 50_000  # Then it forgets them all, and what is in use soon comes back.
 
 
 class Memory:
@@ -29,7 +29,7 @@ class Memory:
         self._numbers = itertools.count(1)
         self._at: int | None = None  # The present state's number; 0 before an episode's first.
         self._seed = 0
-        self._untold: list[Order | str] = []
+        self._untold: list[Order | int] = []
 
     @property
     def usable(self) -> bool:
@@ -39,9 +39,9 @@ class Memory:
         self._at, self._seed, self._untold = None if order.key is None else 0, order.seed, [order]
         return self._after(order.key)
 
-    def play(self, role: str) -> State:
-        self._untold.append(role)
-        return self._after(role)
+    def play(self, action: int) -> State:
+        self._untold.append(action)
+        return self._after(action)
 
     def _after(self, answer: Hashable) -> State:
         if (at := self._at) is None:
@@ -63,7 +63,7 @@ class Memory:
         self._untold.clear()
         return state
 
-    def _send(self, answer: Order | str) -> State:
+    def _send(self, answer: Order | int) -> State:
         """Answer the solve's last question, and wait for its next."""
         try:
             self.episodes.wait()

@@ -56,8 +56,5 @@ def observe(view: View) -> Singles:
 
 def role_for(view: View, action: int) -> str:
     """The name of an action's role; or, if that has no work, of the next in the list that has."""
-    return ready_role(tuple(view.roles), view.ready, action)
-
-
-def ready_role(names: tuple[str, ...], ready: tuple[str, ...], action: int) -> str:
-    return next(name for name in names[action:] + names[:action] if name in ready)
+    names = tuple(view.roles)
+    return next(name for name in names[action:] + names[:action] if name in view.ready)

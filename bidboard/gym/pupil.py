@@ -3,18 +3,15 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-import attrs
-
-from bidboard.agents.policies.adaptive import Adaptive
 from bidboard.agents.policies.contract import Choice, View
 from bidboard.agents.runtime.pausing import Pausable
 from bidboard.agents.solving.result import Result
+from bidboard.agents.solving.standing import Standing
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.round import Round
 from bidboard.blackboard.report import Outcome
-from bidboard.blackboard.stats import NO_JOBS
-from bidboard.gym.observation import observe
-from bidboard.market.arrays import Singles
+from bidboard.gym.interfaces import Interface
+from bidboard.market.arrays import Flags, Singles
 from bidboard.market.auction import Auction
 
 
@@ -33,20 +30,21 @@ class Order(NamedTuple):
 
 
 class Asking(NamedTuple):
-    """An agent that waits for its role. `loss` is the share of the time limit that has passed."""
+    """An agent that waits for its action. `facts` say how far the solve has got."""
 
     observation: Singles
-    ready: tuple[str, ...]
+    mask: Flags
     agent: int
-    loss: float
+    facts: Mapping[str, Any]
+    losses: Mapping[str, float]  # So far, under each of the built-in rewards.
     by_chance: bool  # Whether another seed might have led elsewhere.
 
 
 class Ending(NamedTuple):
-    """An episode's end. `loss` is minus its return, and `facts` go into the last step's info."""
+    """An episode's end."""
 
     facts: Mapping[str, Any]
-    loss: float
+    losses: Mapping[str, float]
     by_chance: bool
 
 
@@ -58,7 +56,7 @@ Episodes: TypeAlias = Pausable[State | None]
 class Lesson:
     """What the pupils of one team share. Only the solve's thread touches it.
 
-    An answer that is no role's name is the order for another episode. It is kept in `next_order`,
+    An answer that is no action is the order for another episode. It is kept in `next_order`,
     and nobody asks again in this one: the solve ends, or if a run needs its winners, `adaptive`
     finishes it.
     """
@@ -70,14 +68,23 @@ class Lesson:
     def begin(self, team: Team, began: float, limit: float, remembered: bool = False) -> None:
         self._team, self._began, self._limit = team, began, limit
         self._undrawn = _draws(team) if remembered else None
-        self.next_order = None
+        self._earlier_log, self.next_order = team.log, None
 
-    def role_for(self, view: View) -> str | None:
+    def action_for(self, view: View, interface: Interface) -> int | None:
         """None if the environment has left the episode."""
         if self.next_order is None:
-            used = (self._team.clock.now() - self._began) / self._limit
-            asking = Asking(observe(view), view.ready, view.agent, used, self._by_chance())
-            if isinstance(answer := self._episodes.pause(asking), str):
+            seconds, standing = self._team.clock.now() - self._began, self._team.log.standing
+            area = standing.integral(self._team.log.seconds)
+            facts = {"revenue": standing.total or 0.0, "seconds": seconds, "gap": standing.gap}
+            asking = Asking(
+                interface.observe(view),
+                interface.mask(view),
+                view.agent,
+                {**facts, "gap_integral": area},
+                {"time": seconds / self._limit, "gap_integral": area / self._limit},
+                self._by_chance(),
+            )
+            if isinstance(answer := self._episodes.pause(asking), int):
                 return answer
             self.next_order = answer
         if self.next_order is None or self.next_order.anew:
@@ -88,8 +95,15 @@ class Lesson:
         """Wait for the next episode's order, unless it has come. None if there is to be none."""
         # A vector environment batches each key with the type of the first that it sees.
         facts = {key: float(getattr(last, key)) for key in ("revenue", "seconds", "gap")}
-        loss = (facts["seconds"] / self._limit if proved else 1.0) + facts["gap"]
-        ending = Ending({"status": last.status, **facts, **more}, loss, self._by_chance())
+        # A round may have had no solve. One that ends early keeps its gap to the limit.
+        standing = Standing() if self._team.log is self._earlier_log else self._team.log.standing
+        area = standing.area + facts["gap"] * max(self._limit - standing.seconds, 0.0)
+        losses = {
+            "time": (facts["seconds"] / self._limit if proved else 1.0) + facts["gap"],
+            "gap_integral": area / self._limit,
+        }
+        facts["gap_integral"] = area
+        ending = Ending({"status": last.status, **facts, **more}, losses, self._by_chance())
         return self.next_order or self._episodes.pause(ending)
 
     def _by_chance(self) -> bool:
@@ -105,36 +119,19 @@ def _draws(team: Team) -> list[object]:
     return [(source.state, source.seed_seq.n_children_spawned) for source in sources]
 
 
-class Manner(NamedTuple):
-    """Whether a pupil's searches all work on trial, and whether they may hand subtrees over.
-
-    `actions` has the names of the roles, of which one agent may have only some.
-    """
-
-    trial: bool
-    hand_over: bool
-    actions: tuple[str, ...]
-
-
 class Pupil:
     """One agent's policy."""
 
-    def __init__(self, lesson: Lesson, manner: Manner) -> None:
-        self._lesson, self.own_trees = lesson, manner.trial
-        self._stand_in = Adaptive(trial=manner.trial, hand_over=manner.hand_over)
-        self._standing_in, self._actions = False, manner.actions
+    def __init__(self, lesson: Lesson, interface: Interface) -> None:
+        self._lesson, self._interface, self.own_trees = lesson, interface, interface.own_trees
+        self._stand_in, self._standing_in = interface.stand_in(), False
 
-    def choose(self, view: View) -> str | Choice:
-        seen = view
-        if tuple(view.roles) != self._actions:
-            roles = {name: view.roles.get(name, NO_JOBS) for name in self._actions}
-            seen = attrs.evolve(view, roles=roles)
-        role = self._lesson.role_for(seen)
-        self._standing_in = role is None
-        if role is None:
+    def choose(self, view: View) -> Choice:
+        action = self._lesson.action_for(view, self._interface)
+        self._standing_in = action is None
+        if action is None:
             return self._stand_in.choose(view)
-        hand_to = view.of_kind("search") if self._stand_in.hand_over else ()
-        return Choice(role, "the environment's action", hand_to=hand_to)
+        return self._interface.choice(view, action, "the environment's action")
 
     def learn(self, outcome: Outcome) -> None:
         if self._standing_in:

@@ -19,7 +19,8 @@ import numpy as np
 from bidboard.agents.auctioneer.mechanisms import AUCTION
 from bidboard.agents.runtime.plugins import name_of
 from bidboard.agents.team.settings import TeamSettings
-from bidboard.gym.pupil import Episodes, Lesson, Manner, Order, Pupil
+from bidboard.gym.interfaces import Interface
+from bidboard.gym.pupil import Episodes, Lesson, Order, Pupil
 from bidboard.market.errors import InputError
 from bidboard.scenarios.live.play import Play, prepare
 from bidboard.scenarios.live.timeline import sets_policy
@@ -48,9 +49,9 @@ class Rounds:
     def order(self, rng: np.random.Generator, seed: int | None) -> Order:
         return Order(int(rng.integers(1 << 62)), anew=False) if seed is None else Order(seed)
 
-    async def play(self, episodes: Episodes, manner: Manner) -> None:
+    async def play(self, episodes: Episodes, interface: Interface) -> None:
         lesson = Lesson(episodes)
-        team = attrs.evolve(self.team, policy=lambda: Pupil(lesson, manner))
+        team = attrs.evolve(self.team, policy=lambda: Pupil(lesson, interface))
         order: Order | None = episodes.pause(None)
         while order is not None:
             scenario = attrs.evolve(self._scenario, team=team, seed=order.seed)

@@ -6,9 +6,9 @@ trial on the root, or a trial on the next node. It may allow hand-overs. Outside
 a stint's role has no work, an agent follows `adaptive`.
 
 With `schedules = 40`, the study tries forty schedules for each auction, on the simulated clock. It
-begins with no stints, and then with each search alone. After that it adds, drops or alters one stint
-at a time, and keeps the change if the team does better. Better means a sooner proof, or else a better
-allocation, or under `rank_by` a smaller `gap_integral`.
+begins with no stints, each search alone, and two searches together. After that it adds, drops or alters
+one stint at a time, and keeps the change if the team does better. Better means a proof that is 2%
+sooner, or else a better allocation. Under `rank_by`, it means a smaller `gap_integral`.
 
 The best of many runs is partly luck. So schedules are selected on two *rehearsals*, which have other
 seeds than the study's runs, and jobs a fifth shorter or a quarter longer. Only the winner then runs
@@ -16,10 +16,13 @@ as the teams do, and that run is the yardstick. A policy can therefore be ahead 
 search is short, still better schedules exist.
 
 A schedule has the fourteen usual roles, unless all the switching teams list the same others. It is
-in `yardsticks.csv` with its run, and the column `rehearsed` has its mean seconds in the rehearsals.
+in `yardsticks.csv` with its run, and the column `rehearsed` has its mean time or integral in the
+rehearsals.
 """
 
 import math
+import statistics
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -33,6 +36,7 @@ from bidboard.agents.policies.places import choice_at
 from bidboard.agents.policies.priors import sort_of
 from bidboard.agents.policies.success import options
 from bidboard.agents.runtime.clocks.simulated import SimulatedClock
+from bidboard.agents.runtime.garbage import collect
 from bidboard.agents.team.settings import Roles, TeamSettings
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.stream import Events
@@ -42,7 +46,7 @@ from bidboard.market.auction import Auction
 
 JOB_SCALES = (0.8, 1.25)  # One for each rehearsal.
 SEARCH_PLACES = ("shared", "trial", "node trial")
-LEEWAY = 1.05  # A schedule that is further behind after a rehearsal gets no more.
+GAIN = 0.98  # A smaller gain is more likely luck.
 
 
 class Stint(NamedTuple):
@@ -64,8 +68,8 @@ class Stint(NamedTuple):
         words = ["all" if self.agent is None else f"agent {self.agent}", self.role]
         words += [f"({self.place})"] * (self.place != "shared")
         words += ["without hand-overs"] * (not self.hand_over)
-        words += [f"from {1000 * self.start:.3g} ms"] * (self.start > 0)
-        words += [f"until {1000 * self.end:.3g} ms"] * (self.end < math.inf)
+        words += [f"from {self.start:.3g} s"] * (self.start > 0)
+        words += [f"until {self.end:.3g} s"] * (self.end < math.inf)
         if self.sort is not None:
             words.append(
                 f"on parts near {3 ** self.sort[0]} bids and conflict {self.sort[1] / 4:g}"
@@ -106,7 +110,7 @@ def scheduled(
 
 
 class _Moment(NamedTuple):
-    """A choice in a rehearsal, with the kind of each role that was on offer."""
+    """A choice in a rehearsal, with the kind of each role on offer. The best first guess comes first."""
 
     agent: int
     sort: tuple[int, int]
@@ -135,15 +139,14 @@ class Search:
     by_integral: bool
 
     def best_of(self, count: int) -> tuple[Schedule, float]:
-        """Of so many schedules, with its mean seconds in the rehearsals."""
+        """Of so many schedules, with its mean cost in the rehearsals."""
         best = trio.run(self._climb, count)
-        return best.schedule, best.seconds / len(JOB_SCALES)
+        return best.schedule, statistics.fmean(best.costs)
 
     async def _climb(self, count: int) -> _Rehearsed:
         best, rng = await self._rehearse((), None), np.random.default_rng(self.seed)
         assert best is not None
-        searches = (n for one in best.moments for n, kind in one.roles.items() if kind == "search")
-        openings: Iterator[Schedule] = iter([(Stint(name),) for name in dict.fromkeys(searches)])
+        openings = _openings(best, self.team.team_size(simulated=True))
         tried: set[Schedule] = {()}
         for _ in range(20 * count):
             if len(tried) >= count or not best.moments:
@@ -152,18 +155,19 @@ class Search:
             if schedule not in tried:
                 tried.add(schedule)
                 best = await self._rehearse(schedule, best) or best
+                collect(len(tried))
         return best
 
     async def _rehearse(self, schedule: Schedule, rival: _Rehearsed | None) -> _Rehearsed | None:
         """None if it does not beat the rival. A rehearsal is cut short once that is clear."""
         costs, moments, shortfall, seconds = list[float](), list[_Moment](), 0.0, 0.0
         for number in range(len(JOB_SCALES)):
-            most = LEEWAY * sum(rival.costs[: number + 1]) - sum(costs) if rival else math.inf
+            most = rival.costs[number] if rival else math.inf
             cost, short, took = await self._play(schedule, number, most, moments)
             if cost > most:
                 return None
             costs, shortfall, seconds = [*costs, cost], shortfall + short, seconds + took
-        if rival and (sum(costs), shortfall) >= (sum(rival.costs), rival.shortfall):
+        if rival and sum(costs) > GAIN * sum(rival.costs) and shortfall >= rival.shortfall:
             return None
         return _Rehearsed(schedule, costs, shortfall, seconds, moments)
 
@@ -176,7 +180,8 @@ class Search:
             return team.log.standing.integral(seconds) if self.by_integral else seconds
 
         def watch(view: View) -> None:
-            roles = {name: view.kinds[name] for name in options(view)}
+            offered = sorted(options(view), key=lambda name: view.guesses.get(name, math.inf))
+            roles = {name: view.kinds[name] for name in offered}
             moments.append(_Moment(view.agent, sort_of(view), view.elapsed, roles))
             if cost_at(team.log.seconds) > most:
                 team.interrupt()
@@ -194,6 +199,18 @@ class Search:
         cost = math.inf if result.status == "interrupted" else cost_at(self.time_limit)
         shortfall = result.upper_bound if self.auction.rules.tender else -result.revenue
         return cost, shortfall, self.time_limit
+
+
+def _openings(usual: _Rehearsed, agents: int) -> Iterator[Schedule]:
+    """Each search alone, and then those with the best first guesses in pairs: together, and in turn."""
+    offers = Counter(n for at in usual.moments for n in at.roles if at.roles[n] == "search")
+    yield from ((Stint(name),) for name in offers)
+    lasting = [name for name in offers if 2 * offers[name] >= max(offers.values())]
+    early = usual.seconds / len(JOB_SCALES) / 10
+    pairs = ((lasting[0], other) for other in lasting[1:3])
+    for first, then in (order for pair in pairs for order in (pair, pair[::-1])):
+        yield Stint(first, agent=agents - 1), Stint(then)
+        yield Stint(first, end=early), Stint(then)
 
 
 def _altered(schedule: Schedule, moments: Sequence[_Moment], rng: np.random.Generator) -> Schedule:

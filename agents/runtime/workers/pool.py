@@ -166,7 +166,9 @@ def start_worker(modules: tuple[str, ...]) -> tuple[Any, Future[None]]:
         for tracker in resource_tracker, lokys_tracker:
             tracker.ensure_running()  # Starting it later would unblock the signal.
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    executor = ProcessPoolExecutor(1, initializer=serve, initargs=(os.getpid(),), env=_ONE_THREAD)
+    # The C library keeps some freed memory, which loky would take for a leak, with a warning.
+    env = {"LOKY_MAX_MEMORY_LEAK_SIZE": "2e9", **_ONE_THREAD}
+    executor = ProcessPoolExecutor(1, initializer=serve, initargs=(os.getpid(),), env=env)
     return executor, executor.submit(worker.prepare, modules)
 
 

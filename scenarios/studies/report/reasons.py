@@ -8,7 +8,14 @@ from bidboard.scenarios.studies.report import figures
 from bidboard.scenarios.studies.report.causes import credit
 from bidboard.scenarios.studies.report.gallery import Gallery, side_by_side
 from bidboard.scenarios.studies.report.markup import folded, note, table, tag
-from bidboard.scenarios.studies.report.measures import TIME, Comparison, Finished, compare, grouped
+from bidboard.scenarios.studies.report.measures import (
+    INTEGRAL,
+    TIME,
+    Comparison,
+    Finished,
+    compare,
+    grouped,
+)
 from bidboard.scenarios.studies.report.spending import by_activity, reasons_of, shares_of
 from bidboard.scenarios.studies.report.standings import Field, Team
 from bidboard.scenarios.studies.report.words import (
@@ -65,10 +72,11 @@ def schedules(field: Field) -> Iterator[str]:
         "were tried. The best was then judged on a run that played no part in choosing it."
     )
     yield table(rows)
+    cost = INTEGRAL if runs[0].trial.rank_by else TIME
     found = (
         {
             field.unit: run.row["subject"],
-            "seconds": mean_cell(TIME, [run]),
+            cost.name: mean_cell(cost, [run]),
             "when it was chosen": run.row["rehearsed"],
             "schedule": run.row["schedule"],
         }
