@@ -61,7 +61,7 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
         roles: The [roles](../roles.md) that agents may take: a list of names, or of classes or
             functions that make a role. A mapping gives each role a name of your choice. The default
             is `lp,core,clique,ad3,greedy,trv`, and a built-in policy also gets
-            `sweep,exact,tabu,ghc,sa,swap,cut,lagrange`.
+            `sweep,exact,tabu,ghc,sa,swap,cut,lagrange`. A policy with `required_roles` gets those.
         tuning: [Numbers that steer scheduling](tuning.md), by name, as in `{"longest_job": 0.01}`.
         seed: The seed for every agent's random choices. The default is 0.
         clock: "wall", the default, is real time. "simulated" counts work instead, so that one seed

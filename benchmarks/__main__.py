@@ -17,6 +17,7 @@ COMMANDS = {
     "start.start": "a command as a whole process, with and without the first compile",
     "release.release": "simulations, proofs and revenue beside another release",
     "studies.study": "a study's teams, by its main measure",
+    "studies.tiers": "the built-in policies on each tier, against the best schedule",
     "papers.papers": "the papers' experiments and the study of networks, with the docs' figures",
     "elsewhere.cluster": "a local Dask cluster beside its simulation",
     "elsewhere.pool": "AD3 on the process pool beside threads",

@@ -19,7 +19,7 @@ from bidboard.scenarios.studies.report.measures import (
     correct_together,
     grouped,
 )
-from bidboard.scenarios.studies.report.statistics import LEVEL, difference, wilcoxon
+from bidboard.scenarios.studies.report.statistics import LEVEL, difference, mean_of, wilcoxon
 
 SHAPES = [("L3", 50, 200), ("L6", 60, 300), ("uniform", 60, 300)]
 SIZES = (6, 10, 20)
@@ -85,6 +85,6 @@ def _errors(one: list[Finished], other: list[Finished]) -> tuple[bool, bool, boo
     each = [difference(*np.log([a.seconds, b.seconds])) for a, b in zip(one, other, strict=True)]
     return (
         bool(found.verdict),
-        found.effect.low > 1 or found.effect.high < 1,
+        mean_of(found.gains).low > 0 or mean_of(found.gains).high < 0,
         wilcoxon(each) < LEVEL,
     )

@@ -114,3 +114,18 @@ def blank_figures(monkeypatch):
 def cluster(tmp_path):
     with local_cluster(tmp_path) as started:
         yield started
+
+
+@pytest.fixture
+def small_tiers(tmp_path, monkeypatch):
+    """Each tier keeps its team and its measure, but has two small auctions and a short search."""
+    from bidboard.scenarios.studies import ranking, settings
+
+    (folder := tmp_path / "tiers").mkdir()
+    for file in settings.TIERS_FOLDER.glob("*.toml"):
+        kind = "building" if file.stem == "buildings" else "L3"
+        goods = 160 if kind == "building" else 30
+        auctions = f'auctions = [{{ generate = "{kind}", goods = {goods}, bids = 120, count = 2 }}]'
+        (folder / file.name).write_text(file.read_text().partition("auctions = ")[0] + auctions)
+    monkeypatch.setattr(settings, "TIERS_FOLDER", folder)
+    monkeypatch.setattr(ranking, "SCHEDULES", 3)

@@ -11,7 +11,10 @@ GENERAL, PER_ROLE = 6, 5
 
 
 def observe(view: View) -> Singles:
-    """Turn a policy's `View` into the environment's observation: an array of numbers from 0 to 1.
+    """Turn a policy's `View` into an observation of `Roles-v0`: an array of numbers from 0 to 1.
+
+    A policy that uses it should list the environment's roles in its attribute `required_roles`, so
+    that it is never given others.
 
     The first six are about the agent's present part.
 

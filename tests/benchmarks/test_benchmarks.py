@@ -20,6 +20,7 @@ SMALL = {
     "units": "--rounds 1 --peers highs --repeats 1 --limit 0.2",
     "thousands": "{} --sizes 20 --repeats 1",
     "study": "{}.toml",
+    "tiers": "quick --out {}.ranking",
     "proofs": "{} --peers highs --repeats 1",
     "parts": "{} --kinds cycles-20 --seeds 1",
     "sparse": "--bids 50 --goods 30 --seeds 1 --peers highs --repeats 1",
@@ -44,7 +45,7 @@ SMALL = {
     "estimates": "{} --seeds",
     "roles": "--seeds 1 --roles trv --only corridor",
     "chance": "--auctions 6 --seeds 1 --studies 3 --limit 0.005",
-    "training": "{} --scenarios smart-building --seconds 0.01 --generations 0",
+    "training": "{} --scenarios smart-building --seconds 0.01",
     "generators": "{} --bids 100",
     "exactness": "{} --count 1 --buildings 1 --sparse 1 --units 1 --whole 1 --large 0",
 }
@@ -57,7 +58,7 @@ def test_the_docs_name_every_benchmark():
 
 
 @pytest.mark.parametrize("name", slow_but(SMALL, "threads"))
-def test_a_benchmark_prints_its_figures(name, tmp_path, monkeypatch, capsys):
+def test_a_benchmark_prints_its_figures(name, tmp_path, monkeypatch, capsys, request):
     if name in ("demo", "animation") and browser.executable() is None:
         pytest.skip(browser.NEEDED)
     path = tmp_path / "L6-20-60.txt"
@@ -65,6 +66,8 @@ def test_a_benchmark_prints_its_figures(name, tmp_path, monkeypatch, capsys):
     plan = f'policies = ["ucb", "fixed-teams"]\nauctions = ["{path}"]'
     path.with_suffix(".txt.toml").write_text(plan)
     monkeypatch.chdir(ROOT)
+    if name == "tiers":
+        request.getfixturevalue("small_tiers")
     main([name, *(word.format(path) for word in shlex.split(SMALL[name]))])
     assert re.search(r"\| [\d.]+|0 wrong", capsys.readouterr().out)
 
@@ -86,15 +89,6 @@ def test_the_page_gets_new_tables_and_keeps_its_prose(tmp_path):
 def test_every_table_of_figures_on_the_page_is_the_output_of_a_command():
     prose = TABLES.sub("", (ROOT / "docs/benchmarks.md").read_text("utf-8"))
     assert not re.search(r"^\|.*\| [\d.]+ \|", prose, re.MULTILINE)
-
-
-@pytest.mark.slow
-def test_the_training_benchmark_trains(tmp_path, monkeypatch, capsys):
-    bidboard.write(bidboard.generate("L6", goods=20, bids=60), tmp_path / "a.txt")
-    for name, value in {"CANDIDATES": 2, "SEEN": 1, "FAMILIES": [("L6", 30, 100)]}.items():
-        monkeypatch.setattr(f"examples.train_policy.{name}", value)
-    main(["training", str(tmp_path), "--seconds", "0", "--scenarios", "--generations", "2"])
-    assert len(re.findall(r"\| [\d.]+ \|$", capsys.readouterr().out, re.MULTILINE)) == 5
 
 
 @pytest.mark.parametrize(("kind", "revenue"), [("best known", 7.5), ("lp to 1e-4", None)])

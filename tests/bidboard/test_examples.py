@@ -7,6 +7,7 @@ import sys
 import pytest
 
 import bidboard
+from examples import train_policy, tune_policy
 from tests.helpers import ROOT, slow_but
 
 ENDS = {
@@ -40,3 +41,28 @@ def test_an_example_runs(name, tmp_path):
 def test_the_guide_shows_the_shortest():
     sources = [(ROOT / "examples" / f"{name}.py").read_text() for name in ENDS]
     assert min(sources, key=len) in (ROOT / "docs/scripts.md").read_text()
+
+
+@pytest.mark.usefixtures("small_tiers", "no_workers", "blank_figures")
+def test_the_example_trains_on_one_half_and_says_who_won_on_the_other(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    train_policy.main("hard", resets=8)
+    printed = capsys.readouterr().out
+    assert "auction 2 of 2" in printed and re.search(r"On 2 auctions, .*trained", printed)
+    assert "failed" not in printed and "All teams that switch have the same roles" in printed
+
+
+@pytest.mark.usefixtures("small_tiers", "no_workers", "blank_figures")
+def test_the_example_tunes_on_one_half_and_reports_on_the_other(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    tune_policy.main("deadlines", batches=2, size=2)
+    assert re.search(
+        r"batch 2: .*\n\nThe best point.*\nOn 2 auctions, .*tuned", capsys.readouterr().out
+    )
+    training, test = (
+        set(re.findall(r"#\d", (tmp_path / "tuning" / half / "results.csv").read_text()))
+        for half in ("training", "test")
+    )
+    assert (training, test) == ({"#3", "#4"}, {"#1", "#2"})

@@ -12,6 +12,8 @@ LONG = "a_policy_with_a_very_long_name_that_has_no_space_anywhere_in_it_at_all"
 PLAN = {
     "title": LONG,
     "time_limits": [0.01],
+    "held": True,
+    "schedules": 6,
     "policies": [
         {"name": LONG, "policy": "random", "roles": "lp,clique,tabu"},
         {"policy": "exp3", "sweep": {"exploration": [0.1, 0.25, 0.5], "discount": [0.5, 0.9]}},
@@ -34,6 +36,21 @@ OUTSIDE = """() => {
   ].map((one) => one.textContent.slice(0, 80));
 }"""
 
+BROKEN_NUMBERS = """() => {
+  const broken = [];
+  for (const cell of document.querySelectorAll("th, td")) {
+    for (const node of [...cell.childNodes].filter((one) => one.nodeType === Node.TEXT_NODE)) {
+      for (const found of node.data.matchAll(/\\w*=?\\d[\\d.]*/g)) {
+        const range = new Range();
+        range.setStart(node, found.index);
+        range.setEnd(node, found.index + found[0].length);
+        if (range.getClientRects().length > 1) broken.push(found[0]);
+      }
+    }
+  }
+  return broken;
+}"""
+
 
 @pytest.fixture(scope="module")
 def report(tmp_path_factory):
@@ -44,7 +61,7 @@ def report(tmp_path_factory):
 def test_nothing_is_cut_off(page, report, width):
     page.set_viewport_size({"width": width, "height": 800})
     page.goto(report.as_uri())
-    assert page.evaluate(OUTSIDE) == []
+    assert page.evaluate(OUTSIDE) == page.evaluate(BROKEN_NUMBERS) == []
     assert page.evaluate("document.documentElement.scrollWidth") == width
     assert page.locator("h1 + #finding").inner_text().startswith("On 10 auctions")
     assert page.locator("td", has_text="drawn at random").first.is_visible()

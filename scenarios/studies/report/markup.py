@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from html import escape
+from html import escape, unescape
 from importlib import resources
 
 from bidboard.scenarios.studies.report.statistics import Estimate, difference
 from bidboard.scenarios.studies.report.words import interval, number
 
-MOST_COLUMNS = 8  # Beside the first. A table with more goes on below.
-NARROW, NARROW_LETTERS = 3, 21  # On a phone, a table with more columns or digits becomes cards.
-LONG_WORD = 10  # Letters. A longer one may be broken, where room is short.
-# What stays together: a number, or some letters, with any marks that follow.
-_PIECE = re.compile(r"-?\d{1,17}(?:[.,]\d{1,17})*(?:e-?\d+)?[),]*|[^\d(,=_-]{1,14}[(,=_-]?|.")
+MOST_COLUMNS, MOST_LETTERS = 8, 105  # A table with more goes on below.
+NARROW, NARROW_LETTERS = 3, 36  # On a phone, a table with more columns or letters becomes cards.
+# A word is not broken, since it may be a name such as exploration=0.5. One that is long has a row of
+# its card to itself, and only one that is too long for a phone may be broken.
+LONG_WORD, TOO_LONG = 12, 38
 
 
 def document(title: str, parts: Iterable[str]) -> str:
@@ -45,9 +45,20 @@ def table(rows: Iterable[Mapping[str, object]], text: Sequence[str] = ()) -> str
     if len(titles) < 2:
         return ""
     first, *others = titles
-    each = -(-len(others) // -(-len(others) // MOST_COLUMNS))
-    parts = (others[start : start + each] for start in range(0, len(others), each))
-    return "".join(_table(rows, first, columns, text) for columns in parts)
+    count = -(-len(others) // MOST_COLUMNS)
+    while True:
+        each = -(-len(others) // count)
+        parts = [others[start : start + each] for start in range(0, len(others), each)]
+        if each == 1 or all(_letters(rows, [first, *part]) <= MOST_LETTERS for part in parts):
+            return "".join(_table(rows, first, columns, text) for columns in parts)
+        count += 1
+
+
+def _letters(rows: Sequence[Mapping[str, object]], titles: Sequence[str]) -> int:
+    """How wide the columns must be, for no word to be broken."""
+    cells = ([title, *(_content(row.get(title)) for row in rows)] for title in titles)
+    widths = (_longest_word(unescape(re.sub("<.*?>", " ", " ".join(own)))) for own in cells)
+    return sum(min(width, TOO_LONG) + 2 for width in widths)
 
 
 def _filled(cell: object) -> bool:
@@ -58,9 +69,11 @@ def _table(
     rows: Sequence[Mapping[str, object]], first: str, columns: Sequence[str], text: Sequence[str]
 ) -> str:
     def cell(name: str, title: str, content: object) -> str:
+        word = max(_longest_word(title), _longest_word(content) if isinstance(content, str) else 0)
         kinds = {
             "text": title in text,
-            "whole": title in text and len(str(content)) > 24,
+            "whole": (title in text and len(str(content)) > 24) or word > LONG_WORD,
+            "breaks": word > TOO_LONG,
         }
         marks = f' class="{" ".join(kind for kind in kinds if kinds[kind])}"' * any(kinds.values())
         marks += f' data-title="{escape(title)}"' * (name == "td")
@@ -72,9 +85,8 @@ def _table(
         f"{''.join(cell('td', title, row.get(title)) for title in columns)}</tr>\n"
         for row in rows
     )
-    names = min(1 + max(_longest_word(str(row.get(first))) for row in rows), 2 * LONG_WORD + 2)
-    texts = ([re.sub("<.*?>", " ", _content(row.get(t))) for row in rows] for t in columns)
-    letters = sum(max(map(_longest_word, own)) for own in texts)
+    names = min(1 + max(_longest_word(str(row.get(first))) for row in rows), 2 * LONG_WORD)
+    letters = _letters(rows, [first, *columns])
     wide = ' class="wide"' * (len(columns) > NARROW or letters > NARROW_LETTERS or bool(text))
     return f'<table{wide} style="--names: {names}ch"><thead><tr>{head}</thead><tbody>{body}</table>'
 
@@ -91,14 +103,4 @@ def _content(cell: object) -> str:
         return number(cell.mean, digits) + (tag("small", ends) if ends else "")
     if isinstance(cell, float):
         return number(cell)
-    return "" if cell is None else _breakable(str(cell))
-
-
-def _breakable(text: str) -> str:
-    """A browser may break a long word at its joints, or in a long run of letters, but in no number."""
-
-    def word(found: re.Match[str]) -> str:
-        pieces = _PIECE.findall(found[0]) if len(found[0]) > LONG_WORD else [found[0]]
-        return "<wbr>".join(map(escape, pieces))
-
-    return re.sub(r"\S+", word, text)
+    return "" if cell is None else escape(str(cell))

@@ -4,7 +4,6 @@ import pytest
 
 from bidboard.agents.policies import POLICIES
 from bidboard.cli.main import main
-from bidboard.scenarios.studies import plan
 
 MINE = """
 class Only:
@@ -15,27 +14,47 @@ class Only:
 
 
 @pytest.fixture
-def small_suite(tmp_path, monkeypatch):
-    """The suite's policies, on two small auctions."""
-    suite = plan.built_in_study("policies").read_text().partition("auctions = ")[0]
-    auctions = 'auctions = [{ generate = "L3", goods = 30, bids = 90, count = 2 }]'
-    (tmp_path / "policies.toml").write_text(suite + auctions)
+def small_suite(tmp_path, monkeypatch, small_tiers, no_workers, blank_figures):
     (tmp_path / "mine.py").write_text(MINE)
-    monkeypatch.setattr(plan, "BUILT_IN_STUDIES", tmp_path)
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.usefixtures("no_workers", "blank_figures")
-def test_a_policy_is_ranked_among_all_the_built_in_ones_which_run_only_once(small_suite, capsys):
-    assert main(["rank", "mine.py:Only"]) == 0
-    lines = capsys.readouterr().out.partition("\n\n")[0].splitlines()[1:]
-    places, names = zip(*(line.split()[:2] for line in lines), strict=True)
-    assert set(names) == {"Only", *POLICIES}
-    assert list(map(int, places)) == sorted(map(int, places))
-    assert main(["rank", "mine.py:Only(role=trv)"]) == 0
+def ranked(capsys, *words):
+    assert main(["rank", *words]) == 0
     printed = capsys.readouterr().out
-    assert re.search(r"Only\(role=trv\) <|Only\(role='trv'\) <", printed)
-    assert "30 of 30 runs, 28 of them from before" in printed
+    lines = [line.split() for line in printed.partition("\n\n")[0].splitlines()[1:]]
+    assert [int(line[0]) for line in lines] == sorted(int(line[0]) for line in lines)
+    return {line[1] for line in lines} - set(POLICIES), " ".join(printed.split())
+
+
+def test_a_policy_is_ranked_among_the_built_in_and_the_earlier_ones(small_suite, capsys):
+    names, printed = ranked(capsys, "mine.py:Only")
+    assert names == {"Only"} and all(f" {name} " in printed for name in POLICIES)
+    assert "held regret schedule" in printed and "have the same roles" in printed
+    names, printed = ranked(capsys, "mine.py:Only(role=cut)")
+    assert names == {"Only", "Only(role=cut)"} and "Only(role=cut) <" in printed
+    assert "32 of 32 runs, 30 of them from before" in printed
+
+
+def test_earlier_policies_are_found_from_another_folder_and_missed_with_a_warning(
+    small_suite, tmp_path, monkeypatch, capsys
+):
+    options = "--tier", "deadlines", "--half", "training", "--out", str(tmp_path / "ranking")
+    assert "gap ms" in ranked(capsys, "mine.py:Only", *options)[1]
+    (other := tmp_path / "other").mkdir()
+    (other / "mine.py").write_text(MINE)
+    monkeypatch.chdir(other)
+    assert ranked(capsys, "mine.py:Only", *options)[0] == {"Only", "mine.py:Only"}
+    (tmp_path / "mine.py").unlink()
+    assert main(["rank", "ucb", *options]) == 0
+    assert re.search("Only is left out: .*mine.py", capsys.readouterr().err)
+
+
+@pytest.mark.parametrize("text", ["", "[]", '{"policies": [3]}', '{"version": 2, "policies": []}'])
+def test_a_damaged_list_of_policies_is_refused(small_suite, tmp_path, capsys, text):
+    (tmp_path / "ranked.json").write_text(text)
+    assert main(["rank", "ucb", "--out", "."]) == 2
+    assert "delete it to forget them" in capsys.readouterr().err
 
 
 def test_a_policy_that_fails_is_refused_at_once(small_suite, tmp_path, capsys):

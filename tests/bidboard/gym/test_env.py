@@ -14,7 +14,6 @@ from bidboard.agents.team.solve_run import SolveRun
 from bidboard.agents.team.visit import Visit
 from bidboard.gym import RoleEnv, observe, role_for
 from bidboard.gym.pupil import Pupil
-from examples import train_policy
 from tests.bidboard.gym.playing import play, small, trivial
 from tests.helpers import Always
 
@@ -185,15 +184,3 @@ def test_a_copy_plays_the_same_episodes():
         rewards = play(env, seed=0).rewards
         for other in copy.deepcopy(env), pickle.loads(pickle.dumps(env)):
             assert play(other, seed=0).rewards == rewards
-
-
-def test_the_example_trains_and_says_who_won(monkeypatch, capsys):
-    for name, value in {"CANDIDATES": 3, "ELITE": 2, "SEEN": 2, "TIME_LIMIT": 0.01}.items():
-        monkeypatch.setattr(train_policy, name, value)
-    monkeypatch.setattr(train_policy, "FAMILIES", [("L6", 40, 150), ("L7", 40, 150)])
-    train_policy.main(generations=2, unseen=1)
-    *_, totals, verdict = capsys.readouterr().out.splitlines()
-    _, trained, _, adaptive, proved = totals.split()
-    assert proved == "2/2"
-    winner = "adaptive won" if float(adaptive) < float(trained) else "The trained policy won"
-    assert verdict.startswith(winner if trained != adaptive else "It is a draw")

@@ -5,6 +5,7 @@ import functools
 from bidboard.scenarios.studies.plan import load_plan
 from bidboard.scenarios.studies.report.axes import axes_of
 from bidboard.scenarios.studies.report.finding import finding
+from bidboard.scenarios.studies.report.page import write_report
 from bidboard.scenarios.studies.report.standings import Standings
 
 LIMIT = 100.0
@@ -26,11 +27,7 @@ def standings_of(seconds):
     for trial in trials:
         auction = int(trial.subject.name.partition("#")[2]) - 1
         time = seconds[trial.entrant.name][auction][trial.replicate]
-        row = {"status": "failed", "error": "it broke"}
-        if time is not None:
-            status = "optimal" if time < LIMIT else "time_limit"
-            row = {"status": status, "seconds": min(time, LIMIT), "revenue": 1.0}
-        entries.append({"row": trial.labels() | row | {"release": "1"}, "trace": {}})
+        entries.append(_entry(trial, time))
     return Standings(trials, entries)
 
 
@@ -41,3 +38,21 @@ def summary_of(seconds):
 def finding_of(seconds):
     standings = standings_of(seconds)
     return " ".join(finding(standings, axes_of(standings)))
+
+
+def reported(plan, outcome, folder):
+    """The finding and the page. `outcome` gives a run's seconds from its labels, or None to fail."""
+    settings, trials = load_plan({"title": "Made up", "time_limits": [LIMIT], **plan})
+    entries = [_entry(trial, outcome(trial.labels())) for trial in trials]
+    standings = Standings(trials, entries)
+    paragraphs = finding(standings, axes := axes_of(standings))
+    write_report(folder / "report.html", settings, standings, axes, paragraphs)
+    return " ".join(paragraphs), (folder / "report.html").read_text("utf-8")
+
+
+def _entry(trial, time):
+    row = {"status": "failed", "error": "it broke"}
+    if time is not None:
+        status = "optimal" if time < LIMIT else "time_limit"
+        row = {"status": status, "seconds": min(time, LIMIT), "revenue": 1.0}
+    return {"row": trial.labels() | row | {"release": "1"}, "trace": {}}

@@ -11,7 +11,9 @@ def accounted(auction=ROOMY, time_limit=1.0, **team):
     options = {"clock": "simulated", "ties": "any", "wait_for_observers": True}
     result = bidboard.solve(auction, time_limit=time_limit, observers=[account], **options, **team)
     total = team.get("agents", 2) * result.seconds
-    assert sum(account.columns().values()) == pytest.approx(total)
+    assert sum(s for key, s in account.columns().items() if key[:5] == "time_") == pytest.approx(
+        total
+    )
     return account, result, {k[5:]: v / total for k, v in account.columns().items()}
 
 

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from bidboard.scenarios.studies.report.statistics import mean_of
 from tests.scenarios.studies.made_up import LIMIT, finding_of, standings_of, summary_of
 
 
@@ -47,8 +48,8 @@ def test_equal_policies_differ_in_about_one_study_of_twenty(policies, coarse):
     for _ in range(studies):
         teams = standings_of(equal_policies(rng, policies, coarse)).fields[0].teams
         found += any(one.verdict for team in teams for one in team.against_first.values())
-        effect = next(iter(teams[1].against_first.values())).effect
-        covered += effect.low <= 1 <= effect.high
+        gain = mean_of(next(iter(teams[1].against_first.values())).gains)
+        covered += gain.low <= 0 <= gain.high
     assert 0.025 < found / studies < 0.071
     assert 0.929 < covered / studies < 0.971
 
