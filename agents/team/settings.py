@@ -130,10 +130,22 @@ class TeamSettings:
         usual = self.new_policy()
         for group, lineup in zip(self.groups(1), self.lineups(), strict=True):
             policy = usual if group.policy is None else self.new_policy(group.policy)
-            check_required_roles(policy, [name for name, _ in lineup])
+            self.check_required_roles(policy, [name for name, _ in lineup])
             if clock == "wall":
                 check_imitable(group.speed)
         self.role_makers()
+
+    def check_required_roles(self, policy: object, names: Sequence[str]) -> None:
+        """Refuse other roles than a policy requires. One agent may have only some of the team's."""
+        if (required := _required_by(policy)) is None:
+            return
+        wanted, every = _spelt(dict(TeamSettings(roles=required).lineup())), dict(self.lineup())
+        given = _spelt({name: every.get(name, name) for name in names})
+        if wanted != given and not set(given) < set(wanted) == set(_spelt(every)):
+            raise InputError(
+                f"the policy {name_of(policy)} requires the roles {','.join(wanted)}, in that order, "
+                f"but was given {','.join(given)}; leave out roles, and it gets its own"
+            )
 
     @property
     def ready_made(self) -> bool:
@@ -222,20 +234,16 @@ class TeamSettings:
 
 
 def _required_by(policy: object) -> Roles | None:
-    return getattr(policy, "required_roles", None)
+    if (required := getattr(policy, "required_roles", None)) is not None:
+        with placed(f"required_roles of the policy {name_of(policy)}"):
+            TeamSettings(roles=required).lineup()
+    return required
 
 
-def check_required_roles(policy: object, names: Sequence[str]) -> None:
-    """Refuse roles other than those that a policy was trained or written for."""
-    if (required := _required_by(policy)) is None:
-        return
-    with placed(f"required_roles of the policy {name_of(policy)}"):
-        wanted = list(dict(TeamSettings(roles=required).lineup()))
-    if wanted != list(dict.fromkeys(names)):
-        raise InputError(
-            f"the policy {name_of(policy)} requires the roles {','.join(wanted)}, in that order, but "
-            f"was given {','.join(names)}; leave out roles, and it gets its own"
-        )
+def _spelt(lineup: Mapping[str, object]) -> list[str]:
+    """Each role, with its name if that is not its own."""
+    specs = ((name, name_of(role)) for name, role in lineup.items())
+    return [spec if spec.startswith(name) else f"{name}={spec}" for name, spec in specs]
 
 
 def _shortened(names: list[str]) -> list[str]:

@@ -33,7 +33,6 @@ from bidboard.agents.team.settings import (
     SIMULATED_AGENTS,
     Members,
     TeamSettings,
-    check_required_roles,
 )
 from bidboard.agents.team.solve_run import SolveRun
 from bidboard.blackboard.events.stream import Events
@@ -140,7 +139,9 @@ class Team:
         if not self.clock.simulated:
             check_imitable(member.speed)
         if policy is not None:
-            check_required_roles(self.settings.new_policy(member.policy), roles or self.roles)
+            self.settings.check_required_roles(
+                self.settings.new_policy(member.policy), roles or self.roles
+            )
         return member
 
     def change(
@@ -166,7 +167,7 @@ class Team:
         settings = attrs.evolve(self.settings, policy=policy)
         followers, made = [a for a in self.agents if a.own_policy is None], settings.new_policy()
         for lineup in {agent.lineup for agent in followers}:
-            check_required_roles(made, lineup)
+            self.settings.check_required_roles(made, lineup)
         self.settings = settings
         self.forget(followers)
         self._review()

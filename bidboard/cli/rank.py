@@ -13,7 +13,7 @@ TIERS = "quick, hard, buildings, deadlines or unequal"
 KEY = (
     "ms is the time to a proof, or gap ms the gap's integral; held is the same if the policy keeps its "
     "first choice. regret is against the best fixed team, and schedule against the best schedule. "
-    "speed-up and p are against the policy marked <. A figure after > rests on unproved runs."
+    "speed-up and p are against {}. A figure after > rests on unproved runs."
 )
 
 
@@ -55,7 +55,8 @@ def execute(
 
         ranking = Ranking(Path(out), roles)
         done = run_study(ranking.plan(policy, tier, half), out=out, **options)
-        ranking.keep(policy)
+        if any(row["policy"] == done.rows[0]["policy"] for row in done.summary):  # Not all failed.
+            ranking.keep(policy)
         return done
 
     answer(call, _describe, as_json)
@@ -69,7 +70,8 @@ def _describe(study: "bidboard.Study") -> str:
     rows.sort(key=lambda row: row["place"] or len(study.summary) + 1)
     cells = [_cells(row, study.rows[0]["policy"]) for row in rows]
     lines: list[list[object]] = [list(cells[0]), *(list(own.values()) for own in cells)]
-    return f"{table(lines, left=2)}\n\n{wrapped(KEY)}\n\n{describe(study)}"
+    key = wrapped(KEY.format(study.summary[0]["policy"]))
+    return f"{table(lines, left=2)}\n\n{key}\n\n{describe(study)}"
 
 
 def _cells(row: Mapping[str, Any], own: str) -> dict[str, object]:

@@ -12,6 +12,8 @@ from bidboard.gym.pupil import State
 from bidboard.gym.stepping import SteppedEnv, episodes_of
 from bidboard.gym.subjects import Subject
 from bidboard.market.errors import InputError, unknown
+from bidboard.scenarios.studies.plan import load_plan
+from bidboard.scenarios.studies.settings import Plan
 
 # Trained weights rely on this list, so it stays as it is if the built-in policies get more roles.
 ROLES = (
@@ -32,11 +34,11 @@ class FullEnv(SteppedEnv):
     Args:
         subject, news_delay, news_loss, time_limit: As for `RoleEnv`.
         tier: In place of a subject, the name of a [tier](studies.md#tiers). The episodes are then on
-            its training half, by default with its agents and its time limit.
+            its training half, by default with its agents, time limit and measure.
         roles: By default the scenario's, if it lists any, or else the fourteen of a built-in policy.
             They are kept in `env.unwrapped.roles`.
         agents: As for `RoleEnv`, but by default 2.
-        reward: `"time"` is the reward of `RoleEnv`. `"gap_integral"` is minus the growth of the gap's
+        reward: `"time"`, the default, is the reward of `RoleEnv`. `"gap_integral"` is minus the growth of the gap's
             integral, over the time limit. A function is called as `reward(before, after)` with the
             facts before and after a step, and returns a number.
 
@@ -70,23 +72,24 @@ class FullEnv(SteppedEnv):
         news_delay: float | None = None,
         news_loss: float | None = None,
         time_limit: float | None = None,
-        reward: Reward = "time",
+        reward: Reward | None = None,
         render_mode: None = None,
     ) -> None:
-        if not callable(reward) and reward not in REWARDS:
+        if not callable(reward) and reward not in (None, *REWARDS):
             raise unknown("reward", str(reward), REWARDS)
         if tier is not None:
             if subject is not None:
                 raise InputError("a tier has auctions of its own, so give either tier or subject")
-            subject, usual_agents, usual_limit = _training_half(tier)
-            agents = usual_agents if agents is None else agents
-            time_limit = usual_limit if time_limit is None else time_limit
+            subject, plan = _training_half(tier)
+            agents = plan.agents[0] if agents is None else agents
+            time_limit = plan.time_limits[0] if time_limit is None else time_limit
+            reward = reward or plan.rank_by
         if subject is None:
             raise InputError("give a subject, such as some auctions or 'conference', or a tier")
         team = {"roles": roles, "agents": agents, "news_delay": news_delay, "news_loss": news_loss}
         episodes = episodes_of(subject, team, time_limit, ROLES, SIMULATED_AGENTS)
         super().__init__(episodes, FullInterface, render_mode)
-        self._loss = reward if isinstance(reward, str) else "time"
+        self._loss = reward if reward and isinstance(reward, str) else "time"
         self._own = None if isinstance(reward, str) else reward
 
     def learners(self) -> list[int]:
@@ -106,8 +109,6 @@ class FullEnv(SteppedEnv):
         return float(reward)
 
 
-def _training_half(tier: str) -> tuple[Subject, Agents | None, float]:
-    from bidboard.scenarios.studies.plan import load_plan
-
+def _training_half(tier: str) -> tuple[Subject, Plan]:
     plan, trials = load_plan({"tier": tier, "half": "training"})
-    return [trial.subject.auction() for trial in trials], plan.agents[0], plan.time_limits[0]
+    return [trial.subject.auction() for trial in trials], plan

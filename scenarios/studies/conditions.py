@@ -1,11 +1,13 @@
 """The agents, latency and news that a plan gives each team, and how a study's rows name them."""
 
+import contextlib
 import itertools
 import logging
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from bidboard.agents.team.settings import SIMULATED_AGENTS, TeamSettings
+from bidboard.market.errors import InputError
 from bidboard.scenarios.studies.entrant import Entrant
 from bidboard.scenarios.studies.settings import Plan
 from bidboard.scenarios.studies.sweeps import cell_of
@@ -21,11 +23,13 @@ class Conditions(NamedTuple):
         planned: The plan's agents, latency and news, or else its scenario's.
         cells: Those that the team runs with, which differ if the entrant sets its own.
         plugins: The policies and roles of a team that has tables of agents.
+        fallback: Whether a user's policy has more roles than `solve` would give it.
     """
 
     planned: TeamSettings
     cells: dict[str, Any]
     plugins: list[object]
+    fallback: bool
 
 
 def conditions_of(
@@ -43,7 +47,9 @@ def conditions_of(
             news_delay=float(delay),
             news_loss=float(loss),
         )
-        team = entrant.team(planned)
+        team = wide = entrant.team(planned)
+        with contextlib.suppress(InputError):  # It may set a parameter of a role beyond the six.
+            team = entrant.team(planned, six_roles=True)
         if tables := isinstance(team.agents, tuple):
             team.load(plan.clock)
         if (
@@ -52,7 +58,8 @@ def conditions_of(
         ):
             message = "every agent of %s has a policy of its own, so none follows that of %s"
             logging.getLogger("bidboard").warning(message, cells_of(team)["team"], entrant.label)
-        yield Conditions(planned, cells_of(team), team.plugins() if tables else [])
+        fallback = "roles" not in swept and len(team.lineup()) < len(wide.lineup())
+        yield Conditions(planned, cells_of(team), team.plugins() if tables else [], fallback)
 
 
 def cells_of(team: TeamSettings) -> dict[str, Any]:

@@ -6,11 +6,11 @@ from typing import Any
 
 import attrs
 
-from bidboard.agents.auctioneer.mechanisms import new_mechanism
+from bidboard.agents.auctioneer.mechanisms import AUCTION, new_mechanism
 from bidboard.agents.policies import policy_by_name
 from bidboard.agents.roles import DEFAULT_ROLES
 from bidboard.agents.runtime.parameters import changed, parse_parameters
-from bidboard.agents.runtime.plugins import is_plugin, name_of, split_call, split_names
+from bidboard.agents.runtime.plugins import name_of, split_call, split_names
 from bidboard.agents.team.settings import MAX_AGENTS, TeamSettings
 from bidboard.market.errors import InputError, placed, unknown
 from bidboard.market.settings import override
@@ -91,17 +91,8 @@ class Entrant:
         return list(self.roles or ())
 
     @property
-    def takes_usual_roles(self) -> bool:
-        # Whether its policy is the user's own, and the plan names no roles for it.
-        return self.roles is None and (is_plugin(self.policy) or not isinstance(self.policy, str))
-
-    @property
     def switches(self) -> bool:
-        return self.method is None and self.policy != "fixed"
-
-    def requires_roles(self) -> bool:
-        # Whether its policy, which must be the user's own, says which roles it needs.
-        return TeamSettings(policy=self._policy()).usual_roles(others=()) != ()
+        return not self.method and self.policy != "fixed" and self.mechanism in (None, AUCTION)
 
     def variants(self) -> list[tuple["Entrant", Point]]:
         # One for each point of the sweep.
@@ -136,8 +127,7 @@ class Entrant:
             pool="off",
             tuning=_under("tuning", parameters),
         )
-        if self.takes_usual_roles and not six_roles:
-            team = attrs.evolve(team, roles=team.usual_roles(others=DEFAULT_ROLES))
+        team = team if six_roles or roles else _with_all_roles(team)
         of_roles = _under("roles", parameters)
         for key in (key for key in parameters if "." in key):
             if not re.fullmatch(rf"tuning\.\w+|roles\..+\.\w+|{_OF_TEAM}", key):
@@ -164,6 +154,19 @@ class Entrant:
         if not isinstance(self.policy, str):
             return self.policy, given
         return split_call(self.policy)[0], {**parse_parameters("policy", self.policy), **given}
+
+
+def _with_all_roles(team: TeamSettings) -> TeamSettings:
+    """For every policy, an agent's own too, that neither is given any nor requires any."""
+    agents = team.agents
+    if isinstance(agents, tuple):
+        agents = [
+            {"roles": team.usual_roles(table["policy"], DEFAULT_ROLES), **table}
+            if "policy" in table
+            else table
+            for table in agents
+        ]
+    return attrs.evolve(team, roles=team.usual_roles(others=DEFAULT_ROLES), agents=agents)
 
 
 def _under(table: str, parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -86,6 +86,8 @@ def _goes_on(table: Path, title: str, trials: Sequence[Trial], journal: Journal)
 
     A plan with no title has only its runs to be known by, so it must also keep one row as it is.
     """
+    if any(map(journal.is_outdated, trials)):
+        return False
     if not table.is_file():
         return bool(journal.entries)
     try:

@@ -7,7 +7,7 @@ from itertools import takewhile
 from pathlib import Path
 
 from bidboard.market.errors import InputError
-from bidboard.scenarios.studies.identity import FIRST_RELEASE
+from bidboard.scenarios.studies.identity import FIRST_RELEASE, release
 from bidboard.scenarios.studies.plan import Trial
 from bidboard.scenarios.studies.trial import Entry
 
@@ -37,9 +37,15 @@ class Journal:
         entry = self.entries.get(trial.key)
         if entry is None or entry["row"]["status"] == "failed":
             return False
-        if trial.rank_by and trial.rank_by not in entry["row"]:  # An earlier release stored it.
+        if self.is_outdated(trial):
             return False
         return bool(entry.get("imports", trial.imports) == trial.imports)
+
+    def is_outdated(self, trial: Trial) -> bool:
+        """Whether another release has stored it, and the plan cannot use that."""
+        if (entry := self.entries.get(trial.key)) is None or entry["row"]["release"] == release():
+            return False
+        return trial.one_release or bool(trial.rank_by and trial.rank_by not in entry["row"])
 
     def add(self, *entries: Entry) -> None:
         self._append(*entries)

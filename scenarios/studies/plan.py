@@ -53,6 +53,7 @@ class Trial:
         yardstick: If it is not one of the study's rows, whether it is the entrant held to its first
             choice, or the best schedule.
         schedules, rank_by: The plan's.
+        one_release: Whether the plan has yardsticks, which say nothing of another release's runs.
         six_roles: Whether a user's policy has fallen back on the six roles that `solve` gives it.
         six_roles_key: Its key if it does so, or nothing if it cannot.
     """
@@ -75,6 +76,7 @@ class Trial:
     yardstick: Yardstick = ""
     schedules: int = 0
     rank_by: str = ""
+    one_release: bool = False
     six_roles: bool = False
     six_roles_key: str = ""
 
@@ -174,7 +176,7 @@ def _trials(plan: Plan, subjects: list[Subject]) -> Iterator[Trial]:
         seeded_by = subject.family if subject.is_market else subject.name
         teams = teams_in(subject if subject.is_market else None)
         for (entry, conditions), limit in itertools.product(teams, limits):
-            entrant, series, point, listed, facts, yardstick, fallback = entry
+            entrant, series, point, listed, facts, yardstick = entry
             plugins = _plugins(entrant, subject, own := conditions.plugins)
             sources = {file: read_script(file) for file in map(file_of, plugins) if file}
             trial = Trial(
@@ -194,20 +196,21 @@ def _trials(plan: Plan, subjects: list[Subject]) -> Iterator[Trial]:
                 yardstick=yardstick,
                 schedules=plan.schedules,
                 rank_by=plan.rank_by,
+                one_release=plan.held or bool(plan.schedules),
             )
             scripts = [digest_of(source) for source in trial.scripts.values()]
             rests_on = [trial.labels(), facts, subject.digest, plan.clock, scripts]
             rests_on += [identity(one) for one in own if not isinstance(one, str)]
             rests_on += [plan.schedules, plan.rank_by] if yardstick == "schedule" else []
             key = digest_of(json.dumps(rests_on).encode())
-            if fallback and "roles" not in subject.team:  # The releases' key stands for six roles.
+            if conditions.fallback:  # The releases' key stands for six roles.
                 yield attrs.evolve(trial, key=digest_of(key.encode()), six_roles_key=key)
             else:
                 yield attrs.evolve(trial, key=key)
 
 
 class _Entry(NamedTuple):
-    """What the runs of one team share. With `fallback`, they could fall back on six roles."""
+    """What the runs of one team share."""
 
     entrant: Entrant
     series: str
@@ -215,7 +218,6 @@ class _Entry(NamedTuple):
     listed: frozenset[str]
     facts: dict[str, Any]
     yardstick: Yardstick = ""
-    fallback: bool = False
 
 
 def _entries(plan: Plan, taken: set[str]) -> Iterator[_Entry]:
@@ -223,8 +225,7 @@ def _entries(plan: Plan, taken: set[str]) -> Iterator[_Entry]:
         for one, point in entrant.variants():
             columns = _columns(point, taken)
             listed = frozenset(columns if isinstance(entrant.sweep, list) else ())
-            fallback = one.takes_usual_roles and not one.requires_roles()
-            yield (entry := _Entry(one, entrant.label, columns, listed, _facts(one), "", fallback))
+            yield (entry := _Entry(one, entrant.label, columns, listed, _facts(one)))
             if plan.held and one.switches:
                 yield entry._replace(yardstick="held")
     if plan.schedules:

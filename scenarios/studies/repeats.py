@@ -16,7 +16,9 @@ stored by another release.
 
 Stored runs are kept from release to release: `runs.jsonl` has version 1 in its first line, and
 later releases will read it. A study that mixes releases gets a warning, and its report lists which
-release made which rows.
+release made which rows. But a plan with `held` or `schedules`, such as a ranking, would then measure
+one solver by another. So it runs those rows again, and first [sets aside](#two-studies-in-one-folder)
+the old tables and report.
 """
 
 import contextlib

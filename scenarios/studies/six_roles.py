@@ -9,6 +9,8 @@ A policy with `required_roles` gets those. The report states every such differen
 """
 
 import logging
+import re
+from collections import defaultdict
 from collections.abc import Container, Sequence
 
 import attrs
@@ -17,6 +19,8 @@ from bidboard.scenarios.studies.journal import Journal
 from bidboard.scenarios.studies.plan import Trial
 from bidboard.scenarios.studies.trial import Entry
 from bidboard.scenarios.studies.workers import Runner
+
+MOST_CHECKS = 5  # For one policy. Each starts the workers anew.
 
 
 def as_stored(trials: Sequence[Trial], journal: Journal) -> list[Trial]:
@@ -33,9 +37,25 @@ def fallen_back(trials: Sequence[Trial], series: Container[str]) -> list[Trial]:
     return [_with_six(t) if t.six_roles_key and t.series in series else t for t in trials]
 
 
-def is_suspect(trial: Trial, entry: Entry) -> bool:
-    """Whether the run may have gone wrong for having more than six roles."""
-    return bool(trial.six_roles_key) and not trial.yardstick and _went_wrong(entry)
+class Checked:
+    """The errors of each policy that have been tried with six roles."""
+
+    def __init__(self) -> None:
+        self._errors: defaultdict[str, set[str]] = defaultdict(set)
+
+    def suspects(self, trial: Trial, entry: Entry) -> bool:
+        """Whether the run may have gone wrong for having more than six, in a way that is new."""
+        if not trial.six_roles_key or trial.yardstick or not _went_wrong(entry):
+            return False
+        errors, error = self._errors[trial.series], _cause(entry)
+        new = error not in errors and len(errors) < MOST_CHECKS
+        errors.add(error)
+        return new
+
+
+def _cause(entry: Entry) -> str:
+    found = re.search(r"policy raised .*(?=, so the agent)", error := entry["row"].get("error", ""))
+    return str(found[0] if found else error or "it stalled")
 
 
 def needs_six(trial: Trial, entry: Entry, run: Runner) -> bool:
@@ -43,8 +63,7 @@ def needs_six(trial: Trial, entry: Entry, run: Runner) -> bool:
     if _went_wrong(again):
         return False
     message = "%s works with six roles but not with all (%s), so it has only the six"
-    cause = entry["row"].get("error", "it stalled")
-    logging.getLogger("bidboard").warning(message, trial.series, cause)
+    logging.getLogger("bidboard").warning(message, trial.series, _cause(entry))
     return True
 
 

@@ -5,7 +5,7 @@ import functools
 import logging
 import os
 import re
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -177,9 +177,8 @@ def study(
         _warn_of_releases(
             folder, rows_of(t for t in trials if t.key in kept), len(kept) < len(trials)
         )
-        done, checked = set(kept), set[str]()
+        done, checked = set(kept), six_roles.Checked()
         while suspect := _run_waiting(trials, done, checked, journal, run, progress):
-            checked.add(suspect.series)
             if six_roles.needs_six(suspect, journal.entries[suspect.key], run):
                 trials = six_roles.fallen_back(trials, [suspect.series])
         return _reported(results(), settings, trials, [journal.entries[t.key] for t in trials])
@@ -190,7 +189,7 @@ def study(
 def _run_waiting(
     trials: Sequence[Trial],
     done: set[str],
-    checked: Container[str],
+    checked: six_roles.Checked,
     journal: Journal,
     run: Runner,
     progress: Callable[[int, int], object],
@@ -207,7 +206,7 @@ def _run_waiting(
             journal.add(entry)
             done.add((trial := waiting.pop(entry["key"])).key)
             progress(len(trials) - len(waiting), len(trials))
-            if trial.series not in checked and six_roles.is_suspect(trial, entry):
+            if checked.suspects(trial, entry):
                 return trial
     return None
 

@@ -13,7 +13,7 @@ from bidboard.scenarios.studies.report.measures import (
 )
 from bidboard.scenarios.studies.report.spending import by_activity, shares_of
 from bidboard.scenarios.studies.report.standings import Contest, Field, Team
-from bidboard.scenarios.studies.report.statistics import mean_of
+from bidboard.scenarios.studies.report.statistics import fewest_needed, mean_of
 from bidboard.scenarios.studies.report.words import behind, listed, number
 
 # Times as long, and share of the earnings. Any closer, and where the time went explains little.
@@ -96,18 +96,22 @@ def regrets(field: Field, contest: Contest) -> Iterator[str]:
 def first_picks(contest: Contest) -> Iterator[str]:
     for team in _told(contest):
         if found := compare(contest.measures[0], team.held, team.runs):
-            yield f"Held to its first choice, {team.policy} {behind(found)}, so {credit(found)}."
+            yield f"Held to its first choice, {team.policy} {behind(found)}, so {credit(found, team)}."
 
 
-def credit(held: Comparison) -> str:
+def credit(held: Comparison, team: Team) -> str:
     """What a policy owes its result to, by how its held runs compare with its own."""
-    _, low, high = mean_of(held.gains)
-    if high < 0:
-        return "its later switches help"
-    if low > 0:
-        return "its later switches do harm"
-    small = abs(statistics.fmean(held.gains)) < math.log(SLOWER) or not held.measure.is_time
-    return "its first pick decides" if small else "its later switches may matter, or that is chance"
+    if not held.differences:
+        return "its first pick decides"
+    if len(held.gains) < fewest_needed():
+        return "its switches may matter, but there are too few runs to tell"
+    (_, low, high), measure = mean_of(held.gains), held.measure
+    small = math.log(SLOWER) if measure.is_time else (1 - POORER) * abs(measure.value(team.runs))
+    if max(-low, high) < small and not held.censored:
+        return "its first pick decides"
+    if high < 0 or low > 0:
+        return f"its later switches {'help' if high < 0 else 'do harm'}"
+    return "its switches may matter, but that may be chance"
 
 
 def _told(contest: Contest) -> list[Team]:

@@ -55,12 +55,12 @@ def _cautions(standings: Standings) -> Iterator[str]:
         yield (
             f"{len(failed):,} of {counted(len(standings.runs), 'run')} failed, under {policies}. "
             "A team with a failed run gets no place, and is compared only where it finished. "
-            f"The first error: {failed[0].row['error']:.200}"
+            f"The first error: {failed[0].row['error']:.200}."
         )
     if failed := standings.failed_yardsticks:
         yield (
             f"{counted(len(failed), 'run')} of held policies or of schedules failed, so those "
-            f"yardsticks are left out. The first error: {failed[0].row['error']:.200}"
+            f"yardsticks are left out. The first error: {failed[0].row['error']:.200}."
         )
     if len(standings.releases) > 1:
         yield (
@@ -105,7 +105,7 @@ def _ranking(field: Field, contest: Contest) -> Iterator[str]:
         return
     did = "were fastest" if leaders[1:] else "was fastest"
     if measure is not TIME:
-        most = "least" if measure.is_time else "most"
+        most = "smallest" if measure.is_time else "most"
         did = "bought most cheaply" if measure is THRIFT else f"had the {most} {what}"
     shown = dict.fromkeys((rest[0], rest[-1]))
     against = " and ".join(f"{figure(measure, team.runs)} for {team.policy}" for team in shown)

@@ -145,7 +145,7 @@ class Measure:
 
 
 TIME = Measure("seconds to a proof", "time to a proof", is_time=True)
-INTEGRAL = Measure("gap_integral", "gap's integral", is_time=True)
+INTEGRAL = Measure("gap_integral", "gap integral", is_time=True)
 SHARE = Measure("revenue (% of best found)", "revenue", most=100.0)
 THRIFT = Measure("least cost found (% of own cost)", "thrift", least=0.0, most=100.0)
 WELFARE, REVENUE = Measure("welfare"), Measure("revenue")

@@ -66,7 +66,8 @@ def schedules(field: Field) -> Iterator[str]:
     if not (rows := [{"team": t.name, **_regret(field, found)} for t, found in compared if found]):
         return
     yield tag("h3", "Regret against the best schedule in hindsight")
-    runs = [run for contest in field.contests for run in contest.teams[0].schedules]
+    settings = {run: one.conditions for one in field.contests for run in one.teams[0].schedules}
+    runs = list(settings)
     yield note(
         f"For each {field.unit}, {counted(runs[0].trial.schedules, 'schedule')} of roles and places "
         "were tried. The best was then judged on a run that played no part in choosing it."
@@ -75,7 +76,7 @@ def schedules(field: Field) -> Iterator[str]:
     cost = INTEGRAL if runs[0].trial.rank_by else TIME
     found = (
         {
-            field.unit: run.row["subject"],
+            field.unit: ", ".join(filter(None, (run.row["subject"], settings[run]))),
             cost.name: mean_cell(cost, [run]),
             "when it was chosen": run.row["rehearsed"],
             "schedule": run.row["schedule"],
@@ -94,7 +95,7 @@ def first_picks(field: Field) -> Iterator[str]:
             measure.name: mean_cell(measure, team.runs),
             "when held": mean_cell(measure, team.held),
             "held, times as much" if measure.is_time else "lost when held": regret_cell(found),
-            "so": credit(found),
+            "so": credit(found, team),
         }
         for team in field.teams
         if (found := compare(measure, team.held, team.runs))

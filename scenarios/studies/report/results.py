@@ -40,7 +40,10 @@ def sweeps(axes: Sequence[Axis], gallery: Gallery) -> Iterator[str]:
     for axis in axes:
         caption = f"{axis.measure.name.capitalize()} by {axis.setting}"
         caption += f" in {axis.place}" * bool(axis.place)
-        caption += f". Each point is a mean over {listed(axis.pooled)}" if axis.pooled else ""
+        if along := [key for key in axis.together if key != axis.setting]:
+            caption += f". The points also differ in {listed(along)}, which may be the cause"
+        if pooled := [key for key in axis.pooled if key not in along]:
+            caption += f". Each point is a mean over {listed(pooled)}"
         caption += ". Level lines are the policies without it" * bool(axis.levels)
         if any(
             axis.measure.censored(runs) for line in axis.lines.values() for runs in line.values()
@@ -214,6 +217,8 @@ def _other_pairs(field: Field) -> Iterator[str]:
         for a, b in itertools.combinations(teams, 2)
     }
     tests = correct_together([found for found in pairs.values() if found])
+    if not tests:
+        return
     rows = (
         {"team": a.name} | {f"{b.name} ": _p(pairs.get(frozenset((a, b)))) for b in teams}
         for a in teams

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from bidboard.agents.roles import DEFAULT_ROLES
 from bidboard.agents.runtime.plugins import name_of
 from bidboard.agents.team.settings import Lineup
-from bidboard.scenarios.studies.conditions import cells_of
 from bidboard.scenarios.studies.plan import Trial
 from bidboard.scenarios.studies.report.standings import Contest, Standings, Team
 from bidboard.scenarios.studies.report.words import MOST_NAMES, listed
@@ -21,7 +20,7 @@ def terms(standings: Standings) -> Iterator[str]:
     if told:
         yield "The teams differ in more than their policies."
         yield from told
-    elif len({team.policy for team in teams if not team.fixed}) > 1:
+    elif len({team.policy for team in teams if team.runs[0].trial.entrant.switches}) > 1:
         yield "All teams that switch have the same roles and conditions."
     if fixed:
         yield "A fixed team has only the roles that are dealt out to it."
@@ -62,7 +61,9 @@ def _facts(trial: Trial, fixed: bool) -> dict[str, str]:
     if not fixed or trial.entrant.name or any(key[:5] == "roles" for key in trial.entrant.set):
         roles = " and ".join(dict.fromkeys(map(_roles, team.lineups())))
         facts["dealt roles" if fixed else "roles"] = roles
-    settings = {**cells_of(team), **team.tuning}
+    if (mechanism := trial.entrant.mechanism) is not None and trial.entrant.name:
+        facts["mechanism"] = f"the mechanism {name_of(mechanism)}"
+    settings = {**trial.conditions.cells, **team.tuning}
     return facts | {key: f"{key} = {value}" for key, value in settings.items()}
 
 

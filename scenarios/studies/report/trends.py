@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from bidboard.scenarios.studies.report.axes import Axis, Line
 from bidboard.scenarios.studies.report.causes import is_behind
-from bidboard.scenarios.studies.report.measures import TIME, Comparison, Finished, compare
+from bidboard.scenarios.studies.report.measures import TIME, Comparison, compare
 from bidboard.scenarios.studies.report.statistics import LEVEL, difference, wilcoxon
 from bidboard.scenarios.studies.report.words import behind, counted, figure, listed, times_as_fast
 
@@ -21,6 +21,7 @@ class _Overtaking(NamedTuple):
     cell: str
     policy: str
     best_at: Any
+    tied: bool
     rival: str
     behind_at: Any
     found: Comparison
@@ -52,10 +53,16 @@ def _of_parameter(axis: Axis, cells: Mapping[str, Mapping[str, Line]]) -> Iterat
         scores = {name: _scores(axis, lines[name]) for name in lines if series[name] == policy}
         name = max(scores, key=lambda one: max(scores[one].values()) - min(scores[one].values()))
         yield _best_and_worst(axis, name, lines[name])
-        if len(scores) > 1:
-            wins = Counter(max(own, key=own.__getitem__) for own in scores.values())
+        wins = Counter(
+            str(best[0]) if len(best) == 1 else "a tie" for best in map(_best, scores.values())
+        )
+        if len(scores) > 1 and len(_best(scores[name])) < len(scores[name]):
             counts = listed([f"{value} in {count}" for value, count in wins.most_common()])
             yield f"That is where it matters most, of {len(scores)} settings. The best was {counts}."
+
+
+def _best(scores: Mapping[Any, float]) -> list[Any]:
+    return [key for key in scores if not difference(scores[key], max(scores.values()))]
 
 
 def _of_condition(axis: Axis, cells: Mapping[str, Mapping[str, Line]]) -> Iterator[str]:
@@ -64,14 +71,14 @@ def _of_condition(axis: Axis, cells: Mapping[str, Mapping[str, Line]]) -> Iterat
     change = max(changes, key=lambda one: one.found.regret.mean, default=None)
     cell = change.cell if change else next(iter(cells))
     (first, line), *others = cells[cell].items()
-    who = first + " (the first policy)" * bool(others)
+    who = first + f" (one of {len(others) + 1} teams)" * bool(others)
     who += f" at {cell} (one of {len(cells)} settings)" * bool(cell)
     yield _from_end_to_end(axis, who, line)
     setting = _setting(axis)
     if change:
         yield (
-            f"The lead changes: {change.policy} is best with {setting} at {change.best_at}, but at "
-            f"{change.behind_at} it {behind(change.found)} against {change.rival}."
+            f"With {setting} at {change.best_at}, {change.policy} is {'as good as any' if change.tied else 'best'}. "
+            f"But at {change.behind_at}, against {change.rival}, it {behind(change.found)}."
         )
     elif others:
         yield f"No policy that is best at one value of {setting} is far behind at another."
@@ -80,15 +87,18 @@ def _of_condition(axis: Axis, cells: Mapping[str, Mapping[str, Line]]) -> Iterat
 def _overtakings(axis: Axis, cell: str, lines: Mapping[str, Line]) -> Iterator[_Overtaking]:
     scores = {name: _scores(axis, line) for name, line in lines.items()}
     leaders = {
-        value: max((name for name in lines if value in lines[name]), key=lambda n: scores[n][value])
+        value: _best({name: scores[name][value] for name in lines if value in lines[name]})
         for value in dict.fromkeys(value for line in lines.values() for value in line)
     }
-    for policy in dict.fromkeys(leaders.values()):
-        best_at = next(value for value in leaders if leaders[value] == policy)
-        for value, runs in lines[policy].items():
-            best: Sequence[Finished] = lines[leaders[value]][value]
+    for policy, line in lines.items():
+        led = [value for value in leaders if policy in leaders[value]]
+        for value, runs in line.items() if led else ():
+            best_at, rival = min(led, key=lambda one: len(leaders[one])), leaders[value][0]
+            best = lines[rival][value]
             if is_behind(axis.measure, runs, best) and (found := compare(axis.measure, runs, best)):
-                yield _Overtaking(cell, policy, best_at, leaders[value], value, found)
+                yield _Overtaking(
+                    cell, policy, best_at, len(leaders[best_at]) > 1, rival, value, found
+                )
 
 
 def _scores(axis: Axis, line: Line) -> dict[Any, float]:
@@ -125,7 +135,7 @@ def _from_end_to_end(axis: Axis, name: str, line: Line) -> str:
         f"goes from {figure(measure, line[low])} to {figure(measure, line[high])}"
     )
     speeds_up = axis.setting == "agents" and measure is TIME
-    if speeds_up and (found := compare(TIME, line[high], line[low])):
+    if speeds_up and (found := compare(TIME, line[high], line[low])) and found.differences:
         return f"{text}, which is {times_as_fast(found)}."
     return f"{text}."
 

@@ -103,6 +103,10 @@ def test_a_trained_policy_repeats_its_episode_and_carries_its_roles(middling):
         bidboard.solve(middling, policy=policy, roles="lp,clique")
     with pytest.raises(bidboard.InputError, match=wrong):
         bidboard.solve(middling, agents=[{}, {"policy": policy, "roles": "lp,clique"}])
+    with pytest.raises(bidboard.InputError, match="was given clique=greedy,lp"):
+        bidboard.solve(middling, policy=policy, roles={"clique": "greedy", "lp": "lp"})
+    split = {"agents": [{"roles": "clique"}, {"roles": "lp"}], "time_limit": 0.01}
+    assert bidboard.solve(middling, policy=policy, **split).faults == ()
     with bidboard.Simulation("smart-building", roles="lp,clique") as sim:
         with pytest.raises(bidboard.InputError, match=wrong):
             sim.act("policy", policy=policy)

@@ -13,6 +13,7 @@ from bidboard.agents.team.settings import TeamSettings
 from bidboard.blackboard.tuning import DEFAULT
 from bidboard.scenarios.studies import schedules
 from bidboard.scenarios.studies.held import held
+from bidboard.scenarios.studies.identity import release
 from bidboard.scenarios.studies.plan import load_plan
 from bidboard.scenarios.studies.settings import TIERS
 
@@ -188,3 +189,33 @@ def test_tenders_are_ranked_by_cost_apart_from_sales():
 def test_a_bad_plan_is_refused(plan, cause):
     with pytest.raises(bidboard.InputError, match=cause):
         load_plan(plan)
+
+
+def test_an_agents_own_policy_gets_all_the_roles_too():
+    teams = [
+        {"name": n, "set": {"team.agents": [{"policy": n, "count": 2}]}}
+        for n in ("adaptive", "own.py:Copy")
+    ]
+    done = bidboard.study({"policies": teams, "auctions": SMALL}, out="out")
+    assert roles_of(done, "own.py:Copy") == DEFAULT_ROLES
+    assert done.rows[0]["seconds"] == done.rows[1]["seconds"]
+
+
+def test_six_roles_are_tried_again_after_a_failure_of_another_kind(tmp_path):
+    sudden = "class Sudden(ForSix):\n    def choose(self, view):\n"
+    sudden += "        assert view.features.bids < 300\n        return super().choose(view)\n"
+    (tmp_path / "own.py").write_text(OWN + sudden)
+    auctions = [{"generate": "L3", "goods": 90, "bids": 500}, *SMALL]
+    done = bidboard.study({"policies": ["own.py:Sudden"], "auctions": auctions}, out="out")
+    assert [row["status"] for row in done.rows] == ["failed", "optimal", "optimal"]
+
+
+def test_yardsticks_are_never_set_beside_another_releases_runs(tmp_path):
+    plan = {"title": "One", "auctions": SMALL}
+    bidboard.study(plan, out="out")
+    stored = tmp_path / "out/runs.jsonl"
+    stored.write_text(stored.read_text().replace(release(), "0.2.0+1234567"))
+    assert bidboard.study(plan, out="out").resumed == 2
+    done = bidboard.study({**plan, "held": True}, out="out")
+    assert done.resumed == 0 and {row["release"] for row in done.rows} == {release()}
+    assert "0.2.0+1234567" in (tmp_path / "out/earlier/1/results.csv").read_text()

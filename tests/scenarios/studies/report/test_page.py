@@ -42,8 +42,8 @@ def test_a_sweep_tells_where_the_lead_changes_in_any_cell(tmp_path):
     swept = [{"generate": "L3", "goods": 5, "sweep": {"bids": [50, 200]}}]
     plan = {"policies": ["ucb", "random", "exp3"], "agents": [1, 2, 3, 4, 5], "auctions": swept}
     finding, page = reported(plan, seconds, tmp_path)
-    assert "of ucb (the first policy) at agents=4 (one of 5 settings)" in finding
-    assert "exp3 is best with bids at 50, but at 200 it took 19 times as long" in finding
+    assert "of ucb (one of 3 teams) at agents=4 (one of 5 settings)" in finding
+    assert "at 50, exp3 is best. But at 200, against random, it took 19 times as long" in finding
     assert "Each point is a mean over agents" in page
 
 
