@@ -38,9 +38,9 @@ class FullEnv(SteppedEnv):
         roles: By default the scenario's, if it lists any, or else the fourteen of a built-in policy.
             They are kept in `env.unwrapped.roles`.
         agents: As for `RoleEnv`, but by default 2.
-        reward: `"time"`, the default, is the reward of `RoleEnv`. `"gap_integral"` is minus the growth of the gap's
-            integral, over the time limit. A function is called as `reward(before, after)` with the
-            facts before and after a step, and returns a number.
+        reward: `"time"`, the default, is the reward of `RoleEnv`. `"gap_integral"` is minus the growth
+            of the gap's integral, over the time limit. A function is called as `reward(before, after)`
+            with the facts before and after a step, and returns a number.
 
     The facts are `revenue`, `seconds`, `gap` and `gap_integral`, and at the end also `status`, and a
     round's `round` and `welfare`. Every info has them too. The first step's reward counts from the

@@ -2,7 +2,7 @@
 
 Tier:
     quick: 24 auctions of six kinds, whose proofs take about 10 ms. The limit is 0.5 s.
-    hard: 16 auctions of eight kinds, which take `adaptive` 0.1 to 5 s. On two of the kinds the
+    hard: 16 auctions of eight kinds, most of which take `adaptive` 0.1 to 5 s. On two of the kinds the
         features mislead, so that the roles' first guesses favour the wrong search. The limit is 5 s.
     buildings: 12 buildings, whose rooms by turns suit `lp` and `clique`. The limit is 1 s.
     deadlines: 18 auctions of six kinds, too hard for a proof within their limit of 0.1 s. Teams are

@@ -76,8 +76,9 @@ def _of_condition(axis: Axis, cells: Mapping[str, Mapping[str, Line]]) -> Iterat
     yield _from_end_to_end(axis, who, line)
     setting = _setting(axis)
     if change:
+        standing = "as good as any" if change.tied else "best"
         yield (
-            f"With {setting} at {change.best_at}, {change.policy} is {'as good as any' if change.tied else 'best'}. "
+            f"With {setting} at {change.best_at}, {change.policy} is {standing}. "
             f"But at {change.behind_at}, against {change.rival}, it {behind(change.found)}."
         )
     elif others:
