@@ -14,9 +14,10 @@ The other tiers have two equal agents. Those numbers of auctions are for each of
 Tune or train a policy on the `training` half, and report on the `test` half. A study takes a tier by
 the keys `tier` and `half`, and a training environment by its option `tier`.
 
-A ranking is a study with `held = true` and `schedules = 30`. Its folder lists the policies that were
-ranked there in `ranked.json`, which has version 1, and later rankings include them. One whose file
-has changed is run again. To drop one, delete it from that list.
+A ranking is a study with `held = true` and `schedules = 30`, or 20 on the quick tier, to keep
+that quick. Its folder lists the policies that were ranked there in `ranked.json`, which has version
+1, and later rankings include them. One whose file has changed is run again. To drop one, delete it from
+that list.
 """
 
 import json
@@ -35,7 +36,7 @@ from bidboard.market.files.toml_text import load_toml
 from bidboard.market.generators.generate import generate
 from bidboard.scenarios.studies.plan import built_in_study
 
-SCHEDULES = 30
+SCHEDULES, QUICK_SCHEDULES = 30, 20
 HEADER = {"format": "bidboard-ranking", "version": 1}
 
 
@@ -65,7 +66,8 @@ class Ranking:
         # A stored ranking is known by its title, so the wording of the releases stays.
         title = f"{name_of(policy)} and the ready policies"
         title += f", on the {tier} tier's {half} half" * ((tier, half) != ("quick", "test"))
-        suite = {"tier": tier, "half": half, "held": True, "schedules": SCHEDULES}
+        schedules = QUICK_SCHEDULES if tier == "quick" else SCHEDULES
+        suite = {"tier": tier, "half": half, "held": True, "schedules": schedules}
         return {**suite, "title": title, "policies": [*teams, "fixed-teams"]}
 
     def keep(self, policy: str) -> None:
