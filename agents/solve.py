@@ -7,6 +7,7 @@ import sys
 from collections.abc import AsyncIterator, Iterable, Mapping, Sequence
 from typing import Unpack
 
+import attrs
 import numpy as np
 import trio
 
@@ -24,6 +25,7 @@ from bidboard.agents.team.settings import TeamOptions, TeamSettings
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.recording import recording_files, recording_to
 from bidboard.blackboard.events.stream import Events, Observer
+from bidboard.blackboard.tables.keeper import Keeper
 from bidboard.market.allocation import Allocation
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions, read_options
@@ -84,6 +86,8 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
         witness: An `Allocation`, or the positions of its bids, to [audit](../proofs.md) the solve
             against. The first step that wrongly rules it out raises `AuditError`.
         record: The path of a file to write every [event](events.md) to.
+        tables, tables_out: The [tables](events.md#tables) to keep, of "jobs" and "switches", and
+            perhaps a folder to write them to.
         observers: Functions that are called with every event, each on a thread of its own.
         wait_for_observers: Return only when every observer has had every event, however slow it is.
             The default is False.
@@ -102,6 +106,8 @@ class SolveOptions(ReadOptions, TeamOptions, total=False):
     tuning: Mapping[str, float]
     start: Sequence[int] | None
     witness: Allocation | Sequence[int] | None
+    tables: Iterable[str]
+    tables_out: str | os.PathLike[str] | None
     observers: Iterable[Observer]
     wait_for_observers: bool
 
@@ -117,8 +123,8 @@ def solve(auction: Auction | Source, **options: Unpack[SolveOptions]) -> Result:
     rule or another win in its XOR group kept it out.
     """
     options = plain_numbers(options)
-    loaded, settings = _prepare(auction, options)
-    return run_blocking(lambda stop: _solve(loaded, settings, options, stop))
+    loaded, settings, keeper = _prepare(auction, options)
+    return run_blocking(lambda stop: _solve(loaded, settings, keeper, options, stop))
 
 
 async def solve_async(
@@ -130,11 +136,13 @@ async def solve_async(
     "interrupted".
     """
     options = plain_numbers(options)
-    loaded, settings = await trio.to_thread.run_sync(_prepare, auction, options)
-    return await _solve(loaded, settings, options, stop)
+    loaded, settings, keeper = await trio.to_thread.run_sync(_prepare, auction, options)
+    return await _solve(loaded, settings, keeper, options, stop)
 
 
-def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, TeamSettings]:
+def _prepare(
+    source: Auction | Source, options: SolveOptions
+) -> tuple[Auction, TeamSettings, Keeper]:
     """All that happens before the clock starts."""
     check_names("solve", options, SolveOptions.__annotations__)
     if options.get("time_limit") is not None:
@@ -155,7 +163,8 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
         raise InputError(
             "a solve on a cluster runs on the wall clock; a study can be simulated there"
         )
-    with sparing_inputs(*recording_files(options.get("record"))):
+    keeper = Keeper(options, of_rounds=False)
+    with sparing_inputs(*recording_files(options.get("record")), *keeper.files.values()):
         settings.load(options.get("clock", "wall"))
         _payments(options)
         check_clock(options.get("clock", "wall"))
@@ -169,7 +178,7 @@ def _prepare(source: Auction | Source, options: SolveOptions) -> tuple[Auction, 
     ranks = _ranks(auction, options)
     for team in (settings, REFEREES) if ranks and ranks.refereed else (settings,):
         Cast(team).able("multi-unit" if may_have_units(auction) else "single-unit")
-    return auction, settings
+    return auction, settings, keeper
 
 
 def _ranks(auction: Auction, options: SolveOptions) -> Ranks | None:
@@ -223,7 +232,11 @@ async def _connected(scheduler: str | None) -> AsyncIterator[Cluster | None]:
 
 
 async def _solve(
-    auction: Auction, settings: TeamSettings, options: SolveOptions, stop: trio.Event | None
+    auction: Auction,
+    settings: TeamSettings,
+    keeper: Keeper,
+    options: SolveOptions,
+    stop: trio.Event | None,
 ) -> Result:
     time_limit, seed = options.get("time_limit"), options.get("seed", 0)
     start = options.get("start")
@@ -237,11 +250,12 @@ async def _solve(
     record, observers = options.get("record"), options.get("observers", ())
     with recording_to(record, observers, "solve", seed, recorded) as observers:
         events = Events(observers, options.get("wait_for_observers", False), stop)
+        events.tap = keeper.begin()
         async with events, _connected(options.get("scheduler")) as cluster:
             clock = new_clock(options.get("clock", "wall"))
             team = Team(settings, clock, events, seed_sequence(seed), cluster)
             async with stopping_on(stop, team.interrupt):
-                return await clear(
+                result = await clear(
                     team,
                     auction,
                     _payments(options),
@@ -251,3 +265,4 @@ async def _solve(
                     witness=witness,
                     ranks=_ranks(auction, options),
                 )
+    return attrs.evolve(result, tables=keeper.kept())

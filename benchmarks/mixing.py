@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import bidboard
 from benchmarks.common import Repeats, Seed, heading, row
-from bidboard.scenarios.colours import ROLE_COLOURS
+from bidboard.blackboard.figures.colours import ROLE_COLOURS
 
 ROLES = {role: ROLE_COLOURS[role] for role in ("lp", "clique")}
 TEAMS: dict[str, dict[str, Any]] = {

@@ -42,6 +42,7 @@ from bidboard.market.errors import InputWarning as InputWarning
 from bidboard.market.files.door import convert as convert
 from bidboard.market.files.door import read as read
 from bidboard.market.files.door import write as write
+from bidboard.market.files.traces.building import read_rooms as read_rooms
 from bidboard.market.generators.generate import generate as generate
 from bidboard.market.jit.meter import Meter as Meter
 from bidboard.market.problem import Problem as Problem
@@ -65,5 +66,6 @@ from bidboard.scenarios.studies.study import Study as Study
 from bidboard.scenarios.studies.study import study as study
 from bidboard.viewer.demo import demo as demo
 from bidboard.viewer.demo import demo_async as demo_async
+from bidboard.viewer.notebook import show as show
 
 __version__: str

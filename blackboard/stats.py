@@ -70,6 +70,9 @@ class RoleStats:
     gap_rate: float = _UNTRIED.gap_rate
     gap_doubt: float = _UNTRIED.gap_doubt
 
+    def __deepcopy__(self, memo: object) -> "RoleStats":
+        return self  # It never changes.
+
     @property
     def closed_per_second(self) -> float:
         """The weight closed per second. In this rate and the next two, recent jobs count most.

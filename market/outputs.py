@@ -13,6 +13,7 @@ What is left depends on the output:
 - With `--dump-auctions`, the run goes on and writes no more auctions.
 - With `--record`, the run goes on, and the recording can be read up to its last whole event. If a
   file is already at `PATH`, the recording goes to `PATH.partial` and replaces it only when whole.
+- With `--tables-out`, the run goes on, and keeps the rest of that table in memory.
 - With `study --out`, the study stops. Run it again, and it goes on from the runs that were saved.
 - If standard output fails, the command still writes its files. A closed pipe, as after `head`, is
   not an error.
@@ -54,7 +55,7 @@ def note_input(path: FilePath) -> None:
 
 
 @contextlib.contextmanager
-def sparing_inputs(*outputs: FilePath | None, passes_on: bool = False) -> Iterator[None]:
+def sparing_inputs(*outputs: FilePath | None, passes_on: bool = False) -> Iterator[list[FilePath]]:
     """Leaving the block raises an `InputError` if a file that was read in it is one of `outputs`.
 
     A call loads all that it needs inside the block. Every reader of a file reports it to
@@ -69,7 +70,7 @@ def sparing_inputs(*outputs: FilePath | None, passes_on: bool = False) -> Iterat
         outer.passes_on = False
     token = _call.set(call)
     try:
-        yield
+        yield call.inputs
     finally:
         _call.reset(token)
     if not passes_on:

@@ -153,7 +153,7 @@ def _changed(current: Any, names: list[str], value: Any, key: str) -> Any:
     if isinstance(current, Mapping):
         return {**current, ".".join(names): value}
     if isinstance(current, tuple):
-        labels = [getattr(item, "name", str(place)) for place, item in enumerate(current)]
+        labels = [_name_of(item) or str(place) for place, item in enumerate(current)]
         place = int(name) if name.isdecimal() else labels.index(name) if name in labels else -1
         if not 0 <= place < len(current):
             raise unknown(f"item of {key}", name, labels)
@@ -161,6 +161,10 @@ def _changed(current: Any, names: list[str], value: Any, key: str) -> Any:
         items[place] = _changed(items[place], rest, value, here)
         return items
     raise SettingError(here, f"{key} is not a table, so there is no {here}")
+
+
+def _name_of(item: Any) -> str:
+    return str(item.get("name", "") if isinstance(item, Mapping) else getattr(item, "name", ""))
 
 
 def plain(value: Any) -> Any:

@@ -14,6 +14,7 @@ from bidboard.blackboard.events.recording import read_recording
 from bidboard.market.errors import InputError, InputWarning, unknown
 from bidboard.market.files.disk import MAX_NESTING
 from bidboard.market.settings import override, structure
+from bidboard.market.world.settings import kinds_in
 from bidboard.scenarios.live.timeline import check_timeline
 from bidboard.scenarios.plugins import is_trace
 from bidboard.scenarios.scenario import Scenario
@@ -48,7 +49,7 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
     It may add a new kind of device only if a goal needs that kind.
     """
     scenario = source if isinstance(source, Scenario) else _find(os.fspath(source), ())
-    kinds = _kinds(scenario)
+    kinds = kinds_in(scenario.rooms)
     for key, value in (overrides or {}).items():
         scenario = override(scenario, key, value)
     _check_kinds(scenario, kinds)
@@ -57,15 +58,11 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
     return scenario
 
 
-def _kinds(scenario: Scenario) -> set[str]:
-    return {kind for room in scenario.rooms for kind in room.devices}
-
-
 def _check_kinds(scenario: Scenario, before_overrides: set[str]) -> None:
     """Kinds of device are free to choose, so a mistyped one shows only in that no goal needs it."""
     needed = sorted({kind for goal in scenario.goals for kind in goal.needs})
     for room in scenario.rooms:
-        for kind in sorted(room.devices.keys() - needed):
+        for kind in sorted(kinds_in([room]).difference(needed)):
             nearest = difflib.get_close_matches(kind.lower(), needed, n=1, cutoff=0.75)
             message = f"rooms.{room.name}.devices.{kind}: no goal needs this kind of device"
             message += f"; did you mean {nearest[0]!r}?" if nearest else ""
@@ -123,6 +120,8 @@ def _from_toml(path: Path, within: tuple[Path, ...]) -> Scenario:
     if is_trace(table.get("movement")):
         table["movement"] = str(path.parent / table["movement"])
     try:
+        if isinstance(table.get("rooms"), Mapping) and "table" in table["rooms"]:
+            table["rooms"] = _rooms_from(table["rooms"], path.parent)
         extends = table.pop("extends", None)
         base = (
             None if extends is None else _find(structure(str, extends, "extends"), (*within, path))
@@ -132,3 +131,12 @@ def _from_toml(path: Path, within: tuple[Path, ...]) -> Scenario:
     except InputError as error:
         raise InputError(f"{line_of(path, error)}: {error}") from None
     return scenario
+
+
+def _rooms_from(tables: Mapping[str, Any], folder: Path) -> object:
+    from bidboard.market.files.traces.building import read_rooms
+
+    for key in tables.keys() - {"table", "devices"}:
+        raise unknown("setting", f"rooms.{key}", ["rooms.table", "rooms.devices"])
+    paths = {key: folder / structure(str, name, f"rooms.{key}") for key, name in tables.items()}
+    return read_rooms(paths["table"], paths.get("devices"))

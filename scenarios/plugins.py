@@ -11,10 +11,10 @@ Setting:
         by their positions in `allocation.auction`. It may charge more than a bid, or less than
         nothing.
     movement: `move(person, time, rng)` is asked for each person at the start and at every tick. It
-        returns a room's name, a point `(x, y)`, `"outside"`, or None for no change. People walk
-        there, unless the plug-in has the attribute `walks = False`. Their goals begin and end at
-        the same times wherever it sends them indoors. The action `place` overrules it while that
-        lasts.
+        returns a room's name, a point `(x, y)` or `(x, y, floor)`, `"outside"`, or None for no change.
+        People walk there, unless the plug-in has the attribute `walks = False`. Their goals begin and
+        end at the same times wherever it sends them indoors. The action `place` overrules it while
+        that lasts.
     valuation: `value(need, bundles, usefulness)` returns each bundle's value per second. `bundles`
         has a row of device numbers for each bundle, and `usefulness` has each of those devices'
         usefulness to this person, from above 0 to 1. It is asked only about bundles that have the
@@ -38,9 +38,9 @@ from bidboard.agents.bidders import bidder_named, new_bidder
 from bidboard.agents.runtime.plugins import blaming, is_async, method_of, plugin
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.bids.bid import MAX_PRICE
-from bidboard.market.errors import InputError
+from bidboard.market.errors import InputError, unknown
+from bidboard.market.files.traces.movement import Trace
 from bidboard.market.world.floor import Floor
-from bidboard.market.world.trace import Trace
 from bidboard.market.world.valuation import Valuation
 from bidboard.market.world.views import NeedView
 from bidboard.scenarios.scenario import Scenario
@@ -55,27 +55,40 @@ class Plugins:
     Attributes:
         walks: Whether people walk to where the movement sends them, or are there at once.
         names: Of the people, if the movement brings its own.
+        trace: The movement, if it is one.
+        goal_of: A person's goal at a time, if a trace gives goals.
     """
 
     terms: Terms
     movement: Callable[..., Any] | None = None
     walks: bool = True
     names: Sequence[str] = ()
+    trace: Trace | None = None
+    goal_of: Callable[[int, float], str | None] | None = None
     valuation: Valuation | None = None
     measures: Mapping[str, Callable[..., Any]] = attrs.Factory(dict)
     scripts: Sequence[Program] = ()
     own_agents: Mapping[str, Program] = attrs.Factory(dict)
 
 
-def load_plugins(scenario: Scenario) -> Plugins:
-    for strategy in scenario.bidders:
+def load_plugins(scenario: Scenario, trace: Trace | None = None) -> Plugins:
+    """`trace` is the scenario's, if it has been read already."""
+    for strategy in *scenario.bidders, *scenario.strategies.values():
         new_bidder(bidder_named(strategy))
-    mover = movement_of(scenario)
+    mover = trace or movement_of(scenario)
+    trace = mover if isinstance(mover, Trace) else None
+    if trace is not None:
+        trace.check_begins_before((scenario.rounds + 1) * scenario.period)
+    elif scenario.trace:
+        raise InputError("trace has options for a trace, but movement names none")
+    _check_named_people(scenario, trace.names if trace else ())
     return Plugins(
         terms=terms_of(scenario),
         movement=None if mover is None else method_of("movement", mover, "move"),
         walks=bool(getattr(mover, "walks", True)),
-        names=mover.names if isinstance(mover, Trace) else (),
+        names=trace.names if trace else (),
+        trace=trace,
+        goal_of=trace.goal_of if trace and "goal" in trace.columns else None,
         valuation=None if scenario.valuation is None else _valuation(scenario.valuation),
         measures={
             name: method_of("measure", plugin("measure", given), "measure")
@@ -84,6 +97,16 @@ def load_plugins(scenario: Scenario) -> Plugins:
         scripts=[_program("script", given) for given in scenario.scripts],
         own_agents={name: _program("agent", given) for name, given in scenario.own_agents.items()},
     )
+
+
+def _check_named_people(scenario: Scenario, names: Sequence[str]) -> None:
+    """A number past the last person's may be that of a newcomer."""
+    for name in map(str, scenario.strategies):
+        if name not in names and not (name.isdecimal() and not any(map(str.isdecimal, names))):
+            odd = unknown("person", name, names) if names else f"{name!r} is not a person's number"
+            raise InputError(
+                f"strategies: {odd}{'' if names else ', and no trace names the people'}"
+            )
 
 
 def terms_of(scenario: Scenario) -> Terms:
@@ -98,7 +121,9 @@ def is_trace(movement: object) -> bool:
 def movement_of(scenario: Scenario) -> Any:
     given: Any = scenario.movement
     if is_trace(given):
-        return Trace(given, Floor(scenario.rooms))
+        return Trace(
+            given, Floor(scenario.rooms), scenario.trace, [goal.name for goal in scenario.goals]
+        )
     return plugin("movement", os.fspath(given) if isinstance(given, os.PathLike) else given)
 
 

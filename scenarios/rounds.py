@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING, Any
 import attrs
 
 from bidboard.blackboard.events.round import Round, round_table, write_rounds
+from bidboard.blackboard.tables.table import Kept
+from bidboard.blackboard.tables.tabled import Tabled
 from bidboard.market.files.writers.rows import frame_of
 from bidboard.market.money import money
+from bidboard.scenarios.origin import Origin
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,10 +38,11 @@ class BidderTotals:
 
 
 @attrs.frozen(kw_only=True, repr=False)
-class Run:
+class Run(Tabled):
     """The result of running a scenario.
 
-    It keeps each round's measures, but no auction, board or letter, so a long run needs little memory.
+    It keeps each round's measures, and any [tables](events.md#tables) that were asked for. It keeps no
+    auction, board or letter, so a long run needs little memory.
 
     Attributes:
         scenario, clock, seed: The scenario's name, and the clock and seed that it ran with.
@@ -73,6 +77,8 @@ class Run:
     unread_events: int = attrs.field(default=0, eq=False)
     _floor: Mapping[str, Any] = attrs.field(factory=dict, eq=False)
     _actions: tuple[tuple[float, str], ...] = attrs.field(default=(), eq=False)
+    _tables: Mapping[str, Kept] = attrs.field(factory=dict, eq=False)
+    _origin: Origin | None = attrs.field(default=None, eq=False)
 
     def __repr__(self) -> str:
         facts = [f"{len(self.rounds):,} rounds", f"seed {self.seed}"]
@@ -93,8 +99,16 @@ class Run:
         """Write one row for each round, as `bidboard run --csv` does."""
         write_rounds(self.rounds, path)
 
-    def to_frame(self) -> Any:
-        """Return a data frame with one row for each round. This needs pandas."""
+    def _kept(self, *names: str) -> Mapping[str, Kept]:
+        return self._tables
+
+    def to_frame(self, table: str = "rounds") -> Any:
+        """Return a pandas data frame with one row for each round, or of a table that was kept.
+
+        With `jobs`, a run also has the [figures](events.md#figures) `plot_roles` and `plot_tree`.
+        """
+        if table != "rounds":
+            return self._frame(table, "rounds")
         return frame_of(*round_table(self.rounds))
 
     def plot(self, *columns: str) -> "Figure":
@@ -103,18 +117,17 @@ class Run:
         By default it shows the welfare, the goals that are waiting, and the scenario's own
         measures.
         """
-        from bidboard.scenarios.plots import plot_rounds
+        from bidboard.blackboard.figures.rounds import plot_rounds
 
-        usual = "welfare", "waiting", *(self.rounds[0].measures if self.rounds else ())
-        return plot_rounds(self.scenario, self.rounds, self._actions, columns or usual)
+        return plot_rounds(self.scenario, self.rounds, self._actions, columns)
 
     def plot_floor(self) -> "Figure":
         """Return a Matplotlib figure of the building at the end of the run.
 
-        A line leads from each person to each device that they hold, and a shared device shows how
-        full it is.
+        Each floor has a panel, with its doors. A line leads from each person to each device that they
+        hold, and a shared device shows how full it is.
         """
-        from bidboard.scenarios.plots import plot_floor
+        from bidboard.blackboard.figures.floor import plot_floor
 
         return plot_floor(self._floor)
 

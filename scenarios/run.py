@@ -15,13 +15,17 @@ from bidboard.agents.runtime.clocks import ClockName, new_clock
 from bidboard.agents.team.settings import TeamOptions
 from bidboard.blackboard.events.recording import recording_files, recording_to
 from bidboard.blackboard.events.stream import Events, Observer
+from bidboard.blackboard.tables.columns import ALWAYS_RECORDED
+from bidboard.blackboard.tables.keeper import Keeper
 from bidboard.market.auction import Auction
 from bidboard.market.checks import check_names
 from bidboard.market.errors import InputError
+from bidboard.market.files.traces.movement import Trace
 from bidboard.market.jit import load_kernels
 from bidboard.market.outputs import sparing_inputs
 from bidboard.scenarios.live.play import Play, prepare
 from bidboard.scenarios.loading import ScenarioSource, load_scenario
+from bidboard.scenarios.origin import Origin
 from bidboard.scenarios.rounds import Run
 from bidboard.scenarios.scenario import Plugin, Scenario
 
@@ -56,6 +60,8 @@ class RunOptions(ScenarioOptions, total=False):
         record: A file to record every event in.
         dump_auctions: A folder to write each round's auction to, as a CATS file; or as JSON, if
             devices are shared.
+        tables, tables_out: The [tables](events.md#tables) to keep, of "people", "devices", "bids",
+            "jobs" and "switches", and perhaps a folder to write them to as the run goes.
         observers: Functions that are called with every `Event`, each on a thread of its own.
         wait_for_observers: Whether to wait until the observers have had every event, however slow
             they are.
@@ -66,6 +72,8 @@ class RunOptions(ScenarioOptions, total=False):
     payments: PaymentRule
     mechanism: Plugin
     dump_auctions: str | os.PathLike[str] | None
+    tables: Iterable[str]
+    tables_out: str | os.PathLike[str] | None
     observers: Iterable[Observer]
     wait_for_observers: bool
 
@@ -101,17 +109,25 @@ def scenario_for(source: ScenarioSource, options: Mapping[str, Any]) -> Scenario
 
 
 class Prepared:
-    """A scenario with its options, checked and loaded. It can be played once."""
+    """A scenario with its options, checked and loaded. It can be played once.
 
-    def __init__(self, caller: str, source: ScenarioSource, options: RunOptions) -> None:
+    Attributes:
+        files: Those of its plug-ins and its trace.
+    """
+
+    def __init__(
+        self, caller: str, source: ScenarioSource, options: RunOptions, trace: Trace | None = None
+    ) -> None:
         for name in attrs.fields_dict(Scenario).keys() & options.keys() - _OPTIONS:
             raise TypeError(f"{caller}() takes the setting {name} in overrides={{{name!r}: ...}}")
         check_names(caller, options, _OPTIONS)
         folder = options.get("dump_auctions")
         dumped = () if folder is None else Path(folder).glob("round-[0-9][0-9][0-9][0-9][0-9]*")
-        with sparing_inputs(*recording_files(options.get("record")), *dumped):
-            self._scenario = scenario_for(source, options)
-            self._plugins, self._options = prepare(self._scenario), options
+        self.keeper, record = Keeper(options, of_rounds=True), options.get("record")
+        with sparing_inputs(*recording_files(record), *dumped, *self.keeper.files.values()) as read:
+            self._scenario, settings = scenario_for(source, options), len(read)
+            self.plugins, self._options = prepare(self._scenario, trace), options
+        self.origin, self.files = Origin(self._scenario, record), read[settings:]
         self._dump = None if folder is None else _Dump(Path(folder), self._scenario.rounds)
 
     async def play(
@@ -122,11 +138,20 @@ class Prepared:
         record, observers = options.get("record"), options.get("observers", ())
         with recording_to(record, observers, "run", scenario.seed, scenario) as observers:
             async with Events(observers, options.get("wait_for_observers", False), stop) as events:
-                play = Play(scenario, self._plugins, new_clock(scenario.clock), events)
+                play = Play(scenario, self.plugins, new_clock(scenario.clock), events)
+                events.tap = self.keeper.begin()
+                play.market.ledger.tables = {
+                    *self.keeper.tables,
+                    *(ALWAYS_RECORDED if record else ()),
+                }
                 play.market.on_auction, play.market.hold = self._dump, lambda: hold(play)
                 async with stopping_on(stop, play.market.interrupt):
                     await play.run()
-        return play.result()
+        return self.result(play)
+
+    def result(self, play: Play) -> Run:
+        """So far."""
+        return attrs.evolve(play.result(), tables=self.keeper.kept(), origin=self.origin)
 
 
 class _Dump:

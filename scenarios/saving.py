@@ -14,16 +14,10 @@ import numpy as np
 
 from bidboard.agents.runtime.plugins import name_of, relocated
 from bidboard.market.errors import InputError
+from bidboard.scenarios.branching.names import Nameless
 from bidboard.scenarios.loading import VERSION
 from bidboard.scenarios.plugins import is_trace
-from bidboard.scenarios.scenario import Scenario
-
-_TABLES = ("people", "devices", "mail", "faults", "team")
-_LISTS = ("rooms", "goals", "phases", "timeline")
-
-
-class _Nameless(InputError):
-    """The error that a plug-in cannot be written as a file and a name."""
+from bidboard.scenarios.scenario import LISTS, TABLES, Scenario
 
 
 def scenario_text(scenario: Scenario, origin: Path | None) -> str:
@@ -38,16 +32,16 @@ def scenario_text(scenario: Scenario, origin: Path | None) -> str:
         for key, value in entries.items():
             try:
                 yield from () if value is None else [f"{_key(key)} = {_value(value)}"]
-            except _Nameless as error:
+            except Nameless as error:
                 if origin is None or not may_leave_out:
                     raise InputError(f"the scenario cannot be saved, for {key}: {error}") from None
                 left_out.append(key)
 
-    body = list(lines({k: v for k, v in settings.items() if k not in (*_TABLES, *_LISTS)}))
-    body += [f"{key} = []" for key in _LISTS if not settings[key]]
-    for key in _TABLES:
+    body = list(lines({k: v for k, v in settings.items() if k not in (*TABLES, *LISTS)}))
+    body += [f"{key} = []" for key in LISTS if not settings[key]]
+    for key in TABLES:
         body += ["", f"[{key}]", *lines(settings[key])]
-    for key in _LISTS:
+    for key in LISTS:
         for table in settings[key]:
             body += ["", f"[[{key}]]", *lines(table, may_leave_out=False)]
     extends = [f"extends = {_value(str(origin))}  # For {', '.join(left_out)}."] * bool(left_out)
@@ -80,4 +74,4 @@ def _file_and_name(plugin: Any) -> str:
         file = str(getattr(module, "__file__", ""))
         if file.endswith(".py") and getattr(module, name, None) is plugin:
             return f"{file}:{name}"
-    raise _Nameless(f"{name_of(plugin)} is no class or function at the top of a Python file")
+    raise Nameless(f"{name_of(plugin)} is no class or function at the top of a Python file")

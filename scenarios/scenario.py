@@ -16,12 +16,17 @@ from bidboard.blackboard.events.round import Round
 from bidboard.market.checks import as_tuple, check_number, check_shares, repeated, within
 from bidboard.market.errors import InputError, unknown
 from bidboard.market.settings import Checked, checked, lower_case_keys
+from bidboard.market.world.devices import device_names
 from bidboard.market.world.floor import Floor
-from bidboard.market.world.settings import Devices, Goal, People, Phase, Room
+from bidboard.market.world.settings import Devices, Goal, People, Phase, Room, kinds_in
 
 Plugin = str | Callable[..., Any] | object  # "file.py:Name", a function, a class, or an object.
 
 AUCTION_PAYMENTS = ("critical", "vcg", "core")  # No other mechanism has these rules.
+
+# The settings that a file has as a table, and as a list of tables.
+TABLES = ("people", "devices", "mail", "faults", "team")
+LISTS = ("rooms", "goals", "phases", "timeline")
 
 # The other columns of a run's rounds, its summary and a study's rows.
 COLUMNS = {
@@ -106,7 +111,8 @@ class Scenario:
 
     Attributes:
         name: What results and plots call it. A TOML file's scenario is named after the file.
-        rooms: A list of `Room`. People enter and leave the building by the first.
+        rooms: A list of `Room`, perhaps from `read_rooms`. People enter and leave the building by the
+            first.
         goals: A list of `Goal`: the things that people may want to do.
         phases: A list of `Phase`, such as talks and breaks. They follow each other, and then
             repeat.
@@ -139,6 +145,9 @@ class Scenario:
         movement: A plug-in that says where people go, or the path of a trace.
         valuation: A plug-in that says what bundles are worth to people.
         measures: Plug-ins that each add a figure to every round, named as `own_agents` are.
+        trace: The [options](#options-for-a-trace) for reading the trace that `movement` names.
+        strategies: The bidding strategies of single people, by their names in the trace or else by
+            their numbers, as in `{"Ada": "shading"}`. The other people share out `bidders`.
     """
 
     name: str = "scenario"
@@ -166,6 +175,8 @@ class Scenario:
     movement: Plugin | os.PathLike[str] | None = None
     valuation: Plugin | None = None
     measures: dict[str, Plugin] = attrs.field(default=(), converter=_by_name)
+    trace: Mapping[str, Any] = attrs.Factory(dict)
+    strategies: Mapping[Any, Any] = attrs.Factory(dict)
 
     def __attrs_post_init__(self) -> None:
         check_clock(self.clock)
@@ -174,9 +185,14 @@ class Scenario:
         Floor(self.rooms)
         if not self.goals:
             raise InputError("goals must list at least one goal")
-        kinds = {kind for room in self.rooms for kind, count in room.devices.items() if count}
+        added = (one.get("kind") for one in self.timeline if one["action"] == "add_device")
+        kinds = kinds_in(self.rooms) | {kind for kind in added if isinstance(kind, str)}
         rooms, goals = [room.name for room in self.rooms], [goal.name for goal in self.goals]
-        for what, names in ("rooms", rooms), ("goals", goals):
+        for what, names in (
+            ("rooms", rooms),
+            ("goals", goals),
+            ("devices", device_names(self.rooms)),
+        ):
             for name in repeated(names):
                 raise InputError(f"two {what} are called {name!r}")
         for goal in self.goals:
@@ -184,7 +200,7 @@ class Scenario:
                 raise InputError(
                     f"goal {goal.name!r}: {unknown('kind of device', kind, sorted(kinds))}"
                 )
-        placed = sorted({kind for room in self.rooms for kind in room.devices})
+        placed = sorted(kinds)
         for kind in self.devices.capacity:
             if kind not in placed:
                 odd = unknown("kind of device", str(kind), placed)

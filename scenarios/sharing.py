@@ -8,11 +8,14 @@ from collections.abc import Mapping
 from bidboard.agents.auctioneer.mechanisms import AUCTION
 from bidboard.agents.team.cast import Cast
 from bidboard.market.errors import InputError
+from bidboard.market.world.settings import placed_in
 from bidboard.scenarios.scenario import Scenario
 
 
 def check_goals(scenario: Scenario) -> None:
-    capacity = scenario.devices.capacity
+    capacity = dict(scenario.devices.capacity)
+    for one in (one for room in scenario.rooms for one in placed_in(room) if one.capacity):
+        capacity[one.kind] = max(capacity.get(one.kind, 1), one.capacity or 1)
     for goal in scenario.goals:
         for kind, units in goal.units.items():
             if units > capacity.get(kind, 1):
@@ -29,6 +32,8 @@ def prepare_sharing(scenario: Scenario, own: Mapping[str, int] | None = None) ->
     `own` has the capacities of single devices, by name.
     """
     kinds = {f"each {kind}": units for kind, units in scenario.devices.capacity.items()}
+    placed = (one for room in scenario.rooms for one in placed_in(room))
+    kinds |= {one.name or f"a {one.kind}": one.capacity for one in placed if one.capacity}
     shared = [(name, units) for name, units in {**kinds, **(own or {})}.items() if units > 1]
     if not shared or scenario.mechanism != AUCTION:
         return

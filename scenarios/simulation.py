@@ -1,21 +1,38 @@
 """Step through a scenario, round by round."""
 
+import copy
 import functools
+import os
 import threading
 import time
 import weakref
-from collections.abc import AsyncIterator, Iterator
-from typing import Any, NamedTuple, Self, Unpack
+from collections.abc import AsyncIterator, Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple, NoReturn, Self, Unpack, cast
+
+import attrs
 
 from bidboard.agents.runtime.pausing import Pausable, on_a_thread
+from bidboard.agents.runtime.plugins import PluginError
 from bidboard.blackboard.events.round import Round
-from bidboard.blackboard.events.stream import POLL
+from bidboard.blackboard.events.stream import POLL, Observer
+from bidboard.market.checks import check_names
+from bidboard.market.errors import InputError, warn
+from bidboard.market.outputs import note_input, sparing_inputs
+from bidboard.scenarios.branching import saved
+from bidboard.scenarios.branching.files import digests_of, warn_of_changes
+from bidboard.scenarios.branching.history import Diverged, History, Past
+from bidboard.scenarios.live.interventions import simple
 from bidboard.scenarios.live.market import Market
 from bidboard.scenarios.live.play import Play
 from bidboard.scenarios.live.scene import Stage
 from bidboard.scenarios.loading import ScenarioSource
+from bidboard.scenarios.origin import Act, copied
 from bidboard.scenarios.rounds import Run
 from bidboard.scenarios.run import Prepared, RunOptions
+
+_OUTPUTS = ("record", "dump_auctions", "tables_out", "observers", "wait_for_observers")
+SEEDED = "a script or plug-in must do the same each time, with no unseeded chance or global state"
 
 
 class _Pause(NamedTuple):
@@ -23,6 +40,7 @@ class _Pause(NamedTuple):
 
     play: Play
     moment: float
+    history: History
 
 
 class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
@@ -37,10 +55,18 @@ class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
     """
 
     def __init__(self, scenario: ScenarioSource, **options: Unpack[RunOptions]) -> None:
-        prepared = Prepared("Simulation", scenario, options)
-        self._run = Pausable[_Pause]("simulation", functools.partial(_play, prepared))
+        self._start(Prepared("Simulation", scenario, options), Past(rounds=(), acts=()))
+
+    @classmethod
+    def _resumed(cls, prepared: Prepared, past: Past) -> Self:
+        (made := cls.__new__(cls))._start(prepared, past)
+        return made
+
+    def _start(self, prepared: Prepared, past: Past) -> None:
+        self._prepared, self._digests = prepared, digests_of(prepared.files)
+        self._given, prepared.origin.acts = len(past.rounds), list(past.acts)
+        self._run = Pausable[_Pause]("simulation", functools.partial(_play, prepared, past))
         self._close = weakref.finalize(self, self._run.close)
-        self._given = 0
         play = self._run.wait().play
         self._events = play.market.events
         super().__init__(play.market, play.interventions)
@@ -70,7 +96,17 @@ class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
     @property
     def result(self) -> Run:
         """The `Run` of the rounds so far."""
-        return self._wait().play.result()
+        return self._prepared.result(self._wait().play)
+
+    @property
+    def timeline(self) -> list[dict[str, Any]]:
+        """The scenario's timeline, and then an entry for each call of `act` so far.
+
+        On the simulated clock, a run with `overrides={"timeline": sim.timeline}` repeats this one.
+        """
+        acts = self._prepared.origin.acts
+        done = [{"at": act.at, "action": act.action, **copied(act.values)} for act in acts]
+        return [*map(dict, self.scenario.timeline), *done]
 
     def step(self) -> Round:
         """Run the next round, and return its `Round`. After the last, raise `StopIteration`."""
@@ -94,8 +130,84 @@ class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
 
     def act(self, action: str, **values: Any) -> str:
         """Take an action at once, as `Scene.act` does."""
-        self._wait()
-        return self._run.call(lambda: Stage.act(self, action, **values))
+        values = {name: simple(value) for name, value in values.items()}
+        act = Act(len(self._market.rounds), self.now, action, copied(values))
+        message = self._run.call(lambda: Stage.act(self, action, **values))
+        self._prepared.origin.acts.append(act)
+        return message
+
+    def fork(self, **outputs: Any) -> Self:
+        """Return a new simulation that goes on exactly as this one would. Neither disturbs the other.
+
+        `copy.deepcopy` and `copy.copy` do the same. `outputs` may be the options `record`,
+        `dump_auctions`, `tables_out`, `observers` and `wait_for_observers`.
+        [Forks and saved simulations](#forks-and-saved-simulations) has the limits.
+        """
+        past, own = self._past("forked"), self._prepared
+        try:
+            past = attrs.evolve(past, minds=copy.deepcopy(past.minds))
+        except Exception:  # A user's policy may hold anything.
+            past = attrs.evolve(past, minds=None)
+        options = _options("fork", outputs, past.tables)
+        prepared = Prepared("fork", own.origin.scenario(), options, own.plugins.trace)
+        if _written_by(prepared) & _written_by(own):
+            raise InputError("a fork must not write to its original's files; give it its own")
+        read_again = self._digests.keys() & map(os.path.abspath, prepared.files)
+        warn_of_changes({file: self._digests[file] for file in read_again}, "the run began")
+        try:
+            fork = self._resumed(prepared, past)
+        except Diverged as error:
+            raise InputError(
+                f"the run cannot be forked: in the replay, {error}; {SEEDED}"
+            ) from None
+        fork._given, fork._digests = self._given, self._digests | fork._digests
+        return fork
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the run so far to a [file](#forks-and-saved-simulations), for `load`."""
+        past = self._past("saved")
+        saved.save(path, self._prepared.origin, self._digests, past, self.result, self.now)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], **outputs: Any) -> "Simulation":
+        """Return the simulation that was saved in a file, ready to go on. `outputs` are as for `fork`."""
+        file = saved.Saved(path)
+        options = _options("load", outputs, file.run._tables)
+        try:
+            scenario, past = file.resumable()
+            trace = Prepared("load", scenario, {}).plugins.trace
+        except saved.MISFITS as error:
+            return _Stranded(path, file, str(error))
+        with sparing_inputs(options.get("record")):
+            note_input(path)
+        try:
+            return cls._resumed(Prepared("load", scenario, options, trace), past)
+        except (Diverged, PluginError) as error:
+            return _Stranded(path, file, f"in the replay, {error}")
+
+    def _past(self, done: str) -> Past:
+        play, _, history = self._wait()
+        if not play.market.clock.simulated:
+            raise InputError(f"a run on the wall clock never repeats, so it cannot be {done}")
+        if play.market.failure is not None:
+            raise InputError(f"a run that has failed cannot be {done}: {play.market.failure}")
+        return Past(
+            rounds=tuple(play.market.rounds),
+            acts=tuple(self._prepared.origin.acts),
+            solves=dict(history.solves),
+            sightings=dict(history.sightings),
+            minds=history.minds(),
+            tables={name: kept.read() for name, kept in self._prepared.keeper.kept().items()},
+        )
+
+    def __copy__(self) -> Self:
+        return self.fork()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.fork()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a Simulation cannot be pickled; use its save, and Simulation.load")
 
     def close(self) -> None:
         """End the run and its recording. The simulation can still be read."""
@@ -123,16 +235,88 @@ class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
             self.close()  # If the task was cancelled before that began.
 
 
-async def _play(prepared: Prepared, run: Pausable[_Pause]) -> None:
-    """Pause at the start and after each round, once the observers that are waited for have read all."""
+class _Stranded(Simulation):
+    """A saved simulation whose rounds cannot be repeated. It has those, but no market."""
+
+    def __init__(self, path: str | os.PathLike[str], file: saved.Saved, cause: str) -> None:
+        self._file, self._why = file, f"{path}: this simulation cannot go on: {cause}"
+        warn(f"{self._why}; its rounds so far are in its result")
+
+    def __repr__(self) -> str:
+        rounds = f"{len(self.rounds):,} rounds"
+        return f"<Simulation of {self.result.scenario} that cannot go on, after {rounds}>"
+
+    def _wait(self) -> NoReturn:
+        raise InputError(self._why)
+
+    async def step_async(self) -> NoReturn:
+        self._wait()
+
+    @property
+    def now(self) -> float:
+        return self._file.now
+
+    @property
+    def rounds(self) -> tuple[Round, ...]:
+        return self.result.rounds
+
+    @property
+    def result(self) -> Run:
+        return self._file.run
+
+    @property
+    def timeline(self) -> list[dict[str, Any]]:
+        return self._file.timeline()
+
+    def close(self) -> None:
+        pass
+
+
+def _options(caller: str, outputs: Any, tables: Iterable[str]) -> RunOptions:
+    check_names(caller, outputs, _OUTPUTS)
+    return cast(RunOptions, {**outputs, "tables": list(tables)})
+
+
+def _written_by(prepared: Prepared) -> set[Path]:
+    paths = prepared.origin.record, *prepared.keeper.files.values()
+    return {path.resolve() for path in paths if path is not None}
+
+
+def repeated(run: Run, observer: Observer) -> None:
+    """Play a run again, solves and all, for an observer. It must be on the simulated clock."""
+    assert run._origin is not None
+    whole = run.rounds[
+        : max(len(run.rounds) - run.interrupted, 0)
+    ]  # The last may have been cut short.
+    past = Past(rounds=whole, acts=run._origin.acts)
+    options = RunOptions(observers=[observer], wait_for_observers=True)
+    with Simulation._resumed(Prepared("show", run._origin.scenario(), options), past) as again:
+        if len(whole) < len(run.rounds):
+            next(again, None)
+
+
+async def _play(prepared: Prepared, past: Past, run: Pausable[_Pause]) -> None:
+    """Replay the past. Then pause after each round, once the observers waited for have read all."""
+    history: History | None = None
 
     def hold(play: Play) -> None:
-        market = play.market
-        moment = market.clock.now()
+        nonlocal history
+        market, moment = play.market, play.market.clock.now()
+        if history is None:
+            history = History(play, past)
+            for name, rows in past.tables.items():
+                prepared.keeper.extend(name, rows)
+            prepared.keeper.flush()
+        if history.replaying:
+            history.catch_up()
+        if history.replaying:
+            return
         while market.events.behind and not run.closed:
             time.sleep(POLL)
-        run.pause(_Pause(play, moment), on_waking=lambda: market.clock.set_back(moment))
+        run.pause(_Pause(play, moment, history), on_waking=lambda: market.clock.set_back(moment))
         if run.closed and len(market.rounds) < market.scenario.rounds:
             market.interrupt()
 
-    await prepared.play(run.stop, hold)
+    played = await prepared.play(run.stop, hold)
+    if history is not None and history.replaying and not run.closed:
+        raise Diverged(f"the run ended early: {next(iter(played.faults), 'it has fewer rounds')}")

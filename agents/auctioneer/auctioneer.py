@@ -1,7 +1,8 @@
 """The auctioneer: it closes the book, has it cleared, and tells each bidder the result."""
 
+import functools
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -47,7 +48,8 @@ class Terms:
 class Auctioneer:
     """The agent that keeps the bid book, has each round cleared, and writes the notices.
 
-    `guest_offer` needs no mail, and stands in every round until it is set to None.
+    `guest_offer` needs no mail, and stands in every round until it is set to None. `clear` has the team
+    solve an auction, and a replay puts its own function there.
     """
 
     def __init__(
@@ -55,6 +57,7 @@ class Auctioneer:
     ) -> None:
         self.mailbox: Mailbox[Batch] = Mailbox(clock)
         self.terms = terms
+        self.clear: Callable[..., Awaitable[Result]] = functools.partial(clear, team)
         self.guest_offer: Offer | None = None
         self.last: Clearing | None = None
         self.good_prices: Floats = np.empty(0)
@@ -102,8 +105,7 @@ class Auctioneer:
         prices = self.last.result.good_prices if self.last and terms.warm_start else None
         if prices is not None:
             prices = np.pad(prices, (0, snapshot.auction.n_goods - len(prices)))
-        result = await clear(
-            self._team,
+        result = await self.clear(
             snapshot.auction,
             terms.payments,
             time_limit=max(deadline - self._clock.now(), 0.0),

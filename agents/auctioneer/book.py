@@ -113,11 +113,14 @@ class BookSnapshot:
         counts = filter(None, np.diff(self._firsts).tolist())
         return [(count, tuple(itertools.islice(grants, min(count, most)))) for count in counts]
 
+    def offers(self) -> list[tuple[Entry, range]]:
+        """Each need that has any bids, with those."""
+        ranges = itertools.starmap(range, itertools.pairwise(self._firsts.tolist()))
+        return [(entry, bids) for entry, bids in zip(self._entries, ranges, strict=True) if bids]
+
     def in_order_of_arrival(self) -> tuple[range, ...]:
         """The bids of each need that has any."""
-        order = sorted(range(len(self._entries)), key=lambda place: self._entries[place].arrival)
-        firsts = self._firsts.tolist()
-        return tuple(filter(None, (range(firsts[place], firsts[place + 1]) for place in order)))
+        return tuple(bids for _, bids in sorted(self.offers(), key=lambda pair: pair[0].arrival))
 
     def still_bid(self, grants: Iterable[Grant]) -> list[int]:
         """The bids that are for the same need, devices and units as one of the grants.

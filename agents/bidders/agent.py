@@ -44,11 +44,12 @@ class Agent:
         post: Post,
         rng: np.random.Generator,
         senses: Senses | None,
+        bids: StandingBids,
     ) -> None:
         self.name, self.rng = name, rng
         self._number, self._post, self._senses, self._clock = number, post, senses, post.clock
         self._mailbox: Mailbox[Letter | Notice] = post.register(name, number)
-        self._bids = StandingBids(number, post.devices)
+        self._bids = bids
         self._inbox: list[Letter] = []
         self._last_round = -1
         self._held: dict[int, tuple[int, ...]] = {}

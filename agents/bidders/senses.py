@@ -66,12 +66,13 @@ class Senses:
         self._sights: dict[int, _Sight] = {}
         self._at = person.place, person.room
         self._changes, self._most, self._draws = -1, 0, 0
+        self.looked = -math.inf  # When it last did.
 
     def wants(
         self, now: float, period: float, good_prices: Floats, held: Mapping[int, Sequence[int]]
     ) -> list[Want]:
         """A need that no bundle can serve here is left out."""
-        world, person = self._world, self._person
+        world, person, self.looked = self._world, self._person, now
         if (missing := len(world.devices.kinds) - len(good_prices)) > 0:
             good_prices = (
                 world.no_prices if not len(good_prices) else np.pad(good_prices, (0, missing))
@@ -88,6 +89,11 @@ class Senses:
             if len(sight.rates):
                 wants.append(self._want(sight, len(needs), now, period, good_prices))
         return wants
+
+    def last_saw(self, need: Need) -> tuple[Menu, Floats] | None:
+        """The devices for a need at the last look, and their usefulness. None if it was not there yet."""
+        sight = self._sights.get(need.number)
+        return None if sight is None else (sight.menu, sight.useful)
 
     def _surroundings_changed(self) -> bool:
         world, person, (place, room) = self._world, self._person, self._at

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from bidboard.agents.auctioneer.book import TICK
 from bidboard.agents.auctioneer.letters import NO_DEVICE, WHOLE, Batch, Offer
 from bidboard.agents.bidders.bundles import read_bundle
 from bidboard.agents.bidders.strategy import Want
-from bidboard.market.arrays import Ints, Longs
+from bidboard.market.arrays import Flags, Ints, Longs
 from bidboard.market.bids.bid import MAX_PRICE
 from bidboard.market.world.devices import Inventory
 
@@ -53,6 +54,14 @@ class StandingBids:
         self._serial, self._quiet = self._serial + 1, 0
         changed = {need: offer for need, (offer, at) in offers.items() if at > self.acknowledged}
         return Batch(self._bidder, self._serial, self.acknowledged, changed, frozenset(offers))
+
+    def stands_for(self, need: int, working: Flags) -> bool:
+        """Whether it has a bid for the need that the book would take."""
+        if need not in self._offers:
+            return False
+        offer = self._offers[need][0]
+        whole = np.append(working, [True] * -NO_DEVICE)[offer.bundles].all(axis=1)
+        return bool((whole & (offer.prices * TICK >= 1)).any())
 
     def _offer(self, want: Want | None, answer: Any) -> Offer:
         if isinstance(answer, Mapping):

@@ -10,7 +10,7 @@ from bidboard.market.checks import truth, within
 BY_COST = ("trv", "clique", "lp")
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, slots=False)
 class Cascade(Trying):
     """`cascade` starts with the cheapest bound, and moves on if its turn ends with no proof.
 

@@ -132,6 +132,9 @@ class View:
     tuning: Tuning = attrs.field(default=DEFAULT, repr=False)
     _places: Places | None = attrs.field(default=None, repr=False, eq=False)
 
+    def __deepcopy__(self, memo: object) -> "View":
+        return self  # It never changes.
+
     @property
     def parts(self) -> Sequence[PartView]:
         """The parts that have work, this one among them, with the most urgent first."""

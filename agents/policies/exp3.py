@@ -12,7 +12,7 @@ from bidboard.blackboard.report import Outcome
 from bidboard.market.checks import within
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, slots=False)
 class Exp3(Trying):
     """`exp3` is a bandit that draws a role by exponential weights.
 

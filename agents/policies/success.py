@@ -10,7 +10,8 @@ from bidboard.blackboard.estimates import FIRST_JOB
 from bidboard.market.checks import truth
 
 
-@attrs.define(kw_only=True, eq=False)
+# With slots, attrs would copy and pickle only these fields, and not the attributes of a subclass.
+@attrs.define(kw_only=True, eq=False, slots=False)
 class Trying:
     """All built-in policies but `fixed` and `random` take these two parameters.
 

@@ -10,7 +10,7 @@ from bidboard.blackboard.report import Outcome
 from bidboard.market.checks import within
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, slots=False)
 class Thompson(Trying):
     """`thompson` is a bandit that draws a likely time to a proof for each role, and takes the least.
 

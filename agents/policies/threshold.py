@@ -10,7 +10,7 @@ from bidboard.blackboard.report import Outcome
 from bidboard.market.checks import within
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, slots=False)
 class Threshold(Trying):
     """`threshold` stays in its role while that is fast enough, and else takes the next one that is.
 

@@ -8,7 +8,7 @@ from bidboard.blackboard.report import Outcome
 from bidboard.market.checks import truth, within
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, slots=False)
 class TwoPhase(Trying):
     """`two-phase` plays finders until their gains level off, and then searches.
 

@@ -10,7 +10,7 @@ from bidboard.blackboard.report import Outcome
 from bidboard.market.checks import within
 
 
-@attrs.define(kw_only=True, eq=False)
+@attrs.define(kw_only=True, eq=False, slots=False)
 class Ucb(Trying):
     """`ucb` is a bandit that scores each role by the logarithm of its speed, plus a bonus for doubt.
 

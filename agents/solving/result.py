@@ -27,6 +27,8 @@ from typing import Any, Literal
 
 import attrs
 
+from bidboard.blackboard.tables.table import Kept
+from bidboard.blackboard.tables.tabled import Tabled
 from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats
 from bidboard.market.files.words.spelling import plain_name
@@ -103,7 +105,7 @@ class RoleTotals:
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
-class Result:
+class Result(Tabled):
     """What `solve` returns: the winners, and how much better any other allocation could be.
 
     Attributes:
@@ -162,6 +164,7 @@ class Result:
     unoffered: tuple[Hashable, ...] = ()
     tied: bool | None = None
     next_best: tuple[Allocation, ...] | None = None
+    _tables: Mapping[str, Kept] = attrs.Factory(dict)
 
     def __repr__(self) -> str:
         total = f"{'cost' if self._tender else 'revenue'} {money(self.revenue)}"
@@ -242,8 +245,16 @@ class Result:
             ]
         return shown
 
-    def to_frame(self) -> Any:
-        """A pandas data frame with one row for each winner."""
+    def _kept(self, *names: str) -> Mapping[str, Kept]:
+        return self._tables
+
+    def to_frame(self, table: str = "winners") -> Any:
+        """A pandas data frame with one row for each winner, or of a [table](events.md#tables).
+
+        With `jobs`, a result also has the [figures](events.md#figures) `plot_roles` and `plot_tree`.
+        """
+        if table != "winners":
+            return self._frame(table, "winners")
         columns = _columns(self, quantities=self.allocation.auction.quantities is not None)
         return frame_of(columns, (attrs.asdict(winner, recurse=False) for winner in self.winners))
 

@@ -19,7 +19,7 @@ from bidboard.blackboard.report import Outcome
 from bidboard.market.arrays import Ints
 
 # Every count is 0, and there are no processes.
-_NO_JOBS = RoleTotals(**{name: kind() for name, kind in RoleTotals.__annotations__.items()})
+NO_JOBS = RoleTotals(**{name: kind() for name, kind in RoleTotals.__annotations__.items()})
 
 
 class SolveLog:
@@ -135,4 +135,4 @@ class SolveLog:
         self.emit("fault", agent=agent, message=message)
 
     def totals(self, role: str) -> RoleTotals:
-        return self._totals.get(role, _NO_JOBS)
+        return self._totals.get(role, NO_JOBS)

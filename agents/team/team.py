@@ -57,6 +57,7 @@ class Team:
 
     Attributes:
         rooms_of: If set, it gives the room of each bid of an auction, for observers.
+        worked_until: When the agents last left a board.
         log: That of the present `solve`, or of the last.
     """
 
@@ -82,7 +83,7 @@ class Team:
         self._tuning = tuning_of(settings.tuning)
         self.clock = clock
         self._events, self.log = events, SolveLog(clock, events)
-        self.interrupted = False
+        self.interrupted, self.worked_until = False, -1.0
         self.rooms_of: Callable[[Auction], Ints] | None = None
 
     @property
@@ -343,6 +344,7 @@ class Team:
         finally:
             run.stop()
             self._run = self._loops = None
+            self.worked_until = self.clock.now()
         if run.audit_error is not None:
             raise run.audit_error
 

@@ -111,6 +111,17 @@ def add_clearing(parser: argparse.ArgumentParser) -> None:
     add_payments(parser)
 
 
+def add_tables(parser: argparse.ArgumentParser, names: str) -> None:
+    add = parser.add_argument
+    add("--tables", metavar="LIST", help=f"the tables to write, of {names}")
+    add("--tables-out", metavar="DIR", help="the folder for those, as CSV files (default: tables)")
+
+
+def tables_to_files(options: dict[str, Any]) -> dict[str, Any]:
+    """A command's tables would be lost in memory."""
+    return {"tables_out": "tables", **options} if options.get("tables") else options
+
+
 def add_payments(parser: argparse.ArgumentParser) -> None:
     rules = "what winners pay: bid, critical, vcg, core, or file.py:Name"
     parser.add_argument("--payments", metavar="RULE", help=rules)

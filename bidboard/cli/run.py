@@ -11,11 +11,13 @@ from bidboard.cli.common import (
     add_clearing,
     add_json,
     add_overrides,
+    add_tables,
     add_team,
     answer,
     live_display,
     overrides,
     table,
+    tables_to_files,
 )
 from bidboard.market.errors import InputError
 from bidboard.market.money import money
@@ -66,6 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--dump-auctions", metavar="DIR", help="write each round's auction as a CATS or JSON file")
     add("--csv", metavar="PATH", help="write the rounds as CSV")
+    add_tables(parser, "people,devices,bids,jobs,switches")
     add_json(parser)
     explain = "say which roles led and why, and play the same seed with fixed teams to compare"
     add("--explain", action="store_true", help=explain)
@@ -89,7 +92,7 @@ def execute(
 ) -> None:
     if csv:
         _check_writable(csv)
-    options["overrides"] = overrides(changes)
+    options = tables_to_files(options) | {"overrides": overrides(changes)}
 
     def play(*own: Callable[["bidboard.Event"], None]) -> "bidboard.Run":
         with live_display() as observers:

@@ -13,12 +13,14 @@ from bidboard.cli.common import (
     add_clearing,
     add_file,
     add_json,
+    add_tables,
     add_team,
     answer,
     live_display,
     overrides,
     printable,
     table,
+    tables_to_files,
 )
 from bidboard.market.money import money, money_column, tidied
 
@@ -58,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--scheduler", metavar="ADDRESS", help="run solver jobs on this Dask cluster")
     add("--csv", metavar="PATH", help="write the winners to a CSV file")
+    add_tables(parser, "jobs,switches")
     add(
         "--witness",
         metavar="PATH",
@@ -75,7 +78,7 @@ def execute(file: str, as_json: bool, csv: str | None = None, **options: Any) ->
 
             options["witness"] = read_winners(options["witness"])
         with live_display() as observers:
-            return bidboard.solve(file, observers=observers, **options)
+            return bidboard.solve(file, observers=observers, **tables_to_files(options))
 
     answer(call, describe, as_json, csv)
 

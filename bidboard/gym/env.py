@@ -48,7 +48,10 @@ class RoleEnv(SteppedEnv):
 
     A list of auctions is looked at on each reset, so a curriculum may change it. The workers of an
     async vector environment have copies of the list, so make a new vector environment whenever it
-    changes. Workers may be forked or spawned. Any copy of an environment needs a `reset` of its own.
+    changes. Workers may be forked or spawned.
+
+    `copy.deepcopy` and `pickle` copy an environment, even in the middle of an episode. At its first
+    step the copy plays the episode so far again, and in a scenario also the run's earlier rounds.
     """
 
     def __init__(

@@ -9,7 +9,7 @@ function's auctions, of a scenario, or with a role of your own that is not `trus
 """
 
 import itertools
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 from bidboard.gym.pupil import Episodes, Order, State
 
@@ -20,27 +20,36 @@ class Memory:
     """The states met so far, each known by the state before, the answer, and perhaps the seed.
 
     They form a tree. While an episode stays on it, the solve is not told. When it leaves, the solve
-    catches up, which costs what those steps would have cost anyway.
+    catches up, which costs what those steps would have cost anyway. A copy of an environment catches
+    up in the same way.
+
+    Attributes:
+        path: The orders and actions that lead to the present state.
     """
 
-    def __init__(self, episodes: Episodes) -> None:
-        self.episodes = episodes
+    def __init__(self, episodes: Episodes, path: Sequence[Order | int] = ()) -> None:
+        self.episodes, self.path = episodes, list(path)
         self._states: dict[tuple[int, Hashable, int | None], tuple[int, State]] = {}
         self._numbers = itertools.count(1)
         self._at: int | None = None  # The present state's number; 0 before an episode's first.
         self._seed = 0
-        self._untold: list[Order | int] = []
+        self._untold = list(path)
 
     @property
     def usable(self) -> bool:
         return not (self.episodes.closed or self.episodes.forked)
 
     def begin(self, order: Order) -> State:
-        self._at, self._seed, self._untold = None if order.key is None else 0, order.seed, [order]
-        return self._after(order.key)
+        self._at, self._seed = None if order.key is None else 0, order.seed
+        self._untold = [order] if order.anew else [*self._untold, order]
+        if (state := self._after(order.key)).first:
+            self.path = []
+        self.path.append(order)
+        return state
 
     def play(self, action: int) -> State:
         self._untold.append(action)
+        self.path.append(action)
         return self._after(action)
 
     def _after(self, answer: Hashable) -> State:

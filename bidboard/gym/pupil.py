@@ -38,6 +38,7 @@ class Asking(NamedTuple):
     facts: Mapping[str, Any]
     losses: Mapping[str, float]  # So far, under each of the built-in rewards.
     by_chance: bool  # Whether another seed might have led elsewhere.
+    first: bool  # Whether no earlier episode bears on this one.
 
 
 class Ending(NamedTuple):
@@ -46,6 +47,7 @@ class Ending(NamedTuple):
     facts: Mapping[str, Any]
     losses: Mapping[str, float]
     by_chance: bool
+    first: bool
 
 
 State: TypeAlias = Asking | Ending
@@ -65,8 +67,10 @@ class Lesson:
         self._episodes = episodes
         self.next_order: Order | None = None
 
-    def begin(self, team: Team, began: float, limit: float, remembered: bool = False) -> None:
-        self._team, self._began, self._limit = team, began, limit
+    def begin(
+        self, team: Team, began: float, limit: float, remembered: bool = False, first: bool = True
+    ) -> None:
+        self._team, self._began, self._limit, self._first = team, began, limit, first
         self._undrawn = _draws(team) if remembered else None
         self._earlier_log, self.next_order = team.log, None
 
@@ -83,6 +87,7 @@ class Lesson:
                 {**facts, "gap_integral": area},
                 {"time": seconds / self._limit, "gap_integral": area / self._limit},
                 self._by_chance(),
+                self._first,
             )
             if isinstance(answer := self._episodes.pause(asking), int):
                 return answer
@@ -103,7 +108,9 @@ class Lesson:
             "gap_integral": area / self._limit,
         }
         facts["gap_integral"] = area
-        ending = Ending({"status": last.status, **facts, **more}, losses, self._by_chance())
+        ending = Ending(
+            {"status": last.status, **facts, **more}, losses, self._by_chance(), self._first
+        )
         return self.next_order or self._episodes.pause(ending)
 
     def _by_chance(self) -> bool:

@@ -84,7 +84,7 @@ class _Run:
                 return
         timetable = market.timetable
         limit = max(market.scenario.solve_share * timetable.period, LEAST_LIMIT)
-        self._lesson.begin(market.team, timetable.close, limit)
+        self._lesson.begin(market.team, timetable.close, limit, first=not market.rounds)
 
 
 def _why_no_choices(scenario: Scenario) -> str | None:

@@ -2,7 +2,7 @@
 
 import functools
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
@@ -14,7 +14,7 @@ from bidboard.agents.team.settings import Roles, TeamSettings
 from bidboard.gym.auctions import Auctions
 from bidboard.gym.interfaces import Interface
 from bidboard.gym.memory import Memory
-from bidboard.gym.pupil import Asking, Episodes, State
+from bidboard.gym.pupil import Asking, Episodes, Order, State
 from bidboard.gym.rounds import LEAST_LIMIT, Rounds
 from bidboard.gym.subjects import Subject, load_subject
 from bidboard.market.arrays import Flags, Singles
@@ -45,6 +45,7 @@ class SteppedEnv(gymnasium.Env[Singles, np.int64]):
         self.action_space = gymnasium.spaces.Discrete(self._interface.actions)
         self.observation_space = gymnasium.spaces.Box(0, 1, (self._interface.size,))
         self._memory: Memory | None = None
+        self._path: Sequence[Order | int] = ()  # For a copy, until it has a memory of its own.
         self._state: State | None = None
         self._before: State | None = None  # That of the last step; None if there was none.
 
@@ -59,13 +60,8 @@ class SteppedEnv(gymnasium.Env[Singles, np.int64]):
         """
         super().reset(seed=seed)
         order = self._episodes.order(self.np_random, seed)
-        if self._memory is None or not self._memory.usable:
-            play = functools.partial(self._episodes.play, interface=self._interface)
-            episodes: Episodes = Pausable("environment", play)
-            self._memory = Memory(episodes)
-            # The collector may call this on any thread, which must not wait for another.
-            weakref.finalize(self._memory, episodes.close, wait=False).atexit = False
-        self._state, self._before = self._memory.begin(order), None
+        memory = self._usable_memory() or self._new_memory()
+        self._state, self._before = memory.begin(order), None
         return self._observation(), self._info()
 
     def step(self, action: np.int64 | int) -> tuple[Singles, float, bool, bool, dict[str, Any]]:
@@ -87,13 +83,13 @@ class SteppedEnv(gymnasium.Env[Singles, np.int64]):
                 cost, or 0 if it found no way to buy.
             round, welfare: At the end of a scenario's round: as in a `Round`.
         """
-        if self._memory is None or self._state is None or not self._memory.usable:
+        if (memory := self._usable_memory()) is None or self._state is None:
             raise gymnasium.error.ResetNeeded("call reset() before step()")
         if not self._is_action(action):
             last = self._interface.actions - 1
             raise ValueError(f"the action must be from 0 to {last}, not {action!r}")
         if isinstance(self._state, Asking):
-            self._state = self._memory.play(self._interface.allowed(self._state.mask, int(action)))
+            self._state = memory.play(self._interface.allowed(self._state.mask, int(action)))
         before, self._before = self._before, self._state
         done = not isinstance(self._state, Asking)
         return self._observation(), self._reward(before, self._state), done, False, self._info()
@@ -114,11 +110,25 @@ class SteppedEnv(gymnasium.Env[Singles, np.int64]):
     def close(self) -> None:
         if self._memory is not None:
             self._memory.episodes.close()
-        self._memory = self._state = None
+        self._memory, self._state, self._path = None, None, ()
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy cannot take the episode with it, and so needs a reset."""
-        return {**vars(self), "_memory": None, "_state": None, "_before": None}
+        """A copy takes the way to the present state, and goes along that when it is first used."""
+        path = self._path if self._memory is None else self._memory.path
+        return {**vars(self), "_memory": None, "_path": tuple(path)}
+
+    def _usable_memory(self) -> Memory | None:
+        if self._memory is None:
+            return self._new_memory() if self._path else None
+        return self._memory if self._memory.usable else None
+
+    def _new_memory(self) -> Memory:
+        play = functools.partial(self._episodes.play, interface=self._interface)
+        episodes: Episodes = Pausable("environment", play)
+        self._memory, self._path = Memory(episodes, self._path), ()
+        # The collector may call this on any thread, which must not wait for another.
+        weakref.finalize(self._memory, episodes.close, wait=False).atexit = False
+        return self._memory
 
     def _is_action(self, action: np.int64 | int) -> bool:
         if type(action) in (int, np.int64):  # The space takes ten times as long to say so.

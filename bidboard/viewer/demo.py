@@ -70,8 +70,8 @@ def demo(source: DemoSource | None = None, **options: Unpack[DemoOptions]) -> No
     scenario's name. By default it is `open-day`, without an end and with a tour.
     """
     options = plain_numbers(options)
-    page, live = _prepare(source, options)
-    run_blocking(lambda stop: _serve(page, live, options, stop, _print_address))
+    page, live = prepare_demo("demo", source, options)
+    run_blocking(lambda stop: serve(page, live, options, stop, _print_address))
 
 
 async def demo_async(
@@ -87,28 +87,33 @@ async def demo_async(
     `stop` ends it.
     """
     options = plain_numbers(options)
-    page, live = await trio.to_thread.run_sync(_prepare, source, options)
+    page, live = await trio.to_thread.run_sync(prepare_demo, "demo", source, options)
     stop = trio.Event() if stop is None else stop
-    await _serve(page, live, options, stop, task_status.started)
+    await serve(page, live, options, stop, task_status.started)
 
 
 def _print_address(address: str) -> None:
     print(f"The demo is at {address} (Ctrl-C ends it)", file=sys.stderr, flush=True)
 
 
-def _prepare(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, LiveDemo | None]:
-    check_names("demo", options, DemoOptions.__annotations__)
+def prepare_demo(
+    caller: str, source: DemoSource | None, options: DemoOptions, name: str | None = None
+) -> tuple[bytes, LiveDemo | None]:
+    """The page, and the run behind it unless it shows a recording."""
+    check_names(caller, options, DemoOptions.__annotations__)
     record = options.get("record")
     takes = () if record is None else later_takes(Path(record))
     with sparing_inputs(options.get("export"), *recording_files(record), *takes):
-        return _load(source, options)
+        return _load(source, options, name)
 
 
-def _load(source: DemoSource | None, options: DemoOptions) -> tuple[bytes, LiveDemo | None]:
+def _load(
+    source: DemoSource | None, options: DemoOptions, name: str | None
+) -> tuple[bytes, LiveDemo | None]:
     given: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
     reading = read_options(given)
     content = load(source, given.get("overrides", {}), reading)
-    name = name_of(source, content)
+    name = name or name_of(source, content)
     if not isinstance(content, Auction):
         for option in (option for option, value in reading.items() if value is not False):
             raise InputError(f"{option} is for reading an auction, and {name} is not one")
@@ -150,12 +155,13 @@ def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -
     )
 
 
-async def _serve(
+async def serve(
     page: bytes,
     live: LiveDemo | None,
     options: DemoOptions,
     stop: trio.Event,
     started: Callable[[str], None],
+    framed_by: str = "'none'",
 ) -> None:
     if (export := options.get("export")) is not None:
         await trio.to_thread.run_sync(write_text, export, page)
@@ -171,5 +177,5 @@ async def _serve(
         async with plain_nursery() as nursery:
             if live is not None:
                 nursery.start_soon(live.run)
-            await Site(page, live, host, listener).serve(stop)
+            await Site(page, live, host, listener, framed_by).serve(stop)
             nursery.cancel_scope.cancel()

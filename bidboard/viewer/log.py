@@ -9,6 +9,7 @@ from bidboard.blackboard.events.stream import Event
 
 DETAIL = 6 << 20  # Characters. Past this, the older half of the events is condensed.
 ROUNDS = 500  # How many rounds' measures outlive that.
+UNSHOWN = ("rows",)  # The kinds that the page has no use for.
 
 # The events that stay true until another replaces them, with the keys that say of what.
 _LASTING = {
@@ -71,6 +72,8 @@ class Log:
         return self._first + len(self._recent)
 
     def add(self, side: int, event: Event) -> None:
+        if event.kind in UNSHOWN:
+            return
         line, opens = line_of(side, event), event.kind == "round_start"
         self._recent.append((line, _key(side, event), opens))
         self._size, self._last_side = self._size + len(line), max(self._last_side, side)

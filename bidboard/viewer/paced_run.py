@@ -6,7 +6,6 @@ nothing else, so a run's events do not depend on how it is paced.
 """
 
 import bisect
-import functools
 import math
 from collections import Counter
 from collections.abc import Mapping
@@ -25,6 +24,7 @@ from bidboard.agents.team.settings import TeamSettings
 from bidboard.agents.team.team import Team
 from bidboard.blackboard.events.recording import recording_to
 from bidboard.blackboard.events.stream import Event, Events
+from bidboard.blackboard.tables.columns import ALWAYS_RECORDED
 from bidboard.market.auction import Auction
 from bidboard.market.checks import seed_sequence
 from bidboard.market.errors import InputError
@@ -64,10 +64,11 @@ class PacedRun:
         self._counts: Counter[str] = Counter()
         self._done: list[dict[str, Any]] = []  # By the page, as entries of a timeline.
         self._news: list[Event] = []  # Since the last pause. Only the server's thread has the log.
-        self._run = Pausable("demo", functools.partial(self._main, record))
+        self._record = record
+        self._run = Pausable("demo", self._main)
 
-    async def _main(self, record: Path | None, run: Pausable[None]) -> None:
-        settings, scope = self._settings, trio.CancelScope()
+    async def _main(self, run: Pausable[None]) -> None:
+        settings, record, scope = self._settings, self._record, trio.CancelScope()
 
         async def keep_pace() -> None:
             while (until := run.pause(None)) is not None:
@@ -86,6 +87,7 @@ class PacedRun:
 
     async def _play(self, scenario: Scenario, events: Events, pacer: Work) -> None:
         play = Play(scenario, load_plugins(scenario), self._clock, events)
+        play.market.ledger.tables = ALWAYS_RECORDED if self._record else ()
         self._market, self._team = play.market, play.market.team
         self._interventions = play.interventions
         self._interventions.announce_team()

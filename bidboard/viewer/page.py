@@ -10,9 +10,9 @@ from collections.abc import Iterable, Mapping
 from importlib import resources
 
 from bidboard.blackboard.events.recording import Recording
-from bidboard.scenarios.colours import ROLE_COLOURS, SPARE_COLOURS
+from bidboard.blackboard.figures.colours import ROLE_COLOURS, SPARE_COLOURS
 from bidboard.viewer.live import PACE
-from bidboard.viewer.log import line_of, to_json
+from bidboard.viewer.log import UNSHOWN, line_of, to_json
 
 # They share one scope. Beside each folder's name are its scripts.
 SCRIPTS = {
@@ -34,7 +34,8 @@ def replay_page(about: Mapping[str, object], lines: Iterable[str]) -> bytes:
 
 
 def recording_page(name: str, recording: Recording) -> bytes:
-    return replay_page({"name": name}, (line_of(0, event) for event in recording.events))
+    shown = (event for event in recording.events if event.kind not in UNSHOWN)
+    return replay_page({"name": name}, (line_of(0, event) for event in shown))
 
 
 def _page(recording: str) -> bytes:

@@ -40,7 +40,6 @@ LONGEST_POLL = 10.0
 LARGEST_REQUEST = 1 << 14
 HEADERS = {
     "cache-control": "no-store",
-    "content-security-policy": "frame-ancestors 'none'",
     "cross-origin-resource-policy": "same-origin",
     "x-content-type-options": "nosniff",
 }
@@ -82,11 +81,15 @@ def address_of(listener: socket.socket) -> str:
 
 
 class Site:
-    """An ASGI application. Without a live demo, it serves only the page."""
+    """An ASGI application. Without a live demo, it serves only the page.
+
+    `framed_by` lists the sites that may show that in a frame.
+    """
 
     def __init__(
-        self, page: bytes, live: LiveDemo | None, host: str, listener: socket.socket
+        self, page: bytes, live: LiveDemo | None, host: str, listener: socket.socket, framed_by: str
     ) -> None:
+        self._headers = HEADERS | {"content-security-policy": f"frame-ancestors {framed_by}"}
         self._page, self._live, self._listener = page, live, listener
         self._public = not ipaddress.ip_address(listener.getsockname()[0]).is_loopback
         self._names = {"localhost", host.lower()}
@@ -110,7 +113,10 @@ class Site:
             await send({"type": "websocket.close"})
         else:
             reply = await self._answer(scope, receive)
-            fields = HEADERS | {"content-type": reply.type, "content-length": str(len(reply.body))}
+            fields = self._headers | {
+                "content-type": reply.type,
+                "content-length": str(len(reply.body)),
+            }
             headers = [(name.encode(), value.encode()) for name, value in fields.items()]
             await send({"type": "http.response.start", "status": reply.status, "headers": headers})
             await send({"type": "http.response.body", "body": reply.body})

@@ -44,7 +44,8 @@ The second table has the events of a scenario, and of the demo.
 
 Kind:
     building: The scenario's `name`, `rooms`, `doors` and `devices`. A device has its `capacity` if
-        that is above 1.
+        that is above 1. If there are several floors, a device has its `floor`, and that also ends the
+        list of each door and of each person in `crowd`. Stairs then have the floor that they lead to.
     bidders: `strategies` has each bidder's strategy, by its number, and `own_agents` the names of
         bidders -2, -3 and so on. It is sent again when a bidder joins.
     crowd: The `phase`, and the `people` in the building, each as `[number, x, y, goals]`.
@@ -59,6 +60,8 @@ Kind:
         each goal that got nothing. `offers` has, for each goal, its `bidder`, `need`, `goal`, the
         number of `bids`, and the three highest in `top` as `[price, devices]`. A bid for several
         units also has its `units`, in `top` as a third item.
+    rows: A round's `rows` of one `table`, each a list of values for its `columns`. It is sent only
+        for the [tables](#tables) that a run keeps or records.
     round: A round is over. The keys are the fields of `Round`.
     summary: The run is over. The keys are those of `Run.summary`.
     intervention: An `action` was taken, with its `values` and a `message`.

@@ -13,15 +13,24 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
-from bidboard.blackboard.events.round import Round, write_rounds
+from bidboard.blackboard.events.plan import last_plan
+from bidboard.blackboard.events.round import Round, round_table, write_rounds
 from bidboard.blackboard.events.stream import Event, Observer
+from bidboard.blackboard.tables.columns import OF_A_SOLVE
+from bidboard.blackboard.tables.keeper import Keeper
+from bidboard.blackboard.tables.table import Kept
+from bidboard.blackboard.tables.tabled import Tabled
 from bidboard.market.errors import InputError
 from bidboard.market.files.disk import decode, read_text
+from bidboard.market.files.writers.rows import frame_of
 from bidboard.market.settings import plain
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FORMAT = "bidboard-recording"
 VERSION = 1
@@ -30,8 +39,8 @@ _END = {"end": True}
 
 
 @attrs.frozen(kw_only=True)
-class Recording:
-    """A recorded solve or run.
+class Recording(Tabled):
+    """A recorded solve or run. It gives the same [tables](#tables) and [figures](#figures) as they do.
 
     Attributes:
         command, seed, settings: What was run, with which seed and which settings.
@@ -57,6 +66,34 @@ class Recording:
     def write_csv(self, path: str | os.PathLike[str]) -> None:
         """Write one row for each round."""
         write_rounds(self.rounds, path)
+
+    def to_frame(self, table: str = "rounds") -> Any:
+        """Return a pandas data frame of the rounds, or of another table."""
+        if table != "rounds":
+            return self._frame(table, "rounds")
+        return frame_of(*round_table(self.rounds))
+
+    def plot(self, *columns: str) -> "Figure":
+        """The same as a `Run`'s."""
+        from bidboard.blackboard.figures.rounds import plot_rounds
+
+        actions = [
+            (one.time, one.data["action"]) for one in self.events if one.kind == "intervention"
+        ]
+        return plot_rounds(last_plan(self.events)["name"], self.rounds, actions, columns)
+
+    def plot_floor(self) -> "Figure":
+        """The same as a `Run`'s."""
+        from bidboard.blackboard.figures.floor import plot_floor
+
+        return plot_floor(last_plan(self.events))
+
+    def _kept(self, *names: str) -> Mapping[str, Kept]:
+        held = {*OF_A_SOLVE, *(one.data["table"] for one in self.events if one.kind == "rows")}
+        keeper = Keeper({"tables": held.intersection(names)}, of_rounds=self.command == "run")
+        for event in self.events:
+            keeper(event)
+        return keeper.kept()
 
 
 def read_recording(path: str | os.PathLike[str]) -> Recording:

@@ -8,8 +8,8 @@ import numpy as np
 
 from bidboard.market.arrays import Flags, Floats, Ints, Longs, Singles
 from bidboard.market.jit import by_reference, kernel
-from bidboard.market.world.floor import Floor, Point
-from bidboard.market.world.settings import RADIO, Devices
+from bidboard.market.world.floor import STOREY, Floor, Point
+from bidboard.market.world.settings import RADIO, Devices, Room, placed_in
 
 RANGE = 3.0  # In reaches.
 RADIO_REACH = 3.0  # Times that of other devices.
@@ -20,9 +20,14 @@ def lapse(rng: np.random.Generator, mean: float) -> float:
     return float(rng.exponential(mean)) if mean else math.inf
 
 
+def device_names(rooms: Sequence[Room]) -> tuple[str, ...]:
+    each = (one for room in rooms for one in placed_in(room) for _ in range(one.count))
+    return tuple(one.name or f"{one.kind}-{number}" for number, one in enumerate(each))
+
+
 @by_reference
 class _Layout(NamedTuple):
-    """The devices, as kernels take them."""
+    """The devices, as kernels take them. `heights` are the rooms'."""
 
     xs: Floats
     ys: Floats
@@ -30,6 +35,8 @@ class _Layout(NamedTuple):
     quality: Floats
     reach: Floats
     unwalled: Flags
+    radios: Flags
+    heights: Floats
     working: Flags
 
 
@@ -38,7 +45,7 @@ class Inventory:
 
     Attributes:
         capacity: Each device's units. The array is replaced, and never changed.
-        own_capacity: Of those that were added with one, and so do not follow their kind's.
+        own_capacity: Of those that were given one, and so do not follow their kind's.
         shared: Whether any has more than one.
         changes: For each room, a count of the changes to devices that may serve it, so that a
             reader can tell that nothing is new.
@@ -47,23 +54,26 @@ class Inventory:
 
     def __init__(self, floor: Floor, settings: Devices, rng: np.random.Generator) -> None:
         placed = [
-            (kind, number)
+            (one, number)
             for number, room in enumerate(floor.rooms)
-            for kind, count in room.devices.items()
-            for _ in range(count)
+            for one in placed_in(room)
+            for _ in range(one.count)
         ]
-        self.kinds = [kind for kind, _ in placed]
-        self.names = tuple(f"{kind}-{number}" for number, kind in enumerate(self.kinds))
+        self.kinds = [one.kind for one, _ in placed]
+        self.names = device_names(floor.rooms)
         self.rooms = np.array([room for _, room in placed], np.int32)
-        self.places = np.array([floor.spot_in(room, rng) for _, room in placed]).reshape(-1, 2)
-        self.quality = rng.uniform(0.5, 1.0, len(placed))
+        # All are drawn, so that to state one device's place or quality changes no other's.
+        spots = [(floor.spot_in(room, rng), one.at) for one, room in placed]
+        self.places = np.array([at or spot for spot, at in spots], np.float64).reshape(-1, 2)
+        drawn = zip(rng.uniform(0.5, 1.0, len(placed)), placed, strict=True)
+        self.quality = np.array([one.quality or quality for quality, (one, _) in drawn], np.float64)
         self.working = np.ones(len(placed), np.bool_)
         self.removed: set[int] = set()
         self.changes, self.version = np.zeros(len(floor.rooms), np.int64), 0
         self._floor, self._settings, self._rng = floor, settings, rng
         self._due = np.array([lapse(rng, settings.uptime) for _ in placed])
         self._kept_broken: set[int] = set()
-        self.own_capacity: dict[int, int] = {}
+        self.own_capacity = {n: one.capacity for n, (one, _) in enumerate(placed) if one.capacity}
         self._lay_out()
 
     def _lay_out(self) -> None:
@@ -75,6 +85,8 @@ class Inventory:
             quality=self.quality,
             reach=np.where(radios, RADIO_REACH, 1.0) * self._settings.reach,
             unwalled=radios | (not self._settings.walls),
+            radios=radios,
+            heights=STOREY * self._floor.levels.astype(np.float64),
             working=self.working,
         )
         self._unwalled = np.flatnonzero(self._layout.unwalled)
@@ -102,7 +114,9 @@ class Inventory:
             across = xs - xs.clip(place.x, place.x + place.width)
             down = ys - ys.clip(place.y, place.y + place.height)
             near = self.rooms == room
-            near[others[np.hypot(across, down) <= RANGE * layout.reach[others]]] = True
+            level = layout.heights[self.rooms[others]] == layout.heights[room]
+            in_range = np.hypot(across, down) <= RANGE * layout.reach[others]
+            near[others[in_range & (level | layout.radios[others])]] = True
             by_kind: dict[str, list[int]] = {}
             for device in np.flatnonzero(near).tolist():
                 by_kind.setdefault(self.kinds[device], []).append(device)
@@ -143,13 +157,14 @@ class Inventory:
         quality: float | None,
         now: float,
         capacity: int | None = None,
+        name: str | None = None,
     ) -> int:
         """The place and the quality are drawn, if they are None. The capacity is then its kind's."""
         device = len(self.kinds)
         if capacity is not None:
             self.own_capacity[device] = capacity
         self.kinds.append(kind)
-        self.names += (f"{kind}-{device}",)
+        self.names += (name or f"{kind}-{device}",)
         self.rooms = np.append(self.rooms, np.int32(room))
         self.places = np.vstack([self.places, place or self._floor.spot_in(room, self._rng)])
         self.quality = np.append(self.quality, quality or self._rng.uniform(0.5, 1.0))
@@ -188,7 +203,8 @@ def _usefulness(
         useful[place] = 0.0
         if layout.working[device] and (layout.unwalled[device] or layout.rooms[device] == room):
             across, down = layout.xs[device] - x, layout.ys[device] - y
-            reaches = math.sqrt(across * across + down * down) / layout.reach[device]
-            if reaches < RANGE:
+            rise = layout.heights[layout.rooms[device]] - layout.heights[room]
+            reaches = math.sqrt(across * across + down * down + rise * rise) / layout.reach[device]
+            if reaches < RANGE and (rise == 0 or layout.radios[device]):
                 liking = taste[device % len(taste)]
                 useful[place] = layout.quality[device] * math.exp(-reaches) * liking

@@ -14,7 +14,7 @@ import numpy as np
 from bidboard.market.world.devices import lapse
 from bidboard.market.world.floor import Floor
 from bidboard.market.world.person import Need, Person
-from bidboard.market.world.settings import Goal, People, Phase
+from bidboard.market.world.settings import Goal, People, Phase, placed_in
 
 ENTRANCE = 0  # People come and go through the first room.
 REACTION = 2.0  # Seconds within which people respond to a new phase.
@@ -29,7 +29,8 @@ class Habits:
     ) -> None:
         self.settings, self.goals, self.wander = settings, tuple(goals), True
         self._floor, self._people = floor, people
-        self._tastes = min(sum(sum(room.devices.values()) for room in floor.rooms), MOST_TASTES)
+        devices = sum(one.count for room in floor.rooms for one in placed_in(room))
+        self._tastes = min(max(devices, 1), MOST_TASTES)
         self._need_numbers = itertools.count()
 
     def begin(self, phase: Phase, now: float) -> None:

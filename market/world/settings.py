@@ -1,17 +1,20 @@
 """What a world is made of. Lengths are in metres, and times in seconds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
+from attrs.validators import optional
 
 from bidboard.market.checks import as_tuple, check_number, check_shares, within
 from bidboard.market.errors import InputError, unknown
-from bidboard.market.settings import checked
+from bidboard.market.settings import checked, structure
 
 MAX_PEOPLE = 100_000
 MAX_ALTERNATIVES = 20_000
 MAX_CAPACITY = 10**9
+MOST_OF_A_KIND = 10_000
+SLOP = 1e-6  # Metres by which walls may miss each other.
 RADIO = "radio"
 OUTSIDE = "outside"
 
@@ -21,17 +24,65 @@ def _check_units(_: object, field: "attrs.Attribute[Any]", by_kind: Mapping[str,
         check_number(f"{field.name}.{kind}", units, 1, MAX_CAPACITY, whole=True)
 
 
+@attrs.frozen(kw_only=True)
+class Placed:
+    """A table in a room's list of `devices`. Only `kind` is needed.
+
+    Attributes:
+        kind: Its kind, such as `"display"`.
+        at: Its position `[x, y]` in the building's coordinates. By default that is drawn in the room.
+        name: What actions and tables call it. By default that is its kind and number, as `display-4`.
+        quality: How good it is, from above 0 to 1. By default that is drawn from 0.5 to 1.
+        capacity: Its units, in place of its kind's.
+        count: How many such devices there are. With 0, goals may need the kind before any is added.
+    """
+
+    kind: str
+    at: tuple[float, ...] = ()
+    name: str = ""
+    quality: float | None = attrs.field(default=None, validator=optional(within(1e-6, 1)))
+    capacity: int | None = attrs.field(
+        default=None, validator=optional(within(1, MAX_CAPACITY, whole=True))
+    )
+    count: int = attrs.field(default=1, validator=within(0, MOST_OF_A_KIND, whole=True))
+
+    def __attrs_post_init__(self) -> None:
+        if len(self.at) not in (0, 2):
+            raise InputError(f"at must be two numbers, x and y, not {list(self.at)!r:.60}")
+        if self.name and self.count > 1:
+            raise InputError(f"name is for one device, and count is {self.count}")
+
+
+def _device_tables(devices: Any) -> Any:
+    """A list becomes a tuple of checked tables, without the keys that say nothing."""
+    if isinstance(devices, Mapping):
+        return devices
+    if isinstance(devices, str) or not isinstance(devices, Iterable):
+        raise InputError(
+            f"devices must be a dict of counts, or a list of tables, not {devices!r:.60}"
+        )
+    return tuple(
+        attrs.asdict(one, filter=lambda field, value: value != field.default)
+        for one in structure(tuple[Placed, ...], devices, "devices")
+    )
+
+
 @checked
 @attrs.frozen(kw_only=True)
 class Room:
-    """A rectangle of the floor. Rooms may not overlap, and those that touch have a door between them.
+    """A rectangle on a floor of the building. Rooms on one floor may not overlap.
 
     Attributes:
         name: What phases, actions and traces call it.
         x, y: The corner with the lowest coordinates.
         width, height: Its size along x and along y.
         devices: How many devices of each kind it has, as in `{"display": 2}`. You choose the kinds.
+            Or a list of [tables](#a-device-in-a-room), as in `[{"kind": "display", "at": [2, 3]}]`.
         corridor: Whether it is a corridor. People keep to corridors where they can.
+        doors: The names of the rooms that it has doors to. It then has only those, and any that other
+            rooms state to it. Two rooms that state none have a door if they touch. A stated door may
+            cross a wall of up to 1 m, and one to another floor stands for stairs or a lift.
+        floor: The number of its floor. Floors are 3.5 m apart, and only radios reach another.
     """
 
     name: str
@@ -39,12 +90,41 @@ class Room:
     y: float = attrs.field(validator=within(-1e6, 1e6))
     width: float = attrs.field(validator=within(1, 1e6))
     height: float = attrs.field(validator=within(1, 1e6))
-    devices: Mapping[str, int] = attrs.Factory(dict)
+    devices: Mapping[str, int] | Sequence[Mapping[str, Any]] = attrs.field(
+        factory=dict, converter=_device_tables
+    )
     corridor: bool = False
+    doors: Sequence[str] | None = None
+    floor: int = attrs.field(default=0, validator=within(-1000, 1000, whole=True))
 
     def __attrs_post_init__(self) -> None:
-        for kind, count in self.devices.items():
-            check_number(f"devices.{kind}", count, 0, 10_000, whole=True)
+        if isinstance(self.devices, Mapping):
+            for kind, count in self.devices.items():
+                check_number(f"devices.{kind}", count, 0, MOST_OF_A_KIND, whole=True)
+        if self.doors is not None:
+            object.__setattr__(self, "doors", structure(tuple[str, ...], self.doors, "doors"))
+        for number, one in enumerate(placed_in(self)):
+            corner, size = (self.x, self.y), (self.width, self.height)
+            ends = zip(one.at, corner, size, strict=False)
+            if not all(low - SLOP <= at <= low + length + SLOP for at, low, length in ends):
+                raise InputError(
+                    f"devices.{number}.at is ({one.at[0]:g}, {one.at[1]:g}), which is not in "
+                    f"{self.name!r}; give it in the building's coordinates, where that room spans x "
+                    f"from {self.x:g} to {self.x + self.width:g} and y from {self.y:g} to "
+                    f"{self.y + self.height:g}"
+                )
+
+
+def placed_in(room: Room) -> list[Placed]:
+    """Its devices, in either way of giving them."""
+    if isinstance(room.devices, Mapping):
+        return [Placed(kind=kind, count=count) for kind, count in room.devices.items()]
+    return [Placed(**table) for table in room.devices]
+
+
+def kinds_in(rooms: Iterable[Room]) -> set[str]:
+    """Even those of which there are none yet."""
+    return {one.kind for room in rooms for one in placed_in(room)}
 
 
 @checked

@@ -87,17 +87,19 @@ class World:
         return self.devices.advance(now)
 
     def destination(self, where: Any, near: int = 0) -> Destination:
-        """From a room's name or number, a point, or "outside"."""
+        """From a room's name or number, a point, or "outside". A point's usual floor is `near`'s."""
         if isinstance(where, str) and where == OUTSIDE and not self.floor.has(where):
             return Destination(None)
         if not isinstance(where, list | tuple | np.ndarray):
             return Destination(self.floor.number_of(where))
-        if len(where) != 2:
-            raise InputError(f"a point must be two numbers, x and y, not {where!r:.60}")
-        for name, value in zip("xy", where, strict=True):
-            check_number(name, value, -1e7, 1e7)
-        point = float(where[0]), float(where[1])
-        return Destination(self.floor.room_at(point, near), point)
+        if len(where) not in (2, 3):
+            raise InputError(
+                f"a point must be two numbers, x and y, and perhaps a floor, not {where!r:.60}"
+            )
+        for name, value in zip(("x", "y", "floor"), where, strict=False):
+            check_number(name, value, -1e7, 1e7, whole=name == "floor")
+        point, level = (float(where[0]), float(where[1])), int(where[2]) if len(where) > 2 else None
+        return Destination(self.floor.room_at(point, near, level), point)
 
     def move(self, person: Person, to: Destination, walk: bool) -> None:
         """Somebody who is in the room already, and is given no point, stays where they are."""
@@ -134,6 +136,19 @@ class World:
                         person.heading = to
                         self.move(person, to, walk)
 
+    def keep_to(self, goal_of: Callable[[int, float], str | None]) -> None:
+        """Give each person the goal that a timetable has for them now, or none if that is empty.
+
+        An action that holds a person's goal overrules it while that lasts.
+        """
+        goals = {goal.name: goal for goal in self.habits.goals}
+        for person in self.people:
+            name = goal_of(person.number, self.time) if person.present else None
+            if name is not None and self.time >= person.wants_until:
+                if [need.goal.name for need in person.needs if need] != [name] * bool(name):
+                    self.set_goal(person, goals.get(name), None, self.time)
+                person.need_changes = [math.inf] * len(person.needs)
+
     def set_goal(
         self, person: Person, goal: Goal | None, worth: float | None, until: float
     ) -> None:
@@ -160,6 +175,16 @@ class World:
         if self._menus.get(key, (None,))[0] != version:
             self._menus[key] = version, menu_of(self.devices, room, goal)
         return self._menus[key][1]
+
+    def lacking(
+        self, person: Person, need: Need, menu: Menu | None = None, useful: Floats | None = None
+    ) -> list[str]:
+        """The kinds of which a need has too few devices: here and now, or of those that were `useful`."""
+        if menu is None or useful is None:
+            menu = self.menu(person.room, need.goal)
+            useful = self.devices.usefulness(person.place, person.room, menu.devices, need.taste)
+        usable = menu.devices[(useful > 0) & self.devices.working[menu.devices]].tolist()
+        return list(Counter(need.goal.needs) - Counter(self.devices.kinds[one] for one in usable))
 
     def values(self, person: Person, need: Need, bundles: Ints, useful: Floats) -> Floats:
         """Per second, of bundles whose devices are all of use."""
@@ -191,11 +216,14 @@ class World:
             return (min(useful) + sum(useful) / len(useful)) * (need.worth / 2)
         return float(self.values(person, need, used[0][None], used[1][None])[0])
 
+    def name_of(self, person: int) -> str:
+        return self.names[person] if person < len(self.names) else str(person)
+
     def view_of(self, person: Person) -> PersonView:
         number = person.number
         return PersonView(
             number=number,
-            name=self.names[number] if number < len(self.names) else str(number),
+            name=self.name_of(number),
             present=person.present,
             room=self.floor.rooms[person.room].name if person.present else None,
             place=person.place,

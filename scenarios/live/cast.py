@@ -12,6 +12,7 @@ from bidboard.agents.bidders import bidder_named, new_bidder
 from bidboard.agents.bidders.agent import Agent
 from bidboard.agents.bidders.post import Address, Post
 from bidboard.agents.bidders.senses import Senses
+from bidboard.agents.bidders.standing import StandingBids
 from bidboard.agents.runtime.plugins import (
     FAULTS,
     PluginError,
@@ -36,6 +37,7 @@ class Cast:
 
     Attributes:
         strategies: Each agent's, by number; or the name of one that has no person.
+        bidders: What each person's agent has seen, and what it bids.
     """
 
     def __init__(
@@ -43,6 +45,7 @@ class Cast:
         post: Post,
         world: World,
         shares: Mapping[object, float],
+        named: Mapping[object, object],
         seeds: tuple[np.random.SeedSequence, np.random.SeedSequence],
         emit: Callable[..., None],
     ) -> None:
@@ -50,19 +53,33 @@ class Cast:
         self._post, self._world, self._emit = post, world, emit
         self._bidder_seeds, self._own_seeds = seeds
         self._shares = {strategy: share for strategy, share in shares.items() if share}
-        self._names = dict(zip(shares, distinct_names(shares), strict=True))
-        self._found = {strategy: bidder_named(strategy) for strategy in self._shares}
+        self._named = {str(name): strategy for name, strategy in named.items()}
+        numbers = (name for name in self._named if name.isdecimal() and name not in world.names)
+        self._numbered = {int(name): self._named[name] for name in numbers}
+        every = [*shares, *self._named.values()]
+        self._names = list(zip(every, distinct_names(every), strict=True))
+        self.bidders: dict[int, tuple[Senses, StandingBids]] = {}
+        self._loaded = {id(strategy): bidder_named(strategy) for strategy in every}
         self._dealt = dict.fromkeys(self._shares, 0)
         self._failures: defaultdict[object, list[str]] = defaultdict(list)
 
     def add_bidder(self, person: Person) -> Work:
-        """It gets the strategy that is furthest below its share."""
-        chosen = min(self._shares, key=lambda s: (self._dealt[s] + 0.5) / self._shares[s])
-        self._dealt[chosen] += 1
+        """It gets the person's own strategy, or else the one that is furthest below its share."""
+        chosen = self._named.get(
+            self._world.name_of(person.number), self._numbered.get(person.number)
+        )
+        if chosen is None:
+            chosen = min(self._shares, key=lambda s: (self._dealt[s] + 0.5) / self._shares[s])
+            self._dealt[chosen] += 1
         rng, number = np.random.default_rng(self._bidder_seeds.spawn(1)[0]), person.number
-        self.strategies[number] = self._post.strategies[number] = self._names[chosen]
-        agent = Agent(number, number, self._post, rng, Senses(self._world, person, rng))
-        found = self._found[chosen]
+        name = next(name for strategy, name in self._names if strategy is chosen)
+        self.strategies[number] = self._post.strategies[number] = name
+        senses, bids = Senses(self._world, person, rng), StandingBids(number, self._post.devices)
+        self.bidders[number], agent = (
+            (senses, bids),
+            Agent(number, number, self._post, rng, senses, bids),
+        )
+        found = self._loaded[id(chosen)]
         program = self._watched(found) if is_async(found) else new_bidder(found)
         return functools.partial(self._live, program, agent, number)
 
@@ -70,7 +87,7 @@ class Cast:
         number = min(GUEST, *self.strategies or [0]) - 1
         self.strategies[number], self._post.strategies[name] = name, name_of(program)
         rng = np.random.default_rng(self._own_seeds.spawn(1)[0])
-        agent = Agent(name, number, self._post, rng, None)
+        agent = Agent(name, number, self._post, rng, None, StandingBids(number, self._post.devices))
         return functools.partial(self._live, self._watched(program), agent, number)
 
     @property

@@ -131,7 +131,7 @@ class Interventions:
 
     def act(self, action: str, values: Mapping[str, Any]) -> str:
         check_action(action, values)
-        values = {name: _simple(value) for name, value in values.items()}
+        values = {name: simple(value) for name, value in values.items()}
         if hasattr(TeamActions, action):
             message = ACTIONS[action](TeamActions(self._team), **values)
         elif self._market is None:
@@ -171,12 +171,12 @@ class Interventions:
         )
 
 
-def _simple(value: Any) -> Any:
+def simple(value: Any) -> Any:
     """A script may pass on what it has read, or what numpy has made of it."""
     if isinstance(value, PersonView | DeviceView):
         return value.number
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, list | tuple | set | frozenset | range | Iterator):
-        return [_simple(item) for item in value]
+        return [simple(item) for item in value]
     return value

@@ -28,6 +28,7 @@ from bidboard.market.world.person import Person
 from bidboard.market.world.world import World
 from bidboard.scenarios.live import snapshots
 from bidboard.scenarios.live.cast import Cast, Work
+from bidboard.scenarios.live.ledger import Ledger
 from bidboard.scenarios.live.measures import Measures
 from bidboard.scenarios.live.outages import Outages, Part
 from bidboard.scenarios.plugins import Plugins
@@ -60,6 +61,7 @@ class Market:
         clearing_since: The close of the round that is being cleared, if there is one.
         failure: What a script or plug-in did that ended the run.
         on_auction: It is awaited with each round's auction, after its awards have gone out.
+        seen_roles: Given the solver agents' roles, it returns those that a script is to see.
         on_round: It gives the user's measures of the last of `rounds`.
         hold: It is called at the start and after each round, and no agent runs until it returns.
     """
@@ -77,9 +79,12 @@ class Market:
             clock, self.team, devices, plugins.terms, np.random.default_rng(sales)
         )
         self.post = Post(clock, self.network, self.timetable, devices, self.auctioneer.mailbox)
-        self.cast = Cast(self.post, self.world, scenario.bidders, (bidders, own), self.emit)
+        self.cast = Cast(
+            self.post, self.world, scenario.bidders, scenario.strategies, (bidders, own), self.emit
+        )
         self.outages = Outages(clock, scenario.faults, self._set_up, np.random.default_rng(outages))
         self.measures = Measures(self.world)
+        self.ledger = Ledger(self.world, self.cast, self.post, self.emit)
         self.rounds: list[Round] = []
         self.duration, self.ended = 0.0, False
         self.changed, self._stopping = clock.signal(), clock.signal()
@@ -89,6 +94,7 @@ class Market:
         self.pool_jobs = 0
         self.on_auction: AuctionSink | None = None
         self.on_round: Callable[[], Mapping[str, float | None]] = dict
+        self.seen_roles: Callable[[list[str | None]], list[str | None]] = list
         self.hold: Callable[[], None] = lambda: None
         self._group: Group | None = None
         self._waiting: list[tuple[Work, Rank]] = []
@@ -185,13 +191,14 @@ class Market:
             await self._wait_for_close()
             self.measures.take()
             first_close = self.timetable.close
-            await self._give_way()
+            await self.give_way()
             while len(self.rounds) < self.scenario.rounds and not self.team.interrupted:
-                facts = await self._clear(len(self.rounds))
+                facts, clearing = await self._clear(len(self.rounds))
                 await self._wait_for_close()
                 if self.failure is not None:
                     break
                 self.duration = moment(max(self.clock.now() - first_close, 0.0))
+                self.ledger.send(clearing, self.auctioneer.good_prices, self.measures.welfare)
                 self._end_round(Round(**facts, **self.measures.take()))
                 await self._pause()
         finally:
@@ -200,18 +207,18 @@ class Market:
             self._group.cancel()
 
     async def _pause(self) -> None:
-        await self._give_way()
+        await self.give_way()
         self.hold()
-        await self._give_way()
+        await self.give_way()
 
-    async def _give_way(self) -> None:
-        """To all of an earlier rank that are due now."""
+    async def give_way(self, rank: Rank = Rank.CLEARING) -> None:
+        """To all that are due now, up to this rank."""
 
         async def nothing() -> None:
             pass
 
         async with self.clock.group() as group:
-            group.start(nothing, Rank.CLEARING)
+            group.start(nothing, rank)
 
     async def _wait_for_close(self) -> None:
         if not self.team.interrupted:
@@ -228,7 +235,8 @@ class Market:
         if self.clock.simulated:
             collect(len(self.rounds))
 
-    async def _clear(self, number: int) -> dict[str, Any]:
+    async def _clear(self, number: int) -> tuple[dict[str, Any], Clearing]:
+        self.ledger.note()
         close, period = self.timetable.close, self.timetable.period
         self.timetable.advance()
         phase, people = self.world.phase.name, sum(person.present for person in self.world.people)
@@ -265,7 +273,7 @@ class Market:
             "role_seconds": {
                 name: role.seconds for name, role in result.roles.items() if role.jobs
             },
-        }
+        }, clearing
 
     def _award(self, number: int, clearing: Clearing, seconds: float) -> None:
         self.measures.accrue(self.clock.now())
@@ -308,3 +316,5 @@ def _steer(world: World, plugins: Plugins) -> None:
     if plugins.movement is not None:
         with blaming("movement", plugins.movement):
             world.steer(plugins.movement, plugins.walks)
+    if plugins.goal_of is not None:
+        world.keep_to(plugins.goal_of)

@@ -1,5 +1,6 @@
 """What can be done to a running market, its devices and its people."""
 
+import difflib
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -14,10 +15,11 @@ from bidboard.market.moments import moment
 from bidboard.market.money import money
 from bidboard.market.settings import structure
 from bidboard.market.world.person import Person
-from bidboard.market.world.settings import MAX_CAPACITY, MAX_PEOPLE
+from bidboard.market.world.settings import MAX_CAPACITY, MAX_PEOPLE, kinds_in
 from bidboard.scenarios.live import snapshots
 from bidboard.scenarios.live.changes import change_setting
 from bidboard.scenarios.live.market import Market
+from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.sharing import prepare_sharing
 
 EVERYBODY = "all"
@@ -31,7 +33,7 @@ class MarketActions:
 
     `person` and `devices` are each a number, a name, an item of a scene's `people` or `devices`, or
     a list of those. `person` may also be `"all"`. `room` is a name or a number. For `place` and
-    `add_device` it may be a point `[x, y]`, and for `place` also `"outside"`.
+    `add_device` it may be a point `[x, y]` or `[x, y, floor]`, and for `place` also `"outside"`.
     """
 
     _market: Market
@@ -73,15 +75,30 @@ class MarketActions:
         return f"{'Mended' if working else 'Broken'}: {world.devices.named(chosen)}."
 
     def add_device(
-        self, kind: str, room: Any, quality: float | None = None, capacity: int | None = None
+        self,
+        kind: str,
+        room: Any,
+        quality: float | None = None,
+        capacity: int | None = None,
+        name: str | None = None,
     ) -> str:
         """Add a device, which gets the next number.
 
-        Its capacity follows that of its kind, unless you give it one of its own.
+        Its capacity follows that of its kind, unless you give it one of its own. Its kind may be new,
+        and a goal can then be `set` to need it. One that looks like a slip for a known kind is refused.
         """
         market, world = self._market, self._market.world
-        needed = {needed for goal in market.scenario.goals for needed in goal.needs}
-        one_of("kind of device", kind, sorted(needed | {*world.devices.kinds}))
+        known = sorted(
+            kinds_in(market.scenario.rooms).union(*(g.needs for g in market.scenario.goals))
+        )
+        if (
+            not isinstance(kind, str)
+            or not kind
+            or difflib.get_close_matches(kind.lower(), known, 1, 0.8)
+        ):
+            one_of("kind of device", kind, known)
+        if name is not None and (not isinstance(name, str) or name in world.devices.names):
+            raise InputError(f"name must be text that no other device has, not {name!r:.60}")
         if quality is not None:
             check_number("quality", quality, 1e-6, 1)
         if capacity is not None:
@@ -89,7 +106,8 @@ class MarketActions:
             prepare_sharing(market.scenario, {f"this {kind}": capacity})
         if (to := world.destination(room)).room is None:
             raise InputError("a device must be in a room")
-        device = world.devices.add(kind, to.room, to.point, quality, world.time, capacity)
+        device = world.devices.add(kind, to.room, to.point, quality, world.time, capacity, name)
+        market.scenario = _with_kind(market.scenario, kind)
         market.emit("new_device", device=device, **snapshots.device(world, device))
         return f"Added {world.devices.names[device]} to {world.floor.rooms[to.room].name}."
 
@@ -198,6 +216,18 @@ class MarketActions:
         if len(people) != 1:
             return f"{len(people)} people"
         return f"person {self._market.world.view_of(people[0]).name}"
+
+
+def _with_kind(scenario: Scenario, kind: str) -> Scenario:
+    """So that its settings may name a new kind of device."""
+    first, *others = scenario.rooms
+    if kind in kinds_in(scenario.rooms):
+        return scenario
+    if isinstance(first.devices, Mapping):
+        first = attrs.evolve(first, devices={**first.devices, kind: 0})
+    else:
+        first = attrs.evolve(first, devices=[*first.devices, {"kind": kind, "count": 0}])
+    return attrs.evolve(scenario, rooms=[first, *others])
 
 
 def _numbers(what: str, given: Any, names: Sequence[str], count: int) -> list[int]:

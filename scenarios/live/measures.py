@@ -43,7 +43,11 @@ class _Holding:
 
 
 class Measures:
-    """A market's running measures. Call `accrue` before anything changes, and `refresh` after."""
+    """A market's running measures. Call `accrue` before anything changes, and `refresh` after.
+
+    Attributes:
+        welfare: Each person's, since the last `take`.
+    """
 
     def __init__(self, world: World) -> None:
         self._totals: defaultdict[int, Totals] = defaultdict(Totals)
@@ -56,7 +60,7 @@ class Measures:
         self._reset()
 
     def _reset(self) -> None:
-        self._welfare: defaultdict[int, float] = defaultdict(float)
+        self.welfare: defaultdict[int, float] = defaultdict(float)
         self._wanting: defaultdict[int, float] = defaultdict(float)
         self._seconds = self._used_seconds = self._stale_seconds = 0.0
         self._handovers = 0
@@ -66,7 +70,7 @@ class Measures:
         if not seconds:
             return
         for (person, _), holding in self._serving.items():
-            self._welfare[person] += holding.rate * seconds
+            self.welfare[person] += holding.rate * seconds
             self._wanting[person] += seconds
         for person, _ in self._waits:
             self._wanting[person] += seconds
@@ -121,19 +125,19 @@ class Measures:
         seconds, devices = self._seconds or 1.0, self._world.devices
         waited = sum(self._time - since for since in self._waits.values())
         measures = {
-            "welfare": sum(self._welfare.values(), 0.0),
+            "welfare": sum(self.welfare.values(), 0.0),
             "device_use": self._used_seconds
             / seconds
             / max(len(devices.kinds) - len(devices.removed), 1),
             "stale_devices": self._stale_seconds / seconds,
             "waiting": len(self._waits),
             "waiting_time": waited / max(len(self._waits), 1),
-            "fairness": jain_index([self._welfare.get(person, 0.0) for person in self._wanting]),
+            "fairness": jain_index([self.welfare.get(person, 0.0) for person in self._wanting]),
             "handovers": self._handovers,
         }
         for person, wanting in self._wanting.items():
             totals = self._totals[person]
-            totals.welfare += self._welfare.get(person, 0.0)
+            totals.welfare += self.welfare.get(person, 0.0)
             totals.wanting += wanting
         for holding in self._holdings:
             self._totals[holding.grant.bidder].paid += holding.grant.paid

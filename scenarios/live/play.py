@@ -12,6 +12,7 @@ from bidboard.agents.runtime.clocks.clock import Clock
 from bidboard.agents.runtime.plugins import blaming
 from bidboard.agents.team.cast import Cast
 from bidboard.blackboard.events.stream import Events
+from bidboard.market.files.traces.movement import Trace
 from bidboard.scenarios.live import snapshots
 from bidboard.scenarios.live.interventions import Interventions
 from bidboard.scenarios.live.market import Market, Rank
@@ -24,10 +25,10 @@ from bidboard.scenarios.scenario import Scenario
 from bidboard.scenarios.sharing import prepare_sharing
 
 
-def prepare(scenario: Scenario) -> Plugins:
+def prepare(scenario: Scenario, trace: Trace | None = None) -> Plugins:
     """All that happens before the clock starts."""
     scenario.team.load(scenario.clock)
-    plugins = load_plugins(scenario)
+    plugins = load_plugins(scenario, trace)
     # On the wall clock a later compile would miss deadlines, so load what a change could need.
     on_wall_clock = scenario.clock == "wall"
     if on_wall_clock:

@@ -122,16 +122,20 @@ class Stage:
     @property
     def team(self) -> tuple[SolverView, ...]:
         """The solver agents."""
+        agents = self._market.team.agents
         return tuple(
             SolverView(
                 number=agent.number,
-                role=agent.role,
+                role=role,
                 up=agent.up,
                 pinned=agent.pinned,
                 **agent.host._asdict(),
             )
-            for agent in self._market.team.agents
+            for agent, role in zip(agents, self._seen([one.role for one in agents]), strict=True)
         )
+
+    def _seen(self, roles: list[str | None]) -> list[str | None]:
+        return roles
 
     def act(self, action: str, **values: Any) -> str:
         """Take an action at once, as in `act("crowd", count=8, room="lab")`.
@@ -145,7 +149,7 @@ class Stage:
 
     def plot_floor(self) -> "Figure":
         """Return a Matplotlib figure of the building, with a line from each person to their devices."""
-        from bidboard.scenarios.plots import plot_floor
+        from bidboard.blackboard.figures.floor import plot_floor
 
         return plot_floor(snapshots.floor(self._market.world, self._market.auctioneer.last))
 
@@ -175,6 +179,9 @@ class Scene(Stage):
 
     def __repr__(self) -> str:
         return f"<Scene of {self.scenario.name} at {self.now:g} s>"
+
+    def _seen(self, roles: list[str | None]) -> list[str | None]:
+        return self._market.seen_roles(roles)
 
     async def sleep(self, seconds: float) -> None:
         """Wait for so many seconds of the run's clock."""

@@ -1,6 +1,5 @@
 """The world and the awards as event data. The docstring of `blackboard.events` lists the keys."""
 
-from collections import Counter
 from typing import Any
 
 import attrs
@@ -8,6 +7,7 @@ import numpy as np
 
 from bidboard.agents.auctioneer.auctioneer import Clearing
 from bidboard.agents.auctioneer.letters import Grant
+from bidboard.blackboard.events.plan import holdings
 from bidboard.market.arrays import Ints
 from bidboard.market.auction import Auction
 from bidboard.market.world.world import World
@@ -20,7 +20,10 @@ def building(world: World) -> dict[str, Any]:
     return {
         "rooms": [attrs.asdict(room) for room in floor.rooms],
         "doors": [
-            list(door) for i, doors in enumerate(floor.doors) for j, door in doors.items() if i < j
+            [*door, *dict.fromkeys([*_storey(world, i), *_storey(world, j)])]
+            for i, doors in enumerate(floor.doors)
+            for j, door in doors.items()
+            if i < j or floor.levels[i] != floor.levels[j]
         ],
         "devices": [device(world, number) for number in range(len(world.devices.names))],
     }
@@ -35,16 +38,22 @@ def device(world: World, number: int) -> dict[str, Any]:
         "x": round(x, 2),
         "y": round(y, 2),
         "quality": round(devices.quality.item(number), 3),
-    } | ({"capacity": capacity} if capacity > 1 else {})
+        **({"capacity": capacity} if capacity > 1 else {}),
+        **dict(zip(["floor"], _storey(world, devices.rooms.item(number)), strict=False)),
+    }
+
+
+def _storey(world: World, room: int) -> list[int]:
+    """A room's floor, if the building has several."""
+    return [world.floor.rooms[room].floor] if world.floor.has_storeys else []
 
 
 def crowd(world: World) -> dict[str, Any]:
-    """Each person in the building, as [number, x, y, goals]."""
-    people = [
-        [p.number, round(p.place[0], 2), round(p.place[1], 2), [n.goal.name for n in p.needs if n]]
-        for p in world.people
-        if p.present
-    ]
+    """Each person in the building, as [number, x, y, goals], and perhaps their floor."""
+    people = []
+    for one in (person for person in world.people if person.present):
+        (x, y), goals = one.place, [need.goal.name for need in one.needs if need]
+        people.append([one.number, round(x, 2), round(y, 2), goals, *_storey(world, one.room)])
     return {"phase": world.phase.name, "people": people}
 
 
@@ -83,14 +92,11 @@ def _bundle(bid: Grant) -> dict[str, list[int]]:
 
 def floor(world: World, clearing: Clearing | None) -> dict[str, Any]:
     """All that a plot of the floor shows."""
-    held: dict[int | None, tuple[int, ...]] = {}
-    sold: Counter[int] = Counter()
-    for grant in clearing.grants if clearing else ():
-        sold.update(dict(zip(grant.devices, grant.units, strict=True)))
-        held[grant.person] = held.get(grant.person, ()) + grant.devices
+    winners = map(attrs.asdict, clearing.grants if clearing else ())
     states = [
         "working" if working else "removed" if number in world.devices.removed else "broken"
         for number, working in enumerate(world.devices.working.tolist())
     ]
-    now = {"time": world.time, "held": held, "sold": sold, "states": states}
-    return building(world) | crowd(world) | now
+    return (
+        building(world) | crowd(world) | holdings(winners) | {"time": world.time, "states": states}
+    )

@@ -76,7 +76,10 @@ def rehearse(scenario: Scenario, plugins: Plugins) -> None:
         return
     bare = Plugins(terms=plugins.terms, names=plugins.names)
     market = Market(
-        attrs.evolve(scenario, bidders={"truthful": 1}), bare, SimulatedClock(), Events()
+        attrs.evolve(scenario, bidders={"truthful": 1}, strategies={}),
+        bare,
+        SimulatedClock(),
+        Events(),
     )
     interventions = Interventions(market.team, market, market.events)
     for cue in _cues(scenario):

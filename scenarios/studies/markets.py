@@ -20,7 +20,17 @@ from bidboard.scenarios.studies.identity import identity
 from bidboard.scenarios.studies.sweeps import Point, Sweep, dotted, points_of
 
 # While these have their defaults they are no part of a run's key, so stored studies still resume.
-_OPTIONAL = ("timeline", "scripts", "own_agents", "mechanism", "movement", "valuation", "measures")
+_OPTIONAL = (
+    "timeline",
+    "scripts",
+    "own_agents",
+    "mechanism",
+    "movement",
+    "valuation",
+    "measures",
+    "trace",
+    "strategies",
+)
 # The settings that a study decides for every scenario, and the keys by which it does.
 DECIDED = {
     "seed": "seeds",
@@ -97,6 +107,7 @@ class Markets:
 def plugins_of(scenario: Scenario) -> list[object]:
     return [
         *scenario.bidders,
+        *scenario.strategies.values(),
         *scenario.scripts,
         *scenario.own_agents.values(),
         *scenario.measures.values(),
@@ -117,6 +128,8 @@ def _facts(scenario: Scenario) -> bytes:
         facts["team"]["pool"] = "auto"  # As in the keys that are stored. A study uses no pool.
     later = [(facts["team"], key) for key in ("tuning", "news_delay", "news_loss")]
     later.append((facts["devices"], "capacity"))
+    later += [(room, "floor") for room in facts["rooms"]]
+    later += [(room, "doors") for room in facts["rooms"] if room["doors"] is None]
     for table, key in (*later, *((goal, "units") for goal in facts["goals"])):
         if not table[key]:
             del table[key]  # As in the keys that are stored.

@@ -17,8 +17,8 @@ from bidboard.agents.runtime.clocks import ClockName
 from bidboard.agents.runtime.plugins import file_of, is_plugin, name_of, read_script
 from bidboard.agents.team.settings import TeamSettings
 from bidboard.market.errors import InputError, unknown
+from bidboard.market.files.traces.movement import Trace
 from bidboard.market.settings import plain
-from bidboard.market.world.trace import Trace
 from bidboard.scenarios.scenario import COLUMNS
 from bidboard.scenarios.studies.conditions import PLAIN, Conditions, conditions_of
 from bidboard.scenarios.studies.entrant import Entrant

@@ -66,3 +66,21 @@ def test_the_example_tunes_on_one_half_and_reports_on_the_other(tmp_path, monkey
         for half in ("training", "test")
     )
     assert (training, test) == ({"#3", "#4"}, {"#1", "#2"})
+
+
+@pytest.mark.slow
+def test_the_notebook_ends_with_who_was_starved_and_why(tmp_path, monkeypatch):
+    monkeypatch.setenv("JUPYTER_PLATFORM_DIRS", "1")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "examples/clinic/which_device.ipynb", 4)
+    nbclient.execute(notebook, cwd=ROOT / "examples/clinic", timeout=300)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert {output.output_type for output in outputs} == {"execute_result"}
+    *_, floor, gains, page, starved = (output.data for output in outputs)
+    assert "image/png" in floor and "srcdoc=" in page["text/html"]
+    assert re.match(r".*\na camera for room 3 +\d", gains["text/plain"])
+    assert re.search(r"no devices in reach +printer", starved["text/plain"])
+    assert "outbid" in starved["text/plain"]

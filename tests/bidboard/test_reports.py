@@ -3,7 +3,7 @@
 import pytest
 
 import bidboard
-from bidboard.scenarios.colours import ROLE_COLOURS, role_colours
+from bidboard.blackboard.figures.colours import ROLE_COLOURS, role_colours
 from bidboard.viewer.page import replay_page
 
 pytestmark = pytest.mark.slow

@@ -53,6 +53,13 @@ function frame(time) {
 
 document.body.classList.toggle("is-live", Boolean(player.live));
 connectTransport(player);
+// In a notebook's frame, a link would lead to the notebook's own address.
+for (const link of document.querySelectorAll("nav a")) {
+  link.addEventListener("click", (event) => {
+    event.preventDefault();
+    location.hash = link.hash;
+  });
+}
 if (player.live) connectInterventions(player, chosen);
 for (const kind of ["click", "change", "resize", "scroll", "hashchange"]) addEventListener(kind, () => (Surface.stale = true), true);
 addEventListener("keydown", (event) => {

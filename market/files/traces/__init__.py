@@ -1,1 +1,1 @@
-"""Tables of where each person was when."""
+"""Readers for the tables of a real building: its rooms, its devices, and traces of its people."""

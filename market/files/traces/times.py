@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from bidboard.market.errors import InputError
+from bidboard.market.files.traces.rows import Locate
 from bidboard.market.files.words.prices import read_prices
 from bidboard.market.files.words.spelling import by_word
 
@@ -22,6 +23,8 @@ _DAYS = ("%d/%m/", "%m/%d/", "%d-%m-", "%m-%d-", "%d.%m.", "%d %b ", "%d-%b-", "
 _DATES = ["%Y-%m-%d", "%Y/%m/%d", *(day + year for day in _DAYS for year in ("%Y", "%y"))]
 SECONDS_IN = by_word(
     {
+        1e-9: "ns nanosecond nanoseconds",
+        1e-6: "us µs microsecond microseconds",
         1e-3: "ms millisecond milliseconds",
         1: "s sec secs second seconds unix utc",
         60: "m min mins minute minutes",
@@ -31,42 +34,36 @@ SECONDS_IN = by_word(
 )
 _EXAMPLES = "write seconds, 09:30:15 or 2026-03-01 09:30:15, alike in every row"
 
-Locate = Callable[[int], str]
-
 
 def read_times(
     cells: Sequence[Any],
     days: Sequence[Any] | None,
-    series: Sequence[str],
+    series: Sequence[object],
     unit: Callable[[], float],
     locate: Locate,
-) -> list[float]:
-    """Plain numbers, of `unit` seconds, count from 0. Times of day and dates count from the earliest.
+) -> tuple[list[float], bool]:
+    """The seconds, and whether they are plain numbers of `unit` seconds, which count from 0.
 
-    `series` says whose each row is.
+    Times of day, dates and Unix times have no such start. `series` says whose each row is.
     """
     if any(":" in str(cell) for cell in cells):
         times, dates = _moments(cells, days or [""] * len(cells), locate)
         if not any(dates):
             _refuse_midnights(times, series, locate)
-        times = _on_dates(times, dates, locate)
-    else:
-        scale = unit()
-        times = [scale * t for t in read_prices(list(cells), locate, None, True, "time")]
-        if (first := min(times)) < 0:
-            raise InputError(f"{locate(times.index(first))}: the time is below 0")
-        if days and max(times) <= DAY:
-            times = _on_dates(times, list(map(_date, days)), locate)
-        if first < EPOCH:
-            return times
-        ticks = 1000 ** int(math.log(first / EPOCH, 1000))  # Unix time in ms, µs or ns.
-        times = [time / ticks for time in times]
+        return _on_dates(times, dates, locate), False
+    scale = unit()
+    times = [scale * t for t in read_prices(list(cells), locate, None, True, "time")]
     first = min(times)
-    return [time - first for time in times]
+    if days and max(times) <= DAY:
+        times = _on_dates(times, list(map(_date, days)), locate)
+    if first < EPOCH:
+        return times, True
+    ticks = 1000 ** int(math.log(first / EPOCH, 1000))  # Unix time in ms, µs or ns.
+    return [time / ticks for time in times], False
 
 
-def _refuse_midnights(times: list[float], series: Sequence[str], locate: Locate) -> None:
-    last: dict[str, float] = {}
+def _refuse_midnights(times: list[float], series: Sequence[object], locate: Locate) -> None:
+    last: dict[object, float] = {}
     for row, (name, time) in enumerate(zip(series, times, strict=True)):
         if time < last.get(name, time) - DAY / 2:
             raise InputError(

@@ -1,125 +1,154 @@
 """Reads a table of where each person was when, from CSV or a workbook."""
 
+import functools
 import re
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from bidboard.market.errors import InputError, unknown
-from bidboard.market.files.delimited import csv_rows
-from bidboard.market.files.disk import as_text, read_bytes
-from bidboard.market.files.table.columns import Row, Score
-from bidboard.market.files.table.grid import pad
-from bidboard.market.files.traces.times import SECONDS_IN, Locate, read_times
+from bidboard.market.errors import InputError
+from bidboard.market.files.traces.columns import GOES_OUT, METRES_IN, Table, read_table, unit_of
+from bidboard.market.files.traces.options import TraceOptions
+from bidboard.market.files.traces.rows import Locate, plainly
+from bidboard.market.files.traces.times import SECONDS_IN, read_times
 from bidboard.market.files.words.prices import read_prices
-from bidboard.market.files.words.spelling import by_word
 from bidboard.market.files.words.titles import bare_title
-from bidboard.market.files.workbooks.archive import is_workbook
 
-HEADER = "a header row with 'time', 'person', and 'room' or 'x' and 'y'"
-_TITLES = {
-    "time": "time t seconds second secs sec timestamp datetime when at zeit",
-    "person": "person personid people id user userid name who badge badgeid agent occupant tag",
-    "room": "room roomname roomid location place zone area where raum",
-    "x": "x posx xpos positionx",
-    "y": "y posy ypos positiony",
-    "date": "date day datum",
-}
-_MEANINGS = by_word(_TITLES)
-_METRES_IN = {"mm": 1e-3, "cm": 0.01, "ft": 0.3048, "feet": 0.3048}
-_METRES_IN |= dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1)
-_UNIT = re.compile(rf"[(\[] *(.+?) *[)\]]|[\s_/-]({'|'.join(SECONDS_IN | _METRES_IN)})$")
-AWAY = {"out", "away", "left", "exit", "-", ""}  # Ways to say that somebody is outside.
+AWAY = {"outside", "out", "away", "left", "exit", "-", ""}  # Ways to say that somebody is outside.
+UNIX_SECONDS = 9e8, 4.2e9  # From 1998 to 2103.
 
 
 class Sightings(NamedTuple):
-    """The rows of a trace, by column. `points` are in metres, for the rows that give one."""
+    """The rows of a trace, by column.
 
+    Attributes:
+        times, ends: In seconds of the run. A row with no end lasts until the person's next.
+        points: In metres, for the rows that give one.
+        leaves: Whether the row says that the person goes out.
+    """
+
+    table: Table
     people: list[str]
     times: list[float]
-    rooms: list[Any]
+    ends: dict[int, float]
     points: dict[int, tuple[float, float]]
+    leaves: list[bool]
     locate: Locate
 
+    def cells(self, meaning: str) -> list[Any]:
+        """They are empty if there is no such column."""
+        column = self.table.columns.get(meaning)
+        return [""] * len(self.people) if column is None else column.cells
 
-def read_trace(name: str) -> Sightings:
-    (top, titles), *rows = read_rows(name, _score, HEADER)
-    if not rows:
-        raise InputError(f"{name}: the trace has no rows")
-    columns = _columns(f"{name}:{top}", titles, rows)
+
+def read_trace(name: str, options: TraceOptions) -> Sightings:
+    table = read_table(name, options)
 
     def locate(row: int) -> str:
-        return f"{name}:{rows[row][0]}"
+        return f"{name}:{table.lines[row]}"
 
-    people = [str(cell) for cell in columns["person"][1]]
+    person = table.columns.get("person")
+    people = ["0"] * len(table.lines) if person is None else list(map(str, person.cells))
     _check_names(people, locate)
-    (title, cells), (_, days) = columns["time"], columns.get("date", ("", None))
-    times = read_times(cells, days, people, lambda: _unit(name, title, SECONDS_IN), locate)
-    units = [_unit(name, columns[axis][0], _METRES_IN) for axis in "xy" if axis in columns]
-    rooms, xs, ys = (columns.get(key, ("", [""] * len(rows)))[1] for key in ("room", "x", "y"))
-    placed = [row for row, pair in enumerate(zip(xs, ys, strict=True)) if pair != ("", "")]
-    cells = [cell for row in placed for cell in (xs[row], ys[row])]
-    numbers = read_prices(cells, lambda n: locate(placed[n // 2]), None, True, "position")
-    numbers = [number * units[n % 2] for n, number in enumerate(numbers)]
-    points = dict(zip(placed, zip(numbers[::2], numbers[1::2], strict=True), strict=True))
-    return Sightings(people, times, rooms, points, locate)
+    sightings = Sightings(table, people, [], {}, {}, [], locate)
+    times, ends = _times(name, sightings, options)
+    points = _points(name, sightings, options)
+    return sightings._replace(times=times, ends=ends, points=points, leaves=_leaves(sightings))
 
 
-def read_rows(name: str, score: Score, header: str) -> list[Row]:
-    """The row that `score` takes for the `header`, and those below it, all of its width."""
-    data = read_bytes(name)
-    if is_workbook(data):  # Only then is openpyxl loaded.
-        from bidboard.market.files.workbooks.workbook import sheet_rows
+def _times(
+    name: str, sightings: Sightings, options: TraceOptions
+) -> tuple[list[float], dict[int, float]]:
+    """Starts, ends and the origin are read as one column, so that all are read in one way."""
+    columns, count = sightings.table.columns, len(sightings.people)
+    title, starts = columns["time"]
+    ended = {row: cell for row, cell in enumerate(sightings.cells("end")) if cell != ""}
+    origin = [] if options.origin in (None, "first") else [_like(options.origin, starts[0])]
+    rows = [*range(count), *ended, *[0] * len(origin)]
+    dates = columns.get("date")
+    unit = functools.partial(unit_of, name, title, SECONDS_IN, options.time_unit, "time_unit")
 
-        rows = sheet_rows(name, data, score, header)
-    else:
-        text = as_text(name, data)
-        if (found := csv_rows(name, text, score, "save it as UTF-8")) is None:
-            raise InputError(f"{name}: {f'it lacks {header}' if text.strip() else 'it is empty'}")
-        rows = found[1]
-        if len(rows[-1][1]) < len(rows[0][1]) and not text.endswith(b"\n"):
-            raise InputError(f"{name}:{rows[-1][0]}: the row is short; is the file cut off?")
-    pad(rows, width := len(rows[0][1]), lambda line: f"{name}:{line}")
-    return [(line, cells[:width]) for line, cells in rows]
+    def locate(place: int) -> str:
+        return (
+            sightings.locate(rows[place]) if place < count + len(ended) else f"{name}: trace.origin"
+        )
+
+    every, from_zero = read_times(
+        [*starts, *ended.values(), *origin],
+        dates and [dates.cells[row] for row in rows],
+        [*sightings.people, *range(len(rows) - count)],
+        unit,
+        locate,
+    )
+    first = min(every[:count])
+    untold = from_zero and options.time_unit is None and not origin
+    if untold and (scale := unit()) != 1 and UNIX_SECONDS[0] < first / scale < UNIX_SECONDS[1]:
+        raise InputError(
+            f"{name}: the column {title!r} seems to hold Unix times in seconds, whatever its "
+            'title says; if so, set trace.time_unit="s", and if not, set trace.origin'
+        )
+    start = every[-1] if origin else 0.0 if from_zero and options.origin is None else first
+    if first < start and not origin:
+        raise InputError(
+            f'{locate(every.index(first))}: the time is below 0; set trace.origin="first"'
+        )
+    times = [time - start for time in every[:count]]
+    ends = {row: end - start for row, end in zip(ended, every[count:], strict=False)}
+    ends = {row: times[row] + length for row, length in _durations(name, sightings, options)} | ends
+    for row in (row for row, end in ends.items() if end < times[row]):
+        raise InputError(
+            f"{locate(row)}: the stay ends before it begins; if it passes midnight, give dates"
+        )
+    return times, ends
 
 
-def _meaning(title: object) -> str | None:
-    bare = _UNIT.sub("", title.lower()) if isinstance(title, str) and len(title) <= 80 else ""
-    return _MEANINGS.get(bare_title(title)) or _MEANINGS.get(bare_title(bare))
+def _like(origin: Any, first: Any) -> Any:
+    """An origin that is a time of day alone is on the day of the first row."""
+    day = re.match(r"(.+?(?:T|,? +))\d{1,2}:\d\d", str(first))
+    return f"{day[1]}{origin}" if day and re.match(r"\d{1,2}:\d\d", str(origin)) else origin
 
 
-def _unit(file: str, title: str, units: Mapping[str, float]) -> float:
-    """That of a title such as `time (min)` or `x_cm`."""
-    if not (found := _UNIT.search(title.lower())):
-        return 1.0
-    if (unit := found[1] or found[2]) not in units:
-        raise InputError(f"{file}: the column {title!r} has an {unknown('unit', unit, units)}")
-    return units[unit]
-
-
-def _score(cells: Iterable[object]) -> tuple[int, int] | None:
-    meanings = set(map(_meaning, cells)) - {None}
-    is_whole = {"time", "person"} <= meanings and ("room" in meanings or {"x", "y"} <= meanings)
-    return (len(meanings), 0) if is_whole else None
-
-
-def _columns(
-    place: str, titles: Sequence[Any], rows: Sequence[Row]
-) -> dict[str, tuple[str, list[Any]]]:
-    """Each meaning's title and cells. Its own word wins over others for it."""
-    columns = {}
-    for meaning in _TITLES:
-        found = [n for n, t in enumerate(titles) if _meaning(t) == meaning]
-        found = [n for n in found if bare_title(titles[n]) == meaning] or found
-        if len(found) > 1:
-            first, second = (titles[n] for n in found[:2])
+def _durations(name: str, sightings: Sightings, options: TraceOptions) -> list[tuple[int, float]]:
+    given = {row: cell for row, cell in enumerate(sightings.cells("duration")) if cell != ""}
+    if not given:
+        return []
+    rows, columns = list(given), sightings.table.columns
+    unit = unit_of(name, columns["duration"].title, SECONDS_IN)
+    unsaid = unit == 1 and not re.search(r"[(\[]|[\s_]s\w*$", columns["duration"].title)
+    if unsaid and not all(":" in str(cell) for cell in given.values()):
+        if options.time_unit is None and any(":" in str(cell) for cell in columns["time"].cells):
             raise InputError(
-                f"{place}: both {first!r} and {second!r} could be the {meaning}; "
-                f"call just one of them {meaning!r}"
+                f"{name}: the column {columns['duration'].title!r} has no unit; set trace.time_unit, "
+                'as to "min", or set trace.duration="" to ignore it'
             )
-        for column in found:
-            columns[meaning] = titles[column], [cells[column] for _, cells in rows]
-    return columns
+        unit = unit_of(name, columns["time"].title, SECONDS_IN, options.time_unit, "time_unit")
+    lengths, _ = read_times(
+        list(given.values()), None, rows, lambda: unit, lambda place: sightings.locate(rows[place])
+    )
+    return list(zip(rows, lengths, strict=True))
+
+
+def _points(
+    name: str, sightings: Sightings, options: TraceOptions
+) -> dict[int, tuple[float, float]]:
+    if "x" not in (columns := sightings.table.columns):
+        return {}
+    (across, xs), (down, ys), told = columns["x"], columns["y"], options.length_unit
+    units = [unit_of(name, title, METRES_IN, told, "length_unit") for title in (across, down)]
+    rows = [row for row, pair in enumerate(zip(xs, ys, strict=True)) if pair != ("", "")]
+    cells = [cell for row in rows for cell in (xs[row], ys[row])]
+    numbers = read_prices(cells, lambda n: sightings.locate(rows[n // 2]), None, True, "position")
+    metres = [number * units[n % 2] + options.offset[n % 2] for n, number in enumerate(numbers)]
+    return dict(zip(rows, zip(metres[::2], metres[1::2], strict=True), strict=True))
+
+
+def _leaves(sightings: Sightings) -> list[bool]:
+    cells = sightings.cells("direction")
+    ways = {cell: GOES_OUT.get(bare_title(cell)) if cell != "" else False for cell in set(cells)}
+    for row in (row for row, cell in enumerate(cells) if ways[cell] is None):
+        raise InputError(
+            f"{sightings.locate(row)}: {cells[row]!r:.40} is neither in nor out; mend it, or set "
+            'trace.direction="" to ignore that column'
+        )
+    return [bool(ways[cell]) for cell in cells]
 
 
 def _check_names(people: list[str], locate: Locate) -> None:
@@ -132,8 +161,3 @@ def _check_names(people: list[str], locate: Locate) -> None:
                 f"{locate(people.index(name))}: {name!r:.40} and {other!r:.40} may be one person; "
                 "spell them alike, or tell them further apart"
             )
-
-
-def plainly(name: str) -> str:
-    """What the ways of typing the name of a person or a room have in common."""
-    return re.sub(r"[\s_-]+", " ", unicodedata.normalize("NFKC", name).casefold()).strip(" .")

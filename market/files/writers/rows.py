@@ -74,9 +74,11 @@ def _as_text(cell: object) -> str:
     return "" if cell is None else guarded(str(cell).replace("\r", "\n"))
 
 
-def frame_of(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> Any:
+def frame_of(
+    columns: Sequence[str], rows: Iterable[Mapping[str, object] | Sequence[object]]
+) -> Any:
     try:
         pandas = importlib.import_module("pandas")
     except ImportError:
         raise ImportError("to_frame() needs pandas: pip install pandas") from None
-    return pandas.DataFrame([dict(row) for row in rows], columns=list(columns))
+    return pandas.DataFrame(list(rows), columns=list(columns))

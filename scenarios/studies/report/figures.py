@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from bidboard.scenarios.colours import role_colours
-from bidboard.scenarios.plots import label
+from bidboard.blackboard.figures.canvas import label
+from bidboard.blackboard.figures.colours import role_colours
 from bidboard.scenarios.studies.report.axes import Axis
 from bidboard.scenarios.studies.report.measures import Finished, grouped
 from bidboard.scenarios.studies.report.palette import Styles

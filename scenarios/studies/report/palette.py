@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from bidboard.scenarios.colours import ROLE_COLOURS, SPARE_COLOURS
+from bidboard.blackboard.figures.colours import ROLE_COLOURS, SPARE_COLOURS
 
 _COLOURS = (*ROLE_COLOURS.values(), *SPARE_COLOURS)
 _DASHES = ("-", "-.", ":", "--", (0, (6, 1, 1, 1, 1, 1)))

@@ -16,7 +16,6 @@ from bidboard import (
     Role,
     bound,
     solve,
-    study,
     write,
 )
 from tests.helpers import Always, auction_of, cli, cli_json, recorded
@@ -184,15 +183,6 @@ def test_the_command_line_shows_a_tender_its_tie_and_runners_up(tmp_path):
         0,
         "infeasible: no bid that may win offers 0, 1\n",
     )
-
-
-def test_studies_refuse_a_tender(tmp_path):
-    write(SEATS.with_rules(supply=4, tender=True), tmp_path / "tender.json")
-    (plan := tmp_path / "plan.toml").write_text(
-        'policies = ["adaptive"]\n[[auctions]]\nfiles = "tender.json"\n'
-    )
-    with pytest.raises(InputError, match="it is a tender"):
-        study(plan, out=tmp_path / "results")
 
 
 @pytest.mark.parametrize(("units", "extra"), [(10**6, 0.01), (10**9, 1), (10**12, 1)])

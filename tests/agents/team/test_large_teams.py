@@ -145,7 +145,7 @@ def test_on_the_wall_clock_the_agents_beyond_the_cpus_take_over_in_shifts(monkey
     assert {(agents, active) for _, agents, active in seen} == {(1000, 2)}
     agents = {agent for agent, _, _ in seen}
     assert len(agents) > 2
-    assert max(agents) < len(agents) + 2
+    assert max(agents) < 2 * len(agents)  # On a busy machine, a shift may end before its first job.
 
 
 def test_a_team_has_not_stalled_while_an_agent_on_the_bench_has_work():

@@ -184,3 +184,22 @@ def test_a_copy_plays_the_same_episodes():
         rewards = play(env, seed=0).rewards
         for other in copy.deepcopy(env), pickle.loads(pickle.dumps(env)):
             assert play(other, seed=0).rewards == rewards
+
+
+@pytest.mark.parametrize("version", ["v0", "v1"])
+@pytest.mark.parametrize("subject", [small, [small(np.random.default_rng(0))], "conference"])
+def test_a_copy_goes_on_from_the_middle_of_an_episode(version, subject):
+    def go_on(env, steps, seed):
+        rng, seen = np.random.default_rng(seed), []
+        for _ in range(steps):
+            observation, reward, done, *_ = env.step(int(rng.integers(env.action_space.n)))
+            seen.append((observation.tolist(), reward, done and env.reset()[0].tolist()))
+        return seen
+
+    with gymnasium.make(f"bidboard/Roles-{version}", subject=subject) as env:
+        env.reset(seed=3)
+        go_on(env, 25, seed=0)
+        twin, wayward = copy.deepcopy(env), copy.deepcopy(env)
+        third = pickle.loads(pickle.dumps(twin))
+        go_on(wayward, 5, seed=2)
+        assert go_on(env, 20, seed=1) == go_on(twin, 20, seed=1) == go_on(third, 20, seed=1)

@@ -10,7 +10,7 @@ import bidboard
 from bidboard.agents.auctioneer.mechanisms import MECHANISMS
 from bidboard.agents.policies import POLICIES
 from bidboard.agents.roles import ROLES, role_named
-from bidboard.scenarios.colours import ROLE_COLOURS
+from bidboard.blackboard.figures.colours import ROLE_COLOURS
 from tests.bidboard.viewer.support import (
     SMALL,
     caught_up,

@@ -71,12 +71,21 @@ class Model {
   }
 
   on_building({ name, rooms, doors, devices }) {
-    this.building = { name, rooms: [...rooms], doors: [...doors], devices: [], kinds: [] };
+    // Floors are drawn one below the other, with the highest first.
+    const floors = [...new Set(rooms.map((room) => room.floor ?? 0))].sort((a, b) => b - a);
+    const depth = 1.15 * (Math.max(...rooms.map((room) => room.y + room.height)) - Math.min(...rooms.map((room) => room.y)));
+    this.laidOut = (y, floor) => y + depth * Math.max(floors.indexOf(floor), 0);
+    this.building = {
+      name, devices: [], kinds: [],
+      rooms: rooms.map((room) => ({ ...room, y: this.laidOut(room.y, room.floor) })),
+      doors: doors.map(([x, y, floor]) => [x, this.laidOut(y, floor)]),
+    };
     devices.forEach((facts, device) => this.on_new_device({ ...facts, device }));
   }
 
   on_new_device({ device, ...facts }) {
     const { devices, kinds } = this.building;
+    facts.y = this.laidOut(facts.y, facts.floor);
     devices[device] = { ...facts, room: this.roomAt(facts, devices[device - 1]?.room) };
     if (!kinds.includes(facts.kind)) kinds.push(facts.kind);
   }
@@ -96,7 +105,8 @@ class Model {
 
   on_crowd({ phase, people }, time) {
     const places = new Map();
-    for (const [number, x, y, goals] of people) {
+    for (const [number, x, own, goals, floor] of people) {
+      const y = this.laidOut(own, floor);
       places.set(number, { x, y, goals, room: this.roomAt({ x, y }, this.crowd?.people.get(number)?.room) });
       for (const goal of goals) if (!this.goals.includes(goal)) this.goals.push(goal);
     }

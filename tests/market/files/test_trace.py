@@ -4,8 +4,9 @@ import openpyxl
 import pytest
 
 from bidboard import InputError, Simulation, load_scenario
+from bidboard.cli.main import main
+from bidboard.market.files.traces.movement import Trace
 from bidboard.market.world.floor import Floor
-from bidboard.market.world.trace import Trace
 
 FLOOR = Floor(load_scenario("smart-building").rooms)
 
@@ -75,7 +76,15 @@ def test_numbered_days_add_to_times_within_a_day(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("time,person\n0,a", "a header row with 'time', 'person', and 'room'"),
+        ("time,person\n0,a", "no column is known to be the room"),
+        ("frame,person,room\n0,a,lab", "to be the time; set trace.time to one of 'frame'"),
+        ("time,person,x\n0,a,1", "no column is known to be the y"),
+        (
+            "time,id,room,floor\n0,a,lab,1\n1,a,lab,2",
+            "'lab' would stand for floor 1 and for floor 2",
+        ),
+        ("time_ms,id,room\n1772400000,a,lab", 'set trace.time_unit="s"'),
+        ("start,end,id,room\n5,2,a,lab", "ends before it begins"),
         ("time,person,room\n", "no rows"),
         ("time,person,room\n0,a,lab\n1,a,labb", ":3: .*did you mean 'lab'"),
         ("time,person,room\n0,,lab", ":2: the row names no person"),
@@ -110,3 +119,59 @@ def test_people_follow_the_trace_beside_their_scenario(tmp_path):
         {"Ada": None, "Ben": "cafe"},
     ]
     assert sim.result.summary["welfare"] > 0
+
+
+def stays(tmp_path, text, **options):
+    (path := tmp_path / "trace.csv").write_text(text)
+    return [stay[:2] for stay in Trace(path, FLOOR, options).stays["a"]]
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("start,end,id,room\n0,90,a,lab", {}),
+        ("time,duration (min),id,room\n9:00,1.5,a,lab", {}),
+        ("time,id,room,event\n0,a,lab,IN\n90,a,lab,OUT", {}),
+        ("time,id,room\n0,a,lab\n40,a,lab", {"leave_after": 50}),
+        ("f,tag,wo\n0,a,lab\n2250,a,out", {"time": "f", "room": "wo", "time_unit": 0.04}),
+        ("a 500 lab\na 590 out", {"person": 1, "time": 2, "room": 3, "origin": "first"}),
+        ("time,id,room\n7,a,lab\n8.5,a,out", {"time_unit": "min", "origin": 7}),
+    ],
+)
+def test_there_are_many_ways_to_say_that_a_stay_ends(tmp_path, text, options):
+    assert stays(tmp_path, text, **options) == [(0, "lab"), (90, "outside")]
+
+
+def test_positions_can_be_scaled_moved_and_caught(tmp_path):
+    text, options = "t,id,x,y\n0,a,-500,0\n1,a,-9000,0", {"length_unit": "mm", "offset": [2, 1]}
+    assert stays(tmp_path, text, strays="outside", **options) == [(0, (1.5, 1)), (1, "outside")]
+    assert stays(tmp_path, text, strays="nearest", **options) == [(0, (1.5, 1)), (1, (0, 1))]
+    with pytest.raises(InputError, match=r":3: .*trace\.offset"):
+        stays(tmp_path, text, **options)
+
+
+def test_tracks_that_end_need_a_word_and_inspect_shows_what_it_did(tmp_path, capsys):
+    rows = (f"{10 * person + step},{person},1,1" for person in range(9) for step in range(5))
+    (path := tmp_path / "tracks.csv").write_text("\n".join(["time,id,x,y", *rows]))
+    with pytest.raises(InputError, match=r"8 of the 9 people.*set trace\.leave_after=2,"):
+        Trace(path, FLOOR)
+    for seconds, most in ("2", 1), ("inf", 9):
+        main(["inspect", str(path), "--set", f"trace.leave_after={seconds}"])
+        assert f"at most {most} at once" in capsys.readouterr().out
+
+
+def test_a_trace_that_begins_after_the_run_is_refused(tmp_path):
+    (path := tmp_path / "late.csv").write_text("time,person,room\n5000,Ada,lab\n")
+    with pytest.raises(
+        InputError, match=r'nobody comes before second 5,000.*trace\.origin="first"'
+    ):
+        Simulation("smart-building", overrides={"movement": path})
+
+
+def test_a_trace_gives_goals_as_a_timetable_does(tmp_path):
+    goal = load_scenario("smart-building").goals[1].name
+    (path := tmp_path / "day.csv").write_text(
+        f"time,id,room,goal\n0,a,lab,\n2.5,a,lab,{goal}\n4.5,a,lab,none"
+    )
+    with Simulation("smart-building", rounds=4, overrides={"movement": path}) as sim:
+        assert [list(sim.people[0].goals) for _ in sim] == [[], [goal], [goal], []]
