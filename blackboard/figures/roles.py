@@ -12,7 +12,7 @@ from bidboard.blackboard.figures.canvas import Shown, label
 from bidboard.blackboard.figures.colours import role_colours
 
 MOST_LANES = 32
-MOST_SWITCHES = 200  # More marks would hide the jobs.
+MOST_MARKS = 200  # More diamonds or seams would hide the jobs.
 
 Rows = Sequence[Mapping[str, Any]]
 Bar = tuple[int, str, float, float]  # An agent, its role, and from when to when.
@@ -28,7 +28,7 @@ def plot_jobs(jobs: Rows, switches: Rows, title: str) -> Figure:
         for job, end in zip(jobs, ends, strict=True)
     ]
     figure, axes = _lanes(bars, title, "seconds" if scale == 1 else "milliseconds")
-    if 0 < len(switches) <= MOST_SWITCHES:
+    if 0 < len(switches) <= MOST_MARKS:
         times = [scale * (switch["time"] - origin) for switch in switches]
         lanes = [switch["agent"] - 0.4 for switch in switches]
         axes.scatter(times, lanes, 14, "black", marker="D", label="switch", zorder=3)
@@ -60,7 +60,10 @@ def _lanes(bars: Sequence[Bar], title: str, unit: str) -> tuple[Figure, Any]:
         [(start, lane - 0.4), (end, lane - 0.4), (end, lane + 0.4), (start, lane + 0.4)]
         for lane, _, start, end in bars
     ]
-    axes.add_collection(PolyCollection(boxes, facecolors=[colours[bar[1]] for bar in bars]))
+    faces, seam = [colours[bar[1]] for bar in bars], 0.5 * (len(bars) <= MOST_MARKS)
+    axes.add_collection(
+        PolyCollection(boxes, facecolors=faces, edgecolors="white", linewidths=seam)
+    )
     axes.autoscale()
     axes.set(title=label(title), xlabel=unit, ylabel="solver agent", ylim=(agents - 0.4, -0.6))
     axes.set_yticks(range(0, agents, -(-agents // MOST_LANES)))

@@ -39,6 +39,8 @@ def plot_tree(nodes: Sequence[Mapping[str, Any]], title: str) -> Figure:
         if group:
             xs, ys = zip(*(points[place] for place in group), strict=True)
             axes.scatter(xs, ys, sizes, faces, marker=marker, edgecolors=edge, zorder=2)
+    if not all(nodes[place]["role"] for place in shown):
+        axes.scatter([], [], 30, NO_ROLE, label="needed no role")
     if cut & points.keys():
         axes.scatter([], [], 30, NO_ROLE, marker="^", label="has more nodes below")
     if not all(nodes[place]["closed"] for place in shown):
