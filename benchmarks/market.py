@@ -40,6 +40,22 @@ def _memory(effort: _Effort) -> None:
     effort.run("smart-building", 10_000, observers=[sample])
 
 
+def _forks(effort: _Effort) -> None:
+    heading("scenario", "rounds", "playing (s)", "forking (s)", "ratio")
+    rounds = max(round(40 * effort.length), 1)
+    for name in "conference", "smart-building":
+        times = []
+        for _ in range(5):
+            began = time.perf_counter()
+            with bidboard.Simulation(name, rounds=rounds) as sim:
+                list(sim)
+                played = time.perf_counter()
+                with sim.fork():
+                    times.append((played - began, time.perf_counter() - played))
+        playing, forking = map(statistics.median, zip(*times, strict=True))
+        row(name, rounds, playing, forking, forking / playing)
+
+
 def _deadlines(effort: _Effort) -> None:
     heading(
         "rush-hour",
@@ -135,6 +151,7 @@ PARTS = {
     "deadlines": _deadlines,
     "warm": _warm_starts,
     "periods": _periods,
+    "forks": _forks,
     "crowd": _crowd,
     "campus": _campus,
 }

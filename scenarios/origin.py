@@ -1,7 +1,6 @@
 """How a run began, and what was done to it. On the simulated clock, that fixes the whole run."""
 
 import contextlib
-import copy
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,10 +8,14 @@ from typing import Any, NamedTuple, Self
 
 import attrs
 
+from bidboard.scenarios.copies import copy_of
 from bidboard.scenarios.scenario import Scenario
 
-# Other plug-ins are copied for each run, but these are used as they are, and so may change.
-_PROGRAMS = ("scripts", "own_agents", "bidders", "strategies")
+# The settings whose plug-ins may change as a run goes.
+_PROGRAMS = (
+    *("scripts", "own_agents", "bidders", "strategies", "measures"),
+    *("mechanism", "payments", "movement", "valuation", "team"),
+)
 
 
 class Act(NamedTuple):
@@ -28,6 +31,7 @@ class Origin:
     """A run's scenario as it was at the start, and the `acts` of whoever stepped it.
 
     Attributes:
+        first: The scenario itself, whose plug-ins are the first run's.
         folder: The one from which the scenario's relative paths start.
         record: The file that the run was recorded in, if any.
     """
@@ -37,12 +41,12 @@ class Origin:
         self.folder, self.record = Path(), None if record is None else Path(record).absolute()
         with contextlib.suppress(OSError):
             self.folder = Path.cwd()
-        self._scenario, self._programs = scenario, {k: getattr(scenario, k) for k in _PROGRAMS}
+        self.first, self._programs = scenario, {k: getattr(scenario, k) for k in _PROGRAMS}
         self._programs = copied(self._programs)
 
     def scenario(self) -> Scenario:
         """With programs of its own."""
-        return attrs.evolve(self._scenario, **copied(self._programs))
+        return attrs.evolve(self.first, **copied(self._programs))
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
@@ -54,8 +58,10 @@ class Origin:
 
 def copied(values: Mapping[str, Any]) -> dict[str, Any]:
     """A value that cannot be copied is shared."""
+    with contextlib.suppress(Exception):
+        return copy_of(dict(values))  # Together, since they may share a state.
     copies = dict(values)
     for key, value in values.items():
         with contextlib.suppress(Exception):
-            copies[key] = copy.deepcopy(value)
+            copies[key] = copy_of(value)
     return copies

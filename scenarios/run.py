@@ -128,7 +128,8 @@ class Prepared:
             self._scenario, settings = scenario_for(source, options), len(read)
             self.plugins, self._options = prepare(self._scenario, trace), options
         self.origin, self.files = Origin(self._scenario, record), read[settings:]
-        self._dump = None if folder is None else _Dump(Path(folder), self._scenario.rounds)
+        self.dump_folder = folder = None if folder is None else Path(folder)
+        self._dump = None if folder is None else _Dump(folder, self._scenario.rounds)
 
     async def play(
         self, stop: trio.Event | None, hold: Callable[[Play], None] = lambda play: None

@@ -1,6 +1,5 @@
 """Step through a scenario, round by round."""
 
-import copy
 import functools
 import os
 import threading
@@ -22,6 +21,7 @@ from bidboard.market.outputs import note_input, sparing_inputs
 from bidboard.scenarios.branching import saved
 from bidboard.scenarios.branching.files import digests_of, warn_of_changes
 from bidboard.scenarios.branching.history import Diverged, History, Past
+from bidboard.scenarios.copies import copy_of
 from bidboard.scenarios.live.interventions import simple
 from bidboard.scenarios.live.market import Market
 from bidboard.scenarios.live.play import Play
@@ -145,14 +145,14 @@ class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
         """
         past, own = self._past("forked"), self._prepared
         try:
-            past = attrs.evolve(past, minds=copy.deepcopy(past.minds))
+            past = attrs.evolve(past, minds=copy_of(past.minds))
         except Exception:  # A user's policy may hold anything.
             past = attrs.evolve(past, minds=None)
         options = _options("fork", outputs, past.tables)
         prepared = Prepared("fork", own.origin.scenario(), options, own.plugins.trace)
         if _written_by(prepared) & _written_by(own):
             raise InputError("a fork must not write to its original's files; give it its own")
-        read_again = self._digests.keys() & map(os.path.abspath, prepared.files)
+        read_again = self._digests.keys() & digests_of(prepared.files)
         warn_of_changes({file: self._digests[file] for file in read_again}, "the run began")
         try:
             fork = self._resumed(prepared, past)
@@ -278,7 +278,7 @@ def _options(caller: str, outputs: Any, tables: Iterable[str]) -> RunOptions:
 
 
 def _written_by(prepared: Prepared) -> set[Path]:
-    paths = prepared.origin.record, *prepared.keeper.files.values()
+    paths = prepared.origin.record, prepared.dump_folder, *prepared.keeper.files.values()
     return {path.resolve() for path in paths if path is not None}
 
 

@@ -19,7 +19,8 @@ _BIDDER_WIDTH = 18
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="an auction file, gzipped or not, or a trace")
+    kinds = "an auction file, gzipped or not, or a trace; with --set, any file is read as a trace"
+    add("file", metavar="FILE", help=kinds)
     add(
         "--scenario",
         metavar="SCENARIO",

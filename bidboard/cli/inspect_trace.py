@@ -38,7 +38,7 @@ class Understood:
             "rooms": sorted({place for place in places if isinstance(place, str)} - {OUTSIDE}),
             **dict(zip(("x", "y", "floor"), spans, strict=False)),
             "first": moves[0][0][0],
-            "last": moves[-1][0][0],
+            "last": max(moves[-1][0][0], trace.last),
             "most_present": max(present),
             "present_at_the_end": present[-1],
             "first_moves": [[*stay, name] for stay, name in moves[:MOST_STAYS]],

@@ -16,7 +16,9 @@ def last_plan(events: Iterable[Event]) -> dict[str, Any]:
             devices = [dict(device) for device in data["devices"]]
             plan |= {**data, "devices": devices, "states": ["working"] * len(devices)}
         elif kind == "crowd":
-            plan |= {**data, "time": event.time}
+            plan |= data
+        elif kind == "round":
+            plan["time"] = event.time
         elif kind == "award":
             plan |= holdings(data["winners"])
         elif kind == "new_device":

@@ -122,3 +122,5 @@ def _draw_people(axes: Any, plan: Plan, level: int | None, size: float) -> None:
         for goal, colour in colours.items():
             axes.scatter([], [], 36, colour, label=label(goal))
         axes.scatter([], [], 36, "white", edgecolors="black", label="holds nothing")
+        if not all(person[3] for person in plan["people"]):
+            axes.scatter([], [], 9, "white", edgecolors="#555555", label="wants nothing")

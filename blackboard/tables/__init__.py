@@ -14,6 +14,7 @@ Table:
         highest. `served` says whether every goal won, `reason` why not, and `missing` which kinds of
         device were out of reach. Last come the `devices` that they won, with their `device_names`, what
         was `paid` for those, and the person's `welfare` until the next close.
+        People move just after a close, so a trace's row for that very moment counts from the next round.
     devices: A row for each device: `time`, `device`, `name`, `kind`, `room`, `x`, `y`, `floor`,
         `working` and `capacity`. `bids` counts the bids that asked for it, and `sold` the units that
         were won. `price` is a unit's, as in a `Want`. `holders` are people's numbers, with their

@@ -21,6 +21,7 @@ _SPELT = {
     "nodes": "part:i node:i parent_part:i parent:i closed:b role seconds:f seconds_below:f",
 }
 _READERS = {"": str, "i": int, "f": float, "b": "True".__eq__}
+TYPES = dict(zip(_READERS.values(), (str, int, float, bool), strict=True))  # By the way to read it.
 
 # For each column of each table, the way to read it from text.
 COLUMNS: dict[str, dict[str, Any]] = {

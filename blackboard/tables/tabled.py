@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from bidboard.blackboard.tables.columns import COLUMNS
+from bidboard.blackboard.tables.columns import COLUMNS, TYPES
 from bidboard.blackboard.tables.table import Kept
 from bidboard.market.checks import check_number, one_of
 from bidboard.market.errors import InputError
@@ -27,10 +27,15 @@ class Tabled:
 
     def _frame(self, name: str, usual: str) -> Any:
         table = self._table(self._kept(one_of("table", name, [usual, *COLUMNS])), name)
-        return frame_of(list(table.columns), table.read())
+        frame = frame_of(list(table.columns), table.read())
+        return (
+            frame
+            if len(frame)
+            else frame.astype({n: TYPES[kind] for n, kind in table.columns.items()})
+        )
 
     def plot_roles(self, round: int | None = None) -> "Figure":
-        """Draw who played which role when, with a lane for each solver agent.
+        """Draw who played which role when, with a lane for each solver agent that finished a job.
 
         For a solve, or for one `round`, each bar is a job, and a diamond marks a switch if `switches`
         were kept. For a whole run, each round is divided by the time that the agent spent in each role.

@@ -74,7 +74,7 @@ class Room:
 
     Attributes:
         name: What phases, actions and traces call it.
-        x, y: The corner with the lowest coordinates.
+        x, y: The corner with the lowest coordinates. Figures draw y downwards, as a screen does.
         width, height: Its size along x and along y.
         devices: How many devices of each kind it has, as in `{"display": 2}`. You choose the kinds.
             Or a list of [tables](#a-device-in-a-room), as in `[{"kind": "display", "at": [2, 3]}]`.

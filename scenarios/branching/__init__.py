@@ -5,9 +5,9 @@ hand the solver agents' policies what they had learnt. That repeats no solve, un
 own cannot be copied or saved. Each round is checked against the first time.
 
 - It needs the simulated clock.
-- Scripts, bidders and other plug-ins run again from the start. What they keep in local variables, in
-  an object of their own or in the arguments of a `functools.partial` comes back by itself. Global
-  variables are shared with the original, and anything that they print is printed again.
+- Scripts, bidders and other plug-ins run again from the start. A fork has its own copy of what they
+  keep in objects, closures and a `functools.partial`. Global variables and class attributes are shared
+  with the original, and anything that they print is printed again.
 - They must behave the same each time, so they must draw from a seeded generator, such as the `rng`
   that they are given. If a round comes out otherwise, `fork` raises `InputError`.
 - A fork keeps the same tables, with the rows so far. It has no observers, recording or `tables_out`
@@ -20,7 +20,8 @@ plug-in must be a function or class at the top of a Python file, or an object of
 `load` runs those files and no other code. It looks for them where they were, unless they have moved
 along with the saved file. As with a scenario file, load only what you trust.
 
-If a plug-in or a trace has changed, `load` gives an `InputWarning` that names the file. If the rounds
+If a trace, a plug-in's file or a file that it imports from beside it has changed, `load` gives an
+`InputWarning` that names the file. If the rounds
 cannot be repeated, for that reason or because a later release models the world otherwise, it warns
 of that too. The simulation then has its `rounds`, `result` and `timeline`, but cannot go on.
 """

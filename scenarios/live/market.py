@@ -58,6 +58,7 @@ class Market:
     Attributes:
         scenario: With the settings that are in force now.
         changed: Fires after each tick, award, action and round.
+        last_close: When the last of `rounds` ended.
         clearing_since: The close of the round that is being cleared, if there is one.
         failure: What a script or plug-in did that ended the run.
         on_auction: It is awaited with each round's auction, after its awards have gone out.
@@ -86,7 +87,7 @@ class Market:
         self.measures = Measures(self.world)
         self.ledger = Ledger(self.world, self.cast, self.post, self.emit)
         self.rounds: list[Round] = []
-        self.duration, self.ended = 0.0, False
+        self.duration, self.last_close, self.ended = 0.0, 0.0, False
         self.changed, self._stopping = clock.signal(), clock.signal()
         self.clearing_since: float | None = None
         self.failure: str | None = None
@@ -227,6 +228,7 @@ class Market:
         self.clearing_since = self.timetable.close
 
     def _end_round(self, ended: Round) -> None:
+        self.last_close = self.clock.now()
         self.rounds.append(ended)
         self.rounds[-1] = attrs.evolve(ended, measures=self.on_round())
         if self.events.observed:

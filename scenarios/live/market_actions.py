@@ -104,6 +104,8 @@ class MarketActions:
         if capacity is not None:
             check_number("capacity", capacity, 1, MAX_CAPACITY, whole=True)
             prepare_sharing(market.scenario, {f"this {kind}": capacity})
+        if world.floor.has_storeys and isinstance(room, list) and len(room) == 2:
+            raise InputError("the building has several floors, so give the point as [x, y, floor]")
         if (to := world.destination(room)).room is None:
             raise InputError("a device must be in a room")
         device = world.devices.add(kind, to.room, to.point, quality, world.time, capacity, name)

@@ -79,7 +79,7 @@ class Play:
             faults=(*filter(None, [market.failure]), *market.cast.faults, *market.solver_faults),
             interrupted=market.team.interrupted or market.failure is not None,
             unread_events=market.events.unread,
-            floor=snapshots.floor(market.world, market.auctioneer.last),
+            floor=snapshots.floor(market.world, market.auctioneer.last, market.last_close),
             actions=tuple(self.interventions.history),
         )
 

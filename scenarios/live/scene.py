@@ -151,7 +151,9 @@ class Stage:
         """Return a Matplotlib figure of the building, with a line from each person to their devices."""
         from bidboard.blackboard.figures.floor import plot_floor
 
-        return plot_floor(snapshots.floor(self._market.world, self._market.auctioneer.last))
+        return plot_floor(
+            snapshots.floor(self._market.world, self._market.auctioneer.last, self.now)
+        )
 
     def _views(self, bids: Iterable[int]) -> tuple[BidView, ...]:
         if (last := self._market.auctioneer.last) is None:

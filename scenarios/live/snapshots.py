@@ -90,13 +90,11 @@ def _bundle(bid: Grant) -> dict[str, list[int]]:
     return devices | {"units": list(bid.units)} if max(bid.units) > 1 else devices
 
 
-def floor(world: World, clearing: Clearing | None) -> dict[str, Any]:
+def floor(world: World, clearing: Clearing | None, now: float) -> dict[str, Any]:
     """All that a plot of the floor shows."""
     winners = map(attrs.asdict, clearing.grants if clearing else ())
     states = [
         "working" if working else "removed" if number in world.devices.removed else "broken"
         for number, working in enumerate(world.devices.working.tolist())
     ]
-    return (
-        building(world) | crowd(world) | holdings(winners) | {"time": world.time, "states": states}
-    )
+    return building(world) | crowd(world) | holdings(winners) | {"time": now, "states": states}

@@ -226,6 +226,7 @@ def test_a_solve_keeps_its_jobs_and_draws_them(family, tmp_path):
 
 def test_a_solve_that_needed_no_job_is_drawn_too():
     result = bidboard.solve(bidboard.generate("L3", goods=30, bids=1), tables=["jobs"])
+    assert result.to_frame("jobs").trial.dtype == bool
     assert result.to_frame("jobs").empty and picture(result.plot_roles()) != picture(
         result.plot_tree()
     )

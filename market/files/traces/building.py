@@ -8,23 +8,31 @@ from typing import Any
 import attrs
 
 from bidboard.market.errors import InputError, placed
-from bidboard.market.files.traces.columns import METRES_IN, unit_of, without_unit
+from bidboard.market.files.traces.columns import (
+    FLOOR_TITLES,
+    METRES_IN,
+    X_TITLES,
+    unit_of,
+    without_unit,
+)
+from bidboard.market.files.traces.places import level_of
 from bidboard.market.files.traces.rows import plainly, read_rows
 from bidboard.market.files.words.prices import read_prices
 from bidboard.market.files.words.spelling import by_word
+from bidboard.market.files.words.titles import bare_title
 from bidboard.market.world.floor import Floor
 from bidboard.market.world.settings import Placed, Room
 
-_SHARED = {"x": "x posx", "y": "y posy", "floor": "floor level storey"}
+_SHARED = {"x": X_TITLES, "y": X_TITLES.replace("x", "y"), "floor": f"{FLOOR_TITLES} level"}
 _ROOMS = by_word(
-    {"name": "name room roomname", "width": "width w", "height": "height h depth", **_SHARED}
+    {"name": "name room roomname", "width": "width w", "height": "height h depth length", **_SHARED}
     | {"corridor": "corridor", "doors": "doors door doorsto"}
 )
 _DEVICES = by_word(
     {"kind": "kind type", "name": "name device devicename", "room": "room location", **_SHARED}
-    | {"quality": "quality", "capacity": "capacity units", "count": "count quantity"}
+    | {"quality": "quality", "capacity": "capacity units", "count": "count quantity qty"}
 )
-_LENGTHS, _WHOLE = ("x", "y", "width", "height"), ("floor", "capacity", "count")
+_LENGTHS, _WHOLE = ("x", "y", "width", "height"), ("capacity", "count")
 _TRUTHS = by_word({True: "true yes y x 1", False: "false no n 0"})
 
 Entries = list[tuple[str, dict[str, Any]]]  # Each row's place, and its cells that are not empty.
@@ -51,12 +59,15 @@ def read_rooms(rooms: Any, devices: Any = None) -> tuple[Room, ...]:
             found.append(_room(cells))
     with placed(_name_of(rooms, "rooms")):
         floor = Floor(found)
+    kinds: dict[str, str] = {}
     own: list[list[dict[str, Any]]] = [[] for _ in found]
     for place, cells in (
         () if devices is None else _entries(devices, "devices", _DEVICES, ("kind",))
     ):
         with placed(place):
             number, table = _device(cells, floor)
+            if (other := kinds.setdefault(plainly(kind := table["kind"]), kind)) != kind:
+                raise InputError(f"{kind!r} and {other!r} may be one kind; spell them alike")
             own[number].append(table)
             attrs.evolve(found[number], devices=[table])
     return tuple(
@@ -113,6 +124,14 @@ def _entries(table: Any, what: str, meanings: Mapping[str, str], needed: Iterabl
         values = _values(name, key, title, [(entry[0], cell) for entry, cell in filled])
         for (entry, _), value in zip(filled, values, strict=True):
             entry[1][key] = value
+    lengths = [title for key, title in columns.items() if key in _LENGTHS]
+    bare = [
+        title for title in lengths if without_unit(title) == bare_title(title) and "(" not in title
+    ]
+    if bare and (scaled := [title for title in lengths if unit_of(name, title, METRES_IN) != 1]):
+        raise InputError(
+            f"{name}: {scaled[0]!r} has a unit, and {bare[0]!r} has none; give it one too"
+        )
     for key in needed:
         if key not in columns:
             raise InputError(f"{name}: it has no column {key!r}")
@@ -122,6 +141,12 @@ def _entries(table: Any, what: str, meanings: Mapping[str, str], needed: Iterabl
 
 
 def _values(name: str, key: str, title: str, cells: list[tuple[str, Any]]) -> list[Any]:
+    if key == "floor":
+        levels = []
+        for place, cell in cells:
+            with placed(place):
+                levels.append(level_of(str(cell)))
+        return levels
     if key not in (*_LENGTHS, *_WHOLE, "quality"):
         return [
             re.sub(r"^(\d+)\.0$", r"\1", str(c)) if isinstance(c, float) else str(c)

@@ -15,22 +15,27 @@ from bidboard.market.files.words.spelling import by_word
 from bidboard.market.files.words.titles import bare_title
 
 HEADER = "a header row with 'time', 'person', and 'room' or 'x' and 'y'"
+FLOOR_TITLES = "floor floorid floornumber floorno floorlabel storey etage"
+X_TITLES = "x posx xpos positionx xcoord coordx"
 _TITLES = {
     "time": "time t seconds second secs sec timestamp datetime when at zeit",
-    "end": "end endtime timeend endat ended until timeout exittime leavetime checkout departure stop",
+    "end": "end endtime timeend endat ended until timeout exittime leavetime checkout departure stop "
+    "finish finishtime enddatetime endsat exit",
     "duration": "duration dwelltime dauer",
-    "date": "date day datum",
+    "date": "date day datum startdate eventdate",
+    "end_date": "enddate",
     "person": "person personid people id user userid name who badge badgeid agent occupant tag",
     "room": "room roomname roomid location place zone area where raum",
-    "x": "x posx xpos positionx",
-    "y": "y posy ypos positiony",
-    "floor": "floor floorid floornumber floorno storey etage",
+    "x": X_TITLES,
+    "y": X_TITLES.replace("x", "y"),
+    "floor": FLOOR_TITLES,
     "direction": "",  # It is known by its cells.
     "goal": "goal",
 }
 # These count only if no title has the meaning more surely.
 _FAINT = {
-    "time": "start starttime timestart startat started begin from timein entrytime checkin arrival",
+    "time": "start starttime timestart startat started begin from timein entrytime checkin arrival "
+    "startdatetime startsat entry",
     "end": "to",
     "floor": "level",
 }
@@ -40,8 +45,10 @@ METRES_IN |= dict.fromkeys(("m", "metre", "metres", "meter", "meters"), 1)
 _UNIT = re.compile(rf"[(\[] *(.+?) *[)\]]|[\s_/-]({'|'.join(SECONDS_IN | METRES_IN)})$")
 GOES_OUT = by_word(
     {
-        False: "in enter enters entered entry entrance arrive arrived arrival checkin connect",
-        True: "out exit exits exited leave leaves left depart departure checkout disconnect",
+        False: "in enter enters entered entry entrance arrive arrived arrival checkin connect "
+        "connected i clockin badgein swipein",
+        True: "out exit exits exited leave leaves left depart departure checkout disconnect "
+        "disconnected o clockout badgeout swipeout",
     }
 )
 
@@ -118,11 +125,14 @@ def _score(given: Mapping[str, str], least: int, cells: Iterable[object]) -> tup
 
 
 def looks_like_a_trace(name: str) -> bool:
-    """Whether it has a header with a time and a place."""
+    """Whether it has a header with two of a time, a person and a place, and with no price."""
 
     def score(cells: Iterable[object]) -> tuple[int, int] | None:
-        meanings = {_meaning(cell) or _meaning(cell, faint=True) for cell in cells}
-        return (1, 0) if meanings & {"time", "date"} and meanings & {"room", "x"} else None
+        titles = list(cells)
+        meanings = {_meaning(cell) or _meaning(cell, faint=True) for cell in titles}
+        kinds = {"time", "date", "end"}, {"person"}, {"room", "x", "floor"}
+        priced = {"price", "bid", "cost", "amount"} & set(map(without_unit, titles))
+        return (1, 0) if sum(bool(meanings & kind) for kind in kinds) >= 2 and not priced else None
 
     try:
         return bool(read_rows(name, score, HEADER))
@@ -130,9 +140,14 @@ def looks_like_a_trace(name: str) -> bool:
         return False
 
 
+def _spaced(title: str) -> str:
+    """In lower case, with `timeMs` as two words."""
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", title).lower()
+
+
 def without_unit(title: object) -> str:
     return (
-        bare_title(_UNIT.sub("", title.lower()))
+        bare_title(_UNIT.sub("", _spaced(title)))
         if isinstance(title, str) and len(title) <= 80
         else ""
     )
@@ -162,7 +177,7 @@ def _guess(
     if meaning == "direction":
         found = [n for n in free if _says_in_and_out(every[n].cells)]
     elif meaning in ("end", "duration"):  # A column `to` or `stop` may hold rooms.
-        found = [n for n in found if any(str(cell)[:1].isdigit() for cell in every[n].cells)]
+        found = [n for n in found if any(map(_is_a_time, every[n].cells))]
     if len(found) > 1:
         first, second = (titles[n] for n in found[:2])
         raise InputError(
@@ -170,6 +185,10 @@ def _guess(
             f"set trace.{meaning} to the right one's title"
         )
     return found[0] if found else None
+
+
+def _is_a_time(cell: object) -> bool:
+    return str(cell)[:1].isdigit() or ":" in str(cell)
 
 
 def _says_in_and_out(cells: Sequence[Any]) -> bool:
@@ -204,7 +223,7 @@ def unit_of(
     if told is not None and not isinstance(told, str):
         check_number(f"trace.{key}", told, 1e-12, 1e9)
         return float(told)
-    found = _UNIT.search(title.lower())
+    found = _UNIT.search(_spaced(title))
     if (unit := told or (found and (found[1] or found[2]))) is None:
         return 1.0
     if unit not in units:

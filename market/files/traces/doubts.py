@@ -12,6 +12,7 @@ from bidboard.market.files.traces.trace import AWAY, Sightings
 from bidboard.market.files.words.titles import bare_title
 
 SILENT = 3  # Times the usual interval between a person's rows.
+LONG_GAP = 100  # The same, between two rows.
 REGULAR = 0.7  # The share of a tracker's intervals that are near the usual.
 FEWEST_INTERVALS = 6
 CROWD = 20  # People. In a smaller log, all may well stay to the end.
@@ -74,6 +75,13 @@ def refuse_tracks_that_end(sightings: Sightings, inside: Sequence[bool]) -> None
         (times[rows[end]], -way) for rows in tracks.values() for end, way in ((0, 1), (-1, -1))
     )
     most = max(itertools.accumulate(-way for _, way in changes))
+    gaps = [a for a, b in steps if inside[a] and times[b] - times[a] > LONG_GAP * usual]
+    if gaps and tracked and not silent:
+        raise InputError(
+            f"{sightings.locate(gaps[0])}: after this row {sightings.people[gaps[0]]!r} is not seen for "
+            f"long; if such people have left, set trace.leave_after={2 * usual:.3g}, or some other "
+            "seconds, and if they stay, set trace.leave_after=inf"
+        )
     if silent and (tracked or len(silent) >= max(CROWD, 2 * most)):
         first = min(silent, key=times.__getitem__)
         raise InputError(

@@ -20,7 +20,8 @@ Column:
     floor: The floor of the position or room. Where a name repeats on several floors, call the rooms
         by both, as `2-lab`.
     direction: A column of any title that says `IN` and `OUT`, or `enter` and `exit`. Somebody who goes
-        out of the room that they are in is outside until their next row.
+        out is outside until their next row, unless a later row takes them out of the room that they
+        are in.
     goal: The person's only goal from this row on, as in a timetable. An empty cell or `none` is no
         goal. Without this column, people draw their own goals.
 
@@ -28,7 +29,8 @@ Rows may come in any order, and other columns are ignored. CSV and xlsx files ar
 bids are: in any encoding, with any separator and decimal mark, and with title lines above the header.
 
 Where a trace might be misread, bidboard stops, and says which [option](#options-for-a-trace) settles
-the doubt. It does so if a column is missing or two could mean the same, if a room is unknown or a
+the doubt. It does so if a column is missing, if two could mean the same, or if one that it would
+ignore looks like a date, an end, a direction or a floor. It does so if a room is unknown or a
 point is in none, and if a room's name repeats on several floors. It does so if times seem to pass
 midnight, to be in another unit than their title says, or to begin after the run's end, and if a
 date's day and month are in doubt. And it does so if people's rows look like a tracker's, and stop
@@ -66,6 +68,7 @@ class Trace:
 
     Attributes:
         stays: Each person's, by name, in the order of time.
+        last: The time of the last row.
         columns: The title of each column by its meaning, and those `ignored`.
     """
 
@@ -99,6 +102,7 @@ class Trace:
         silence = self.options.leave_after or math.inf
         self.stays = _stays(sightings, places, _goals(sightings, goals), silence)
         self.rows, table = len(places), sightings.table
+        self.last = max([*sightings.times, *sightings.ends.values()])
         self.columns = {meaning: column.title for meaning, column in table.columns.items()}
         self.ignored = [column.title for column in table.others]
 
@@ -143,6 +147,7 @@ def _stays(
         for row, end in endings.items()
         if end < math.inf
     ]
+    closed = _closed_later(sightings, places, sorted(changes))
     stays: defaultdict[str, list[Stay]] = defaultdict(list)
     # Each person's rows, the latest last.
     under_way: defaultdict[str, list[int]] = defaultdict(list)
@@ -153,12 +158,27 @@ def _stays(
             rows[:] = [other for other in rows if other != row]
         elif not leaves[row]:
             rows[:] = [*(other for other in rows if other in ends and row in ends), row]
-        elif rows and (places[row] in (places[rows[-1]], OUTSIDE) or row in sightings.points):
+        elif rows and (places[row] in (places[rows[-1]], OUTSIDE) or rows[-1] not in closed):
             rows.clear()
         stay = Stay(time, places[rows[-1]], goals[rows[-1]]) if rows else Stay(time, OUTSIDE)
         if not own or own[-1][1:] != stay[1:]:
             own.append(stay)
     return dict(stays)
+
+
+def _closed_later(
+    sightings: "Sightings", places: Sequence["Place"], changes: Sequence[tuple[float, int, int]]
+) -> set[int]:
+    """The rows that go into a room and have a row of their own to go out. Any other ends at any door."""
+    last_in: dict[tuple[str, Place], int] = {}
+    closed = set()
+    for row in (row for _, _, row in changes if row >= 0):
+        key = sightings.people[row], places[row]
+        if not sightings.leaves[row]:
+            last_in[key] = row
+        elif key in last_in and row not in sightings.points:
+            closed.add(last_in.pop(key))
+    return closed
 
 
 def _goals(sightings: "Sightings", known: Sequence[str] | None) -> list[str | None]:

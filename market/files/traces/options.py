@@ -23,11 +23,13 @@ class TraceOptions:
     """These are the keys of a scenario's table `trace`, as in `--set trace.leave_after=5`.
 
     Attributes:
-        time, end, duration, date, person, room, x, y, floor, direction, goal: The title of the column
-            that has this meaning, or `""` if none has. For a file with no header, give each column's
-            number, from 1.
+        time, end, duration, date, end_date, person, room, x, y, floor, direction, goal: The title of
+            the column that has this meaning, or `""` if none has. For a file with no header, give each
+            column's number, from 1.
+        out: The cell of the `direction` that means going out, such as 0, if it is no usual word.
         time_unit: The unit of times that are plain numbers, such as `"ms"` or `"min"`. It may also be
             a number of seconds, such as 0.04 for the frames of a video.
+        duration_unit: The same for the `duration`. By default that of the times.
         origin: The time at which the run starts, written as the trace writes its times, or `"first"`
             for its earliest row. Earlier rows say where people are at the start.
         length_unit: The unit of positions, such as `"mm"` or `"ft"`, or a number of metres.
@@ -42,6 +44,7 @@ class TraceOptions:
     end: Any = attrs.field(default=None, validator=_column)
     duration: Any = attrs.field(default=None, validator=_column)
     date: Any = attrs.field(default=None, validator=_column)
+    end_date: Any = attrs.field(default=None, validator=_column)
     person: Any = attrs.field(default=None, validator=_column)
     room: Any = attrs.field(default=None, validator=_column)
     x: Any = attrs.field(default=None, validator=_column)
@@ -49,7 +52,9 @@ class TraceOptions:
     floor: Any = attrs.field(default=None, validator=_column)
     direction: Any = attrs.field(default=None, validator=_column)
     goal: Any = attrs.field(default=None, validator=_column)
+    out: Any = None
     time_unit: Any = None
+    duration_unit: Any = None
     origin: Any = None
     length_unit: Any = None
     offset: tuple[float, ...] = (0.0, 0.0)

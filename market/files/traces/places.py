@@ -52,7 +52,7 @@ class _Finder:
                 "the building has several floors, so a position needs one; set trace.floor"
             )
         else:
-            number, distance = floor.nearest(point, self._likely, _level(storey))
+            number, distance = floor.nearest(point, self._likely, level_of(storey))
             if distance > SLOP and self._strays == "outside":
                 return OUTSIDE
             if distance > SLOP and self._strays == "error":
@@ -66,7 +66,7 @@ class _Finder:
 
     def _room(self, cell: str, storey: str) -> str:
         """On a stated floor, zone 3 may be the room `3`, or one called like `2-3` on floor 2."""
-        floor, level = self._floor, _level(storey)
+        floor, level = self._floor, level_of(storey)
         spellings = [
             cell,
             *(f"{storey}{joint}{cell}" for joint in (" ", ".", "") if storey and cell),
@@ -96,7 +96,7 @@ class _Finder:
         )
 
 
-def _level(storey: str) -> int | None:
+def level_of(storey: str) -> int | None:
     if not storey:
         return None
     if not (

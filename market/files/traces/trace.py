@@ -8,7 +8,8 @@ from bidboard.market.errors import InputError
 from bidboard.market.files.traces.columns import GOES_OUT, METRES_IN, Table, read_table, unit_of
 from bidboard.market.files.traces.options import TraceOptions
 from bidboard.market.files.traces.rows import Locate, plainly
-from bidboard.market.files.traces.times import SECONDS_IN, read_times
+from bidboard.market.files.traces.times import SECONDS_IN, read_times, refuse_odd_numbers
+from bidboard.market.files.traces.unused import refuse_unused_columns
 from bidboard.market.files.words.prices import read_prices
 from bidboard.market.files.words.titles import bare_title
 
@@ -41,6 +42,7 @@ class Sightings(NamedTuple):
 
 def read_trace(name: str, options: TraceOptions) -> Sightings:
     table = read_table(name, options)
+    refuse_unused_columns(name, table, options)
 
     def locate(row: int) -> str:
         return f"{name}:{table.lines[row]}"
@@ -51,7 +53,9 @@ def read_trace(name: str, options: TraceOptions) -> Sightings:
     sightings = Sightings(table, people, [], {}, {}, [], locate)
     times, ends = _times(name, sightings, options)
     points = _points(name, sightings, options)
-    return sightings._replace(times=times, ends=ends, points=points, leaves=_leaves(sightings))
+    return sightings._replace(
+        times=times, ends=ends, points=points, leaves=_leaves(sightings, options.out)
+    )
 
 
 def _times(
@@ -63,7 +67,11 @@ def _times(
     ended = {row: cell for row, cell in enumerate(sightings.cells("end")) if cell != ""}
     origin = [] if options.origin in (None, "first") else [_like(options.origin, starts[0])]
     rows = [*range(count), *ended, *[0] * len(origin)]
-    dates = columns.get("date")
+    days = None if "date" not in columns else [columns["date"].cells[row] for row in rows]
+    if days and "end_date" in columns:
+        days[count : count + len(ended)] = [columns["end_date"].cells[row] for row in ended]
+    if options.time_unit is None:
+        refuse_odd_numbers(name, title, starts)
     unit = functools.partial(unit_of, name, title, SECONDS_IN, options.time_unit, "time_unit")
 
     def locate(place: int) -> str:
@@ -73,8 +81,8 @@ def _times(
 
     every, from_zero = read_times(
         [*starts, *ended.values(), *origin],
-        dates and [dates.cells[row] for row in rows],
-        [*sightings.people, *range(len(rows) - count)],
+        days,
+        [*sightings.people, *[None] * (len(rows) - count)],
         unit,
         locate,
     )
@@ -90,6 +98,8 @@ def _times(
         raise InputError(
             f'{locate(every.index(first))}: the time is below 0; set trace.origin="first"'
         )
+    if origin and max(every[:-1]) < start:
+        raise InputError(f"{name}: trace.origin is after every row, so nothing would happen")
     times = [time - start for time in every[:count]]
     ends = {row: end - start for row, end in zip(ended, every[count:], strict=False)}
     ends = {row: times[row] + length for row, length in _durations(name, sightings, options)} | ends
@@ -111,12 +121,16 @@ def _durations(name: str, sightings: Sightings, options: TraceOptions) -> list[t
     if not given:
         return []
     rows, columns = list(given), sightings.table.columns
-    unit = unit_of(name, columns["duration"].title, SECONDS_IN)
-    unsaid = unit == 1 and not re.search(r"[(\[]|[\s_]s\w*$", columns["duration"].title)
+    title, first = columns["duration"].title, str(columns["time"].cells[0])
+    unit = unit_of(name, title, SECONDS_IN, options.duration_unit, "duration_unit")
+    unsaid = (
+        options.duration_unit is None and unit == 1 and not re.search(r"[(\[]|[\s_]s\w*$", title)
+    )
     if unsaid and not all(":" in str(cell) for cell in given.values()):
-        if options.time_unit is None and any(":" in str(cell) for cell in columns["time"].cells):
+        # Times of day say nothing of its unit, and nor do Unix times that are finer than seconds.
+        if options.time_unit is None and (":" in first or len(re.split("[.,]", first)[0]) > 11):
             raise InputError(
-                f"{name}: the column {columns['duration'].title!r} has no unit; set trace.time_unit, "
+                f"{name}: the column {title!r} has no unit; set trace.duration_unit, "
                 'as to "min", or set trace.duration="" to ignore it'
             )
         unit = unit_of(name, columns["time"].title, SECONDS_IN, options.time_unit, "time_unit")
@@ -140,13 +154,15 @@ def _points(
     return dict(zip(rows, zip(metres[::2], metres[1::2], strict=True), strict=True))
 
 
-def _leaves(sightings: Sightings) -> list[bool]:
+def _leaves(sightings: Sightings, out: object) -> list[bool]:
     cells = sightings.cells("direction")
     ways = {cell: GOES_OUT.get(bare_title(cell)) if cell != "" else False for cell in set(cells)}
+    if out is not None:
+        ways = {cell: str(cell).removesuffix(".0") == str(out) for cell in ways}
     for row in (row for row, cell in enumerate(cells) if ways[cell] is None):
         raise InputError(
-            f"{sightings.locate(row)}: {cells[row]!r:.40} is neither in nor out; mend it, or set "
-            'trace.direction="" to ignore that column'
+            f"{sightings.locate(row)}: {cells[row]!r:.40} is neither in nor out; set trace.out to the "
+            'cell that means out, or set trace.direction="" to ignore that column'
         )
     return [bool(ways[cell]) for cell in cells]
 

@@ -175,3 +175,75 @@ def test_a_trace_gives_goals_as_a_timetable_does(tmp_path):
     )
     with Simulation("smart-building", rounds=4, overrides={"movement": path}) as sim:
         assert [list(sim.people[0].goals) for _ in sim] == [[], [goal], [goal], []]
+
+
+@pytest.mark.parametrize(
+    ("text", "advice", "options"),
+    [
+        ("id,room,start,finish\na,lab,9:00,9:01:30", None, {}),
+        ("id,room,start,end of stay\na,lab,9:00,9:01:30", "trace.end=", {"end": "end of stay"}),
+        (
+            "id,room,Start Date,Start Time,End Date,End Time\na,lab,2026-03-01,23:59,2026-03-02,0:00:30",
+            None,
+            {},
+        ),
+        (
+            "id,room,logged on,time\na,lab,2026-03-01,23:59\na,out,2026-03-02,0:00:30",
+            "trace.date=",
+            {"date": "logged on"},
+        ),
+        ("id,room,time,DurationMinutes\na,lab,9:00,1.5", None, {}),
+        (
+            "id,room,time,duration\na,lab,1700000000000,90000",
+            "trace.duration_unit",
+            {"duration_unit": "ms"},
+        ),
+        ("id,room,time,event\na,lab,0,Clock In\na,lab,90,Clock Out", None, {}),
+        (
+            "id,room,time,direction\na,lab,0,1\na,lab,90,0",
+            "trace.direction=",
+            {"direction": "direction", "out": 0},
+        ),
+        ("id,room,time,way\na,lab,0,in\na,cafe,90,out", None, {}),
+        ("id,room,timestampMs\na,lab,0\na,out,90000", None, {}),
+        ("id,room,time\na,lab,20260301235900\na,out,20260302000030", None, {}),
+        ("id,room,frame\na,lab,0\na,out,900", "trace.time to", {"time": "frame", "time_unit": 0.1}),
+        (
+            "id,staff,room,time\n1,a,lab,0\n2,b,lab,0\n3,a,out,90",
+            "trace.person=",
+            {"person": "staff"},
+        ),
+    ],
+)
+def test_a_column_that_matters_is_used_or_asked_about(tmp_path, text, advice, options):
+    if advice:
+        with pytest.raises(InputError, match=advice):
+            stays(tmp_path, text)
+    assert stays(tmp_path, text, **options) == [(0, "lab"), (90, "outside")]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("frame,id,room\n0,a,lab", {"time": "frame"}, "counts steps"),
+        ("time,id,room\n0900,a,lab\n1000,a,out", {}, "times of day"),
+        ("time,id,room\n46082.375,a,lab", {}, "spreadsheet's days"),
+        ("time,id,room\n23:50,a,lab\n23:55,b,lab\n0:05,c,lab", {}, "midnight"),
+        ("time,id,room\n11:00,a,lab\n12:30,a,cafe\n1:15,a,lab", {}, "noon"),
+        ("date,time,id,room\n260131,9:00,a,lab\n260201,9:00,a,cafe", {}, "cannot be read"),
+        ("time,id,room\n9:00,a,lab", {"origin": "21:00"}, "after every row"),
+        (
+            "time,id,room\n" + "".join(f"{t},a,lab\n" for t in [*range(9), 9000]),
+            {},
+            "not seen for long",
+        ),
+    ],
+)
+def test_times_that_may_mean_something_else_are_refused(tmp_path, text, options, message):
+    with pytest.raises(InputError, match=message):
+        stays(tmp_path, text, **options)
+
+
+def test_leaving_an_outer_room_late_does_not_end_the_stay_in_the_next(tmp_path):
+    text = "time,id,room,way\n0,a,cafe,in\n5,a,lab,in\n6,a,cafe,out\n90,a,lab,out"
+    assert stays(tmp_path, text) == [(0, "cafe"), (5, "lab"), (90, "outside")]

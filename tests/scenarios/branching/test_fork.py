@@ -12,6 +12,7 @@ from bidboard.agents.team.team import Team
 from tests.scenarios.branching import plugs
 
 SMALL = {"people.count": 14}
+ROOMS = itertools.cycle(["outside", "lab"])
 POLICIES = ["adaptive", "ucb", "thompson", "exp3", "random", "cascade", plugs.Moody, plugs.Locked]
 SETTINGS = [
     {"mail.loss": 0.3},
@@ -149,10 +150,8 @@ def test_a_fork_has_outputs_of_its_own(tmp_path):
 
 
 def test_a_script_that_does_otherwise_the_second_time_is_found_out():
-    rooms = itertools.cycle(["outside", "lab"])
-
     async def fickle(scene):
-        scene.act("place", person="all", room=next(rooms))
+        scene.act("place", person="all", room=next(ROOMS))
 
     with Simulation("smart-building", overrides={**SMALL, "scripts": fickle}) as sim:
         sim.step()
@@ -183,3 +182,37 @@ def test_a_fork_says_that_a_file_of_plugins_has_changed(tmp_path):
         path.write_text("def one(scene):\n    return 2\n")
         with pytest.warns(InputWarning, match=r"mine\.py has changed"), sim.fork() as fork:
             assert fork.rounds == sim.rounds
+
+
+class Entangled:
+    """Its state is in a bound method of a generator, and in a closure over itself."""
+
+    def __init__(self):
+        self.draw, self.jobs = random.Random(1).random, 0
+        self.pick = lambda ready: ready[(self.jobs + int(3 * self.draw())) % len(ready)]
+
+    def choose(self, view):
+        return self.pick(view.ready)
+
+    def learn(self, outcome):
+        self.jobs += 1
+
+
+def test_closures_are_copied_too():
+    def options():
+        seen = []
+
+        async def script(scene):
+            while True:
+                seen.append(await scene.wait_for_round())
+                if len(seen) == 4:
+                    scene.act("crowd", count=9, room="lab")
+
+        plugins = {"scripts": script, "measures": {"seen": lambda scene: len(seen)}}
+        return {"rounds": 6, "policy": Entangled, "overrides": plugins}
+
+    alone = bidboard.run("smart-building", **options())
+    with Simulation("smart-building", **options()) as sim:
+        sim.step(), sim.step()
+        with sim.fork() as fork:
+            assert tuple(fork) == tuple(sim) == alone.rounds[2:]

@@ -161,3 +161,15 @@ def test_a_file_of_version_1_opens_whole():
             loaded.result.summary["welfare"]
         )
     assert isinstance(loaded.result, bidboard.Run)
+
+
+def test_a_changed_file_that_a_plugin_imports_is_named(tmp_path):
+    (helper := tmp_path / "helper_of_mine.py").write_text("ONE = 1\n")
+    (tmp_path / "mine.py").write_text(
+        "from helper_of_mine import ONE\ndef one(scene): return ONE\n"
+    )
+    with Simulation("smart-building", overrides={"measures": f"{tmp_path}/mine.py:one"}) as sim:
+        sim.save(tmp_path / "run.json")
+    helper.write_text("ONE = 2\n")
+    with pytest.warns(InputWarning, match=r"helper_of_mine\.py has changed"):
+        Simulation.load(tmp_path / "run.json").close()
