@@ -183,14 +183,7 @@ def _prepare(
 
 def _ranks(auction: Auction, options: SolveOptions) -> Ranks | None:
     ties, next_best = options.get("ties"), options.get("next_best", 0)
-    if options.get("payments") == "critical":
-        if ties == "earliest" or next_best:
-            raise InputError(
-                "critical payments go with the greedy winners, so they take no rule for ties and "
-                "list no runners-up"
-            )
-        return None
-    return ranks_for(auction, ties, next_best)
+    return ranks_for(auction, ties, next_best, options.get("payments"))
 
 
 def _payments(options: SolveOptions) -> PaymentRule | None:

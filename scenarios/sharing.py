@@ -26,15 +26,20 @@ def check_goals(scenario: Scenario) -> None:
                 )
 
 
+def shared_in(scenario: Scenario, own: Mapping[str, int] | None = None) -> list[tuple[str, int]]:
+    """The kinds and single devices that have several units."""
+    kinds = {f"each {kind}": units for kind, units in scenario.devices.capacity.items()}
+    placed = (one for room in scenario.rooms for one in placed_in(room))
+    kinds |= {one.name or f"a {one.kind}": one.capacity for one in placed if one.capacity}
+    return [(name, units) for name, units in {**kinds, **(own or {})}.items() if units > 1]
+
+
 def prepare_sharing(scenario: Scenario, own: Mapping[str, int] | None = None) -> None:
     """Refuse what cannot clear shared devices, and load the roles that can.
 
     `own` has the capacities of single devices, by name.
     """
-    kinds = {f"each {kind}": units for kind, units in scenario.devices.capacity.items()}
-    placed = (one for room in scenario.rooms for one in placed_in(room))
-    kinds |= {one.name or f"a {one.kind}": one.capacity for one in placed if one.capacity}
-    shared = [(name, units) for name, units in {**kinds, **(own or {})}.items() if units > 1]
+    shared = shared_in(scenario, own)
     if not shared or scenario.mechanism != AUCTION:
         return
     cause = "{} has a capacity of {:,}".format(*shared[0])

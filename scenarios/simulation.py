@@ -20,8 +20,7 @@ from bidboard.market.errors import InputError, warn
 from bidboard.market.outputs import note_input, sparing_inputs
 from bidboard.scenarios.branching import saved
 from bidboard.scenarios.branching.files import digests_of, warn_of_changes
-from bidboard.scenarios.branching.history import Diverged, History, Past
-from bidboard.scenarios.copies import copy_of
+from bidboard.scenarios.branching.history import Diverged, History, Past, copy_of_minds
 from bidboard.scenarios.live.interventions import simple
 from bidboard.scenarios.live.market import Market
 from bidboard.scenarios.live.play import Play
@@ -144,10 +143,7 @@ class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
         [Forks and saved simulations](#forks-and-saved-simulations) has the limits.
         """
         past, own = self._past("forked"), self._prepared
-        try:
-            past = attrs.evolve(past, minds=copy_of(past.minds))
-        except Exception:  # A user's policy may hold anything.
-            past = attrs.evolve(past, minds=None)
+        past = attrs.evolve(past, minds=copy_of_minds(past.minds))
         options = _options("fork", outputs, past.tables)
         prepared = Prepared("fork", own.origin.scenario(), options, own.plugins.trace)
         if _written_by(prepared) & _written_by(own):
@@ -191,14 +187,8 @@ class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
             raise InputError(f"a run on the wall clock never repeats, so it cannot be {done}")
         if play.market.failure is not None:
             raise InputError(f"a run that has failed cannot be {done}: {play.market.failure}")
-        return Past(
-            rounds=tuple(play.market.rounds),
-            acts=tuple(self._prepared.origin.acts),
-            solves=dict(history.solves),
-            sightings=dict(history.sightings),
-            minds=history.minds(),
-            tables={name: kept.read() for name, kept in self._prepared.keeper.kept().items()},
-        )
+        tables = {name: kept.read() for name, kept in self._prepared.keeper.kept().items()}
+        return attrs.evolve(history.past(self._prepared.origin.acts), tables=tables)
 
     def __copy__(self) -> Self:
         return self.fork()

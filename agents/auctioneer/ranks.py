@@ -18,7 +18,7 @@ from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Ints
 from bidboard.market.auction import Auction
 from bidboard.market.checks import check_number, one_of
-from bidboard.market.errors import warn
+from bidboard.market.errors import InputError, warn
 from bidboard.market.model import Model
 
 FEW_BIDS = 200  # With no more, ties are settled unasked.
@@ -42,8 +42,17 @@ class Ranks:
         return self.ties == "earliest" and not self.asked
 
 
-def ranks_for(auction: Auction, ties: TieRule | None, next_best: int) -> Ranks | None:
+def ranks_for(
+    auction: Auction, ties: TieRule | None, next_best: int, payments: object = None
+) -> Ranks | None:
     """A tender always has ranks, since it may turn out to need the search for a conflict."""
+    if payments == "critical":
+        if ties == "earliest" or next_best:
+            raise InputError(
+                "critical payments go with the greedy winners, so they take no rule for ties and "
+                "list no runners-up"
+            )
+        return None
     check_number("next_best", next_best, 0, MOST_RUNNERS_UP, whole=True)
     if ties is not None:
         one_of("rule for ties", ties, get_args(TieRule))

@@ -122,6 +122,11 @@ def tables_to_files(options: dict[str, Any]) -> dict[str, Any]:
     return {"tables_out": "tables", **options} if options.get("tables") else options
 
 
+def add_ties(parser: argparse.ArgumentParser) -> None:
+    rule = "which of equally good allocations wins (default: earliest, for up to 200 bids)"
+    parser.add_argument("--ties", choices=("earliest", "any"), help=rule)
+
+
 def add_payments(parser: argparse.ArgumentParser) -> None:
     rules = "what winners pay: bid, critical, vcg, core, or file.py:Name"
     parser.add_argument("--payments", metavar="RULE", help=rules)

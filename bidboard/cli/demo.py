@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from typing import Any
 
 import bidboard
-from bidboard.cli.common import add_overrides, add_payments, add_reading, add_team, overrides
+from bidboard.cli.common import (
+    add_overrides,
+    add_payments,
+    add_reading,
+    add_team,
+    add_ties,
+    overrides,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_team(parser)
     add("--time-limit", type=float, metavar="S", help="for an auction file (default: 60)")
     add_payments(parser)
+    add_ties(parser)
     add("--export", metavar="PAGE.html", help="write a recording as a page that needs no server")
     add_reading(parser)
 

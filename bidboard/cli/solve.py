@@ -15,6 +15,7 @@ from bidboard.cli.common import (
     add_json,
     add_tables,
     add_team,
+    add_ties,
     answer,
     live_display,
     overrides,
@@ -32,11 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_file(parser)
     add = parser.add_argument
     add("--gap", type=float, metavar="G", help="stop within this share of the bound, such as 0.01")
-    add(
-        "--ties",
-        choices=("earliest", "any"),
-        help="which of equally good allocations wins (default: earliest, for up to 200 bids)",
-    )
+    add_ties(parser)
     add("--next-best", type=int, metavar="N", help="also list the N next best allocations")
     add_team(parser)
     add_clearing(parser)

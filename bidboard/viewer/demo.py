@@ -12,6 +12,8 @@ import attrs
 import trio
 
 from bidboard.agents.auctioneer.payments import rules
+from bidboard.agents.auctioneer.ranks import ranks_for
+from bidboard.agents.auctioneer.ties import TieRule
 from bidboard.agents.runtime.blocking import run_blocking
 from bidboard.agents.runtime.clocks.clock import plain_nursery
 from bidboard.agents.team.settings import TeamSettings
@@ -19,7 +21,7 @@ from bidboard.blackboard.events.recording import Recording, recording_files, rec
 from bidboard.market.auction import Auction
 from bidboard.market.bids.options import ReadOptions, read_options
 from bidboard.market.checks import check_names, check_number, plain_numbers, seed_sequence
-from bidboard.market.errors import InputError
+from bidboard.market.errors import InputError, warn
 from bidboard.market.files.disk import write_text
 from bidboard.market.outputs import sparing_inputs
 from bidboard.scenarios.live.play import prepare
@@ -33,7 +35,7 @@ from bidboard.viewer.server import Site, address_of, listen
 from bidboard.viewer.subject import AGENTS, TIME_LIMIT, DemoSource, Subject, load, name_of
 
 _TEAM = ("agents", "policy", "roles", "news_delay", "news_loss")
-_LIVE_ONLY = ("seed", *_TEAM, "time_limit", "payments", "record")
+_LIVE_ONLY = ("seed", *_TEAM, "time_limit", "payments", "ties", "record")
 
 
 class DemoOptions(ScenarioOptions, ReadOptions, total=False):
@@ -48,6 +50,7 @@ class DemoOptions(ScenarioOptions, ReadOptions, total=False):
         agents: How many solver agents there are. By default the scenario's number, or else 4.
         time_limit: Simulated seconds for a single auction; by default 60.
         payments: As for `solve` and `run`. A single auction's winners pay their bids by default.
+        ties: As for `solve`, for a single auction.
         record: A file to record every event in, with the viewer's actions. After `talk.jsonl`, the
             first restart goes to `talk-2.jsonl`, and the second side of a contest to
             `talk-2b.jsonl`.
@@ -60,6 +63,7 @@ class DemoOptions(ScenarioOptions, ReadOptions, total=False):
     browser: bool
     time_limit: float
     payments: rules.PaymentRule
+    ties: TieRule
     export: str | os.PathLike[str] | None
 
 
@@ -120,6 +124,8 @@ def _load(
     if isinstance(content, Recording):
         for option in (option for option in _LIVE_ONLY if option in given):
             raise InputError(f"a recording plays as it was made, so it takes no {option}")
+        if not content.complete:
+            warn(f"{name} is cut off, so it ends before the run did")
         return recording_page(name, content), None
     if "export" in given:
         raise InputError("only a recording can be exported; make one with --record")
@@ -140,10 +146,13 @@ def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -
     if isinstance(content, Scenario):
         if "time_limit" in given:
             raise InputError("a scenario takes no time limit; its period and solve_share set one")
+        if "ties" in given:
+            raise InputError("a scenario takes no rule for ties; that is for a single auction")
         team, seed = content.team, content.seed
     else:
         content.check_supply()
         rules.check_auction(content, rules.prepare(payments))
+        ranks_for(content, given.get("ties"), 0, payments)
     changes = {key: given[key] for key in _TEAM if key in given}
     team = attrs.evolve(team, **{"agents": team.agents or AGENTS, "pool": "off", **changes})
     team.load()
@@ -151,7 +160,13 @@ def _subject(name: str, content: Scenario | Auction, given: Mapping[str, Any]) -
     seed_sequence(seed)
     check_number("time_limit", time_limit, 0)
     return Subject(
-        name=name, content=content, team=team, seed=seed, time_limit=time_limit, payments=payments
+        name=name,
+        content=content,
+        team=team,
+        seed=seed,
+        time_limit=time_limit,
+        payments=payments,
+        ties=given.get("ties"),
     )
 
 

@@ -4,13 +4,15 @@ Requests come from outside the program, so the page can name no file. It chooses
 built-in policies and mechanisms, those that the demo started with, and the team's roles.
 
 Action:
-    policy, pin, agent: The controls Policy, Pin, Kill and Revive.
+    policy, pin, agent: The controls Policy, Pin, Kill and Revive. Slow gives an agent a tenth of the
+        usual speed, and Far puts it 20 ms from the board.
     add_agent: Add an agent, up to a team of 32. Here and in `agent`, a speed is from 0.01 to 10, and a
         latency up to 1 s.
     solver_latency, mail_latency: Solver latency, up to 1 s, and Mail latency, up to 60 s.
+    news_delay: Late news, which is 20 ms, and News delay, up to 1 s.
     period: Period, from 0.05 to 60 s.
     devices, bid, withdraw: Break, Mend, Bid and Withdraw, for up to 32 devices at once.
-    crowd: Send, for up to 100 people at once and 400 in a run.
+    crowd: Send, for up to 100 people at once and 400 in a run. With no room, they go where they can bid.
 """
 
 from collections.abc import Mapping
@@ -28,6 +30,7 @@ LARGEST_BUNDLE = 32
 _UNLIMITED = ("policy", "add_agent", "agent", "pin", "devices", "bid", "withdraw")
 _RANGES = {
     "solver_latency": ("milliseconds", "the solver latency in ms", 0, 1000),
+    "news_delay": ("milliseconds", "the news delay in ms", 0, 1000),
     "period": ("seconds", "the period in seconds", 0.05, 60),
     "mail_latency": ("milliseconds", "the mail latency in ms", 0, 60_000),
     "crowd": ("count", "the size of the crowd", 1, 100),

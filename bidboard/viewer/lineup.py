@@ -1,8 +1,8 @@
 """A contest runs two sides on one seed. They differ in one thing, and each round is a point for one.
 
 - **Two policies** sets any two built-in policies against each other, or yours against one. The
-  point goes to the only side with a proved answer, or else to one that is over 5% sooner, payments
-  included. If neither has a proof, it goes to the higher revenue.
+  point goes to the only side with a proved answer, or else to one whose search is over 5% sooner.
+  If neither has a proof, it goes to the higher revenue.
 - **You against adaptive** is scored in the same way. All your agents are pinned, and the run waits
   for your first choice. A button moves them all to a searching role, and a click moves one.
 - **Two mechanisms** takes any two built-in ones, or the scenario's own. The point goes to the
@@ -10,7 +10,8 @@
   own.
 
 Your actions reach both sides at the same moment, except for the first side's policy and the pins of
-your own agents. A timeline's actions that would make the sides alike are left out. Every chart has
+your own agents. A new policy starts the score again. A timeline's pins, and its other actions that
+would make the sides alike, are left out. Every chart has
 the same axes for both sides, and Story shows the first side.
 """
 
@@ -65,8 +66,7 @@ class Lineup:
         """Whether a timeline's action would make the two sides alike."""
         if self.contest == "mechanisms":
             return sets_mechanism(entry)
-        pins = self.contest == "hand" and entry["action"] == "pin"
-        return self.contest is not None and (sets_policy(entry) or pins)
+        return self.contest is not None and (sets_policy(entry) or entry["action"] == "pin")
 
 
 def checked_lineup(

@@ -7,21 +7,27 @@ import contextlib
 import math
 import re
 import secrets
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import attrs
 import trio
 
+from bidboard.agents.runtime.clocks.clock import plain_nursery
+from bidboard.blackboard.events.stream import Event
 from bidboard.market.checks import check_number, flag
 from bidboard.market.errors import InputError
 from bidboard.market.jit import load_kernels
+from bidboard.market.settings import plain
 from bidboard.scenarios.live.interventions import check_call
+from bidboard.scenarios.origin import Origin
+from bidboard.scenarios.scenario import Scenario
 from bidboard.viewer.lineup import Lineup, checked_lineup
 from bidboard.viewer.log import Log
 from bidboard.viewer.paced_run import PacedRun
 from bidboard.viewer.subject import Subject
+from bidboard.viewer.what_if import next_round_of, without_last_deed
 
 FRAME = 0.04  # Real seconds between moves.
 LONGEST_SOLVING_MOVE = 0.05  # Simulated seconds. Controls wait for a move to end.
@@ -54,7 +60,9 @@ class LiveDemo:
         self._changed = trio.Event()
         self._lineup = Lineup((next(iter(subject.policies)),))
         self._due: Lineup | None = self._lineup  # Set while a start is due.
-        self._controls: dict[str, Callable[..., None]] = {
+        self._what_if = trio.CancelScope()
+        self._controls: dict[str, Callable[..., Awaitable[None] | None]] = {
+            "go_back": self._go_back,
             "play": self._play,
             "step": self._step,
             "next_round": self._next_round,
@@ -79,6 +87,7 @@ class LiveDemo:
             "mechanisms": list(self._subject.mechanisms),
             "tour": self._subject.tour,
             "coming": self._sides[0].coming() if self._sides else [],
+            "way_back": self._way_back(),
             "now": self._now,
             "playing": self._playing,
             "stepping": self._arrived is not None,
@@ -98,7 +107,8 @@ class LiveDemo:
                 raise InputError("the run has not begun yet")
             if isinstance(action, str) and action in self._controls:
                 check_call(action, self._controls[action], values)
-                self._controls[action](**values)
+                if (work := self._controls[action](**values)) is not None:
+                    await work
                 message = ""
             else:
                 message = self._intervene(str(action), values, side)
@@ -115,19 +125,23 @@ class LiveDemo:
     async def run(self) -> None:
         """Until it is cancelled."""
         await trio.to_thread.run_sync(load_kernels, abandon_on_cancel=True)
-        with self._ending:
-            while True:
-                began, version = trio.current_time(), self.version
-                async with self._turn:
-                    if self._due is not None:
-                        await self._begin(self._due)
-                    elif self._finished or not (self._playing or self._arrived):
-                        self._arrived = None
-                    else:
-                        await self._move_to(self._now + self._stride())
-                if self._arrived is None:
-                    await self.wait_for_change(version)
-                    await trio.sleep_until(began + FRAME)
+        async with plain_nursery() as self._beside:
+            with self._ending:
+                while True:
+                    await self._keep_pace()
+
+    async def _keep_pace(self) -> None:
+        began, version = trio.current_time(), self.version
+        async with self._turn:
+            if self._due is not None:
+                await self._begin(self._due)
+            elif self._finished or not (self._playing or self._arrived):
+                self._arrived = None
+            else:
+                await self._move_to(self._now + self._stride())
+        if self._arrived is None:
+            await self.wait_for_change(version)
+            await trio.sleep_until(began + FRAME)
 
     @property
     def _finished(self) -> bool:
@@ -141,24 +155,89 @@ class LiveDemo:
     async def _begin(self, lineup: Lineup) -> None:
         self._ending.close()
         self._takes += 1
-        log, subject, sides = Log(), self._subject, []
+        sides = []
         for number in range(len(lineup.policies)):
-            settings, record = lineup.settings(subject, number), self._recording_path(number)
-            sides.append(side := PacedRun(number, subject, settings, log, record))
+            settings = lineup.settings(self._subject, number)
+            start = Origin(settings, None) if isinstance(settings, Scenario) else settings
+            sides.append(side := PacedRun(self._subject, start, self._recording_path(number)))
             self._ending.callback(side.end)
             await side.wait()
-        self.log, self.epoch, self._sides = log, secrets.token_hex(8), sides
-        self._lineup, self._due, self._arrived = lineup, None, None
-        self._now, self._handed = 0.0, 0
-        self._hand_over()
+        self._lineup, self._due, self._handed = lineup, None, 0
+        self._turn_to(sides, Log())
         await self._move_to(FIRST_MOVE)
 
-    def _hand_over(self) -> None:
-        """If the viewer steers by hand, no new agent is left to its policy."""
+    def _turn_to(self, sides: list[PacedRun], log: Log) -> None:
+        self._what_if.cancel()
+        self.log, self.epoch, self._sides = log, secrets.token_hex(8), sides
+        self._now, self._arrived = max(side.now for side in sides), None
+        self._take_in()
+
+    def _way_back(self) -> list[int]:
+        """The rounds to just after which the run can return."""
+        awards = [side.awards for side in self._sides]
+        shared = sorted(set(awards[0]).intersection(*awards)) if awards else []
+        return [number for number in shared if awards[0][number] > self.log.detailed_since]
+
+    async def _go_back(self, round: int) -> None:
+        check_number("round", round, 0, whole=True)
+        if round not in self._way_back():
+            raise InputError(
+                f"the run can go back only to a recent round, and not to round {round}"
+            )
+        time = max(side.awards[round] for side in self._sides) + FIRST_MOVE
+        self._takes += 1
+        with contextlib.ExitStack() as ending:
+            sides = []
+            for number, old in enumerate(self._sides):
+                deeds = sum(deed["at"] < time for deed in old.deeds)
+                sides.append(side := old.branch(time, deeds, round, self._recording_path(number)))
+                ending.callback(side.end)
+                await side.wait()
+                side.take_news()
+            self._ending.close()
+            self._ending.push(ending.pop_all())
+        self._lineup = attrs.evolve(self._lineup, policies=tuple(map(self._policy_of, sides)))
+        self._playing, self._handed = False, sides[0].agents
+        self._turn_to(sides, self.log.before(time))
+
+    async def _compare(
+        self, run: PacedRun, twin: PacedRun, first: int, scope: trio.CancelScope
+    ) -> None:
+        deed = plain(run.deeds[len(twin.deeds)])
+
+        def tell(**figures: Any) -> None:
+            self.log.add(0, Event(self._now, "what_if", {"deed": deed, **figures}))
+            self._announce()
+
+        with scope:
+            try:
+                rounds = without_last_deed(twin, run, first, lambda: self._changed.wait())
+                async with contextlib.aclosing(rounds):
+                    async for figures in rounds:
+                        if not scope.cancel_called:
+                            tell(**figures)
+            except InputError as error:
+                tell(failed=str(error))
+            finally:
+                twin.abandon()
+
+    def _take_in(self) -> None:
+        """Log the news. If the viewer steers by hand, no new agent is left to its policy."""
         side, role = self._sides[0], self._lineup.by_hand
         for agent in range(self._handed, side.agents) if role and not side.finished else ():
             side.intervene("pin", {"agent": agent, "role": role})
         self._handed = side.agents
+        for number, one in enumerate(self._sides):
+            for event in one.take_news():
+                self.log.add(number, event)
+
+    def _policy_of(self, side: PacedRun) -> str:
+        """A restart keeps the viewer's choice, and not a timeline's."""
+        chosen = [deed["policy"] for deed in side.deeds if deed["action"] == "policy"]
+        policy = [side.first_policy, *chosen][-1]
+        return next(
+            name for name, one in self._subject.policies.items() if one is policy or one == policy
+        )
 
     def _recording_path(self, side: int) -> Path | None:
         """Restarts are numbered, and a second side has a "b": talk.jsonl, talk-2b.jsonl."""
@@ -187,7 +266,7 @@ class LiveDemo:
         for side in self._sides:
             await side.wait()
         self._now = max(side.now for side in self._sides)
-        self._hand_over()
+        self._take_in()
         if self._arrived is not None and (self._arrived() or self._finished):
             self._arrived = None
         self._announce()
@@ -203,11 +282,13 @@ class LiveDemo:
         messages = [one.intervene(action, values) for one in chosen if not one.finished]
         if not messages:
             raise InputError("the run is over; restart it first")
-        self._hand_over()
-        if action == "policy":  # A restart keeps the viewer's choice, and not a timeline's.
-            sides = zip(self._sides, self._lineup.policies, strict=True)
-            policies = tuple(values["policy"] if one in chosen else old for one, old in sides)
-            self._lineup = attrs.evolve(self._lineup, policies=policies)
+        self._take_in()
+        self._lineup = attrs.evolve(self._lineup, policies=tuple(map(self._policy_of, self._sides)))
+        self._what_if.cancel()
+        if len(self._sides) == 1:
+            run, self._what_if = self._sides[0], trio.CancelScope()
+            twin = run.branch(self._now, len(run.deeds) - 1)
+            self._beside.start_soon(self._compare, run, twin, next_round_of(run), self._what_if)
         return messages[0]
 
     def _play(self, playing: bool) -> None:

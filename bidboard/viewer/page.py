@@ -17,7 +17,7 @@ from bidboard.viewer.log import UNSHOWN, line_of, to_json
 # They share one scope. Beside each folder's name are its scripts.
 SCRIPTS = {
     ".": "common words",
-    "model": "nodes work solve narrator model score players",
+    "model": "nodes work solve narrator what_if model score players",
     "figures": "surface plan floor tree lanes progress rounds",
     "views": "person team ending controls story charts contest tour",
 }
@@ -35,7 +35,8 @@ def replay_page(about: Mapping[str, object], lines: Iterable[str]) -> bytes:
 
 def recording_page(name: str, recording: Recording) -> bytes:
     shown = (event for event in recording.events if event.kind not in UNSHOWN)
-    return replay_page({"name": name}, (line_of(0, event) for event in shown))
+    about = {"name": name, "cut_off": not recording.complete}
+    return replay_page(about, (line_of(0, event) for event in shown))
 
 
 def _page(recording: str) -> bytes:

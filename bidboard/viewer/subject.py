@@ -10,6 +10,7 @@ import attrs
 
 from bidboard.agents.auctioneer.mechanisms import MECHANISMS
 from bidboard.agents.auctioneer.payments.rules import PaymentRule
+from bidboard.agents.auctioneer.ties import TieRule
 from bidboard.agents.policies import POLICIES
 from bidboard.agents.policies.contract import Policy
 from bidboard.agents.runtime.plugins import name_of as plugin_name
@@ -47,7 +48,7 @@ class Subject:
     """Something to run live.
 
     Attributes:
-        time_limit, payments: For a single auction.
+        time_limit, payments, ties: For a single auction.
         origin: Its file, if it has one.
         tour: Whether the page opens with the guided tour.
     """
@@ -58,6 +59,7 @@ class Subject:
     seed: int
     time_limit: float
     payments: PaymentRule = "bid"
+    ties: TieRule | None = None
     origin: Path | None = None
     tour: bool = False
 

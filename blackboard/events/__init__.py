@@ -8,7 +8,7 @@ auction is part 0.
 Kind:
     solve: A solve begins, with so many `bids`, `goods` and `agents`. If any agent has a speed or
         latency of its own, it has their `speeds` and `latencies`. If news is late, it has `news_delay`
-        and `news_loss`.
+        and `news_loss`. If a fork has `replayed` it, only `solved` follows, with no `gap_integral`.
     progress: The best `revenue` or the `upper_bound` has changed. A tender also has `cost` and
         `lower_bound`.
     solved: A solve ends: `status`, `revenue`, `upper_bound` and `seconds`, and in a tender `cost`
@@ -59,7 +59,8 @@ Kind:
         has `bidder`, `person`, `need`, `devices`, `price` and `paid`. `losers` has the best bid of
         each goal that got nothing. `offers` has, for each goal, its `bidder`, `need`, `goal`, the
         number of `bids`, and the three highest in `top` as `[price, devices]`. A bid for several
-        units also has its `units`, in `top` as a third item.
+        units also has its `units`, in `top` as a third item. `unbid` has everybody in the building who
+        had no bid, as `[person, reason, missing]` from the [people's table](#tables).
     rows: A round's `rows` of one `table`, each a list of values for its `columns`. It is sent only
         for the [tables](#tables) that a run keeps or records.
     round: A round is over. The keys are the fields of `Round`.
@@ -71,5 +72,9 @@ Kind:
         null.
     winners: This ends a demo of one auction. It has `status`, `revenue` or `cost`, `winners`,
         `payments_proved`, `tied` and any `cause`, as `solve --json` has them; the rule of
-        `payments`; each `unsold` good as `[name, units left, supply]`; and the text of the `csv`.
+        `payments`; each `unsold` good as `[name, units left, supply]`; and the text of the `csv`. If the
+        rule can set no payments, `unpaid` says why.
+    what_if: A demo has played a `round` without the viewer's last `deed`, which is an entry of a
+        timeline. It has that round's `status`, `seconds` of search, `revenue` and people `served`, or
+        else says why it `failed`. Only the page gets it, and no recording.
 """

@@ -39,6 +39,7 @@ class Habits:
         self.destinations = named or [n for n, room in enumerate(rooms) if not room.corridor] or [0]
         self._is_destination = set(self.destinations)
         weights = [phase.goals.get(goal.name, 0.0) if phase.goals else 1.0 for goal in self.goals]
+        self.wanted = [goal for goal, weight in zip(self.goals, weights, strict=True) if weight]
         self._goal_shares = np.cumsum(weights) / sum(weights)
         for person in self._people:
             if person.present and not person.leaving:

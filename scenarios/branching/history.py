@@ -18,6 +18,7 @@ from bidboard.market.allocation import Allocation
 from bidboard.market.arrays import Floats, Ints
 from bidboard.market.auction import Auction
 from bidboard.market.errors import InputError
+from bidboard.scenarios.copies import copy_of
 from bidboard.scenarios.live.market import Rank
 from bidboard.scenarios.live.play import Play
 from bidboard.scenarios.origin import Act, copied
@@ -58,6 +59,14 @@ class Past:
     tables: Mapping[str, Iterable[Row]] = attrs.Factory(dict)
 
 
+def copy_of_minds(minds: Mapping[str, Any] | None) -> Mapping[str, Any] | None:
+    """None if a user's policy holds something that cannot be copied."""
+    try:
+        return copy_of(minds)
+    except Exception:
+        return None
+
+
 class Diverged(InputError):
     """The error that a replay has not come out as the run did."""
 
@@ -87,6 +96,14 @@ class History:
             "network": team.network.rng.bit_generator.state,
             "good_prices": last and last.result.good_prices,
         }
+
+    def past(self, acts: Sequence[Act] = ()) -> Past:
+        """So far, at a pause. Its `minds` are not copied."""
+        solves, sightings = dict(self.solves), dict(self.sightings)
+        rounds, minds = tuple(self._market.rounds), self.minds()
+        return Past(
+            rounds=rounds, acts=tuple(acts), solves=solves, sightings=sightings, minds=minds
+        )
 
     def catch_up(self) -> None:
         """At a pause of the replay: check the last round, and do what was done after it."""
@@ -141,9 +158,18 @@ class History:
     async def _repeat(
         self, auction: Auction, rule: PaymentRule, solved: Solved, was: Round
     ) -> Result:
-        await self._market.clock.sleep_until(solved.ended)
+        market, began = self._market, self._market.clock.now()
+        sizes = {
+            "bids": auction.n_bids,
+            "goods": auction.n_goods,
+            "agents": len(market.team.agents),
+        }
+        market.emit("solve", **sizes, replayed=True)
+        await market.clock.sleep_until(solved.ended)
         if solved.gave_way:
-            await self._market.give_way(Rank.AGENTS)
+            await market.give_way(Rank.AGENTS)
+        figures = {"revenue": was.revenue, "upper_bound": was.upper_bound, "gap_integral": None}
+        market.emit("solved", status=was.status, **figures, seconds=solved.ended - began)
         payments = dict(zip(solved.winners.tolist(), solved.paid.tolist(), strict=True))
         allocation = Allocation(auction, list(payments))
         if callable(rule):  # It may keep a state.

@@ -1,8 +1,10 @@
-"""Workshops in six studios and a show in the hall, by turns. It is the demo's default.
+"""Workshops in six studios, a show in the hall, and a jam in both. It is the demo's default.
 
 In a workshop about four people share a studio, and each wants a sixth of its devices. Most bids
 conflict, so a clique search does best. In the show everybody is in the hall and wants three devices,
-which suits the linear relaxation. In both, most people are served.
+which suits the linear relaxation. As the jam begins, some people are in the studios and many still in the
+hall. The rooms then want different roles, and the hall is so hard that two searches share its tree.
+Most people are served throughout.
 """
 
 from bidboard.agents.team.settings import TeamSettings
@@ -25,6 +27,8 @@ scenario = Scenario(
     goals=(
         Goal(name="film", needs=("camera", "microphone", "display") * 2, worth=20, flexible=True),
         Goal(name="quiz", needs=("display", "speaker", "microphone"), duration=10),
+        Goal(name="duet", needs=("display", "microphone") * 2, flexible=True),
+        Goal(name="trio", needs=("display", "microphone") * 3, worth=15, flexible=True),
     ),
     phases=(
         Phase(
@@ -34,6 +38,12 @@ scenario = Scenario(
             goals={"film": 1},
         ),
         Phase(name="show", duration=PHASE, rooms=("hall",), goals={"quiz": 1}),
+        Phase(
+            name="jam",
+            duration=PHASE,
+            rooms=("hall", "studio A", "studio D", "studio B", "studio E"),
+            goals={"duet": 1, "trio": 1},
+        ),
     ),
     people=People(count=24, speed=12, stay=0, meet=0, visit=0, idle=0, alternatives=70),
     devices=Devices(reach=25, uptime=0),

@@ -44,6 +44,12 @@ class TeamActions:
         self._team.set_latency(milliseconds / 1000)
         return f"Jobs now take {milliseconds:g} ms to reach an agent, and as long to come back."
 
+    def news_delay(self, milliseconds: float) -> str:
+        """Set the time after which an agent hears of another's results."""
+        check_number("the news delay in ms", milliseconds, 0, 1e9)
+        self._team.set_news(milliseconds / 1000, self._team.settings.news_loss)
+        return f"Agents now hear of each other's results after {milliseconds:g} ms."
+
     def add_agent(
         self, speed: float = 1.0, latency: float | None = None, policy: Any = None
     ) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from bidboard.agents.auctioneer.auctioneer import Clearing
 from bidboard.agents.auctioneer.letters import Grant
 from bidboard.agents.bidders.post import Post
-from bidboard.blackboard.tables.columns import COLUMNS, OF_A_SOLVE, Row
+from bidboard.blackboard.tables.columns import COLUMNS, Row
 from bidboard.market.arrays import Floats
 from bidboard.market.world.person import Need, Person
 from bidboard.market.world.world import World
@@ -24,6 +24,9 @@ class _Goal(NamedTuple):
     missing: Collection[str] = ()
 
 
+_NONE = _Goal("", "no goal")
+
+
 class Ledger:
     """The clerk who notes the world at each close, and sends the rows once that round is over.
 
@@ -36,9 +39,7 @@ class Ledger:
         self._world, self._cast, self._post, self._emit = world, cast, post, emit
 
     def note(self) -> None:
-        """At a close."""
-        if {*self.tables} <= {*OF_A_SOLVE}:
-            return
+        """At a close, if anybody observes the run."""
         world, devices = self._world, self._world.devices
         self._time, present = self._post.timetable.close, [p for p in world.people if p.present]
         self._places = {p.number: self._place(p.room, p.place) for p in present}
@@ -47,6 +48,16 @@ class Ledger:
             for p in present
         }
         self._states = list(zip(devices.working.tolist(), devices.capacity.tolist(), strict=True))
+
+    def unbid(self, clearing: Clearing) -> list[list[object]]:
+        """Each person in the building who has no bid, with the reason and any kinds that are missing."""
+        bidding = {entry.offer.person for entry, _ in clearing.snapshot.offers()}
+        firsts = {
+            n: next(iter(goals.values()), _NONE)
+            for n, goals in self._goals.items()
+            if n not in bidding
+        }
+        return [[number, goal.reason, _joined(goal.missing)] for number, goal in firsts.items()]
 
     def send(self, clearing: Clearing, prices: Floats, welfare: Mapping[int, float]) -> None:
         """At the end of the round."""

@@ -238,7 +238,8 @@ class Market:
             collect(len(self.rounds))
 
     async def _clear(self, number: int) -> tuple[dict[str, Any], Clearing]:
-        self.ledger.note()
+        if self.events.observed:
+            self.ledger.note()
         close, period = self.timetable.close, self.timetable.period
         self.timetable.advance()
         phase, people = self.world.phase.name, sum(person.present for person in self.world.people)
@@ -282,7 +283,11 @@ class Market:
         self.measures.grant(clearing.grants, clearing.snapshot.auction.rules.supply)
         if self.events.observed:
             awards = snapshots.awards(clearing, self.world)
-            awards |= {"status": clearing.result.status, "seconds": seconds}
+            awards |= {
+                "status": clearing.result.status,
+                "seconds": seconds,
+                "unbid": self.ledger.unbid(clearing),
+            }
             self.emit("award", round=number, mechanism=name_of(self.scenario.mechanism), **awards)
         for bidder, notice in self.auctioneer.notices(
             number, clearing, self.post.mailboxes

@@ -42,7 +42,7 @@ class MarketActions:
         """Set the time between rounds, from the next close on."""
         check_number("the period in seconds", seconds, 1e-3, 1e5)
         change_setting(self._market, "period", float(seconds))
-        return f"Rounds now close every {seconds:g} s."
+        return f"From the close at {self._market.timetable.close:g} s, rounds close every {seconds:g} s."
 
     def mail_latency(self, milliseconds: float) -> str:
         """Set the time that a letter takes."""

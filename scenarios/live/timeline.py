@@ -83,6 +83,10 @@ def rehearse(scenario: Scenario, plugins: Plugins) -> None:
     )
     interventions = Interventions(market.team, market, market.events)
     for cue in _cues(scenario):
+        if _is_done_already(cue, market) and "bid" in (
+            action for _, action in interventions.history
+        ):
+            continue
         unsure = cue.action == "withdraw" or _MAY_BE_A_SCRIPTS & cue.values.keys()
         anybody = {"person": "all"} if scenario.scripts and "person" in cue.values else {}
         if not (scenario.scripts and unsure):
@@ -106,11 +110,18 @@ async def play_timeline(market: Market, interventions: Interventions) -> None:
     for cue in _cues(market.scenario):
         if cue.at > market.clock.now():
             await market.clock.sleep_until(cue.at)
+        if _is_done_already(cue, market):
+            continue
         try:
             with cue.named_in_errors():
                 interventions.act(cue.action, cue.values)
         except SettingError as error:
             raise PluginError(str(error)) from None
+
+
+def _is_done_already(cue: _Cue, market: Market) -> bool:
+    """Somebody else may have withdrawn the bid first."""
+    return cue.action == "withdraw" and market.auctioneer.guest_offer is None
 
 
 def sets_mechanism(entry: Mapping[str, Any]) -> bool:

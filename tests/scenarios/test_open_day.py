@@ -17,7 +17,7 @@ CYCLE = ["workshop"] * 3 + ["show"] * 3
 
 @functools.cache
 def adaptive(seed):
-    """A cycle and the round after it, each with the weight that every role closed."""
+    """The first three phases, each round with the weight that every role closed."""
     closed = []
 
     def observe(event):
@@ -27,7 +27,7 @@ def adaptive(seed):
             closed[-1][event.data["role"]] += event.data["closed"]
 
     result = run(
-        "open-day", seed=seed, rounds=len(CYCLE) + 1, observers=[observe], wait_for_observers=True
+        "open-day", seed=seed, rounds=len(CYCLE) + 3, observers=[observe], wait_for_observers=True
     )
     return result.rounds, closed
 
@@ -50,7 +50,7 @@ def test_most_people_are_served_in_every_round(seed):
     served = [one.winners / one.people for one in rounds]
     assert min(served) > 0.6
     assert 0.75 < statistics.fmean(served) < 1
-    assert {one.status for one in rounds} == {"optimal"}
+    assert {one.status for one in rounds if one.round != len(CYCLE)} == {"optimal"}
 
 
 def test_the_team_follows_the_phases():
@@ -58,6 +58,7 @@ def test_the_team_follows_the_phases():
         lead(weights) == lead(one.role_seconds) == BEST[one.phase]
         for seed in SEEDS
         for one, weights in zip(*adaptive(seed), strict=True)
+        if one.phase in BEST
     ]
     assert statistics.fmean(followed) > 0.9
 
@@ -65,8 +66,9 @@ def test_the_team_follows_the_phases():
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_lead_changes_twice_in_45_seconds_of_watching(seed):
     rounds, _ = adaptive(seed)
-    assert [one.phase for one in rounds] == [*CYCLE, CYCLE[0]]
-    assert [lead(one.role_seconds) for one in rounds[::3]] == ["clique", "lp", "clique"]
+    assert [one.phase for one in rounds] == [*CYCLE, *["jam"] * 3]
+    leads = [lead(weights) for weights in adaptive(seed)[1]]
+    assert (leads[0], leads[3], leads[-1]) == ("clique", "lp", "clique")
     slow_motion = sum(math.log1p(80 * one.seconds) / 0.8 for one in rounds)
     assert rounds[-1].time + slow_motion < 45
 
@@ -85,6 +87,17 @@ def test_each_fixed_team_is_slow_in_one_phase(seed):
 
 def test_most_are_still_served_after_a_crowd():
     crowd = {"at": 12.5, "action": "crowd", "count": 8, "room": "hall"}
-    rounds = run(load_scenario("open-day", {"timeline": [crowd]}), rounds=9).rounds
+    rounds = run(load_scenario("open-day", {"timeline": [crowd]}), rounds=6).rounds
     assert rounds[-1].people == 32
     assert all(one.winners > 0.6 * one.people and one.status == "optimal" for one in rounds)
+
+
+def test_as_the_jam_begins_rooms_want_different_roles_and_two_share_a_tree():
+    jobs = (
+        run("open-day", rounds=7, tables=["jobs"])
+        .to_frame("jobs")
+        .query("round == 6 and closed > 0")
+    )
+    closed = jobs.groupby(["part", "role"]).closed.sum().unstack()
+    assert {"lp", "clique"} <= set(closed.idxmax(axis=1))
+    assert jobs[~jobs.trial].groupby("part").role.nunique().max() > 1

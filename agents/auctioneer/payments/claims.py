@@ -2,10 +2,18 @@
 
 import numpy as np
 
+from bidboard.agents.solving.result import Result
 from bidboard.market.allocation import Allocation, reserve_prices
 from bidboard.market.arrays import Floats, Ints, sums_by
+from bidboard.market.errors import InputError
 from bidboard.market.model import Model
 from bidboard.market.money import tidied
+
+
+class Unpayable(InputError):
+    """The error that a rule sets no payments for some winners. `result` has those, once it is known."""
+
+    result: Result | None = None
 
 
 class Claims:

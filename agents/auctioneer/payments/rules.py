@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias, get_args
 import attrs
 import numpy as np
 
-from bidboard.agents.auctioneer.payments.claims import Claims
+from bidboard.agents.auctioneer.payments.claims import Claims, Unpayable
 from bidboard.agents.auctioneer.payments.users import UsersRule, payments_by
 from bidboard.agents.auctioneer.ranks import Ranks, ranked
 from bidboard.agents.auctioneer.solves import Solves
@@ -79,7 +79,11 @@ async def clear(
     if ranks is not None:
         result = await ranked(result, ranks, solves, rule in ("vcg", "core"))
     if rule is not None:
-        result = await _with_payments(result, rule, solves)
+        try:
+            result = await _with_payments(result, rule, solves)
+        except Unpayable as error:
+            error.result = result
+            raise
     return attrs.evolve(result, seconds=team.clock.now() - began) if rule or ranks else result
 
 

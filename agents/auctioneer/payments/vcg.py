@@ -9,11 +9,10 @@ import functools
 import attrs
 import numpy as np
 
-from bidboard.agents.auctioneer.payments.claims import Claims
+from bidboard.agents.auctioneer.payments.claims import Claims, Unpayable
 from bidboard.agents.auctioneer.payments.replacement import replacement_gains
 from bidboard.agents.auctioneer.solves import Solves
 from bidboard.market.arrays import Floats
-from bidboard.market.errors import InputError
 from bidboard.market.jit.meter import new_meter
 
 RETRY_WORTH = 1.5  # A solve that was cut short is tried again if it would get this much more time.
@@ -65,7 +64,7 @@ async def _estimates(claims: Claims, solves: Solves) -> Floats:
 def _without_rivals(claims: Claims, place: int) -> float:
     if np.isinf(claims.floors[place]):
         name = claims.auction.bidder_names[claims.bidders[place]]
-        raise InputError(
+        raise Unpayable(
             f"the tender cannot be filled without {name!r:.40}, so VCG and core payments to it have "
             "no limit; give its lots a reserve price, which caps them, or choose --payments bid"
         )

@@ -7,7 +7,7 @@ const RULE = "#e3e7ed";
 const ALARM = "#b3261e";
 const GUEST = -1;
 
-// Roles have the colours of scenarios/colours.py, as in reports. Goals have Tol's muted ones.
+// Roles have the colours of blackboard/figures/colours.py, as in reports. Goals have Tol's muted ones.
 const ROLE_COLOURS = new Map(Object.entries(PALETTE.roles));
 const MUTED = ["#332288", "#117733", "#882255", "#3d9c8c", "#8a8a2b", "#cc6677", "#aa4499", "#4f93b8"];
 
@@ -86,6 +86,7 @@ function amount(value) {
 const priced = (value) => (Math.abs(value) >= 1000 && Math.abs(value) < 1e16 ? money(Number(value.toFixed(2))) : amount(value));
 
 function duration(seconds) {
+  if (seconds >= 1000) return `${whole(Math.round(seconds))}\u00a0s`;
   const [value, unit] = seconds < 1 ? [seconds * 1000, "ms"] : [seconds, "s"];
   return `${Number(value.toPrecision(3))}\u00a0${unit}`;
 }
@@ -108,12 +109,12 @@ function fill(node, content, build) {
   node.replaceChildren(...build(content));
 }
 
-// A mark is one character, or else the class of one that the style sheet draws.
+// A mark is one character, or else the class of one that the style sheet draws. A small screen leaves out `more`.
 function showLegend(place, entries) {
-  fill(place, entries, () => entries.map(([mark, colour, text]) => {
+  fill(place, entries, () => entries.map(([mark, colour, text, more]) => {
     const sign = mark.length > 1 ? element("i", { className: mark }) : element("i", {}, mark);
-    sign.style.color = colour;
-    return element("span", {}, sign, text);
+    Object.assign(sign, { ariaHidden: true }).style.color = colour;
+    return element("span", {}, sign, text, more ? element("span", { className: "more" }, more) : "");
   }));
 }
 

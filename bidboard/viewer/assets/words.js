@@ -42,6 +42,7 @@ const RIVAL_NOTES = new Map(Object.entries({
   "posted-price": "each device has a price, which follows demand",
 }));
 
+const UNABLE = new Set(); // The roles that cannot work on this run's shared goods.
 const OWN_NOTES = new Map(); // Of a user's plug-ins, from their docstrings.
 const noteOn = (name) => OWN_NOTES.get(name) ?? RIVAL_NOTES.get(String(name).split("(")[0]) ?? "";
 
@@ -52,12 +53,12 @@ function roleWords(role) {
   return { name: String(role), title: String(role), note: ROLE_WORDS.get(weighted)?.[1] ?? OWN_NOTES.get(role) ?? "a role of your own" };
 }
 
+const roleName = (role) => (role ? roleWords(role).name : "an agent");
 const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const SMALL_NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"];
 const spelled = (count, one, many = `${one}s`) => `${SMALL_NUMBERS[count] ?? whole(count)} ${count === 1 ? one : many}`;
 const theRoom = ({ name }) => (/^[a-z][a-z ]+[a-z]{2}$/.test(name) ? `the ${name}` : name);
 const theRooms = (building, rooms) => (rooms.length === 1 ? theRoom(building.rooms[rooms[0]]) : spelled(rooms.length, "room"));
-const roughly = (seconds) => duration(Number(seconds.toPrecision(2)));
 
 function timesMore(ratio) {
   return ratio > 1000 ? "over 1,000 times more" : `${whole(Number(ratio.toPrecision(ratio < 1.95 || ratio >= 10 ? 2 : 1)))} times more`;
@@ -65,10 +66,10 @@ function timesMore(ratio) {
 
 // How a search ended, after "the team".
 function howItEnded({ status, seconds }) {
-  if (status === "optimal") return `proved the best deal in ${roughly(seconds)}`;
-  if (status === "infeasible") return `proved in ${roughly(seconds)} that no deal meets the rules`;
-  if (status === "time_limit") return `ran out of time after ${roughly(seconds)}, with no proof`;
-  return `stopped after ${roughly(seconds)}, with no proof`;
+  if (status === "optimal") return `proved the best deal in ${duration(seconds)}`;
+  if (status === "infeasible") return `proved in ${duration(seconds)} that no deal meets the rules`;
+  if (status === "time_limit") return `ran out of time after ${duration(seconds)}, with no proof`;
+  return `stopped after ${duration(seconds)}, with no proof`;
 }
 
 // A template tag. Its values are text, roles as { role }, or other sentences.
@@ -87,3 +88,6 @@ function showSentence(node, pieces) {
     return named;
   }));
 }
+
+// A sentence as text, for a tip.
+const asText = (pieces) => pieces.map((piece) => (typeof piece === "object" ? piece.name ?? roleName(piece.role) : piece)).join("");

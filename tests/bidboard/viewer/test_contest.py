@@ -30,10 +30,7 @@ def play_to(page, demo, rounds):
 
 def sooner_proofs(demo):
     sides = [
-        [
-            award["seconds"] if award["status"] == "optimal" else 99
-            for award in demo.events("award", n)
-        ]
+        [one["seconds"] if one["status"] == "optimal" else 99 for one in demo.events("solved", n)]
         for n in (0, 1)
     ]
     return [sum(1.05 * a < b for a, b in zip(*pair, strict=True)) for pair in (sides, sides[::-1])]
@@ -149,7 +146,9 @@ def test_a_side_that_fails_is_told_of_and_holds_nothing_up(page):
         start(page, demo, "#offers >> text=Two mechanisms")
         demo.step(5)
         assert len(demo.events("award", 1)) == 5
-        expect(page.locator("#verdict")).to_contain_text("The run has ended for brittle. Fault:")
+        expect(page.locator("#verdict")).to_contain_text(
+            "The run has ended for brittle. Something failed:"
+        )
 
 
 def test_a_contest_that_is_over_has_a_winner_and_again_repeats_it(page):

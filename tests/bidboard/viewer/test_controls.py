@@ -122,7 +122,7 @@ def test_change_the_period_and_the_latencies(tab, demo):
 
 def test_add_pin_kill_and_revive_agents(tab, demo):
     tab.click("#add-agent")
-    tab.get_by_label("Role of agent 3").select_option("greedy")
+    tab.locator("#agents").get_by_label("Pin agent 3").select_option("greedy")
     tab.get_by_label("Kill agent 0").click()
     next_round(tab, demo, 2)
     assert {job["role"] for job in demo.events("job") if job["agent"] == 3} <= {"greedy"}
@@ -132,7 +132,7 @@ def test_add_pin_kill_and_revive_agents(tab, demo):
     now = demo.state["now"]
     next_round(tab, demo)
     assert {(job["agent"], job["role"]) for job in jobs_since(demo, now)} == {(3, "greedy")}
-    tab.get_by_label("Role of agent 3").select_option("")
+    tab.locator("#agents").get_by_label("Pin agent 3").select_option("")
     now = demo.state["now"]
     next_round(tab, demo)
     assert {job["role"] for job in jobs_since(demo, now)} - {"greedy"}
@@ -162,7 +162,9 @@ def test_send_in_a_crowd(tab, demo):
     award = next_round(tab, demo, 2)
     expect(tab.locator(".floor .note")).to_contain_text("28 people")
     assert max(offer["bidder"] for offer in award["offers"]) >= 16
-    expect(tab.locator("#interventions")).to_contain_text("A crowd of 12 heads for cafe.")
+    expect(tab.locator("#interventions")).to_contain_text(
+        "12 more people are heading for the cafe."
+    )
 
 
 def click_on(tab, figure, key):

@@ -23,7 +23,7 @@ watching = functools.partial(support.watching, view="charts")
 
 def test_a_talk_branches_and_switches_at_once_and_fits_any_screen(page):
     with watching(page, "conference", overrides=CONFERENCE) as demo:
-        expect(page.locator(".tree .note")).to_contain_text(re.compile(r"\d\d nodes"))
+        expect(page.locator(".tree .note")).to_contain_text(re.compile(r"\d\d branches"))
         demo.step()
         expect(page.locator("#clock")).to_have_text(f"{demo.state['now']:.4f} s · paused")
         first = demo.events("award")[0]["time"]
@@ -38,9 +38,13 @@ def test_a_talk_branches_and_switches_at_once_and_fits_any_screen(page):
 
         drawn = "(canvas) => canvas.targets.map((target) => target.tell())"
         nodes = page.locator(".tree canvas").evaluate(drawn)
-        roles = {role for node in nodes for role in re.findall(r"(?:Split|Closed) by (\w+)", node)}
+        roles = {
+            role for node in nodes for role in re.findall(r"(?:Split|Ruled out) by ([\w -]+)", node)
+        }
         assert roles
-        assert roles <= {job["role"] for job in demo.events("job")}
+        assert roles - {"an agent"} <= {
+            page.evaluate("roleName", job["role"]) for job in demo.events("job")
+        }
 
         page.mouse.move(0, 0)
         assert layout_faults(page) == {}
@@ -55,7 +59,7 @@ def test_a_large_tree_is_summarised(page, endless):
     page.set_viewport_size({"width": 360, "height": 740})
     with watching(page, endless, roles="trv", agents=16) as demo:
         demo.do("speed", speed=16)
-        expect(page.locator(".tree .note")).to_contain_text("drawn")
+        expect(page.locator(".tree .note")).to_contain_text(re.compile(r"\d{3} branches shared"))
         expect(page.locator(".floor")).to_be_hidden()
         assert page.locator(".tree canvas").evaluate("(canvas) => canvas.targets.length") < 200
 
@@ -104,7 +108,7 @@ def test_a_tab_catches_up_on_a_run_whose_early_events_are_gone(page, monkeypatch
         page.reload()
         expect(page.locator("#clock")).to_have_text(clock)
         expect(page.locator(".stage .note")).to_have_text(shown)
-        expect(page.get_by_label("Role of agent 1")).to_have_value("lp")
+        expect(page.locator("#agents").get_by_label("Pin agent 1")).to_have_value("lp")
 
 
 def test_a_recording_can_be_scrubbed_played_and_stepped(page, tmp_path):
@@ -217,6 +221,6 @@ def test_the_lanes_tell_of_every_subtree_that_was_handed_over(page):
         handed = sum(one["subtrees"] for one in demo.events("handed") if one["time"] >= began)
         drawn = "(canvas) => canvas.targets.map((target) => target.tell()).join()"
         told = re.findall(
-            r"Handed (\d+) subtrees? to clique", page.locator(".lanes canvas").evaluate(drawn)
+            r"Handed (\d+) subtrees? to colouring", page.locator(".lanes canvas").evaluate(drawn)
         )
         assert sum(map(int, told)) == handed > 0

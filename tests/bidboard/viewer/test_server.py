@@ -164,7 +164,9 @@ def test_each_start_is_recorded_with_its_interventions(tmp_path):
     recording = bidboard.read_recording(tmp_path / "talk-2b.jsonl")
     assert (recording.complete, recording.seed) == (True, 7)
     assert recording.settings["team"]["policy"] == "random"
-    assert [json.loads(to_json([e.time, e.kind, e.data])) for e in recording.events] == shown
+    assert [
+        json.loads(to_json([e.time, e.kind, e.data])) for e in recording.events if e.kind != "rows"
+    ] == shown
     assert [e.data["action"] for e in recording.events if e.kind == "intervention"] == ["devices"]
 
 

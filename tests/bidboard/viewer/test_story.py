@@ -38,7 +38,7 @@ def test_the_default_opens_with_most_served_and_tells_of_two_changes_of_role(pag
     with watching(page) as demo:
         demo.rewind()
         sentences = []
-        for _ in range(7):
+        for _ in range(8):
             advance(page, demo)
             served = len(demo.events("award")[-1]["winners"])
             assert served > 0.6 * 24
@@ -52,7 +52,8 @@ def test_the_default_opens_with_most_served_and_tells_of_two_changes_of_role(pag
         assert not re.search(r"\b(lp|trv|clique|prun\w+)\b", page.inner_text("#story-view"))
     assert re.match(r"\d\d of 24 people got devices\. .*[Cc]olouring", sentences[0])
     assert re.match(r"The hall filled up, so \w+ agents? left colouring: LP bounds", sentences[3])
-    assert re.match(r"The hall emptied, so \w+ agents? left LP bounds: colouring", sentences[6])
+    assert "LP bounds solved the hall and colouring solved" in sentences[6]
+    assert re.match(r"The hall emptied, so \w+ agents? left LP bounds: colouring", sentences[7])
 
 
 def test_the_sentence_takes_its_figures_from_the_jobs(page):
@@ -74,9 +75,9 @@ def test_the_sentence_takes_its_figures_from_the_jobs(page):
 def test_the_lead_goes_with_the_phase(page, seed):
     with watching(page) as demo:
         demo.rewind(seed)
-        advance(page, demo, 12)
+        advance(page, demo, 6)
         leaders = page.evaluate("player.models[0].digests.map((round) => round.leader)")
-    assert leaders == (["clique"] * 3 + ["lp"] * 3) * 2
+    assert leaders == ["clique"] * 3 + ["lp"] * 3
 
 
 def test_payments_are_not_taken_for_the_search(page):
@@ -143,7 +144,7 @@ def test_a_room_has_the_colour_of_its_parts_role_and_opens_that_tree(page, scena
         expect(page.locator("#search .note")).to_contain_text(f"{parts[part]['bids']:,} bids")
         assert layout_faults(page) == {}
         demo.rewind()
-        expect(page.locator("#search")).to_be_hidden()
+        expect(page.locator("#search h2")).to_have_text("The shared tree")
 
 
 def test_a_parts_rooms_are_where_its_bidders_are():
@@ -209,13 +210,15 @@ def test_a_users_roles_mechanism_measures_and_timeline_appear(page):
         demo.rewind()
         advance(page, demo, 2)
         expect(page.locator("#team")).to_contain_text("paint")
-        expect(page.locator("#team")).to_contain_text("Colours the bids in a way of my own.")
+        expect(page.locator("#key")).to_contain_text("Colours the bids in a way of my own.")
         expect(page.locator("#sentence")).to_contain_text("Led by paint")
-        expect(page.locator("#figures")).to_contain_text("walkers71")
+        expect(page.locator("#figures")).to_contain_text("walkers, round 071")
         expect(page.locator("#figures")).to_contain_text("Coming at 3.5 scrowd: count 3, room cafe")
         assert layout_faults(page) == {}
         advance(page, demo, 2)
-        expect(page.locator("#sentence")).to_have_text("3 more people are heading for the cafe.")
+        expect(page.locator("#sideline")).to_have_text(
+            "At 3.5 s: 3 more people are heading for the cafe."
+        )
         expect(page.locator("#figures")).not_to_contain_text("Coming")
         page.click("nav >> text=Charts")
         page.select_option(".welfare select", "walkers")

@@ -40,13 +40,12 @@ def test_the_tour_sends_a_crowd_kills_and_pins_and_says_what_came_of_each(page):
 
         text, award, _ = do_the_deed(page, demo)
         newcomers, served = (sum(win["person"] >= n for win in award["winners"]) for n in (24, 0))
-        assert f"{served} of 32 people got devices, among them " in text
-        assert f"{'all' if newcomers == 8 else f'{newcomers} of the'} 8 newcomers" in text
+        assert f"8 of the 8 newcomers bid, and {newcomers} got devices" in text
         assert served > 16
         page.click("#tour-next")
 
         text, _, jobs = do_the_deed(page, demo)
-        assert "three agents carried on without agent 3" in text
+        assert re.search(r"(two|three) agents finished jobs without agent 3", text)
         assert 3 not in {job["agent"] for job in jobs}
         expect(page.locator("#team li").last).to_contain_text("Down")
         page.reload()
@@ -55,7 +54,7 @@ def test_the_tour_sends_a_crowd_kills_and_pins_and_says_what_came_of_each(page):
         eventually(lambda: demo.events("team")[-1]["agents"][3]["up"])
 
         text, _, jobs = do_the_deed(page, demo)
-        assert "the agent held to quick sums" in text
+        assert "agent 0, held to quick sums," in text
         assert {job["role"] for job in jobs if job["agent"] == 0} <= {"trv"}
         page.click("#tour-next")
         eventually(lambda: not demo.events("team")[-1]["agents"][0]["pinned"])
@@ -78,7 +77,7 @@ def test_any_scenario_has_the_tour_on_request_without_the_steps_that_it_cannot_s
         page.click("#tour-act")
         expect(page.locator("#tour-text")).to_contain_text("8 newcomers")
         demo.rewind()
-        expect(page.locator("#tour-act")).to_be_visible()
+        expect(page.locator("#tour-act")).to_be_enabled()
         page.click("#tour-close")
         expect(page.locator("#tour")).to_be_hidden()
 
@@ -96,3 +95,53 @@ def test_the_tour_closes_when_another_tab_starts_a_contest(page):
         expect(page.locator("#tour")).to_be_visible()
         demo.rewind(policies=["adaptive"] * 2, by_hand="lp")
         expect(page.locator("#tour")).to_be_hidden()
+
+
+def to_step(page, title):
+    if page.locator("#tour").is_hidden():
+        page.click("#start-tour")
+        page.evaluate("drawPage()")
+    while title not in page.inner_text("#tour-title"):
+        page.click("#tour-next")
+        page.evaluate("drawPage()")
+
+
+@pytest.mark.parametrize("rounds", [1, 4])
+def test_the_crowd_goes_where_it_can_bid(page, rounds):
+    with watching(page) as demo:
+        demo.rewind()
+        demo.step(rounds)
+        demo.do("devices", devices=list(range(74, 86)), working=False)  # Studio A's cameras.
+        demo.do("crowd", count=8)
+        room = demo.events("intervention")[-1]["values"]["room"]
+        assert room != 1 and (rounds == 1 or room == 0)
+
+
+def test_the_tour_follows_what_the_viewer_does_to_its_agents(page):
+    with watching(page, agents=2) as demo:
+        demo.rewind()
+        caught_up(page, demo)
+        to_step(page, "Kill an agent")
+        demo.do("agent", agent=0, up=False)
+        expect(page.locator("#tour-act")).to_be_disabled()
+        demo.do("agent", agent=0, up=True)
+        page.click("#tour-act")
+        expect(page.locator("#tour-text")).to_contain_text("Next brings it back")
+        page.locator("#team").get_by_label("Revive agent 1").click()
+        expect(page.locator("#tour-text")).to_contain_text("Agent 1 is up again")
+
+
+def test_a_pin_that_cannot_work_is_neither_offered_nor_said_to_have_worked(page):
+    with watching(page, "edge-computing") as demo:
+        demo.rewind()
+        demo.do("pin", agent=0, role="trv")
+        demo.step(2)
+        caught_up(page, demo)
+        card = page.locator("#team li").first
+        expect(card.locator("option[value=trv]")).to_be_disabled()
+        expect(card.locator(".where")).to_have_text("its pin cannot work here")
+        expect(card.locator(".doing")).not_to_have_text("Quick sums")
+        to_step(page, "Pin a role")
+        page.click("#tour-act")
+        expect(page.locator("#tour-text")).to_contain_text("agent 0, held to")
+        assert demo.events("team")[-1]["agents"][0]["pinned"] not in demo.state["unable"]

@@ -35,11 +35,13 @@ function drawFloor(s, model, now, chosen, look) {
   drawBands(s, model, plan, chosen, look);
   for (const target of [...devices, ...rooms]) s.targets.push(target);
   s.legend([
-    ...(look.plain ? [["person", INK, "has devices"], ["person waiting", ALARM, "waiting"], ["■", SOFT, "device in use"], ["■", UNSOLD, "free"]] : [
+    ...(look.plain ? [["person", INK, "has devices"], ["person waiting", ALARM, "waiting"], ["■", SOFT, "device in use"], ["■", UNSOLD, "free device"]] : [
       ...model.goals.map((goal) => ["●", model.goalColour(goal), goal]),
       ["○", INK, "waiting"],
-      ...model.building.kinds.map((kind, n) => [DEVICE_SHAPES[n % DEVICE_SHAPES.length][0], FAINT, kind]),
+      ...model.building.kinds.map((kind, n) => [DEVICE_SHAPES[n % DEVICE_SHAPES.length][0], FAINT, `free ${kind}`]),
+      ["∘", SOFT, "door"],
     ]),
+    ...([...people.values()].some(({ goals }) => !goals.length) || !look.plain ? [["●", FAINT, "wants nothing"]] : []),
     ...(model.building.devices.some((device) => device.capacity > 1) ? [["◔", SOFT, "how full"]] : []),
     ...(model.broken.size || !look.plain ? [["✕", ALARM, "broken"]] : []),
   ]);
@@ -49,12 +51,11 @@ function drawFloor(s, model, now, chosen, look) {
 }
 
 function drawRooms(s, model, plan, chosen, look) {
-  const { solve, building } = model, last = model.solving ? model.digests.at(-1) : null;
+  const { solve, building } = model;
   const targets = plan.boxes.map(({ room, x, y, width, height, band }, number) => {
-    // Until its first job of a round, a room keeps a trace of its last colour.
-    const role = solve?.roleIn(number), earlier = last?.roomRoles.get(number);
+    const role = solve?.roleIn(number);
     s.box(x, y, width, height, room.corridor ? "#f1f3f7" : "#fafbfc");
-    if (role ?? earlier) s.faded(look.tint * (role ? (band ? 1 : 3) : 0.5), () => s.box(x, y, width, height, roleColour(role ?? earlier)));
+    if (role) s.faded(look.tint * (band ? 1 : 3), () => s.box(x, y, width, height, roleColour(role)));
     s.box(x, y, width, height, null, FAINT, 1.5);
     return {
       x: x + width / 2, y: y + height / 2, width, height, key: `room ${number}`, role,
@@ -80,7 +81,7 @@ function drawBands(s, model, plan, chosen, look) {
     s.box(x + 0.75, y + 0.75, width - 1.5, band - 0.75, colour);
     const taken = s.text(room.name, x + pad, y + band / 2, { ...style, bold: true, room: width - 2 * pad });
     const beside = { ...style, size: 0.88 * style.size, align: "right", room: width - taken - 3.5 * pad, whole: true };
-    if (role) s.text(look.plain ? roleWords(role).name : role, x + width - pad, y + band / 2, beside);
+    if (role) s.text(roleName(role), x + width - pad, y + band / 2, beside);
   });
   const box = plan.boxes[chosen?.room];
   if (box) s.box(box.x, box.y, box.width, box.height, null, INK, 3);
@@ -89,7 +90,8 @@ function drawBands(s, model, plan, chosen, look) {
 function describeRoom(model, number) {
   const { solve } = model, role = solve?.roleIn(number);
   if (role) return `${solve.result || solve.rooms.get(number).part.root.closed ? "Led by" : "Being solved by"} ${roleWords(role).name}.`;
-  if (!solve) return model.teamless ?? "No round has been searched yet.";
+  if (!solve) return model.teamless ?? "The search has not begun.";
+  if (solve.trimmed) return "The details of this search were not kept.";
   if (!model.round?.occupancy[number]) return "Nobody was here when the round closed.";
   if (!solve.result) return "No agent has finished a job on it in this round yet.";
   if (![...solve.work.parts.keys()].every((part) => part.rooms)) return "This recording does not say which part it is in.";
@@ -165,10 +167,8 @@ function drawPeople(s, model, people, radius, chosen, look) {
       s.circle(x, y, radius, served ? colour : "#fff", served ? "#fff" : colour, 1.4);
       if (radius > 6.5) s.text(String(goals[0]).slice(0, 2), x, y, { ...style, colour: served ? "#fff" : colour });
     }
-    // Where people are specks, a click is meant for their room.
-    if (look.plain && radius < 0.35 * s.em) continue;
     s.targets.push({
-      x, y, key: `person ${number}`, reach: 1.2 * radius,
+      x, y, key: `person ${number}`, reach: Math.max(1.2 * radius, 2),
       tell: () => [model.nameOf(number), goals.length ? `Wants: ${goals.join(", ")}` : "Wants nothing now", chosen && "Click to see their bids"].filter(Boolean).join("\n"),
       choose: chosen && (() => chosen.open({ person: chosen.person === number ? null : number })),
     });

@@ -36,7 +36,7 @@ function drawLanes(s, model, now, models, { plain } = {}) {
     });
   }
   for (const { role, agent, from, to } of height > 0.8 * s.em ? working : []) {
-    s.text(plain ? roleWords(role).name : role, x(from) + 0.7 * s.em, middle(agent), { colour: INK, bold: true, room: x(to) - x(from) - 1.2 * s.em, whole: true });
+    s.text(roleName(role), x(from) + 0.7 * s.em, middle(agent), { colour: INK, bold: true, room: x(to) - x(from) - 1.2 * s.em, whole: true });
   }
   const radius = Math.min(0.4 * height, solve.switches.length > 150 ? 0.25 * s.em : 0.45 * s.em);
   for (const change of solve.switches.filter((one) => one.agent < agents.length)) {
@@ -60,18 +60,18 @@ function bandsOf(solve, agent, end) {
 
 function describeSwitch({ agent, previous, role, reason, figures }) {
   return [
-    `Agent ${agent}: ${previous ? `${previous} → ${role}` : `starts as ${role}`}`,
-    reason ? `Why: ${reason}` : "Its policy gave no reason.",
-    ...Object.entries(figures ?? {}).map(([name, value]) => `${name}: ${amount(value)}`),
+    `Agent ${agent}: ${previous ? `${roleName(previous)} → ${roleName(role)}` : `starts as ${roleName(role)}`}`,
+    reason ? `Why: ${reasonInWords(reason)}` : "Its policy gave no reason.",
+    ...Object.entries(figures ?? {}).map(([name, value]) => `${roleName(name)}: ${amount(value)}`),
   ].join("\n");
 }
 
 function describeJob({ agent, role, seconds, nodes, closed, gain, handed = [] }) {
   return [
-    `Agent ${agent}: ${duration(seconds)} as ${role}`,
-    `${roleWords(role).title}: ${roleWords(role).note}`,
-    nodes > 0 && `Visited ${counted(nodes, "node")}, and closed ${percent(closed)} of the tree`,
-    ...handed.map((one) => `Handed ${counted(one.subtrees, "subtree")} to ${one.to}, which took ${duration(one.seconds)}`),
+    `Agent ${agent}: ${duration(seconds)} of ${roleName(role)}`,
+    capital(roleWords(role).note),
+    nodes > 0 && `Tried ${counted(nodes, "branch", "branches")}, and ruled out ${percent(closed)} of the tree`,
+    ...handed.map((one) => `Handed ${counted(one.subtrees, "subtree")} to ${roleName(one.to)}, which took ${duration(one.seconds)}`),
     gain > 0 && `Raised the revenue by ${percent(gain)}`,
   ].filter(Boolean).join("\n");
 }

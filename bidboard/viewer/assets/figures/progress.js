@@ -55,12 +55,13 @@ function drawSuccess(s, model) {
   const roles = ranked.sort(([a], [b]) => String(a).localeCompare(b));
   if (rest.length) roles.push([null, rest.reduce((all, [, totals]) => addJob(all, totals), newTotals())]);
   const [closed, seconds] = ["closed", "seconds"].map((key) => sum(roles.map(([, totals]) => totals[key])));
-  const [left, room] = [4.3 * s.em, s.width - 7.3 * s.em];
+  const [left, room] = [6.8 * s.em, s.width - 9.8 * s.em];
   const pitch = Math.min((s.height - 0.3 * s.em) / roles.length, 2 * s.em);
   roles.forEach(([role, totals], n) => {
     const [y, share] = [0.3 * s.em + (n + 0.5) * pitch, totals.closed / Math.max(closed, 1)];
     const spent = totals.seconds / (seconds || 1);
-    s.text(role ?? `${rest.length} more`, left - 6, y, { align: "right", colour: INK, room: left - 6 });
+    const name = role ? roleName(role) : `${rest.length} more`, size = Math.min((left - 7) / s.widthOf(name, { size: 1 }), 0.85);
+    s.text(name, left - 6, y, { align: "right", colour: INK, size: Math.max(size, 0.65), room: left - 6 });
     s.box(left, y - 0.3 * pitch, room, 0.6 * pitch, "#f1f3f7");
     s.box(left, y - 0.3 * pitch, Math.max(room * share, 2), 0.6 * pitch, roleColour(role));
     s.line([[left + room * spent, y - 0.42 * pitch], [left + room * spent, y + 0.42 * pitch]], INK, 2);
@@ -68,7 +69,7 @@ function drawSuccess(s, model) {
     s.targets.push({
       x: s.width / 2, y, width: s.width, height: pitch, key: role,
       tell: () => [
-        role ? `${roleWords(role).title}: ${roleWords(role).note}` : rest.map(([name]) => name).join(", "),
+        role ? `${roleWords(role).title}: ${roleWords(role).note}` : rest.map(([one]) => roleName(one)).join(", "),
         `Closed ${percent(share)} of the tree in ${percent(spent)} of the team's time`,
         `${counted(totals.jobs, "job")}, ${counted(totals.prunes, "prune")}, ${counted(totals.gains, "better allocation")}`,
       ].join("\n"),

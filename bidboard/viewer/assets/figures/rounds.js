@@ -5,7 +5,7 @@ const ROUNDS_SHOWN = 60;
 // Welfare is taken per second, so that it does not jump when the period changes.
 const MEASURES = new Map([
   ["welfare", { title: "Welfare a second", of: (round) => round.welfare / round.length }],
-  ["seconds", { title: "Time to the answer", of: (round) => round.seconds, write: (value) => (value ? duration(value) : "0") }],
+  ["seconds", { title: "Search time", of: (round) => round.search, write: (value) => (value ? duration(value) : "0") }],
   ["winners", { title: "Winning bids", of: (round) => round.winners }],
   ["waiting", { title: "Goals left waiting", of: (round) => round.waiting }],
 ]);
@@ -22,8 +22,8 @@ function showMeasureMenu(menu, model, state, chosen) {
 // Draws the `shown` sides on axes that suit all `models`.
 function drawRounds(s, shown, models, name) {
   const { title, of, write } = measureNamed(name), pair = shown.length > 1, most = pair ? ROUNDS_SHOWN / 2 : ROUNDS_SHOWN;
-  const last = Math.max(...models.map(({ rounds }) => rounds.at(-1)?.round ?? -1)), first = Math.max(last - most + 1, 0);
-  const recent = ({ rounds }) => rounds.slice(-most).filter((round) => round.round >= first && Number.isFinite(of(round)));
+  const last = Math.max(...models.map((model) => model.roundsSoFar.at(-1)?.round ?? -1)), first = Math.max(last - most + 1, 0);
+  const recent = (model) => model.roundsSoFar.slice(-most).filter((round) => round.round >= first && Number.isFinite(of(round)));
   const values = models.flatMap(recent).map(of);
   if (!values.length) return s.empty("A round's figures come in when the next one closes.");
   const [left, bottom] = [3.8 * s.em, s.height - 1.3 * s.em];
@@ -43,7 +43,7 @@ function drawRounds(s, shown, models, name) {
         tell: () => [
           `Round ${round.round}. ${title}: ${(write ?? amount)(of(round))}`,
           `${counted(round.winners, "winner")} from ${counted(round.bids, "bid")}; revenue ${amount(round.revenue)}`,
-          `${round.status === "optimal" ? "Proved best" : `Not proved: gap ${percent(round.gap)}`}, in ${duration(round.seconds)}`,
+          `${round.status === "optimal" ? "Proved best" : "Not proved"}, in ${duration(round.search)}`,
           ...deeds.slice(-3).map(([, message]) => message),
         ].join("\n"),
       });

@@ -1,77 +1,138 @@
 // The search tree, root at the top. A large one shows its largest subtrees, and sums up the rest.
 
 const DEEPEST_SHOWN = 40;
+const TRIANGLE_WIDTH = 3; // In leaves. It leaves room for its number.
+const FALL = 700; // Milliseconds.
 
-// With a `part`, only that. A `plain` one names the roles in an audience's words.
-function drawTree(s, model, { solve = model.solve, part, plain } = {}) {
-  if (!solve || solve.trimmed) s.legend([]);
-  if (!solve) return s.empty(model.teamless ?? "The tree appears when the first round closes.");
-  if (solve.trimmed) return s.empty("This search is so long that a new tab no longer gets its tree.");
-  const { pruned, parts } = solve.tree, { root } = part ?? solve.tree;
-  if (solve.plain) return s.legend([]) ?? s.empty("The winners were plain with no search.");
-  const opened = nodesToOpen(root, Math.floor(s.width / (0.55 * s.em)));
+// With a `part`, only that, with its root ringed in the colour of `role`. `inParts` adds their number to the note.
+function drawTree(s, model, { part, role, inParts } = {}) {
+  const { solve } = model;
+  if (!solve || solve.trimmed || solve.plain) s.legend([]);
+  if (!solve) return s.empty(model.teamless ?? (model.round ? "The bids are being sorted." : "The tree appears when the first round closes."));
+  if (solve.trimmed) return s.empty("The tree of this search was not kept.");
+  if (solve.plain) return s.empty("The winners were plain with no search.");
+  const { root } = part ?? solve.tree, workers = [...solve.places].filter(([agent]) => agent < MOST_LANES && model.roles[agent]);
+  const opened = nodesToOpen(root, Math.floor(s.width / (0.7 * s.em)), workers.map(([, node]) => node));
   const { shown, leaves, depth } = layOut(root, opened);
-  s.legend(treeLegend(shown, opened, plain));
-  const gap = (s.width - 2 * s.em) / Math.max(leaves, 6);
-  const level = (s.height - 3.4 * s.em) / Math.max(depth, 3);
+  const gap = (s.width - 2.4 * s.em) / Math.max(leaves, 6);
+  const level = Math.max(s.height - 5 * s.em, s.em) / Math.max(depth, 3);
   const radius = clamp(Math.min(0.4 * gap, 0.4 * level), 0.2 * s.em, 0.45 * s.em);
-  for (const node of shown) {
-    glide(node, s.width / 2 + (node.column - (leaves - 1) / 2) * gap, 1.2 * s.em + node.depth * level);
-  }
-  for (const node of shown.slice(1)) {
-    const { parent, x, y } = node, middle = (parent.y + y) / 2;
-    s.faded(node.closed && !root.closed ? 0.3 : 0.7, () => {
-      s.trace([[parent.x, parent.y]]);
-      if (parent.apart) [[parent.x, middle], [x, middle], [x, y]].forEach((corner) => s.pen.lineTo(...corner));
-      else s.pen.bezierCurveTo(parent.x, middle, x, middle, x, y);
-      s.finish(null, parent.apart ? INK : roleColour(parent.splitBy), parent.apart ? 1 : 1 + 0.2 * s.em * Math.sqrt(node.weight));
-    });
-  }
+  for (const node of shown) glide(node, s.width / 2 + (node.column - leaves / 2) * gap, 1.7 * s.em + node.depth * level);
+  for (const node of shown.slice(1)) drawBranch(s, node, root);
+  if (role) s.circle(root.x, root.y, 1.9 * radius, null, roleColour(role), 0.6 * radius);
   for (const node of shown) drawNode(s, node, radius, opened.has(node), solve.tender);
-  if (root.size === 1) drawUnshared(s, root, part ? solve.work.parts.get(part).nodes : solve.visited);
-  if (part) return `${counted(part.bids, "bid")} · ${counted(solve.work.parts.get(part).nodes, "branch", "branches")} tried`;
-  if (plain) return `${counted(solve.visited, "branch", "branches")} tried`;
-  const summed = shown.length < root.size ? ` (${shown.length} drawn)` : "";
-  const inParts = parts.size > 1 ? ` · ${counted(parts.size - 1, "part")}` : "";
-  return `${counted(root.size, "node")}${summed}${inParts} · ${whole(pruned)} pruned · ${whole(solve.visited)} visited`;
+  s.legend(treeLegend(shown, opened, [role, ...drawAgents(s, model, workers, new Set(shown))]));
+  const visited = sum([...solve.work.parts].filter(([one]) => !part || isBelow(one.root, root)).map(([, totals]) => totals.nodes));
+  if (root.size === 1) drawUnshared(s, root, visited, role);
+  const shared = root.size > 1 ? `${counted(root.size - 1, "branch", "branches")} shared` : `${counted(visited, "branch", "branches")} tried`;
+  const parts = inParts && solve.tree.parts.size > 1 && counted(solve.tree.parts.size - 1, "part");
+  return [part && counted(part.bids, "bid"), shared, parts, root.size > 1 && visited >= root.size && `${whole(visited)} tried`].filter(Boolean).join(" · ");
+}
+
+function isBelow(node, top) {
+  while (node && node !== top) node = node.parent;
+  return Boolean(node);
+}
+
+// A branch that was seen open falls off when it is ruled out, and leaves a pale trace.
+function drawBranch(s, node, root) {
+  const { parent, x, y } = node, middle = (parent.y + y) / 2;
+  const stroke = (drop) => {
+    s.trace([[parent.x, parent.y + drop]]);
+    if (parent.apart) [[parent.x, middle], [x, middle], [x, y]].forEach(([across, down]) => s.pen.lineTo(across, down + drop));
+    else s.pen.bezierCurveTo(parent.x, middle + drop, x, middle + drop, x, y + drop);
+    s.finish(null, parent.apart ? INK : roleColour(parent.splitBy), parent.apart ? 1 : 1 + 0.2 * s.em * Math.sqrt(node.weight));
+  };
+  s.faded(node.closed && !root.closed ? 0.25 : 0.7, () => stroke(0));
+  if (!node.closed) node.fell = null;
+  else if (node.fell === null || (node.fell === undefined && !root.closed)) node.fell = performance.now();
+  const share = (performance.now() - node.fell) / FALL;
+  if (!node.closed || !(share < 1) || parent.apart || stillness.matches) return;
+  s.faded(0.8 * (1 - share), () => stroke(5 * s.em * share ** 2));
+  Surface.stale = true;
+}
+
+// Each agent stands at the node of its last job, or at the triangle that holds it. Returns their roles.
+function drawAgents(s, { roles, solve }, workers, shown) {
+  const crowds = new Map(), radius = 0.62 * s.em;
+  for (const [agent, place] of workers) {
+    let node = place;
+    while (node && !shown.has(node)) node = node.parent;
+    if (node) entry(crowds, node, () => []).push(agent);
+  }
+  return [...crowds].flatMap(([node, agents]) => agents.map((agent, n) => {
+    const pitch = Math.min(2.1 * radius, s.width / 2 / agents.length), colour = roleColour(roles[agent]);
+    const mark = entry((solve.marks ??= new Map()), agent, () => ({}));
+    glide(mark, clamp(node.x + (n - (agents.length - 1) / 2) * pitch, radius, s.width - radius), node.y - 0.95 * s.em);
+    const change = solve.switches.findLast((one) => one.agent === agent && one.previous);
+    if (mark.role && mark.role !== roles[agent]) mark.switched = performance.now();
+    mark.role = roles[agent];
+    s.targets.push({
+      x: mark.x, y: mark.y, key: `agent ${agent}`, node: `${node.part.number}:${node.number}`,
+      tell: () => [`Agent ${agent}: ${roleName(roles[agent])}`, "Its last job was on this branch", change && asText(switchInWords(change))].filter(Boolean).join("\n"),
+    });
+    const share = (performance.now() - mark.switched) / FALL;
+    if (share < 1 && !stillness.matches) {
+      s.faded(1 - share, () => s.circle(mark.x, mark.y, radius * (1 + 2.5 * share), null, colour, 3));
+      Surface.stale = true;
+    }
+    s.circle(mark.x, mark.y, radius, colour, "#fff", 1.5);
+    s.text(agent, mark.x, mark.y, { align: "center", size: 0.78, bold: true, colour: inkOn(colour) });
+    return roles[agent];
+  }));
 }
 
 // The board sees only the branches that an agent shares. A triangle stands for a search that shared none.
-function drawUnshared(s, { x, y, closed, closedBy }, visited) {
+function drawUnshared(s, { x, y, closed, closedBy }, visited, role) {
   if (visited < 2) return s.empty(closed ? "It was settled with no need to branch." : "It has not branched.");
-  const tall = Math.min(0.45 * s.height, 0.5 * s.width, 2.5 * s.em * Math.log10(10 * visited)), top = y + 0.7 * s.em, colour = roleColour(closedBy);
+  const tall = Math.min(0.45 * s.height, 0.5 * s.width, 2.5 * s.em * Math.log10(10 * visited)), top = y + 0.7 * s.em, colour = roleColour(role ?? closedBy);
   s.polygon([[x, top], [x + 0.75 * tall, top + tall], [x - 0.75 * tall, top + tall]], `${colour}33`, colour, 2);
   s.empty(`${counted(visited, "branch", "branches")} were tried, and none had to be shared with the team.`, (top + tall + s.height) / 2);
 }
 
-// Of the roles and the rarer marks, only those that are drawn.
-function treeLegend(shown, opened, plain) {
-  const roles = new Set(shown.map((node) => (opened.has(node) ? node.splitBy : node.closedBy ?? node.splitBy)).filter(Boolean));
+// Of the roles and the rarer marks, only those that are drawn. `others` are the room's role, and the agents'.
+function treeLegend(shown, opened, others) {
+  const roles = new Set([...shown.map((node) => (opened.has(node) ? node.splitBy : node.closedBy ?? node.splitBy)), ...others].filter(Boolean));
   return [
-    ...[...roles].sort().map((role) => ["■", roleColour(role), plain ? roleWords(role).name : role]),
-    ["●", INK, plain ? "a choice" : "split"], ["✕", INK, plain ? "ruled out" : "pruned"], ["○", INK, "open"],
-    shown.some((node) => node.size > 1 && !opened.has(node)) && ["▲", INK, "many nodes"],
-    shown.some((node) => node.apart) && ["⊞", INK, "parts"],
-    shown.some((node) => node.remembered) && ["◇", INK, "remembered"],
+    ...[...roles].sort().map((role) => ["■", roleColour(role), roleName(role)]),
+    others.length > 1 && ["❶", INK, "an agent"],
+    ["●", INK, "a choice"], ["✕", INK, "ruled out"], ["○", INK, "open"],
+    shown.some((node) => node.size > 1 && !opened.has(node)) && ["▲", INK, "so many branches"],
+    shown.some((node) => node.apart) && ["⊞", INK, "separate parts"],
+    shown.some((node) => node.remembered) && ["◇", INK, "solved before"],
   ].filter(Boolean);
 }
 
-// Opens the largest subtree again and again, while the leaves still fit. Gives the children to show of each.
-function nodesToOpen(root, mostLeaves) {
-  const [opened, frontier] = [new Map(), [root]];
+const widthOfNode = (node) => (node.size > 1 ? TRIANGLE_WIDTH : 1);
+
+// Opens the subtrees that hold agents, and then the largest, while the leaves still fit. Gives the children to show of each.
+function nodesToOpen(root, mostLeaves, busy) {
+  const [opened, frontier, above] = [new Map(), [root], new Set()];
+  for (let node of busy) while ((node = node.parent)) above.add(node);
   root.depth = 0;
-  for (let leaves = 1; frontier.length; ) {
-    const [node] = frontier.splice(largest(frontier.entries(), (one) => one.size), 1), more = node.children.length - 1;
-    if (more < 0 || node.depth >= DEEPEST_SHOWN || (node !== root && leaves + more > mostLeaves)) continue;
-    const children = more < mostLeaves ? node.children : [...node.children].sort((a, b) => b.size - a.size).slice(0, Math.max(mostLeaves, 1));
+  for (let leaves = TRIANGLE_WIDTH; frontier.length; ) {
+    const [node] = frontier.splice(largest(frontier.entries(), (one) => one.size + root.size * above.has(one)), 1);
+    if (!node.children.length || node.depth >= DEEPEST_SHOWN) continue;
+    const room = mostLeaves - leaves + TRIANGLE_WIDTH, fits = sum(node.children.map(widthOfNode)) <= room;
+    if (!fits && (room < 4 * TRIANGLE_WIDTH || node.children.length < 5) && node !== root) continue;
+    const children = fits ? node.children : fewOf(node, room, (child) => above.has(child) || busy.includes(child));
     opened.set(node, children);
-    leaves += children.length - 1;
+    leaves += sum(children.map(widthOfNode)) - TRIANGLE_WIDTH;
     for (const child of children) {
       child.depth = node.depth + 1;
       if (child.children.length) frontier.push(child);
     }
   }
   return opened;
+}
+
+// The children that fit in half of the room, and a triangle for all the others.
+function fewOf(node, room, isBusy) {
+  const ranked = node.children.toSorted((a, b) => isBusy(b) - isBusy(a) || b.size - a.size);
+  const kept = new Set(ranked.splice(0, clamp(Math.floor(room / 2 / TRIANGLE_WIDTH), 1, ranked.length - 1)));
+  node.rest ??= { parent: node, part: node.part, number: `${node.number} rest`, children: [], weight: 0, isRest: true };
+  Object.assign(node.rest, { size: 1 + sum(ranked.map((child) => child.size)), closed: node.closed || ranked.every((child) => child.closed) });
+  return [...node.children.filter((child) => kept.has(child)), node.rest];
 }
 
 function layOut(root, opened) {
@@ -83,11 +144,15 @@ function layOut(root, opened) {
     if (children) {
       children.forEach(visit);
       node.column = (children[0].column + children.at(-1).column) / 2;
-    } else node.column = layout.leaves++;
+    } else {
+      node.column = layout.leaves + widthOfNode(node) / 2;
+      layout.leaves += widthOfNode(node);
+    }
   })(root);
   return layout;
 }
 
+const BRIEFLY = new Intl.NumberFormat("en", { notation: "compact" });
 const stillness = matchMedia("(prefers-reduced-motion: reduce)");
 
 // A new node grows out of its parent, and the others make way.
@@ -109,26 +174,27 @@ function drawNode(s, node, radius, opened, tender) {
     s.line([[x, y - radius], [x, y + radius]], INK);
   } else if (opened) s.circle(x, y, radius, roleColour(node.splitBy), "#fff");
   else if (node.size > 1) {
-    const [half, tall] = [1.1 * radius, s.em * Math.min(0.5 + 0.4 * Math.log10(node.size), 2)];
+    const [half, tall] = [Math.max(1.1 * radius, 0.45 * s.em), s.em * Math.min(0.5 + 0.4 * Math.log10(node.size), 2)];
     const colour = roleColour(node.closedBy ?? node.splitBy);
     s.polygon([[x, y], [x + half, y + tall], [x - half, y + tall]], node.closed ? colour : "#fff", colour, 1.2);
+    s.text(BRIEFLY.format(node.size - 1), x, y + tall + 0.55 * s.em, { align: "center", size: 0.72, colour: INK });
   } else if (node.closed || node.parent?.closed) s.cross(x, y, 0.8 * radius, roleColour(node.closedBy), 0.5 * radius);
   else s.circle(x, y, radius, "#fff", INK, 1.5);
-  s.targets.push({ x, y, key: `${node.part.number}:${node.number}`, tell: () => describeNode(node, tender) });
+  s.targets.push({ x, y, key: `${node.part.number}:${node.remembered ? `${node.parent.part.number}:${node.parent.number}` : node.number}`, holds: opened ? 0 : node.size - 1, tell: () => describeNode(node, tender) });
 }
 
 // A tender's bounds on the board include premiums, so they would only mislead.
 function describeNode(node, tender) {
   const { part, parent } = node;
   if (node.remembered) return `Part ${part.number}: ${counted(part.bids, "bid")}\nRemembered from another branch, so it is solved only once`;
-  const within = part.number ? `part ${part.number}` : "the tree";
-  const below = `${counted(node.size - 1, "node")} below`;
+  const below = `${counted(node.size - 1, "branch", "branches")} below`;
+  if (node.isRest) return `The others here\n${below}`;
   return [
-    !parent ? "The root: every possible set of winners"
+    !parent ? "The root: every possible deal"
       : node === part.root ? `Part ${part.number}: ${counted(part.bids, "bid")}`
-      : `Node ${node.number}: ${percent(node.weight)} of ${within}`,
+      : `Branch ${node.number}: ${percent(node.weight)} of ${part.number ? `part ${part.number}` : "the tree"}`,
     node.bound !== null && !tender && `Nothing below it earns more than ${priced(node.bound)}`,
-    node.size > 1 && (node.apart ? `It falls into parts that share no good; ${below}` : `Split by ${node.splitBy ?? "an agent"}; ${below}`),
-    node.closed ? `Closed by ${node.closedBy ?? "an agent"}` : parent?.closed ? "Settled with no search" : "Still open",
+    node.size > 1 && (node.apart ? `It falls into parts that share no good; ${below}` : `Split by ${roleName(node.splitBy)}; ${below}`),
+    node.closed ? `Ruled out by ${roleName(node.closedBy)}` : parent?.closed ? "Settled with no search" : "Still open",
   ].filter(Boolean).join("\n");
 }

@@ -7,7 +7,7 @@ class Model {
   constructor() {
     Object.assign(this, { building: null, team: null, solve: null, award: null, round: null });
     Object.assign(this, { crowd: null, lastCrowd: null, summary: null, ending: null, clearing: false });
-    Object.assign(this, { population: 0, ownAgents: [], roundEnded: 0, lastSolve: null, rule: null });
+    Object.assign(this, { population: 0, ownAgents: [], roundEnded: 0, searched: null, rule: null, whatIf: null });
     this.agents = [];
     this.broken = new Set();
     this.removed = new Set();
@@ -15,12 +15,11 @@ class Model {
     this.rounds = [];
     this.digests = []; // What there is to tell of each recent round.
     this.interventions = [];
-    this.narrator = new Narrator(this);
   }
 
   apply(time, kind, data) {
     try {
-      for (const listener of [this.solve, this, this.narrator]) listener?.[`on_${kind}`]?.(data, time);
+      for (const listener of [this.solve, this]) listener?.[`on_${kind}`]?.(data, time);
     } catch (error) {
       console.warn(`An event of the kind ${kind} is malformed, and is left out.`, error);
     }
@@ -35,9 +34,27 @@ class Model {
     return this.rule && `The ${this.rule} rule needs no search.`;
   }
 
-  // Each agent's role. One that is down has none.
+  // Each agent's role. One that is down has none, and one that is pinned has that role unless it cannot work.
   get roles() {
-    return this.agents.map(({ up, pinned, role }) => (up && !this.rule ? pinned ?? role : null));
+    return this.agents.map(({ up, pinned, strayed, role }) => (up && !this.rule ? (!strayed && !UNABLE.has(pinned) && pinned) || role : null));
+  }
+
+  // What there is to tell of the present round, once it has its awards.
+  get digest() {
+    return this.clearing ? undefined : this.digests.at(-1);
+  }
+
+  // The time of the search that began at this close. Every figure of a round's time comes from here.
+  searchTime(close) {
+    return this.searched?.time >= close ? this.searched.seconds : 0;
+  }
+
+  // The rounds that are over, and the present one as far as its awards tell.
+  get roundsSoFar() {
+    const { digest, award, rounds } = this;
+    if (!digest || digest.number === rounds.at(-1)?.round) return rounds;
+    const { number: round, began: time, bids, status, seconds: search, revenue } = digest;
+    return [...rounds, { round, time, bids, status, search, revenue, winners: award.winners.length, length: Infinity }];
   }
 
   agent(number) {
@@ -115,7 +132,8 @@ class Model {
   }
 
   on_team(team) {
-    team.agents.forEach((agent, number) => Object.assign(this.agent(number), agent));
+    team.roles.forEach(roleColour);
+    team.agents.forEach((agent, number) => Object.assign(this.agent(number), agent.pinned !== this.agent(number).pinned && { strayed: false }, agent));
     this.team = team;
   }
 
@@ -123,23 +141,33 @@ class Model {
     if (part === "solver") this.agent(number).up = up;
   }
 
-  on_intervention({ message }, time) {
-    this.interventions = [...this.interventions.slice(-19), [time, message]];
+  on_intervention(deed, time) {
+    this.interventions = [...this.interventions.slice(-19), [time, deed.message, deed]];
   }
 
   on_fault({ message }, time) {
-    this.on_intervention({ message: `Fault: ${message}` }, time);
+    this.on_intervention({ message: `Something failed: ${message}`, failed: true }, time);
+  }
+
+  on_what_if({ deed, failed, ...figures }) {
+    if (JSON.stringify(deed) !== JSON.stringify(this.whatIf?.deed)) this.whatIf = { deed, rounds: new Map() };
+    if (failed) this.whatIf.failed = failed;
+    else this.whatIf.rounds.set(figures.round, figures);
   }
 
   on_round_start({ round, bids }, time) {
     this.round = { number: round, bids, began: time, crowd: this.crowd, occupancy: this.occupancy() };
-    this.clearing = true;
+    Object.assign(this, { clearing: true, solve: null });
   }
 
   on_solve(data, time) {
     this.agent(data.agents - 1);
-    Object.assign(this, { lastSolve: this.solve, solve: new Solve(time, data, this.agents), rule: null });
+    Object.assign(this, { solve: new Solve(time, data, this.agents), rule: null });
     for (const agent of this.agents) agent.rooms = [];
+  }
+
+  on_solved({ seconds }, time) {
+    this.searched = { seconds, time };
   }
 
   on_part({ part, rooms }) {
@@ -149,18 +177,22 @@ class Model {
   }
 
   on_switch({ agent, role }) {
-    Object.assign(this.agent(agent), { role, rooms: this.solve?.tree.part.rooms ?? [] });
+    const { pinned } = this.agent(agent);
+    Object.assign(this.agent(agent), { role, strayed: Boolean(pinned) && role !== pinned, rooms: this.solve?.tree.part.rooms ?? [] });
   }
 
+  // A job may have begun before its agent was pinned.
   on_job(job) {
+    const { strayed, pinned } = this.agent(job.agent);
     this.on_switch(job);
+    this.agent(job.agent).strayed = Boolean(strayed) && job.role !== pinned;
   }
 
   on_winners(ending) {
     Object.assign(this, { ending, rule: this.solve ? null : "greedy" });
   }
 
-  on_award({ round, winners, losers, offers = [], mechanism = "auction", status, seconds }) {
+  on_award({ round, winners, losers, offers = [], unbid, mechanism = "auction", status }) {
     // The page follows who gets the devices. Older recordings name only the bidder.
     [winners, losers, offers] = [winners, losers, offers].map((list) =>
       list.map((bid) => ({ ...bid, bidder: bid.person ?? bid.bidder })));
@@ -169,22 +201,26 @@ class Model {
       win.devices.forEach((device, place) => entry(holders, device, () => []).push({ win, units: win.units?.[place] ?? 1 }));
     }
     const served = new Set(winners.map((win) => win.bidder).filter((bidder) => bidder >= 0));
-    this.award = { round, winners, losers, offers, holders, served, seconds };
+    this.award = { round, winners, losers, offers, holders, served };
+    this.unbid = unbid && new Map(unbid.map(([person, ...why]) => [person, why]));
     this.clearing = false;
     if (!this.round) return;
     // An auction with critical payments picks its winners greedily.
-    if (!(this.solve?.began >= this.round.began)) Object.assign(this, { solve: null, rule: mechanism === "auction" ? "greedy" : mechanism });
-    const result = { status: this.solve?.result?.status ?? status, seconds: this.solve?.result?.seconds ?? 0 };
-    this.digests = [...this.digests.slice(1 - MOST_DIGESTS), this.digest(result)];
+    if (!this.solve) this.rule = mechanism === "auction" ? "greedy" : mechanism;
+    const digest = this.digested(this.solve?.result?.status ?? status);
+    this.digests = [...this.digests.slice(1 - MOST_DIGESTS), Object.assign(digest, { shift: shiftIn(this, digest) })];
   }
 
-  digest(result) {
-    const { solve, award: { served }, round: { crowd, ...round } } = this;
+  digested(status) {
+    const { solve, award: { served, winners, offers }, round: { crowd, ...round } } = this;
     const wanting = [...(crowd?.people ?? [])].filter(([number, { goals }]) => goals.length && !served.has(number));
     return {
-      ...round, ...result, served,
+      ...round, status, served,
+      seconds: this.searchTime(round.began),
+      revenue: sum(winners.map((win) => win.price)),
       phase: crowd?.phase,
       wanting: served.size + wanting.length,
+      bidders: new Set(offers.map((offer) => offer.bidder)),
       leader: solve?.work.leader(),
       roles: this.roles,
       agents: solve?.work.agents ?? new Map(),
@@ -194,7 +230,7 @@ class Model {
 
   on_round(round, time) {
     const length = time - Math.max(round.time, this.roundEnded); // Its measures were taken over this time.
-    this.rounds = [...this.rounds.slice(1 - MOST_ROUNDS), { ...round, length }];
+    this.rounds = [...this.rounds.slice(1 - MOST_ROUNDS), { ...round, length, search: this.searchTime(round.time) }];
     this.roundEnded = time;
   }
 

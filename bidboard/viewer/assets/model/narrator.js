@@ -1,82 +1,74 @@
-// The running sentence. It is made from events alone, so a replay tells the same story.
+// What the page says. It is made from the model at each frame, as the pictures are, so it cannot lag behind them.
 
 const LOOK_BACK = 3; // Rounds. People take that long to get from one room to another.
-const HOLD = { round: 2.5, deed: 1.5, shift: 5.5 }; // Simulated seconds before an ordinary round may replace a sentence.
-const FIRST_NEWS = 0.02, NEWS_GROWTH = 5, LONGEST_SILENCE = 5; // For a single auction, in its seconds.
+const RECENT = { seconds: 6, rounds: 3 }; // For how long, at least, a deed or a new leader is still worth a line.
 const PLAIN = "The best deal was so plain that it needed no search.";
 
-class Narrator {
-  constructor(model) {
-    Object.assign(this, { model, pieces: null, label: "", heldUntil: -1 });
-    this.stretch = null; // Of a single auction: the work since the last sentence, and what went before.
-  }
+// The label and the pieces of the headline.
+function headline(model, state) {
+  const { building, round, digest, solve, summary } = model;
+  if (!state.sides) return ["", ["Getting ready. The very first start compiles the solver, which can take a minute."]];
+  if (state.finished && state.cut_off) return ["Cut off", ["The recording stops here, before the end of the run."]];
+  if (summary) return ["The end", [ofTheRun(model)]];
+  if (!building) return ofTheAuction(model, state);
+  if (!round) return ["", ["People bid for the devices around them. Every round, a team of agents works out who gets which."]];
+  const label = `Round ${round.number}`;
+  if (digest) return [label, sentence`${digest.shift ?? ofTheRound(model, digest)}${troubles(model)}`];
+  if (solve?.result) return [label, [`The team ${howItEnded(solve.result)}. The payments are next.`]];
+  return [label, [model.teamless ? `${counted(round.bids, "bid")} came in.` : `${searching(model, round.bids)}${troubles(model)}`]];
+}
 
-  tell(label, pieces, heldUntil = -1) {
-    Object.assign(this, { label, pieces, heldUntil });
-  }
+function searching({ agents }, bids) {
+  const up = agents.filter((agent) => agent.up).length;
+  return agents.length && !up ? `No agent is left to search the ${counted(bids, "bid")}.` : `The team searches ${counted(bids, "bid")} for the best deal.`;
+}
 
-  on_intervention(deed, time) {
-    this.tell(`At ${duration(time)}`, deedInWords(this.model, deed), time + HOLD.deed);
-  }
+function ofTheRun({ summary: { rounds, welfare, proved }, teamless }) {
+  const proofs = teamless || proved === undefined ? "" : ` The team proved the best deal in ${whole(proved)} of them.`;
+  return `In ${counted(rounds, "round")}, people got a welfare of ${amount(welfare)} from the devices.${proofs}`;
+}
 
-  on_fault({ message }, time) {
-    this.on_intervention({ message: `Something failed: ${message}` }, time);
+function ofTheRound(model, now) {
+  if (!now.bids) return ["Nobody bid in this round."];
+  const served = `${whole(now.served.size)} of ${counted(now.wanting, "person", "people")} got devices`;
+  if (model.teamless) return sentence`${served}, by the rule ${{ name: model.rule }}. It needs no search.`;
+  if (model.solve.trimmed) return [`${served}. The team ${howItEnded(now)}.`];
+  if (!now.leader) return [now.status === "optimal" ? `${served}. ${PLAIN}` : `${served}. No agent finished a job, so the deal is a first guess.`];
+  const rooms = roomsByRole(now.roomRoles), other = [...rooms.keys()].find((role) => role !== now.leader);
+  const where = (role) => theRooms(model.building, rooms.get(role));
+  if (other && rooms.has(now.leader) && now.status === "optimal") {
+    return sentence`${served}. ${{ role: now.leader }} solved ${where(now.leader)} and ${{ role: other }} solved ${where(other)}, in ${duration(now.seconds)}.`;
   }
+  return sentence`${served}. Led by ${{ role: now.leader }}, the team ${howItEnded(now)}.`;
+}
 
-  on_award(_, time) {
-    const { model } = this, now = model.digests.at(-1);
-    if (!now) return;
-    const led = model.digests.slice(0, -1).filter((digest) => digest.leader), before = led.at(-1);
-    if (now.leader && before && before.leader !== now.leader) {
-      const earlier = led.slice(-LOOK_BACK), reign = earlier.slice(earlier.findLastIndex(({ leader }) => leader !== before.leader) + 1);
-      this.tell(`Round ${now.number}`, this.shift(reign, now, model.solve.work, whatChanged(model, reign[0], now)), time + HOLD.shift);
-    } else if (time >= this.heldUntil) this.tell(`Round ${now.number}`, ordinaryRound(model, now), time + HOLD.round);
-  }
+// From pairs of a room and its role. The role with most rooms is first.
+function roomsByRole(pairs) {
+  const rooms = new Map();
+  for (const [room, role] of pairs) entry(rooms, role, () => []).push(room);
+  return new Map([...rooms].sort(([, a], [, b]) => b.length - a.length));
+}
 
-  // A role has lost the lead that it had in `reign`. It says "so" only if a policy gave figures for its move.
-  shift(reign, now, work, cause) {
-    const { agents, solve } = this.model, [old, role] = [reign[0].leader, now.leader];
-    const played = (agent) => reign.some(({ roles }) => roles[agent] === old);
-    const left = now.roles.filter((present, agent) => present && present !== old && played(agent) && !agents[agent].pinned);
-    const reasoned = solve.switches.some((change) => change.role === role && Object.keys(change.figures ?? {}).length);
-    const move = left.length ? sentence`${spelled(left.length, "agent")} left ${{ role: old }}` : sentence`${{ role: old }} lost the lead`;
-    return sentence`${cause && `${cause}, ${reasoned && left.length ? "so" : "and"} `}${move}: ${{ role }} ${evidence(work, role, old)}.`;
-  }
+// What is out of order at this moment, if it is enough to matter.
+function troubles({ agents, broken, building, teamless }) {
+  const down = teamless ? 0 : agents.filter(({ up }) => !up).length;
+  const list = [
+    broken.size > building.devices.length / 20 && `${spelled(broken.size, "device is", "devices are")} broken`,
+    down && `${spelled(down, "agent is", "agents are")} down`,
+  ].filter(Boolean);
+  return list.length ? ` Now ${list.join(" and ")}.` : "";
+}
 
-  on_solve({ bids, goods }) {
-    if (this.model.building) return;
-    this.stretch = { work: new Work(), before: null, due: FIRST_NEWS };
-    this.tell("", sentence`${counted(bids, "bid")} compete for ${counted(goods, "good")}. A team of agents looks for the best deal, and for a proof that it is.`);
-  }
-
-  on_job(job, time) {
-    const { stretch, model: { solve } } = this;
-    if (!stretch || !solve) return;
-    stretch.work.add(job, solve.tree.part);
-    const elapsed = time - solve.began, { work, before } = stretch;
-    if (elapsed < stretch.due) return;
-    const now = { leader: busiest(work.roles), roles: this.model.roles };
-    const moved = before && before.leader !== now.leader;
-    this.tell(`After ${roughly(elapsed)}`, moved ? this.shift([before], now, work, "") : sentence`${timeShare(work, now.leader)} of the team's time goes to ${{ role: now.leader }}. ${standing(solve)}`);
-    this.stretch = { work: new Work(), before: now, due: Math.min(NEWS_GROWTH * elapsed, elapsed + LONGEST_SILENCE) };
-  }
-
-  on_solved(result) {
-    if (!this.stretch) return;
-    const leader = this.model.solve.work.leader();
-    this.tell("The end", sentence`${leader && sentence`Led by ${{ role: leader }}, `}the team ${howItEnded(result)}.`);
-  }
-
-  on_winners({ winners, revenue, cost, status, cause }) {
-    const { solve } = this.model, ended = solve?.plain ? ` ${PLAIN}` : solve?.result ? ` The team ${howItEnded(solve.result)}.` : "";
-    const won = `${counted(winners.length, "bid wins", "bids win")}, ${cost === undefined ? `worth ${money(revenue)}` : `at a cost of ${money(cost ?? 0)}`}`;
-    this.tell("The end", [status === "infeasible" ? `No deal meets the rules: ${cause}.` : `${cost === null ? "No way to buy every good was found" : won}.${ended}`]);
-  }
-
-  on_summary({ rounds, welfare, proved }) {
-    const proofs = this.model.teamless || proved === undefined ? "" : ` The team proved the best deal in ${whole(proved)} of them.`;
-    this.tell("The end", [`In ${counted(rounds, "round")}, people got a welfare of ${amount(welfare)} from the devices.${proofs}`]);
-  }
+// The sentence for a round in which another role has taken the lead. It says "so" only if a policy gave figures for its move.
+function shiftIn(model, now) {
+  const led = model.digests.filter((digest) => digest.leader).slice(-LOOK_BACK), [old, role] = [led.at(-1)?.leader, now.leader];
+  if (!role || !old || old === role) return null;
+  const { agents, solve } = model, reign = led.slice(led.findLastIndex(({ leader }) => leader !== old) + 1);
+  const played = (agent) => reign.some(({ roles }) => roles[agent] === old), cause = whatChanged(model, reign[0], now);
+  const left = now.roles.filter((present, agent) => present && present !== old && played(agent) && !agents[agent].pinned);
+  const reasoned = solve.switches.some((change) => change.role === role && Object.keys(change.figures ?? {}).length);
+  const move = left.length ? sentence`${spelled(left.length, "agent")} left ${{ role: old }}` : sentence`${{ role: old }} lost the lead`;
+  return sentence`${cause && `${cause}, ${reasoned && left.length ? "so" : "and"} `}${move}: ${{ role }} ${evidence(solve.work, role, old)}.`;
 }
 
 // The most striking change in the building between two rounds, if there is one.
@@ -101,34 +93,26 @@ function evidence(work, role, old) {
 
 const timeShare = ({ roles }, role) => percent(roles.get(role).seconds / sum([...roles.values()].map((totals) => totals.seconds)));
 
-// An action's own message names roles as the code does.
-function deedInWords({ building }, { action, values = {}, message }) {
-  if (action === "pin" && values.role) return sentence`Agent ${values.agent} is pinned to ${{ role: values.role }}.`;
-  if (action === "set") return sentence`The setting ${message}`;
-  if (action !== "crowd") return [message];
-  return [`${counted(values.count, "more person is", "more people are")} heading for ${theRoom(building.rooms[values.room] ?? { name: values.room })}.`];
-}
-
-// What is out of order, if it is enough to matter.
-function troubles({ agents, broken, building, teamless }) {
-  const down = teamless ? 0 : agents.filter(({ up }) => !up).length;
-  const list = [broken.size > building.devices.length / 20 && `${spelled(broken.size, "device")} broken`, down && `${spelled(down, "agent")} down`].filter(Boolean);
-  return list.length ? `With ${list.join(" and ")}, ` : "";
-}
-
-function ordinaryRound(model, now) {
-  if (!now.bids) return ["Nobody bid in this round."];
-  const served = `${troubles(model)}${whole(now.served.size)} of ${counted(now.wanting, "person", "people")} got devices`;
-  if (model.teamless) return sentence`${served}, by the rule ${{ name: model.rule }}. It needs no search.`;
-  if (!now.leader) return [now.status === "optimal" ? `${served}. ${PLAIN}` : `${served}. No agent finished a job, so the deal is a first guess.`];
-  const rooms = new Map();
-  for (const [room, role] of now.roomRoles) entry(rooms, role, () => []).push(room);
-  const other = largest([...rooms].filter(([role]) => role !== now.leader), (list) => list.length);
-  const where = (role) => theRooms(model.building, rooms.get(role));
-  if (other && rooms.has(now.leader) && now.status === "optimal") {
-    return sentence`${served}. ${{ role: now.leader }} solved ${where(now.leader)} and ${{ role: other }} solved ${where(other)}, in ${roughly(now.seconds)}.`;
+function ofTheAuction(model, state) {
+  const { solve, ending } = model, [, failure, last] = model.interventions.at(-1) ?? [];
+  if (ending) return ["The end", [ofTheWinners(model)]];
+  if (state.finished && last?.failed) return ["The end", [failure]];
+  if (!solve) return ["", ["The bids are in."]];
+  if (solve.result) {
+    const leader = solve.work.leader(), over = state.finished;
+    return [over ? "The end" : "The search is over", sentence`${leader && sentence`Led by ${{ role: leader }}, `}the team ${howItEnded(solve.result)}.${over ? "" : " Ties and payments are next."}`];
   }
-  return sentence`${served}. Led by ${{ role: now.leader }}, the team ${howItEnded(now)}.`;
+  const role = busiest(solve.work.roles);
+  if (!role) return ["", [`${counted(solve.bids, "bid")} compete for ${counted(solve.goods, "good")}. A team of agents looks for the best deal, and for a proof that it is.`]];
+  return [`After ${duration(elapsedIn(solve, state.now))}`, sentence`${timeShare(solve.work, role)} of the team's time has gone to ${{ role }}. ${standing(solve)}`];
+}
+
+function ofTheWinners({ solve, ending: { winners, revenue, cost, status, cause, payments } }) {
+  if (status === "infeasible") return `No deal meets the rules: ${cause}.`;
+  const won = `${counted(winners.length, "bid wins", "bids win")}, ${cost === undefined ? `worth ${money(revenue)}` : `at a cost of ${money(cost ?? 0)}`}`;
+  const greedy = payments === "critical" && status !== "optimal" ? " Critical payments pick the winners greedily, so these need not be the best deal." : "";
+  const ended = solve?.plain ? ` ${PLAIN}` : solve?.result ? ` The team ${howItEnded(solve.result)}.` : greedy;
+  return `${cost === null ? "No way to buy every good was found" : won}.${ended}`;
 }
 
 function standing({ progress, tender }) {
@@ -137,3 +121,29 @@ function standing({ progress, tender }) {
   return tender ? `Its best deal costs ${money(found)}, and none can cost under ${money(bound)}.`
     : `Its best deal is worth ${money(found)}, and none can top ${money(bound)}.`;
 }
+
+// The line below the headline: what a deed has changed, or else a recent deed or change of leader with its time.
+function sideline(model, { now }) {
+  const { digests, round } = model, [at, , deed] = model.interventions.at(-1) ?? [], difference = whatIf(model);
+  const since = Math.min(now - RECENT.seconds, digests.at(-RECENT.rounds)?.began ?? (round ? 0 : Infinity));
+  const told = deed && (at >= since || deed.failed) && sentence`At ${duration(at)}: ${deedInWords(model, deed)}`;
+  if (difference && !(told && at > model.whatIf.deed.at && at > (round?.began ?? 0))) return [difference];
+  const earlier = digests.findLast(({ shift, began, number }) => shift && began >= since && number !== round.number);
+  return told || (earlier ? sentence`Earlier, in round ${earlier.number}. ${earlier.shift}` : []);
+}
+
+// An action's own message names roles as the code does.
+function deedInWords({ building }, { action, values = {}, message }) {
+  if (action === "pin" && values.role) return sentence`Agent ${values.agent} is pinned to ${{ role: values.role }}${UNABLE.has(values.role) ? ", which cannot work here" : ""}.`;
+  if (action === "set") return sentence`The setting ${message}`;
+  if (action !== "crowd") return [message];
+  return [`${counted(values.count, "more person is", "more people are")} heading for ${theRoom(building.rooms[values.room] ?? { name: values.room })}.`];
+}
+
+const switchInWords = ({ agent, previous, role, reason }) =>
+  sentence`Agent ${agent} switched from ${{ role: previous }} to ${{ role }}${reason ? `: ${reasonInWords(reason)}` : ""}.`;
+
+// A policy's reason names roles as the code does. Only where a role is meant is its name replaced.
+const reasonInWords = (reason) => reason
+  .replace(/^[\w-]+(?= (has|takes) )|\b(lp|trv|clique|ad3|ghc|bhc|sa)\b/g, (name) => roleName(name))
+  .replace("takes no multi-unit problem", "cannot work on shared goods");

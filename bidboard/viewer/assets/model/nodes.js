@@ -5,7 +5,6 @@ const FULL_TREE = 5000; // Past this many nodes, a closed subtree keeps only its
 class Tree {
   constructor() {
     this.parts = new Map();
-    this.pruned = 0;
     this.turnTo(0);
   }
 
@@ -62,7 +61,6 @@ class Tree {
       if (node.closed) continue;
       node.closed = true;
       if (node.number) node.part.nodes.delete(node.number);
-      this.pruned += node.size === 1;
       closed.push(node);
       if (!node.apart) for (const child of node.children) pending.push(child);
     }

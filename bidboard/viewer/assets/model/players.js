@@ -2,10 +2,13 @@
 // `state`, `control(action, values)` and `tick(seconds)`.
 
 class Player {
-  reset({ sides = 1, contest, notes = {} }) {
+  reset({ sides = 1, contest, notes = {}, kinds = {}, unable = [] }) {
     this.models = Array.from({ length: Math.max(sides, 1) }, () => new Model());
     this.score = sides > 1 ? new Score(contest) : null;
     for (const [name, note] of Object.entries(notes)) OWN_NOTES.set(name, note);
+    Object.keys(kinds).forEach(roleColour);
+    UNABLE.clear();
+    for (const role of unable) UNABLE.add(role);
   }
 
   // What each side is called.
@@ -25,7 +28,7 @@ class LivePlayer extends Player {
   constructor() {
     super();
     this.live = true;
-    this.state = { name: "", sides: 0, now: 0, playing: true, speed: 1, slow_motion: true, policies: [], coming: [] };
+    this.state = { name: "", sides: 0, now: 0, playing: true, speed: 1, slow_motion: true, policies: [], coming: [], way_back: [] };
     this.reset({});
     this.follow();
   }
@@ -85,11 +88,17 @@ class LivePlayer extends Player {
   tick() {}
 }
 
+const LONGEST_ROUND = 4; // Seconds. A recording with longer rounds plays faster between its solves.
+
 class ReplayPlayer extends Player {
   constructor({ about, events }) {
     super();
     this.events = events.sort((a, b) => a[1] - b[1]);
     this.pace = about.pace;
+    const closes = events.filter(([side, , kind]) => !side && kind === "round_start").map(([, time]) => time);
+    this.hurry = Math.max((closes.at(-1) - closes[0]) / (closes.length - 1) / LONGEST_ROUND || 1, 1);
+    // Each role gets its colour now, so that the order in which it is seen does not matter.
+    for (const [, , kind, data] of events) if (kind === "job" || kind === "switch") roleColour(data.role);
     this.state = { sides: 1, ...about, now: 0, playing: true, speed: 1, slow_motion: true };
     // A long live run keeps only the gist of its early rounds, and there is nothing to watch in that.
     this.first = events.findIndex(([, , kind]) => kind === "crowd" || kind === "solve") + 1;
@@ -130,7 +139,7 @@ class ReplayPlayer extends Player {
     if (!state.playing || state.finished) return;
     const solving = this.models.find((model) => model.solving);
     const elapsed = solving?.solve ? state.now - solving.solve.began : 0;
-    const rate = solving && state.slow_motion ? Math.min(pace.slowest + pace.growth * elapsed, 1) : 1;
+    const rate = solving && state.slow_motion ? Math.min(pace.slowest + pace.growth * elapsed, 1) : this.hurry;
     let [now, place] = [state.now + seconds * state.speed * rate, this.place];
     for (; place < events.length && events[place][1] <= now; place += 1) {
       if (events[place][2] === "solve" && state.slow_motion) now = events[place][1];

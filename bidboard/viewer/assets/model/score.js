@@ -6,23 +6,29 @@ const MOST_WAITING = 2 * MOST_ROUNDS; // A side that has failed never catches up
 
 class Score {
   constructor(contest) {
-    Object.assign(this, { byWelfare: contest === "mechanisms", draws: 0, first: null, last: null });
-    this.points = [0, 0];
-    this.seconds = [0, 0];
-    this.welfare = [0, 0];
+    this.byWelfare = contest === "mechanisms";
+    this.begin(0);
+  }
+
+  // Rounds count from this one.
+  begin(from) {
+    Object.assign(this, { from, draws: 0, first: null, last: null, points: [0, 0], seconds: [0, 0], welfare: [0, 0] });
     this.waiting = new Map(); // Figures of one side, until the other's are in.
   }
 
   note(side, model, kind, data) {
     if (kind === "solved" && !model.building) this.enter(side, "search", 0, { ...data, worth: "cost" in data ? -(data.cost ?? Infinity) : data.revenue });
-    if (kind === "award") this.enter(side, "search", data.round, { ...data, worth: sum(data.winners.map((win) => win.price)) });
+    // A new policy does not inherit the old one's points, nor a round that the old one began.
+    if (kind === "intervention" && data.action === "policy") this.begin((model.round?.number ?? model.rounds.at(-1)?.round ?? -1) + 1);
+    if (kind === "award" && model.digest) this.enter(side, "search", data.round, { ...model.digest, worth: model.digest.revenue });
     if (kind !== "round") return;
     // Of the early rounds of a long run, a new tab gets only the measures.
-    if (model.award?.round !== data.round) this.enter(side, "search", data.round, { ...data, worth: data.revenue });
+    if (model.award?.round !== data.round) this.enter(side, "search", data.round, { ...data, seconds: model.rounds.at(-1).search, worth: data.revenue });
     this.enter(side, "welfare", data.round, { worth: data.welfare });
   }
 
   enter(side, subject, round, { worth, status, seconds }) {
+    if (round < this.from) return;
     const key = `${subject} ${round}`, pair = entry(this.waiting, key, () => []);
     pair[side] = { worth, status, seconds };
     if (this.waiting.size > MOST_WAITING) this.waiting.delete(this.waiting.keys().next().value);
@@ -63,6 +69,6 @@ function bySearch(pair) {
     return { winner, why: `neither side has a proof, and ${winner === null ? "their deals are as good" : `its deal is ${margin(lead)}better`}` };
   }
   const winner = Number(pair[1].seconds < pair[0].seconds), [soon, late] = [pair[winner].seconds, pair[1 - winner].seconds];
-  if (late <= FASTER * soon) return { winner: null, why: `both had a proved answer in about ${roughly(late)}` };
+  if (late <= FASTER * soon) return { winner: null, why: `both had a proved answer in about ${duration(late)}` };
   return { winner, why: `a proved answer in ${duration(soon)}, against ${duration(late)}` };
 }

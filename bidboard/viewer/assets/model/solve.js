@@ -3,8 +3,8 @@
 const MOST_MARKS = 4000; // Of jobs, switches or progress points.
 
 class Solve {
-  constructor(time, { bids, goods }, agents) {
-    Object.assign(this, { began: time, bids, goods, result: null, visited: 0, switched: 0, handed: 0, tender: false, trimmed: false });
+  constructor(time, { bids, goods, replayed = false }, agents) {
+    Object.assign(this, { began: time, bids, goods, result: null, switched: 0, handed: 0, tender: false, trimmed: replayed });
     this.firstRoles = agents.map((agent) => agent.role);
     this.tree = new Tree();
     this.work = new Work();
@@ -12,6 +12,7 @@ class Solve {
     this.switches = [];
     this.progress = [];
     this.rooms = new Map(); // Of those that had a job: their `parts`, and the `latest` job's role.
+    this.places = new Map(); // The node of each agent's last job.
     this.uncredited = [];
   }
 
@@ -44,6 +45,7 @@ class Solve {
 
   on_switch(change, time) {
     this.credit(change.previous);
+    if (this.places.get(change.agent)?.part !== this.tree.part) this.places.set(change.agent, this.tree.part.root);
     this.switched += change.previous !== null;
     this.switches.push({ ...change, time });
     if (this.switches.length > MOST_MARKS) {
@@ -54,15 +56,17 @@ class Solve {
 
   on_job(job, time) {
     const { part } = this.tree;
+    // The job may just have closed its node. One that had none worked on the whole part.
+    const closed = this.uncredited.find(([node]) => node.part === part && node.number === job.node)?.[0];
+    this.places.set(job.agent, part.nodes.get(job.node) ?? closed ?? part.root);
     this.credit(job.role);
-    this.visited += job.nodes;
     this.jobs.push({ ...job, time });
     if (this.jobs.length > MOST_MARKS) this.jobs.shift();
     this.work.add(job, part);
     for (const number of part.rooms ?? []) {
       const room = entry(this.rooms, number, () => ({ parts: new Set() }));
       room.parts.add(part);
-      Object.assign(room, { latest: job.role, part, leader: null });
+      Object.assign(room, { latest: job.role, part, longest: null });
     }
   }
 
@@ -102,16 +106,16 @@ class Solve {
     this.uncredited = [];
   }
 
-  // The role at work on a room, or once that is over the one that led it. Nothing, if it had no job.
+  // The role at work on a room's part, or once that is over the one that led it. Nothing, if it had no job.
   roleIn(number) {
     const room = this.rooms.get(number);
-    if (!room || !(this.result || room.part.root.closed)) return room?.latest;
-    return (room.leader ??= this.work.leader(room.parts, (part) => 1 / part.rooms.length));
+    return room && (this.result || room.part.root.closed ? this.work.leaderOf(this.partOf(number)) : room.latest);
   }
 
-  // A room comes up in several parts if it is tied to others. This is the one that took it longest.
+  // A room comes up in several parts if it is tied to others. This is the one at work, or else the one that took it longest.
   partOf(number) {
-    const parts = [...(this.rooms.get(number)?.parts ?? [])];
-    return largest(parts.map((part) => [part, this.work.parts.get(part).seconds / part.rooms.length]));
+    const room = this.rooms.get(number);
+    if (!room || !(this.result || room.part.root.closed)) return room?.part;
+    return (room.longest ??= largest([...room.parts].map((part) => [part, this.work.parts.get(part).seconds / part.rooms.length])));
   }
 }

@@ -17,14 +17,14 @@ class Work {
   constructor() {
     this.roles = new Map();
     this.parts = new Map(); // Each has its totals, and those of its `roles`.
-    this.agents = new Map();
+    this.agents = new Map(); // Each has its totals, and the `roles` in which it finished a job.
   }
 
   add(job, part) {
     addJob(entry(this.roles, job.role, newTotals), job);
     const account = addJob(entry(this.parts, part, () => ({ ...newTotals(), roles: new Map() })), job);
     addJob(entry(account.roles, job.role, newTotals), job);
-    addJob(entry(this.agents, job.agent, newTotals), job);
+    addJob(entry(this.agents, job.agent, () => ({ ...newTotals(), roles: new Set() })), job).roles.add(job.role);
   }
 
   // The role that closed most of a part.

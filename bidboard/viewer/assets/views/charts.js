@@ -25,7 +25,7 @@ class ChartsView {
     if (player.state.sides && menu.selectedOptions[0].disabled) menu.value = "tree";
     this.node.dataset.figure = menu.value; // A phone shows one at a time.
     byId("aside").hidden = !busy && chosen.person === null;
-    if (byId("person").parentNode !== byId("aside")) byId("aside").prepend(byId("person"));
+    if (byId("person").parentNode !== byId("aside")) byId("aside").append(byId("person"));
     if (player.live) showInterventions(player, chosen);
     showHistory(models[0], player.coming);
     showPerson(models, chosen, player.names);
@@ -45,13 +45,13 @@ class Stage {
     const part = (selector) => this.node.querySelector(selector), room = model.building?.rooms[chosen.room];
     setText(part(".policy"), names[side]);
     setText(part(".points"), score ? `${counted(score.points[side], "point")} ·` : "");
-    setText(part(".story"), narrate(model, state));
+    setText(part(".story"), `${narrate(model, state)} ${whatIf(model)}`.trim());
     setText(part(".tree h2"), room ? `Search of ${room.name}` : "Search tree");
     setText(part(".gap h2"), model.solve?.tender ? "Cost and bound" : "Revenue and bound");
     part(".status").classList.toggle("solving", model.solving);
     showMeasureMenu(part(".welfare select"), model, state, chosen);
     floor.draw((s) => drawFloor(s, model, now, chosen, LOOKS.detailed));
-    tree.draw((s) => (room ? drawRoomSearch(s, model, chosen.room) : drawTree(s, model)));
+    tree.draw((s) => (room ? drawRoomSearch(s, model, chosen.room) : drawTree(s, model, { inParts: true })));
     lanes.draw((s) => drawLanes(s, model, now, models));
     gap.draw((s) => drawProgress(s, [model], now, models));
     success.draw((s) => drawSuccess(s, model));
@@ -62,6 +62,7 @@ class Stage {
 function narrate(model, state) {
   const { solve, round, award, summary } = model;
   if (!state.sides) return "Getting ready.";
+  if (state.finished && state.cut_off) return "The recording stops here, before the end of the run.";
   if (summary) return `The run is over: ${counted(summary.rounds, "round")}, with a welfare of ${amount(summary.welfare)} in all.`;
   if (model.solving) {
     const agents = counted(model.agents.filter((agent) => agent.up).length, "agent");

@@ -12,7 +12,9 @@ class ContestView {
     this.corners = [0, 1].map((side) => {
       const node = byId("corners").appendChild(byId("corner").content.firstElementChild.cloneNode(true));
       node.style.setProperty("--side", SIDE_COLOURS[side]);
-      return { node, plot: new Surface(node.querySelector("figure")) };
+      const plot = new Surface(node.querySelector("figure"));
+      plot.legend = (entries) => side || showLegend(byId("floor-key"), entries); // One serves both sides.
+      return { node, plot };
     });
     this.race = new Surface(byId("race"));
     byId("start-contest").onclick = () => this.start(byId("contest-kind").value, [byId("left").value, byId("right").value]);
@@ -43,7 +45,7 @@ class ContestView {
   draw() {
     const { player, chosen } = this, { models, state, score, names } = player, contest = state.contest ?? "policies";
     if (player.live) this.showSetUp();
-    byId("corners").hidden = byId("race").hidden = byId("set-up").hidden = !score;
+    byId("corners").hidden = byId("race").hidden = byId("set-up").hidden = byId("floor-key").hidden = !score;
     byId("offers").hidden = Boolean(score);
     showSentence(byId("verdict"), score ? verdict(player) : ["Two sides run on one seed, so they meet the same bidders. A contest starts the run again."]);
     setText(byId("contest-rule"), score ? CONTEST_RULES[contest] : "");
@@ -51,6 +53,7 @@ class ContestView {
     if (chosen.contest !== contest) Object.assign(chosen, { contest, measure: score.byWelfare ? "welfare" : "seconds" });
     this.corners.forEach((corner, side) => this.showCorner(corner, side));
     showMeasureMenu(byId("race").querySelector("select"), models[0], state, chosen);
+    byId("floor-key").hidden = !models[0].building;
     this.race.draw((s) => {
       s.legend(names.map((name, side) => ["■", SIDE_COLOURS[side], shortName(name)]));
       if (models[0].building) drawRounds(s, models, models, chosen.measure);
@@ -83,6 +86,7 @@ class ContestView {
     setText(part(".total"), model.building ? `${total} in all` : "");
     part(".team").hidden = score.byWelfare;
     showTeam(part(".team"), model, { tight: true });
+    showNextRoles(part(".team"), player, byHand && player.live);
     part(".hand").hidden = !(state.contest === "hand" && player.live);
     part(".hand").inert = !byHand;
     if (byHand && player.live) showHand(part(".hand"), player, model);
@@ -91,9 +95,9 @@ class ContestView {
   }
 }
 
-// The roles that can finish a proof, or if the team has none, all of them.
+// The roles that can finish a proof here, or if the team has none, all of them.
 function searchingRoles(kinds = {}) {
-  const roles = Object.keys(kinds), searches = roles.filter((role) => kinds[role] === "search");
+  const roles = Object.keys(kinds).filter((role) => !UNABLE.has(role)), searches = roles.filter((role) => kinds[role] === "search");
   return searches.length ? searches : roles;
 }
 
@@ -111,21 +115,30 @@ function showHand(place, player, { agents }) {
     return button;
   }));
   roles.forEach((role, n) => (place.children[n].ariaPressed = agents.every((agent) => agent.pinned === role)));
-  [...place.parentNode.querySelector(".team").children].forEach((card, number) => {
-    const next = () => player.state.contest === "hand" && player.pin(number, roles[(roles.indexOf(player.models[0].agents[number].pinned) + 1) % roles.length]);
-    Object.assign(card, { tabIndex: 0, onclick: next, onkeydown: (event) => event.key === "Enter" && next() });
+}
+
+// In the viewer's own corner a click on a card gives its agent the next role, and its number is a button for that.
+function showNextRoles(list, player, byHand) {
+  [...list.children].forEach((card, number) => {
+    const roles = searchingRoles(player.state.kinds), disc = card.firstElementChild;
+    const next = () => player.pin(number, roles[(roles.indexOf(player.models[0].agents[number].pinned) + 1) % roles.length]);
+    card.onclick = byHand ? next : null;
+    Object.assign(disc, { role: byHand ? "button" : null, ariaLabel: byHand ? `Give agent ${number} the next role` : null, tabIndex: byHand ? 0 : -1 });
+    disc.onkeydown = ({ key }) => {
+      if (byHand && ["Enter", " "].includes(key)) next();
+    };
   });
 }
 
 // How a side stands in the present round.
 function lap(model, now) {
-  const { solve } = model, digest = model.digests.at(-1), result = model.building ? digest : solve?.result;
+  const { solve, digest } = model, result = model.building ? digest : solve?.result;
   if (model.summary) return "its run is over";
-  if (model.solving && !model.teamless) return `searching${solve && !solve.result ? `, ${roughly(elapsedIn(solve, now))}` : ""}`;
+  if (model.solving && !model.teamless) return solve?.result ? "working out the payments" : `searching${solve ? `, ${duration(elapsedIn(solve, now))}` : ""}`;
   if (!result) return model.building ? "waiting for bids" : "";
   const served = digest ? `${digest.served.size} of ${digest.wanting} served` : "";
   if (model.teamless) return served;
-  return [`${result.status === "optimal" ? "proved answer" : "no proof"} in ${duration(model.award?.seconds ?? result.seconds)}`, served].filter(Boolean).join(" · ");
+  return [`${result.status === "optimal" ? "proved answer" : "no proof"} in ${duration(result.seconds)}`, served].filter(Boolean).join(" · ");
 }
 
 function verdict({ score: { last, points }, names, state, models }) {

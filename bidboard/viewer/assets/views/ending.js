@@ -8,13 +8,14 @@ function showEnding(place, { ending }, name) {
   place.shown = ending;
   // What is left of a payment by rounding alone is nothing.
   const winners = ending.winners.map((win) => (Math.abs(win.payment) < 1e-9 * Math.abs(win.price) ? { ...win, payment: 0 } : win));
-  const { unsold, payments, payments_proved: proved, tied } = ending, tender = "cost" in ending;
+  const { unsold, payments, payments_proved: proved, tied, unpaid, status } = ending, tender = "cost" in ending;
   const part = (selector) => place.querySelector(selector);
   const paid = sum(winners.map((win) => win.payment));
   part(".note").textContent = [
-    winners.length && `${money(paid)} paid ${PAYMENT_WORDS.get(payments) ?? `by ${payments}`}`,
+    unpaid ? `No payments can be set: ${unpaid}` : winners.length && `${money(paid)} paid ${PAYMENT_WORDS.get(payments) ?? `by ${payments}`}`,
     proved === false && "estimated, for lack of time",
     tied && "a tie, which the earliest bids win",
+    tied === null && status === "optimal" && payments !== "critical" && "another deal may be as good: --ties earliest checks that",
   ].filter(Boolean).join(" · ");
   const cells = (tag, ...texts) => element("tr", {}, ...texts.map((text) => element(tag, {}, String(text))));
   // A bidder's wins stand together. If it has several, their total follows.
@@ -24,7 +25,7 @@ function showEnding(place, { ending }, name) {
     const [price, payment] = ["price", "payment"].map((key) => sum(won.map((win) => win[key])));
     return won.length > 1 ? [...won, { bidder, price, payment }] : won;
   });
-  const [prices, pays] = ["price", "payment"].map((key) => moneyColumn(rows.map((row) => row[key])));
+  const [prices, pays] = ["price", "payment"].map((key) => (key === "payment" && unpaid ? rows.map(() => "–") : moneyColumn(rows.map((row) => row[key]))));
   part("thead").replaceChildren(cells("th", "Bidder", "Goods", ...(tender ? ["Asks", "Is paid"] : ["Bids", "Pays"])));
   listInTurns(part("tbody"), part(".more-winners"), [...rows.entries()], ([row, { bidder, goods, quantities }]) => {
     const named = goods?.map((good, n) => (quantities?.[n] > 1 ? `${whole(quantities[n])} × ${good}` : good));

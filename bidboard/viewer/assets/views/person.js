@@ -1,5 +1,15 @@
 // The card of the chosen person: their bids, and what they won and paid or who outbid them.
 
+const NO_BID = new Map([
+  ["outside", "They were not in the building when it closed."],
+  ["no goal", "They wanted nothing then."],
+  ["no devices in reach", "No bundle in reach could serve their goal{}."],
+  ["mail lost", "Their agent's letter was lost, or came too late."],
+  ["agent down", "Their bidder agent was down."],
+  ["new goal", "Their goal began after their agent had last looked around."],
+  ["no bid", "Their agent chose to offer nothing."],
+]);
+
 // `names` are those of the sides.
 function showPerson(models, chosen, names) {
   const [card, number] = [byId("person"), chosen.person];
@@ -39,8 +49,7 @@ function storyOf(model, number) {
     });
     const rivals = [...new Set(lacking.flatMap((device) => award.holders.get(device) ?? []).map(({ win }) => win))];
     const opening = `Lost in round ${award.round}, with a best bid of ${priced(loss.price)}.`;
-    const [lost, unsold] = model.teamless ? ["Its devices went to:", "."] : ["Outbid by:", ": the search ended first."];
-    parts.push(["p", `${opening} ${rivals.length ? lost : `Its devices went unsold${unsold}`}`]);
+    parts.push(["p", `${opening} ${whyLost(model, loss, rivals)}`]);
     parts.push(["ul", rivals.map((rival) => {
       const taken = lacking.filter((device) => rival.devices.includes(device));
       const units = taken.map((device) => rival.units?.[rival.devices.indexOf(device)]);
@@ -52,7 +61,24 @@ function storyOf(model, number) {
     parts.push(["ul", top.map(([price, devices, units]) => `${priced(price)} for ${names(devices, units)}`)]);
   }
   if (!mine(award?.winners).length && !mine(award?.losers).length) {
-    parts.push(["p", number === GUEST ? "A bid counts from the next round, while its devices work." : "Had no bid in the last round."]);
+    parts.push(["p", number === GUEST ? "A bid counts from the next round, while its devices work." : whyNoBid(model, number)]);
   }
   return parts;
+}
+
+// A rival's bid may be lower than the loser's, since the auction goes by what the winners are worth together.
+function whyLost({ teamless, digests, award }, loss, rivals) {
+  const proved = digests.at(-1)?.status === "optimal", together = sum(rivals.map((rival) => rival.price));
+  if (!rivals.length) return `Its devices went unsold${teamless || proved ? "." : ": the search ended first."}`;
+  if (teamless) return "Its devices went to:";
+  if (rivals.every((rival) => rival.price >= loss.price)) return "Outbid by:";
+  if (together >= loss.price) return `Outbid by ${spelled(rivals.length, "rival")}, whose bids are worth ${priced(together)} together:`;
+  if (proved) return `The winners are worth more together, ${priced(sum(award.winners.map((win) => win.price)))}, than any deal with this bid. Its devices went to:`;
+  return "The search ended before it found a better deal with this bid. Its devices went to:";
+}
+
+function whyNoBid({ award, unbid }, number) {
+  if (!award) return "No round has been decided yet.";
+  const [reason, missing] = unbid?.get(number) ?? [], kinds = missing ? `: it lacked ${missing.replaceAll(";", " and ")}` : "";
+  return `Had no bid in round ${award.round}. ${NO_BID.get(reason ?? (unbid ? "outside" : ""))?.replace("{}", kinds) ?? ""}`.trim();
 }

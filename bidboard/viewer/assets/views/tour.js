@@ -1,8 +1,9 @@
 // The guided tour. A step may invite a deed, and then says what came of it.
 //
 // `deed` gives the `action`, the one that Next will `undo` it by, and whatever else `outcome` needs.
-// `outcome` gets the first round that began after it, and may answer null to see the next. It compares no
-// times across rounds: they differ by more than a deed makes. A step is left out with fewer than its `agents`.
+// `outcome` gets the first round that began after it, and may answer null to see the next. It tells only
+// what that round's events show. `since` tells how things stand now, and `bar` why the deed cannot be done.
+// A step is left out with fewer than its `agents`.
 
 const CROWD_PATIENCE = 4; // Rounds.
 
@@ -13,20 +14,18 @@ const TOUR = [
   },
   {
     title: "A team finds the best deal",
-    text: "Its agents rule out deals until the best is left. Each picks its own role, and a room has the colour of the role that solves it. Click a room to see its search.",
+    text: "Its agents share one tree of all possible deals, and rule out branches until the best is left. Each picks its own role, and a room has the colour of the role that solves it.",
     agents: 1,
   },
   {
     title: "Send a crowd",
     text: "More people make a harder puzzle. Nobody tells the agents: they only see what works.",
     button: `Send ${CROWD} people`,
-    deed: (model) => ({ action: ["crowd", { count: CROWD, room: roomForCrowd(model) }], first: model.population, bids: model.round?.bids }),
-    outcome(model, round, { action: [, { room }], first, bids, time }) {
-      const newcomers = Array.from({ length: CROWD }, (_, n) => first + n), served = newcomers.filter((person) => round.served.has(person));
-      const arrived = newcomers.filter((person) => model.crowd.people.get(person)?.room === room);
-      if (arrived.length < 0.8 * CROWD && model.digests.filter(({ began }) => began > time).length < CROWD_PATIENCE) return null;
-      const more = round.bids > bids ? `The bids rose from ${whole(bids)} to ${whole(round.bids)}. ` : "";
-      return sentence`In round ${round.number}, ${round.served.size} of ${round.wanting} people got devices, among them ${served.length < CROWD ? `${served.length} of the` : "all"} ${CROWD} newcomers. ${more}${fared(model, round)}`;
+    deed: (model) => ({ action: ["crowd", { count: CROWD }], first: model.population }),
+    outcome(model, round, { first, time }) {
+      const newcomers = Array.from({ length: CROWD }, (_, n) => first + n), among = (people) => newcomers.filter((person) => people.has(person)).length;
+      if (among(round.bidders) < 0.8 * CROWD && model.digests.filter(({ began }) => began > time).length < CROWD_PATIENCE) return null;
+      return sentence`In round ${round.number}, ${among(round.bidders)} of the ${CROWD} newcomers bid, and ${among(round.served)} got devices. ${fared(model, round)}`;
     },
   },
   {
@@ -34,32 +33,39 @@ const TOUR = [
     text: "No agent is in charge, and all of them write on one shared board. What if one drops out?",
     button: "Kill an agent",
     agents: 2,
+    bar: ({ agents }) => agents.filter(({ up }) => up).length < 2 && "Too few agents are left to kill one. Revive another first.",
     deed({ agents }) {
-      const agent = Math.max(agents.findLastIndex(({ up }) => up), 0);
+      const agent = agents.findLastIndex(({ up }) => up);
       return { action: ["agent", { agent, up: false }], undo: ["agent", { agent, up: true }] };
     },
     outcome(model, round, { action: [, { agent }] }) {
-      const others = model.agents.filter(({ up }, other) => up && other !== agent).length;
-      return sentence`In round ${round.number}, ${spelled(others, "agent")} carried on without agent ${agent}. ${fared(model, round)} Next brings it back.`;
+      const others = [...round.agents.keys()].filter((other) => other !== agent).length;
+      const worked = round.agents.has(agent) || round.roles[agent] ? `agent ${agent} was back already` : `${spelled(others, "agent")} finished jobs without agent ${agent}`;
+      return sentence`In round ${round.number}, ${worked}. ${fared(model, round)}`;
     },
+    since: ({ agents }, { action: [, { agent }] }) => (agents[agent].up ? `Agent ${agent} is up again.` : "Next brings it back."),
   },
   {
     title: "Pin a role",
     text: "Free agents drop a role that does not pay. What if one is held to a single role?",
     button: "Pin an agent",
     agents: 2,
+    bar: ({ agents }) => !agents.some(({ up }) => up) && "No agent is left to pin. Revive one first.",
     deed(model, { kinds }) {
-      const leaders = model.digests.map(({ leader }) => leader), roles = searchingRoles(kinds).filter((role) => model.team.roles.includes(role));
-      const role = roles.find((one) => one === "trv") ?? roles.find((one) => !leaders.includes(one)) ?? model.team.roles[0];
-      const agent = Math.max(model.agents.findIndex(({ up }) => up), 0);
+      const agent = model.agents.findIndex(({ up }) => up), own = model.agents[agent].roles ?? model.team.roles;
+      const leaders = model.digests.map(({ leader }) => leader), roles = searchingRoles(kinds).filter((role) => own.includes(role));
+      const role = roles.find((one) => one === "trv") ?? roles.find((one) => !leaders.includes(one)) ?? roles[0] ?? own[0];
       return { action: ["pin", { agent, role }], undo: ["pin", { agent, role: model.agents[agent].pinned }] };
     },
     outcome(model, round, { action: [, { agent, role }] }) {
       const own = round.agents.get(agent), rest = [...round.agents].filter(([other]) => other !== agent).reduce((totals, [, one]) => addJob(totals, one), newTotals());
+      const other = [...(own?.roles ?? [])].find((one) => one !== role);
+      if (other) return sentence`In round ${round.number}, agent ${agent} played ${{ role: other }}, and was not held to ${{ role }}. ${fared(model, round)}`;
       const result = !own ? "finished no job" : !rest.closed ? `did ${own.closed ? "all" : "none of"} the ruling out`
         : pace(rest) >= 1.5 * pace(own) ? `fell behind: the others ruled out ${timesMore(pace(rest) / pace(own))} in the same time` : "kept up with the others";
-      return sentence`In round ${round.number}, the agent held to ${{ role }} ${result}. ${fared(model, round)} Next lets it go.`;
+      return sentence`In round ${round.number}, agent ${agent}, held to ${{ role }}, ${result}. ${fared(model, round)}`;
     },
+    since: ({ agents }, { action: [, { agent, role }] }) => (agents[agent].pinned === role ? "Next lets it go." : "It is held to that no more."),
   },
   {
     title: "Can you do better?",
@@ -69,14 +75,7 @@ const TOUR = [
   },
 ];
 
-// Of the rooms in use, the one with most free devices.
-function roomForCrowd(model) {
-  const free = model.occupancy().map((people) => (people ? 0 : -Infinity));
-  model.building.devices.forEach(({ room }, device) => (free[room] += !model.award?.holders.has(device)));
-  return largest(free.entries()) ?? 0;
-}
-
-const fared = (model, round) => (model.teamless ? "" : `The team ${round.status === "optimal" ? "still " : ""}${howItEnded(round)}.`);
+const fared = (model, round) => (model.teamless ? "" : `The team ${howItEnded(round)}.`);
 
 class Tour {
   // `onContest` is the last step's deed.
@@ -100,10 +99,16 @@ class Tour {
 
   go(step) {
     const { deed, player } = this;
-    if (deed?.undo && !player.state.finished) this.send(deed.undo);
+    if (deed?.undo && !player.state.finished && this.stands(deed)) this.send(deed.undo);
     this.chosen.open({});
     Object.assign(this, { step, deed: null });
     if (step !== null) location.hash = "story";
+  }
+
+  // Whether an agent is still as the deed left it.
+  stands({ action: [action, { agent, role }] }) {
+    const { up, pinned } = this.player.models[0].agents[agent];
+    return action === "pin" ? pinned === role : !up;
   }
 
   send([action, values]) {
@@ -113,7 +118,7 @@ class Tour {
   async act() {
     const { player, step } = this, [model] = player.models;
     if (!step.deed) return this.go(null) ?? this.onContest();
-    const deed = (this.deed = { ...step.deed(model, player.state), after: model.interventions.at(-1) });
+    const deed = (this.deed = { ...step.deed(model, player.state), asked: player.state.now });
     if (await this.send(deed.action)) player.control("play", { playing: true });
     else if (this.deed === deed) this.deed = null;
   }
@@ -143,19 +148,22 @@ class Tour {
     if (deed) this.follow(step, deed, model);
     const waiting = state.finished ? "The run is over. Press Again to start it anew." : state.playing ? "Done. Watch the next round…" : "Done. Press Play to see what comes of it.";
     setText(byId("tour-title"), `${steps.indexOf(step) + 1} of ${steps.length} · ${step.title}`);
-    showSentence(byId("tour-text"), deed ? deed.outcome ?? [waiting] : [step.text]);
+    const bar = !deed && step.bar?.(model), told = deed?.outcome && sentence`${deed.outcome} ${step.since?.(model, deed)}`;
+    showSentence(byId("tour-text"), deed ? told ?? [waiting] : [bar || step.text]);
     byId("tour").classList.toggle("answered", Boolean(deed?.outcome));
-    byId("tour-act").hidden = !step.button || deed !== null;
+    const idle = !step.button || deed !== null; // The button keeps its place, so that no other comes under the pointer.
+    byId("tour-act").classList.toggle("unseen", idle);
+    byId("tour-act").disabled = idle || Boolean(bar);
     setText(byId("tour-act"), step.button ?? "");
     byId("tour-back").disabled = !this.beside(-1);
-    byId("tour-next").classList.toggle("primary", byId("tour-act").hidden);
+    byId("tour-next").classList.toggle("primary", idle);
     setText(byId("tour-next"), this.beside(1) ? "Next" : "Done");
   }
 
   // A deed's time is that of its event, and each later round is looked at once.
   follow(step, deed, model) {
-    if (model.interventions.at(-1) !== deed.after) deed.time ??= model.interventions.at(-1)[0];
-    const round = model.digests.at(-1);
+    deed.time ??= model.interventions.find(([time, , { action }]) => time >= deed.asked && action === deed.action[0])?.[0];
+    const round = model.digest;
     if (!deed.outcome && round?.began > deed.time && deed.round !== round.number) Object.assign(deed, { round: round.number, outcome: step.outcome(model, round, deed) });
   }
 }
