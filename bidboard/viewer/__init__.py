@@ -22,9 +22,9 @@ its time.
   last job. When the tree does not fit, a triangle stands for as many branches as its number says. A
   crossed square falls into separate parts, and a diamond is a part that was solved before. Below the
   tree is the round's last switch, with its policy's reason.
-- Each agent's card has its present role, and any other in which it led something in this round. A strip
-  has the roles in which it ended recent rounds. On a phone, or in a team of over 6, its buttons are only
-  in Charts. A team of over 14 is drawn as dots, and only the first 32 agents are shown.
+- Each agent's card has its present role, and up to two others in which it led something in this round. A
+  strip has the roles in which it ended recent rounds. On a phone, or in a team of over 6, its buttons are
+  only in Charts. A team of over 14 is drawn as dots, and only the first 32 agents are shown.
 - The figures are the people served, out of those who want something; the search's time, without that of
   the payments; the revenue; the first four of your own measures, from the round before; and the
   timeline's next action.

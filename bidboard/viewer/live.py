@@ -27,7 +27,7 @@ from bidboard.viewer.lineup import Lineup, checked_lineup
 from bidboard.viewer.log import Log
 from bidboard.viewer.paced_run import PacedRun
 from bidboard.viewer.subject import Subject
-from bidboard.viewer.what_if import next_round_of, without_last_deed
+from bidboard.viewer.what_if import next_round_of, twin_of, without_last_deed
 
 FRAME = 0.04  # Real seconds between moves.
 LONGEST_SOLVING_MOVE = 0.05  # Simulated seconds. Controls wait for a move to end.
@@ -199,6 +199,13 @@ class LiveDemo:
         self._lineup = attrs.evolve(self._lineup, policies=tuple(map(self._policy_of, sides)))
         self._playing, self._handed = False, sides[0].agents
         self._turn_to(sides, self.log.before(time))
+        self._ask_what_if()
+
+    def _ask_what_if(self) -> None:
+        self._what_if.cancel()
+        if len(self._sides) == 1 and (twin := twin_of(run := self._sides[0])) is not None:
+            self._what_if = trio.CancelScope()
+            self._beside.start_soon(self._compare, run, twin, next_round_of(run), self._what_if)
 
     async def _compare(
         self, run: PacedRun, twin: PacedRun, first: int, scope: trio.CancelScope
@@ -284,11 +291,7 @@ class LiveDemo:
             raise InputError("the run is over; restart it first")
         self._take_in()
         self._lineup = attrs.evolve(self._lineup, policies=tuple(map(self._policy_of, self._sides)))
-        self._what_if.cancel()
-        if len(self._sides) == 1:
-            run, self._what_if = self._sides[0], trio.CancelScope()
-            twin = run.branch(self._now, len(run.deeds) - 1)
-            self._beside.start_soon(self._compare, run, twin, next_round_of(run), self._what_if)
+        self._ask_what_if()
         return messages[0]
 
     def _play(self, playing: bool) -> None:

@@ -169,12 +169,11 @@ class PacedRun:
             group.cancel()
 
     def branch(
-        self, until: float, deeds: int, number: int | None = None, record: Path | None = None
+        self, until: float, deeds: int, number: int, record: Path | None = None
     ) -> "PacedRun":
-        """Another run, with so many of the deeds. It solves from round `number`, or the present one."""
+        """Another run, with so many of the deeds. It solves from round `number` on."""
         branch = Branch(deeds=self.deeds[:deeds], until=until)
         if self._history is not None:
-            number = max(self._minds) if number is None else number
             past, minds = self._history.past(), copy_of_minds(self._minds[number])
             past = attrs.evolve(past, rounds=past.rounds[:number], minds=minds)
             earlier = {before: mind for before, mind in self._minds.items() if before < number}

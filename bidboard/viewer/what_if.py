@@ -1,11 +1,12 @@
 """After the viewer's deed, a fork without it plays the same rounds, and the page gives the difference.
 
 The fork has all the earlier deeds. It follows the run for ten rounds, or until the next deed. A contest
-has none. Like any [fork](scripts.md#forks-and-saved-simulations), it first plays the run again from its
-start, scripts and all. That repeats no solve and holds nothing up, but late in a long run its first
-figures take a while.
+has none, and nor has a new period, after which the rounds are at other times. Like any
+[fork](scripts.md#forks-and-saved-simulations), it first plays the run again from its start, scripts and
+all. That repeats no solve and holds nothing up, but late in a long run its first figures take a while.
 
-Go back returns to just after one of the last 29 rounds, and undoes the deeds since then.
+Go back returns to just after one of the last 29 rounds, and undoes the deeds since then. As a restart
+does, it begins a new recording, in which the earlier rounds have no trees.
 """
 
 import math
@@ -16,6 +17,16 @@ from bidboard.viewer.paced_run import PacedRun
 
 ROUNDS = 10
 STRIDE = 0.05  # Simulated seconds of a solve between two looks.
+
+
+def twin_of(run: PacedRun) -> PacedRun | None:
+    """The fork without the last deed, if that is recent and leaves the rounds at their times."""
+    if not run.deeds or (deed := run.deeds[-1])["action"] == "period":
+        return None
+    before = [number for number, time in run.awards.items() if time < deed["at"]]
+    if len(run.awards) - len(before) >= ROUNDS:
+        return None
+    return run.branch(run.now, len(run.deeds) - 1, max(before, default=0))
 
 
 async def without_last_deed(

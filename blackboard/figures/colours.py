@@ -17,7 +17,7 @@ ROLE_COLOURS = {
     "sa": "#8a8a2b",
     "swap": "#cc6677",
     "cut": "#aa4499",
-    "lagrange": "#555555",
+    "lagrange": "#ddcc77",
     "nag": "#8c510a",
 }
 SPARE_COLOURS = ("#6a3d9a", "#e7298a", "#b8860b", "#004d40", "#b3446c", "#5d6d1e", "#7f6fd0")

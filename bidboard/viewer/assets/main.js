@@ -15,7 +15,7 @@ const tour = new Tour(player, chosen, () => {
 let epoch;
 
 function drawPage() {
-  const { models, state, live } = player, { body } = document, asked = location.hash.slice(1);
+  const { models, live } = player, { body } = document, asked = location.hash.slice(1);
   if (epoch !== player.epoch) chosen.open({}).devices.clear(); // They were of the run before.
   epoch = player.epoch;
   const contests = Boolean(live) || models.length > 1;
@@ -29,7 +29,6 @@ function drawPage() {
     views[target].node.hidden = target !== name;
   }
   showTransport(player);
-  setText(byId("status"), name === "story" && !models[0].ending ? narrate(models[0], state) : "");
   tour.draw();
   Surface.tipped = false;
   views[name].draw();

@@ -1,6 +1,7 @@
 """Stops at a trace that might be misread, and says what to type."""
 
 import itertools
+import math
 import statistics
 from collections import defaultdict
 from collections.abc import Sequence
@@ -45,6 +46,22 @@ def _first_clash(sightings: Sightings, column: Column) -> tuple[int, object] | N
         if inside and seen.setdefault(room, cell) != cell:
             return row, seen[room]
     return None
+
+
+def refuse_a_crowd_as_one(sightings: Sightings) -> None:
+    """With no column for the person, all rows are of one, who has only one stay at a time."""
+    rows = sorted(
+        (row for row, out in enumerate(sightings.leaves) if not out),
+        key=sightings.times.__getitem__,
+    )
+    for a, b in itertools.pairwise(rows):
+        if sightings.times[b] == sightings.times[a] or sightings.times[b] < sightings.ends.get(
+            a, -math.inf
+        ):
+            raise InputError(
+                f"{sightings.locate(b)}: this row overlaps another, and no column names the person; "
+                'add one, or set trace.person="" if all rows are of one person'
+            )
 
 
 def refuse_tracks_that_end(sightings: Sightings, inside: Sequence[bool]) -> None:

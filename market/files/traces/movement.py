@@ -93,6 +93,8 @@ class Trace:
             raise InputError(f"{self.path}: the people pass the limit of {MAX_PEOPLE:,}")
         if all(name.isdecimal() and len(name) < 40 for name in self.names):
             self.names.sort(key=int)
+        if "person" not in sightings.table.columns and self.options.person is None:
+            doubts.refuse_a_crowd_as_one(sightings)
         doubts.refuse_repeated_places(sightings, floor is None or floor.has_storeys)
         places = places_of(sightings, floor, self.options.strays)
         if self.options.leave_after is None:

@@ -56,6 +56,7 @@ def test_a_port_in_use_is_one_clear_line():
         ("outage", {"record": "absent/run.jsonl"}, "cannot write it"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is cut off")
 def test_bad_input_is_refused_before_anything_is_served(
     source, options, cause, tmp_path, monkeypatch
 ):

@@ -216,7 +216,7 @@ def test_a_bad_value_gets_a_message_and_the_run_goes_on(tab, demo):
 
 def test_the_keyboard_reaches_everything(tab, demo):
     tab.keyboard.press("n")
-    expect(tab.locator(".story")).to_contain_text("proved best")
+    expect(tab.locator(".story")).to_contain_text("proved the best")
     visible = "button, select, input, a, canvas"
     count = tab.locator(visible).filter(visible=True).count()
     for _ in range(count):

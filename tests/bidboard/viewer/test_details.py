@@ -82,6 +82,9 @@ def test_a_contest_has_one_time_for_a_proof_and_a_new_policy_starts_from_nothing
         expect(page.locator(".stage .points").first).to_contain_text("2 points")
         page.select_option("#policy", "fixed")
         expect(page.locator(".stage .points").first).to_contain_text("0 points")
+        page.click("nav >> text=Contest")
+        expect(page.locator(".lap").first).to_have_text("waiting for the next round")
+        assert targets(page, "#race") == {}
 
 
 def test_a_saved_hand_contest_pins_nobody_in_the_next(tmp_path):
@@ -175,3 +178,18 @@ def test_an_ending_says_what_its_winners_are(page, auction, options, place, word
 def test_only_an_auction_takes_a_rule_for_ties():
     with pytest.raises(InputError, match="takes no rule for ties"):
         bidboard.demo("outage", ties="any")
+
+
+def test_the_header_stays_still_when_the_view_changes(page):
+    page.set_viewport_size({"width": 1280, "height": 720})
+    with watching(page) as demo:
+        demo.rewind()
+        caught_up(page, demo)
+        places = []
+        for view in "Story", "Contest", "Charts":
+            page.click(f"nav >> text={view}")
+            page.evaluate("drawPage()")
+            places.append(
+                [page.locator(one).bounding_box() for one in ("nav", "#play", "#next-round")]
+            )
+    assert places[0] == places[1] == places[2]

@@ -33,7 +33,11 @@ class Tab:
         )
 
     def find(self, selector):
-        return eventually(lambda: self.driver.find_elements("css selector", selector))[0]
+        def shown():
+            found = self.driver.find_elements("css selector", selector)
+            return [one for one in found if one.is_displayed()]
+
+        return eventually(shown)[0]
 
     def wait_for(self, selector, text):
         eventually(lambda: text in self.find(selector).text.replace("\xa0", " "))
@@ -85,7 +89,6 @@ def test_story_what_if_going_back_a_contest_and_the_charts(tab):
         assert demo.state["contest"] is None
         tab.check()
         tab.find("nav a[href='#contest']").click()
-        eventually(tab.find("#offers [value=hand]").is_displayed)
         tab.find("#offers [value=hand]").click()
         tab.wait_for("#verdict", "Pick a role")
         tab.find(".hand button").click()

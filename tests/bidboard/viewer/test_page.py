@@ -118,7 +118,7 @@ def test_a_recording_can_be_scrubbed_played_and_stepped(page, tmp_path):
         page.press("#scrub", "End")
         expect(story).to_contain_text("The run is over: 3 rounds")
         page.press("#scrub", "Home")
-        expect(story).to_contain_text("first bids")
+        expect(story).to_contain_text("People bid")
         page.click("#step")
         expect(story).to_contain_text(f"searching {run.rounds[0].bids} bids")
         for one in run.rounds[:2]:

@@ -53,7 +53,9 @@ def test_the_default_opens_with_most_served_and_tells_of_two_changes_of_role(pag
     assert re.match(r"\d\d of 24 people got devices\. .*[Cc]olouring", sentences[0])
     assert re.match(r"The hall filled up, so \w+ agents? left colouring: LP bounds", sentences[3])
     assert "LP bounds solved the hall and colouring solved" in sentences[6]
-    assert re.match(r"The hall emptied, so \w+ agents? left LP bounds: colouring", sentences[7])
+    assert re.match(
+        r"The hall had emptied, so three agents left LP bounds: colouring", sentences[7]
+    )
 
 
 def test_the_sentence_takes_its_figures_from_the_jobs(page):

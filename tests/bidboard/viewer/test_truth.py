@@ -25,7 +25,8 @@ SENTENCES = [
     rf"(?P<proved>in) {TIME}\.",
     r"(?:.+, (?:so|and) )?(?:(?P<left>\w+) agents? left (?P<old>.+)|.+ lost the lead): (?P<leader>.+?) "
     r"(?:ruled out .+ in the same time|did (?P<share>all|\d+%)(?: of)? the ruling out|"
-    r"found (?P<gains>\w+) better deals?|got (?P<spent>[\d.]+)% of the team's time)\.",
+    r"found (?P<gains>\w+) better deals?|got (?P<spent>[\d.]+)% of the team's time)\."
+    r"(?P<unproved> It has no proof\.)?",
 ]
 TROUBLES = (
     r"(?: Now (?:(?P<broken>\w+) devices? \w+ broken)?(?: and )?"
@@ -124,6 +125,8 @@ def check_the_words(page, facts, names, rooms):
         assert (number(said["served"]), number(said["wanting"])) == (len(served), wanting)
     if said["time"]:
         assert said["time"] == time.replace("\xa0", " ") and bool(said["proved"]) == proved
+    if said["leader"] and not said["served"]:
+        assert bool(said["unproved"]) != proved
     if said["plain"] or said["guess"]:
         assert not facts.jobs and bool(said["plain"]) == proved
     crew = " ".join(page.locator("#team .doing, #team .also").all_text_contents()).lower()

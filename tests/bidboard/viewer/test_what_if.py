@@ -119,3 +119,16 @@ def test_the_page_gives_the_difference_and_goes_back(page):
         page.select_option("#go-back", "0")
         expect(page.locator("#when")).to_have_text("Round 0")
         expect(page.locator("#late-news")).to_have_attribute("aria-pressed", "false")
+
+
+def test_a_deed_that_outlasts_going_back_has_its_fork_again():
+    with serving() as demo:
+        demo.rewind()
+        demo.step(2)
+        demo.do("crowd", count=8)
+        demo.step(3)
+        first = eventually(lambda: [one for one in demo.events("what_if") if one["round"] == 3])
+        demo.do("go_back", round=2)
+        demo.step()
+        again = eventually(lambda: [one for one in demo.events("what_if") if one["round"] == 3])
+    assert [one["seconds"] for one in again] == [one["seconds"] for one in first]

@@ -227,6 +227,7 @@ def test_a_column_that_matters_is_used_or_asked_about(tmp_path, text, advice, op
     [
         ("frame,id,room\n0,a,lab", {"time": "frame"}, "counts steps"),
         ("time,id,room\n0900,a,lab\n1000,a,out", {}, "times of day"),
+        ("start,end,room\n0,9,lab\n5,9,cafe", {}, "no column names the person"),
         ("time,id,room\n46082.375,a,lab", {}, "spreadsheet's days"),
         ("time,id,room\n23:50,a,lab\n23:55,b,lab\n0:05,c,lab", {}, "midnight"),
         ("time,id,room\n11:00,a,lab\n12:30,a,cafe\n1:15,a,lab", {}, "noon"),

@@ -2,6 +2,7 @@
 // A stripe under a bar is the time that the job handed over to another role.
 
 const MOST_LANES = 32;
+const MOST_FIGURES = 5; // Of more, a switch's tip leaves out those of the other roles.
 
 // `models` are all the sides, which share a scale.
 function drawLanes(s, model, now, models, { plain } = {}) {
@@ -59,11 +60,13 @@ function bandsOf(solve, agent, end) {
 }
 
 function describeSwitch({ agent, previous, role, reason, figures }) {
+  const all = Object.entries(figures ?? {}), weighed = all.length > MOST_FIGURES ? all.filter(([name]) => [previous, role].includes(name) || !ROLE_COLOURS.has(name)) : all;
   return [
     `Agent ${agent}: ${previous ? `${roleName(previous)} → ${roleName(role)}` : `starts as ${roleName(role)}`}`,
     reason ? `Why: ${reasonInWords(reason)}` : "Its policy gave no reason.",
-    ...Object.entries(figures ?? {}).map(([name, value]) => `${roleName(name)}: ${amount(value)}`),
-  ].join("\n");
+    weighed.length && "The policy's own figures:",
+    ...weighed.map(([name, value]) => `${roleName(name)}: ${amount(value)}`),
+  ].filter(Boolean).join("\n");
 }
 
 function describeJob({ agent, role, seconds, nodes, closed, gain, handed = [] }) {

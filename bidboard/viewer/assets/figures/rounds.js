@@ -19,10 +19,10 @@ function showMeasureMenu(menu, model, state, chosen) {
   menu.onchange = () => (chosen.measure = menu.value);
 }
 
-// Draws the `shown` sides on axes that suit all `models`.
-function drawRounds(s, shown, models, name) {
+// Draws the `shown` sides on axes that suit all `models`, `from` a round on.
+function drawRounds(s, shown, models, name, from = 0) {
   const { title, of, write } = measureNamed(name), pair = shown.length > 1, most = pair ? ROUNDS_SHOWN / 2 : ROUNDS_SHOWN;
-  const last = Math.max(...models.map((model) => model.roundsSoFar.at(-1)?.round ?? -1)), first = Math.max(last - most + 1, 0);
+  const last = Math.max(...models.map((model) => model.roundsSoFar.at(-1)?.round ?? -1)), first = Math.max(last - most + 1, from);
   const recent = (model) => model.roundsSoFar.slice(-most).filter((round) => round.round >= first && Number.isFinite(of(round)));
   const values = models.flatMap(recent).map(of);
   if (!values.length) return s.empty("A round's figures come in when the next one closes.");

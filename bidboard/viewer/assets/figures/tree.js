@@ -21,7 +21,10 @@ function drawTree(s, model, { part, role, inParts } = {}) {
   for (const node of shown.slice(1)) drawBranch(s, node, root);
   if (role) s.circle(root.x, root.y, 1.9 * radius, null, roleColour(role), 0.6 * radius);
   for (const node of shown) drawNode(s, node, radius, opened.has(node), solve.tender);
-  s.legend(treeLegend(shown, opened, [role, ...drawAgents(s, model, workers, new Set(shown))]));
+  s.legend(treeLegend(shown, opened, [role, ...drawAgents(s, model, workers, new Set(shown), part ? null : root)]));
+  for (const { x, y, size } of shown.filter((node) => node.size > 1 && !opened.has(node))) {
+    s.text(BRIEFLY.format(size - 1), x, y + (heightOfTriangle(size) + 0.55) * s.em, { align: "center", size: 0.72, colour: INK });
+  }
   const visited = sum([...solve.work.parts].filter(([one]) => !part || isBelow(one.root, root)).map(([, totals]) => totals.nodes));
   if (root.size === 1) drawUnshared(s, root, visited, role);
   const shared = root.size > 1 ? `${counted(root.size - 1, "branch", "branches")} shared` : `${counted(visited, "branch", "branches")} tried`;
@@ -53,11 +56,12 @@ function drawBranch(s, node, root) {
 }
 
 // Each agent stands at the node of its last job, or at the triangle that holds it. Returns their roles.
-function drawAgents(s, { roles, solve }, workers, shown) {
+function drawAgents(s, { roles, solve }, workers, shown, top) {
   const crowds = new Map(), radius = 0.62 * s.em;
   for (const [agent, place] of workers) {
     let node = place;
     while (node && !shown.has(node)) node = node.parent;
+    node ??= top; // Its branch has been dropped from the tree.
     if (node) entry(crowds, node, () => []).push(agent);
   }
   return [...crowds].flatMap(([node, agents]) => agents.map((agent, n) => {
@@ -98,11 +102,13 @@ function treeLegend(shown, opened, others) {
     others.length > 1 && ["❶", INK, "an agent"],
     ["●", INK, "a choice"], ["✕", INK, "ruled out"], ["○", INK, "open"],
     shown.some((node) => node.size > 1 && !opened.has(node)) && ["▲", INK, "so many branches"],
+    shown.some((node) => node.closed && !node.closedBy && !node.splitBy && !opened.has(node)) && ["✕", FAINT, "needed no search"],
     shown.some((node) => node.apart) && ["⊞", INK, "separate parts"],
     shown.some((node) => node.remembered) && ["◇", INK, "solved before"],
   ].filter(Boolean);
 }
 
+const heightOfTriangle = (size) => Math.min(0.5 + 0.4 * Math.log10(size), 2); // In ems.
 const widthOfNode = (node) => (node.size > 1 ? TRIANGLE_WIDTH : 1);
 
 // Opens the subtrees that hold agents, and then the largest, while the leaves still fit. Gives the children to show of each.
@@ -174,10 +180,9 @@ function drawNode(s, node, radius, opened, tender) {
     s.line([[x, y - radius], [x, y + radius]], INK);
   } else if (opened) s.circle(x, y, radius, roleColour(node.splitBy), "#fff");
   else if (node.size > 1) {
-    const [half, tall] = [Math.max(1.1 * radius, 0.45 * s.em), s.em * Math.min(0.5 + 0.4 * Math.log10(node.size), 2)];
+    const [half, tall] = [Math.max(1.1 * radius, 0.45 * s.em), s.em * heightOfTriangle(node.size)];
     const colour = roleColour(node.closedBy ?? node.splitBy);
     s.polygon([[x, y], [x + half, y + tall], [x - half, y + tall]], node.closed ? colour : "#fff", colour, 1.2);
-    s.text(BRIEFLY.format(node.size - 1), x, y + tall + 0.55 * s.em, { align: "center", size: 0.72, colour: INK });
   } else if (node.closed || node.parent?.closed) s.cross(x, y, 0.8 * radius, roleColour(node.closedBy), 0.5 * radius);
   else s.circle(x, y, radius, "#fff", INK, 1.5);
   s.targets.push({ x, y, key: `${node.part.number}:${node.remembered ? `${node.parent.part.number}:${node.parent.number}` : node.number}`, holds: opened ? 0 : node.size - 1, tell: () => describeNode(node, tender) });

@@ -64,22 +64,22 @@ function shiftIn(model, now) {
   const led = model.digests.filter((digest) => digest.leader).slice(-LOOK_BACK), [old, role] = [led.at(-1)?.leader, now.leader];
   if (!role || !old || old === role) return null;
   const { agents, solve } = model, reign = led.slice(led.findLastIndex(({ leader }) => leader !== old) + 1);
-  const played = (agent) => reign.some(({ roles }) => roles[agent] === old), cause = whatChanged(model, reign[0], now);
-  const left = now.roles.filter((present, agent) => present && present !== old && played(agent) && !agents[agent].pinned);
+  const before = reign.at(-1), cause = whatChanged(model, before, now, "") || whatChanged(model, reign[0], now, "had ");
+  const left = now.roles.filter((present, agent) => present && present !== old && before.roles[agent] === old && !agents[agent].pinned);
   const reasoned = solve.switches.some((change) => change.role === role && Object.keys(change.figures ?? {}).length);
   const move = left.length ? sentence`${spelled(left.length, "agent")} left ${{ role: old }}` : sentence`${{ role: old }} lost the lead`;
-  return sentence`${cause && `${cause}, ${reasoned && left.length ? "so" : "and"} `}${move}: ${{ role }} ${evidence(solve.work, role, old)}.`;
+  return sentence`${cause && `${cause}, ${reasoned && left.length ? "so" : "and"} `}${move}: ${{ role }} ${evidence(solve.work, role, old)}.${now.status === "optimal" ? "" : " It has no proof."}`;
 }
 
-// The most striking change in the building between two rounds, if there is one.
-function whatChanged({ building }, before, now) {
+// The most striking change in the building between two rounds, if there is one. `had` dates an earlier one.
+function whatChanged({ building }, before, now, had) {
   const changes = now.occupancy.map((count, room) => count - before.occupancy[room]);
   const room = largest(changes.entries(), (change) => Math.abs(change) + (change > 0) / 2);
   if (Math.abs(changes[room]) >= Math.max(4, 0.2 * sum(now.occupancy))) {
     const [was, is] = [before.occupancy[room], now.occupancy[room]];
-    return `${theRoom(building.rooms[room])} ${is >= 2 * was ? "filled up" : is > was ? "got busier" : 4 * is <= was ? "emptied" : "thinned out"}`;
+    return `${theRoom(building.rooms[room])} ${had}${is >= 2 * was ? "filled up" : is > was ? "got busier" : 4 * is <= was ? "emptied" : "thinned out"}`;
   }
-  return now.phase === before.phase ? "" : `The phase “${now.phase}” began`;
+  return now.phase === before.phase ? "" : `The phase “${now.phase}” ${had ? "had begun" : "began"}`;
 }
 
 // What speaks for a role against the one that led before.

@@ -1,13 +1,5 @@
 // The charts: every figure of each side, and the line that says what is happening.
 
-const ENDINGS = new Map([
-  ["optimal", "proved best"],
-  ["gap", "close enough to the bound"],
-  ["time_limit", "the best found when time ran out"],
-  ["stalled", "all that these agents could do"],
-  ["interrupted", "the best found when it was stopped"],
-]);
-
 class ChartsView {
   constructor(player, chosen) {
     Object.assign(this, { player, chosen, node: byId("charts-view"), stages: [] });
@@ -45,7 +37,7 @@ class Stage {
     const part = (selector) => this.node.querySelector(selector), room = model.building?.rooms[chosen.room];
     setText(part(".policy"), names[side]);
     setText(part(".points"), score ? `${counted(score.points[side], "point")} ·` : "");
-    setText(part(".story"), `${narrate(model, state)} ${whatIf(model)}`.trim());
+    setText(part(".story"), `${statusLine(model, state)} ${whatIf(model)}`.trim());
     setText(part(".tree h2"), room ? `Search of ${room.name}` : "Search tree");
     setText(part(".gap h2"), model.solve?.tender ? "Cost and bound" : "Revenue and bound");
     part(".status").classList.toggle("solving", model.solving);
@@ -59,23 +51,12 @@ class Stage {
   }
 }
 
-function narrate(model, state) {
-  const { solve, round, award, summary } = model;
-  if (!state.sides) return "Getting ready.";
-  if (state.finished && state.cut_off) return "The recording stops here, before the end of the run.";
-  if (summary) return `The run is over: ${counted(summary.rounds, "round")}, with a welfare of ${amount(summary.welfare)} in all.`;
-  if (model.solving) {
-    const agents = counted(model.agents.filter((agent) => agent.up).length, "agent");
-    const elapsed = solve && !solve.result ? `, ${duration(elapsedIn(solve, state.now))} in` : "";
-    return `${round ? `Round ${round.number}: searching` : "Searching"} ${counted((round ?? solve).bids, "bid")} with ${agents}${elapsed}.`;
-  }
-  const result = solve?.result;
-  const ending = result ? `${ENDINGS.get(result.status) ?? result.status}, in ${duration(result.seconds)}` : `by the ${model.rule ?? "greedy"} rule`;
-  if (award) {
-    const revenue = amount(sum(award.winners.map((win) => win.price)));
-    return `Round ${award.round}: ${counted(award.winners.length, "winner")} with a revenue of ${revenue}, ${ending}.`;
-  }
-  if (!result) return model.building ? "People are looking around, and sending in their first bids." : "";
-  if (result.cost === null || result.status === "infeasible") return `No deal: the team ${howItEnded(result)}.`;
-  return `A ${"cost" in result ? "cost" : "revenue"} of ${money(result.revenue)}: ${ending}.${state.finished || model.ending ? "" : " Payments and ties are next."}`;
+// A side's state in one line, with the figures that Story has beside its sentence.
+function statusLine(model, state) {
+  const { solve, round, award, digest } = model, [label, pieces] = headline(model, state);
+  if (model.summary) return `The run is over: ${counted(model.summary.rounds, "round")}, with a welfare of ${amount(model.summary.welfare)} in all.`;
+  if (!round || label !== `Round ${round.number}`) return [label && `${label}.`, capital(asText(pieces))].join(" ").trim();
+  if (!digest) return `${label}: searching ${counted(round.bids, "bid")}${solve ? `, ${duration(elapsedIn(solve, state.now))} in` : ""}.`;
+  const how = solve?.result ? `The team ${howItEnded(digest)}.` : model.teamless;
+  return `${label}: ${counted(award.winners.length, "winner")} with a revenue of ${priced(digest.revenue)}. ${how}`;
 }

@@ -56,7 +56,7 @@ class ContestView {
     byId("floor-key").hidden = !models[0].building;
     this.race.draw((s) => {
       s.legend(names.map((name, side) => ["■", SIDE_COLOURS[side], shortName(name)]));
-      if (models[0].building) drawRounds(s, models, models, chosen.measure);
+      if (models[0].building) drawRounds(s, models, models, chosen.measure, score.from);
       else drawProgress(s, models, state.now, models, { plain: true });
       return [score.draws && counted(score.draws, "draw"), score.first && `scored since round ${score.first}`].filter(Boolean).join(" · ");
     });
@@ -82,7 +82,7 @@ class ContestView {
     setText(part(".about"), byHand ? "you choose every agent's role" : noteOn(names[side]));
     setText(part(".points"), whole(score.points[side]));
     const total = score.byWelfare ? `welfare ${amount(score.welfare[side])}` : duration(score.seconds[side]);
-    setText(part(".lap"), lap(model, state.now));
+    setText(part(".lap"), model.building && model.round?.number < score.from ? "waiting for the next round" : lap(model, state.now));
     setText(part(".total"), model.building ? `${total} in all` : "");
     part(".team").hidden = score.byWelfare;
     showTeam(part(".team"), model, { tight: true });

@@ -3,7 +3,8 @@
 const MOST_ROOMY_CARDS = 4, MOST_FULL_CARDS = 6, MOST_LINES = 14; // Past these, a card loses its strip, then has one line, then is a dot.
 const STRIP_ROUNDS = 20;
 const MOST_EXPLAINED = 2, FEW_ROLES = 4; // The key describes so many roles, and fewer if it lists more than a few.
-const SLOW = 0.1, FAR = 0.02; // A speed, and seconds.
+const SLOW = 0.1; // A speed.
+const FAR = 0.02; // Seconds each way.
 
 // With `steering`, a live player, the cards have controls. A `tight` list has little room.
 function showTeam(list, model, { steering, tight }) {
@@ -20,8 +21,9 @@ function showTeam(list, model, { steering, tight }) {
     card.classList.toggle("down", !agent.up);
     card.title = words ? `${words.title}: ${words.note}` : "";
     setText(part("number"), String(number));
-    setText(part("doing"), words?.title ?? (!agent.up ? "Down" : spare ? "Not needed" : "Waiting"));
-    showSentence(part("also"), others.flatMap((one, n) => [n ? ", " : "Also ", { role: one }]));
+    setText(part("doing"), words?.title ?? (!agent.up ? "Down" : spare ? "Not needed" : model.solve?.trimmed ? "Not recorded" : model.solve?.result ? "Idle" : "Waiting"));
+    const unpinned = agent.up && agent.pinned && agent.pinned !== role && !model.rule;
+    showSentence(part("also"), unpinned ? ["Its pin cannot work here"] : others.flatMap((one, n) => [n ? ", " : "Also ", { role: one }]));
     setText(part("where"), circumstances(model, number));
     fill(part("strip"), model.digests.slice(-STRIP_ROUNDS).map((digest) => digest.roles[number] ?? null), (past) =>
       past.map((one) => {
@@ -62,7 +64,7 @@ function showChange(card, role, colour) {
 
 function circumstances(model, number) {
   const { up, pinned, rooms } = model.agents[number], { solve } = model;
-  if (pinned) return !up || pinned === model.roles[number] ? "pinned" : "its pin cannot work here";
+  if (pinned) return !up || pinned === model.roles[number] ? "pinned" : "";
   if (up && solve?.result && !solve.plain && !solve.trimmed && !solve.work.agents.has(number)) return "finished no job";
   return up && model.solving && rooms.length ? `in ${theRooms(model.building, rooms)}` : "";
 }

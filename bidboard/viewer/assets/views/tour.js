@@ -5,7 +5,7 @@
 // what that round's events show. `since` tells how things stand now, and `bar` why the deed cannot be done.
 // A step is left out with fewer than its `agents`.
 
-const CROWD_PATIENCE = 4; // Rounds.
+const CROWD_PATIENCE = 8; // Rounds.
 
 const TOUR = [
   {
@@ -19,13 +19,15 @@ const TOUR = [
   },
   {
     title: "Send a crowd",
-    text: "More people make a harder puzzle. Nobody tells the agents: they only see what works.",
+    text: "More people make another puzzle. Nobody tells the agents: they only see what works.",
     button: `Send ${CROWD} people`,
     deed: (model) => ({ action: ["crowd", { count: CROWD }], first: model.population }),
-    outcome(model, round, { first, time }) {
+    outcome(model, round, { first, time, room }) {
       const newcomers = Array.from({ length: CROWD }, (_, n) => first + n), among = (people) => newcomers.filter((person) => people.has(person)).length;
       if (among(round.bidders) < 0.8 * CROWD && model.digests.filter(({ began }) => began > time).length < CROWD_PATIENCE) return null;
-      return sentence`In round ${round.number}, ${among(round.bidders)} of the ${CROWD} newcomers bid, and ${among(round.served)} got devices. ${fared(model, round)}`;
+      const walking = newcomers.filter((person) => !round.bidders.has(person) && model.crowd.people.get(person)?.room !== room).length;
+      const others = walking ? `${capital(spelled(walking, "other was", "others were"))} elsewhere in the building. ` : "";
+      return sentence`In round ${round.number}, ${among(round.bidders)} of the ${CROWD} newcomers bid, and ${among(round.served)} got devices. ${others}${fared(model, round)}`;
     },
   },
   {
@@ -119,6 +121,7 @@ class Tour {
     const { player, step } = this, [model] = player.models;
     if (!step.deed) return this.go(null) ?? this.onContest();
     const deed = (this.deed = { ...step.deed(model, player.state), asked: player.state.now });
+    if (byId("tour-act").matches(":focus-visible")) byId("tour-next").focus(); // This button is about to go.
     if (await this.send(deed.action)) player.control("play", { playing: true });
     else if (this.deed === deed) this.deed = null;
   }
@@ -139,8 +142,7 @@ class Tour {
     const { player } = this, [model] = player.models, { state } = player;
     if (!player.live || !state.sides) return;
     if (!this.epoch) this.open();
-    // The run has started again, perhaps as a contest or as another server's auction.
-    if (this.epoch !== player.epoch) Object.assign(this, { epoch: player.epoch, deed: null }, (state.contest || !model.building) && { step: null });
+    if (this.epoch !== player.epoch) this.renew();
     this.remember();
     byId("tour").hidden = this.step === null;
     if (this.step === null) return;
@@ -160,9 +162,22 @@ class Tour {
     setText(byId("tour-next"), this.beside(1) ? "Next" : "Done");
   }
 
+  eventOf({ asked, action: [name] }) {
+    return this.player.models[0].interventions.find(([time, , { action }]) => time >= asked && action === name);
+  }
+
+  // The run has started again, or gone back. A deed lasts if the run still has it, and an outcome if it has that round.
+  renew() {
+    const { deed, player: { epoch, state, models: [model] } } = this;
+    Object.assign(this, { epoch, deed: deed?.time !== undefined && this.eventOf(deed)?.[0] === deed.time ? deed : null });
+    if (deed?.round > (model.round?.number ?? -1)) Object.assign(deed, { round: null, outcome: null });
+    if (state.contest || !model.building) this.step = null;
+  }
+
   // A deed's time is that of its event, and each later round is looked at once.
   follow(step, deed, model) {
-    deed.time ??= model.interventions.find(([time, , { action }]) => time >= deed.asked && action === deed.action[0])?.[0];
+    const [time, , { values } = {}] = this.eventOf(deed) ?? [];
+    if (deed.time === undefined) Object.assign(deed, { time, room: values?.room });
     const round = model.digest;
     if (!deed.outcome && round?.began > deed.time && deed.round !== round.number) Object.assign(deed, { round: round.number, outcome: step.outcome(model, round, deed) });
   }

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import bidboard
 from bidboard import Auction, Bid
-from bidboard.market.files.traces.trace import read_rows
+from bidboard.market.files.traces.rows import read_rows
 from bidboard.market.files.writers.rows import csv_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::bidboard.InputWarning")
@@ -90,4 +90,9 @@ def test_only_text_beyond_ascii_has_a_byte_order_mark(tmp_path, name):
         path.read_text("utf-8-sig") == f"bidder,price,goods\n{name},2.0,a\n{name.lower()},1.0,b\n"
     )
     assert named(bidboard.read(path)) == named(auction)
-    assert read_rows(str(path), lambda cells: "bidder" in cells, "a header")[0][1][0] == "bidder"
+    assert (
+        read_rows(str(path), lambda cells: (1, 0) if "bidder" in cells else None, "a header")[0][1][
+            0
+        ]
+        == "bidder"
+    )
