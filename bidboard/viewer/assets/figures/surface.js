@@ -59,12 +59,15 @@ class Surface {
     return best;
   }
 
-  // `paint` returns the figure's note.
-  draw(paint) {
+  // `paint` returns the figure's note. If all that it shows is `fixedBy` some values, it is spared until they change.
+  draw(paint, fixedBy) {
     const { canvas, pen } = this;
     const [width, height, scale] = [canvas.clientWidth, canvas.clientHeight, devicePixelRatio];
     if (!width || !height) return;
     const pixels = [Math.round(width * scale), Math.round(height * scale)];
+    const key = fixedBy && Surface.active !== this ? [...pixels, ...fixedBy] : null, wasStale = Surface.stale;
+    if (key?.every((value, n) => value === this.key?.[n])) return;
+    Surface.stale = false;
     if (canvas.width !== pixels[0] || canvas.height !== pixels[1]) [canvas.width, canvas.height] = pixels;
     const style = getComputedStyle(canvas);
     Object.assign(this, { width, height, em: parseFloat(style.fontSize), family: style.fontFamily });
@@ -75,6 +78,8 @@ class Surface {
     this.written = [];
     const note = paint(this) ?? "", place = this.figure.querySelector(".note");
     if (place) setText(place, note);
+    this.key = Surface.stale ? null : key; // Something in it is still moving.
+    Surface.stale ||= wasStale;
     if (Surface.active === this) this.showTip();
   }
 

@@ -8,6 +8,7 @@ class Model {
     Object.assign(this, { building: null, team: null, solve: null, award: null, round: null });
     Object.assign(this, { crowd: null, lastCrowd: null, summary: null, ending: null, clearing: false });
     Object.assign(this, { population: 0, ownAgents: [], roundEnded: 0, searched: null, rule: null, whatIf: null });
+    this.changes = 0; // It counts the events, but for people's steps.
     this.agents = [];
     this.broken = new Set();
     this.removed = new Set();
@@ -18,6 +19,7 @@ class Model {
   }
 
   apply(time, kind, data) {
+    if (kind !== "crowd") this.changes += 1;
     try {
       for (const listener of [this.solve, this]) listener?.[`on_${kind}`]?.(data, time);
     } catch (error) {

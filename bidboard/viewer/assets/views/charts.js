@@ -43,10 +43,10 @@ class Stage {
     part(".status").classList.toggle("solving", model.solving);
     showMeasureMenu(part(".welfare select"), model, state, chosen);
     floor.draw((s) => drawFloor(s, model, now, chosen, LOOKS.detailed));
-    tree.draw((s) => (room ? drawRoomSearch(s, model, chosen.room) : drawTree(s, model, { inParts: true })));
+    tree.draw((s) => (room ? drawRoomSearch(s, model, chosen.room) : drawTree(s, model, { inParts: true })), [model, model.changes, chosen.room]);
     lanes.draw((s) => drawLanes(s, model, now, models));
     gap.draw((s) => drawProgress(s, [model], now, models));
-    success.draw((s) => drawSuccess(s, model));
+    success.draw((s) => drawSuccess(s, model), [model, model.changes]);
     welfare.draw((s) => drawRounds(s, [model], models, chosen.measure));
   }
 }

@@ -39,7 +39,7 @@ class StoryView {
     showSentence(byId("switch"), change ? switchInWords(change) : []);
     this.building.draw((s) => drawFloor(s, model, now, chosen, LOOKS.plain));
     this.deal.draw((s) => drawProgress(s, [model], now, [model], { plain: true }));
-    this.search.draw((s) => (room ? drawRoomSearch(s, model, chosen.room) : drawTree(s, model)));
+    this.search.draw((s) => (room ? drawRoomSearch(s, model, chosen.room) : drawTree(s, model)), [model, model.changes, chosen.room]);
   }
 }
 
