@@ -24,9 +24,12 @@ SPARE_COLOURS = ("#6a3d9a", "#e7298a", "#b8860b", "#004d40", "#b3446c", "#5d6d1e
 
 
 def role_colours(roles: Iterable[str]) -> dict[str, str]:
-    """Any other role gets the first free colour from a place that its name gives, as in the demo."""
+    """Any other role gets the first free colour from a place that its name gives, as in the demo.
+
+    They choose in the order of their names, so the order in which they are met does not matter.
+    """
     own: dict[str, str] = {}
-    for role in (roles := list(dict.fromkeys(roles))):
+    for role in (roles := sorted(set(roles))):
         if role not in ROLE_COLOURS:
             start = sum(map(ord, role)) % len(SPARE_COLOURS)
             turn = SPARE_COLOURS[start:] + SPARE_COLOURS[:start]

@@ -3,8 +3,8 @@
 Scenario:
     smart-building: 32 people on an office floor, with all four built-in bidding strategies.
     conference: Talks and breaks by turns, so that the best role for a solver agent keeps changing.
-    open-day: Workshops in six studios, which suit the role `clique`, and a show in the hall, which
-        suits `lp`. About 90% of its 24 people are served.
+    open-day: Workshops in six studios, which suit the role `clique`; a show in the hall, which suits
+        `lp`; and a jam in both, which needs both. About 90% of its 24 people are served.
     outage: The smart building on a bad day. Devices, links, bidder agents and solver agents fail
         and return, and mail is slow and lossy.
     lightning-talks: The conference in a hurry. Only the search that suits a phase can prove its

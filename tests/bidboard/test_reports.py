@@ -68,7 +68,7 @@ def test_nothing_is_cut_off(page, report, width):
 
 
 def test_roles_have_the_demos_colours(page, report):
-    roles = ["mine", "nine", "enim", "tabu", "lp"]
+    roles = sorted(["mine", "nine", "enim", "tabu", "lp"])  # As the page meets them.
     page.set_content(
         replay_page(
             {"name": ""}, ['[0, 0, "solve", {"bids": 1, "goods": 1, "agents": 1}]']

@@ -1,6 +1,6 @@
 import io
 import pickle
-import tracemalloc
+from pathlib import Path
 
 import pandas
 import pytest
@@ -9,6 +9,7 @@ from matplotlib.colors import to_hex
 import bidboard
 from bidboard import Goal, InputError, Room, Simulation
 from bidboard.blackboard.figures.colours import ROLE_COLOURS
+from bidboard.cli.main import main
 from bidboard.scenarios.live.ledger import Ledger
 
 ALL = ["people", "devices", "bids", "jobs", "switches"]
@@ -166,18 +167,11 @@ def test_tables_go_to_files_as_the_run_goes(tmp_path):
         early.to_frame("people")
 
 
-def test_with_files_memory_stays_flat(tmp_path):
-    with Simulation("smart-building", rounds=16, tables=ALL, tables_out=tmp_path) as sim:
-        tracemalloc.start()
-        list(sim)
-        lines = tracemalloc.take_snapshot().statistics("filename")
-        tracemalloc.stop()
-    held = sum(
-        line.size
-        for line in lines
-        if line.traceback[0].filename.endswith(("keeper.py", "ledger.py"))
-    )
-    assert held < (tmp_path / "bids.csv").stat().st_size / 10
+def test_with_files_no_row_stays_in_memory(tmp_path):
+    with Simulation("smart-building", rounds=4, tables=ALL, tables_out=tmp_path) as sim:
+        for _ in sim:
+            assert not any(table.rows for table in sim.result._tables.values())
+    assert len(sim.result.to_frame("bids")) == sum(one.bids for one in sim.rounds) > 1000
 
 
 @pytest.mark.parametrize(
@@ -230,3 +224,18 @@ def test_a_solve_that_needed_no_job_is_drawn_too():
     assert result.to_frame("jobs").empty and picture(result.plot_roles()) != picture(
         result.plot_tree()
     )
+
+
+def test_the_commands_write_tables(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    bidboard.write(bidboard.generate("arbitrary", goods=40, bids=300), "bids.txt")
+    main(["run", "smart-building", "--rounds", "2", "--tables", "people,switches"])
+    main(["solve", "bids.txt", "--tables", "jobs", "--tables-out", "work"])
+    written = {path.as_posix(): len(pandas.read_csv(path)) for path in Path().glob("*/*.csv")}
+    assert written.keys() == {
+        "tables/people.csv",
+        "tables/switches.csv",
+        "work/jobs.csv",
+        "work/nodes.csv",
+    }
+    assert written["tables/people.csv"] and written["work/jobs.csv"]

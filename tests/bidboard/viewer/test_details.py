@@ -7,6 +7,7 @@ import pytest
 
 import bidboard
 from bidboard import Auction, Bid, InputError, InputWarning
+from bidboard.blackboard.figures.colours import role_colours
 from bidboard.viewer.log import Log
 from tests.bidboard.viewer.support import SMALL, caught_up, eventually, serving, targets, watching
 
@@ -193,3 +194,13 @@ def test_the_header_stays_still_when_the_view_changes(page):
                 [page.locator(one).bounding_box() for one in ("nav", "#play", "#next-round")]
             )
     assert places[0] == places[1] == places[2]
+
+
+def test_a_users_roles_have_their_colours_wherever_a_recording_is_opened(page, tmp_path):
+    roles = {"ba": "lp", "ab": "clique"}  # Both names lead to one colour first.
+    options = {"roles": roles, "policy": "fixed", "overrides": SMALL}
+    bidboard.run("smart-building", rounds=2, record=tmp_path / "run.jsonl", **options)
+    with watching(page, tmp_path / "run.jsonl", live=False):
+        page.press("#scrub", "End")
+        shown = {role: page.evaluate("roleColour", role) for role in roles}
+    assert shown == role_colours(roles) == role_colours(reversed(roles))

@@ -6,7 +6,7 @@ class Player {
     this.models = Array.from({ length: Math.max(sides, 1) }, () => new Model());
     this.score = sides > 1 ? new Score(contest) : null;
     for (const [name, note] of Object.entries(notes)) OWN_NOTES.set(name, note);
-    Object.keys(kinds).forEach(roleColour);
+    Object.keys(kinds).sort().forEach(roleColour);
     UNABLE.clear();
     for (const role of unable) UNABLE.add(role);
   }
@@ -98,7 +98,8 @@ class ReplayPlayer extends Player {
     const closes = events.filter(([side, , kind]) => !side && kind === "round_start").map(([, time]) => time);
     this.hurry = Math.max((closes.at(-1) - closes[0]) / (closes.length - 1) / LONGEST_ROUND || 1, 1);
     // Each role gets its colour now, so that the order in which it is seen does not matter.
-    for (const [, , kind, data] of events) if (kind === "job" || kind === "switch") roleColour(data.role);
+    const played = events.flatMap(([, , kind, data]) => (kind === "job" || kind === "switch" ? [data.role] : []));
+    [...new Set([...Object.keys(about.kinds ?? {}), ...played])].sort().forEach(roleColour);
     this.state = { sides: 1, ...about, now: 0, playing: true, speed: 1, slow_motion: true };
     // A long live run keeps only the gist of its early rounds, and there is nothing to watch in that.
     this.first = events.findIndex(([, , kind]) => kind === "crowd" || kind === "solve") + 1;
