@@ -56,7 +56,6 @@ class Plugins:
         walks: Whether people walk to where the movement sends them, or are there at once.
         names: Of the people, if the movement brings its own.
         trace: The movement, if it is one.
-        goal_of: A person's goal at a time, if a trace gives goals.
     """
 
     terms: Terms
@@ -64,7 +63,6 @@ class Plugins:
     walks: bool = True
     names: Sequence[str] = ()
     trace: Trace | None = None
-    goal_of: Callable[[int, float], str | None] | None = None
     valuation: Valuation | None = None
     measures: Mapping[str, Callable[..., Any]] = attrs.Factory(dict)
     scripts: Sequence[Program] = ()
@@ -88,7 +86,6 @@ def load_plugins(scenario: Scenario, trace: Trace | None = None) -> Plugins:
         walks=bool(getattr(mover, "walks", True)),
         names=trace.names if trace else (),
         trace=trace,
-        goal_of=trace.goal_of if trace and "goal" in trace.columns else None,
         valuation=None if scenario.valuation is None else _valuation(scenario.valuation),
         measures={
             name: method_of("measure", plugin("measure", given), "measure")

@@ -99,9 +99,6 @@ class Run(Tabled):
         """Write one row for each round, as `bidboard run --csv` does."""
         write_rounds(self.rounds, path)
 
-    def _kept(self, *names: str) -> Mapping[str, Kept]:
-        return self._tables
-
     def to_frame(self, table: str = "rounds") -> Any:
         """Return a pandas data frame with one row for each round, or of a table that was kept.
 

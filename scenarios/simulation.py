@@ -54,7 +54,7 @@ class Simulation(Stage, Iterator[Round], AsyncIterator[Round]):
     """
 
     def __init__(self, scenario: ScenarioSource, **options: Unpack[RunOptions]) -> None:
-        self._start(Prepared("Simulation", scenario, options), Past(rounds=(), acts=()))
+        self._start(Prepared("Simulation", scenario, options), Past())
 
     @classmethod
     def _resumed(cls, prepared: Prepared, past: Past) -> Self:
@@ -275,9 +275,7 @@ def _written_by(prepared: Prepared) -> set[Path]:
 def repeated(run: Run, observer: Observer) -> None:
     """Play a run again, solves and all, for an observer. It must be on the simulated clock."""
     assert run._origin is not None
-    whole = run.rounds[
-        : max(len(run.rounds) - run.interrupted, 0)
-    ]  # The last may have been cut short.
+    whole = run.rounds[:-1] if run.interrupted else run.rounds  # The last may have been cut short.
     past = Past(rounds=whole, acts=run._origin.acts)
     options = RunOptions(observers=[observer], wait_for_observers=True)
     with Simulation._resumed(Prepared("show", run._origin.scenario(), options), past) as again:

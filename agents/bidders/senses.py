@@ -111,8 +111,7 @@ class Senses:
         world = self._world
         if old is not None and old.need is need and not changed:
             return old
-        menu = world.menu(self._at[1], need.goal)
-        useful = world.devices.usefulness(*self._at, menu.devices, need.taste)
+        menu, useful = world.in_reach(need.goal, *self._at, need.taste)
         alike = old is not None and old.need is need and old.menu is menu
         if old and alike and old.at == self._at and old.useful.tobytes() == useful.tobytes():
             return old

@@ -245,9 +245,6 @@ class Result(Tabled):
             ]
         return shown
 
-    def _kept(self, *names: str) -> Mapping[str, Kept]:
-        return self._tables
-
     def to_frame(self, table: str = "winners") -> Any:
         """A pandas data frame with one row for each winner, or of a [table](events.md#tables).
 

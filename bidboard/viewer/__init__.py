@@ -48,7 +48,7 @@ its time.
   diamond marks an action.
 
 In slow motion, a solve starts at 10 simulated milliseconds a second, and speeds up as it goes on. A
-recording's rounds take at most 4 s each, besides that.
+recording whose period is over 4 s plays faster between its solves, so that each wait lasts 4 s.
 Restart keeps the policies and the contest, and undoes every other action. Save scenario names
 plug-ins and traces by their full paths, and in a contest it saves the first side.
 

@@ -1,7 +1,5 @@
 """Where a crowd goes if the viewer names no room."""
 
-from collections import Counter
-
 import numpy as np
 
 from bidboard.market.world.settings import Goal
@@ -18,10 +16,9 @@ def room_for_a_crowd(market: Market) -> int:
     in_use = {person.room for person in world.people if person.present}
 
     def serves(number: int, goal: Goal) -> bool:
-        room, near = rooms[number], world.menu(number, goal).devices
+        room, no_taste = rooms[number], np.ones(1, np.float32)
         middle = room.x + room.width / 2, room.y + room.height / 2
-        usable = near[devices.usefulness(middle, number, near, np.ones(1, np.float32)) > 0]
-        return Counter(goal.needs) <= Counter(devices.kinds[device] for device in usable.tolist())
+        return not world.lacking(goal, *world.in_reach(goal, middle, number, no_taste))
 
     def appeal(number: int) -> tuple[int, bool, int]:
         served = sum(serves(number, goal) for goal in world.habits.wanted)

@@ -11,8 +11,8 @@
 
 Your actions reach both sides at the same moment, except for the first side's policy and the pins of
 your own agents. A new policy starts the score again. A timeline's pins, and its other actions that
-would make the sides alike, are left out. Every chart has
-the same axes for both sides, and Story shows the first side.
+would make the sides alike, are left out. Every chart has the same axes for both sides, and Story shows
+the first side.
 """
 
 from typing import Any, Literal

@@ -34,8 +34,11 @@ class Cell:
         return f"<The demo's page{f', at {self.address}' if self.address else ', for a notebook'}>"
 
     def _repr_html_(self) -> str:
-        text = self._page.decode().replace("&", "&amp;").replace("'", "&#39;")
-        source = f"src='{html.escape(self.address)}'" if self.address else f"srcdoc='{text}'"
+        if self.address:
+            source = f"src='{html.escape(self.address)}'"
+        else:
+            text = self._page.decode().replace("&", "&amp;").replace("'", "&#39;")
+            source = f"srcdoc='{text}'"
         style = f"width: 100%; height: {self._height}px; border: 1px solid #8886"
         return f"<iframe title='bidboard' style='{style}' allowfullscreen {source}></iframe>"
 

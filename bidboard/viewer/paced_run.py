@@ -59,7 +59,7 @@ class Branch(NamedTuple):
     `minds` has what the team had learnt before each recent round of that past.
     """
 
-    past: Past = Past(rounds=(), acts=())
+    past: Past = Past()
     deeds: Sequence[Deed] = ()
     until: float = 0.0
     minds: Mapping[int, Any] = {}

@@ -1,5 +1,6 @@
-"""After the viewer's deed, a fork without it plays the same rounds, and the page gives the difference.
+"""A *deed* is an action that the viewer takes on the page, such as sending a crowd.
 
+After each, a fork without it plays the same rounds, and the page gives the difference.
 The fork has all the earlier deeds. It follows the run for ten rounds, or until the next deed. A contest
 has none, and nor has a new period, after which the rounds are at other times. Like any
 [fork](scripts.md#forks-and-saved-simulations), it first plays the run again from its start, scripts and

@@ -20,10 +20,11 @@ class Tabled:
     """
 
     __slots__ = ()
+    _tables: Mapping[str, Kept]
 
     def _kept(self, *names: str) -> Mapping[str, Kept]:
-        """Those of these tables that it has, and perhaps others."""
-        raise NotImplementedError
+        """Those of these tables that it has, and perhaps others. A recording makes them when asked."""
+        return self._tables
 
     def _frame(self, name: str, usual: str) -> Any:
         table = self._table(self._kept(one_of("table", name, [usual, *COLUMNS])), name)

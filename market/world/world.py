@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from bidboard.market.arrays import Floats, Ints
+from bidboard.market.arrays import Floats, Ints, Singles
 from bidboard.market.checks import check_number
 from bidboard.market.errors import InputError
 from bidboard.market.moments import moment
@@ -176,15 +176,15 @@ class World:
             self._menus[key] = version, menu_of(self.devices, room, goal)
         return self._menus[key][1]
 
-    def lacking(
-        self, person: Person, need: Need, menu: Menu | None = None, useful: Floats | None = None
-    ) -> list[str]:
-        """The kinds of which a need has too few devices: here and now, or of those that were `useful`."""
-        if menu is None or useful is None:
-            menu = self.menu(person.room, need.goal)
-            useful = self.devices.usefulness(person.place, person.room, menu.devices, need.taste)
+    def in_reach(self, goal: Goal, place: Point, room: int, taste: Singles) -> tuple[Menu, Floats]:
+        """The devices that may serve a goal at a place, and how useful each is there."""
+        menu = self.menu(room, goal)
+        return menu, self.devices.usefulness(place, room, menu.devices, taste)
+
+    def lacking(self, goal: Goal, menu: Menu, useful: Floats) -> list[str]:
+        """The kinds of device of which a goal has too few that are useful and working."""
         usable = menu.devices[(useful > 0) & self.devices.working[menu.devices]].tolist()
-        return list(Counter(need.goal.needs) - Counter(self.devices.kinds[one] for one in usable))
+        return list(Counter(goal.needs) - Counter(self.devices.kinds[one] for one in usable))
 
     def values(self, person: Person, need: Need, bundles: Ints, useful: Floats) -> Floats:
         """Per second, of bundles whose devices are all of use."""

@@ -51,8 +51,8 @@ class Past:
         minds: What the team has learnt, as `History.minds` gives it.
     """
 
-    rounds: Sequence[Round]
-    acts: Sequence[Act]
+    rounds: Sequence[Round] = ()
+    acts: Sequence[Act] = ()
     solves: Mapping[int, Solved] = attrs.Factory(dict)
     sightings: Mapping[int, Roles] = attrs.Factory(dict)
     minds: Mapping[str, Any] | None = None
@@ -120,7 +120,7 @@ class History:
             self._take_over(past.minds)
 
     def _take_over(self, minds: Mapping[str, Any] | None) -> None:
-        market, self._past, self.replaying = self._market, Past(rounds=(), acts=()), False
+        market, self._past, self.replaying = self._market, Past(), False
         market.events.tap, market.ledger.tables = self._muted
         if minds is None:
             return

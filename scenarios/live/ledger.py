@@ -41,13 +41,17 @@ class Ledger:
     def note(self) -> None:
         """At a close, if anybody observes the run."""
         world, devices = self._world, self._world.devices
-        self._time, present = self._post.timetable.close, [p for p in world.people if p.present]
-        self._places = {p.number: self._place(p.room, p.place) for p in present}
+        present = [person for person in world.people if person.present]
         self._goals = {
             p.number: {need.number: self._goal(p, need) for need in p.needs if need}
             for p in present
         }
-        self._states = list(zip(devices.working.tolist(), devices.capacity.tolist(), strict=True))
+        if self.tables:
+            self._time = self._post.timetable.close
+            self._places = {p.number: self._place(p.room, p.place) for p in present}
+            self._states = list(
+                zip(devices.working.tolist(), devices.capacity.tolist(), strict=True)
+            )
 
     def unbid(self, clearing: Clearing) -> list[list[object]]:
         """Each person in the building who has no bid, with the reason and any kinds that are missing."""
@@ -75,7 +79,8 @@ class Ledger:
 
     def _goal(self, person: Person, need: Need) -> _Goal:
         name, (senses, bids) = need.goal.name, self._cast.bidders[person.number]
-        if missing := self._world.lacking(person, need):
+        here = self._world.in_reach(need.goal, person.place, person.room, need.taste)
+        if missing := self._world.lacking(need.goal, *here):
             return _Goal(name, "no devices in reach", missing)
         if not (mailbox := self._post.mailboxes[person.number]).open or mailbox.abandoned:
             return _Goal(name, "agent down")
@@ -84,7 +89,7 @@ class Ledger:
         if (seen := senses.last_saw(need)) is None:
             since = self._post.timetable.close - self._post.timetable.period
             return _Goal(name, "new goal" if max(need.since, senses.looked) >= since else "no bid")
-        if missing := self._world.lacking(person, need, *seen):
+        if missing := self._world.lacking(need.goal, *seen):
             return _Goal(name, "no devices in reach", missing)
         return _Goal(name, "no bid")
 

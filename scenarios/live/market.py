@@ -323,5 +323,5 @@ def _steer(world: World, plugins: Plugins) -> None:
     if plugins.movement is not None:
         with blaming("movement", plugins.movement):
             world.steer(plugins.movement, plugins.walks)
-    if plugins.goal_of is not None:
-        world.keep_to(plugins.goal_of)
+    if plugins.trace is not None and "goal" in plugins.trace.columns:
+        world.keep_to(plugins.trace.goal_of)
